@@ -1,0 +1,3 @@
+//! The `paillier` command.
+
+fn main() {}
