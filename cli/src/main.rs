@@ -1,3 +1,5 @@
 //! The `paillier` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    paillier_cli::main()
+}

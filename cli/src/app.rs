@@ -1,0 +1,56 @@
+//! The command line, and how a run ends.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::output::{self, ClosedPipe};
+
+/// Paillier encryption and secret shuffling.
+#[derive(Parser)]
+#[command(name = "paillier", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Arithmetic backend; auto is the fastest that this build and CPU can run
+    #[arg(long, global = true, default_value = "auto", help_heading = "Engine")]
+    #[arg(value_parser = ["auto", "simd", "ct", "gmp"])]
+    backend: String,
+
+    /// Worker threads [default: one per core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Engine")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// What the global flags give every subcommand.
+#[derive(Clone, Copy, Debug)]
+pub struct Context {}
+
+/// Wrong usage that the argument parser cannot see. Exits with status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UsageError(pub String);
+
+pub fn main() -> ExitCode {
+    match Cli::try_parse().map_or_else(|error| error.exit(), run) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if ClosedPipe::caused(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note(format_args!("error: {error:#}"));
+            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(cli: Cli) -> Result<()> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .build_global()?;
+    match cli.command {}
+}

@@ -1,0 +1,123 @@
+//! Standard output, standard error, and files that appear whole or not at all.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
+
+/// Buffered standard output; flush it when done. If its reader leaves, the write's error ends the
+/// command quietly, which a broken pipe of any other kind must not.
+pub fn stdout() -> impl Write {
+    BufWriter::new(Stdout(io::stdout()))
+}
+
+/// Prints a line on standard error. Unlike `eprintln!` it survives a closed stream.
+pub fn note(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+struct Stdout(io::Stdout);
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(explain_stdout_error)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(explain_stdout_error)
+    }
+}
+
+fn explain_stdout_error(error: io::Error) -> io::Error {
+    match error.kind() {
+        kind @ io::ErrorKind::BrokenPipe => io::Error::new(kind, ClosedPipe),
+        kind => io::Error::new(kind, format!("cannot write to standard output: {error}")),
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("standard output was closed")]
+pub(crate) struct ClosedPipe;
+
+impl ClosedPipe {
+    pub(crate) fn caused(error: &anyhow::Error) -> bool {
+        error
+            .chain()
+            .filter_map(|cause| cause.downcast_ref::<io::Error>()?.get_ref())
+            .any(|inner| inner.is::<Self>())
+    }
+}
+
+/// Who may read a new file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Mode 0600.
+    Owner,
+    /// Whatever the umask allows.
+    Shared,
+}
+
+/// What to do when the path is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    Replace,
+    Refuse,
+}
+
+/// Writes a file that is absent or whole, and on disk once this returns.
+pub fn write_file(
+    path: &Path,
+    access: Access,
+    existing: Existing,
+    fill: impl FnOnce(&mut File) -> Result<()>,
+) -> Result<()> {
+    let failed = || format!("cannot write {}", path.display());
+    let directory = match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    };
+    let mut draft = draft_in(directory, access).with_context(failed)?;
+    fill(draft.as_file_mut())?;
+    publish(draft, path, directory, existing).with_context(failed)
+}
+
+/// [`write_file`] for contents that are already in memory.
+pub fn write_bytes(path: &Path, access: Access, existing: Existing, bytes: &[u8]) -> Result<()> {
+    write_file(path, access, existing, |file| {
+        file.write_all(bytes)
+            .with_context(|| format!("cannot write {}", path.display()))
+    })
+}
+
+fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    if access == Access::Owner {
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    tempfile::Builder::new()
+        .prefix(".partial-")
+        .make_in(directory, |path| options.open(path))
+}
+
+fn publish(
+    draft: NamedTempFile,
+    path: &Path,
+    directory: &Path,
+    existing: Existing,
+) -> io::Result<()> {
+    draft.as_file().sync_all()?;
+    match existing {
+        Existing::Replace => draft.persist(path)?,
+        Existing::Refuse => draft.persist_noclobber(path)?,
+    };
+    // The new name is durable only once its directory is. Windows cannot open a directory.
+    if cfg!(unix) {
+        File::open(directory)?.sync_all()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! Progress on standard error, drawn only when that is a terminal and cleared when dropped.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// A bar for `total` units of work.
+pub fn bar(label: impl Into<Cow<'static, str>>, total: u64) -> ProgressBar {
+    let template = "{msg} [{bar:30}] {human_pos}/{human_len}, {eta} left";
+    styled(ProgressBar::new(total), template, label.into())
+}
+
+/// A running count, for work of unknown length.
+pub fn counter(label: impl Into<Cow<'static, str>>) -> ProgressBar {
+    let template = "{msg} {human_pos}, {elapsed}";
+    styled(ProgressBar::no_length(), template, label.into())
+}
+
+/// A sign of life, for work that cannot be counted.
+pub fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
+    let spinner = styled(ProgressBar::no_length(), "{spinner} {msg}", label.into());
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(120));
+    }
+    spinner
+}
+
+fn styled(bar: ProgressBar, template: &str, label: Cow<'static, str>) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the templates above are valid");
+    bar.with_style(style.progress_chars("=> "))
+        .with_message(label)
+        .with_finish(ProgressFinish::AndClear)
+}
