@@ -1,1 +1,48 @@
-//! Paillier encryption.
+//! Paillier encryption: add and scale numbers while they are encrypted.
+//!
+//! ```
+//! use paillier_engine::{Encrypt, SecretKey, SystemRng};
+//!
+//! let secret = SecretKey::generate(2048, &mut SystemRng)?;
+//! let salaries = secret.public_key().encrypt_batch(&[52_000, 61_500], &mut SystemRng)?;
+//! let total = salaries[0].add(&salaries[1])?;
+//! assert_eq!(secret.decrypt::<i64>(&total)?, 113_500);
+//! # Ok::<(), paillier_engine::Error>(())
+//! ```
+//!
+//! - **Batch what you can.** The `simd` [`Backend`] works on up to eight numbers at once, and
+//!   batches spread over the current rayon pool. A [`NoisePool`] does the same for values that
+//!   come one at a time, and a [`CiphertextVector`] for arithmetic.
+//! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.
+//!   Key generation, key import and decimal text are the exceptions.
+//! - **Results are linkable.** Arithmetic is deterministic, so whoever knows its inputs can test a
+//!   guess at a scalar. Call [`UniformNoise::rerandomize`] before a result leaves your hands.
+//! - **Ciphertexts are malleable.** Never offer decryption as an oracle.
+
+mod algorithm;
+mod backend;
+mod buffer;
+mod ciphertext;
+mod error;
+mod key;
+mod noise;
+mod number;
+pub mod oblivious;
+mod plaintext;
+mod process;
+mod rng;
+mod vector;
+
+pub use backend::Backend;
+pub use ciphertext::Ciphertext;
+pub use error::{Error, KeyFault, Result};
+pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey};
+pub use noise::{Encrypt, Noise, NoisePool, Refill, ShortExponent, TablePolicy, UniformNoise};
+pub use number::Integer;
+pub use plaintext::{FromPlaintext, Plaintext, Residue};
+pub use rng::SystemRng;
+pub use vector::CiphertextVector;
+pub use {crypto_bigint, rand_core};
+
+#[cfg(test)]
+mod testing;

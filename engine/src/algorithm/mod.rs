@@ -1,0 +1,18 @@
+//! Algorithms modulo m², written once for every backend. None knows about Paillier.
+
+mod multi_power;
+pub(crate) mod parallel;
+mod power;
+mod products;
+mod ring;
+mod table;
+mod vector;
+mod worker;
+
+pub(crate) use ring::{Ring, Rings};
+pub(crate) use table::{Table, TableShape};
+pub(crate) use vector::Vector;
+pub(crate) use worker::Worker;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,142 @@
+//! Products of many powers, one for each row of a matrix of signed exponents.
+//!
+//! Both methods add 2^bits to every exponent, so that signs cost nothing, and divide the surplus
+//! out at the end with one inversion.
+
+use super::power::{secret_window, windows};
+use super::{Vector, Worker, parallel};
+use crate::backend::Layout;
+use crate::buffer::Buffer;
+use crate::number::{Integer, Nat, words_for};
+
+/// Groups that share one chain of squarings. Their tables must stay in a core's cache.
+const GROUPS_PER_CHAIN: usize = 8;
+
+/// Rows whose unfinished lanes are held at once.
+const ROWS_PER_PASS: usize = 32;
+
+impl Vector {
+    /// For secret exponents below 2^`bits` in size. Fails with an element that has no inverse.
+    pub(crate) fn multi_power(&self, rows: &[Vec<Integer>], bits: u32) -> Result<Self, usize> {
+        let passes = rows.chunks(ROWS_PER_PASS);
+        let raised = passes.map(|rows| self.interleaved_powers(&offset(rows, bits), bits + 1));
+        self.remove_offset(raised.collect(), bits)
+    }
+
+    /// As `multi_power`, but the exponents decide the time and the addresses.
+    pub(crate) fn multi_power_vartime(&self, rows: &[Vec<Integer>]) -> Result<Self, usize> {
+        let sizes = rows.iter().flatten().map(Integer::bits_vartime);
+        let bits = sizes.max().unwrap_or(0);
+        let passes = rows.chunks(self.ring.lanes());
+        let raised = passes.map(|rows| self.bucketed_powers(&offset(rows, bits), bits + 1));
+        self.remove_offset(raised.collect(), bits)
+    }
+
+    /// Straus's method: each lane multiplies its elements' table entries between shared squarings.
+    fn interleaved_powers(&self, rows: &[Vec<Nat>], bits: u32) -> Self {
+        let (ring, lanes) = (&self.ring, self.ring.lanes());
+        let window = secret_window(bits * rows.len() as u32).min(4);
+        let per_task = parallel::share(self.groups.len(), usize::MAX);
+        let partial = parallel::flat_map(self.groups.len(), per_task, &|range| {
+            let mut worker = Worker::new(ring);
+            let mut totals = vec![ring.one.clone(); rows.len()];
+            let starts = range.clone().step_by(GROUPS_PER_CHAIN);
+            for (first, groups) in starts.zip(self.groups[range].chunks(GROUPS_PER_CHAIN)) {
+                let table = |group: &Buffer| worker.small_powers(group, window);
+                let tables: Vec<Buffer> = groups.iter().map(table).collect();
+                for (total, row) in totals.iter_mut().zip(rows) {
+                    let chain = worker.chain(&tables, &row[first * lanes..], window, bits);
+                    worker.mul_assign(total, &chain);
+                }
+            }
+            totals
+        });
+        self.collapse(partial, rows.len())
+    }
+
+    /// Pippenger's method: sorts the elements by each digit, and multiplies those that agree.
+    fn bucketed_powers(&self, rows: &[Vec<Nat>], bits: u32) -> Self {
+        let cost = |&w: &u32| bits.div_ceil(w) as usize * (self.len() + ((w as usize) << (w - 1)));
+        let window = (1..=12).min_by_key(cost).unwrap_or(1);
+        let steps = bits.div_ceil(window) as usize;
+        let mut by_digit = vec![Vec::new(); (rows.len() * steps) << window];
+        for (row, buckets) in rows.iter().zip(by_digit.chunks_mut(steps << window)) {
+            for (position, exponent) in row.iter().enumerate() {
+                for step in 0..steps {
+                    let digit = exponent.window(step as u32 * window, window) as usize;
+                    if digit != 0 {
+                        buckets[(step << window) + digit].push(position);
+                    }
+                }
+            }
+        }
+        // Bit b of an exponent is set in the buckets whose digit has bit b % window.
+        let with_bit = |index: usize| {
+            let (row, bit) = (index / bits as usize, index % bits as usize);
+            let first = (row * steps + bit / window as usize) << window;
+            let digits = (0..1 << window).filter(|d| d >> (bit % window as usize) & 1 == 1);
+            let buckets = digits.map(|digit| first + digit);
+            buckets.filter(|&b| !by_digit[b].is_empty()).collect()
+        };
+        let by_bit = (0..rows.len() * bits as usize).map(with_bit).collect();
+        let buckets = self.list_products(by_digit);
+        buckets.list_products(by_bit).fold(bits as usize, 1)
+    }
+
+    /// Joins `parts` and divides each entry by the product of all elements to the 2^`bits`.
+    fn remove_offset(&self, parts: Vec<Self>, bits: u32) -> Result<Self, usize> {
+        let ring = &self.ring;
+        let total = self.product().store();
+        let Some(inverse) = ring.modulus(0).invert_digits(&total[0]) else {
+            return Err(self.first_singular());
+        };
+        let mut worker = Worker::new(ring);
+        let mut correction = worker.load(vec![&inverse; ring.lanes()]);
+        worker.square_assign(&mut correction, bits);
+        let len: usize = parts.iter().map(Self::len).sum();
+        // Every part but the last fills whole groups.
+        let groups = parts.into_iter().flat_map(|part| part.groups).collect();
+        let raised = Self::from_groups(ring, groups);
+        let correction = Self::from_groups(ring, vec![correction]);
+        Ok(Self::build(ring, len, 256, &|worker, items| {
+            let mut group = correction.gather((0..items.len()).map(Some));
+            worker.mul_assign(&mut group, raised.group_at(items.start));
+            group
+        }))
+    }
+}
+
+impl Worker<'_> {
+    /// In each lane, the product over the `tables` of that lane's base to its exponent.
+    fn chain(&mut self, tables: &[Buffer], exponents: &[Nat], window: u32, bits: u32) -> Buffer {
+        let ring = self.ring;
+        let (mut product, mut entry) = (ring.one.clone(), ring.zeroed(1));
+        let steps = bits.div_ceil(window);
+        for step in (0..steps).rev() {
+            if step + 1 < steps {
+                self.square_assign(&mut product, window);
+            }
+            for (table, exponents) in tables.iter().zip(exponents.chunks(ring.lanes())) {
+                let digits = windows(exponents, step * window, window);
+                ring.kernel
+                    .select(&mut entry, table, Layout::PerLane, &digits);
+                self.mul_assign(&mut product, &entry);
+            }
+        }
+        product
+    }
+}
+
+/// Each exponent plus 2^`bits`, which is positive and below 2^(`bits` + 1).
+fn offset(rows: &[Vec<Integer>], bits: u32) -> Vec<Vec<Nat>> {
+    let offset = Nat::power_of_two(bits);
+    let raise = |exponent: &Integer| {
+        let mut raised = exponent.magnitude().resized(words_for(bits + 1));
+        raised.negate_if(exponent.sign());
+        raised.add_assign_if(&offset, crypto_bigint::Choice::TRUE);
+        raised
+    };
+    rows.iter()
+        .map(|row| row.iter().map(raise).collect())
+        .collect()
+}

@@ -1,0 +1,100 @@
+//! Powers of a group: fixed windows for secret exponents, sliding windows for a public one.
+
+use super::Worker;
+use crate::backend::{LaneIndices, Layout};
+use crate::buffer::Buffer;
+use crate::number::Nat;
+
+/// The window with the fewest products for secret exponents of `bits`, counting the table, and a
+/// scan of 64 entries as one product.
+pub(super) fn secret_window(bits: u32) -> u32 {
+    let cost = |&window: &u32| (64 << window) + bits.div_ceil(window) * (64 + (1 << window));
+    (2..=5).min_by_key(cost).unwrap_or(2)
+}
+
+/// Bits `offset..offset + window` of each lane's exponent; zero for lanes without one.
+pub(super) fn windows<'a>(
+    exponents: impl IntoIterator<Item = &'a Nat>,
+    offset: u32,
+    window: u32,
+) -> LaneIndices {
+    let mut indices = LaneIndices::default();
+    for (index, exponent) in indices.iter_mut().zip(exponents) {
+        *index = exponent.window(offset, window);
+    }
+    indices
+}
+
+impl Worker<'_> {
+    /// The groups `base`^0 to `base`^(2^`window` - 1).
+    pub(super) fn small_powers(&mut self, base: &[u64], window: u32) -> Buffer {
+        let len = base.len();
+        let mut table = self.ring.zeroed(1 << window);
+        table[..len].copy_from_slice(&self.ring.one);
+        table[len..2 * len].copy_from_slice(base);
+        for exponent in 2..1 << window {
+            let (known, next) = table.split_at_mut(exponent * len);
+            if exponent % 2 == 0 {
+                self.square(&mut next[..len], &known[exponent / 2 * len..][..len]);
+            } else {
+                self.mul(&mut next[..len], &known[(exponent - 1) * len..], base);
+            }
+        }
+        table
+    }
+
+    /// Each lane to its own secret exponent below 2^`bits`.
+    pub(crate) fn power(&mut self, base: &[u64], exponents: &[&Nat], bits: u32) -> Buffer {
+        let (ring, window) = (self.ring, secret_window(bits));
+        let table = self.small_powers(base, window);
+        let select = |out: &mut [u64], step: u32| {
+            let indices = windows(exponents.iter().copied(), step * window, window);
+            ring.kernel.select(out, &table, Layout::PerLane, &indices);
+        };
+        let (mut result, mut factor) = (ring.zeroed(1), ring.zeroed(1));
+        let top = bits.saturating_sub(1) / window;
+        select(&mut result, top);
+        for step in (0..top).rev() {
+            self.square_assign(&mut result, window);
+            select(&mut factor, step);
+            self.mul_assign(&mut result, &factor);
+        }
+        result
+    }
+
+    /// Every lane to one public, odd exponent. The base stays secret.
+    pub(crate) fn power_vartime(&mut self, base: &[u64], exponent: &Nat) -> Buffer {
+        const WINDOW: u32 = 6;
+        let len = base.len();
+        let mut squared = self.ring.zeroed(1);
+        self.square(&mut squared, base);
+        let mut odd_powers = self.ring.zeroed(1 << (WINDOW - 1));
+        odd_powers[..len].copy_from_slice(base);
+        for index in 1..1 << (WINDOW - 1) {
+            let (known, next) = odd_powers.split_at_mut(index * len);
+            self.mul(&mut next[..len], &known[(index - 1) * len..], &squared);
+        }
+
+        let mut result = self.ring.one.clone();
+        let mut left = exponent.bits_vartime();
+        let mut started = false;
+        while left > 0 {
+            if exponent.window(left - 1, 1) == 0 {
+                self.square_assign(&mut result, 1);
+                left -= 1;
+                continue;
+            }
+            let width = WINDOW.min(left);
+            let digit = exponent.window(left - width, width);
+            let used = width - digit.trailing_zeros();
+            if started {
+                self.square_assign(&mut result, used);
+            }
+            let index = (digit >> (digit.trailing_zeros() + 1)) as usize;
+            self.mul_assign(&mut result, &odd_powers[index * len..][..len]);
+            left -= used;
+            started = true;
+        }
+        result
+    }
+}

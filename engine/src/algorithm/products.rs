@@ -1,0 +1,114 @@
+//! Products of many elements of a vector: of all, of listed ones, and by secret bucket.
+
+use super::{Vector, Worker, parallel};
+use crate::backend::{LaneIndices, Layout};
+use crate::buffer::Buffer;
+
+/// Factors that one lane multiplies in a round. Longer lists are spread over several lanes.
+const RUN: usize = 16;
+
+impl Vector {
+    /// The product of all elements, as a vector of one.
+    pub(crate) fn product(&self) -> Self {
+        let per_task = parallel::share(self.groups.len(), 1024 / self.ring.lanes());
+        let partial = parallel::flat_map(self.groups.len(), per_task.max(RUN), &|range| {
+            let mut worker = Worker::new(&self.ring);
+            let mut product = self.groups[range.start].clone();
+            for group in &self.groups[range][1..] {
+                worker.mul_assign(&mut product, group);
+            }
+            vec![product]
+        });
+        self.collapse(partial, 1)
+    }
+
+    /// Result j is the product of all lanes of the groups j, j + `results`, j + 2·`results`, ….
+    pub(super) fn collapse(&self, groups: Vec<Buffer>, results: usize) -> Self {
+        let lanes = self.ring.lanes();
+        let members = |result: usize| {
+            let owned = (result..groups.len()).step_by(results);
+            owned.flat_map(|g| g * lanes..(g + 1) * lanes).collect()
+        };
+        let lists = (0..results).map(members).collect();
+        Self::from_groups(&self.ring, groups).list_products(lists)
+    }
+
+    /// For each public list of positions, the product of the elements there.
+    pub(crate) fn list_products(&self, lists: Vec<Vec<usize>>) -> Self {
+        if lists.iter().all(|list| list.len() <= 1) {
+            return Self::build(&self.ring, lists.len(), 1024, &|_, items| {
+                self.gather(lists[items].iter().map(|list| list.first().copied()))
+            });
+        }
+        // Short runs when there are too few factors to fill the lanes with long ones.
+        let factors: usize = lists.iter().map(Vec::len).sum();
+        let run_len = (factors / self.ring.lanes()).clamp(2, RUN);
+        let mut runs: Vec<(usize, &[usize])> = Vec::new();
+        for (owner, list) in lists.iter().enumerate() {
+            runs.extend(list.chunks(run_len).map(|run| (owner, run)));
+        }
+        // Lanes of one group then have about the same work.
+        runs.sort_by_key(|(_, run)| std::cmp::Reverse(run.len()));
+        let partial = Self::build(&self.ring, runs.len(), RUN, &|worker, items| {
+            let runs = &runs[items];
+            worker.fold(runs[0].1.len(), 0, |_, step| {
+                self.gather(runs.iter().map(|(_, run)| run.get(step).copied()))
+            })
+        });
+        let mut remaining = vec![Vec::new(); lists.len()];
+        for (position, &(owner, _)) in runs.iter().enumerate() {
+            remaining[owner].push(position);
+        }
+        partial.list_products(remaining)
+    }
+
+    /// The product in each of `buckets`, where element i lies in the secret `bucket_of[i]`.
+    pub(crate) fn bucket_products(&self, bucket_of: &[usize], buckets: usize) -> Self {
+        let per_task = parallel::share(self.groups.len(), usize::MAX);
+        let partial = parallel::flat_map(self.groups.len(), per_task, &|range| {
+            let lanes = self.ring.lanes();
+            let bucket_of = bucket_of[range.start * lanes..].chunks(lanes);
+            let mut worker = Worker::new(&self.ring);
+            let mut totals = BucketTotals::new(&worker, buckets);
+            for (group, buckets) in self.groups[range].iter().zip(bucket_of) {
+                totals.multiply(&mut worker, group, buckets);
+            }
+            let groups = totals.groups.chunks(self.ring.group_len());
+            groups.take(buckets).map(Buffer::copy_of).collect()
+        });
+        self.collapse(partial, buckets)
+    }
+}
+
+/// One running product for each bucket and lane. Every update reads and writes them all.
+struct BucketTotals {
+    groups: Buffer,
+    before: Buffer,
+    after: Buffer,
+}
+
+impl BucketTotals {
+    fn new(worker: &Worker, buckets: usize) -> Self {
+        let ring = worker.ring;
+        let mut groups = ring.zeroed(buckets.max(1).next_multiple_of(4));
+        for group in groups.chunks_mut(ring.group_len()) {
+            group.copy_from_slice(&ring.one);
+        }
+        Self {
+            groups,
+            before: ring.zeroed(1),
+            after: ring.zeroed(1),
+        }
+    }
+
+    fn multiply(&mut self, worker: &mut Worker, factors: &[u64], buckets: &[usize]) {
+        let kernel = &worker.ring.kernel;
+        let mut indices = LaneIndices::default();
+        for (index, &bucket) in indices.iter_mut().zip(buckets) {
+            *index = bucket as u64;
+        }
+        kernel.select(&mut self.before, &self.groups, Layout::PerLane, &indices);
+        worker.mul(&mut self.after, &self.before, factors);
+        kernel.replace(&mut self.groups, &self.after, &indices);
+    }
+}

@@ -1,0 +1,182 @@
+//! Every kernel that can run here, against num-bigint.
+
+use num_bigint::BigUint;
+
+use super::*;
+use crate::backend::Driver;
+use crate::number::{Digits, Integer, Modulus, Nat};
+use crate::testing::{big, moduli, nat, seeded, value_of};
+
+#[test]
+fn products_are_exact_at_every_size() {
+    let mut rng = seeded(1);
+    let sizes = (20..4096)
+        .step_by(41)
+        .chain([512, 1024, 1031, 1037, 2048, 3072, 4096]);
+    for bits in sizes {
+        for m in moduli(bits, &mut rng) {
+            let square = big(m.value()).pow(2);
+            let mut values = vec![&square - 1u8, BigUint::ZERO, big(m.value()) - 1u8];
+            values.extend((0..8).map(|_| big(&Nat::random(2 * bits, &mut rng)) % &square));
+            let expected: Vec<_> = values.iter().map(|x| x.pow(5) % &square).collect();
+            let digits: Vec<Digits> = values.iter().map(|x| m.split(&nat(x))).collect();
+            for driver in Driver::all() {
+                let rings = Rings::new(driver, std::slice::from_ref(&m));
+                let found = rings.map_groups(values.len(), &|worker, items| {
+                    let base = worker.load(&digits[items.clone()]);
+                    let mut power = base.clone();
+                    worker.square_assign(&mut power, 2);
+                    worker.mul_assign(&mut power, &base);
+                    worker.store(&power, items.len())
+                });
+                let found: Vec<_> = found.iter().map(|x| value_of(x, &m)).collect();
+                assert_eq!(found, expected, "{} at {bits} bits", driver.name);
+            }
+        }
+    }
+}
+
+#[test]
+fn lanes_may_differ_in_modulus_and_exponent() {
+    let mut rng = seeded(2);
+    let pair = [250, 300].map(|bits| moduli(bits, &mut rng)[2].clone());
+    for (driver, bits) in Driver::all()
+        .into_iter()
+        .flat_map(|d| [0, 1, 7, 64, 700].map(|b| (d, b)))
+    {
+        let bases: Vec<Nat> = (0..11).map(|_| Nat::random(600, &mut rng)).collect();
+        let exponents: Vec<Nat> = (0..11).map(|_| Nat::random(bits, &mut rng)).collect();
+        let powers = Rings::new(driver, &pair).map_groups(11, &|worker, items| {
+            let group = worker.load(items.clone().map(|i| pair[i % 2].split(&bases[i])));
+            let exponents: Vec<&Nat> = exponents[items].iter().collect();
+            let powers = worker.power(&group, &exponents, bits);
+            worker.store(&powers, exponents.len())
+        });
+        for (i, power) in powers.iter().enumerate() {
+            let m = &pair[i % 2];
+            let expected = big(&bases[i]).modpow(&big(&exponents[i]), &big(m.value()).pow(2));
+            assert_eq!(value_of(power, m), expected, "{}", driver.name);
+        }
+    }
+}
+
+#[test]
+fn a_table_multiplies_the_chosen_entries() {
+    let mut rng = seeded(3);
+    let m = moduli(200, &mut rng)[2].clone();
+    let square = big(m.value()).pow(2);
+    let generators: Vec<_> = (0..11)
+        .map(|_| m.split(&Nat::random(400, &mut rng)))
+        .collect();
+    for driver in Driver::all() {
+        let rings = Rings::new(driver, std::slice::from_ref(&m));
+        let table = Table::new(&rings, &generators, 6);
+        for count in [0, 1, 5, 131] {
+            let choices = Nat::random(88 * count, &mut rng).to_be_bytes(11 * count as usize);
+            let products = table.products(&rings, &choices);
+            assert_eq!(products.len(), count as usize);
+            for (product, run) in products.iter().zip(choices.chunks(11)) {
+                let factors = generators.iter().zip(run);
+                let powers = factors.map(|(g, d)| value_of(g, &m).pow(u32::from(d % 64)) % &square);
+                assert_eq!(value_of(product, &m), powers.product::<BigUint>() % &square);
+            }
+        }
+    }
+}
+
+#[test]
+fn vector_algorithms_agree_with_the_reference() {
+    let mut rng = seeded(4);
+    let m = Modulus::new(&nat(&((BigUint::from(1u8) << 127) - 1u8)));
+    let square = big(m.value()).pow(2);
+    let product = |factors: &mut dyn Iterator<Item = BigUint>| {
+        factors.fold(BigUint::from(1u8), |all, x| all * x % &square)
+    };
+    let power = |x: &BigUint, exponent: i16| {
+        let raised = x.modpow(&exponent.unsigned_abs().into(), &square);
+        if exponent < 0 {
+            raised.modinv(&square).unwrap()
+        } else {
+            raised
+        }
+    };
+    let values_of = |v: Vector| {
+        v.store()
+            .iter()
+            .map(|x| value_of(x, &m))
+            .collect::<Vec<_>>()
+    };
+    for (len, row_count) in [(0, 2), (1, 1), (3, 0), (9, 35), (17, 9), (1100, 1)] {
+        let digits: Vec<_> = (0..len)
+            .map(|_| m.split(&Nat::random(254, &mut rng)))
+            .collect();
+        let values: Vec<_> = digits.iter().map(|x| value_of(x, &m)).collect();
+        let mut random_row = || {
+            let random = (0..).map(|_| Nat::random(16, &mut rng).word(0) as i16);
+            [i16::MIN, 0, i16::MAX]
+                .into_iter()
+                .chain(random)
+                .take(len)
+                .collect::<Vec<_>>()
+        };
+        let single = random_row();
+        let rows: Vec<_> = (0..row_count).map(|_| random_row()).collect();
+        let integers = |row: &Vec<i16>| row.iter().map(|&e| e.into()).collect::<Vec<Integer>>();
+        let matrix: Vec<_> = rows.iter().map(integers).collect();
+        let powers = |row: &Vec<i16>| {
+            values
+                .iter()
+                .zip(row)
+                .map(|(x, &e)| power(x, e))
+                .collect::<Vec<_>>()
+        };
+        let each_power = powers(&single);
+        let dots: Vec<_> = rows
+            .iter()
+            .map(|row| product(&mut powers(row).into_iter()))
+            .collect();
+        let bucket_of: Vec<usize> = single
+            .iter()
+            .map(|e| usize::from(e.unsigned_abs() % 6))
+            .collect();
+        let members = |bucket| {
+            (0..len)
+                .filter(|&i| bucket_of[i] == bucket)
+                .collect::<Vec<_>>()
+        };
+        let lists: Vec<_> = (0..7).map(members).collect();
+        let total = |list: &Vec<usize>| product(&mut list.iter().map(|&i| values[i].clone()));
+        let totals: Vec<_> = lists.iter().map(total).collect();
+        let fold =
+            |run: &[BigUint]| product(&mut (0..).zip(run).map(|(j, x)| power(x, 1 << (3 * j))));
+        let folds: Vec<_> = values.chunks(4).map(fold).collect();
+
+        for driver in Driver::all() {
+            let rings = Rings::new(driver, std::slice::from_ref(&m));
+            let vector = Vector::load(rings.wide(), len, &|i| &digits[i]);
+            assert_eq!(
+                values_of(vector.product()),
+                [product(&mut values.iter().cloned())]
+            );
+            assert_eq!(
+                values_of(vector.power(&integers(&single), 16).unwrap()),
+                each_power
+            );
+            assert_eq!(values_of(vector.bucket_products(&bucket_of, 7)), totals);
+            assert_eq!(values_of(vector.list_products(lists.clone())), totals);
+            assert_eq!(values_of(vector.fold(4, 3)), folds);
+            for found in [
+                vector.multi_power(&matrix, 16),
+                vector.multi_power_vartime(&matrix),
+            ] {
+                let found = found.unwrap();
+                // A product takes in the spare lanes, so it also shows that they hold 1.
+                assert_eq!(
+                    values_of(found.product()),
+                    [product(&mut dots.iter().cloned())]
+                );
+                assert_eq!(values_of(found), dots, "{} of {len}", driver.name);
+            }
+        }
+    }
+}

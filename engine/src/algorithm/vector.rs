@@ -1,0 +1,183 @@
+//! Many numbers kept in a backend's form, and the operations that go element by element.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Ring, Worker, parallel};
+use crate::backend::{LaneIndices, Layout};
+use crate::buffer::Buffer;
+use crate::number::{Digits, Integer, Nat};
+
+/// Numbers that share one modular inversion, at three products each.
+const PER_INVERSION: usize = 512;
+
+/// Number i is lane `i % lanes` of group `i / lanes`. Lanes past the end hold 1.
+#[derive(Clone)]
+pub(crate) struct Vector {
+    pub(super) ring: Arc<Ring>,
+    pub(super) groups: Vec<Buffer>,
+    len: usize,
+}
+
+impl Vector {
+    /// Makes each group from the range of its elements, `per_task` of which are worth a thread.
+    pub(super) fn build(
+        ring: &Arc<Ring>,
+        len: usize,
+        per_task: usize,
+        group: &(dyn Fn(&mut Worker, Range<usize>) -> Buffer + Sync),
+    ) -> Self {
+        let lanes = ring.lanes();
+        let groups = parallel::flat_map(len, per_task.next_multiple_of(lanes), &|items| {
+            let mut worker = Worker::new(ring);
+            let starts = items.step_by(lanes);
+            starts
+                .map(|start| group(&mut worker, start..len.min(start + lanes)))
+                .collect()
+        });
+        let ring = ring.clone();
+        Self { ring, groups, len }
+    }
+
+    /// Every lane of `groups`.
+    pub(super) fn from_groups(ring: &Arc<Ring>, groups: Vec<Buffer>) -> Self {
+        Self {
+            ring: ring.clone(),
+            len: groups.len() * ring.lanes(),
+            groups,
+        }
+    }
+
+    pub(crate) fn load<'a>(
+        ring: &Arc<Ring>,
+        len: usize,
+        value: &(dyn Fn(usize) -> &'a Digits + Sync),
+    ) -> Self {
+        Self::build(ring, len, parallel::LIGHT_TASK, &|worker, items| {
+            worker.load(items.map(value))
+        })
+    }
+
+    pub(crate) fn store(&self) -> Vec<Digits> {
+        let lanes = self.ring.lanes();
+        parallel::flat_map(self.len, parallel::LIGHT_TASK, &|items| {
+            let mut worker = Worker::new(&self.ring);
+            let starts = items.step_by(lanes);
+            starts
+                .flat_map(|at| worker.store(self.group_at(at), lanes.min(self.len - at)))
+                .collect()
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether the two have one form, and so can be multiplied.
+    pub(crate) fn is_in(&self, ring: &Arc<Ring>) -> bool {
+        Arc::ptr_eq(&self.ring, ring)
+    }
+
+    /// The group that holds element `index`.
+    pub(super) fn group_at(&self, index: usize) -> &Buffer {
+        &self.groups[index / self.ring.lanes()]
+    }
+
+    /// A group of the elements at these public positions, with 1 for `None` and in spare lanes.
+    pub(super) fn gather(&self, indices: impl IntoIterator<Item = Option<usize>>) -> Buffer {
+        let mut group = self.ring.one.clone();
+        for (lane, index) in indices.into_iter().enumerate() {
+            if let Some(index) = index {
+                let from = index % self.ring.lanes();
+                self.ring
+                    .copy_lane(&mut group, lane, self.group_at(index), from);
+            }
+        }
+        group
+    }
+
+    /// The elementwise product with a vector of the same ring and length.
+    pub(crate) fn mul(&self, other: &Self) -> Self {
+        Self::build(&self.ring, self.len, 256, &|worker, items| {
+            let mut product = self.ring.zeroed(1);
+            let at = items.start;
+            worker.mul(&mut product, self.group_at(at), other.group_at(at));
+            product
+        })
+    }
+
+    /// The elementwise inverse, or the position of a number that has none.
+    pub(crate) fn invert(&self) -> Result<Self, usize> {
+        let per_task = parallel::share(self.groups.len(), PER_INVERSION / self.ring.lanes());
+        let parts = parallel::flat_map(self.groups.len(), per_task, &|range| {
+            vec![invert_groups(
+                &mut Worker::new(&self.ring),
+                &self.groups[range],
+            )]
+        });
+        let Some(parts) = parts.into_iter().collect::<Option<Vec<_>>>() else {
+            return Err(self.first_singular());
+        };
+        Ok(Self {
+            ring: self.ring.clone(),
+            groups: parts.into_iter().flatten().collect(),
+            len: self.len,
+        })
+    }
+
+    /// The position of the first number without an inverse, once there is known to be one.
+    pub(super) fn first_singular(&self) -> usize {
+        let singular = |x: &Digits| self.ring.modulus(0).invert(&x.low).is_none();
+        self.store().iter().position(singular).unwrap_or(0)
+    }
+
+    /// Each element to its own secret, signed exponent below 2^`bits` in size.
+    pub(crate) fn power(&self, exponents: &[Integer], bits: u32) -> Result<Self, usize> {
+        let (ring, inverses) = (&self.ring, self.invert()?);
+        Ok(Self::build(ring, self.len, 1, &|worker, items| {
+            let (at, exponents) = (items.start, &exponents[items]);
+            // The smallest table that `select` takes has four entries.
+            let mut bases = ring.zeroed(4);
+            let (positive, others) = bases.split_at_mut(ring.group_len());
+            positive.copy_from_slice(self.group_at(at));
+            others[..ring.group_len()].copy_from_slice(inverses.group_at(at));
+            let mut signs = LaneIndices::default();
+            for (sign, exponent) in signs.iter_mut().zip(exponents) {
+                *sign = exponent.sign().to_u8().into();
+            }
+            let mut base = ring.zeroed(1);
+            ring.kernel
+                .select(&mut base, &bases, Layout::PerLane, &signs);
+            let magnitudes: Vec<&Nat> = exponents.iter().map(Integer::magnitude).collect();
+            worker.power(&base, &magnitudes, bits)
+        }))
+    }
+
+    /// Turns each run of `terms` elements x_j into the product of x_j^(2^(j·`shift`)).
+    pub(crate) fn fold(&self, terms: usize, shift: u32) -> Self {
+        Self::build(&self.ring, self.len.div_ceil(terms), 1, &|worker, runs| {
+            worker.fold(terms.min(self.len), shift, |_, term| {
+                let indices = runs.clone().map(|run| run * terms + term);
+                self.gather(indices.map(|index| (index < self.len).then_some(index)))
+            })
+        })
+    }
+}
+
+/// Montgomery's trick: inverts the product of all, then peels off one factor at a time.
+fn invert_groups(worker: &mut Worker, groups: &[Buffer]) -> Option<Vec<Buffer>> {
+    let ring = worker.ring;
+    let mut running = ring.one.clone();
+    let mut inverses = Vec::with_capacity(groups.len());
+    for group in groups {
+        inverses.push(running.clone());
+        worker.mul_assign(&mut running, group);
+    }
+    let totals = worker.store(&running, ring.lanes());
+    let mut running = worker.load(ring.modulus(0).invert_each(&totals)?);
+    for (inverse, group) in inverses.iter_mut().zip(groups).rev() {
+        worker.mul_assign(inverse, &running);
+        worker.mul_assign(&mut running, group);
+    }
+    Some(inverses)
+}

@@ -1,0 +1,85 @@
+//! One thread's operations on groups, which are in Montgomery form between `load` and `store`.
+
+use std::borrow::Borrow;
+use std::mem;
+
+use super::Ring;
+use crate::buffer::Buffer;
+use crate::number::Digits;
+
+pub(crate) struct Worker<'a> {
+    pub(super) ring: &'a Ring,
+    scratch: Buffer,
+    spare: Buffer,
+}
+
+impl<'a> Worker<'a> {
+    pub(crate) fn new(ring: &'a Ring) -> Self {
+        Self {
+            ring,
+            scratch: Buffer::zeroed(ring.shape.scratch_words),
+            spare: ring.zeroed(1),
+        }
+    }
+
+    /// A group of at most one value a lane; the other lanes hold 1.
+    pub(crate) fn load(&mut self, values: impl IntoIterator<Item: Borrow<Digits>>) -> Buffer {
+        let ring = self.ring;
+        let mut group = ring.plain_one.clone();
+        for (lane, value) in values.into_iter().enumerate() {
+            ring.write(&mut group, lane, value.borrow());
+        }
+        self.mul_assign(&mut group, &ring.radix_squared);
+        group
+    }
+
+    /// The first `count` lanes.
+    pub(crate) fn store(&mut self, group: &[u64], count: usize) -> Vec<Digits> {
+        let ring = self.ring;
+        let (plain, scratch) = (&mut self.spare, &mut self.scratch);
+        ring.kernel.mul(plain, group, &ring.plain_one, scratch);
+        (0..count).map(|lane| ring.read(plain, lane)).collect()
+    }
+
+    pub(super) fn mul(&mut self, out: &mut [u64], x: &[u64], y: &[u64]) {
+        self.ring.kernel.mul(out, x, y, &mut self.scratch);
+    }
+
+    pub(super) fn square(&mut self, out: &mut [u64], x: &[u64]) {
+        self.ring.kernel.square(out, x, &mut self.scratch);
+    }
+
+    pub(crate) fn mul_assign(&mut self, x: &mut Buffer, y: &[u64]) {
+        let kernel = &self.ring.kernel;
+        kernel.mul(&mut self.spare, x, y, &mut self.scratch);
+        mem::swap(x, &mut self.spare);
+    }
+
+    /// Raises `x` to the power 2^`times`.
+    pub(crate) fn square_assign(&mut self, x: &mut Buffer, times: u32) {
+        let kernel = &self.ring.kernel;
+        for _ in 0..times {
+            kernel.square(&mut self.spare, x, &mut self.scratch);
+            mem::swap(x, &mut self.spare);
+        }
+    }
+
+    /// The product of `term(j)` to the power 2^(j·`shift`), for j below `terms`, by Horner's rule.
+    pub(crate) fn fold(
+        &mut self,
+        terms: usize,
+        shift: u32,
+        mut term: impl FnMut(&mut Self, usize) -> Buffer,
+    ) -> Buffer {
+        let Some(last) = terms.checked_sub(1) else {
+            return self.ring.one.clone();
+        };
+        let mut folded = term(self, last);
+        for index in (0..last).rev() {
+            self.square_assign(&mut folded, shift);
+            let next = term(self, index);
+            self.mul_assign(&mut folded, &next);
+        }
+        folded
+    }
+}

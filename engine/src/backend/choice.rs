@@ -1,0 +1,124 @@
+//! The one place that decides which kernel runs.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Kernel;
+use crate::number::Modulus;
+use crate::{Error, Result};
+
+/// An implementation of the arithmetic. All give the same keys, ciphertexts and results.
+///
+/// The Cargo feature of the same name compiles one in. Keys use [`Backend::auto`] until
+/// `with_backend` says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// One number in each SIMD lane: the fastest. Needs AVX2 with FMA, or NEON.
+    ///
+    /// It runs the best kernel that the CPU has, unless the environment variable
+    /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`.
+    Simd,
+    /// Portable code on crypto-bigint.
+    Ct,
+    /// GMP's side-channel-silent routines. Links LGPL code.
+    Gmp,
+}
+
+/// In the order of preference.
+const BACKENDS: [Backend; 3] = [Backend::Simd, Backend::Ct, Backend::Gmp];
+
+impl Backend {
+    /// `simd` if this build and CPU can run it, otherwise `ct`, otherwise `gmp`.
+    pub fn auto() -> Result<Self> {
+        Driver::auto().map(|driver| driver.backend)
+    }
+
+    /// The backends that this build and CPU can run.
+    pub fn available() -> Vec<Self> {
+        let usable = |backend: &Self| backend.driver().is_ok();
+        BACKENDS.into_iter().filter(usable).collect()
+    }
+
+    /// The name of the code that would run, or an error that says how to get this backend.
+    pub fn kernel(self) -> Result<&'static str> {
+        self.driver().map(|driver| driver.name)
+    }
+
+    pub(crate) fn driver(self) -> Result<Driver> {
+        let found = match self {
+            #[cfg(feature = "simd")]
+            Self::Simd => super::simd::driver(),
+            #[cfg(feature = "ct")]
+            Self::Ct => Ok(super::words::ct::DRIVER),
+            #[cfg(feature = "gmp")]
+            Self::Gmp => Ok(super::words::gmp::DRIVER),
+            #[cfg(not(feature = "simd"))]
+            Self::Simd => Err("rebuild with `--features simd`"),
+            #[cfg(not(feature = "ct"))]
+            Self::Ct => Err("rebuild with `--features ct`"),
+            #[cfg(not(feature = "gmp"))]
+            Self::Gmp => Err("install m4 and rebuild with `--features gmp`"),
+        };
+        found.map_err(|remedy| Error::BackendUnavailable {
+            backend: self,
+            remedy,
+        })
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Simd => "simd",
+            Self::Ct => "ct",
+            Self::Gmp => "gmp",
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let named = |backend: &Self| backend.name() == name;
+        BACKENDS
+            .into_iter()
+            .find(named)
+            .ok_or(Error::UnknownBackend)
+    }
+}
+
+/// Makes a kernel whose lane i works modulo the square of `moduli[i % moduli.len()]`.
+pub(super) type Build = fn(moduli: &[Modulus]) -> Box<dyn Kernel>;
+
+/// A family of kernels that this CPU can run.
+#[derive(Clone, Copy)]
+pub(crate) struct Driver {
+    pub(crate) backend: Backend,
+    pub(crate) name: &'static str,
+    pub(crate) wide: Build,
+    /// Fewer lanes of the same limbs, where that finishes a small batch sooner.
+    pub(crate) narrow: Option<Build>,
+}
+
+impl Driver {
+    pub(crate) fn auto() -> Result<Self> {
+        let usable = BACKENDS.into_iter().find_map(|b| b.driver().ok());
+        usable.map_or_else(|| Backend::Simd.driver(), Ok)
+    }
+
+    /// Everything that can run here, emulated lanes included.
+    #[cfg(test)]
+    pub(crate) fn all() -> Vec<Self> {
+        let one_lane = [Backend::Ct, Backend::Gmp].map(|backend| backend.driver().ok());
+        let drivers = one_lane.into_iter().flatten();
+        #[cfg(feature = "simd")]
+        let drivers = drivers.chain(super::simd::native().chain(super::simd::EMULATED));
+        drivers.collect()
+    }
+}

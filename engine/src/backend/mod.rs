@@ -1,0 +1,80 @@
+//! Arithmetic modulo m² on a group of lanes. Only this layer may use `unsafe`.
+//!
+//! A number is two digits in base m, in Montgomery form with a radix R just above m;
+//! `docs/arithmetic.md` derives the product and its bounds.
+
+mod choice;
+mod select;
+#[cfg(feature = "simd")]
+mod simd;
+pub(crate) mod valgrind;
+#[cfg(any(feature = "ct", feature = "gmp"))]
+mod words;
+
+pub use choice::Backend;
+pub(crate) use choice::Driver;
+pub(crate) use select::Layout;
+
+use crate::number::{Modulus, Nat};
+
+#[cfg(not(any(feature = "simd", feature = "ct", feature = "gmp")))]
+compile_error!("paillier-engine needs at least one of the features `simd`, `ct` and `gmp`");
+
+pub(crate) const MAX_LANES: usize = 8;
+
+/// One secret table index for each lane.
+pub(crate) type LaneIndices = [u64; MAX_LANES];
+
+/// What a backend provides. Nothing here branches on, or indexes by, an operand or a modulus.
+///
+/// A *group* is one number per lane: word `(digit·limbs + limb)·lanes + lane` holds a limb in the
+/// kernel's own encoding. Groups and scratch are aligned to the size of one limb of all lanes.
+pub(crate) trait Kernel: Send + Sync {
+    fn shape(&self) -> Shape;
+
+    /// `out = x·y / R`.
+    fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]);
+
+    /// `out = x² / R`.
+    fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]);
+
+    /// Gives each lane of `out` the entry of `table` that its index names, reading all entries.
+    /// A lane whose index is past the table becomes zero. The entries are a multiple of four.
+    fn select(&self, out: &mut [u64], table: &[u64], layout: Layout, indices: &LaneIndices);
+
+    /// The reverse of `select` on a table of groups: writes each lane of `group` into its entry.
+    fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices);
+
+    /// Writes `value`, which is below m, into one lane of one digit.
+    fn write_digit(&self, digit: &mut [u64], lane: usize, value: &Nat);
+
+    /// Reads one lane of one digit as two's complement; it lies in (-m, 2m).
+    fn read_digit(&self, digit: &[u64], lane: usize, value: &mut Nat);
+
+    /// Tells the constant-time check that the moduli are secret.
+    fn mark_secret(&self);
+}
+
+/// A kernel's public dimensions.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) lanes: usize,
+    /// Limbs in one digit.
+    pub(crate) limbs: usize,
+    /// R = 2^radix_bits.
+    pub(crate) radix_bits: u32,
+    pub(crate) scratch_words: usize,
+}
+
+/// -1/m modulo 2^`bits`.
+fn negated_inverse(m: &Modulus, bits: u32) -> Nat {
+    // Newton's step x·(2 + m·x) doubles the correct bits, and x = 1 has one.
+    let mut inverse = Nat::from(1);
+    let mut correct = 1;
+    while correct < bits {
+        correct = bits.min(2 * correct);
+        let step = m.value().mul(&inverse).add(&Nat::from(2));
+        inverse = inverse.mul(&step.extract(0, correct)).extract(0, correct);
+    }
+    inverse
+}

@@ -1,0 +1,39 @@
+//! Marks for the constant-time check, which builds with `--cfg paillier_valgrind`.
+//!
+//! Memcheck reports every branch on, and address made from, memory that it holds to be undefined.
+//! Calling secrets undefined turns that into a check for leaks. Other builds get empty functions.
+
+const MAKE_UNDEFINED: u64 = 0x4d43_0001;
+const MAKE_DEFINED: u64 = 0x4d43_0002;
+
+#[inline(always)]
+pub(crate) fn mark_secret<T>(values: &[T]) {
+    request(MAKE_UNDEFINED, values);
+}
+
+#[inline(always)]
+pub(crate) fn mark_public<T>(values: &mut [T]) {
+    request(MAKE_DEFINED, values);
+}
+
+#[cfg(not(all(paillier_valgrind, target_arch = "x86_64")))]
+#[inline(always)]
+fn request<T>(_code: u64, _values: *const [T]) {}
+
+#[cfg(all(paillier_valgrind, target_arch = "x86_64"))]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn request<T>(code: u64, values: *const [T]) {
+    let bytes = values.len() * size_of::<T>();
+    let arguments = [code, values.cast::<T>() as u64, bytes as u64, 0, 0, 0];
+    // SAFETY: the rotations add up to 128 bits and the exchange is with itself, so a CPU changes
+    // only flags. Valgrind recognizes the sequence, reads `arguments` and answers in rdx.
+    unsafe {
+        std::arch::asm!(
+            "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
+            in("rax") arguments.as_ptr(),
+            inout("rdx") 0u64 => _,
+            options(nostack),
+        );
+    }
+}

@@ -1,0 +1,156 @@
+//! The one-lane kernel on 64-bit words, over the products of crypto-bigint or GMP.
+//!
+//! R is 2^(64·L) for m of L words, and both digits stay in [0, m).
+
+#[cfg(feature = "ct")]
+pub(super) mod ct;
+#[cfg(feature = "gmp")]
+pub(super) mod gmp;
+
+use std::marker::PhantomData;
+
+use crypto_bigint::Choice;
+
+use super::{Kernel, LaneIndices, Layout, Shape, negated_inverse, select, valgrind};
+use crate::number::{Modulus, Nat};
+
+/// Constant-time routines on little-endian words. Operands have one length, products twice that.
+trait WordOps: Send + Sync + 'static {
+    fn mul(product: &mut [u64], a: &[u64], b: &[u64]);
+    fn square(product: &mut [u64], a: &[u64]);
+    /// `sum += a·factor`; returns the carry.
+    fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) -> u64;
+    /// `sum += a`; returns the carry.
+    fn add(sum: &mut [u64], a: &[u64]) -> u64;
+    /// `difference = a - b`; returns the borrow.
+    fn sub(difference: &mut [u64], a: &[u64], b: &[u64]) -> u64;
+}
+
+struct WordKernel<Ops> {
+    modulus: Nat,
+    /// -1/m modulo 2^64.
+    inverse: Nat,
+    ops: PhantomData<Ops>,
+}
+
+fn build<Ops: WordOps>(moduli: &[Modulus]) -> Box<dyn Kernel> {
+    Box::new(WordKernel::<Ops> {
+        modulus: moduli[0].value().clone(),
+        inverse: negated_inverse(&moduli[0], 64),
+        ops: PhantomData,
+    })
+}
+
+impl<Ops: WordOps> WordKernel<Ops> {
+    /// Reduces `first` = x0·y0 and `second` + `overflow`·R² = x0·y1 + x1·y0 to two digits.
+    #[inline(always)]
+    fn reduce(&self, out: &mut [u64], first: &mut [u64], second: &mut [u64], overflow: u64) {
+        let limbs = self.modulus.len();
+        let (z0, z1) = out.split_at_mut(limbs);
+
+        let q = &mut *z1;
+        let mut top = self.redc(first, q);
+        let wrapped = self.subtract_modulus(z0, &first[limbs..], &mut top);
+
+        // `first` becomes `second` - q + `wrapped`·R, with its signed excess in `carry`.
+        let (low, high) = first.split_at_mut(limbs);
+        let borrow = Ops::sub(low, &second[..limbs], q);
+        let mut carry = i128::from(wrapped.wrapping_sub(borrow) as i64);
+        for (word, &term) in high.iter_mut().zip(&second[limbs..]) {
+            carry = carry.wrapping_add(term.into());
+            *word = carry as u64;
+            carry >>= 64;
+        }
+        let excess = overflow.wrapping_add(carry as u64);
+        let mut top = self.redc(first, q).wrapping_add(excess);
+        // The second digit is now in [0, 3m).
+        let once_reduced = &mut second[..limbs];
+        self.subtract_modulus(once_reduced, &first[limbs..], &mut top);
+        self.subtract_modulus(z1, once_reduced, &mut top);
+    }
+
+    /// Finds q, leaves (t + q·m) / R in the upper half of `t`, and returns its carry.
+    #[inline(always)]
+    fn redc(&self, t: &mut [u64], q: &mut [u64]) -> u64 {
+        let (m, inverse) = (self.modulus.words(), self.inverse.word(0));
+        for (row, factor) in q.iter_mut().enumerate() {
+            *factor = t[row].wrapping_mul(inverse);
+            // The row's lowest word becomes zero, which frees it for the row's carry.
+            t[row] = Ops::add_multiple(&mut t[row..row + m.len()], m, *factor);
+        }
+        let (carries, high) = t.split_at_mut(m.len());
+        Ops::add(high, carries)
+    }
+
+    /// Writes `value` + `top`·R to `out`, less m if it is at least m; returns 1 in that case.
+    #[inline(always)]
+    fn subtract_modulus(&self, out: &mut [u64], value: &[u64], top: &mut u64) -> u64 {
+        let borrow = Ops::sub(out, value, self.modulus.words());
+        let reduced_top = top.wrapping_sub(borrow);
+        let keep = Choice::from_u64_lsb(reduced_top >> 63).to_u64_mask();
+        for (word, kept) in out.iter_mut().zip(value) {
+            *word ^= (*word ^ kept) & keep;
+        }
+        *top = reduced_top & !keep;
+        !keep & 1
+    }
+}
+
+impl<Ops: WordOps> Kernel for WordKernel<Ops> {
+    fn shape(&self) -> Shape {
+        let limbs = self.modulus.len();
+        Shape {
+            lanes: 1,
+            limbs,
+            radix_bits: 64 * limbs as u32,
+            scratch_words: 4 * limbs,
+        }
+    }
+
+    fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]) {
+        let limbs = self.modulus.len();
+        let ((x0, x1), (y0, y1)) = (x.split_at(limbs), y.split_at(limbs));
+        let (first, second) = scratch.split_at_mut(2 * limbs);
+        Ops::mul(first, x0, y1);
+        Ops::mul(second, x1, y0);
+        let overflow = Ops::add(second, first);
+        Ops::mul(first, x0, y0);
+        self.reduce(out, first, second, overflow);
+    }
+
+    fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]) {
+        let (x0, x1) = x.split_at(self.modulus.len());
+        let (first, second) = scratch.split_at_mut(x.len());
+        Ops::mul(first, x0, x1);
+        second[0] = first[0] << 1;
+        for (doubled, [below, word]) in second[1..].iter_mut().zip(first.array_windows()) {
+            *doubled = word << 1 | below >> 63;
+        }
+        let overflow = first[first.len() - 1] >> 63;
+        Ops::square(first, x0);
+        self.reduce(out, first, second, overflow);
+    }
+
+    fn select(&self, out: &mut [u64], table: &[u64], _: Layout, indices: &LaneIndices) {
+        select::select::<1>(out, table, Layout::Shared, indices);
+    }
+
+    fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {
+        select::replace::<1>(table, group, indices);
+    }
+
+    fn write_digit(&self, digit: &mut [u64], _lane: usize, value: &Nat) {
+        digit.copy_from_slice(value.words());
+    }
+
+    fn read_digit(&self, digit: &[u64], _lane: usize, value: &mut Nat) {
+        let (low, above) = value.words_mut().split_at_mut(digit.len());
+        low.copy_from_slice(digit);
+        above.fill(0);
+    }
+
+    fn mark_secret(&self) {
+        valgrind::mark_secret(self.modulus.words());
+        valgrind::mark_secret(self.inverse.words());
+    }
+}

@@ -1,0 +1,133 @@
+//! One ciphertext and its homomorphic operations.
+
+use std::fmt;
+
+use crypto_bigint::Choice;
+
+use crate::number::{Digits, Nat};
+use crate::oblivious::reveal;
+use crate::{Error, Integer, Plaintext, PublicKey, Result};
+
+/// An encrypted integer modulo n, which knows its key.
+///
+/// The operations here add no noise: a result is a function of its inputs, and `c.mul(0)` is the
+/// number 1. [Re-randomize](crate::UniformNoise::rerandomize) it before others see it. They also
+/// wrap modulo n; the fixed-point types track sizes so that nothing does.
+#[derive(Clone)]
+pub struct Ciphertext {
+    key: PublicKey,
+    digits: Digits,
+}
+
+impl Ciphertext {
+    pub(crate) fn new(key: &PublicKey, digits: Digits) -> Self {
+        let key = key.clone();
+        Self { key, digits }
+    }
+
+    pub(crate) fn digits(&self) -> &Digits {
+        &self.digits
+    }
+
+    /// The key under which this is encrypted.
+    pub fn public_key(&self) -> &PublicKey {
+        &self.key
+    }
+
+    /// E(a + b), from E(a) and E(b).
+    pub fn add(&self, other: &Self) -> Result<Self> {
+        self.key.check_same(&other.key)?;
+        let product = self.key.n().mul_digits(&self.digits, &other.digits);
+        Ok(Self::new(&self.key, product))
+    }
+
+    /// E(a - b). It costs a modular inversion, which a vector shares among its entries.
+    pub fn sub(&self, other: &Self) -> Result<Self> {
+        self.add(&other.neg()?)
+    }
+
+    /// E(-a).
+    pub fn neg(&self) -> Result<Self> {
+        let inverse = self.key.n().invert_digits(&self.digits);
+        Ok(Self::new(&self.key, inverse.ok_or(Error::NotACiphertext)?))
+    }
+
+    /// E(a + `value`).
+    pub fn add_plain(&self, value: impl Plaintext) -> Result<Self> {
+        let mut sum = self.clone();
+        sum.add_checked(&*value.checked(&self.key)?);
+        Ok(sum)
+    }
+
+    /// Multiplies by 1 + `value`·n, which changes the second digit alone.
+    pub(crate) fn add_checked(&mut self, value: &Integer) {
+        let n = self.key.n();
+        let mut subtrahend = n.mul(&self.digits.low, value.magnitude());
+        subtrahend.assign_if(&n.value().wrapping_sub(&subtrahend), !value.sign());
+        self.digits.high = n.sub(&self.digits.high, &subtrahend);
+    }
+
+    /// E(a·`scalar`). The time depends on the scalar's type or width, not on its value or sign.
+    pub fn mul(&self, scalar: impl Plaintext) -> Result<Self> {
+        self.mul_checked(&*scalar.checked(&self.key)?)
+    }
+
+    fn mul_checked(&self, scalar: &Integer) -> Result<Self> {
+        let mut base = self.digits.clone();
+        base.assign_if(&self.neg()?.digits, scalar.sign());
+        let bits = scalar.width().min(self.key.bits());
+        let mut powers = self.key.rings().map_groups(1, &|worker, _| {
+            let base = worker.load([&base]);
+            let power = worker.power(&base, &[scalar.magnitude()], bits);
+            worker.store(&power, 1)
+        });
+        Ok(Self::new(&self.key, powers.remove(0)))
+    }
+
+    /// Becomes `other` if `choice` is true, in constant time.
+    pub fn assign_if(&mut self, other: &Self, choice: Choice) -> Result<()> {
+        self.key.check_same(&other.key)?;
+        self.digits.assign_if(&other.digits, choice);
+        Ok(())
+    }
+
+    /// Changes places with `other` if `choice` is true, in constant time.
+    pub fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
+        self.key.check_same(&other.key)?;
+        self.digits.low.swap_if(&mut other.digits.low, choice);
+        self.digits.high.swap_if(&mut other.digits.high, choice);
+        Ok(())
+    }
+
+    /// The number modulo n², as [`PublicKey::ciphertext_len`] big-endian bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.published().to_be_bytes(self.key.ciphertext_len())
+    }
+
+    /// The number modulo n².
+    pub fn to_integer(&self) -> Integer {
+        Integer::unsigned(self.published(), 2 * self.key.bits())
+    }
+
+    fn published(&self) -> Nat {
+        self.key.n().join(&self.digits).published()
+    }
+}
+
+/// Whether the two are the same number under the same key, not whether their plaintexts agree.
+impl PartialEq for Ciphertext {
+    fn eq(&self, other: &Self) -> bool {
+        let (a, b) = (&self.digits, &other.digits);
+        self.key == other.key && reveal(a.low.equals(&b.low) & a.high.equals(&b.high))
+    }
+}
+
+impl Eq for Ciphertext {}
+
+impl fmt::Debug for Ciphertext {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Ciphertext");
+        fields.field("key", &self.key.fingerprint());
+        fields.finish_non_exhaustive()
+    }
+}

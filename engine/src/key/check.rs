@@ -1,0 +1,124 @@
+//! What a modulus or a pair of primes must satisfy. These checks take variable time.
+
+use crypto_bigint::{Limb, NonZero};
+use crypto_primes::{Flavor, is_prime};
+
+use crate::number::Nat;
+use crate::{Error, Integer, KeyFault, Result};
+
+pub(super) const MAX_BITS: u32 = 4096;
+
+/// Trial division looks for factors below this.
+const SMALL_FACTOR_LIMIT: usize = 1 << 16;
+
+/// The most by which the lengths of p and q may differ.
+const MAX_IMBALANCE: u32 = 64;
+
+/// Which sizes an imported key may have. A product of two primes can be one bit short of its name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeySizes {
+    /// 2047 to 4096 bits.
+    #[default]
+    Secure,
+    /// Also 1023 to 2046 bits: for tests, and for reading old data.
+    AllowInsecure,
+}
+
+impl KeySizes {
+    pub(super) fn nominal_minimum(self) -> u32 {
+        match self {
+            Self::Secure => 2048,
+            Self::AllowInsecure => 1024,
+        }
+    }
+
+    fn check(self, bits: u32) -> Result<()> {
+        let smallest = Self::AllowInsecure.nominal_minimum() - 1;
+        require(
+            (smallest..=MAX_BITS).contains(&bits),
+            KeyFault::SizeOutOfRange,
+        )?;
+        if bits + 1 < self.nominal_minimum() {
+            return Err(Error::InsecureKey { bits });
+        }
+        Ok(())
+    }
+}
+
+fn require(condition: bool, fault: KeyFault) -> Result<()> {
+    condition.then_some(()).ok_or(Error::InvalidKey(fault))
+}
+
+/// `value` without leading zero words, if it is positive and no longer than a modulus.
+fn trimmed(value: &Integer) -> Result<Nat> {
+    let bits = value.bits_vartime();
+    let in_range = !value.is_negative() && (1..=MAX_BITS).contains(&bits);
+    require(in_range, KeyFault::SizeOutOfRange)?;
+    Ok(value.magnitude().extract(0, bits))
+}
+
+pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
+    let n = trimmed(n)?;
+    sizes.check(n.bits_vartime())?;
+    require(n.word(0) % 2 == 1, KeyFault::EvenModulus)?;
+    require(!has_small_factor(&n), KeyFault::SmallFactor)?;
+    // One step of Fermat's method, which finds p and q if they share their upper half.
+    let root = Nat::from(n.as_uint().floor_sqrt_vartime());
+    require(!is_square(&n), KeyFault::EqualFactors)?;
+    let above = root.add(&Nat::from(1));
+    let gap = above.mul(&above).wrapping_sub(&n);
+    require(!is_square(&gap), KeyFault::CloseFactors)?;
+    require(!is_prime(Flavor::Any, n.as_uint()), KeyFault::PrimeModulus)?;
+    Ok(n)
+}
+
+/// The two primes, smaller first.
+pub(super) fn primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<[Nat; 2]> {
+    let (p, q) = (trimmed(p.min(q))?, trimmed(p.max(q))?);
+    sizes.check(p.mul(&q).bits_vartime())?;
+    pair(&p, &q)?;
+    for factor in [&p, &q] {
+        require(
+            is_prime(Flavor::Any, factor.as_uint()),
+            KeyFault::CompositeFactor,
+        )?;
+    }
+    Ok([p, q])
+}
+
+/// What p ≤ q must satisfy together, if they are prime.
+pub(super) fn pair(p: &Nat, q: &Nat) -> Result<()> {
+    let (p_bits, q_bits) = (p.bits_vartime(), q.bits_vartime());
+    require(!p.equals(q).to_bool(), KeyFault::EqualFactors)?;
+    require(
+        q_bits - p_bits <= MAX_IMBALANCE,
+        KeyFault::UnbalancedFactors,
+    )?;
+    // The distance that FIPS 186 asks of RSA primes.
+    let close = q.wrapping_sub(p).fits(p_bits.saturating_sub(100));
+    require(!close.to_bool(), KeyFault::CloseFactors)?;
+    // The larger prime cannot divide p - 1.
+    let remainder = q.wrapping_sub(&Nat::from(1)).div_rem(p);
+    let divides = remainder.is_none_or(|(_, remainder)| remainder.is_zero().to_bool());
+    require(!divides, KeyFault::NotCoprimeToTotient)
+}
+
+fn is_square(x: &Nat) -> bool {
+    let root = Nat::from(x.as_uint().floor_sqrt_vartime());
+    root.mul(&root).equals(x).to_bool()
+}
+
+fn has_small_factor(n: &Nat) -> bool {
+    let mut composite = vec![false; SMALL_FACTOR_LIMIT];
+    (3..SMALL_FACTOR_LIMIT).step_by(2).any(|candidate| {
+        if composite[candidate] {
+            return false;
+        }
+        for multiple in (candidate..SMALL_FACTOR_LIMIT).step_by(2 * candidate) {
+            composite[multiple] = true;
+        }
+        let divisor = NonZero::<Limb>::new_unwrap(Limb(candidate as u64));
+        n.as_uint().rem_limb(divisor) == Limb::ZERO
+    })
+}

@@ -1,0 +1,138 @@
+//! The secret key: generation and import.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crypto_bigint::BoxedUint;
+use crypto_primes::hazmat::{SetBits, SmallFactorsSieveFactory};
+use crypto_primes::{Flavor, is_prime, sieve_and_find};
+use rand_core::CryptoRng;
+
+use super::{Factors, KeySizes, check};
+use crate::backend::Driver;
+use crate::noise::{Source, TableSlot};
+use crate::number::Nat;
+use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
+
+/// Decrypts, and through [`Encrypt`](crate::Encrypt) encrypts about four times as fast as its
+/// public key, with the same distribution of ciphertexts.
+///
+/// Cheap to clone; clones share one noise table. Wiped when the last clone is dropped.
+#[derive(Clone)]
+pub struct SecretKey {
+    public: PublicKey,
+    factors: Arc<Factors>,
+    table: Arc<TableSlot>,
+}
+
+impl SecretKey {
+    /// A new key whose modulus has exactly `bits` bits: a multiple of 128 from 2048 to 4096.
+    ///
+    /// The search for primes takes variable time.
+    pub fn generate<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
+        Self::generate_sized(bits, KeySizes::Secure, &mut rng)
+    }
+
+    /// As [`generate`](Self::generate), but from 1024 bits. Keys under 2048 bits protect nothing.
+    pub fn generate_insecure<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
+        Self::generate_sized(bits, KeySizes::AllowInsecure, &mut rng)
+    }
+
+    fn generate_sized(bits: u32, sizes: KeySizes, rng: &mut dyn CryptoRng) -> Result<Self> {
+        let min = sizes.nominal_minimum();
+        if !(min..=check::MAX_BITS).contains(&bits) || !bits.is_multiple_of(128) {
+            return Err(Error::UnsupportedKeySize { bits, min });
+        }
+        let driver = Driver::auto()?;
+        let (mut p, mut q) = (random_prime(bits / 2, rng), random_prime(bits / 2, rng));
+        let swapped = q.less_than(&p);
+        p.swap_if(&mut q, swapped);
+        // Fails with probability 2^-97, or for a generator that repeats itself.
+        check::pair(&p, &q)?;
+        Ok(Self::new(&p, &q, driver, TablePolicy::Auto))
+    }
+
+    /// The key with these primes, in either order. Takes variable time.
+    ///
+    /// Refuses factors that are composite, equal, nearly equal or more than 64 bits apart in
+    /// length, a size outside `sizes`, and gcd(n, φ(n)) ≠ 1.
+    pub fn from_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
+        let [p, q] = check::primes(p, q, sizes)?;
+        Ok(Self::new(&p, &q, Driver::auto()?, TablePolicy::Auto))
+    }
+
+    pub(crate) fn new(p: &Nat, q: &Nat, driver: Driver, policy: TablePolicy) -> Self {
+        Self {
+            public: PublicKey::new(&p.mul(q), driver, policy),
+            factors: Arc::new(Factors::new(p, q, driver)),
+            table: Arc::new(TableSlot::new(policy)),
+        }
+    }
+
+    /// The matching public key, on the same backend.
+    pub fn public_key(&self) -> &PublicKey {
+        &self.public
+    }
+
+    /// The secret primes, the smaller first.
+    pub fn primes(&self) -> (&Integer, &Integer) {
+        let [p, q] = &self.factors.primes;
+        (&p.integer, &q.integer)
+    }
+
+    /// The backend that does this key's arithmetic.
+    pub fn backend(&self) -> Backend {
+        self.public.backend()
+    }
+
+    /// The same key on `backend`, with no table yet. Like an import, this takes variable time.
+    pub fn with_backend(&self, backend: Backend) -> Result<Self> {
+        let [p, q] = self
+            .factors
+            .primes
+            .each_ref()
+            .map(|p| p.integer.magnitude().published());
+        Ok(Self::new(&p, &q, backend.driver()?, self.table.policy()))
+    }
+
+    /// The same key with tables of its own, not yet built, under `policy`.
+    pub fn with_table_policy(&self, policy: TablePolicy) -> Self {
+        Self {
+            public: self.public.with_table_policy(policy),
+            factors: self.factors.clone(),
+            table: Arc::new(TableSlot::new(policy)),
+        }
+    }
+
+    /// Builds the owner's noise table now, whatever the policy, unless there is one.
+    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
+        Source::build_table(self, &mut rng);
+    }
+
+    pub(crate) fn factors(&self) -> &Factors {
+        &self.factors
+    }
+
+    pub(crate) fn table(&self) -> &TableSlot {
+        &self.table
+    }
+}
+
+/// With its two top bits set, so that a product of two has exactly twice the bits.
+fn random_prime(bits: u32, rng: &mut dyn CryptoRng) -> Nat {
+    let sieve = SmallFactorsSieveFactory::<BoxedUint>::new(Flavor::Any, bits, SetBits::TwoMsb);
+    let found = sieve.and_then(|sieve| sieve_and_find(rng, sieve, |_, c| is_prime(Flavor::Any, c)));
+    Nat::from(
+        found
+            .ok()
+            .flatten()
+            .expect("there are primes of every supported size"),
+    )
+}
+
+impl fmt::Debug for SecretKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("SecretKey");
+        fields.field("public", &self.public).finish_non_exhaustive()
+    }
+}

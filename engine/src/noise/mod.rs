@@ -1,0 +1,16 @@
+//! Noise, the r^n that hides a plaintext: where it comes from, and encryption with it.
+
+mod encrypt;
+mod pool;
+mod refill;
+mod short;
+mod source;
+mod table;
+
+pub use encrypt::{Encrypt, Noise, UniformNoise};
+pub use pool::NoisePool;
+pub use refill::Refill;
+pub use short::ShortExponent;
+pub(crate) use source::{Source, powers_of};
+pub use table::TablePolicy;
+pub(crate) use table::TableSlot;

@@ -1,0 +1,84 @@
+//! Short-exponent noise, after Damgård, Jurik and Nielsen.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rand_core::CryptoRng;
+
+use super::encrypt::sealed::Zeros;
+use super::source::{in_blocks, powers_of};
+use super::table::draw;
+use crate::algorithm::Table;
+use crate::{Ciphertext, Encrypt, PublicKey};
+
+const WINDOW: u32 = 6;
+
+/// Encrypts with noise h^a, for a fixed h = (-x²)^n and a random a half as long as n.
+///
+/// This is about twice as fast as a uniform table, and its table is far quicker to build. The
+/// ciphertexts decrypt as usual, but their secrecy needs **a further assumption**: that such
+/// powers cannot be told from those with a full-length exponent.
+///
+/// The noise stays in one subgroup and keeps a ciphertext's Jacobi symbol, which would link a
+/// result to its input. So this type cannot re-randomize:
+///
+/// ```compile_fail,E0599
+/// use paillier_engine::{Ciphertext, ShortExponent, SystemRng, UniformNoise};
+///
+/// fn refresh(short: &ShortExponent, ciphertext: &Ciphertext) {
+///     short.rerandomize(ciphertext, &mut SystemRng);
+/// }
+/// ```
+#[derive(Clone)]
+pub struct ShortExponent {
+    key: PublicKey,
+    table: Arc<Table>,
+}
+
+impl ShortExponent {
+    /// Draws h and builds its table: about 8 MB for a 2048-bit key.
+    pub fn new<R: CryptoRng + ?Sized>(key: &PublicKey, mut rng: &mut R) -> Self {
+        Self::build(key, &mut rng)
+    }
+
+    fn build(key: &PublicKey, rng: &mut dyn CryptoRng) -> Self {
+        let (n, rings) = (key.n(), key.rings());
+        let x = n.random(rng);
+        let base = powers_of(key, &[n.value().wrapping_sub(&n.mul(&x, &x))]);
+        let rows = n.bits().div_ceil(2).div_ceil(WINDOW);
+        let generators = rings.map_groups(1, &|worker, _| {
+            let mut power = worker.load(&base);
+            let mut next_row = |_| {
+                let generator = worker.store(&power, 1);
+                worker.square_assign(&mut power, WINDOW);
+                generator
+            };
+            (0..rows).flat_map(&mut next_row).collect()
+        });
+        Self {
+            key: key.clone(),
+            table: Arc::new(Table::new(rings, &generators, WINDOW)),
+        }
+    }
+}
+
+impl Zeros for ShortExponent {
+    fn zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        in_blocks(&self.key, count, |count| {
+            draw(&self.table, self.key.rings(), count, rng)
+        })
+    }
+}
+
+impl Encrypt for ShortExponent {
+    fn public_key(&self) -> &PublicKey {
+        &self.key
+    }
+}
+
+impl fmt::Debug for ShortExponent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("ShortExponent");
+        fields.field("key", &self.key).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,166 @@
+//! Uniform noise from a public key, and the same distribution from a secret key.
+
+use rand_core::CryptoRng;
+
+use super::encrypt::sealed::Zeros;
+use super::table::{TableSlot, draw, uniform_shape};
+use crate::algorithm::{Rings, Table, TableShape, parallel};
+use crate::number::{Digits, Nat};
+use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
+
+/// Values whose randomness and intermediate results are held at once.
+const BLOCK: usize = 2048;
+
+/// Makes uniform n-th residues, in parts: modulo n², or modulo p² and q².
+pub(crate) trait Source: Encrypt + Sync {
+    fn slot(&self) -> &TableSlot;
+
+    /// The rings of each part.
+    fn parts(&self) -> Vec<&Rings>;
+
+    /// `count` residues by powers, the parts of each one after another.
+    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits>;
+
+    /// The number modulo n² with these parts.
+    fn combine(&self, parts: &[&Digits]) -> Digits;
+
+    /// The shape of each part's table.
+    fn table_shape(&self) -> TableShape {
+        let bits = |rings: &&Rings| rings.wide().modulus(0).bits();
+        uniform_shape(self.parts().iter().map(bits).fold(0, u32::max))
+    }
+
+    fn build_table(&self, rng: &mut dyn CryptoRng) {
+        self.slot().fill(|| {
+            let (parts, shape) = (self.parts(), self.table_shape());
+            let generators = self.exact(shape.rows, rng);
+            let table = |(index, rings)| {
+                let own = generators[index..].iter().step_by(parts.len());
+                Table::new(rings, &own.cloned().collect::<Vec<_>>(), shape.window)
+            };
+            parts.iter().copied().enumerate().map(table).collect()
+        });
+    }
+}
+
+fn uniform_zeros(source: &impl Source, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+    if source.slot().should_build(count, source.table_shape()) {
+        source.build_table(rng);
+    }
+    let parts = source.parts();
+    in_blocks(source.public_key(), count, |count| {
+        let Some(tables) = source.slot().tables() else {
+            let exact = source.exact(count, rng);
+            return parallel::map(count, &|index| {
+                let own = &exact[index * parts.len()..][..parts.len()];
+                source.combine(&own.iter().collect::<Vec<_>>())
+            });
+        };
+        let part = |(table, rings): (_, &&Rings)| draw(table, rings, count, rng);
+        let drawn: Vec<Vec<Digits>> = tables.iter().zip(&parts).map(part).collect();
+        parallel::map(count, &|index| {
+            source.combine(&drawn.iter().map(|part| &part[index]).collect::<Vec<_>>())
+        })
+    })
+}
+
+/// `count` ciphertexts from calls of `make` for at most `BLOCK` each.
+pub(super) fn in_blocks(
+    key: &PublicKey,
+    count: usize,
+    mut make: impl FnMut(usize) -> Vec<Digits>,
+) -> Vec<Ciphertext> {
+    let mut zeros = Vec::with_capacity(count);
+    while zeros.len() < count {
+        let block = make(BLOCK.min(count - zeros.len()));
+        zeros.extend(block.into_iter().map(|digits| Ciphertext::new(key, digits)));
+    }
+    zeros
+}
+
+/// r^n modulo n² for each r.
+pub(crate) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
+    let n = key.n();
+    key.rings().map_groups(bases.len(), &|worker, items| {
+        let count = items.len();
+        let bases = worker.load(bases[items].iter().map(|r| n.lift(r)));
+        let powers = worker.power_vartime(&bases, n.value());
+        worker.store(&powers, count)
+    })
+}
+
+impl Source for PublicKey {
+    fn slot(&self) -> &TableSlot {
+        self.table()
+    }
+
+    fn parts(&self) -> Vec<&Rings> {
+        vec![self.rings()]
+    }
+
+    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits> {
+        // An r that shares a factor with n is as likely as guessing that factor.
+        let bases: Vec<Nat> = (0..count).map(|_| self.n().random(rng)).collect();
+        powers_of(self, &bases)
+    }
+
+    fn combine(&self, parts: &[&Digits]) -> Digits {
+        parts[0].clone()
+    }
+}
+
+impl Source for SecretKey {
+    fn slot(&self) -> &TableSlot {
+        self.table()
+    }
+
+    fn parts(&self) -> Vec<&Rings> {
+        self.factors().primes.iter().map(|p| &p.rings).collect()
+    }
+
+    /// s^p is a uniform n-th residue modulo p², since n is prime to p - 1.
+    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits> {
+        let factors = self.factors();
+        let prime = |item: usize| &factors.prime_of(item).modulus;
+        let bases: Vec<Nat> = (0..2 * count).map(|item| prime(item).random(rng)).collect();
+        factors.both.map_groups(bases.len(), &|worker, items| {
+            let group = worker.load(items.clone().map(|item| prime(item).lift(&bases[item])));
+            let exponents: Vec<&Nat> = items.map(|item| prime(item).value()).collect();
+            let powers = worker.power(&group, &exponents, factors.bits());
+            worker.store(&powers, exponents.len())
+        })
+    }
+
+    fn combine(&self, parts: &[&Digits]) -> Digits {
+        let n = self.public_key().n();
+        self.factors().combine_squares(n, parts[0], parts[1])
+    }
+}
+
+impl Zeros for PublicKey {
+    fn zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        uniform_zeros(self, count, rng)
+    }
+}
+
+impl Encrypt for PublicKey {
+    fn public_key(&self) -> &PublicKey {
+        self
+    }
+}
+
+impl UniformNoise for PublicKey {}
+
+impl Zeros for SecretKey {
+    fn zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        uniform_zeros(self, count, rng)
+    }
+}
+
+impl Encrypt for SecretKey {
+    fn public_key(&self) -> &PublicKey {
+        SecretKey::public_key(self)
+    }
+}
+
+impl UniformNoise for SecretKey {}

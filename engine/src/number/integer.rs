@@ -1,0 +1,224 @@
+//! The signed big integer of the public API.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Mul, Neg, Shl, Sub};
+
+use crypto_bigint::Choice;
+use rand_core::CryptoRng;
+use zeroize::Zeroizing;
+
+use super::{Nat, words_for};
+use crate::oblivious::reveal;
+use crate::{Error, Result};
+
+/// A signed integer of any size, wiped on drop and hidden from `Debug`.
+///
+/// Each has a public [width](Self::width) in bits, and |x| < 2^width. Arithmetic takes a time that
+/// depends on widths, not on values. A primitive gives its type's width, a sum one more than the
+/// wider term, a product the sum of the widths. Conversion to and from decimal text takes
+/// variable time, and parsed text has the width of its value: fix that with
+/// [`with_width`](Self::with_width) where the size is a secret.
+#[derive(Clone)]
+pub struct Integer {
+    /// Has exactly `words_for(width)` words.
+    magnitude: Nat,
+    /// False for zero.
+    negative: Choice,
+    width: u32,
+}
+
+impl Integer {
+    /// For `magnitude` below 2^`width`.
+    pub(crate) fn from_parts(magnitude: Nat, negative: Choice, width: u32) -> Self {
+        let words = words_for(width);
+        Self {
+            negative: negative & !magnitude.is_zero(),
+            magnitude: if magnitude.len() == words {
+                magnitude
+            } else {
+                magnitude.resized(words)
+            },
+            width,
+        }
+    }
+
+    pub(crate) fn unsigned(magnitude: Nat, width: u32) -> Self {
+        Self::from_parts(magnitude, Choice::FALSE, width)
+    }
+
+    pub(crate) fn magnitude(&self) -> &Nat {
+        &self.magnitude
+    }
+
+    pub(crate) fn sign(&self) -> Choice {
+        self.negative
+    }
+
+    /// The non-negative integer with these big-endian bytes.
+    pub fn from_be_bytes(bytes: &[u8]) -> Self {
+        Self::unsigned(Nat::from_be_bytes(bytes), 8 * bytes.len() as u32)
+    }
+
+    /// Exactly `len` big-endian bytes; an error if the value is negative or needs more.
+    pub fn to_be_bytes(&self, len: usize) -> Result<Zeroizing<Vec<u8>>> {
+        let bits = u32::try_from(len.saturating_mul(8)).unwrap_or(u32::MAX);
+        if !reveal(self.magnitude.fits(bits) & !self.negative) {
+            return Err(Error::DoesNotFit {
+                target: "the bytes given for an unsigned number",
+            });
+        }
+        Ok(Zeroizing::new(self.magnitude.to_be_bytes(len)))
+    }
+
+    /// Uniform in [0, 2^`bits`).
+    pub fn random_bits<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Self {
+        Self::unsigned(Nat::random(bits, &mut rng), bits)
+    }
+
+    /// Within 2^-192 of uniform in [0, `bound`), for a public, positive `bound`.
+    pub fn random_below<R: CryptoRng + ?Sized>(bound: &Self, rng: &mut R) -> Result<Self> {
+        let wide = Self::random_bits(bound.width + 192, rng);
+        Ok(wide.div_rem_euclid(bound)?.1)
+    }
+
+    /// The public bound on the size: |x| < 2^width.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The same value with another width; an error if |x| ≥ 2^`bits`.
+    pub fn with_width(&self, bits: u32) -> Result<Self> {
+        if !reveal(self.magnitude.fits(bits)) {
+            return Err(Error::TooWide { bits });
+        }
+        Ok(Self::from_parts(
+            self.magnitude.clone(),
+            self.negative,
+            bits,
+        ))
+    }
+
+    /// The bit length of |x|, which this reveals.
+    pub fn bits_vartime(&self) -> u32 {
+        self.magnitude.bits_vartime()
+    }
+
+    /// Whether x < 0. Branching on the answer reveals it.
+    pub fn is_negative(&self) -> bool {
+        self.negative.to_bool()
+    }
+
+    /// |x|.
+    pub fn abs(&self) -> Self {
+        Self::unsigned(self.magnitude.clone(), self.width)
+    }
+
+    /// The quotient, rounded down, and the remainder in [0, `divisor`), for a positive `divisor`.
+    pub fn div_rem_euclid(&self, divisor: &Self) -> Result<(Self, Self)> {
+        let (mut quotient, mut remainder) = self
+            .magnitude
+            .div_rem(&divisor.magnitude)
+            .filter(|_| !reveal(divisor.negative))
+            .ok_or(Error::NotPositive)?;
+        let round_down = self.negative & !remainder.is_zero();
+        quotient.add_assign_if(&Nat::from(1), round_down);
+        remainder.assign_if(&divisor.magnitude.wrapping_sub(&remainder), round_down);
+        Ok((
+            Self::from_parts(quotient, self.negative, self.width),
+            Self::unsigned(remainder, divisor.width),
+        ))
+    }
+
+    fn twos_complement(&self, words: usize) -> Nat {
+        let mut value = self.magnitude.resized(words);
+        value.negate_if(self.negative);
+        value
+    }
+}
+
+impl Neg for &Integer {
+    type Output = Integer;
+
+    fn neg(self) -> Integer {
+        Integer::from_parts(self.magnitude.clone(), !self.negative, self.width)
+    }
+}
+
+impl Neg for Integer {
+    type Output = Integer;
+
+    fn neg(self) -> Integer {
+        Integer::from_parts(self.magnitude, !self.negative, self.width)
+    }
+}
+
+impl Add for &Integer {
+    type Output = Integer;
+
+    fn add(self, other: Self) -> Integer {
+        let width = self.width.max(other.width) + 1;
+        let words = words_for(width + 1);
+        let mut sum = self.twos_complement(words);
+        sum.add_assign_if(&other.twos_complement(words), Choice::TRUE);
+        let negative = sum.top_bit();
+        sum.negate_if(negative);
+        Integer::from_parts(sum, negative, width)
+    }
+}
+
+impl Sub for &Integer {
+    type Output = Integer;
+
+    fn sub(self, other: Self) -> Integer {
+        self.add(&other.neg())
+    }
+}
+
+impl Mul for &Integer {
+    type Output = Integer;
+
+    fn mul(self, other: Self) -> Integer {
+        let product = self.magnitude.mul(&other.magnitude);
+        let negative = self.negative.xor(other.negative);
+        Integer::from_parts(product, negative, self.width.saturating_add(other.width))
+    }
+}
+
+impl Shl<u32> for &Integer {
+    type Output = Integer;
+
+    fn shl(self, bits: u32) -> Integer {
+        let width = self.width.saturating_add(bits);
+        Integer::from_parts(self.magnitude.shl(bits), self.negative, width)
+    }
+}
+
+impl PartialEq for Integer {
+    fn eq(&self, other: &Self) -> bool {
+        reveal(self.magnitude.equals(&other.magnitude) & self.negative.eq(other.negative))
+    }
+}
+
+impl Eq for Integer {}
+
+impl Ord for Integer {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let difference = self - other;
+        let less = reveal(difference.negative);
+        let greater = reveal(!difference.negative & !difference.magnitude.is_zero());
+        greater.cmp(&less)
+    }
+}
+
+impl PartialOrd for Integer {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Debug for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Integer(..)")
+    }
+}

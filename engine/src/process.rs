@@ -1,0 +1,22 @@
+//! Noticing `fork`, after which threads are gone and memory is a copy of the parent's.
+
+/// The process in which this value was made.
+pub(crate) struct Process {
+    /// Catches a descendant that was given the same id.
+    guard: forkguard::Guard,
+    /// Catches a raw `clone`, which runs no fork handlers.
+    id: u32,
+}
+
+impl Process {
+    pub(crate) fn current() -> Self {
+        Self {
+            guard: forkguard::new(),
+            id: std::process::id(),
+        }
+    }
+
+    pub(crate) fn is_current(&self) -> bool {
+        !self.guard.clone().detected_fork() && self.id == std::process::id()
+    }
+}

@@ -1,0 +1,34 @@
+//! What unit tests share: seeded randomness, and num-bigint as the independent reference.
+
+use num_bigint::BigUint;
+use rand_chacha::ChaCha8Rng;
+use rand_core::SeedableRng;
+
+use crate::number::{Digits, Modulus, Nat};
+
+pub(crate) fn seeded(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+pub(crate) fn big(x: &Nat) -> BigUint {
+    BigUint::from_bytes_be(&x.to_be_bytes(8 * x.len()))
+}
+
+pub(crate) fn nat(x: &BigUint) -> Nat {
+    Nat::from_words(&x.to_u64_digits())
+}
+
+/// The value of `x`, after checking that both digits are reduced.
+pub(crate) fn value_of(x: &Digits, m: &Modulus) -> BigUint {
+    let (low, high, m) = (big(&x.low), big(&x.high), big(m.value()));
+    assert!(low < m && high < m, "a digit is not reduced");
+    low + high * m
+}
+
+/// Odd moduli of exactly `bits`: the largest, the smallest and a random one.
+pub(crate) fn moduli(bits: u32, rng: &mut ChaCha8Rng) -> [Modulus; 3] {
+    let one = BigUint::from(1u8);
+    let smallest = (&one << (bits - 1)) + &one;
+    let random = big(&Nat::random(bits, rng)) | &smallest;
+    [(&one << bits) - &one, smallest, random].map(|m| Modulus::new(&nat(&m)))
+}

@@ -1,0 +1,35 @@
+//! Keys, encryption, noise and vectors through the public API, on every backend.
+
+mod keys;
+mod noise;
+mod scheme;
+mod textbook;
+mod vectors;
+
+use std::sync::LazyLock;
+
+use paillier_engine::{Backend, SecretKey, TablePolicy};
+use rand_chacha::ChaCha8Rng;
+use rand_core::SeedableRng;
+
+fn seeded(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+fn on_every_backend(key: &SecretKey) -> Vec<SecretKey> {
+    let backends = Backend::available().into_iter();
+    backends
+        .map(|backend| key.with_backend(backend).unwrap())
+        .collect()
+}
+
+/// A 1024-bit key whose table no other test shares.
+fn small_key() -> SecretKey {
+    static KEY: LazyLock<SecretKey> =
+        LazyLock::new(|| SecretKey::generate_insecure(1024, &mut seeded(1)).unwrap());
+    KEY.with_table_policy(TablePolicy::Auto)
+}
+
+fn other_key() -> SecretKey {
+    SecretKey::generate_insecure(1024, &mut seeded(2)).unwrap()
+}
