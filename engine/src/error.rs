@@ -65,6 +65,40 @@ pub enum Error {
     #[error("could not start the refill thread: {0}")]
     ThreadUnavailable(std::io::ErrorKind),
 
+    #[error("not a decimal number: expected a form such as -12.5 or 1.2E+05")]
+    InvalidDecimal,
+    #[error("a decimal number can have at most {max_digits} digits or places")]
+    NumberTooLong { max_digits: u32 },
+    #[error("the value needs more than {decimals} decimal places")]
+    Inexact { decimals: u32 },
+    #[error("the value is NaN or infinite")]
+    NotFinite,
+    #[error("the value is too small for {decimals} decimal places: it would round to zero")]
+    TooSmall { decimals: u32 },
+    #[error("the value is too large for the bound of its format")]
+    OutOfBound,
+    #[error("overflow: the result may need {bits} bits, too many for a key of {key_bits} bits")]
+    BoundOverflow { bits: u32, key_bits: u32 },
+    #[error("overflow: the result may not fit its slots; pack with more headroom")]
+    HeadroomExhausted,
+    #[error("the vectors were packed with different lengths, formats or headroom")]
+    PackingMismatch,
+    #[error("the exponents differ by {gap}: beyond {max}, a sum under this key may overflow")]
+    ExponentGap { gap: u32, max: u32 },
+
+    #[error("not a valid {what}: {reason}")]
+    Malformed {
+        what: &'static str,
+        reason: &'static str,
+    },
+    #[error("expected a {expected}, found a {found}")]
+    WrongKind {
+        expected: &'static str,
+        found: &'static str,
+    },
+    #[error("the data has format version {version}, but this release reads only version 1")]
+    UnsupportedVersion { version: u8 },
+
     /// The first entry of a batch that failed, counted from 0.
     #[error("at index {index} of the batch: {source}")]
     InBatch { index: usize, source: Box<Error> },
@@ -83,6 +117,8 @@ pub enum KeyFault {
     SmallFactor,
     #[error("the modulus is prime")]
     PrimeModulus,
+    #[error("p·q is not the modulus")]
+    WrongFactors,
     #[error("p and q are equal")]
     EqualFactors,
     #[error("p and q are so close that the modulus is easy to factor")]

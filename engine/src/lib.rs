@@ -23,7 +23,9 @@ mod algorithm;
 mod backend;
 mod buffer;
 mod ciphertext;
+mod encoding;
 mod error;
+mod format;
 mod key;
 mod noise;
 mod number;
@@ -35,7 +37,14 @@ mod vector;
 
 pub use backend::Backend;
 pub use ciphertext::Ciphertext;
+pub use encoding::{
+    Decimal, EncryptedFixed, Fixed, FixedFormat, FixedVector, PackedVector, Rounding,
+};
 pub use error::{Error, KeyFault, Result};
+#[cfg(feature = "json")]
+pub use format::PheCiphertext;
+#[cfg(feature = "serde")]
+pub use format::{Storable, Stored};
 pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey};
 pub use noise::{Encrypt, Noise, NoisePool, Refill, ShortExponent, TablePolicy, UniformNoise};
 pub use number::Integer;

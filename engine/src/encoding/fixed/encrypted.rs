@@ -1,0 +1,154 @@
+//! One encrypted fixed-point number.
+
+use std::borrow::Cow;
+
+use rand_core::CryptoRng;
+
+use crate::{
+    Ciphertext, Decimal, Encrypt, Fixed, FixedFormat, PublicKey, Result, SecretKey, UniformNoise,
+};
+
+/// An encrypted fixed-point number that carries its public [`FixedFormat`].
+///
+/// Operations align scales by themselves and never round. Each gives the exact result, or
+/// [`Error::BoundOverflow`](crate::Error::BoundOverflow) if some operands in these formats could
+/// exceed the key's range. Mixing keys is an error too. A result is linkable to its operands, and
+/// gives away a scalar that can be guessed, until it is [re-randomized](Self::rerandomize).
+///
+/// For many numbers, [`FixedVector`](crate::FixedVector) is much faster.
+///
+/// ```
+/// use paillier_engine::{EncryptedFixed, FixedFormat, SecretKey, SystemRng};
+///
+/// let key = SecretKey::generate(2048, &mut SystemRng)?;
+/// let tenths = FixedFormat::new(1, 100)?;
+/// let x = EncryptedFixed::encrypt(key.public_key(), tenths.parse("1.5")?, &mut SystemRng)?;
+/// let y = x.mul(tenths.parse("2.5")?)?.add_plain(1u8)?;
+/// assert_eq!(y.decrypt(&key)?.to_string(), "4.75");
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct EncryptedFixed {
+    pub(super) ciphertext: Ciphertext,
+    pub(super) format: FixedFormat,
+}
+
+impl EncryptedFixed {
+    /// Encrypts a [`Fixed`] or a primitive integer.
+    ///
+    /// # Errors
+    /// If the format's bound exceeds the key's range.
+    pub fn encrypt<R: CryptoRng + ?Sized>(
+        key: &impl Encrypt,
+        value: impl Into<Fixed>,
+        rng: &mut R,
+    ) -> Result<Self> {
+        let value = value.into();
+        let format = value.format().clone().within(key.public_key())?;
+        let ciphertext = key.encrypt(value.into_mantissa_in(&format), rng)?;
+        Ok(Self { ciphertext, format })
+    }
+
+    /// Takes a ciphertext to hold a mantissa in `format`. Nothing can check that under encryption:
+    /// the caller vouches for it, and later results are exact only if it is true.
+    ///
+    /// # Errors
+    /// If the format's bound exceeds the key's range.
+    pub fn from_ciphertext(ciphertext: Ciphertext, format: FixedFormat) -> Result<Self> {
+        let format = format.within(ciphertext.public_key())?;
+        Ok(Self { ciphertext, format })
+    }
+
+    /// The encrypted mantissa.
+    pub fn ciphertext(&self) -> &Ciphertext {
+        &self.ciphertext
+    }
+
+    /// The scale and bound.
+    pub fn format(&self) -> &FixedFormat {
+        &self.format
+    }
+
+    /// The exact value, with the format's decimals.
+    ///
+    /// # Errors
+    /// For another key, or a plaintext outside the format, which means that the ciphertext was
+    /// damaged or its format was declared falsely.
+    pub fn decrypt(&self, key: &SecretKey) -> Result<Decimal> {
+        self.format.checked(&key.decrypt(&self.ciphertext)?)
+    }
+
+    /// The sum. It has the finer of the two scales, and the bounds add.
+    pub fn add(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Ciphertext::add)
+    }
+
+    /// The difference, in the same format as the sum.
+    pub fn sub(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Ciphertext::sub)
+    }
+
+    /// The negation, in the same format.
+    pub fn neg(&self) -> Result<Self> {
+        Ok(Self {
+            ciphertext: self.ciphertext.neg()?,
+            format: self.format.clone(),
+        })
+    }
+
+    /// The sum with a secret plaintext.
+    pub fn add_plain(&self, value: impl Into<Fixed>) -> Result<Self> {
+        let value = value.into();
+        let format = self.format.plus(value.format()).within(self.key())?;
+        let ciphertext = self.ciphertext_in(&format)?;
+        let ciphertext = ciphertext.add_plain(value.into_mantissa_in(&format))?;
+        Ok(Self { ciphertext, format })
+    }
+
+    /// The product with a secret scalar. Decimals add and bounds multiply; the time and the
+    /// result's format depend on the scalar's format, not on its value.
+    pub fn mul(&self, scalar: impl Into<Fixed>) -> Result<Self> {
+        let scalar = scalar.into();
+        let format = self.format.times(scalar.format())?.within(self.key())?;
+        let ciphertext = self.ciphertext.mul(scalar.mantissa())?;
+        Ok(Self { ciphertext, format })
+    }
+
+    /// The same number under fresh noise.
+    ///
+    /// # Errors
+    /// If `noise` belongs to another key.
+    pub fn rerandomize<R: CryptoRng + ?Sized>(
+        &self,
+        noise: &impl UniformNoise,
+        rng: &mut R,
+    ) -> Result<Self> {
+        Ok(Self {
+            ciphertext: noise.rerandomize(&self.ciphertext, rng)?,
+            format: self.format.clone(),
+        })
+    }
+
+    fn key(&self) -> &PublicKey {
+        self.ciphertext.public_key()
+    }
+
+    fn combine(
+        &self,
+        other: &Self,
+        operation: fn(&Ciphertext, &Ciphertext) -> Result<Ciphertext>,
+    ) -> Result<Self> {
+        let format = self.format.plus(&other.format).within(self.key())?;
+        let (left, right) = (self.ciphertext_in(&format)?, other.ciphertext_in(&format)?);
+        let ciphertext = operation(&left, &right)?;
+        Ok(Self { ciphertext, format })
+    }
+
+    /// The encrypted mantissa at the scale of `format`, which holds this number.
+    fn ciphertext_in(&self, format: &FixedFormat) -> Result<Cow<'_, Ciphertext>> {
+        Ok(match self.format.factor_to(format) {
+            Some(factor) => Cow::Owned(self.ciphertext.mul(factor)?),
+            None => Cow::Borrowed(&self.ciphertext),
+        })
+    }
+}

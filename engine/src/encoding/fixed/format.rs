@@ -1,0 +1,168 @@
+//! The public part of a fixed-point number, and how operations change it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::encoding::{check_digits, power, trimmed};
+use crate::oblivious::reveal;
+use crate::{Decimal, Error, Fixed, Integer, PublicKey, Result, Rounding};
+
+/// The public scale and bound of fixed-point numbers: how many decimals they have, and how large
+/// they may be.
+///
+/// Choose it from what the data could be, never from what it is: it travels in the clear.
+///
+/// ```
+/// use paillier_engine::{FixedFormat, Rounding};
+///
+/// let money = FixedFormat::new(2, 1_000_000)?;
+/// assert_eq!(money.parse("19.9")?.to_decimal().to_string(), "19.90");
+/// assert_eq!(money.round(0.126, Rounding::Nearest)?.to_decimal().to_string(), "0.13");
+/// assert!(money.parse("0.126").is_err());
+/// assert!(money.exact(1_000_001).is_err());
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct FixedFormat {
+    decimals: u32,
+    /// The largest magnitude of a mantissa. It is at least 1, so a factor or a scalar never
+    /// exceeds the bound of the product that it goes into.
+    bound: Arc<Integer>,
+}
+
+impl FixedFormat {
+    /// Numbers from `-max` to `max` with `decimals` places.
+    ///
+    /// # Errors
+    /// If `max` is not positive or needs more places, or `decimals` exceeds [`Decimal::MAX_DIGITS`].
+    pub fn new(decimals: u32, max: impl Into<Decimal>) -> Result<Self> {
+        let bound = max.into().with_decimals(decimals)?.into_mantissa();
+        if bound <= Integer::from(0u8) {
+            return Err(Error::NotPositive);
+        }
+        Ok(Self::from_bound(decimals, &bound))
+    }
+
+    /// The number of places after the point.
+    pub fn decimals(&self) -> u32 {
+        self.decimals
+    }
+
+    /// The largest magnitude of a number.
+    pub fn max(&self) -> Decimal {
+        Decimal::new(self.bound().clone(), self.decimals)
+    }
+
+    /// An integer or a decimal in this format.
+    ///
+    /// # Errors
+    /// [`Error::Inexact`] if it needs more places; [`Error::OutOfBound`] if it is too large.
+    pub fn exact(&self, value: impl Into<Decimal>) -> Result<Fixed> {
+        let scaled = value.into().with_decimals(self.decimals)?;
+        let mantissa = self.checked(scaled.mantissa())?.into_mantissa();
+        Ok(Fixed::from_parts(mantissa, self.clone()))
+    }
+
+    /// Decimal text in this format. The time taken depends on the text.
+    ///
+    /// # Errors
+    /// If [`Decimal`] does not parse it, or [`exact`](Self::exact) refuses it.
+    pub fn parse(&self, text: &str) -> Result<Fixed> {
+        self.exact(text.parse::<Decimal>()?)
+    }
+
+    /// A float rounded to this format.
+    ///
+    /// # Errors
+    /// Those of [`Decimal::from_f64`], and [`Error::OutOfBound`] if the rounded value is too large.
+    pub fn round(&self, value: f64, rounding: Rounding) -> Result<Fixed> {
+        self.exact(Decimal::from_f64(value, self.decimals, rounding)?)
+    }
+
+    /// `bound` must be positive.
+    pub(crate) fn from_bound(decimals: u32, bound: &Integer) -> Self {
+        Self {
+            decimals,
+            bound: Arc::new(trimmed(bound)),
+        }
+    }
+
+    pub(crate) fn bound(&self) -> &Integer {
+        &self.bound
+    }
+
+    /// The number with this mantissa, at the bound's width. Only whether it is in bounds shows.
+    pub(crate) fn checked(&self, mantissa: &Integer) -> Result<Decimal> {
+        if reveal(self.bound.magnitude().less_than(mantissa.magnitude())) {
+            return Err(Error::OutOfBound);
+        }
+        let mantissa = mantissa.with_width(self.bound.width())?;
+        Ok(Decimal::new(mantissa, self.decimals))
+    }
+
+    /// This format, if every mantissa in it is a signed plaintext of `key`.
+    pub(crate) fn within(self, key: &PublicKey) -> Result<Self> {
+        if self.bound() > key.max_signed() {
+            return Err(Error::BoundOverflow {
+                bits: self.bound.width(),
+                key_bits: key.bits(),
+            });
+        }
+        Ok(self)
+    }
+
+    /// What takes a mantissa to the scale of `finer`, unless it is there already.
+    pub(crate) fn factor_to(&self, finer: &Self) -> Option<Integer> {
+        (finer.decimals > self.decimals).then(|| power(10, finer.decimals - self.decimals))
+    }
+
+    /// The bound at a scale that is at least as fine.
+    pub(crate) fn bound_at(&self, decimals: u32) -> Integer {
+        self.bound() * &power(10, decimals - self.decimals)
+    }
+
+    /// The format of a sum or difference.
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        let decimals = self.decimals.max(other.decimals);
+        Self::from_bound(
+            decimals,
+            &(&self.bound_at(decimals) + &other.bound_at(decimals)),
+        )
+    }
+
+    /// The format of a product.
+    pub(crate) fn times(&self, other: &Self) -> Result<Self> {
+        let decimals = check_digits((self.decimals + other.decimals).into())?;
+        Ok(Self::from_bound(decimals, &(self.bound() * other.bound())))
+    }
+
+    /// The format of a sum of up to `count` terms.
+    pub(crate) fn summed(&self, count: usize) -> Self {
+        Self::from_bound(self.decimals, &(self.bound() * &count.max(1).into()))
+    }
+
+    /// The least format that holds every number of the given ones; -1 to 1 if there are none.
+    pub(crate) fn covering<'a>(formats: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut formats = formats.into_iter();
+        let Some(first) = formats.next() else {
+            return Self::from_bound(0, &1u8.into());
+        };
+        formats.fold(first.clone(), |cover, next| {
+            if cover == *next {
+                return cover;
+            }
+            let decimals = cover.decimals.max(next.decimals);
+            let bound = cover.bound_at(decimals).max(next.bound_at(decimals));
+            Self::from_bound(decimals, &bound)
+        })
+    }
+}
+
+impl fmt::Debug for FixedFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FixedFormat")
+            .field("decimals", &self.decimals)
+            .field("max", &format_args!("{}", self.max()))
+            .finish()
+    }
+}

@@ -1,0 +1,78 @@
+//! Fixed-point plaintexts.
+
+use std::sync::LazyLock;
+
+use crate::{Decimal, FixedFormat, Integer};
+
+/// A secret number in a public [`FixedFormat`]: a value to encrypt, or a scalar.
+///
+/// A format makes one from a decimal, text or a float. A primitive integer converts directly, with
+/// its type's range as the bound. The value is wiped on drop and hidden from `Debug`.
+#[derive(Clone, Debug)]
+pub struct Fixed {
+    /// Within the format's bound, and as wide as it.
+    mantissa: Integer,
+    format: FixedFormat,
+}
+
+impl Fixed {
+    /// The scale and bound.
+    pub fn format(&self) -> &FixedFormat {
+        &self.format
+    }
+
+    /// The exact value.
+    pub fn to_decimal(&self) -> Decimal {
+        Decimal::new(self.mantissa.clone(), self.format.decimals())
+    }
+
+    pub(super) fn from_parts(mantissa: Integer, format: FixedFormat) -> Self {
+        Self { mantissa, format }
+    }
+
+    pub(in crate::encoding) fn mantissa(&self) -> &Integer {
+        &self.mantissa
+    }
+
+    /// The mantissa at the scale of `format`, which has at least as many decimals.
+    pub(super) fn into_mantissa_in(self, format: &FixedFormat) -> Integer {
+        match self.format.factor_to(format) {
+            Some(factor) => &self.mantissa * &factor,
+            None => self.mantissa,
+        }
+    }
+}
+
+/// The least format that holds all the values, and their mantissas in it.
+pub(in crate::encoding) fn common_format<'a, S: Clone + Into<Fixed> + 'a>(
+    values: impl IntoIterator<Item = &'a S>,
+) -> (FixedFormat, Vec<Integer>) {
+    let values: Vec<Fixed> = values.into_iter().cloned().map(S::into).collect();
+    let format = FixedFormat::covering(values.iter().map(Fixed::format));
+    let mantissas = values.into_iter().map(|v| v.into_mantissa_in(&format));
+    let mantissas = mantissas.collect();
+    (format, mantissas)
+}
+
+impl From<&Fixed> for Fixed {
+    fn from(value: &Fixed) -> Self {
+        value.clone()
+    }
+}
+
+// Not `usize` and `isize`: a stored format must not depend on the machine.
+macro_rules! bounded_by_type {
+    ($($primitive:ty)*) => {$(
+        impl From<$primitive> for Fixed {
+            fn from(value: $primitive) -> Self {
+                static FORMAT: LazyLock<FixedFormat> = LazyLock::new(|| {
+                    let lowest = Integer::from(<$primitive>::MIN);
+                    FixedFormat::from_bound(0, &lowest.abs().max(<$primitive>::MAX.into()))
+                });
+                Self::from_parts(value.into(), FORMAT.clone())
+            }
+        }
+    )*};
+}
+
+bounded_by_type!(i8 i16 i32 i64 i128 u8 u16 u32 u64 u128);

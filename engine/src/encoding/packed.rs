@@ -1,0 +1,246 @@
+//! Many numbers in each ciphertext.
+
+use rand_core::CryptoRng;
+
+use super::fixed::common_format;
+use super::slots::Slots;
+use crate::{
+    CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, PublicKey,
+    Result, SecretKey, UniformNoise,
+};
+
+/// Signed fixed-point numbers or integers, many to a ciphertext, so that one encryption, addition
+/// or decryption serves them all.
+///
+/// A slot is as wide as its format and its *headroom* need: the number of vectors in the same
+/// format that can be added to this one. Operations use the headroom up, and return
+/// [`Error::HeadroomExhausted`] before a slot could spill into its neighbour. Results are linkable
+/// to their operands until they are [re-randomized](Self::rerandomize).
+///
+/// ```
+/// use paillier_engine::{PackedVector, SecretKey, SystemRng};
+///
+/// let key = SecretKey::generate(2048, &mut SystemRng)?;
+/// let a = PackedVector::encrypt(key.public_key(), &[1i32, -2, 3], 1, &mut SystemRng)?;
+/// let b = PackedVector::encrypt(key.public_key(), &[10i32, -20, -30], 1, &mut SystemRng)?;
+/// let sum = a.add(&b)?;
+/// assert_eq!(i64::try_from(&sum.decrypt(&key)?[2])?, -27);
+/// assert!(sum.add(&b).is_err());
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct PackedVector {
+    /// The ciphertexts, with the format of a slot. Scaling or adding whole plaintexts does the same
+    /// to each slot, so the rules for formats carry over.
+    inner: FixedVector,
+    packing: Packing,
+}
+
+/// What is fixed when numbers are packed. Only vectors with equal packings line up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Packing {
+    /// The format of the numbers as they were packed.
+    pub(crate) unit: FixedFormat,
+    pub(crate) headroom: u64,
+    pub(crate) len: usize,
+}
+
+impl Packing {
+    /// The largest magnitude of a slot's mantissa.
+    fn limit(&self) -> Integer {
+        self.unit.bound() * &(u128::from(self.headroom) + 1).into()
+    }
+
+    fn slots(&self, key: &PublicKey) -> Result<Slots> {
+        Slots::new(key, self.limit().bits_vartime() + 1)
+    }
+
+    /// How many ciphertexts the numbers take.
+    pub(crate) fn ciphertext_count(&self, key: &PublicKey) -> Result<usize> {
+        Ok(self.len.div_ceil(self.slots(key)?.count()))
+    }
+
+    fn check(&self, format: &FixedFormat) -> Result<()> {
+        if format.bound() > &self.limit() {
+            return Err(Error::HeadroomExhausted);
+        }
+        Ok(())
+    }
+}
+
+impl PackedVector {
+    /// Packs and encrypts values, as [`FixedVector::encrypt`] takes them, with room for `headroom`
+    /// additions. Each doubling of the headroom costs one bit a slot.
+    ///
+    /// # Errors
+    /// [`Error::BoundOverflow`] if not even one slot fits a plaintext.
+    pub fn encrypt<R: CryptoRng + ?Sized>(
+        key: &impl Encrypt,
+        values: &[impl Clone + Into<Fixed>],
+        headroom: u64,
+        rng: &mut R,
+    ) -> Result<Self> {
+        let (unit, mantissas) = common_format(values);
+        let len = values.len();
+        let packing = Packing {
+            unit,
+            headroom,
+            len,
+        };
+        let slots = packing.slots(key.public_key())?;
+        let plaintexts: Vec<_> = mantissas
+            .chunks(slots.count())
+            .map(|run| slots.join(run))
+            .collect();
+        let ciphertexts = key.encrypt_batch(&plaintexts, rng)?;
+        let ciphertexts = CiphertextVector::new(key.public_key(), &ciphertexts)?;
+        Self::from_parts(ciphertexts, packing.unit.clone(), packing)
+    }
+
+    /// Packs numbers that are already encrypted, with room for `headroom` additions. This needs no
+    /// secret key, and costs about one squaring per bit of a slot for each number.
+    ///
+    /// For plain ciphertexts, declare their format with [`FixedVector::from_ciphertexts`].
+    ///
+    /// # Errors
+    /// [`Error::BoundOverflow`] if not even one slot fits a plaintext.
+    pub fn pack(vector: &FixedVector, headroom: u64) -> Result<Self> {
+        let (unit, len) = (vector.format().clone(), vector.len());
+        let packing = Packing {
+            unit,
+            headroom,
+            len,
+        };
+        let slots = packing.slots(vector.ciphertexts().public_key())?;
+        let ciphertexts = vector.ciphertexts().fold(slots.count(), slots.width());
+        Self::from_parts(ciphertexts, packing.unit.clone(), packing)
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> usize {
+        self.packing.len
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The present scale and bound of every value.
+    pub fn format(&self) -> &FixedFormat {
+        self.inner.format()
+    }
+
+    /// The ciphertexts that hold the slots.
+    pub fn ciphertexts(&self) -> &CiphertextVector {
+        self.inner.ciphertexts()
+    }
+
+    /// How many more freshly packed vectors can be added to this one.
+    pub fn headroom(&self) -> u64 {
+        let spare = &self.packing.limit() - self.format().bound();
+        let fresh = self.packing.unit.bound_at(self.format().decimals());
+        let (count, _) = spare.div_rem_euclid(&fresh).expect("a bound is positive");
+        u64::try_from(&count).expect("it never exceeds the stated headroom")
+    }
+
+    /// The exact values, with the format's decimals.
+    ///
+    /// # Errors
+    /// For another key, or a slot outside the format, which means that a ciphertext was damaged or
+    /// a format was declared falsely. Not every such fault can be seen.
+    pub fn decrypt(&self, key: &SecretKey) -> Result<Vec<Decimal>> {
+        let plaintexts = self.inner.decrypt_plaintexts(key)?;
+        let slots = self.packing.slots(key.public_key())?;
+        let mut values = Vec::with_capacity(self.len());
+        for plaintext in &plaintexts {
+            let count = slots.count().min(self.len() - values.len());
+            for mantissa in slots
+                .split(plaintext, count)
+                .map_err(|e| e.at(values.len()))?
+            {
+                let value = self.format().checked(&mantissa);
+                values.push(value.map_err(|e| e.at(values.len()))?);
+            }
+        }
+        Ok(values)
+    }
+
+    /// Slot-by-slot sums.
+    ///
+    /// # Errors
+    /// [`Error::HeadroomExhausted`]; [`Error::PackingMismatch`] unless both vectors were packed
+    /// with the same length, format and headroom; an error for mixed keys.
+    pub fn add(&self, other: &Self) -> Result<Self> {
+        self.check_sum(other)?;
+        Ok(self.with(self.inner.add(&other.inner)?))
+    }
+
+    /// Slot-by-slot differences. They use as much headroom as sums.
+    ///
+    /// # Errors
+    /// Those of [`add`](Self::add).
+    pub fn sub(&self, other: &Self) -> Result<Self> {
+        self.check_sum(other)?;
+        Ok(self.with(self.inner.sub(&other.inner)?))
+    }
+
+    /// Every value negated. This uses no headroom.
+    pub fn neg(&self) -> Result<Self> {
+        Ok(self.with(self.inner.neg()?))
+    }
+
+    /// Every value times one secret scalar. This uses the headroom of a sum with as many terms as
+    /// the largest mantissa in the scalar's format, so give the scalar a tight one.
+    ///
+    /// # Errors
+    /// [`Error::HeadroomExhausted`].
+    pub fn mul(&self, scalar: impl Into<Fixed>) -> Result<Self> {
+        let scalar = scalar.into();
+        let format = self.format().times(scalar.format())?;
+        self.packing.check(&format)?;
+        let scalars = vec![scalar.mantissa(); self.inner.len()];
+        let ciphertexts = self.ciphertexts().mul(&scalars)?;
+        Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
+    }
+
+    /// The same values under fresh noise.
+    ///
+    /// # Errors
+    /// If `noise` belongs to another key.
+    pub fn rerandomize<R: CryptoRng + ?Sized>(
+        &self,
+        noise: &impl UniformNoise,
+        rng: &mut R,
+    ) -> Result<Self> {
+        Ok(self.with(self.inner.rerandomize(noise, rng)?))
+    }
+
+    /// There must be as many ciphertexts as the packing takes, and `format` must have at least the
+    /// decimals and the bound of its unit.
+    pub(crate) fn from_parts(
+        ciphertexts: CiphertextVector,
+        format: FixedFormat,
+        packing: Packing,
+    ) -> Result<Self> {
+        packing.check(&format)?;
+        let inner = FixedVector::from_ciphertexts(ciphertexts, format)?;
+        Ok(Self { inner, packing })
+    }
+
+    pub(crate) fn packing(&self) -> &Packing {
+        &self.packing
+    }
+
+    fn check_sum(&self, other: &Self) -> Result<()> {
+        if self.packing != other.packing {
+            return Err(Error::PackingMismatch);
+        }
+        self.packing.check(&self.format().plus(other.format()))
+    }
+
+    fn with(&self, inner: FixedVector) -> Self {
+        let packing = self.packing.clone();
+        Self { inner, packing }
+    }
+}

@@ -1,0 +1,188 @@
+//! Ciphertexts as bytes, with their key's fingerprint and their public metadata.
+
+use super::envelope::{Kind, Reader, Writer};
+use crate::encoding::{Packing, check_digits};
+use crate::error::indexed;
+use crate::{
+    Ciphertext, CiphertextVector, EncryptedFixed, Error, FixedFormat, FixedVector, PackedVector,
+    PublicKey, Result,
+};
+
+/// Starts a frame that will hold `count` ciphertexts of `key`.
+fn writer(kind: Kind, key: &PublicKey, count: usize) -> Writer {
+    // Two ciphertexts' worth of bytes hold any metadata.
+    let mut writer = Writer::new(kind, (count + 2) * key.ciphertext_len());
+    writer.bytes(key.fingerprint().as_bytes());
+    writer
+}
+
+/// Reads a whole frame that must belong to `key`.
+fn read<T>(
+    kind: Kind,
+    key: &PublicKey,
+    bytes: &[u8],
+    fields: impl FnOnce(&mut Reader<'_>) -> Result<T>,
+) -> Result<T> {
+    Reader::read(kind, bytes, |reader| {
+        if &reader.array()? != key.fingerprint().as_bytes() {
+            return Err(Error::WrongKey);
+        }
+        fields(reader)
+    })
+}
+
+impl Writer {
+    fn format(&mut self, format: &FixedFormat) {
+        self.bytes(&format.decimals().to_be_bytes());
+        self.number(format.bound());
+    }
+
+    /// Ends the frame with a count of values and the ciphertexts that hold them.
+    fn finish_with(mut self, count: usize, ciphertexts: &CiphertextVector) -> Vec<u8> {
+        self.bytes(&(count as u64).to_be_bytes());
+        for ciphertext in ciphertexts.to_ciphertexts() {
+            self.bytes(&ciphertext.to_bytes());
+        }
+        self.finish()
+    }
+}
+
+impl Reader<'_> {
+    fn format(&mut self, key: &PublicKey) -> Result<FixedFormat> {
+        let decimals = check_digits(u32::from_be_bytes(self.array()?).into())?;
+        FixedFormat::from_bound(decimals, &self.number()?).within(key)
+    }
+
+    fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext> {
+        key.ciphertext_from_bytes(self.bytes(key.ciphertext_len())?)
+    }
+
+    fn ciphertexts(&mut self, key: &PublicKey, count: usize) -> Result<CiphertextVector> {
+        let len = key.ciphertext_len();
+        let entries = self.bytes(count.saturating_mul(len))?.chunks(len);
+        let ciphertexts = indexed(entries.map(|bytes| key.ciphertext_from_bytes(bytes)))?;
+        CiphertextVector::new(key, &ciphertexts)
+    }
+
+    fn vector(&mut self, key: &PublicKey) -> Result<CiphertextVector> {
+        let count = self.count()?;
+        self.ciphertexts(key, count)
+    }
+}
+
+/// One ciphertext in a frame. [`Ciphertext::to_bytes`] is the bare number.
+#[cfg(feature = "serde")]
+pub(super) fn ciphertext_to_frame(ciphertext: &Ciphertext) -> Vec<u8> {
+    let mut writer = writer(Kind::Ciphertext, ciphertext.public_key(), 1);
+    writer.bytes(&ciphertext.to_bytes());
+    writer.finish()
+}
+
+#[cfg(feature = "serde")]
+pub(super) fn ciphertext_from_frame(key: &PublicKey, bytes: &[u8]) -> Result<Ciphertext> {
+    read(Kind::Ciphertext, key, bytes, |reader| {
+        reader.ciphertext(key)
+    })
+}
+
+impl CiphertextVector {
+    /// The vector in its versioned binary form, which names the key.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        writer(Kind::CiphertextVector, self.public_key(), self.len()).finish_with(self.len(), self)
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote.
+    ///
+    /// # Errors
+    /// If the bytes are malformed, belong to another key or hold a ciphertext out of range.
+    pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
+        read(Kind::CiphertextVector, key, bytes, |reader| {
+            reader.vector(key)
+        })
+    }
+}
+
+impl EncryptedFixed {
+    /// The number in its versioned binary form, which names the key and holds the format.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = writer(Kind::EncryptedFixed, self.ciphertext().public_key(), 1);
+        writer.format(self.format());
+        writer.bytes(&self.ciphertext().to_bytes());
+        writer.finish()
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote. Whoever wrote it vouches for the format.
+    ///
+    /// # Errors
+    /// If the bytes are malformed or belong to another key, or the ciphertext or the format is out
+    /// of the key's range.
+    pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
+        read(Kind::EncryptedFixed, key, bytes, |reader| {
+            let format = reader.format(key)?;
+            Self::from_ciphertext(reader.ciphertext(key)?, format)
+        })
+    }
+}
+
+impl FixedVector {
+    /// The vector in its versioned binary form, which names the key and holds the format.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let ciphertexts = self.ciphertexts();
+        let mut writer = writer(Kind::FixedVector, ciphertexts.public_key(), self.len());
+        writer.format(self.format());
+        writer.finish_with(self.len(), ciphertexts)
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote. Whoever wrote it vouches for the format.
+    ///
+    /// # Errors
+    /// If the bytes are malformed or belong to another key, or a ciphertext or the format is out of
+    /// the key's range.
+    pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
+        read(Kind::FixedVector, key, bytes, |reader| {
+            let format = reader.format(key)?;
+            Self::from_ciphertexts(reader.vector(key)?, format)
+        })
+    }
+}
+
+impl PackedVector {
+    /// The vector in its versioned binary form, which names the key and holds the format and the
+    /// headroom.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let ciphertexts = self.ciphertexts();
+        let mut writer = writer(
+            Kind::PackedVector,
+            ciphertexts.public_key(),
+            ciphertexts.len(),
+        );
+        writer.format(&self.packing().unit);
+        writer.bytes(&self.packing().headroom.to_be_bytes());
+        writer.format(self.format());
+        writer.finish_with(self.len(), ciphertexts)
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote. Whoever wrote it vouches for the format.
+    ///
+    /// # Errors
+    /// If the bytes are malformed or belong to another key, or a ciphertext or the slots are out of
+    /// the key's range.
+    pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
+        read(Kind::PackedVector, key, bytes, |reader| {
+            let unit = reader.format(key)?;
+            let headroom = u64::from_be_bytes(reader.array()?);
+            let format = reader.format(key)?;
+            if format.decimals() < unit.decimals() || format.bound() < unit.bound() {
+                return Err(reader.malformed("its format has shrunk since it was packed"));
+            }
+            let len = reader.count()?;
+            let packing = Packing {
+                unit,
+                headroom,
+                len,
+            };
+            let ciphertexts = reader.ciphertexts(key, packing.ciphertext_count(key)?)?;
+            Self::from_parts(ciphertexts, format, packing)
+        })
+    }
+}

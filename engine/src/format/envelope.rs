@@ -1,0 +1,163 @@
+//! The frame around every binary format: a magic, a kind and a version, then fields.
+
+use zeroize::Zeroizing;
+
+use crate::{Error, Integer, Result};
+
+const MAGIC: &[u8; 4] = b"PAIL";
+const VERSION: u8 = 1;
+
+/// No stored number, other than a ciphertext, is longer than the largest modulus.
+pub(super) const MAX_NUMBER_BYTES: usize = 512;
+
+/// What a frame holds. The numbers are part of the format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    PublicKey = 1,
+    SecretKey = 2,
+    Ciphertext = 3,
+    CiphertextVector = 4,
+    EncryptedFixed = 5,
+    FixedVector = 6,
+    PackedVector = 7,
+}
+
+impl Kind {
+    const ALL: [Self; 7] = [
+        Self::PublicKey,
+        Self::SecretKey,
+        Self::Ciphertext,
+        Self::CiphertextVector,
+        Self::EncryptedFixed,
+        Self::FixedVector,
+        Self::PackedVector,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::PublicKey => "public key",
+            Self::SecretKey => "secret key",
+            Self::Ciphertext => "ciphertext",
+            Self::CiphertextVector => "ciphertext vector",
+            Self::EncryptedFixed => "fixed-point ciphertext",
+            Self::FixedVector => "fixed-point vector",
+            Self::PackedVector => "packed vector",
+        }
+    }
+
+    /// The error for data that is not well formed. `reason` is static, so it holds none of the data.
+    pub(super) fn malformed(self, reason: &'static str) -> Error {
+        Error::Malformed {
+            what: self.name(),
+            reason,
+        }
+    }
+
+    /// The error for finding another kind in place of this one.
+    pub(super) fn mistaken_for(self, found: Self) -> Error {
+        Error::WrongKind {
+            expected: self.name(),
+            found: found.name(),
+        }
+    }
+}
+
+/// A non-negative number, big-endian, in the fewest bytes. Its length is public.
+pub(super) fn minimal_bytes(number: &Integer) -> Zeroizing<Vec<u8>> {
+    number
+        .to_be_bytes(number.bits_vartime().div_ceil(8) as usize)
+        .expect("a non-negative number fits its own length")
+}
+
+/// Builds a frame.
+pub(super) struct Writer(Vec<u8>);
+
+impl Writer {
+    /// Nothing is moved in memory while the fields take at most `capacity` bytes.
+    pub(super) fn new(kind: Kind, capacity: usize) -> Self {
+        let mut bytes = Vec::with_capacity(MAGIC.len() + 2 + capacity);
+        bytes.extend_from_slice(MAGIC);
+        bytes.extend_from_slice(&[kind as u8, VERSION]);
+        Self(bytes)
+    }
+
+    pub(super) fn bytes(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    /// A positive number no longer than a modulus, after two bytes of length.
+    pub(super) fn number(&mut self, number: &Integer) {
+        let bytes = minimal_bytes(number);
+        self.bytes(&(bytes.len() as u16).to_be_bytes());
+        self.bytes(&bytes);
+    }
+
+    pub(super) fn finish(self) -> Vec<u8> {
+        self.0
+    }
+}
+
+/// Takes a frame apart. It only borrows, so a false length allocates nothing.
+pub(super) struct Reader<'a> {
+    kind: Kind,
+    rest: &'a [u8],
+}
+
+impl<'a> Reader<'a> {
+    /// Reads a whole frame of the given kind with `fields`, and refuses anything after it.
+    pub(super) fn read<T>(
+        kind: Kind,
+        bytes: &'a [u8],
+        fields: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let rest = bytes
+            .strip_prefix(MAGIC)
+            .ok_or(kind.malformed("it does not start with \"PAIL\""))?;
+        let mut reader = Self { kind, rest };
+        let [tag, version] = reader.array()?;
+        if version != VERSION {
+            return Err(Error::UnsupportedVersion { version });
+        }
+        match Kind::ALL.into_iter().find(|&known| known as u8 == tag) {
+            Some(found) if found == kind => {}
+            Some(found) => return Err(kind.mistaken_for(found)),
+            None => return Err(kind.malformed("its kind is unknown")),
+        }
+        let value = fields(&mut reader)?;
+        if !reader.rest.is_empty() {
+            return Err(kind.malformed("bytes follow its end"));
+        }
+        Ok(value)
+    }
+
+    pub(super) fn malformed(&self, reason: &'static str) -> Error {
+        self.kind.malformed(reason)
+    }
+
+    pub(super) fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
+        self.rest
+            .split_off(..len)
+            .ok_or(self.malformed("it is truncated"))
+    }
+
+    pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        Ok(self.bytes(N)?.try_into().expect("N bytes were taken"))
+    }
+
+    /// A count of entries. One beyond `usize` saturates, and then no input is long enough.
+    pub(super) fn count(&mut self) -> Result<usize> {
+        Ok(usize::try_from(u64::from_be_bytes(self.array()?)).unwrap_or(usize::MAX))
+    }
+
+    /// The counterpart of [`Writer::number`].
+    pub(super) fn number(&mut self) -> Result<Integer> {
+        let len = u16::from_be_bytes(self.array()?).into();
+        if len > MAX_NUMBER_BYTES {
+            return Err(self.malformed("a number has more than 4096 bits"));
+        }
+        match self.bytes(len)? {
+            [] | [0, ..] => Err(self.malformed("a number is empty or starts with a zero byte")),
+            bytes => Ok(Integer::from_be_bytes(bytes)),
+        }
+    }
+}

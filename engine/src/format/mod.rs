@@ -1,0 +1,18 @@
+//! Stored forms of keys and ciphertexts, as `docs/formats.md` specifies them.
+
+mod ciphertexts;
+mod envelope;
+#[cfg(feature = "json")]
+mod json;
+#[cfg(feature = "json")]
+mod json_keys;
+mod keys;
+#[cfg(feature = "json")]
+mod phe;
+#[cfg(feature = "serde")]
+mod stored;
+
+#[cfg(feature = "json")]
+pub use phe::PheCiphertext;
+#[cfg(feature = "serde")]
+pub use stored::{Storable, Stored};

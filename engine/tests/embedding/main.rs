@@ -1,0 +1,15 @@
+//! The engine as an embedder uses it: numbers, packing, formats, and inputs that broke other
+//! libraries. Only the public API is used.
+
+mod damaged;
+mod decimal;
+mod faults_keys;
+mod faults_values;
+mod fixed;
+mod fixed_vector;
+mod packing;
+mod phe;
+mod samples;
+#[cfg(feature = "serde")]
+mod serde_forms;
+mod support;
