@@ -1,0 +1,132 @@
+//! The provider's message in round 2.
+
+use std::fmt;
+
+use paillier_engine::Ciphertext;
+use paillier_engine::crypto_bigint::Choice;
+use paillier_engine::oblivious::Swap;
+
+use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, with_list};
+use super::{Digest, MessageKind, digest};
+use crate::ticket::SentTicket;
+use crate::{Error, Fault, Result, Session};
+
+/// The provider's share of every slot's hash: step 2.4.
+pub(crate) type Seed = [u8; 32];
+
+/// The entries of lists 2.2 and 2.3 at one index.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    /// E1(x + r2).
+    pub(crate) blinded: Ciphertext,
+    /// E2(r2).
+    pub(crate) blinding: Ciphertext,
+}
+
+impl Swap for Entry {
+    fn swap_if(&mut self, other: &mut Self, choice: Choice) -> paillier_engine::Result<()> {
+        self.blinded.swap_if(&mut other.blinded, choice)?;
+        self.blinding.swap_if(&mut other.blinding, choice)
+    }
+}
+
+/// A broadcast that a player has read and found well formed, ready for
+/// [`Submitted::open_tickets`](crate::Submitted::open_tickets).
+#[derive(Clone)]
+pub struct Broadcast {
+    pub(crate) session: Digest,
+    pub(crate) digest: Digest,
+    pub(crate) seed: Seed,
+    /// Never empty, and never longer than `entries`.
+    pub(crate) tickets: Vec<SentTicket>,
+    pub(crate) entries: Vec<Entry>,
+}
+
+impl Session {
+    /// The length in bytes of a broadcast in which `players` players answer for `values` values.
+    pub fn broadcast_len(&self, players: usize, values: usize) -> usize {
+        let fixed = HEADER_LEN + 2 * NUMBER_LEN + size_of::<Seed>();
+        let entry_len = self.players_key().ciphertext_len() + self.provider_key().ciphertext_len();
+        with_list(
+            with_list(fixed, players, SentTicket::encoded_len(self)),
+            values,
+            entry_len,
+        )
+    }
+}
+
+impl Broadcast {
+    pub(crate) fn encode(
+        session: &Session,
+        seed: &Seed,
+        tickets: &[SentTicket],
+        entries: &[Entry],
+    ) -> Vec<u8> {
+        let len = session.broadcast_len(tickets.len(), entries.len());
+        let mut writer = Writer::new(session, MessageKind::Broadcast, len);
+        writer.count(tickets.len());
+        writer.count(entries.len());
+        writer.bytes(seed);
+        tickets.iter().for_each(|ticket| ticket.write(&mut writer));
+        for entry in entries {
+            writer.ciphertext(&entry.blinded);
+            writer.ciphertext(&entry.blinding);
+        }
+        writer.finish()
+    }
+
+    /// Reads and checks the whole message. No secret is involved, so a refusal shows nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Broadcast`] if it is malformed, of another session, or has lists that are shorter
+    /// or longer than the session allows.
+    pub fn decode(session: &Session, message: &[u8]) -> Result<Self> {
+        Self::read(session, message).map_err(Error::Broadcast)
+    }
+
+    fn read(session: &Session, message: &[u8]) -> Result<Self, Fault> {
+        let mut reader = Reader::new(session, MessageKind::Broadcast, message)?;
+        let players = reader.count("tickets", 1..=session.players())?;
+        // Players may leave, but their values stay.
+        let fewest_values = players.max(session.min_players());
+        let values = reader.count("values", fewest_values..=session.max_values())?;
+        reader.expect_len(session.broadcast_len(players, values))?;
+        Ok(Self {
+            session: *session.digest(),
+            seed: reader.array()?,
+            tickets: reader.list(players, |reader| SentTicket::read(session, reader))?,
+            entries: reader.list(values, |reader| {
+                Ok(Entry {
+                    blinded: reader.ciphertext(session.players_key())?,
+                    blinding: reader.ciphertext(session.provider_key())?,
+                })
+            })?,
+            digest: digest(message),
+        })
+    }
+
+    /// How many players answer in this attempt.
+    pub fn players(&self) -> usize {
+        self.tickets.len()
+    }
+
+    /// How many values are being shuffled.
+    pub fn values(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The SHA-256 hash of the message, which tells one attempt from another.
+    pub fn digest(&self) -> &[u8; 32] {
+        &self.digest
+    }
+}
+
+impl fmt::Debug for Broadcast {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Broadcast")
+            .field("players", &self.players())
+            .field("values", &self.values())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,151 @@
+//! The header and the fields that all messages are made of. Numbers are big-endian.
+
+use std::ops::RangeInclusive;
+
+use paillier_engine::{Ciphertext, PublicKey};
+
+use super::{DIGEST_LEN, MessageKind};
+use crate::{Fault, PlayerId, Result, Session};
+
+const MAGIC: [u8; 4] = *b"SHUF";
+const VERSION: u8 = 1;
+
+/// Magic, version, kind and the session's digest.
+pub(super) const HEADER_LEN: usize = MAGIC.len() + 2 + DIGEST_LEN;
+
+/// A count or a player's number.
+pub(super) const NUMBER_LEN: usize = size_of::<u32>();
+
+/// The length of `fixed` bytes and a list. Counts from a caller may be absurd, so it saturates.
+pub(super) fn with_list(fixed: usize, count: usize, item_len: usize) -> usize {
+    count.saturating_mul(item_len).saturating_add(fixed)
+}
+
+pub(crate) struct Writer(Vec<u8>);
+
+impl Writer {
+    /// Starts a message that will have `len` bytes.
+    pub(super) fn new(session: &Session, kind: MessageKind, len: usize) -> Self {
+        let mut writer = Self(Vec::with_capacity(len));
+        writer.bytes(&MAGIC);
+        writer.bytes(&[VERSION, kind as u8]);
+        writer.bytes(session.digest());
+        writer
+    }
+
+    pub(crate) fn bytes(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    pub(super) fn sender(&mut self, sender: PlayerId) {
+        self.bytes(&sender.0.to_be_bytes());
+    }
+
+    /// The session's limits keep every count within 32 bits.
+    pub(super) fn count(&mut self, count: usize) {
+        self.bytes(&(count as u32).to_be_bytes());
+    }
+
+    pub(crate) fn ciphertext(&mut self, ciphertext: &Ciphertext) {
+        self.bytes(&ciphertext.to_bytes());
+    }
+
+    pub(super) fn finish(self) -> Vec<u8> {
+        self.0
+    }
+}
+
+pub(crate) struct Reader<'a> {
+    message: &'a [u8],
+    offset: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// Checks the header, and stands after it.
+    pub(super) fn new(
+        session: &Session,
+        expected: MessageKind,
+        message: &'a [u8],
+    ) -> Result<Self, Fault> {
+        let mut reader = Self { message, offset: 0 };
+        if reader.array()? != MAGIC {
+            return Err(Fault::NotAMessage);
+        }
+        let [version, kind] = reader.array()?;
+        if version != VERSION {
+            return Err(Fault::Version(version));
+        }
+        let found = MessageKind::from_byte(kind).ok_or(Fault::NotAMessage)?;
+        if reader.array()? != *session.digest() {
+            return Err(Fault::OtherSession);
+        }
+        if found != expected {
+            return Err(Fault::OutOfTurn { expected, found });
+        }
+        Ok(reader)
+    }
+
+    /// Checks the whole message's length. Nothing is allocated for a list before this.
+    pub(super) fn expect_len(&self, len: usize) -> Result<(), Fault> {
+        match self.message.len() {
+            actual if actual < len => Err(Fault::Truncated),
+            actual if actual > len => Err(Fault::TrailingBytes),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {
+        let bytes = self.message[self.offset..]
+            .get(..len)
+            .ok_or(Fault::Truncated)?;
+        self.offset += len;
+        Ok(bytes)
+    }
+
+    pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+        self.bytes(N)?.try_into().map_err(|_| Fault::Truncated)
+    }
+
+    pub(super) fn expect_sender(&mut self, expected: PlayerId) -> Result<(), Fault> {
+        match PlayerId(u32::from_be_bytes(self.array()?)) {
+            sender if sender == expected => Ok(()),
+            other => Err(Fault::OtherSender(other)),
+        }
+    }
+
+    pub(super) fn count(
+        &mut self,
+        what: &'static str,
+        allowed: RangeInclusive<usize>,
+    ) -> Result<usize, Fault> {
+        let found = u32::from_be_bytes(self.array()?) as usize;
+        if !allowed.contains(&found) {
+            return Err(Fault::Count {
+                what,
+                found,
+                min: *allowed.start(),
+                max: *allowed.end(),
+            });
+        }
+        Ok(found)
+    }
+
+    pub(crate) fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext, Fault> {
+        let offset = self.offset;
+        key.ciphertext_from_bytes(self.bytes(key.ciphertext_len())?)
+            .map_err(|cause| Fault::Ciphertext { offset, cause })
+    }
+
+    pub(super) fn list<T>(
+        &mut self,
+        count: usize,
+        mut read: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        // At its full size from the start, so that growing leaves no copies behind.
+        let mut items = Vec::with_capacity(count);
+        for _ in 0..count {
+            items.push(read(self)?);
+        }
+        Ok(items)
+    }
+}

@@ -1,0 +1,160 @@
+//! The provider during one attempt at round 2.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use paillier_engine::rand_core::CryptoRng;
+use paillier_engine::{Ciphertext, Residue};
+
+use super::Closed;
+use super::closed::SlotCounts;
+use crate::message::{Answer, Digest, SlotAnswer, digest};
+use crate::party::Key;
+use crate::{Error, Fault, PlayerId, Refused, Result};
+
+/// The provider while it takes the answers to one broadcast.
+pub struct Answering {
+    closed: Closed,
+    message: Arc<[u8]>,
+    digest: Digest,
+    slots: SlotCounts,
+    answers: BTreeMap<PlayerId, Vec<SlotAnswer>>,
+}
+
+impl Answering {
+    pub(super) fn new(closed: Closed, message: Vec<u8>, slots: SlotCounts) -> Self {
+        let digest = digest(&message);
+        Self {
+            closed,
+            message: message.into(),
+            digest,
+            slots,
+            answers: BTreeMap::new(),
+        }
+    }
+
+    /// The encoded broadcast, the same for every player of this attempt.
+    pub fn message(&self) -> Arc<[u8]> {
+        Arc::clone(&self.message)
+    }
+
+    /// How many values `player` answers for, or `None` if it has no part in this attempt.
+    pub fn slots(&self, player: PlayerId) -> Option<usize> {
+        self.slots.get(&player).copied()
+    }
+
+    /// Takes an answer from the player whom the channel has authenticated as `from`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Message`], and nothing has changed. [`Fault::Repeated`] means that this player has
+    /// answered this broadcast already, so it can be acknowledged again.
+    pub fn accept(&mut self, from: PlayerId, message: &[u8]) -> Result<()> {
+        self.take(from, message)
+            .map_err(|fault| Error::Message { from, fault })
+    }
+
+    fn take(&mut self, from: PlayerId, message: &[u8]) -> Result<(), Fault> {
+        let answer = Answer::decode(self.closed.provider.session(), from, message)?;
+        // An answer to an earlier attempt would unblind, doubling one value and losing another.
+        if answer.broadcast != self.digest {
+            return Err(Fault::OtherBroadcast);
+        }
+        let expected = self.slots(from).ok_or(Fault::NotInAttempt)?;
+        if answer.slots.len() != expected {
+            return Err(Fault::Slots {
+                found: answer.slots.len(),
+                expected,
+            });
+        }
+        if self.answers.contains_key(&from) {
+            return Err(Fault::Repeated);
+        }
+        self.answers.insert(from, answer.slots);
+        Ok(())
+    }
+
+    /// The players whose answers are held, in order.
+    pub fn answered(&self) -> Vec<PlayerId> {
+        self.answers.keys().copied().collect()
+    }
+
+    /// The players of this attempt who have not answered, in order.
+    pub fn awaited(&self) -> Vec<PlayerId> {
+        self.slots
+            .keys()
+            .copied()
+            .filter(|id| !self.answers.contains_key(id))
+            .collect()
+    }
+
+    /// Gives up this attempt and discards its answers. Every input is kept for the next.
+    pub fn abandon(self) -> Closed {
+        self.closed
+    }
+
+    /// Step 2.10: returns all values, shuffled and encrypted under the players' key.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::AnswersMissing`] until every player has answered; there is no partial output. With
+    /// [`Fault::Undecryptable`], that player's answer is discarded and awaited again.
+    pub fn finish<R: CryptoRng + ?Sized>(
+        mut self,
+        rng: &mut R,
+    ) -> Result<Vec<Ciphertext>, Refused<Self>> {
+        self.unblind(rng).map_err(|error| {
+            if let Error::Message { from, .. } = &error {
+                self.answers.remove(from);
+            }
+            Refused::new(self, error)
+        })
+    }
+
+    fn unblind<R: CryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<Ciphertext>> {
+        if let awaited @ [first, ..] = self.awaited().as_slice() {
+            return Err(Error::AnswersMissing {
+                missing: awaited.len(),
+                first: *first,
+            });
+        }
+        let party = &self.closed.provider.party;
+        let answers = || self.answers.values().flatten();
+
+        let masked: Vec<_> = answers().map(|slot| slot.masked_blinding.clone()).collect();
+        let sums: Vec<Residue> = party.decrypt(&masked).map_err(|error| self.blame(error))?;
+        let negated: Vec<_> = sums.into_iter().map(|sum| -&sum.0).collect();
+
+        // -(r2 + r3) + (x + r2) + r3
+        let output = party.encrypt_reduced(Key::Players, &negated, rng)?;
+        let output = party.multiply(&output, answers().map(|slot| &slot.blinded))?;
+        Ok(party.multiply(&output, answers().map(|slot| &slot.mask))?)
+    }
+
+    /// Turns the index of a failed decryption into the player who sent that ciphertext.
+    fn blame(&self, error: paillier_engine::Error) -> Error {
+        let mut senders = self
+            .answers
+            .iter()
+            .flat_map(|(id, slots)| slots.iter().map(|_| *id));
+        if let paillier_engine::Error::InBatch { index, .. } = &error
+            && let Some(from) = senders.nth(*index)
+        {
+            return Error::Message {
+                from,
+                fault: Fault::Undecryptable,
+            };
+        }
+        error.into()
+    }
+}
+
+impl fmt::Debug for Answering {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Answering")
+            .field("players", &self.slots.len())
+            .field("answered", &self.answers.len())
+            .finish_non_exhaustive()
+    }
+}
