@@ -1,9 +1,13 @@
 //! Table lookup by masks, shared by every kernel.
 
-use std::array;
 use std::hint::black_box;
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+
 use super::LaneIndices;
+
+/// Entries merged in one pass over the result.
+const STRIDE: usize = 4;
 
 /// How a table stores its entries.
 #[derive(Clone, Copy)]
@@ -14,41 +18,71 @@ pub(crate) enum Layout {
     Shared,
 }
 
+/// Bit operations on a vector of one 64-bit word for each lane.
+pub(super) trait Bitwise: Copy {
+    type Vector: Pod + Send + Sync;
+
+    fn splat(self, word: u64) -> Self::Vector;
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// All ones in the lanes where `a` and `b` hold the same index, which is below 2^63.
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+}
+
 #[inline(always)]
-pub(super) fn select<const LANES: usize>(
+pub(super) fn select<B: Bitwise>(
+    bits: B,
     out: &mut [u64],
     table: &[u64],
     layout: Layout,
     indices: &LaneIndices,
 ) {
-    let out = out.as_chunks_mut::<LANES>().0;
+    let out = cast_slice_mut(out);
     match layout {
-        Layout::PerLane => scan(out, table.as_chunks::<LANES>().0, indices),
-        Layout::Shared => scan(out, table.as_chunks::<1>().0, indices),
+        Layout::PerLane => scan(
+            bits,
+            out,
+            cast_slice(table),
+            indices,
+            #[inline(always)]
+            |limb| limb,
+        ),
+        Layout::Shared => scan(
+            bits,
+            out,
+            table,
+            indices,
+            #[inline(always)]
+            |word| bits.splat(word),
+        ),
     }
 }
 
 #[inline(always)]
-fn scan<const LANES: usize, const STORED: usize>(
-    out: &mut [[u64; LANES]],
-    table: &[[u64; STORED]],
+fn scan<B: Bitwise, Stored: Copy>(
+    bits: B,
+    out: &mut [B::Vector],
+    table: &[Stored],
     indices: &LaneIndices,
+    widen: impl Fn(Stored) -> B::Vector,
 ) {
     let limbs = out.len();
-    debug_assert!(table.len().is_multiple_of(4 * limbs));
-    out.fill([0; LANES]);
-    for (pass, entries) in table.chunks_exact(4 * limbs).enumerate() {
-        let mut masks = [[0; LANES]; 4];
-        for (offset, mask) in masks.iter_mut().enumerate() {
-            *mask = lane_masks(indices, 4 * pass + offset);
+    debug_assert!(table.len().is_multiple_of(STRIDE * limbs));
+    out.fill(Zeroable::zeroed());
+    for (pass, stride) in table.chunks_exact(STRIDE * limbs).enumerate() {
+        let mut masks = [Zeroable::zeroed(); STRIDE];
+        let mut entries = [&stride[..limbs]; STRIDE];
+        for offset in 0..STRIDE {
+            masks[offset] = lane_mask(bits, indices, STRIDE * pass + offset);
+            entries[offset] = &stride[offset * limbs..][..limbs];
         }
-        let entries: [_; 4] = array::from_fn(|offset| &entries[offset * limbs..][..limbs]);
         for (limb, found) in out.iter_mut().enumerate() {
             let mut merged = *found;
-            for offset in 0..4 {
-                for lane in 0..LANES {
-                    merged[lane] |= entries[offset][limb][lane % STORED] & masks[offset][lane];
-                }
+            for offset in 0..STRIDE {
+                merged = bits.xor(
+                    merged,
+                    bits.and(widen(entries[offset][limb]), masks[offset]),
+                );
             }
             *found = merged;
         }
@@ -56,27 +90,28 @@ fn scan<const LANES: usize, const STORED: usize>(
 }
 
 #[inline(always)]
-pub(super) fn replace<const LANES: usize>(table: &mut [u64], group: &[u64], indices: &LaneIndices) {
+pub(super) fn replace<B: Bitwise>(
+    bits: B,
+    table: &mut [u64],
+    group: &[u64],
+    indices: &LaneIndices,
+) {
     for (position, entry) in table.chunks_exact_mut(group.len()).enumerate() {
-        let masks = lane_masks::<LANES>(indices, position);
-        let new_limbs = group.as_chunks::<LANES>().0;
-        for (limb, new) in entry.as_chunks_mut::<LANES>().0.iter_mut().zip(new_limbs) {
-            let (mut merged, new) = (*limb, *new);
-            for lane in 0..LANES {
-                merged[lane] ^= (merged[lane] ^ new[lane]) & masks[lane];
-            }
-            *limb = merged;
+        let mask = lane_mask(bits, indices, position);
+        for (limb, &new) in cast_slice_mut(entry).iter_mut().zip(cast_slice(group)) {
+            *limb = bits.xor(*limb, bits.and(bits.xor(*limb, new), mask));
         }
     }
 }
 
 /// All ones in the lanes whose index is `entry`.
 #[inline(always)]
-fn lane_masks<const LANES: usize>(indices: &LaneIndices, entry: usize) -> [u64; LANES] {
-    let mut masks = [0; LANES];
-    for lane in 0..LANES {
-        masks[lane] = u64::from(indices[lane] == entry as u64).wrapping_neg();
-    }
-    // Hidden from the optimizer, which would turn known masks into branches or masked loads.
-    black_box(masks)
+fn lane_mask<B: Bitwise>(bits: B, indices: &LaneIndices, entry: usize) -> B::Vector {
+    let bytes = &bytemuck::bytes_of(indices)[..size_of::<B::Vector>()];
+    let mask = bits.equal(
+        bytemuck::pod_read_unaligned(bytes),
+        bits.splat(entry as u64),
+    );
+    // Hidden from the optimizer, which would turn a known mask into branches or masked loads.
+    black_box(mask)
 }

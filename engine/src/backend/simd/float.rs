@@ -6,7 +6,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::{Column, Cut, HEADROOM, Limbs, MAX_BITS};
+use super::{Bitwise, Column, Cut, HEADROOM, Limbs, MAX_BITS};
 
 /// Adding this puts an integer of less than 51 bits into the low bits of the mantissa.
 const INTEGER_ANCHOR: f64 = 1.5 * power_of_two(52);
@@ -71,9 +71,33 @@ impl<S: Simd> Float<S> {
     }
 }
 
-impl<S: Simd> Limbs for Float<S> {
+impl<S: Simd> Bitwise for Float<S> {
     type Vector = S::f64s;
 
+    #[inline(always)]
+    fn splat(self, word: u64) -> S::f64s {
+        bytemuck::cast(self.simd.splat_u64s(word))
+    }
+
+    #[inline(always)]
+    fn and(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.simd.and_f64s(a, b)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.simd.xor_f64s(a, b)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        let same = self.simd.equal_u64s(bytemuck::cast(a), bytemuck::cast(b));
+        self.simd
+            .select_f64s(same, self.splat(u64::MAX), self.splat(0))
+    }
+}
+
+impl<S: Simd> Limbs for Float<S> {
     const SIGNED: bool = true;
 
     fn cut(bits: u32) -> Cut {

@@ -4,7 +4,7 @@
 
 use std::arch::x86_64::{__m256i, __m512i};
 
-use super::{Column, Cut, HEADROOM, Limbs, MAX_BITS};
+use super::{Bitwise, Column, Cut, HEADROOM, Limbs, MAX_BITS};
 
 const LIMB_BITS: u32 = 52;
 
@@ -30,7 +30,7 @@ pulp::simd_type!({
 });
 
 macro_rules! ifma_limbs {
-    ($name:ident: $vector:ident, $unit:ident, $add:ident, $sub:ident, $and:ident,
+    ($name:ident: $vector:ident, $unit:ident, $add:ident, $sub:ident, $and:ident, $xor:ident,
      $shift:ident, $low:ident, $high:ident) => {
         #[derive(Clone, Copy)]
         pub(super) struct $name(Cpu);
@@ -39,16 +39,34 @@ macro_rules! ifma_limbs {
             pub(super) fn try_new() -> Option<Self> {
                 Cpu::try_new().map(Self)
             }
+        }
+
+        impl Bitwise for $name {
+            type Vector = $vector;
 
             #[inline(always)]
-            fn splat(word: u64) -> $vector {
+            fn splat(self, word: u64) -> $vector {
                 bytemuck::cast([word; size_of::<$vector>() / 8])
+            }
+
+            #[inline(always)]
+            fn and(self, a: $vector, b: $vector) -> $vector {
+                self.0.$unit.$and(a, b)
+            }
+
+            #[inline(always)]
+            fn xor(self, a: $vector, b: $vector) -> $vector {
+                self.0.$unit.$xor(a, b)
+            }
+
+            #[inline(always)]
+            fn equal(self, a: $vector, b: $vector) -> $vector {
+                let below = self.sub(self.xor(a, b), self.splat(1));
+                self.0.avx512f.$shift::<63>(below)
             }
         }
 
         impl Limbs for $name {
-            type Vector = $vector;
-
             const SIGNED: bool = false;
 
             fn cut(bits: u32) -> Cut {
@@ -72,7 +90,7 @@ macro_rules! ifma_limbs {
 
             #[inline(always)]
             fn zero(self) -> $vector {
-                Self::splat(0)
+                self.splat(0)
             }
 
             #[inline(always)]
@@ -113,18 +131,20 @@ macro_rules! ifma_limbs {
                     column.high,
                     self.0.avx512f.$shift::<{ LIMB_BITS as _ }>(low),
                 );
-                self.0.$unit.$and(low, Self::splat((1 << LIMB_BITS) - 1))
+                self.and(low, self.splat((1 << LIMB_BITS) - 1))
             }
 
             #[inline(always)]
             fn rounding(self) -> $vector {
-                Self::splat(1 << (LIMB_BITS - 1))
+                self.splat(1 << (LIMB_BITS - 1))
             }
         }
     };
 }
 
 ifma_limbs!(Ifma512: __m512i, avx512f, _mm512_add_epi64, _mm512_sub_epi64, _mm512_and_si512,
+    _mm512_xor_si512,
     _mm512_srai_epi64, _mm512_madd52lo_epu64, _mm512_madd52hi_epu64);
 ifma_limbs!(Ifma256: __m256i, avx2, _mm256_add_epi64, _mm256_sub_epi64, _mm256_and_si256,
+    _mm256_xor_si256,
     _mm256_srai_epi64, _mm256_madd52lo_epu64, _mm256_madd52hi_epu64);

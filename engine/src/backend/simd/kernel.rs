@@ -95,14 +95,14 @@ impl<L: Limbs, const LANES: usize> Kernel for SimdKernel<L, LANES> {
     fn select(&self, out: &mut [u64], table: &[u64], layout: Layout, indices: &LaneIndices) {
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::select::<LANES>(out, table, layout, indices),
+            move || select::select(self.limbs, out, table, layout, indices),
         );
     }
 
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::replace::<LANES>(table, group, indices),
+            move || select::replace(self.limbs, table, group, indices),
         );
     }
 

@@ -12,10 +12,9 @@ mod tests;
 
 use std::sync::OnceLock;
 
-use bytemuck::Pod;
-
 use super::Driver;
 use super::choice::Build;
+use super::select::Bitwise;
 use crate::Backend;
 use float::Float;
 use kernel::build;
@@ -42,9 +41,7 @@ struct Cut {
 }
 
 /// Exact arithmetic on vectors of limbs. A value proves that the CPU has the instructions.
-trait Limbs: Copy + Send + Sync + 'static {
-    type Vector: Pod + Send + Sync;
-
+trait Limbs: Bitwise + Send + Sync + 'static {
     /// Whether limbs lie around zero, or from zero up.
     const SIGNED: bool;
 

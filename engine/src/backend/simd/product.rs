@@ -3,13 +3,13 @@
 //! A tile stays in registers until every product that meets in it is summed, and leaves them as
 //! finished limbs. Digits have an even number L ≥ 4 of limbs; loops depend on L alone.
 
-use super::{Column, Limbs};
+use super::{Bitwise, Column, Limbs};
 
 /// Columns in a tile: enough independent sums to hide the multiplier's latency.
 const TILE: usize = 4;
 
-type Digit<'a, L> = &'a [<L as Limbs>::Vector];
-type Tile<L, const N: usize> = [Column<<L as Limbs>::Vector>; N];
+type Digit<'a, L> = &'a [<L as Bitwise>::Vector];
+type Tile<L, const N: usize> = [Column<<L as Bitwise>::Vector>; N];
 
 /// A sum of products of digits, by its columns.
 trait Terms<L: Limbs>: Copy {

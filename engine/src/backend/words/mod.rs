@@ -26,6 +26,29 @@ trait WordOps: Send + Sync + 'static {
     fn sub(difference: &mut [u64], a: &[u64], b: &[u64]) -> u64;
 }
 
+#[derive(Clone, Copy)]
+struct OneLane;
+
+impl select::Bitwise for OneLane {
+    type Vector = u64;
+
+    fn splat(self, word: u64) -> u64 {
+        word
+    }
+
+    fn and(self, a: u64, b: u64) -> u64 {
+        a & b
+    }
+
+    fn xor(self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+
+    fn equal(self, a: u64, b: u64) -> u64 {
+        Choice::from_u64_eq(a, b).to_u64_mask()
+    }
+}
+
 struct WordKernel<Ops> {
     modulus: Nat,
     /// -1/m modulo 2^64.
@@ -132,11 +155,11 @@ impl<Ops: WordOps> Kernel for WordKernel<Ops> {
     }
 
     fn select(&self, out: &mut [u64], table: &[u64], _: Layout, indices: &LaneIndices) {
-        select::select::<1>(out, table, Layout::Shared, indices);
+        select::select(OneLane, out, table, Layout::Shared, indices);
     }
 
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {
-        select::replace::<1>(table, group, indices);
+        select::replace(OneLane, table, group, indices);
     }
 
     fn write_digit(&self, digit: &mut [u64], _lane: usize, value: &Nat) {
