@@ -4,7 +4,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
+use paillier_engine::Backend;
 
+use crate::commands::{decrypt, encrypt, keygen, speed, sum};
 use crate::output::{self, ClosedPipe};
 
 /// Paillier encryption and secret shuffling.
@@ -26,11 +28,24 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Make a secret key and its public key
+    Keygen(keygen::Args),
+    /// Encrypt a list of numbers or a CSV column
+    Encrypt(encrypt::Args),
+    /// Add up ciphertexts without decrypting them
+    Sum(sum::Args),
+    /// Decrypt a ciphertext file to exact decimals
+    Decrypt(decrypt::Args),
+    /// Measure operations per second on each available backend
+    Speed(speed::Args),
+}
 
 /// What the global flags give every subcommand.
 #[derive(Clone, Copy, Debug)]
-pub struct Context {}
+pub struct Context {
+    pub backend: Backend,
+}
 
 /// Wrong usage that the argument parser cannot see. Exits with status 2.
 #[derive(Debug, thiserror::Error)]
@@ -38,7 +53,7 @@ pub struct Context {}
 pub struct UsageError(pub String);
 
 pub fn main() -> ExitCode {
-    match Cli::try_parse().map_or_else(|error| error.exit(), run) {
+    match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if ClosedPipe::caused(&error) => ExitCode::SUCCESS,
         Err(error) => {
@@ -52,5 +67,17 @@ fn run(cli: Cli) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map_or(0, usize::from))
         .build_global()?;
-    match cli.command {}
+    let asked = match cli.backend.as_str() {
+        "auto" => None,
+        name => Some(name.parse::<Backend>()?),
+    };
+    let backend = asked.map_or_else(Backend::auto, |backend| backend.kernel().map(|_| backend))?;
+    let context = Context { backend };
+    match cli.command {
+        Command::Keygen(args) => keygen::run(args, &context),
+        Command::Encrypt(args) => encrypt::run(args, &context),
+        Command::Sum(args) => sum::run(args, &context),
+        Command::Decrypt(args) => decrypt::run(args, &context),
+        Command::Speed(args) => speed::run(args, asked, &context),
+    }
 }

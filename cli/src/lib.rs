@@ -6,7 +6,15 @@
 #![allow(missing_docs)]
 
 mod app;
+pub mod ciphertext_file;
+mod commands;
+mod input;
+pub mod keyfile;
+pub mod limits;
 pub mod output;
 pub mod progress;
+mod spool;
+pub mod text;
+pub mod values;
 
 pub use app::{Context, UsageError, main};

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
 /// Buffered standard output; flush it when done. If its reader leaves, the write's error ends the
@@ -65,6 +65,16 @@ pub enum Access {
 pub enum Existing {
     Replace,
     Refuse,
+}
+
+/// Refuses a path that is taken, even by a dangling link.
+pub fn ensure_absent(path: &Path) -> Result<()> {
+    ensure!(
+        path.symlink_metadata().is_err(),
+        "{} already exists and is not overwritten; remove it or choose another name",
+        path.display()
+    );
+    Ok(())
 }
 
 /// Writes a file that is absent or whole, and on disk once this returns.

@@ -17,6 +17,19 @@ pub fn counter(label: impl Into<Cow<'static, str>>) -> ProgressBar {
     styled(ProgressBar::no_length(), template, label.into())
 }
 
+/// A bar if the file says how long it is, and otherwise a running count.
+pub(crate) fn for_file(label: &'static str, total: Option<u64>) -> ProgressBar {
+    total.map_or_else(|| counter(label), |total| bar(label, total))
+}
+
+/// Counts work, which in joined files may be more than the first one announced.
+pub(crate) fn advance(bar: &ProgressBar, done: usize) {
+    bar.inc(done as u64);
+    if bar.length().is_some_and(|total| total < bar.position()) {
+        bar.set_length(bar.position());
+    }
+}
+
 /// A sign of life, for work that cannot be counted.
 pub fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
     let spinner = styled(ProgressBar::no_length(), "{spinner} {msg}", label.into());
@@ -28,7 +41,10 @@ pub fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
 
 fn styled(bar: ProgressBar, template: &str, label: Cow<'static, str>) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates above are valid");
-    bar.with_style(style.progress_chars("=> "))
+    let bar = bar
+        .with_style(style.progress_chars("=> "))
         .with_message(label)
-        .with_finish(ProgressFinish::AndClear)
+        .with_finish(ProgressFinish::AndClear);
+    bar.tick();
+    bar
 }

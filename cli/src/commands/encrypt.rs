@@ -1,0 +1,86 @@
+//! `paillier encrypt`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+use paillier_engine::{Encrypt, SystemRng};
+
+use super::{Destination, HEADROOM_BITS, batch_size};
+use crate::ciphertext_file::{self, Header};
+use crate::keyfile::{self, Key};
+use crate::limits::{MAX_DECIMALS, MAX_VALUES};
+use crate::output::Access;
+use crate::values::{ValueArgs, ValueFile};
+use crate::{Context, progress};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The public key, or the secret key, which is faster
+    key: PathBuf,
+
+    /// A list of numbers or a CSV file [default: standard input]
+    file: Option<PathBuf>,
+
+    /// Decimal places to keep; the header shows them [default: the fewest that hold every value]
+    #[arg(long, value_name = "D")]
+    #[arg(value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_DECIMALS)))]
+    decimals: Option<u32>,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    #[command(flatten)]
+    values: ValueArgs,
+}
+
+pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
+    let key = keyfile::load(&args.key, context)?;
+    args.destination.write(Access::Shared, |out| {
+        let mut file = ValueFile::open(args.file.as_deref(), &args.values, MAX_VALUES)?;
+        let decimals = match args.decimals {
+            Some(decimals) => decimals,
+            None => file.fewest_decimals()?,
+        };
+        // Every value is known to fit before the first line goes out.
+        let max_bits = key.public_key().bits() - HEADROOM_BITS;
+        let name = file.name().to_owned();
+        file.for_each(|value| {
+            (value.mantissa(decimals, max_bits).map(drop)).with_context(|| name.clone())
+        })?;
+
+        match &key {
+            Key::Public(key) => encrypt(key, &mut file, decimals, max_bits, out),
+            Key::Secret(key) => encrypt(key, &mut file, decimals, max_bits, out),
+        }
+    })
+}
+
+fn encrypt(
+    key: &impl Encrypt,
+    file: &mut ValueFile,
+    decimals: u32,
+    max_bits: u32,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let count = file.count();
+    ciphertext_file::write_header(out, key.public_key(), Header { decimals, count })?;
+    let bar = progress::bar("Encrypting", count);
+    let mut batch = Vec::new();
+    let mut flush = |batch: &mut Vec<_>| -> Result<()> {
+        let ciphertexts = key.encrypt_batch(batch, &mut SystemRng)?;
+        bar.suspend(|| ciphertext_file::write_entries(out, &ciphertexts))?;
+        bar.inc(batch.len() as u64);
+        batch.clear();
+        Ok(())
+    };
+    file.for_each(|value| {
+        // The last batch waits for the end of the file, so a file that changed is never whole.
+        if batch.len() == batch_size() {
+            flush(&mut batch)?;
+        }
+        batch.push(value.mantissa(decimals, max_bits)?);
+        Ok(())
+    })?;
+    flush(&mut batch)
+}

@@ -1,0 +1,55 @@
+//! The subcommands that work on keys and files.
+
+pub(crate) mod decrypt;
+pub(crate) mod encrypt;
+pub(crate) mod keygen;
+pub(crate) mod speed;
+pub(crate) mod sum;
+
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::output::{self, Access, Existing};
+
+/// `encrypt` keeps values this many bits shorter than the modulus.
+const HEADROOM_BITS: u32 = 40;
+
+/// Values in memory at a time: enough to fill every thread's lanes many times over.
+fn batch_size() -> usize {
+    (256 * rayon::current_num_threads()).min(8192)
+}
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+struct Destination {
+    /// Write to this new file, which appears only when it is whole [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Destination {
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != "-")
+    }
+
+    /// Fails now rather than after the work.
+    fn check(&self) -> Result<()> {
+        self.path().map_or(Ok(()), output::ensure_absent)
+    }
+
+    fn write(&self, access: Access, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        let fill_and_flush = |out: &mut dyn Write| {
+            fill(out)?;
+            Ok(out.flush()?)
+        };
+        self.check()?;
+        match self.path() {
+            None => fill_and_flush(&mut output::stdout()),
+            Some(path) => output::write_file(path, access, Existing::Refuse, |file| {
+                fill_and_flush(&mut BufWriter::new(file))
+            }),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! `paillier sum`
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result, ensure};
+use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
+
+use super::{Destination, HEADROOM_BITS, batch_size};
+use crate::ciphertext_file::{self, Entry, Header, Reader};
+use crate::output::Access;
+use crate::{Context, keyfile, progress};
+
+/// How many of `encrypt`'s values can be added. With k bits in n, each is below 2^(k - 40), and
+/// the largest signed plaintext is at least 2^(k - 3).
+const MAX_TERMS: u64 = 1 << (HEADROOM_BITS - 3);
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The public key, or the secret key
+    key: PathBuf,
+
+    /// Ciphertext files [default: standard input]
+    #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
+    let key = keyfile::load(&args.key, context)?;
+    let key = key.public_key();
+    args.destination.write(Access::Shared, |out| {
+        let mut totals = Totals::default();
+        for path in &args.files {
+            let mut reader = Reader::open(Some(path), key)?.allow_joined_files();
+            let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
+            totals.include_scale(reader.decimals());
+            while let batch @ [first, ..] = reader.next_batch(batch_size())?.as_slice() {
+                (totals.add(key, batch))
+                    .with_context(|| format!("{}: from line {} on", reader.name(), first.line))?;
+                progress::advance(&bar, batch.len());
+            }
+        }
+        let (total, decimals) = totals.combine(key)?;
+        // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
+        let total = total.rerandomize(key, &mut SystemRng)?;
+        ciphertext_file::write_header(out, key, Header { decimals, count: 1 })?;
+        Ok(writeln!(out, "{}", total.to_json())?)
+    })
+}
+
+/// A running sum for each number of decimals.
+#[derive(Default)]
+struct Totals(BTreeMap<u32, Total>);
+
+#[derive(Default)]
+struct Total {
+    sum: Option<PheCiphertext>,
+    terms: u64,
+}
+
+impl Totals {
+    fn include_scale(&mut self, decimals: u32) -> &mut Total {
+        self.0.entry(decimals).or_default()
+    }
+
+    fn add(&mut self, key: &PublicKey, entries: &[Entry]) -> Result<()> {
+        for run in entries.chunk_by(|a, b| a.decimals == b.decimals) {
+            let total = self.include_scale(run[0].decimals);
+            let mut terms = run
+                .iter()
+                .map(Entry::to_number)
+                .collect::<Result<Vec<_>>>()?;
+            terms.extend(total.sum.take());
+            total.sum = Some(PheCiphertext::sum(key, &terms)?);
+            total.terms += run.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// The sum of all, at the most decimals.
+    fn combine(self, key: &PublicKey) -> Result<(PheCiphertext, u32)> {
+        let most = self.0.keys().copied().max().unwrap_or(0);
+        let (mut sums, mut weight) = (Vec::new(), 0_u64);
+        for (decimals, total) in self.0 {
+            let Some(sum) = total.sum else { continue };
+            // Scaling a value up uses as much headroom as adding that many copies of it.
+            let factor = 10_u64.saturating_pow(most - decimals);
+            weight = weight.saturating_add(total.terms.saturating_mul(factor));
+            ensure!(
+                weight <= MAX_TERMS,
+                "the sum could overflow: the files' decimals, {decimals} and {most}, are too far \
+                 apart; encrypt them all with the same --decimals"
+            );
+            sums.push(match factor {
+                1 => sum,
+                _ => PheCiphertext::new(sum.ciphertext().mul(factor)?, sum.exponent())?,
+            });
+        }
+        Ok((PheCiphertext::sum(key, &sums)?, most))
+    }
+}

@@ -1,0 +1,21 @@
+//! Limits on the files that the command reads. `docs/cli.md` lists them.
+
+/// A 4096-bit secret key takes under 2 KiB.
+pub const MAX_KEY_FILE_BYTES: usize = 64 << 10;
+
+/// Bounds a line, and a CSV row whose quoted cells span lines.
+pub const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// The largest key holds 1,233 digits.
+pub const MAX_NUMBER_CHARS: usize = 4000;
+
+/// Bounds the exponent in 1.2E+05, either way.
+pub const MAX_EXPONENT: u32 = 4000;
+
+pub const MAX_DECIMALS: u32 = 1000;
+
+/// Values in one value file or ciphertext file.
+pub const MAX_VALUES: u64 = 100_000_000;
+
+/// A value file is read several times, so a pipe has to be kept in a temporary file.
+pub const MAX_PIPED_BYTES: u64 = 4 << 30;

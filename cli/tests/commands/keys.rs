@@ -1,0 +1,122 @@
+//! `keygen`, and loading keys.
+
+use serde_json::Value;
+
+use crate::support::{Desk, PUBLIC_KEY, SAMPLE_FILE, SAMPLE_VALUES, SECRET_KEY, resaved};
+
+#[test]
+fn keygen_writes_a_working_pair_of_3072_bits() {
+    let desk = Desk::new();
+    assert_eq!(desk.run("keygen new.json", "").succeeds(), "");
+    assert_eq!(desk.names(), ["key", "key.pub", "new.json", "new.json.pub"]);
+
+    let secret: Value = serde_json::from_str(&desk.read("new.json")).unwrap();
+    let public: Value = serde_json::from_str(&desk.read("new.json.pub")).unwrap();
+    assert_eq!(secret["pub"], public);
+    assert_eq!(public["n"].as_str().unwrap().len(), 3072 / 6);
+    assert_eq!(
+        desk.pipe("-7.5\n", &["encrypt new.json.pub", "decrypt new.json"]),
+        "-7.5\n"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn secrets_are_readable_by_their_owner_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    desk.run("keygen new --bits 1024 --insecure", "").succeeds();
+    desk.run("decrypt key -o values", SAMPLE_FILE).succeeds();
+    for name in ["new", "values"] {
+        let mode = desk.path(name).metadata().unwrap().permissions().mode();
+        assert_eq!(mode & 0o777, 0o600, "{name}");
+    }
+}
+
+#[test]
+fn keygen_overwrites_neither_file() {
+    for taken in ["new", "new.pub"] {
+        let desk = Desk::new();
+        desk.write(taken, "precious");
+        desk.run("keygen new", "").fails(&[taken, "already exists"]);
+        assert_eq!(desk.read(taken), "precious");
+        assert_eq!(desk.names(), ["key", "key.pub", taken]);
+    }
+}
+
+#[test]
+fn keygen_refuses_unusable_sizes() {
+    let desk = Desk::new();
+    for bits in [
+        "0",
+        "10",
+        "2049",
+        "8192",
+        "512 --insecure",
+        "4294967295",
+        "many",
+    ] {
+        desk.run(&format!("keygen new --bits {bits}"), "")
+            .is_wrong_usage(&["--bits"]);
+    }
+    desk.run("keygen new --bits 1024", "")
+        .is_wrong_usage(&["--insecure"]);
+    assert_eq!(desk.names(), ["key", "key.pub"]);
+}
+
+#[test]
+fn a_small_key_draws_a_warning_and_a_full_one_does_not() {
+    let desk = Desk::new();
+    desk.run("keygen small --bits 1024 --insecure", "")
+        .succeeds();
+    let run = desk.run("encrypt small.pub", "1\n");
+    assert!(run.stderr.contains("insecure"), "{run:?}");
+    run.succeeds();
+    assert_eq!(desk.run("encrypt key.pub", "1\n").stderr, "");
+}
+
+#[test]
+fn key_files_survive_other_systems() {
+    let desk = Desk::new();
+    let key: Value = serde_json::from_str(SECRET_KEY).unwrap();
+    for bytes in resaved(&format!("{key:#}\n")) {
+        desk.write("copy", bytes);
+        assert_eq!(
+            desk.run("decrypt copy", SAMPLE_FILE).succeeds(),
+            SAMPLE_VALUES
+        );
+    }
+}
+
+#[test]
+fn a_file_that_is_not_the_right_key_is_named() {
+    let desk = Desk::new();
+    desk.run("decrypt key.pub", SAMPLE_FILE)
+        .fails(&["key.pub", "secret key"]);
+    desk.run("encrypt absent", "1\n")
+        .fails(&["cannot open absent"]);
+    desk.run("encrypt .", "1\n").fails(&["directory"]);
+    for contents in ["", "1\n2\n", "{}", SAMPLE_FILE, &PUBLIC_KEY[..100]] {
+        desk.write("wrong", contents);
+        desk.run("encrypt wrong", "1\n").fails(&["key file wrong"]);
+    }
+}
+
+#[test]
+fn an_error_about_a_secret_key_does_not_quote_it() {
+    let desk = Desk::new();
+    let key: Value = serde_json::from_str(SECRET_KEY).unwrap();
+    let p = key["p"].as_str().unwrap();
+    for damaged in [format!("{p}!"), format!("{p}\" \""), format!("{p}AAAB")] {
+        desk.write("damaged", SECRET_KEY.replace(p, &damaged));
+        let run = desk.run("decrypt damaged", SAMPLE_FILE);
+        assert!(!run.stderr.contains(&p[20..30]), "{run:?}");
+        run.fails(&["key file damaged"]);
+    }
+    // In the place of values or ciphertexts, too.
+    for command in ["encrypt key.pub key", "decrypt key key"] {
+        let run = desk.run(command, "");
+        assert!(!run.stderr.contains(&p[20..30]), "{run:?}");
+        run.fails(&["line 1"]);
+    }
+}
