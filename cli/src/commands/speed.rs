@@ -55,18 +55,20 @@ pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Resu
         };
         // A batch fills every thread's lanes; a backend with one lane needs no more than a few.
         let per_thread = if backend == Backend::Simd { 32 } else { 4 };
-        measure(
-            &key.clone().with_backend(backend)?,
-            per_thread * threads,
-            &mut meter,
-        )?;
+        // Tables take long to build on the slower backends.
+        let with_tables = backend == context.backend;
+        let key = key.with_backend(backend)?;
+        measure(&key, per_thread * threads, with_tables, &mut meter)?;
+        if !with_tables {
+            writeln!(out, "  (--backend {backend} also measures tables)")?;
+        }
     }
     Ok(out.flush()?)
 }
 
-fn measure(key: &SecretKey, batch: usize, meter: &mut Meter) -> Result<()> {
+fn measure(key: &SecretKey, batch: usize, with_tables: bool, meter: &mut Meter) -> Result<()> {
     let rng = &mut SystemRng;
-    let owner = key.clone().with_table_policy(TablePolicy::Never);
+    let mut owner = key.clone().with_table_policy(TablePolicy::Never);
     let public = key
         .public_key()
         .clone()
@@ -84,16 +86,18 @@ fn measure(key: &SecretKey, batch: usize, meter: &mut Meter) -> Result<()> {
         owner.encrypt_batch(&values, rng)
     })?;
 
-    let tabled = public.clone().with_table_policy(TablePolicy::Auto);
-    let ((), built) = timed("Building a table", || tabled.build_table(rng));
-    meter.rate_after(built, "encrypt, batch, table", batch, || {
-        tabled.encrypt_batch(&values, rng)
-    })?;
-    let owner = owner.with_table_policy(TablePolicy::Auto);
-    let ((), built) = timed("Building a table", || owner.build_table(rng));
-    meter.rate_after(built, "encrypt, batch, secret key, table", batch, || {
-        owner.encrypt_batch(&values, rng)
-    })?;
+    if with_tables {
+        let tabled = public.clone().with_table_policy(TablePolicy::Auto);
+        let ((), built) = timed("Building a table", || tabled.build_table(rng));
+        meter.rate_after(built, "encrypt, batch, table", batch, || {
+            tabled.encrypt_batch(&values, rng)
+        })?;
+        owner = owner.with_table_policy(TablePolicy::Auto);
+        let ((), built) = timed("Building a table", || owner.build_table(rng));
+        meter.rate_after(built, "encrypt, batch, secret key, table", batch, || {
+            owner.encrypt_batch(&values, rng)
+        })?;
+    }
     let (short, built) = timed("Building a table", || ShortExponent::new(&public, rng));
     meter.rate_after(built, "encrypt, batch, short exponent", batch, || {
         short.encrypt_batch(&values, rng)

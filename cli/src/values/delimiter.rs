@@ -115,16 +115,20 @@ pub(super) fn detect(
     if data.is_empty() && !list.rows.iter().any(Row::has_number) && comma.has_table_heading() {
         return Ok(comma);
     }
-    if position.is_none() {
-        check_list_is_no_grid(&comma, &list, notes)?;
-        check_list_is_no_grid(&take(Delimiter::Space)?, &list, notes)?;
+    for split in [comma, take(Delimiter::Space)?] {
+        check_list_is_no_grid(&split, &list, position.is_some(), notes)?;
     }
     Ok(list)
 }
 
 /// Without a heading, `12,5` on every line is a list with decimal commas or two columns. It is
 /// taken for a list, with a note, unless it shows a sign of being columns.
-fn check_list_is_no_grid(split: &Sample, list: &Sample, notes: &mut Vec<String>) -> Result<()> {
+fn check_list_is_no_grid(
+    split: &Sample,
+    list: &Sample,
+    column_asked: bool,
+    notes: &mut Vec<String>,
+) -> Result<()> {
     let Some(grid) = split.as_grid() else {
         return Ok(());
     };
@@ -144,7 +148,9 @@ fn check_list_is_no_grid(split: &Sample, list: &Sample, notes: &mut Vec<String>)
     let alike = (grid.iter().flat_map(Row::cells)).all(|cell| cell.len() == 3);
     // 100,200 is refused anyway, for want of a decimal mark.
     let left_to_the_mark = split.delimiter == Delimiter::Comma && grid[0].width() == 2;
-    if numbered || (alike && !left_to_the_mark) {
+    let (above, _) = split.split_at_data();
+    let one_heading = !above.is_empty() && !split.has_table_heading();
+    if !one_heading && (column_asked || numbered || (alike && !left_to_the_mark)) {
         bail!(
             "line {line}: each line could be one number or several separated by {name}s; say \
              which with --delimiter none or {as_columns}"

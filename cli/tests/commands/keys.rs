@@ -57,10 +57,10 @@ fn keygen_refuses_unusable_sizes() {
         "many",
     ] {
         desk.run(&format!("keygen new --bits {bits}"), "")
-            .is_wrong_usage(&["--bits"]);
+            .fails_as_usage(&["--bits"]);
     }
     desk.run("keygen new --bits 1024", "")
-        .is_wrong_usage(&["--insecure"]);
+        .fails_as_usage(&["--insecure"]);
     assert_eq!(desk.names(), ["key", "key.pub"]);
 }
 

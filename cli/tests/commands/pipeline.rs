@@ -244,8 +244,8 @@ fn a_full_disk_is_a_failure() {
 #[test]
 fn wrong_usage_has_its_own_status() {
     let desk = Desk::new();
-    desk.run("", "").is_wrong_usage(&["Usage"]);
-    desk.run("encrypt", "").is_wrong_usage(&["KEY"]);
+    desk.run("", "").fails_as_usage(&["Usage"]);
+    desk.run("encrypt", "").fails_as_usage(&["KEY"]);
     for flag in [
         "--threads 0",
         "--backend gpu",
@@ -254,7 +254,7 @@ fn wrong_usage_has_its_own_status() {
     ] {
         let name = flag.split(' ').next().unwrap();
         desk.run(&format!("encrypt key {flag}"), "1\n")
-            .is_wrong_usage(&[name]);
+            .fails_as_usage(&[name]);
     }
 }
 

@@ -105,7 +105,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub(crate) fn is_wrong_usage(self, words: &[&str]) {
+    pub(crate) fn fails_as_usage(self, words: &[&str]) {
         self.ends_with(2, words);
     }
 

@@ -215,6 +215,8 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
         assert_refused(file, "", &[&format!("line {line}:"), name]);
         assert_reads(file, flag, values);
     }
+    assert_refused("7,50\n3,25\n", "--column 1", &["--delimiter"]);
+    assert_reads("cost\n1,5\n2,5\n3,5\n4,5\n", "", "1.5 2.5 3.5 4.5");
     let two_ways = "name,cost,tags\nx,2.5,a;1\ny,3.5,b;2\n";
     assert_refused(two_ways, "", &["--delimiter"]);
     assert_reads(two_ways, "--column cost", "2.5 3.5");
