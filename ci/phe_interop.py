@@ -119,7 +119,8 @@ def main() -> None:
         run(PHEUTIL, "genpkey", "--keysize", "2048", "their-key")
         run(PHEUTIL, "extract", "their-key", "their-key.pub")
         extracted = json.loads(run(PHEUTIL, "extract", "our-key", "-"))
-        expect("pheutil extracts our public key", extracted, json.loads(Path("our-key.pub").read_text()))
+        written = json.loads(Path("our-key.pub").read_text())
+        expect("pheutil extracts our public key", extracted, written)
         for key in ["our-key", "their-key"]:
             print(f"With {key}:")
             check_pheutil(key)

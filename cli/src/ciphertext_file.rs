@@ -244,7 +244,8 @@ fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
     let fingerprint = key.fingerprint().to_string();
     ensure!(
         header.key.eq_ignore_ascii_case(&fingerprint),
-        "encrypted under another key: the header's fingerprint is not the given key's, {fingerprint}"
+        "encrypted under another key: the header's fingerprint is not the given key's, \
+         {fingerprint}"
     );
     ensure!(
         header.decimals <= MAX_DECIMALS,

@@ -147,8 +147,8 @@ impl<'a> ValueFile<'a> {
                 let number = number.value(self.mark).ok_or_else(changed)?;
                 ensure!(
                     number.decimals() <= MAX_DECIMALS,
-                    "line {line}: the value is too small or too fine: it has more than the limit of \
-                 {MAX_DECIMALS} decimals"
+                    "line {line}: the value is too small or too fine: it has more than the \
+                     limit of {MAX_DECIMALS} decimals"
                 );
                 visit(Value { line, number }).inspect_err(|_| visit_failed = true)
             },
@@ -181,7 +181,8 @@ fn for_each_number(
             Ok(number) => visit(&number, line)?,
             Err(_) if cell.is_empty() => ensure!(
                 args.skip_empty,
-                "line {line}: the cell is empty; fill it in, or leave such rows out with --skip-empty"
+                "line {line}: the cell is empty; fill it in, or leave such rows out with \
+                 --skip-empty"
             ),
             Err(fault) => {
                 bail!(

@@ -253,7 +253,8 @@ fn scan(line: &[u8], delimiter: Delimiter, mut state: State, row: &mut Row) -> R
             }
             (State::QuoteSeen | State::Closed, b' ' | b'\t') => State::Closed,
             (State::QuoteSeen | State::Closed, _) => bail!(
-                "line {}: text follows a closing quote; a quote inside a quoted cell is written twice",
+                "line {}: text follows a closing quote; a quote inside a quoted cell is written \
+                 twice",
                 row.line
             ),
         };

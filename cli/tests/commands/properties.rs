@@ -10,6 +10,48 @@ use proptest::test_runner::RngSeed;
 use crate::support::{PUBLIC_KEY, SAMPLE_FILE, SECRET_KEY, resaved};
 use crate::values::read;
 
+/// A decimal mark and a separator of thousands.
+const NOTATIONS: &[(char, &str)] = &[
+    ('.', ""),
+    ('.', ","),
+    ('.', "'"),
+    (',', ""),
+    (',', "."),
+    (',', " "),
+];
+const PIECES: &[&[u8]] = &[
+    b"1",
+    b"234",
+    b"0",
+    b"2024",
+    b"a",
+    b",",
+    b";",
+    b"\t",
+    b".",
+    b" ",
+    b"\"",
+    b"\n",
+    b"\n",
+    b"\r",
+    b"-",
+    b"e",
+    b"(",
+    b")",
+    b"\xFF\xFE",
+    b"\xA0",
+    b"\0",
+    b"sep=",
+    b"\xE2\x82\xAC",
+];
+const FLAGS: &[&str] = &[
+    "",
+    "--column a",
+    "--column 2",
+    "--column 2024",
+    "--no-header --skip-empty",
+];
+
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -58,7 +100,7 @@ proptest! {
     #[test]
     fn a_table_in_any_style_gives_its_values(
         values in vec(prop_oneof![-999..999_i64, -9_999_999_999..9_999_999_999_i64], 1..8),
-        (mark, group) in select(&[('.', ""), ('.', ","), ('.', "'"), (',', ""), (',', "."), (',', " ")]),
+        (mark, group) in select(NOTATIONS),
         delimiter in select(&[',', ';', '\t', '|']),
         title in select(&["", "Report\n", "Report, first quarter; draft\n\n"]),
         quote_all: bool,
@@ -96,11 +138,8 @@ proptest! {
 
     #[test]
     fn any_value_file_is_read_or_refused_by_name(
-        pieces in vec(select(vec![
-            &b"1"[..], b"234", b"0", b"2024", b"a", b",", b";", b"\t", b".", b" ", b"\"", b"\n", b"\n",
-            b"\r", b"-", b"e", b"(", b")", b"\xFF\xFE", b"\xA0", b"\0", b"sep=", b"\xE2\x82\xAC",
-        ]), 0..20),
-        flags in select(&["", "--column a", "--column 2", "--column 2024", "--no-header --skip-empty"]),
+        pieces in vec(select(PIECES), 0..20),
+        flags in select(FLAGS),
     ) {
         match read(pieces.concat(), flags) {
             Ok(values) => prop_assert_eq!(read(values.replace(' ', "\n"), ""), Ok(values)),
