@@ -55,3 +55,7 @@ pub use {crypto_bigint, rand_core};
 
 #[cfg(test)]
 mod testing;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -216,16 +216,13 @@ fn unusable_key_sizes_are_refused_before_any_search() {
     let mut used = rng();
     for bits in [0, 1, 10, 512, 1023, 2047, 2049, 4097, 8192, u32::MAX] {
         let result = SecretKey::generate(bits, &mut used);
-        assert_fails!(
-            result,
-            Error::UnsupportedKeySize { .. } | Error::InsecureKey { .. }
-        );
+        assert_fails!(result, Error::UnsupportedKeySize { .. });
         let result = SecretKey::generate_insecure(bits, &mut used);
         assert_fails!(result, Error::UnsupportedKeySize { .. });
     }
     assert_fails!(
         SecretKey::generate(1024, &mut used),
-        Error::InsecureKey { bits: 1024 }
+        Error::UnsupportedKeySize { min: 2048, .. }
     );
     assert_eq!(used, rng(), "no randomness was drawn");
 }
