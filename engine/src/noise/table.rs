@@ -15,7 +15,7 @@ const DISTANCE_BITS: u32 = 129;
 /// Whether a key builds a noise table by itself.
 ///
 /// A table makes noise several times as fast, within 2^-128 of the same distribution and with no
-/// further assumption. It takes up to 19 MB at 2048 bits and 74 MB at 4096, and as long to build
+/// further assumption. It takes up to 19 MB at 2048 bits and 70 MB at 4096, and as long to build
 /// as some 450 encryptions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
