@@ -45,7 +45,7 @@ impl Layout {
         ensure!(!rows.is_empty(), "there are no values");
         let usual_width = usual_width(rows);
         let wanted = args.column.as_deref().map(str::trim);
-        let position = (wanted.and_then(|column| column.parse().ok()))
+        let position = (wanted.and_then(|column| column.parse::<usize>().ok()))
             .filter(|position| (1..=usual_width).contains(position));
 
         let (heading, column) = match (wanted, position) {
