@@ -1,0 +1,10 @@
+//! The protocol as its users drive it: through the public API, on encoded messages.
+
+mod attempts;
+mod messages;
+mod observer;
+mod order;
+mod refusals;
+mod results;
+mod secrecy;
+mod support;
