@@ -8,6 +8,7 @@ use paillier_engine::Backend;
 
 use crate::commands::{decrypt, encrypt, keygen, speed, sum};
 use crate::output::{self, ClosedPipe};
+use crate::shuffle;
 
 /// Paillier encryption and secret shuffling.
 #[derive(Parser)]
@@ -29,6 +30,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Secretly shuffle values with every party in this process, and show where the time goes
+    Shuffle(shuffle::Args),
     /// Make a secret key and its public key
     Keygen(keygen::Args),
     /// Encrypt a list of numbers or a CSV column
@@ -74,6 +77,7 @@ fn run(cli: Cli) -> Result<()> {
     let backend = asked.map_or_else(Backend::auto, |backend| backend.kernel().map(|_| backend))?;
     let context = Context { backend };
     match cli.command {
+        Command::Shuffle(args) => shuffle::run(args, &context),
         Command::Keygen(args) => keygen::run(args, &context),
         Command::Encrypt(args) => encrypt::run(args, &context),
         Command::Sum(args) => sum::run(args, &context),

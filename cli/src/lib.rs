@@ -13,6 +13,7 @@ pub mod keyfile;
 pub mod limits;
 pub mod output;
 pub mod progress;
+pub mod shuffle;
 mod spool;
 pub mod text;
 pub mod values;

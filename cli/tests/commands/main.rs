@@ -1,4 +1,4 @@
-//! `keygen`, `encrypt`, `sum`, `decrypt` and `speed` as a user runs them, and their parsers.
+//! The commands that need no network, as a user runs them, and their parsers.
 
 mod ciphertexts;
 mod keys;
@@ -6,6 +6,7 @@ mod keys;
 mod limits;
 mod pipeline;
 mod properties;
+mod shuffle;
 mod speed;
 mod support;
 mod values;

@@ -1,0 +1,197 @@
+//! `paillier shuffle`: the whole protocol in one process, checked and measured.
+
+mod cores;
+pub mod measurements;
+mod report;
+pub mod runner;
+mod sample;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context as _, Result, ensure};
+use paillier_engine::{Decimal, Integer};
+use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
+
+use crate::values::{ValueArgs, ValueList};
+use crate::{Context, UsageError, keyfile, output, progress};
+use report::Report;
+use runner::LocalShuffle;
+
+/// The number of players in the paper's largest experiment.
+const SAMPLE_PLAYERS: usize = 96;
+
+/// Every player reads every value. From this product on, that takes minutes.
+const SLOW_PLAYERS_TIMES_VALUES: usize = 4_000_000;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A list of numbers or a CSV file; - is standard input [default: a synthetic sample]
+    file: Option<PathBuf>,
+
+    /// Share the values among this many players [default: one per value; 96 without FILE]
+    #[arg(long, value_name = "N", value_parser = parse_players)]
+    players: Option<usize>,
+
+    /// The size of the sample, when there is no FILE [default: one value per player]
+    #[arg(long, value_name = "M", conflicts_with = "file")]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=MAX_VALUES as i64))]
+    sample_size: Option<u32>,
+
+    /// The size of both keys; under 2048 is insecure
+    #[arg(long, default_value_t = 2048)]
+    bits: u32,
+
+    /// paper encrypts the tickets; keyed hashes them under a shared key, which is faster
+    #[arg(long, default_value = "paper", value_name = "paper|keyed")]
+    variant: Variant,
+
+    /// Also write the report to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    #[command(flatten)]
+    values: ValueArgs,
+}
+
+fn parse_players(text: &str) -> Result<usize, String> {
+    let players = text
+        .parse()
+        .ok()
+        .filter(|players| (2..=MAX_PLAYERS).contains(players));
+    players.ok_or_else(|| format!("a shuffle needs at least 2 players, and at most {MAX_PLAYERS}"))
+}
+
+pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
+    if let Some(path) = &args.report {
+        check_report_path(path, args.file.as_deref())?;
+    }
+    let list = read_values(&args)?;
+    let players = count_players(&args, &list)?;
+
+    let start = Instant::now();
+    let players_key = keyfile::generate(args.bits, true, context)?;
+    let provider_key = keyfile::generate(args.bits, true, context)?;
+    let key_generation = start.elapsed();
+    if args.bits < 2048 {
+        output::note(format_args!(
+            "warning: keys of {} bits are insecure",
+            args.bits
+        ));
+    }
+
+    let shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?;
+    let decimals = list.fewest_decimals();
+    let inputs = list
+        .mantissas(decimals, shuffle.session().value_bits())
+        .context("a value is too large to be hidden")?;
+    let outcome = shuffle.with_progress().run(&inputs)?;
+
+    let start = Instant::now();
+    let spinner = progress::spinner("Checking the result");
+    let shuffled: Vec<Integer> = players_key.decrypt_batch(&outcome.output)?;
+    ensure!(
+        sorted(&shuffled) == sorted(&inputs),
+        "the shuffled values are not the input values; this is a bug, please report it"
+    );
+    drop(spinner);
+
+    let report = Report {
+        source: list.name(),
+        backend: context.backend,
+        kernel: context.backend.kernel()?,
+        variant: args.variant,
+        bits: args.bits,
+        key_generation,
+        check: start.elapsed(),
+        run: &outcome.measurements,
+    };
+    if let Some(path) = &args.report {
+        std::fs::write(path, format!("{:#}\n", report.to_json()))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    // The report comes last, so that the values do not push it off the screen.
+    let printed = print_values(shuffled, decimals);
+    output::note(report);
+    printed
+}
+
+/// Fails now rather than after the work.
+fn check_report_path(report: &Path, input: Option<&Path>) -> Result<()> {
+    ensure!(
+        report != "-",
+        UsageError("--report must name a file; standard output holds the values".into())
+    );
+    let directory = report
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty());
+    ensure!(
+        directory.is_none_or(Path::is_dir) && !report.is_dir(),
+        "cannot write {}: --report must name a file in a directory that exists",
+        report.display()
+    );
+    let existing = report.canonicalize().ok();
+    ensure!(
+        existing.is_none() || existing != input.and_then(|input| input.canonicalize().ok()),
+        UsageError("--report names the file of values, which it would overwrite".into())
+    );
+    Ok(())
+}
+
+fn read_values(args: &Args) -> Result<ValueList> {
+    if let Some(file) = &args.file {
+        return ValueList::read(Some(file), &args.values, MAX_VALUES);
+    }
+    ensure!(
+        args.values.column.is_none(),
+        UsageError("--column needs a FILE; give - to read standard input".into())
+    );
+    let size = args.sample_size.map(|size| size as usize).or(args.players);
+    sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS))
+}
+
+fn count_players(args: &Args, list: &ValueList) -> Result<usize> {
+    let (name, values) = (list.name(), list.values().len());
+    ensure!(
+        values >= 2,
+        "{name} has only one value, and a shuffle needs at least 2 players"
+    );
+    let default = if args.file.is_some() {
+        values
+    } else {
+        SAMPLE_PLAYERS
+    };
+    let players = args.players.unwrap_or(default).min(values);
+    ensure!(
+        players <= MAX_PLAYERS,
+        "{name} has {values} values, but there can be only {MAX_PLAYERS} players; share the values \
+         among fewer with --players"
+    );
+    if args.players.is_some_and(|asked| asked > players) {
+        output::note(format_args!(
+            "note: {name} has {values} values, so only {players} players"
+        ));
+    }
+    if args.players.is_none() && players.saturating_mul(values) > SLOW_PLAYERS_TIMES_VALUES {
+        output::note(format_args!(
+            "note: each of {players} players reads all {values} values, which is slow in one \
+             process; --players shares them among fewer"
+        ));
+    }
+    Ok(players)
+}
+
+fn sorted(values: &[Integer]) -> Vec<&Integer> {
+    let mut sorted: Vec<_> = values.iter().collect();
+    sorted.sort_unstable();
+    sorted
+}
+
+fn print_values(mantissas: Vec<Integer>, decimals: u32) -> Result<()> {
+    let mut out = output::stdout();
+    for mantissa in mantissas {
+        writeln!(out, "{}", Decimal::new(mantissa, decimals).normalized())?;
+    }
+    Ok(out.flush()?)
+}
