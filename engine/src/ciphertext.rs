@@ -68,13 +68,16 @@ impl Ciphertext {
     }
 
     /// E(a·`scalar`). The time depends on the scalar's type or width, not on its value or sign.
-    pub fn mul(&self, scalar: impl Plaintext) -> Result<Self> {
-        self.mul_checked(&*scalar.checked(&self.key)?)
+    /// A signed type adds the cost of [`neg`](Self::neg).
+    pub fn mul<T: Plaintext>(&self, scalar: T) -> Result<Self> {
+        self.mul_checked(&*scalar.checked(&self.key)?, T::SIGNED)
     }
 
-    fn mul_checked(&self, scalar: &Integer) -> Result<Self> {
+    fn mul_checked(&self, scalar: &Integer, signed: bool) -> Result<Self> {
         let mut base = self.digits.clone();
-        base.assign_if(&self.neg()?.digits, scalar.sign());
+        if signed {
+base.assign_if(&self.neg()?.digits, scalar.sign());
+}
         let bits = scalar.width().min(self.key.bits());
         let mut powers = self.key.rings().map_groups(1, &|worker, _| {
             let base = worker.load([&base]);

@@ -26,6 +26,9 @@ pub(crate) mod sealed {
     use super::{Cow, Integer, PublicKey, Result};
 
     pub trait Plaintext: Sync {
+        /// False if the type shows that no value is negative.
+        const SIGNED: bool = true;
+
         /// The value, if it is in range for `key`.
         fn checked(&self, key: &PublicKey) -> Result<Cow<'_, Integer>>;
     }
@@ -67,6 +70,8 @@ impl sealed::FromPlaintext for Integer {
 
 impl Plaintext for Residue {}
 impl sealed::Plaintext for Residue {
+    const SIGNED: bool = false;
+
     fn checked(&self, key: &PublicKey) -> Result<Cow<'_, Integer>> {
         if reveal(self.0.magnitude().less_than(key.n().value()) & !self.0.sign()) {
             Ok(Cow::Borrowed(&self.0))
@@ -85,6 +90,8 @@ impl sealed::FromPlaintext for Residue {
 
 impl<T: Plaintext> Plaintext for &T {}
 impl<T: Plaintext> sealed::Plaintext for &T {
+    const SIGNED: bool = T::SIGNED;
+
     fn checked(&self, key: &PublicKey) -> Result<Cow<'_, Integer>> {
         T::checked(self, key)
     }
@@ -94,6 +101,8 @@ macro_rules! primitive_plaintexts {
     ($($primitive:ident)*) => {$(
         impl Plaintext for $primitive {}
         impl sealed::Plaintext for $primitive {
+            const SIGNED: bool = $primitive::MIN != 0;
+
             fn checked(&self, _: &PublicKey) -> Result<Cow<'_, Integer>> {
                 Ok(Cow::Owned(Integer::from(*self)))
             }

@@ -131,7 +131,7 @@ impl PublicKey {
     }
 
     /// Takes a number in (0, n²) as a ciphertext. A multiple of n is refused here; one of p or q
-    /// alone by the first negation, multiplication or decryption.
+    /// alone at decryption, or sooner by an operation that inverts it.
     pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
         let (n, magnitude) = (self.n(), number.magnitude());
         if !reveal(magnitude.fits(2 * n.bits()) & !magnitude.is_zero() & !number.sign()) {
