@@ -76,8 +76,8 @@ impl Ciphertext {
     fn mul_checked(&self, scalar: &Integer, signed: bool) -> Result<Self> {
         let mut base = self.digits.clone();
         if signed {
-base.assign_if(&self.neg()?.digits, scalar.sign());
-}
+            base.assign_if(&self.neg()?.digits, scalar.sign());
+        }
         let bits = scalar.width().min(self.key.bits());
         let mut powers = self.key.rings().map_groups(1, &|worker, _| {
             let base = worker.load([&base]);

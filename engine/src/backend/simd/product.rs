@@ -23,7 +23,21 @@ trait Terms<L: Limbs>: Copy {
 #[inline(always)]
 fn add_band<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>, a: Digit<L>, b: Digit<L>) {
     let b = &b[..a.len() + N - 1];
-    for (&factor, window) in a.iter().rev().zip(b.array_windows::<N>()) {
+    let (odd, pairs) = a.as_rchunks::<2>();
+    for (pair, &[second, first]) in pairs.iter().rev().enumerate() {
+        // SAFETY: 2·pair + 2 ≤ a.len(), so the window ends within `b` as it was cut above. Safe
+        // forms leave a second exit in this, the innermost loop.
+        #[allow(unsafe_code)]
+        let window = unsafe { b.get_unchecked(2 * pair..2 * pair + N + 1) };
+        for t in 0..N {
+            limbs.add_product(&mut tile[t], first, window[t]);
+        }
+        for t in 0..N {
+            limbs.add_product(&mut tile[t], second, window[t + 1]);
+        }
+    }
+    if let [factor] = *odd {
+        let window = &b[b.len() - N..];
         for t in 0..N {
             limbs.add_product(&mut tile[t], factor, window[t]);
         }
