@@ -163,6 +163,16 @@ impl<S: Simd> Limbs for Float<S> {
     }
 
     #[inline(always)]
+    fn add_upper_part(self, column: &mut Column<S::f64s>, a: S::f64s, b: S::f64s) {
+        column.high = self.simd.mul_add_f64s(a, b, column.high);
+    }
+
+    #[inline(always)]
+    fn upper(self, column: Column<S::f64s>) -> S::f64s {
+        self.sub(column.high, self.anchor)
+    }
+
+    #[inline(always)]
     fn double(self, column: &mut Column<S::f64s>) {
         let (two, minus_anchor) = (self.simd.splat_f64s(2.0), self.simd.neg_f64s(self.anchor));
         column.high = self.simd.mul_add_f64s(column.high, two, minus_anchor);

@@ -118,6 +118,16 @@ macro_rules! ifma_limbs {
             }
 
             #[inline(always)]
+            fn add_upper_part(self, column: &mut Column<$vector>, a: $vector, b: $vector) {
+                column.high = self.0.avx512ifma.$high(column.high, a, b);
+            }
+
+            #[inline(always)]
+            fn upper(self, column: Column<$vector>) -> $vector {
+                column.high
+            }
+
+            #[inline(always)]
             fn double(self, column: &mut Column<$vector>) {
                 column.high = self.add(column.high, column.high);
                 column.low = self.add(column.low, column.low);

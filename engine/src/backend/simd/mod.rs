@@ -59,6 +59,10 @@ trait Limbs: Bitwise + Send + Sync + 'static {
 
     fn empty(self) -> Column<Self::Vector>;
     fn add_product(self, column: &mut Column<Self::Vector>, a: Self::Vector, b: Self::Vector);
+    /// `add_product` for `high` alone.
+    fn add_upper_part(self, column: &mut Column<Self::Vector>, a: Self::Vector, b: Self::Vector);
+    /// `high`, as a carry.
+    fn upper(self, column: Column<Self::Vector>) -> Self::Vector;
     fn double(self, column: &mut Column<Self::Vector>);
 
     /// Adds `carry` to the column, returns the limb and leaves the rest in `carry`.

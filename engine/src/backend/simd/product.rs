@@ -267,19 +267,41 @@ impl<L: Limbs> Montgomery<'_, L> {
             settle(limbs, tile, &mut q[at..], &mut q_carry);
         });
 
-        // The lower half of t + q·m is a multiple of R, and the columns below its top two move it
-        // by a few units of the top one at most. So rounding those two gives its exact carry.
-        let mut top = Products::<L, 1, false>([(m, q)]).low::<2>(limbs, len - 2);
-        top[1].low = limbs.add(top[1].low, limbs.add(z[len - 1], limbs.rounding()));
-        let mut top_carry = limbs.zero();
-        limbs.settle(top[0], &mut top_carry);
-        limbs.settle(top[1], &mut top_carry);
-        carry = limbs.add(carry, top_carry);
+        carry = limbs.add(carry, self.carry_of_lower_half(z[len - 1], q));
 
         for_each_tile!(len, |at, N| {
             let mut tile = terms.high::<N>(limbs, at);
             add_high(limbs, &mut tile, (m, q), at);
             settle(limbs, tile, &mut z[at..], &mut carry);
         });
+    }
+
+    /// What (t mod R) + q·m carries into column L, from the top limb of t mod R.
+    ///
+    /// That sum's lower half is a multiple of R. All that lies below the upper parts of column
+    /// L - 2 moves its top column by a few units a limb, so rounding gives the exact carry.
+    #[inline(always)]
+    fn carry_of_lower_half(self, top_limb: L::Vector, q: Digit<L>) -> L::Vector {
+        let limbs = self.limbs;
+        // Even and odd limbs of q have sums of their own, to halve the chains of dependence.
+        let (mut top, mut below) = ([limbs.empty(); 2], [limbs.empty(); 2]);
+        let mut previous = limbs.zero();
+        let pairs = q
+            .as_chunks()
+            .0
+            .iter()
+            .zip(self.modulus.as_chunks().0.iter().rev());
+        for (&[even, odd], &[lower, upper]) in pairs {
+            limbs.add_product(&mut top[0], even, upper);
+            limbs.add_product(&mut top[1], odd, lower);
+            limbs.add_upper_part(&mut below[0], even, lower);
+            limbs.add_upper_part(&mut below[1], previous, upper);
+            previous = odd;
+        }
+        let mut carry = limbs.add(limbs.upper(below[0]), limbs.upper(below[1]));
+        let rest = limbs.add(top[1].low, limbs.add(top_limb, limbs.rounding()));
+        top[0].low = limbs.add(top[0].low, rest);
+        limbs.settle(top[0], &mut carry);
+        limbs.add(carry, limbs.upper(top[1]))
     }
 }
