@@ -99,6 +99,7 @@ impl<S: Simd> Bitwise for Float<S> {
 
 impl<S: Simd> Limbs for Float<S> {
     const SIGNED: bool = true;
+    const WIDE_TILES_FROM: Option<usize> = None;
 
     fn cut(bits: u32) -> Cut {
         cut(bits)

@@ -68,6 +68,7 @@ macro_rules! ifma_limbs {
 
         impl Limbs for $name {
             const SIGNED: bool = false;
+            const WIDE_TILES_FROM: Option<usize> = Some(32);
 
             fn cut(bits: u32) -> Cut {
                 cut(bits)

@@ -45,6 +45,9 @@ trait Limbs: Bitwise + Send + Sync + 'static {
     /// Whether limbs lie around zero, or from zero up.
     const SIGNED: bool;
 
+    /// The fewest limbs at which tiles of eight columns pay.
+    const WIDE_TILES_FROM: Option<usize>;
+
     /// The cheapest exact cut for a modulus of `bits`.
     fn cut(bits: u32) -> Cut;
     fn encode(limb: i64) -> u64;

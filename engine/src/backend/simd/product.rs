@@ -193,9 +193,10 @@ fn settle<L: Limbs, const N: usize>(
     }
 }
 
-/// Runs `$body` for each tile of a half: one of two columns if `$len` needs it, then full ones.
+/// Runs `$body` for each tile of a half: one of two columns if `$len` needs it, then full ones, or
+/// double ones where `$wide` allows. Those go where columns are long.
 macro_rules! for_each_tile {
-    ($len:expr, |$at:ident, $n:ident| $body:block) => {
+    ($len:expr, |$at:ident, $n:ident| wide_if $wide:expr, $body:block) => {
         let mut $at = 0;
         if $len % TILE != 0 {
             const $n: usize = 2;
@@ -203,9 +204,15 @@ macro_rules! for_each_tile {
             $at = $n;
         }
         while $at < $len {
-            const $n: usize = TILE;
-            $body
-            $at += $n;
+            if matches!(L::WIDE_TILES_FROM, Some(fewest) if $len >= fewest) && $wide {
+                const $n: usize = 2 * TILE;
+                $body
+                $at += $n;
+            } else {
+                const $n: usize = TILE;
+                $body
+                $at += $n;
+            }
         }
     };
 }
@@ -251,7 +258,7 @@ impl<L: Limbs> Montgomery<'_, L> {
 
         // z holds t modulo R until the last pass.
         let mut carry = limbs.zero();
-        for_each_tile!(len, |at, N| {
+        for_each_tile!(len, |at, N| wide_if(len - at).is_multiple_of(2 * TILE), {
             let mut tile = terms.low::<N>(limbs, at);
             if SECOND {
                 for (column, &limb) in tile.iter_mut().zip(&q[at..][..N]) {
@@ -262,14 +269,15 @@ impl<L: Limbs> Montgomery<'_, L> {
         });
 
         let mut q_carry = limbs.zero();
-        for_each_tile!(len, |at, N| {
+        for_each_tile!(len, |at, N| wide_if(len - at).is_multiple_of(2 * TILE), {
             let tile = Products::<L, 1, false>([(inverse, z)]).low::<N>(limbs, at);
             settle(limbs, tile, &mut q[at..], &mut q_carry);
         });
 
         carry = limbs.add(carry, self.carry_of_lower_half(z[len - 1], q));
 
-        for_each_tile!(len, |at, N| {
+        // `Square::high` needs every tile but the last to end below the diagonal.
+        for_each_tile!(len, |at, N| wide_if at + 4 * TILE <= len, {
             let mut tile = terms.high::<N>(limbs, at);
             add_high(limbs, &mut tile, (m, q), at);
             settle(limbs, tile, &mut z[at..], &mut carry);
