@@ -100,8 +100,8 @@ pub enum Error {
     UnsupportedVersion { version: u8 },
 
     /// The first entry of a batch that failed, counted from 0.
-    #[error("at index {index} of the batch: {source}")]
-    InBatch { index: usize, source: Box<Error> },
+    #[error("at index {index} of the batch: {cause}")]
+    InBatch { index: usize, cause: Box<Error> },
 }
 
 /// What is wrong with a key.
@@ -135,7 +135,7 @@ impl Error {
     pub(crate) fn at(self, index: usize) -> Self {
         Self::InBatch {
             index,
-            source: Box::new(self),
+            cause: Box::new(self),
         }
     }
 }

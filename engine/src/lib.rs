@@ -57,5 +57,9 @@ pub use {crypto_bigint, rand_core};
 mod testing;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../tests/embedding/guide.md")]
 struct EmbeddingGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;

@@ -55,12 +55,12 @@ fn decrypt_run(key: &SecretKey, run: &[Entry]) -> Result<Vec<Decimal>> {
         .map(Entry::to_number)
         .collect::<Result<Vec<_>>>()?;
     PheCiphertext::decrypt_batch(key, &numbers, run[0].decimals).map_err(|error| match error {
-        Error::InBatch { index, source } if *source == Error::Overflow => anyhow!(
-            "line {}: {source}; a calculation outgrew the key, or the ciphertext is damaged or of \
+        Error::InBatch { index, cause } if *cause == Error::Overflow => anyhow!(
+            "line {}: {cause}; a calculation outgrew the key, or the ciphertext is damaged or of \
              another key",
             run[index].line
         ),
-        Error::InBatch { index, source } => anyhow!("line {}: {source}", run[index].line),
+        Error::InBatch { index, cause } => anyhow!("line {}: {cause}", run[index].line),
         error => error.into(),
     })
 }

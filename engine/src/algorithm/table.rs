@@ -1,7 +1,7 @@
 //! Products of one secretly chosen entry from each row of a table of powers.
 
 use super::{Rings, Worker, parallel};
-use crate::backend::{LaneIndices, Layout};
+use crate::backend::{LaneIndices, Layout, MAX_LANES};
 use crate::buffer::Buffer;
 use crate::number::Digits;
 
@@ -51,8 +51,40 @@ impl Table {
         parallel::flat_map(count, per_task, &|items| {
             let mut worker = Worker::new(rings.ring_for(&items));
             let choices = &choices[items.start * self.rows()..items.end * self.rows()];
-            self.one_pass(&mut worker, choices)
+            let fills_vectors = worker.ring.number_len().is_multiple_of(worker.ring.lanes());
+            if items.len() == 1 && fills_vectors {
+                vec![self.across_lanes(&mut worker, choices)]
+            } else {
+                self.one_pass(&mut worker, choices)
+            }
         })
+    }
+
+    fn entry_index(&self, choice: u8) -> u64 {
+        u64::from(choice) & ((1 << self.window) - 1)
+    }
+
+    /// A lone product, with each lane taking a share of the rows.
+    fn across_lanes(&self, worker: &mut Worker, choices: &[u8]) -> Digits {
+        let (ring, lanes) = (worker.ring, worker.ring.lanes());
+        let (mut product, mut factors) = (ring.one.clone(), ring.zeroed(1));
+        let mut entry = Buffer::zeroed(ring.number_len());
+        for (rows, choices) in self.rows.chunks(lanes).zip(choices.chunks(lanes)) {
+            factors.copy_from_slice(&ring.one);
+            for (lane, (row, &choice)) in rows.iter().zip(choices).enumerate() {
+                // With one index in every lane, a vector can hold neighbouring limbs of one number.
+                let indices = [self.entry_index(choice); MAX_LANES];
+                ring.kernel
+                    .select(&mut entry, row, Layout::PerLane, &indices);
+                for (limb, &word) in factors.chunks_exact_mut(lanes).zip(entry.iter()) {
+                    limb[lane] = word;
+                }
+            }
+            worker.mul_assign(&mut product, &factors);
+        }
+        let shares = worker.store(&product, lanes).into_iter();
+        let whole = shares.reduce(|a, b| ring.modulus(0).mul_digits(&a, &b));
+        whole.expect("a kernel has a lane")
     }
 
     fn one_pass(&self, worker: &mut Worker, choices: &[u8]) -> Vec<Digits> {
@@ -64,7 +96,7 @@ impl Table {
             for (product, group) in products.iter_mut().zip(groups()) {
                 let mut indices = LaneIndices::default();
                 for (index, run) in indices.iter_mut().zip(group.chunks(self.rows())) {
-                    *index = u64::from(run[position]) & ((1 << self.window) - 1);
+                    *index = self.entry_index(run[position]);
                 }
                 if position == 0 {
                     ring.kernel.select(product, row, Layout::Shared, &indices);

@@ -69,7 +69,7 @@ fn bad_input_takes_nothing_from_a_pool() {
     let values = [1.into(), key.public_key().modulus().clone()];
     let expected = Error::InBatch {
         index: 1,
-        source: Box::new(Error::PlaintextOutOfRange),
+        cause: Box::new(Error::PlaintextOutOfRange),
     };
     assert_eq!(pool.encrypt_batch(&values, rng), Err(expected));
     let foreign = other_key().encrypt(1, rng).unwrap();

@@ -164,7 +164,7 @@ fn bad_ciphertexts_are_refused_with_their_cause_and_index() {
         let batch = [good.clone(), good.clone(), bad];
         let expected = Error::InBatch {
             index: 2,
-            source: Box::new(cause),
+            cause: Box::new(cause),
         };
         assert_eq!(key.decrypt_batch::<i8>(&batch).unwrap_err(), expected);
         let negated = CiphertextVector::new(public, &batch).and_then(|vector| vector.neg());

@@ -89,7 +89,7 @@ fn mismatches_are_refused() {
     };
     let at = |index, cause| Error::InBatch {
         index,
-        source: Box::new(cause),
+        cause: Box::new(cause),
     };
     for (result, expected) in [
         (vector.add(&encrypt(&key, &[1, 2])), short.clone()),

@@ -110,9 +110,9 @@ fn false_counts_and_lengths_allocate_nothing() {
 #[test]
 fn a_ciphertext_out_of_range_is_named() {
     let frame = patched(VECTOR, VECTOR.len() - 512, &[0; 512]);
-    let source = Box::new(Error::CiphertextOutOfRange);
+    let cause = Box::new(Error::CiphertextOutOfRange);
     let error = CiphertextVector::from_bytes(sample_key().public_key(), &frame).unwrap_err();
-    assert_eq!(error, Error::InBatch { index: 1, source });
+    assert_eq!(error, Error::InBatch { index: 1, cause });
 }
 
 #[test]

@@ -128,10 +128,10 @@ fn an_entry_outside_its_declared_format_is_named() {
     let key = &keys()[0];
     let ciphertexts = vector(key, &[1u8, 2, 200]).ciphertexts().clone();
     let declared = FixedVector::from_ciphertexts(ciphertexts, fixed_format(0, "100")).unwrap();
-    let source = Box::new(Error::OutOfBound);
+    let cause = Box::new(Error::OutOfBound);
     assert_eq!(
         declared.decrypt(key),
-        Err(Error::InBatch { index: 2, source })
+        Err(Error::InBatch { index: 2, cause })
     );
 }
 

@@ -77,9 +77,9 @@ fn the_middle_third_is_an_overflow() {
         key.encrypt(half, &mut rng()).unwrap().into(),
     ];
     assert_fails!(numbers[1].decrypt(key, 0), Error::Overflow);
-    let source = Box::new(Error::Overflow);
+    let cause = Box::new(Error::Overflow);
     let result = PheCiphertext::decrypt_batch(key, &numbers, 0);
-    assert_eq!(result, Err(Error::InBatch { index: 1, source }));
+    assert_eq!(result, Err(Error::InBatch { index: 1, cause }));
 }
 
 #[test]
@@ -103,9 +103,9 @@ fn sums_align_exponents_as_far_as_is_safe() {
         assert_eq!(fresh.decrypt(key, 0), total.decrypt(key, 0));
         assert_eq!(sum(&[fresh, lower]), Err(gap));
 
-        let source = Box::new(Error::WrongKey);
+        let cause = Box::new(Error::WrongKey);
         let mixed = sum(&[number(key, 1, 0), number(other_key(), 1, 1)]);
-        assert_eq!(mixed, Err(Error::InBatch { index: 1, source }));
+        assert_eq!(mixed, Err(Error::InBatch { index: 1, cause }));
     }
 }
 

@@ -97,7 +97,7 @@ pub(crate) fn encrypted(key: &SecretKey, value: impl Into<Fixed>) -> EncryptedFi
 #[track_caller]
 pub(crate) fn cause<T: Debug>(result: Result<T>) -> Error {
     match result.unwrap_err() {
-        Error::InBatch { source, .. } => *source,
+        Error::InBatch { cause, .. } => *cause,
         error => error,
     }
 }
