@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
 
 use crate::commands::{decrypt, encrypt, keygen, speed, sum};
+use crate::net::{join, serve};
 use crate::output::{self, ClosedPipe};
 use crate::shuffle;
 
@@ -42,6 +43,8 @@ enum Command {
     Decrypt(decrypt::Args),
     /// Measure operations per second on each available backend
     Speed(speed::Args),
+    Serve(serve::Args),
+    Join(join::Args),
 }
 
 /// What the global flags give every subcommand.
@@ -83,5 +86,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Sum(args) => sum::run(args, &context),
         Command::Decrypt(args) => decrypt::run(args, &context),
         Command::Speed(args) => speed::run(args, asked, &context),
+        Command::Serve(args) => serve::run(args, &context),
+        Command::Join(args) => join::run(args, &context),
     }
 }

@@ -11,6 +11,7 @@ mod commands;
 mod input;
 pub mod keyfile;
 pub mod limits;
+pub mod net;
 pub mod output;
 pub mod progress;
 pub mod shuffle;

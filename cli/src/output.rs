@@ -8,6 +8,9 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+/// Begins the name of a file that is still being written.
+pub(crate) const DRAFT_PREFIX: &str = ".partial-";
+
 /// Buffered standard output; flush it when done. If its reader leaves, the write's error ends the
 /// command quietly, which a broken pipe of any other kind must not.
 pub fn stdout() -> impl Write {
@@ -110,7 +113,7 @@ fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
     tempfile::Builder::new()
-        .prefix(".partial-")
+        .prefix(DRAFT_PREFIX)
         .make_in(directory, |path| options.open(path))
 }
 

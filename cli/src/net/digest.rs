@@ -1,0 +1,27 @@
+//! SHA-256, as it names certificates, tokens and messages.
+
+use ring::digest::{Context, SHA256};
+use serde::{Deserialize, Serialize};
+
+/// Written as 64 hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Digest(#[serde(with = "hex")] pub [u8; Digest::LEN]);
+
+impl Digest {
+    pub const LEN: usize = 32;
+
+    pub fn of(bytes: &[u8]) -> Self {
+        Self::of_parts([bytes])
+    }
+
+    /// The digest of the parts, end to end.
+    pub fn of_parts(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut context = Context::new(&SHA256);
+        for part in parts {
+            context.update(part.as_ref());
+        }
+        let mut digest = [0; Self::LEN];
+        digest.copy_from_slice(context.finish().as_ref());
+        Self(digest)
+    }
+}

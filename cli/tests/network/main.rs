@@ -1,0 +1,12 @@
+//! `paillier serve` and `paillier join` as real processes, over TLS on loopback.
+#![cfg(unix)]
+
+mod connections;
+mod crashes;
+mod dropouts;
+mod formats;
+mod player_refusals;
+mod provider_refusals;
+mod sessions;
+mod setup;
+mod support;

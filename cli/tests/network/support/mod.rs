@@ -1,0 +1,13 @@
+//! Sessions in temporary directories, and the means to disturb them.
+
+mod http;
+mod process;
+mod relay;
+mod script;
+mod world;
+
+pub(crate) use http::{Link, Message};
+pub(crate) use process::{PATIENCE, Process, wait_until};
+pub(crate) use relay::Relay;
+pub(crate) use script::Script;
+pub(crate) use world::{World, files_under};
