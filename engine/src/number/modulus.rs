@@ -1,6 +1,6 @@
 //! Arithmetic on single numbers modulo m and m², around the backends' bulk work.
 
-use crypto_bigint::{Choice, Odd};
+use crypto_bigint::{Choice, Odd, Uint};
 use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
@@ -149,12 +149,15 @@ impl Modulus {
 
     /// `None`, which is not hidden, if `x` shares a factor with m.
     pub(crate) fn invert(&self, x: &Nat) -> Option<Nat> {
-        let odd = Zeroizing::new(Odd::new(self.value.as_uint().clone()).into_option()?);
-        let inverse = self.reduce(x).as_uint().invert_odd_mod(&odd);
-        let exists = reveal(inverse.is_some());
-        let value = Nat::from(inverse.as_inner_unchecked().clone());
-        drop(inverse.map(Nat::from));
-        exists.then_some(value)
+        // In fixed sizes, since `BoxedUint` would leave m and x in freed memory.
+        let invert = match self.len() {
+            ..=16 => invert_in::<16>,
+            17..=32 => invert_in::<32>,
+            33..=48 => invert_in::<48>,
+            _ => invert_in::<64>,
+        };
+        let (inverse, exists) = invert(&self.reduce(x), &self.value);
+        reveal(exists).then_some(inverse)
     }
 
     /// `low`, which is below m, as a number modulo m².
@@ -215,6 +218,15 @@ impl Modulus {
         }
         Some(inverses)
     }
+}
+
+/// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.
+fn invert_in<const WORDS: usize>(x: &Nat, m: &Nat) -> (Nat, Choice) {
+    let fixed = |n: &Nat| Uint::<WORDS>::from_words(std::array::from_fn(|index| n.word(index)));
+    let odd = Zeroizing::new(Odd::new(fixed(m)).expect("a modulus is odd"));
+    let inverse = Zeroizing::new(fixed(x)).invert_odd_mod(&odd);
+    let words = &inverse.as_inner_unchecked().as_words()[..m.len()];
+    (Nat::from_words(words), inverse.is_some())
 }
 
 /// `sum += x·factor` over the shorter of the two; returns the carry.

@@ -16,11 +16,13 @@ use crate::{Broadcast, Error, Fault, Result};
 /// A player who has submitted, and waits for a broadcast.
 pub struct Submitted {
     player: Player,
-    ticket: Zeroizing<Ticket>,
+    /// Boxed, so that moving this state leaves no copy.
+    ticket: Box<Zeroizing<Ticket>>,
 }
 
 impl Submitted {
     pub(super) fn new(player: Player, ticket: Zeroizing<Ticket>) -> Self {
+        let ticket = Box::new(ticket);
         Self { player, ticket }
     }
 
