@@ -1,0 +1,26 @@
+//! What is measured, written once for the criterion suite and for the comparison.
+//!
+//! Everything goes through public APIs. A baseline's results are checked before it is timed.
+#![allow(missing_docs)]
+
+mod arithmetic;
+mod baseline;
+mod case;
+mod encryption;
+mod fixture;
+mod scaling;
+mod shuffle;
+
+pub use baseline::versions;
+pub use case::{Case, Prepared, Timing};
+
+/// Every case that this build and CPU can run. Listing them sets nothing up.
+pub fn catalogue() -> Vec<Case> {
+    let mut cases = case::Catalogue::default();
+    encryption::register(&mut cases);
+    arithmetic::register(&mut cases);
+    baseline::register(&mut cases);
+    scaling::register(&mut cases);
+    shuffle::register(&mut cases);
+    cases.into_cases()
+}
