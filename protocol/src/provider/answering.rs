@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use paillier_engine::crypto_bigint::CtEq;
+use paillier_engine::oblivious::reveal;
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, Residue};
 
@@ -58,7 +60,7 @@ impl Answering {
     fn take(&mut self, from: PlayerId, message: &[u8]) -> Result<(), Fault> {
         let answer = Answer::decode(self.closed.provider.session(), from, message)?;
         // An answer to an earlier attempt would unblind, doubling one value and losing another.
-        if answer.broadcast != self.digest {
+        if !reveal(answer.broadcast.ct_eq(&self.digest)) {
             return Err(Fault::OtherBroadcast);
         }
         let expected = self.slots(from).ok_or(Fault::NotInAttempt)?;
