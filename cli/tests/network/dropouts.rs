@@ -136,6 +136,24 @@ fn a_dropped_player_has_no_part_in_the_next_attempt() {
     world.completes(provider, (1..=3).map(|player| world.join(player)));
 }
 
+#[test]
+fn a_dropped_player_is_recalled_when_the_others_fall_silent() {
+    let world = World::new(2);
+    let provider = world.serve("");
+    let scripts = [1, 2].map(|player| Script::new(&world, player));
+    scripts.iter().for_each(Script::submit);
+    scripts[0].wait_for(Stage::Answering, 1);
+    provider.kill();
+
+    let mut provider = world.serve("--deadline 3");
+    let answer = scripts[0].answer_to(2);
+    scripts[0].request("PUT answer/2", &answer).is(204, "");
+    provider.wait_for("attempt 3: shuffling 2 values with player 1");
+    let recalled = world.join(2);
+    provider.wait_for("attempt 4: shuffling 2 values with player 2");
+    world.completes(provider, [recalled, world.join(1)]);
+}
+
 /// Modulo n, a ciphertext is its noise. So each noise value can be read from the wire, but for
 /// those that re-randomize an unknown entry, where every entry gives one candidate.
 #[test]

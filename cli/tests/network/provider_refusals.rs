@@ -5,7 +5,7 @@ use std::net::TcpStream;
 
 use paillier_cli::net::status::{Stage, Turn};
 
-use crate::support::{Link, Message, PATIENCE, Script, World};
+use crate::support::{Link, Message, PATIENCE, Script, World, wait_until};
 
 /// Runs `misbehave` as players 1 and 2 before either has joined, and then the real ones.
 fn in_round_one(misbehave: impl FnOnce(&World, &Script, &Script)) {
@@ -144,6 +144,24 @@ fn a_malformed_answer() {
         script
             .request("PUT answer/1", &vec![b'x'; whole.len()])
             .is(400, "not a message");
+    });
+}
+
+#[test]
+fn an_answer_that_cannot_be_decrypted() {
+    in_round_one(|world, first, second| {
+        first.submit();
+        second.submit();
+        let mut answer = first.answer_to(1);
+        // The provider's modulus, in the place of the ciphertext under its key.
+        let modulus = world.invite(1).parameters.provider_key;
+        let start = answer.len() - 2 * 256;
+        answer[start..][..256].copy_from_slice(&[&[0; 128], &modulus[..]].concat());
+        first.request("PUT answer/1", &answer).is(204, "");
+        second
+            .request("PUT answer/1", &second.answer_to(1))
+            .is(204, "");
+        wait_until(|| first.status().turn == Turn::Due);
     });
 }
 

@@ -13,6 +13,7 @@ use hyper_util::rt::TokioIo;
 use tokio::net::TcpStream;
 use tokio::runtime::{self, Runtime};
 use tokio::time::timeout;
+use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsConnector;
 
 use crate::net::body::{self, BodyError};
@@ -150,7 +151,9 @@ impl<'a> Client<'a> {
         let handshake = async {
             let stream = TcpStream::connect((url.host(), url.port())).await?;
             stream.set_nodelay(true)?;
-            self.tls.connect(url.server_name(), stream).await
+            let mut stream = TimeoutWriter::new(stream);
+            stream.set_timeout(Some(PATIENCE));
+            self.tls.connect(url.server_name(), Box::pin(stream)).await
         };
         let stream = match timeout(PATIENCE, handshake).await.map_err(silence)? {
             Ok(stream) => stream,

@@ -15,7 +15,7 @@ use crate::output::note;
 const DEFAULT_BEFORE_CONTACT: Duration = Duration::from_secs(30);
 const DEFAULT_AFTER_CONTACT: Duration = Duration::from_secs(600);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
 pub(super) struct Retry<'a> {
     url: &'a ProviderUrl,

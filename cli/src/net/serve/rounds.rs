@@ -271,8 +271,7 @@ impl<'a> Rounds<'a> {
                 self.take_answer(&mut answering, attempt, delivery)?;
             }
 
-            let awaited = answering.awaited();
-            if awaited.is_empty() {
+            if answering.awaited().is_empty() {
                 self.desk.report_progress();
                 let _spinner = progress::spinner("Unblinding the answers");
                 let refused = match answering.finish(&mut SystemRng) {
@@ -285,7 +284,9 @@ impl<'a> Rounds<'a> {
                 for player in answering.awaited() {
                     self.set_turn(player, Turn::Due);
                 }
-            } else if out_of_time || !awaited.iter().any(|&id| self.desk.is_present(id)) {
+            }
+            let awaited = answering.awaited();
+            if out_of_time || !awaited.iter().any(|&id| self.desk.is_present(id)) {
                 return Ok(Err(answering));
             }
         }
