@@ -153,10 +153,10 @@ fn an_answer_that_cannot_be_decrypted() {
         first.submit();
         second.submit();
         let mut answer = first.answer_to(1);
-        // The provider's modulus, in the place of the ciphertext under its key.
-        let modulus = world.invite(1).parameters.provider_key;
+        // A prime of the provider's key, in the place of the ciphertext under that key.
+        let key = world.secret_key("dir/transcript/provider.key");
         let start = answer.len() - 2 * 256;
-        answer[start..][..256].copy_from_slice(&[&[0; 128], &modulus[..]].concat());
+        answer[start..][..256].copy_from_slice(&key.primes().0.to_be_bytes(256).unwrap());
         first.request("PUT answer/1", &answer).is(204, "");
         second
             .request("PUT answer/1", &second.answer_to(1))

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, kill_process, setpriority_process};
 
 /// Bounds every wait. Only a failing test takes this long.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(120);
@@ -88,6 +88,11 @@ impl Process {
 
     pub(crate) fn thaw(&self) {
         kill_process(Pid::from_child(&self.child), Signal::CONT).unwrap();
+    }
+
+    pub(crate) fn lower_priority(&self) {
+        // Fails if the tests run at a lower one already.
+        let _ = setpriority_process(Some(Pid::from_child(&self.child)), 10);
     }
 
     /// False once the process has closed its standard error.

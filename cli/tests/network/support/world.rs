@@ -135,7 +135,11 @@ impl World {
     }
 
     pub(crate) fn key(&self) -> SecretKey {
-        match Key::parse(&fs::read(self.path("key")).unwrap()).unwrap() {
+        self.secret_key("key")
+    }
+
+    pub(crate) fn secret_key(&self, name: &str) -> SecretKey {
+        match Key::parse(&fs::read(self.path(name)).unwrap()).unwrap() {
             Key::Secret(key) => key,
             Key::Public(_) => unreachable!(),
         }
@@ -168,7 +172,12 @@ impl World {
     }
 
     pub(crate) fn join(&self, player: u32) -> Process {
-        self.join_by(&self.invite_name(player), player, "")
+        let process = self.join_by(&self.invite_name(player), player, "");
+        // A crowd must not starve a test with a deadline that runs beside it.
+        if self.players > 10 {
+            process.lower_priority();
+        }
+        process
     }
 
     /// Players whose values the provider has stored.
