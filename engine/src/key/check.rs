@@ -1,8 +1,10 @@
-//! What a modulus or a pair of primes must satisfy. These checks take variable time.
+//! What a modulus or a pair of primes must satisfy.
 
 use crypto_bigint::{Limb, NonZero};
 use crypto_primes::{Flavor, is_prime};
 
+use super::prime;
+use crate::backend::Driver;
 use crate::number::Nat;
 use crate::{Error, Integer, KeyFault, Result};
 
@@ -74,15 +76,17 @@ pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
 }
 
 /// The two primes, smaller first.
-pub(super) fn primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<[Nat; 2]> {
+pub(super) fn primes(
+    p: &Integer,
+    q: &Integer,
+    sizes: KeySizes,
+    driver: Driver,
+) -> Result<[Nat; 2]> {
     let (p, q) = (trimmed(p.min(q))?, trimmed(p.max(q))?);
     sizes.check(p.mul(&q).bits_vartime())?;
     pair(&p, &q)?;
     for factor in [&p, &q] {
-        require(
-            is_prime(Flavor::Any, factor.as_uint()),
-            KeyFault::CompositeFactor,
-        )?;
+        require(prime::is_prime(factor, driver), KeyFault::CompositeFactor)?;
     }
     Ok([p, q])
 }

@@ -3,6 +3,7 @@
 mod check;
 mod decrypt;
 mod factors;
+mod prime;
 mod public;
 mod secret;
 

@@ -52,13 +52,15 @@ impl SecretKey {
         Ok(Self::new(&p, &q, driver, TablePolicy::Auto))
     }
 
-    /// The key with these primes, in either order. Takes variable time.
+    /// The key with these primes, in either order. The time depends on their lengths, and on the
+    /// powers of two in p - 1 and q - 1. The primality test draws from [`SystemRng`](crate::SystemRng).
     ///
     /// Refuses factors that are composite, equal, nearly equal or more than 64 bits apart in
     /// length, a size outside `sizes`, and gcd(n, φ(n)) ≠ 1.
     pub fn from_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
-        let [p, q] = check::primes(p, q, sizes)?;
-        Ok(Self::new(&p, &q, Driver::auto()?, TablePolicy::Auto))
+        let driver = Driver::auto()?;
+        let [p, q] = check::primes(p, q, sizes, driver)?;
+        Ok(Self::new(&p, &q, driver, TablePolicy::Auto))
     }
 
     pub(crate) fn new(p: &Nat, q: &Nat, driver: Driver, policy: TablePolicy) -> Self {
@@ -85,7 +87,7 @@ impl SecretKey {
         self.public.backend()
     }
 
-    /// The same key on `backend`, with no table yet. Like an import, this takes variable time.
+    /// The same key on `backend`, with no table yet.
     pub fn with_backend(&self, backend: Backend) -> Result<Self> {
         let [p, q] = self
             .factors
