@@ -1,0 +1,177 @@
+//! The engine's operations on secrets.
+//!
+//! Where an operation takes several secrets, some cases leave all but one public, to show that
+//! this one reaches the result.
+
+use paillier_checks::{Result, seeded};
+use paillier_engine::{
+    Ciphertext, CiphertextVector, Decimal, Encrypt, EncryptedFixed, FixedFormat, FixedVector,
+    Integer, NoisePool, PackedVector, PublicKey, Residue, Rounding, SecretKey, ShortExponent,
+    UniformNoise, oblivious,
+};
+
+use crate::case::{Cases, secret_rng};
+use crate::valgrind::{mark_public, secret, secret_integer};
+
+/// More than one group of lanes, the last one partly filled.
+const VALUES: [u32; 5] = [7, 0, u32::MAX, 1, 1 << 20];
+
+pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
+    let public = key.public_key();
+    let publish = |c: &Ciphertext| public.ciphertext_from_bytes(&c.to_bytes());
+    let ciphertexts = key.encrypt_batch(&VALUES, &mut seeded(1))?;
+    let ciphertexts: Vec<_> = ciphertexts.iter().flat_map(publish).collect();
+
+    integers(cases, public)?;
+    encryption(cases, key)?;
+    decryption(cases, key, &ciphertexts)?;
+    arithmetic(cases, &ciphertexts)?;
+    vectors(cases, key, &ciphertexts)?;
+    encodings(cases, key)
+}
+
+/// A table of the least size takes over a minute on emulated FMA. [`ShortExponent`] has the same
+/// code build and read a smaller one.
+pub(crate) fn check_tables(cases: &mut Cases, key: &SecretKey) -> Result {
+    let (owner, rng) = (key.with_backend(key.backend())?, &mut secret_rng());
+    cases.secret("owner's table: build, encrypt", || {
+        owner.build_table(rng);
+        owner.encrypt_batch(&secret(VALUES), rng)
+    })?;
+    cases.secret("public table: build, encrypt", || {
+        owner.public_key().build_table(rng);
+        owner.public_key().encrypt_batch(&secret(VALUES), rng)
+    })?;
+    Ok(())
+}
+
+fn integers(cases: &mut Cases, key: &PublicKey) -> Result {
+    let (a, b) = (secret_integer(100), secret_integer(20));
+    cases.secret("integers: arithmetic", || {
+        (&(&(&a * &b) - &(&b << 70)) + &a.abs()).with_width(1000)
+    })?;
+    cases.published("integers: comparison", || Result::Ok((a < b, a == b)))?;
+    cases.secret("integers: bytes", || a.abs().to_be_bytes(100))?;
+    cases.secret("integers: division", || a.div_rem_euclid(key.modulus()))?;
+    cases.secret("integers: random below", || {
+        Integer::random_below(key.modulus(), &mut secret_rng())
+    })?;
+    Ok(())
+}
+
+fn encryption(cases: &mut Cases, key: &SecretKey) -> Result {
+    let (public, rng) = (key.public_key(), &mut secret_rng());
+    let mut noise = public.noise(4, &mut seeded(2)).into_iter();
+    let mut noise = || noise.next().expect("four were made");
+    let zero = cases.judge(
+        "encrypt: nothing secret, so nothing undefined",
+        || noise().encrypt(0),
+        |leaks, secret| leaks == 0 && secret == 0,
+    )?;
+    cases.secret("encrypt: primitive", || noise().encrypt(secret(-5_i64)))?;
+    let (widest, residue) = (secret_integer(127), Residue(secret_integer(127).abs()));
+    let widest = widest.with_width(public.bits())?;
+    cases.secret("encrypt: widest integer", || noise().encrypt(widest))?;
+    cases.secret("encrypt: residue", || noise().encrypt(residue))?;
+
+    cases.secret("noise: public key", || public.encrypt_batch(&[1, 2], rng))?;
+    let r = secret_integer(127).abs();
+    cases.secret("noise: given", || public.encrypt_with_randomness(1, &r))?;
+    cases.secret("noise: owner's primes", || key.encrypt(1, &mut seeded(3)))?;
+    cases.secret("noise: owner", || key.encrypt_batch(&secret(VALUES), rng))?;
+    cases.secret("noise: re-randomize", || key.rerandomize(&zero, rng))?;
+    cases.secret("noise: pool", || {
+        let pool = NoisePool::for_owner(key);
+        pool.fill(2, rng);
+        let values = pool.encrypt_batch(&secret(VALUES), rng)?;
+        pool.rerandomize_batch(&values, rng)
+    })?;
+
+    let short = cases.secret("short exponent: build table", || {
+        Result::Ok(ShortExponent::new(public, rng))
+    })?;
+    cases.secret("short exponent: table digits", || {
+        short.encrypt_batch(&secret(VALUES), rng)
+    })?;
+    cases.secret("short exponent: one value", || {
+        short.encrypt(secret(1), rng)
+    })?;
+    Ok(())
+}
+
+/// The ciphertexts are public, so these also show that the key has marked itself.
+fn decryption(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Result {
+    let one = &ciphertexts[0];
+    cases.secret("decrypt: integer", || key.decrypt::<Integer>(one))?;
+    cases.secret("decrypt: residue", || key.decrypt::<Residue>(one))?;
+    let mut values = cases.secret("decrypt: batch of primitives", || {
+        key.decrypt_batch::<i64>(ciphertexts)
+    })?;
+    mark_public(&mut values);
+    assert_eq!(values, VALUES.map(i64::from), "emulation is inexact");
+    cases.secret("decrypt: short", || key.decrypt_short(one, 128))?;
+    cases.secret("decrypt: folded", || key.decrypt_folded(ciphertexts, 128))?;
+    Ok(())
+}
+
+fn arithmetic(cases: &mut Cases, ciphertexts: &[Ciphertext]) -> Result {
+    let (a, b) = (&ciphertexts[0], &ciphertexts[1]);
+    let hidden = cases.secret("add a plaintext", || a.add_plain(secret(-5_i64)))?;
+    cases.secret("multiply by a primitive", || a.mul(secret(-5_i64)))?;
+    cases.secret("multiply by an unsigned primitive", || a.mul(secret(5_u8)))?;
+    let hidden = cases.secret("multiply by an integer", || hidden.mul(secret_integer(20)))?;
+    cases.secret("add, negate, subtract", || b.add(&hidden)?.sub(&hidden))?;
+    cases.published("compare, serialize", || {
+        Result::Ok((hidden == *a, hidden.to_bytes()))
+    })?;
+    cases.secret("oblivious shuffle", || {
+        let mut shuffled = ciphertexts.to_vec();
+        oblivious::shuffle(&mut shuffled, &mut secret_rng()).map(|()| shuffled)
+    })?;
+    Ok(())
+}
+
+fn vectors(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Result {
+    let vector = CiphertextVector::new(key.public_key(), ciphertexts)?;
+    let scalars = secret([3_i16, 0, i16::MIN, -1, i16::MAX]);
+    let hidden = cases.secret("vector: multiply", || vector.mul(&scalars))?;
+    cases.secret("vector: dot product", || vector.dot(&scalars))?;
+    cases.secret("vector: matrix product", || {
+        hidden.matrix_product(&[scalars; 2])
+    })?;
+    cases.secret("vector: sum by bucket", || {
+        vector.sum_by_bucket(&secret([4, 0, 4, 2, 1]), 5)
+    })?;
+    cases.secret("vector: add, subtract, sum", || {
+        Result::Ok(hidden.add(&vector)?.sub(&hidden)?.sum())
+    })?;
+    cases.secret("vector: secret entries, public weights", || {
+        hidden.dot_vartime(&VALUES)
+    })?;
+    cases.secret("vector: shuffle", || hidden.shuffle(key, &mut secret_rng()))?;
+    Ok(())
+}
+
+fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
+    let (format, rng) = (FixedFormat::new(6, 1_u128 << 70)?, &mut secret_rng());
+    let value = cases.secret("fixed point: from a float", || {
+        format.round(secret(-2.675), Rounding::Nearest)
+    })?;
+    cases.secret("fixed point: from a decimal", || {
+        format.exact(Decimal::new(secret(-2500_i64).into(), 8))
+    })?;
+    cases.secret("fixed point: encrypt, compute, decrypt", || {
+        let number = EncryptedFixed::encrypt(key, &value, rng)?;
+        let number = number.mul(secret(-3_i8))?.add_plain(secret(1_u8))?;
+        number.decrypt(key)
+    })?;
+    let vector = cases.secret("fixed point: vector", || {
+        FixedVector::encrypt(key, &[&value; 2], rng)?.add_plain(&secret([1_i8, -1]))
+    })?;
+    cases.secret("packing: of ciphertexts", || PackedVector::pack(&vector, 1))?;
+    cases.secret("packing: encrypt, compute, decrypt", || {
+        let packed = PackedVector::encrypt(key, &secret([i64::MIN, 0, -1, 5]), 1000, rng)?;
+        packed.mul(secret(-3_i8))?.add(&packed)?.decrypt(key)
+    })?;
+    Ok(())
+}

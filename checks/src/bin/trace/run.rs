@@ -1,0 +1,83 @@
+//! Runs every scenario on the kernel in use.
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use iced_x86::Mnemonic;
+use paillier_checks::{Result, key, use_one_thread};
+use paillier_engine::Backend;
+
+use crate::compare::{Multiplier, compare};
+use crate::scenarios::{Expected, SCENARIOS, Scenario, Secrets};
+use crate::tracee::Tracee;
+
+pub(crate) fn main() -> Result<ExitCode> {
+    let whole = match std::env::args().nth(1).as_deref() {
+        None => false,
+        Some("--whole") => true,
+        Some(_) => return Err("usage: trace [--whole]".into()),
+    };
+    let (kernel, mnemonics): (_, &[_]) = match Backend::Simd.kernel() {
+        Ok(name @ "avx512ifma") => (name, &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq]),
+        Ok(name @ "avx512") => (name, &[Mnemonic::Vfmadd213pd, Mnemonic::Vfmadd231pd]),
+        _ => {
+            let wanted = std::env::var("PAILLIER_KERNEL").unwrap_or("avx512".into());
+            println!("trace: skipped, since the {wanted} kernel is not in use on this CPU");
+            return Ok(ExitCode::SUCCESS);
+        }
+    };
+    use_one_thread()?;
+    println!("simd on {kernel}: traces");
+    let mut failed = 0;
+    for scenario in &SCENARIOS {
+        failed += usize::from(!run(scenario, mnemonics, whole)?);
+    }
+    println!(
+        "trace: {} passed, {failed} failed",
+        SCENARIOS.len() - failed
+    );
+    Ok(u8::from(failed > 0).into())
+}
+
+fn run(scenario: &Scenario, mnemonics: &'static [Mnemonic], whole: bool) -> Result<bool> {
+    let start = Instant::now();
+    let keys = [
+        key(scenario.bits, 0, Backend::Simd)?,
+        key(scenario.bits, 1, Backend::Simd)?,
+    ];
+    let [first, second] = [0, 1].map(|seed| {
+        Tracee::spawn(|| {
+            // Built again, so that either key lies at the same addresses.
+            let key = keys[seed as usize].with_backend(Backend::Simd)?;
+            (scenario.prepare)(Secrets { key, seed })
+        })
+    });
+    let (products, vector_bytes) = match scenario.expected {
+        Expected::Silent {
+            products,
+            vector_bytes,
+        } => (if whole { u64::MAX } else { products }, vector_bytes),
+        Expected::Caught(_) => (u64::MAX, 0),
+    };
+    let multiplier = Multiplier {
+        mnemonics,
+        vector_bytes,
+    };
+    let outcome = compare(&[first?, second?], multiplier, products)?;
+    let passed = match scenario.expected {
+        Expected::Silent { .. } => outcome.leak.is_none() && outcome.products > 0,
+        Expected::Caught(expected) => outcome.leak.is_some_and(|(leak, _)| leak == expected),
+    };
+    let finding = match outcome.leak {
+        Some((leak, by)) => format!("{leak:?} leak by {:?} at {:#x}", by.mnemonic(), by.ip()),
+        None => format!("{} products, no leak", outcome.products),
+    };
+    println!(
+        "{:6} {:24} {} steps, {finding}, {:.1} s",
+        if passed { "ok" } else { "FAILED" },
+        scenario.name,
+        outcome.steps,
+        start.elapsed().as_secs_f64()
+    );
+    Ok(passed)
+}

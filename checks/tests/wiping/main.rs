@@ -1,0 +1,164 @@
+//! No key, plaintext, noise or other random value is left in freed heap memory.
+//!
+//! The allocator sees every thread, so this is a single test.
+
+mod freed;
+mod needles;
+
+use std::collections::BTreeSet;
+use std::hint::black_box;
+
+use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, seeded};
+use paillier_engine::rand_core::CryptoRng;
+use paillier_engine::{
+    Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, Integer, KeySizes, NoisePool,
+    PackedVector, Residue, SecretKey, ShortExponent, UniformNoise,
+};
+use paillier_shuffle::{Broadcast, Variant};
+
+use needles::Needles;
+
+/// Keys, and plaintexts of 384 bits.
+struct Secrets {
+    keys: [SecretKey; 2],
+    values: Vec<Integer>,
+}
+
+/// Returns encryptions of the first values, whose noise is then searched for.
+type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
+
+#[test]
+fn freed_memory_holds_no_secret() -> Result {
+    let scenarios: [(&str, Scenario); 6] = [
+        ("keys", keys),
+        ("encryption", encryption),
+        ("decryption", decryption),
+        ("arithmetic", arithmetic),
+        ("encodings", encodings),
+        ("shuffle", shuffle),
+    ];
+    let mut left = Vec::new();
+    for backend in Backend::available() {
+        let rng = &mut seeded(3);
+        let secrets = Secrets {
+            keys: [key(1024, 1, backend)?, key(1024, 2, backend)?],
+            values: (0..9).map(|_| Integer::random_bits(384, rng)).collect(),
+        };
+        let all = BTreeSet::from(["noise", "plaintext", "prime", "random"]);
+        assert_eq!(left_by(&secrets, careless)?, all, "the control");
+        for (name, scenario) in scenarios {
+            let found = left_by(&secrets, scenario)?.into_iter();
+            left.extend(found.map(|secret| format!("{backend}, {name}: {secret}")));
+        }
+    }
+    assert_eq!(left, [""; 0]);
+    Ok(())
+}
+
+/// The kinds of secret that `scenario` leaves behind. Noise bases, table digits, tickets, blinding
+/// values and the keys of permutations all count as random.
+fn left_by(secrets: &Secrets, scenario: Scenario) -> Result<BTreeSet<&'static str>> {
+    // Room for all of it, since growing would free a copy.
+    let mut random = Vec::with_capacity(1 << 20);
+    let watch = |bytes: &mut [u8]| {
+        // The provider's seed is the only draw of this length that is public.
+        if bytes.len() != 32 {
+            random.extend_from_slice(bytes);
+            random.resize(random.len().next_multiple_of(8), 0);
+        }
+    };
+    let mut rng = Watched::new(4, watch);
+    let (ciphertexts, memory) = freed::record(|| scenario(secrets, &mut rng));
+
+    let mut needles = Needles::default();
+    needles.bytes("random", &random);
+    secrets.keys.iter().for_each(|key| needles.key(key));
+    for value in &secrets.values {
+        needles.number("plaintext", value);
+    }
+    for (ciphertext, value) in ciphertexts?.iter().zip(&secrets.values) {
+        needles.noise(ciphertext, value);
+    }
+    Ok(needles.found_in(&memory))
+}
+
+/// Copies one secret of each kind into a plain vector.
+fn careless(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, value) = (&secrets.keys[0], &secrets.values[0]);
+    let zero = key.encrypt(0, rng)?;
+    let (noise, _) = (zero.to_integer()).div_rem_euclid(key.public_key().modulus())?;
+    let random = Integer::random_bits(128, rng);
+    for secret in [key.primes().0, value, &noise, &random] {
+        drop(black_box(secret.to_be_bytes(128)?.to_vec()));
+    }
+    Ok(vec![zero.add_plain(value)?])
+}
+
+/// Generation is left out: crypto-primes does not wipe its candidates.
+fn keys(secrets: &Secrets, _: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let key = secrets.keys[0].with_backend(secrets.keys[0].backend())?;
+    SecretKey::from_bytes(&key.to_bytes(), KeySizes::AllowInsecure)?;
+    SecretKey::from_json(&key.to_json(), KeySizes::AllowInsecure)?;
+    Ok(Vec::new())
+}
+
+fn encryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, values) = (&secrets.keys[0], &secrets.values);
+    let (owner, public) = (key.with_table_policy(Default::default()), key.public_key());
+    let pool = NoisePool::for_owner(&owner);
+    pool.fill(5, rng);
+    let mut ciphertexts = public.encrypt_batch(&values[..2], rng)?;
+    ciphertexts.push(public.noise(2, rng).remove(0).encrypt(&values[2])?);
+    ciphertexts.push(pool.encrypt(&values[3], rng)?);
+    ciphertexts.push(ShortExponent::new(public, rng).encrypt(&values[4], rng)?);
+    let r = Integer::random_bits(1000, rng);
+    ciphertexts.push(public.encrypt_with_randomness(&values[5], &r)?);
+    owner.build_table(rng);
+    ciphertexts.extend(owner.encrypt_batch(&values[6..], rng)?);
+    Ok(ciphertexts)
+}
+
+fn decryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, values) = (&secrets.keys[0], &secrets.values);
+    let ciphertexts = key.encrypt_batch(values, rng)?;
+    assert_eq!(&key.decrypt_batch::<Integer>(&ciphertexts)?, values);
+    assert_eq!(&key.decrypt_folded(&ciphertexts, 384)?, values);
+    assert_eq!(key.decrypt::<Residue>(&ciphertexts[0])?.0, values[0]);
+    Ok(ciphertexts)
+}
+
+fn arithmetic(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, values) = (&secrets.keys[0], &secrets.values);
+    let ciphertexts = key.encrypt_batch(values, rng)?;
+    ciphertexts[0].mul(-&values[1])?.add_plain(&values[2])?;
+    let vector = CiphertextVector::new(key.public_key(), &ciphertexts)?;
+    vector.mul(values)?.shuffle(key, rng)?.dot(values)?;
+    Ok(ciphertexts)
+}
+
+fn encodings(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, value) = (&secrets.keys[0], &secrets.values[0]);
+    let word = u64::from_be_bytes(*value.to_be_bytes(48)?.last_chunk().unwrap());
+    let unpacked = PackedVector::encrypt(key, &[word; 20], 1, rng)?.decrypt(key)?;
+    assert_eq!(u64::try_from(&unpacked[19])?, word);
+    let decimal = Decimal::new(value.clone(), 3);
+    assert_eq!(
+        decimal.to_string().parse::<Decimal>()?,
+        decimal.normalized()
+    );
+    Ok(Vec::new())
+}
+
+/// The paper's variant, since the keyed one sends its tickets in the clear.
+fn shuffle(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (keys, values, mut rng) = (&secrets.keys, &secrets.values[..2], rng);
+    let round = RoundOne::play(Variant::Paper, keys, values, &mut rng, |_| ())?;
+    let mut attempt = round.provider.broadcast(&PLAYERS, rng)?;
+    for (id, player) in PLAYERS.into_iter().zip(round.players) {
+        let broadcast = Broadcast::decode(&round.session, &attempt.message())?;
+        attempt.accept(id, &player.open_tickets(broadcast)?.answer(rng)?.1)?;
+    }
+    let output = keys[0].decrypt_batch::<Integer>(&attempt.finish(rng)?)?;
+    assert!(output.contains(&values[0]));
+    Ok(Vec::new())
+}

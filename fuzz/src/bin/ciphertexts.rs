@@ -1,0 +1,71 @@
+//! Stored ciphertexts: the command's files, python-paillier's lines, the binary forms and serde.
+#![cfg_attr(fuzzing, no_main)]
+
+use std::sync::LazyLock;
+
+use paillier_cli::ciphertext_file::{Entry, Reader};
+use paillier_engine::{
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, KeySizes, PackedVector,
+    PheCiphertext, PublicKey, Stored,
+};
+
+paillier_fuzz::target!(check);
+
+/// The keys of the command's samples and of the engine's.
+static KEYS: LazyLock<[PublicKey; 2]> = LazyLock::new(|| {
+    [
+        include_str!("../../../cli/tests/commands/samples/key.pub"),
+        include_str!("../../../engine/tests/embedding/samples/public-key.json"),
+    ]
+    .map(|json| PublicKey::from_json(json, KeySizes::Secure).unwrap())
+});
+
+fn check(input: &[u8]) {
+    let [file_key, frame_key] = &*KEYS;
+    check_file(file_key, input);
+    check_frames(frame_key, input);
+}
+
+fn check_file(key: &PublicKey, input: &[u8]) {
+    let Ok(reader) = Reader::from_bytes("input", input, key) else {
+        return;
+    };
+    let header = reader.header();
+    let Ok(entries) = reader
+        .allow_joined_files()
+        .collect::<Result<Vec<Entry>, _>>()
+    else {
+        return;
+    };
+    assert!(header.is_none_or(|header| header.count <= entries.len() as u64));
+    for entry in entries {
+        let number = PheCiphertext::new(entry.ciphertext, entry.exponent).unwrap();
+        assert_eq!(PheCiphertext::from_json(key, &number.to_json()), Ok(number));
+    }
+}
+
+/// The binary forms are canonical.
+fn check_frames(key: &PublicKey, input: &[u8]) {
+    if let Ok(ciphertext) = key.ciphertext_from_bytes(input) {
+        assert_eq!(ciphertext.to_bytes(), input);
+    }
+    if let Ok(vector) = CiphertextVector::from_bytes(key, input) {
+        assert_eq!(vector.to_bytes(), input);
+    }
+    if let Ok(number) = EncryptedFixed::from_bytes(key, input) {
+        assert_eq!(number.to_bytes(), input);
+    }
+    if let Ok(vector) = FixedVector::from_bytes(key, input) {
+        assert_eq!(vector.to_bytes(), input);
+    }
+    if let Ok(vector) = PackedVector::from_bytes(key, input) {
+        assert_eq!(vector.to_bytes(), input);
+        // It computes with every stored number.
+        vector.headroom();
+    }
+    if let Ok(stored) = serde_json::from_slice::<Stored<Ciphertext>>(input)
+        && let Ok(ciphertext) = stored.load(key)
+    {
+        assert_eq!(Stored::from(&ciphertext).load(key), Ok(ciphertext));
+    }
+}

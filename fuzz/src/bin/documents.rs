@@ -1,0 +1,36 @@
+//! Invites, and the other text that `serve` and `join` read: parameters, statuses, the provider's
+//! record, URLs and tokens.
+#![cfg_attr(fuzzing, no_main)]
+
+use paillier_cli::net::document::Document;
+use paillier_cli::net::invite::Invite;
+use paillier_cli::net::parameters::Parameters;
+use paillier_cli::net::serve::record::Record;
+use paillier_cli::net::status::Status;
+use paillier_cli::net::token::Token;
+use paillier_cli::net::url::ProviderUrl;
+use paillier_cli::text::decode_small;
+
+paillier_fuzz::target!(check);
+
+fn check(input: &[u8]) {
+    check_document::<Parameters>(input);
+    check_document::<Record>(input);
+    check_document::<Status>(input);
+    if let Ok(text) = decode_small(input) {
+        check_document::<Invite>(text.as_bytes());
+        if let Ok(url) = text.parse::<ProviderUrl>() {
+            assert_eq!(url.to_string().parse::<ProviderUrl>().unwrap(), url);
+        }
+    }
+    if let Some(token) = Token::from_header(input) {
+        assert!(token.to_header().as_bytes().eq_ignore_ascii_case(input));
+    }
+}
+
+fn check_document<T: Document>(input: &[u8]) {
+    if let Ok(document) = T::from_json(input) {
+        let written = document.to_json();
+        assert_eq!(T::from_json(&written).unwrap().to_json(), written);
+    }
+}

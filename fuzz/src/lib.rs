@@ -1,0 +1,22 @@
+//! What the fuzz targets share.
+//!
+//! A target gives each input to a family of parsers. None may panic, hang or take much memory, and
+//! whatever one accepts must be usable, and the same after it is written and read again.
+
+/// Makes `$check` a libFuzzer target under cargo-fuzz. In any other build the program runs it on
+/// the files that it is given, which replays a finding.
+#[macro_export]
+macro_rules! target {
+    ($check:ident) => {
+        #[cfg(fuzzing)]
+        libfuzzer_sys::fuzz_target!(|input: &[u8]| $check(input));
+
+        #[cfg(not(fuzzing))]
+        fn main() -> std::io::Result<()> {
+            for path in std::env::args_os().skip(1) {
+                $check(&std::fs::read(path)?);
+            }
+            Ok(())
+        }
+    };
+}
