@@ -232,7 +232,8 @@ def bandwidth_row(values: int, players: int, seconds_per_value: float) -> list[s
 
 def section(results: dict[Case, Result]) -> str:
     cores = len(os.sched_getaffinity(0))
-    models = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line]
+    cpuinfo = Path("/proc/cpuinfo").read_text().splitlines()
+    models = [line for line in cpuinfo if "model name" in line]
     cpu = models[0].partition(": ")[2] if models else os.uname().machine
     largest = GROWTH[-1]
     seconds_per_value = results[largest].provider_cpu_seconds / largest.values / cores
@@ -261,10 +262,10 @@ def section(results: dict[Case, Result]) -> str:
 
 `python3 benches/network.py` measures `paillier serve` with one `paillier join --threads 1` process
 per player, over TLS on loopback, with {KEY_BITS}-bit keys and synthetic values. Each row is one
-run whose output was checked. All parties share {cores} cores ({cpu}), so the wall time, from the
-first `join` to the provider's exit, is mostly the players' work added up. CPU times include
-start-up, key checks and precomputation; a player's is the median. Bytes are one player's on the
-wire, with TLS, HTTP and status requests.
+run whose output was checked. All parties share {cores} cores ({cpu}).
+The wall time, from the first `join` to the provider's exit, therefore covers everyone's work on
+those cores. CPU times include start-up, key checks and precomputation; a player's is the median.
+Bytes are one player's on the wire, with TLS, HTTP and status requests.
 
 {sessions}
 

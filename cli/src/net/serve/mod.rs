@@ -202,7 +202,7 @@ fn parse_address(text: &str) -> Result<SocketAddr> {
 }
 
 fn parse_deadline(text: &str) -> Result<Duration> {
-    let seconds = text.parse().ok();
+    let seconds = text.parse::<f64>().ok();
     let seconds = seconds.filter(|&seconds| seconds > 0.0 && seconds <= YEAR_IN_SECONDS);
     let seconds = seconds.context("expected a number of seconds above 0 and up to a year")?;
     Ok(Duration::from_secs_f64(seconds))
