@@ -30,7 +30,7 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     encodings(cases, key)
 }
 
-/// A table of the least size takes over a minute on emulated FMA. [`ShortExponent`] has the same
+/// A table of the least size takes minutes on emulated FMA. [`ShortExponent`] has the same
 /// code build and read a smaller one.
 pub(crate) fn check_tables(cases: &mut Cases, key: &SecretKey) -> Result {
     let (owner, rng) = (key.with_backend(key.backend())?, &mut secret_rng());
