@@ -11,12 +11,14 @@ from . import plan
 from .plan import Pair
 from .workers import Side, Workers
 
-PASSES = 11
+PASSES = 9
 # Building a table is slow, so it is timed in one pass of this many.
 BUILD_EVERY = 4
 SLICE_SECONDS = 0.012
 
-NAIVE_RUNS = 2
+# The naive shuffle is slow: this many runs at the target size, and one at the smallest sizes.
+NAIVE_RUNS = 1
+NAIVE_SMALL_PLAYERS = 32
 SMALL_SHUFFLE_RUNS = 3
 
 
@@ -70,7 +72,7 @@ def shuffle_side(protocol: str, players: int, kernel: str = "") -> Side:
 
 
 def shuffles(workers: Workers) -> dict[str, Any]:
-    """Whole runs on two cores. Ours run before, between and after those of the naive shuffle."""
+    """Whole runs on two cores. Ours run before and after each of the naive shuffle's."""
     runs: dict[str, list[dict[str, float]]] = defaultdict(list)
 
     def run(protocol: str, players: int, kernel: str = "") -> None:
@@ -93,7 +95,7 @@ def shuffles(workers: Workers) -> dict[str, Any]:
             for protocol in ("paper", "keyed", "mix-3", "mix-5"):
                 if (protocol, players) != ("paper", plan.TARGET_PLAYERS):
                     run(protocol, players)
-        if players < plan.TARGET_PLAYERS:
+        if players <= NAIVE_SMALL_PLAYERS:
             run("naive-gmp", players)
     return runs
 

@@ -125,7 +125,7 @@ def peers(results: Results) -> str:
         return f"{duration(result.ours)}, {times(result.ratio)}"
 
     def gmp(work: str) -> str:
-        return duration(median(results.baseline_times(f"{work}/2048/plain-gmp")))
+        return duration(results.quiet_time(f"{work}/2048/plain-gmp"))
 
     rows = [("Plain GMP", "uniform", "no", gmp("encrypt"), "", gmp("decrypt"), gmp("add"))]
     for peer in plan.peers(results.other_kernels):

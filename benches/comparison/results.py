@@ -1,7 +1,9 @@
 """Statistics over what was measured."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
+from math import prod
 from statistics import median, quantiles
 from typing import Any
 
@@ -12,7 +14,7 @@ from .plan import Pair
 
 @dataclass(frozen=True)
 class Comparison:
-    """Median times in seconds, and the median and quartiles of baseline over ours."""
+    """Times in seconds, the ratio of the baseline's to ours, and the quartiles of all ratios."""
 
     ours: float
     baseline: float
@@ -44,9 +46,17 @@ class Results:
         return kernel or self.machine["kernel"]
 
     def compare(self, pair: Pair) -> Comparison:
+        """Over the quietest third of the passes. Judging both sides alike favours neither."""
         samples = self.rounds["samples"][str(pair)]
-        ours, baseline = zip(*samples)
-        return summarize(ours, baseline, [theirs / mine for mine, theirs in samples])
+        quietest = sorted(samples, key=prod)[: max(1, len(samples) // 3)]
+        ours, baseline = zip(*quietest)
+        return Comparison(
+            median(ours), median(baseline), median(ratios(quietest)), *quartiles(ratios(samples))
+        )
+
+    def quiet_time(self, baseline: str) -> float:
+        """The median of the fastest third."""
+        return quantiles(self.baseline_times(baseline), n=6)[0]
 
     def baseline_times(self, case: str) -> list[float]:
         """Every time that `case` took as a baseline."""
@@ -65,9 +75,14 @@ class Results:
         """Each of our runs against each of the naive shuffle's."""
         ours = self.shuffle_times("paper", plan.TARGET_PLAYERS, clock, kernel)
         naive = self.shuffle_times("naive-gmp", plan.TARGET_PLAYERS, clock)
-        return summarize(ours, naive, [theirs / mine for mine in ours for theirs in naive])
+        pairings = ratios(product(ours, naive))
+        return Comparison(median(ours), median(naive), median(pairings), *quartiles(pairings))
 
 
-def summarize(ours: Sequence[float], baseline: Sequence[float], ratios: list[float]) -> Comparison:
-    low, middle, high = quantiles(ratios, n=4, method="inclusive")
-    return Comparison(median(ours), median(baseline), middle, low, high)
+def ratios(samples: Iterable[Sequence[float]]) -> list[float]:
+    return [baseline / ours for ours, baseline in samples]
+
+
+def quartiles(values: list[float]) -> tuple[float, float]:
+    low, _, high = quantiles(values, n=4, method="inclusive")
+    return low, high

@@ -39,7 +39,9 @@ class Timing:
 def build_worker() -> Path:
     command = "cargo bench --locked --package paillier-benches --features peers --bench worker"
     options = ["--no-run", "--message-format", "json-render-diagnostics"]
-    build = subprocess.run([*command.split(), *options], cwd=ROOT, stdout=subprocess.PIPE)
+    build = subprocess.run(
+        [*command.split(), *options], cwd=ROOT, stdout=subprocess.PIPE, check=False
+    )
     if build.returncode != 0:
         sys.exit("error: the benchmarks did not build")
     messages = map(json.loads, build.stdout.splitlines())
@@ -148,5 +150,7 @@ class Workers:
 
     def _can_run(self, kernel: str) -> bool:
         environment = os.environ | {"PAILLIER_KERNEL": kernel}
-        probe = subprocess.run([self.executable], input=b"", capture_output=True, env=environment)
+        probe = subprocess.run(
+            [self.executable], input=b"", capture_output=True, env=environment, check=False
+        )
         return probe.returncode == 0 and json.loads(probe.stdout)["kernel"] == kernel
