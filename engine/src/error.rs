@@ -8,125 +8,242 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why a call was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message is its description")]
 pub enum Error {
+    /// This build or CPU cannot run a backend.
     #[error("the `{backend}` backend is not available: {remedy}")]
     BackendUnavailable {
+        /// The one asked for.
         backend: Backend,
+        /// How to get it.
         remedy: &'static str,
     },
+    /// The text names no backend.
     #[error("unknown backend: choose simd, ct or gmp")]
     UnknownBackend,
 
+    /// Keys of this size are not generated.
     #[error("cannot generate a key of {bits} bits: choose a multiple of 128 from {min} to 4096")]
-    UnsupportedKeySize { bits: u32, min: u32 },
+    UnsupportedKeySize {
+        /// The size asked for.
+        bits: u32,
+        /// The smallest that the call allows.
+        min: u32,
+    },
+    /// An imported key is too small for [`KeySizes::Secure`](crate::KeySizes::Secure).
     #[error("a key of {bits} bits is insecure: use 2048 or more, or allow insecure sizes")]
-    InsecureKey { bits: u32 },
+    InsecureKey {
+        /// The length of its modulus.
+        bits: u32,
+    },
+    /// A key fails a check.
     #[error("invalid key: {0}")]
     InvalidKey(KeyFault),
 
+    /// The operands belong to different keys.
     #[error("the ciphertext, noise or vector belongs to another key")]
     WrongKey,
+    /// The bytes of a ciphertext have the wrong length.
     #[error("a ciphertext of this key has {expected} bytes, not {found}")]
-    CiphertextLength { expected: usize, found: usize },
+    CiphertextLength {
+        /// The key's length for ciphertexts.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// A number given as a ciphertext is outside (0, n²).
     #[error("the ciphertext is out of range: it must be above 0 and below n²")]
     CiphertextOutOfRange,
+    /// A ciphertext shares a factor with n, as no encryption does.
     #[error("not a ciphertext of this key: it shares a factor with the modulus")]
     NotACiphertext,
+    /// The caller's r is not a unit modulo n.
     #[error("the randomness must be above 0, below n and share no factor with n")]
     InvalidRandomness,
 
+    /// A signed plaintext or scalar exceeds [`max_signed`](crate::PublicKey::max_signed) in size.
     #[error("the plaintext is too large for this key: its size can be at most n/3 - 1")]
     PlaintextOutOfRange,
+    /// A [`Residue`](crate::Residue) is outside [0, n).
     #[error("a residue must be at least 0 and below n")]
     ResidueOutOfRange,
+    /// A decrypted value lies between the positive and the negative range.
     #[error("overflow: the decrypted value is outside the signed range of the key")]
     Overflow,
+    /// Short decryption is not safe for plaintexts of this length.
     #[error("a short plaintext of this key has 1 to {max} bits, not {bits}")]
-    UnsupportedShortBits { bits: u32, max: u32 },
+    UnsupportedShortBits {
+        /// The length declared.
+        bits: u32,
+        /// The most that the key allows.
+        max: u32,
+    },
+    /// Short or folded decryption met a plaintext out of its range.
     #[error("a plaintext is negative or longer than the {bits} bits declared")]
-    NotShort { bits: u32 },
+    NotShort {
+        /// The length declared.
+        bits: u32,
+    },
 
+    /// A conversion would change the value.
     #[error("the value does not fit in {target}")]
-    DoesNotFit { target: &'static str },
+    DoesNotFit {
+        /// What it was to become.
+        target: &'static str,
+    },
+    /// An integer does not fit a width.
     #[error("the value has more than {bits} bits")]
-    TooWide { bits: u32 },
+    TooWide {
+        /// The width asked for.
+        bits: u32,
+    },
+    /// The text is not a decimal integer, or is too long.
     #[error("not an integer: expected an optional sign and 1 to 100,000 decimal digits")]
     NotAnInteger,
+    /// A divisor or a bound is zero or negative.
     #[error("a divisor or bound must be positive")]
     NotPositive,
 
+    /// Lists that go together differ in length.
     #[error("expected {expected} values, found {found}")]
-    LengthMismatch { expected: usize, found: usize },
+    LengthMismatch {
+        /// The length of the first.
+        expected: usize,
+        /// The length of the other.
+        found: usize,
+    },
+    /// An entry names a bucket that does not exist.
     #[error("a bucket number must be below the count of {buckets}")]
-    BucketOutOfRange { buckets: usize },
+    BucketOutOfRange {
+        /// How many there are.
+        buckets: usize,
+    },
+    /// A histogram has more buckets than its method supports.
     #[error("{buckets} buckets are more than the limit of {max}")]
-    TooManyBuckets { buckets: usize, max: usize },
+    TooManyBuckets {
+        /// The count asked for.
+        buckets: usize,
+        /// The limit.
+        max: usize,
+    },
+    /// The operating system refused a thread.
     #[error("could not start the refill thread: {0}")]
     ThreadUnavailable(std::io::ErrorKind),
 
+    /// The text is not a decimal number.
     #[error("not a decimal number: expected a form such as -12.5 or 1.2E+05")]
     InvalidDecimal,
+    /// A decimal number has too many digits or places.
     #[error("a decimal number can have at most {max_digits} digits or places")]
-    NumberTooLong { max_digits: u32 },
+    NumberTooLong {
+        /// The limit.
+        max_digits: u32,
+    },
+    /// A value would have to be rounded.
     #[error("the value needs more than {decimals} decimal places")]
-    Inexact { decimals: u32 },
+    Inexact {
+        /// The places that it was to have.
+        decimals: u32,
+    },
+    /// A float is NaN or infinite.
     #[error("the value is NaN or infinite")]
     NotFinite,
+    /// A float other than zero would round to zero.
     #[error("the value is too small for {decimals} decimal places: it would round to zero")]
-    TooSmall { decimals: u32 },
+    TooSmall {
+        /// The places that it was to have.
+        decimals: u32,
+    },
+    /// A value is larger than its format allows.
     #[error("the value is too large for the bound of its format")]
     OutOfBound,
+    /// A result's format does not fit the key, so the result might wrap.
     #[error("overflow: the result may need {bits} bits, too many for a key of {key_bits} bits")]
-    BoundOverflow { bits: u32, key_bits: u32 },
+    BoundOverflow {
+        /// What the format needs.
+        bits: u32,
+        /// The length of the modulus.
+        key_bits: u32,
+    },
+    /// A packed slot might spill into its neighbour.
     #[error("overflow: the result may not fit its slots; pack with more headroom")]
     HeadroomExhausted,
+    /// The slots of two packed vectors do not line up.
     #[error("the vectors were packed with different lengths, formats or headroom")]
     PackingMismatch,
+    /// python-paillier numbers are too far apart in scale to add.
     #[error("the exponents differ by {gap}: beyond {max}, a sum under this key may overflow")]
-    ExponentGap { gap: u32, max: u32 },
+    ExponentGap {
+        /// The difference of their exponents.
+        gap: u32,
+        /// The most that the key allows.
+        max: u32,
+    },
 
+    /// Stored data is damaged, or not in the format.
     #[error("not a valid {what}: {reason}")]
     Malformed {
+        /// What was being read.
         what: &'static str,
+        /// What is wrong with it.
         reason: &'static str,
     },
+    /// Stored data holds something else, such as a public key for a secret one.
     #[error("expected a {expected}, found a {found}")]
     WrongKind {
+        /// What was being read.
         expected: &'static str,
+        /// What the data holds.
         found: &'static str,
     },
+    /// Stored data has a version that this release does not know.
     #[error("the data has format version {version}, but this release reads only version 1")]
-    UnsupportedVersion { version: u8 },
+    UnsupportedVersion {
+        /// The version in the data.
+        version: u8,
+    },
 
     /// The first entry of a batch that failed, counted from 0.
     #[error("at index {index} of the batch: {cause}")]
-    InBatch { index: usize, cause: Box<Error> },
+    InBatch {
+        /// Its position.
+        index: usize,
+        /// Why it failed.
+        cause: Box<Error>,
+    },
 }
 
 /// What is wrong with a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message is its description")]
 pub enum KeyFault {
+    /// The modulus or a factor is not positive, or has an unsupported length.
     #[error("the modulus must be positive and have 1023 to 4096 bits")]
     SizeOutOfRange,
+    /// n is even.
     #[error("the modulus is even")]
     EvenModulus,
+    /// n has a factor below 2^16.
     #[error("the modulus has a small factor")]
     SmallFactor,
+    /// n is prime, so anyone can decrypt.
     #[error("the modulus is prime")]
     PrimeModulus,
+    /// A stored key's primes do not match its modulus.
     #[error("p·q is not the modulus")]
     WrongFactors,
+    /// n is a square.
     #[error("p and q are equal")]
     EqualFactors,
+    /// Fermat's method would factor n.
     #[error("p and q are so close that the modulus is easy to factor")]
     CloseFactors,
+    /// One factor is much shorter than the other.
     #[error("the lengths of p and q differ by more than 64 bits")]
     UnbalancedFactors,
+    /// A factor fails the primality test.
     #[error("p or q is not prime")]
     CompositeFactor,
+    /// gcd(n, φ(n)) ≠ 1, so decryption would be ambiguous.
     #[error("n shares a factor with (p - 1)(q - 1)")]
     NotCoprimeToTotient,
 }
