@@ -28,23 +28,26 @@ fn a_third_of_ninety_six_players_are_killed() {
 fn the_deadline_closes_round_one_and_drops_a_silent_player() {
     let world = World::new(4);
     let provider = world.serve("--min-players 3");
-    let mut players = world.submitted(1..=3);
+    let (silent, late) = (Script::new(&world, 1), Script::new(&world, 4));
+    silent.submit();
+    let players = world.submitted(2..=3);
     provider.kill();
     let mut provider = world.serve("--min-players 3 --deadline 4");
-    let silent = players.remove(0);
-    silent.freeze();
+    // The provider stays for as long as this connection does.
+    let mut link = silent.link();
+    link.exchange(&silent.encode("GET status", &[])).is(200, "");
 
     provider.wait_for("attempt 1: shuffling 3 values with players 1-3");
-    let late = Script::new(&world, 4);
     late.request("PUT submission", &late.submission)
         .is(409, "round 1 is closed");
     world
         .join(4)
         .fails_with("its values are not in the shuffle");
     provider.wait_for("attempt 1 is discarded: no answer from player");
+    // A player who was dropped still learns that its value is in the result.
     wait_until(|| world.path("dir/shuffled.jsonl").exists());
-    silent.thaw();
-    players.push(silent);
+    world.join(1).succeeds();
+    drop(link);
     world.completes_with(provider, players, World::values(1..=3));
 }
 
