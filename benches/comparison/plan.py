@@ -47,8 +47,8 @@ def vector(work: str, contender: str = "simd-vector") -> Pair:
 
 
 def threads(work: str) -> Pair:
-    two, one = (Side(f"parallel-{work}/2048/threads-{count}", cores=2) for count in (2, 1))
-    return Pair(two, one)
+    group = f"parallel-{work}/2048"
+    return Pair(Side(f"{group}/threads-2", cores=2), Side(f"{group}/threads-1", each_core=True))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import harmonic_mean
 from typing import Any, Self
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,6 +24,8 @@ class Side:
     kernel: str = ""
     cores: int = 1
     python: bool = False
+    # Runs on each of the two cores in turn, for the mean of their speeds.
+    each_core: bool = False
 
     def __str__(self) -> str:
         return f"{self.case} {self.kernel}".strip()
@@ -119,7 +122,7 @@ class Workers:
         self.executable = executable
         self.cpus = two_cores()
         self._started: list[Worker] = []
-        self._shared: dict[tuple[str, int, bool], Worker] = {}
+        self._shared: dict[tuple[str, tuple[int, ...], bool], Worker] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -133,14 +136,18 @@ class Workers:
         self._started.append(Worker(peers if python else [self.executable], cpus, kernel))
         return self._started[-1]
 
-    def of(self, side: Side) -> Worker:
-        key = (side.kernel, side.cores, side.python)
+    def of(self, side: Side, cpus: Sequence[int] = ()) -> Worker:
+        cpus = cpus or self.cpus[-side.cores :]
+        key = (side.kernel, tuple(cpus), side.python)
         if key not in self._shared:
-            self._shared[key] = self.fresh(self.cpus[-side.cores :], side.kernel, side.python)
+            self._shared[key] = self.fresh(cpus, side.kernel, side.python)
         return self._shared[key]
 
     def run(self, side: Side, rounds: int) -> Timing:
-        return self.of(side).run(side.case, rounds)
+        if not side.each_core:
+            return self.of(side).run(side.case, rounds)
+        times = [self.of(side, [cpu]).run(side.case, rounds).elapsed for cpu in self.cpus]
+        return Timing(harmonic_mean(times), harmonic_mean(times))
 
     def other_kernels(self) -> list[str]:
         default = self.of(Side("")).greeting
