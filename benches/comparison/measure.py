@@ -15,6 +15,8 @@ PASSES = 9
 # Building a table is slow, so it is timed in one pass of this many.
 BUILD_EVERY = 4
 SLICE_SECONDS = 0.012
+# Two threads suffer the noise of both cores, so their rows get this many samples in a pass.
+THREAD_SAMPLES = 4
 
 # The naive shuffle is slow: this many runs at the target size, and one at the smallest sizes.
 NAIVE_RUNS = 1
@@ -50,6 +52,7 @@ def rounds(workers: Workers) -> dict[str, Any]:
     def one_slice(side: Side) -> float:
         return workers.run(side, slices.get(side, 1)).elapsed
 
+    quick += [pair for pair in quick if pair.baseline.each_core] * (THREAD_SAMPLES - 1)
     samples: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for index in range(PASSES):
         progress(f"Pass {index + 1} of {PASSES}")

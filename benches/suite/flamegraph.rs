@@ -71,8 +71,15 @@ pub(crate) fn discard_samples() {
 
 /// Merges the threads, and keeps the frames worth reading under short names.
 fn simplify(stack: &mut Frames) {
-    let symbols = stack.frames.iter().flatten();
-    let mut names: Vec<String> = symbols.filter_map(|s| short_name(&s.name())).collect();
+    let shown = |frame: &Vec<Symbol>| -> Vec<String> {
+        let names = frame.iter().filter_map(|symbol| short_name(&symbol.name()));
+        names.filter(|name| !name.contains("vectorize")).collect()
+    };
+    let mut frames = stack.frames.iter().map(shown);
+    // pprof merges all samples of one machine function, and keeps the inlined calls of the first.
+    // So of the innermost function, only the outermost name holds for all of them.
+    let innermost = frames.next().and_then(|mut inlined| inlined.pop());
+    let mut names: Vec<String> = innermost.into_iter().chain(frames.flatten()).collect();
     names.dedup();
     let symbol = |name: String| Symbol {
         name: Some(name.into_bytes()),
