@@ -37,7 +37,7 @@ impl Ciphertext {
     /// E(a + b), from E(a) and E(b).
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.key.check_same(&other.key)?;
-        let product = self.key.n().mul_digits(&self.digits, &other.digits);
+        let product = self.key.rings().mul(&self.digits, &other.digits);
         Ok(Self::new(&self.key, product))
     }
 
@@ -48,8 +48,26 @@ impl Ciphertext {
 
     /// E(-a).
     pub fn neg(&self) -> Result<Self> {
-        let inverse = self.key.n().invert_digits(&self.digits);
-        Ok(Self::new(&self.key, inverse.ok_or(Error::NotACiphertext)?))
+        self.inverse_from(self.key.n().invert(&self.digits.low))
+    }
+
+    /// As [`sub`](Self::sub), and faster. **Leaks the ciphertext `other`** through timing, which
+    /// is harmless once it has been sent or received. Its plaintext stays hidden.
+    pub fn sub_vartime(&self, other: &Self) -> Result<Self> {
+        self.add(&other.neg_vartime()?)
+    }
+
+    /// As [`neg`](Self::neg), and faster. **Leaks this ciphertext** through timing, which is
+    /// harmless once it has been sent or received. Its plaintext stays hidden.
+    pub fn neg_vartime(&self) -> Result<Self> {
+        self.inverse_from(self.key.n().invert_vartime(&self.digits.low))
+    }
+
+    /// The inverse modulo n², from the one modulo n.
+    fn inverse_from(&self, low: Option<Nat>) -> Result<Self> {
+        let low = low.ok_or(Error::NotACiphertext)?;
+        let inverse = self.key.n().lift_inverse(&self.digits, &low);
+        Ok(Self::new(&self.key, inverse))
     }
 
     /// E(a + `value`).
@@ -79,12 +97,11 @@ impl Ciphertext {
             base.assign_if(&self.neg()?.digits, scalar.sign());
         }
         let bits = scalar.width().min(self.key.bits());
-        let mut powers = self.key.rings().map_groups(1, &|worker, _| {
+        let power = self.key.rings().alone(|worker| {
             let base = worker.load([&base]);
-            let power = worker.power(&base, &[scalar.magnitude()], bits);
-            worker.store(&power, 1)
+            worker.power(&base, &[scalar.magnitude()], bits)
         });
-        Ok(Self::new(&self.key, powers.remove(0)))
+        Ok(Self::new(&self.key, power))
     }
 
     /// Becomes `other` if `choice` is true, in constant time.

@@ -4,10 +4,9 @@
 //! out at the end with one inversion.
 
 use super::power::{secret_window, windows};
-use super::{Vector, Worker, parallel};
-use crate::backend::Layout;
+use super::{Rings, Vector, Worker, parallel};
 use crate::buffer::Buffer;
-use crate::number::{Integer, Nat, words_for};
+use crate::number::{Digits, Integer, Nat, words_for};
 
 /// Groups that share one chain of squarings. Their tables must stay in a core's cache.
 const GROUPS_PER_CHAIN: usize = 8;
@@ -28,8 +27,23 @@ impl Vector {
         let sizes = rows.iter().flatten().map(Integer::bits_vartime);
         let bits = sizes.max().unwrap_or(0);
         let passes = rows.chunks(self.ring.lanes());
-        let raised = passes.map(|rows| self.bucketed_powers(&offset(rows, bits), bits + 1));
+        let raised = passes.map(|rows| {
+            let by_bit = self.products_by_bit(&offset(rows, bits), bits + 1);
+            by_bit.fold(bits as usize + 1, 1)
+        });
         self.remove_offset(raised.collect(), bits)
+    }
+
+    /// One product, for public, unsigned exponents below 2^`bits`. The elements need not be units.
+    pub(crate) fn product_of_powers_vartime(
+        &self,
+        rings: &Rings,
+        exponents: &[Nat],
+        bits: u32,
+    ) -> Digits {
+        let by_bit = self.products_by_bit(&[exponents], bits).store();
+        rings
+            .alone(|worker| worker.fold(by_bit.len(), 1, |worker, bit| worker.load([&by_bit[bit]])))
     }
 
     /// Straus's method: each lane multiplies its elements' table entries between shared squarings.
@@ -54,14 +68,16 @@ impl Vector {
         self.collapse(partial, rows.len())
     }
 
+    /// For each row and bit, the product of the elements whose exponent has that bit.
+    ///
     /// Pippenger's method: sorts the elements by each digit, and multiplies those that agree.
-    fn bucketed_powers(&self, rows: &[Vec<Nat>], bits: u32) -> Self {
+    fn products_by_bit(&self, rows: &[impl AsRef<[Nat]>], bits: u32) -> Self {
         let cost = |&w: &u32| bits.div_ceil(w) as usize * (self.len() + ((w as usize) << (w - 1)));
         let window = (1..=12).min_by_key(cost).unwrap_or(1);
         let steps = bits.div_ceil(window) as usize;
         let mut by_digit = vec![Vec::new(); (rows.len() * steps) << window];
         for (row, buckets) in rows.iter().zip(by_digit.chunks_mut(steps << window)) {
-            for (position, exponent) in row.iter().enumerate() {
+            for (position, exponent) in row.as_ref().iter().enumerate() {
                 for step in 0..steps {
                     let digit = exponent.window(step as u32 * window, window) as usize;
                     if digit != 0 {
@@ -80,7 +96,7 @@ impl Vector {
         };
         let by_bit = (0..rows.len() * bits as usize).map(with_bit).collect();
         let buckets = self.list_products(by_digit);
-        buckets.list_products(by_bit).fold(bits as usize, 1)
+        buckets.list_products(by_bit)
     }
 
     /// Joins `parts` and divides each entry by the product of all elements to the 2^`bits`.
@@ -118,8 +134,7 @@ impl Worker<'_> {
             }
             for (table, exponents) in tables.iter().zip(exponents.chunks(ring.lanes())) {
                 let digits = windows(exponents, step * window, window);
-                ring.kernel
-                    .select(&mut entry, table, Layout::PerLane, &digits);
+                ring.kernel.select(&mut entry, table, &[digits]);
                 self.mul_assign(&mut product, &entry);
             }
         }

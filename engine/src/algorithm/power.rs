@@ -1,7 +1,7 @@
 //! Powers of a group: fixed windows for secret exponents, sliding windows for a public one.
 
 use super::Worker;
-use crate::backend::{LaneIndices, Layout};
+use crate::backend::{LOOKUPS_PER_SCAN, LaneIndices};
 use crate::buffer::Buffer;
 use crate::number::Nat;
 
@@ -47,17 +47,24 @@ impl Worker<'_> {
     pub(crate) fn power(&mut self, base: &[u64], exponents: &[&Nat], bits: u32) -> Buffer {
         let (ring, window) = (self.ring, secret_window(bits));
         let table = self.small_powers(base, window);
-        let select = |out: &mut [u64], step: u32| {
-            let indices = windows(exponents.iter().copied(), step * window, window);
-            ring.kernel.select(out, &table, Layout::PerLane, &indices);
-        };
-        let (mut result, mut factor) = (ring.zeroed(1), ring.zeroed(1));
-        let top = bits.saturating_sub(1) / window;
-        select(&mut result, top);
-        for step in (0..top).rev() {
-            self.square_assign(&mut result, window);
-            select(&mut factor, step);
-            self.mul_assign(&mut result, &factor);
+        let (mut result, mut factors) = (ring.zeroed(1), ring.zeroed(LOOKUPS_PER_SCAN));
+        let steps = bits.div_ceil(window).max(1);
+        for done in (0..steps).step_by(LOOKUPS_PER_SCAN) {
+            let count = LOOKUPS_PER_SCAN.min((steps - done) as usize);
+            let mut indices = [LaneIndices::default(); LOOKUPS_PER_SCAN];
+            for (indices, step) in indices.iter_mut().zip((0..steps - done).rev()) {
+                *indices = windows(exponents.iter().copied(), step * window, window);
+            }
+            let factors = &mut factors[..count * base.len()];
+            ring.kernel.select(factors, &table, &indices[..count]);
+            for (step, factor) in (done..).zip(factors.chunks(base.len())) {
+                if step == 0 {
+                    result.copy_from_slice(factor);
+                } else {
+                    self.square_assign(&mut result, window);
+                    self.mul_assign(&mut result, factor);
+                }
+            }
         }
         result
     }

@@ -1,7 +1,7 @@
 //! Products of many elements of a vector: of all, of listed ones, and by secret bucket.
 
 use super::{Vector, Worker, parallel};
-use crate::backend::{LaneIndices, Layout};
+use crate::backend::LaneIndices;
 use crate::buffer::Buffer;
 
 /// Factors that one lane multiplies in a round. Longer lists are spread over several lanes.
@@ -50,10 +50,8 @@ impl Vector {
         // Lanes of one group then have about the same work.
         runs.sort_by_key(|(_, run)| std::cmp::Reverse(run.len()));
         let partial = Self::build(&self.ring, runs.len(), RUN, &|worker, items| {
-            let runs = &runs[items];
-            worker.fold(runs[0].1.len(), 0, |_, step| {
-                self.gather(runs.iter().map(|(_, run)| run.get(step).copied()))
-            })
+            let runs: Vec<_> = runs[items].iter().map(|&(_, run)| run).collect();
+            self.gather_products(worker, &runs)
         });
         let mut remaining = vec![Vec::new(); lists.len()];
         for (position, &(owner, _)) in runs.iter().enumerate() {
@@ -107,7 +105,7 @@ impl BucketTotals {
         for (index, &bucket) in indices.iter_mut().zip(buckets) {
             *index = bucket as u64;
         }
-        kernel.select(&mut self.before, &self.groups, Layout::PerLane, &indices);
+        kernel.select(&mut self.before, &self.groups, &[indices]);
         worker.mul(&mut self.after, &self.before, factors);
         kernel.replace(&mut self.groups, &self.after, &indices);
     }

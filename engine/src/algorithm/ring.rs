@@ -36,8 +36,9 @@ impl Ring {
         [ring.plain_one, ring.one, ring.radix_squared] = [0, 1, 2].map(|exponent| {
             let power = Nat::power_of_two(exponent * shape.radix_bits);
             let mut group = ring.zeroed(1);
-            for lane in 0..shape.lanes {
-                ring.write(&mut group, lane, &ring.modulus(lane).split(&power));
+            let powers: Vec<_> = ring.moduli.iter().map(|m| m.split(&power)).collect();
+            for (lane, power) in (0..shape.lanes).zip(powers.iter().cycle()) {
+                ring.write(&mut group, lane, power);
             }
             group
         });
@@ -52,14 +53,14 @@ impl Ring {
         &self.moduli[lane % self.moduli.len()]
     }
 
-    /// Words in one number.
-    pub(crate) fn number_len(&self) -> usize {
-        2 * self.shape.limbs
+    /// Words in one digit of a group.
+    pub(super) fn digit_len(&self) -> usize {
+        self.shape.limbs * self.lanes()
     }
 
     /// Words in one group.
     pub(super) fn group_len(&self) -> usize {
-        self.number_len() * self.lanes()
+        2 * self.digit_len()
     }
 
     pub(super) fn zeroed(&self, groups: usize) -> Buffer {
@@ -67,7 +68,7 @@ impl Ring {
     }
 
     pub(super) fn write(&self, group: &mut [u64], lane: usize, value: &Digits) {
-        let (low, high) = group.split_at_mut(self.group_len() / 2);
+        let (low, high) = group.split_at_mut(self.digit_len());
         self.kernel.write_digit(low, lane, &value.low);
         self.kernel.write_digit(high, lane, &value.high);
     }
@@ -76,7 +77,7 @@ impl Ring {
     pub(super) fn read(&self, group: &[u64], lane: usize) -> Digits {
         let m = self.modulus(lane).value();
         let (mut low, mut high) = (Nat::zero(m.len() + 1), Nat::zero(m.len() + 1));
-        let (low_limbs, high_limbs) = group.split_at(self.group_len() / 2);
+        let (low_limbs, high_limbs) = group.split_at(self.digit_len());
         self.kernel.read_digit(low_limbs, lane, &mut low);
         self.kernel.read_digit(high_limbs, lane, &mut high);
         // Taking m from `low` gives 1 to `high`, and each time m goes back, so does the 1.
@@ -103,17 +104,6 @@ impl Ring {
         }
     }
 
-    /// Copies lane `from` of `source` to lane `to` of `group`.
-    pub(super) fn copy_lane(&self, group: &mut [u64], to: usize, source: &[u64], from: usize) {
-        let lanes = self.lanes();
-        for (limb, new) in group
-            .chunks_exact_mut(lanes)
-            .zip(source.chunks_exact(lanes))
-        {
-            limb[to] = new[from];
-        }
-    }
-
     fn mark_secret(&self) {
         self.kernel.mark_secret();
         self.moduli.iter().for_each(Modulus::mark_secret);
@@ -126,7 +116,8 @@ impl Ring {
 pub(crate) struct Rings {
     /// One ring if lanes can differ in modulus, otherwise one for each.
     wide: Vec<Arc<Ring>>,
-    narrow: Option<Ring>,
+    /// The fewest lanes first.
+    narrow: Vec<Ring>,
 }
 
 impl Rings {
@@ -137,7 +128,8 @@ impl Rings {
         if wide[0].lanes() < moduli.len() {
             wide.push(wide_ring(&moduli[1..]));
         }
-        let narrow = driver.narrow.map(|build| Ring::new(build(moduli), moduli));
+        let kernels = driver.narrow.iter().map(|build| build(moduli));
+        let narrow = kernels.map(|kernel| Ring::new(kernel, moduli)).collect();
         Self { wide, narrow }
     }
 
@@ -148,10 +140,32 @@ impl Rings {
 
     /// The ring that is quickest on `items`, which start a group.
     pub(super) fn ring_for(&self, items: &Range<usize>) -> &Ring {
-        match &self.narrow {
-            Some(narrow) if items.len() <= narrow.lanes() => narrow,
-            _ => &self.wide[items.start % self.wide.len()],
-        }
+        let narrow = self.narrow.iter().find(|ring| items.len() <= ring.lanes());
+        narrow.unwrap_or(&self.wide[items.start % self.wide.len()])
+    }
+
+    /// What `task` leaves in the first lane of the ring that is quickest on one number.
+    pub(crate) fn alone(&self, task: impl FnOnce(&mut Worker) -> Buffer) -> Digits {
+        let mut worker = Worker::new(self.ring_for(&(0..1)));
+        let result = task(&mut worker);
+        worker.store(&result, 1).remove(0)
+    }
+
+    /// One product, modulo the square of the first modulus.
+    pub(crate) fn mul(&self, a: &Digits, b: &Digits) -> Digits {
+        // Entering Montgomery form doubles the work, which only vectors make up for.
+        let Some(ring) = self.narrow.first() else {
+            return self.wide().modulus(0).mul_digits(a, b);
+        };
+        let mut memory = Buffer::zeroed(3 * ring.group_len() + ring.shape.scratch_words);
+        let (x, rest) = memory.split_at_mut(ring.group_len());
+        let (y, rest) = rest.split_at_mut(ring.group_len());
+        let (z, scratch) = rest.split_at_mut(ring.group_len());
+        ring.write(x, 0, a);
+        ring.write(y, 0, b);
+        ring.kernel.mul(z, x, y, scratch);
+        ring.kernel.mul(x, z, &ring.radix_squared, scratch);
+        ring.read(x, 0)
     }
 
     /// Runs `task` on each group of `0..count`, across the cores.

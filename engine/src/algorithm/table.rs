@@ -1,12 +1,26 @@
 //! Products of one secretly chosen entry from each row of a table of powers.
+//!
+//! An entry is kept as u·(1 + t·m), where u has one digit. The u are multiplied, which is cheaper
+//! than for two digits. The t are only added, and join the product at the end.
 
-use super::{Rings, Worker, parallel};
-use crate::backend::{LaneIndices, Layout, MAX_LANES};
+use std::ops::Range;
+
+use crypto_bigint::Choice;
+
+use super::{Ring, Rings, Vector, Worker, parallel};
+use crate::backend::{BLOCK_ENTRIES, MAX_LANES};
 use crate::buffer::Buffer;
-use crate::number::Digits;
+use crate::number::{Digits, Nat, words_for};
 
 /// Groups that share one pass over the table, which is too large for a core's own cache.
 const GROUPS_PER_PASS: usize = 8;
+
+/// The width of the pieces of t. The sum of one from each of `MAX_ROWS` is below 2^63.
+const PIECE_BITS: u32 = 53;
+const MAX_ROWS: usize = 1 << (63 - PIECE_BITS);
+
+/// An index that chooses no entry.
+const NO_ENTRY: u64 = u64::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TableShape {
@@ -15,28 +29,38 @@ pub(crate) struct TableShape {
     pub(crate) window: u32,
 }
 
-/// Row i holds g_i^d for every d below 2^window, in the limbs of the rings that built it.
+/// Row i holds g_i^d for every d below 2^window: the limbs of u in the wide ring that built it,
+/// and then the pieces of t.
 pub(crate) struct Table {
     rows: Vec<Buffer>,
     window: u32,
 }
 
+/// Words in an entry. A t is stored as a number below 3m.
+fn entry_len(ring: &Ring) -> usize {
+    ring.shape.limbs + (ring.modulus(0).bits() + 2).div_ceil(PIECE_BITS) as usize
+}
+
 impl Table {
+    /// A generator that is no unit makes non-units of the products that it is in.
     pub(crate) fn new(rings: &Rings, generators: &[Digits], window: u32) -> Self {
-        let rows = rings.map_groups(generators.len(), &|worker, items| {
-            let ring = worker.ring;
-            let bases = worker.load(&generators[items.clone()]);
-            let powers = worker.small_powers(&bases, window);
-            let row = |lane: usize| {
-                let mut row = Buffer::zeroed(ring.number_len() << window);
-                for (word, limb) in row.iter_mut().zip(powers.chunks_exact(ring.lanes())) {
-                    *word = limb[lane];
-                }
-                row
-            };
-            (0..items.len()).map(row).collect()
+        assert!(generators.len() <= MAX_ROWS);
+        let (ring, m) = (rings.wide(), rings.wide().modulus(0));
+        let bases = Vector::load(ring, generators.len(), &|i| &generators[i]);
+        let inverses = bases.invert().unwrap_or_else(|_| {
+            let inverse = |i: usize| m.invert(&generators[i].low).unwrap_or(Nat::from(0));
+            Vector::load(ring, generators.len(), &|i| m.lift(&inverse(i)))
+        });
+        let rows = parallel::flat_map(generators.len(), ring.lanes(), &|items| {
+            let [base, inverse] = [&bases, &inverses].map(|v| v.group_at(items.start));
+            Worker::new(ring).rows(base, inverse, items.len(), window)
         });
         Self { rows, window }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn bytes(rings: &Rings, shape: TableShape) -> usize {
+        (8 * entry_len(rings.wide()) * shape.rows) << shape.window
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -49,67 +73,131 @@ impl Table {
         let lanes = rings.wide().lanes();
         let per_task = lanes * parallel::share(count.div_ceil(lanes), GROUPS_PER_PASS);
         parallel::flat_map(count, per_task, &|items| {
-            let mut worker = Worker::new(rings.ring_for(&items));
-            let choices = &choices[items.start * self.rows()..items.end * self.rows()];
-            let fills_vectors = worker.ring.number_len().is_multiple_of(worker.ring.lanes());
-            if items.len() == 1 && fills_vectors {
-                vec![self.across_lanes(&mut worker, choices)]
-            } else {
-                self.one_pass(&mut worker, choices)
-            }
+            self.one_pass(rings, items, choices)
         })
     }
 
-    fn entry_index(&self, choice: u8) -> u64 {
-        u64::from(choice) & ((1 << self.window) - 1)
-    }
-
-    /// A lone product, with each lane taking a share of the rows.
-    fn across_lanes(&self, worker: &mut Worker, choices: &[u8]) -> Digits {
-        let (ring, lanes) = (worker.ring, worker.ring.lanes());
-        let (mut product, mut factors) = (ring.one.clone(), ring.zeroed(1));
-        let mut entry = Buffer::zeroed(ring.number_len());
-        for (rows, choices) in self.rows.chunks(lanes).zip(choices.chunks(lanes)) {
-            factors.copy_from_slice(&ring.one);
-            for (lane, (row, &choice)) in rows.iter().zip(choices).enumerate() {
-                // With one index in every lane, a vector can hold neighbouring limbs of one number.
-                let indices = [self.entry_index(choice); MAX_LANES];
-                ring.kernel
-                    .select(&mut entry, row, Layout::PerLane, &indices);
-                for (limb, &word) in factors.chunks_exact_mut(lanes).zip(entry.iter()) {
-                    limb[lane] = word;
-                }
-            }
-            worker.mul_assign(&mut product, &factors);
-        }
-        let shares = worker.store(&product, lanes).into_iter();
-        let whole = shares.reduce(|a, b| ring.modulus(0).mul_digits(&a, &b));
-        whole.expect("a kernel has a lane")
-    }
-
-    fn one_pass(&self, worker: &mut Worker, choices: &[u8]) -> Vec<Digits> {
-        let ring = worker.ring;
-        let groups = || choices.chunks(ring.lanes() * self.rows());
-        let mut products: Vec<Buffer> = groups().map(|_| ring.zeroed(1)).collect();
-        let mut entry = ring.zeroed(1);
-        for (position, row) in self.rows.iter().enumerate() {
-            for (product, group) in products.iter_mut().zip(groups()) {
-                let mut indices = LaneIndices::default();
-                for (index, run) in indices.iter_mut().zip(group.chunks(self.rows())) {
-                    *index = self.entry_index(run[position]);
-                }
-                if position == 0 {
-                    ring.kernel.select(product, row, Layout::Shared, &indices);
-                } else {
-                    ring.kernel
-                        .select(&mut entry, row, Layout::Shared, &indices);
-                    worker.mul_assign(product, &entry);
-                }
+    fn one_pass(&self, rings: &Rings, items: Range<usize>, choices: &[u8]) -> Vec<Digits> {
+        let (ring, rows) = (rings.wide(), self.rows());
+        let mut worker = Worker::new(ring);
+        let groups = choices[items.start * rows..items.end * rows].chunks(ring.lanes() * rows);
+        let mut tallies: Vec<_> = groups.map(|group| Tally::new(ring, self, group)).collect();
+        for position in 0..rows {
+            for tally in &mut tallies {
+                tally.take(&mut worker, position);
             }
         }
-        let stored = products.iter().zip(groups());
-        stored
-            .flat_map(|(product, group)| worker.store(product, group.len() / self.rows()))
-            .collect()
+        let finish = |tally: Tally| tally.finish(&mut worker, rings);
+        tallies.into_iter().flat_map(finish).collect()
+    }
+}
+
+impl Worker<'_> {
+    /// The rows for the first `count` lanes of `base`.
+    fn rows(&mut self, base: &[u64], inverse: &[u64], count: usize, window: u32) -> Vec<Buffer> {
+        let (ring, digit) = (self.ring, self.ring.digit_len());
+        let (m, entry_len) = (ring.modulus(0).value(), entry_len(ring));
+        let mut rows = vec![Buffer::zeroed(entry_len * BLOCK_ENTRIES.max(1 << window)); count];
+        // Outside Montgomery form, so that its product with a second digit is t itself.
+        let mut divisor = Buffer::copy_of(&ring.plain_one[..digit]);
+        let (mut quotient, mut t) = (Buffer::zeroed(digit), Nat::zero(m.len() + 1));
+        let powers = self.small_powers(base, window);
+        for (exponent, power) in powers.chunks(ring.group_len()).enumerate() {
+            let (u, second) = power.split_at(digit);
+            self.mul(&mut quotient, second, &divisor);
+            let (block, place) = (exponent / BLOCK_ENTRIES, exponent % BLOCK_ENTRIES);
+            for (lane, row) in rows.iter_mut().enumerate() {
+                ring.kernel.read_digit(&quotient, lane, &mut t);
+                t.add_assign_if(m, Choice::TRUE);
+                let block = &mut row.as_chunks_mut::<BLOCK_ENTRIES>().0[block * entry_len..];
+                let (limbs, pieces) = block[..entry_len].split_at_mut(ring.shape.limbs);
+                for (words, limb) in limbs.iter_mut().zip(u.chunks_exact(ring.lanes())) {
+                    words[place] = limb[lane];
+                }
+                for (words, piece) in pieces.iter_mut().zip(0..) {
+                    words[place] = t.window(piece * PIECE_BITS, PIECE_BITS);
+                }
+            }
+            self.mul(&mut quotient, &divisor, inverse);
+            std::mem::swap(&mut divisor, &mut quotient);
+        }
+        rows
+    }
+}
+
+/// The products of one group, part of the way through the rows.
+///
+/// With lanes to spare, each product has several *shares*, which take the rows in turn. Lane
+/// `share·count + i` holds a share of product i.
+struct Tally<'a> {
+    table: &'a Table,
+    choices: &'a [u8],
+    count: usize,
+    shares: usize,
+    product: Buffer,
+    /// The next u of each lane, and the pieces of its sum of t.
+    sums: Buffer,
+}
+
+impl<'a> Tally<'a> {
+    fn new(ring: &Ring, table: &'a Table, choices: &'a [u8]) -> Self {
+        let count = choices.len() / table.rows();
+        Self {
+            table,
+            choices,
+            count,
+            shares: ring.lanes() / count,
+            product: ring.one.clone(),
+            sums: Buffer::zeroed(entry_len(ring) * ring.lanes()),
+        }
+    }
+
+    fn take(&mut self, worker: &mut Worker, position: usize) {
+        let (ring, Table { rows, window }) = (worker.ring, self.table);
+        let share = position % self.shares;
+        let mut indices = [NO_ENTRY; MAX_LANES];
+        let own = indices[share * self.count..].iter_mut();
+        for (index, run) in own.zip(self.choices.chunks(rows.len())) {
+            *index = u64::from(run[position]) & ((1 << window) - 1);
+        }
+        (ring.kernel).add_entries(&mut self.sums, &rows[position], &indices);
+        if share + 1 < self.shares {
+            if position + 1 < rows.len() {
+                return;
+            }
+            // The rows have run out, so the other shares take entry 0, which is 1.
+            indices.fill(0);
+            indices[..(share + 1) * self.count].fill(NO_ENTRY);
+            (ring.kernel).add_entries(&mut self.sums, &rows[0], &indices);
+        }
+        let u = &mut self.sums[..ring.digit_len()];
+        worker.mul_assign(&mut self.product, u);
+        u.fill(0);
+    }
+
+    fn finish(mut self, worker: &mut Worker, rings: &Rings) -> Vec<Digits> {
+        let (ring, lanes) = (worker.ring, 0..self.shares * self.count);
+        let (m, pieces) = (ring.modulus(0), &self.sums[ring.digit_len()..]);
+        // 1 + t·m, by which the product also leaves Montgomery form.
+        let mut factor = ring.plain_one.clone();
+        for lane in lanes.clone() {
+            let mut t = Nat::zero(words_for(m.bits() + 2 + MAX_ROWS.ilog2()));
+            t.set_limbs(
+                PIECE_BITS,
+                pieces[lane..]
+                    .iter()
+                    .step_by(ring.lanes())
+                    .map(|&p| p.into()),
+            );
+            (ring.kernel).write_digit(&mut factor[ring.digit_len()..], lane, &m.reduce(&t));
+        }
+        worker.mul_assign(&mut self.product, &factor);
+        let mut shares = lanes.map(|lane| ring.read(&self.product, lane));
+        let mut products: Vec<Digits> = shares.by_ref().take(self.count).collect();
+        for (index, share) in shares.enumerate() {
+            let product = &mut products[index % self.count];
+            *product = rings.mul(product, &share);
+        }
+        products
     }
 }

@@ -1,6 +1,7 @@
 //! Every kernel that can run here, against num-bigint.
 
 use num_bigint::BigUint;
+use rand_core::Rng;
 
 use super::*;
 use crate::backend::Driver;
@@ -22,15 +23,21 @@ fn products_are_exact_at_every_size() {
             let digits: Vec<Digits> = values.iter().map(|x| m.split(&nat(x))).collect();
             for driver in Driver::all() {
                 let rings = Rings::new(driver, std::slice::from_ref(&m));
-                let found = rings.map_groups(values.len(), &|worker, items| {
-                    let base = worker.load(&digits[items.clone()]);
-                    let mut power = base.clone();
-                    worker.square_assign(&mut power, 2);
-                    worker.mul_assign(&mut power, &base);
-                    worker.store(&power, items.len())
-                });
-                let found: Vec<_> = found.iter().map(|x| value_of(x, &m)).collect();
-                assert_eq!(found, expected, "{} at {bits} bits", driver.name);
+                // Every kernel of the driver gets a group.
+                for part in [0..11, 0..1, 3..4, 1..3] {
+                    let (digits, expected) = (&digits[part.clone()], &expected[part]);
+                    let found = rings.map_groups(digits.len(), &|worker, items| {
+                        let base = worker.load(&digits[items.clone()]);
+                        let mut power = base.clone();
+                        worker.square_assign(&mut power, 2);
+                        worker.mul_assign(&mut power, &base);
+                        worker.store(&power, items.len())
+                    });
+                    let found: Vec<_> = found.iter().map(|x| value_of(x, &m)).collect();
+                    assert_eq!(found, expected, "{} at {bits} bits", driver.name);
+                }
+                let product = value_of(&rings.mul(&digits[0], &digits[3]), &m);
+                assert_eq!(product, &values[0] * &values[3] % &square);
             }
         }
     }
@@ -40,13 +47,20 @@ fn products_are_exact_at_every_size() {
 fn lanes_may_differ_in_modulus_and_exponent() {
     let mut rng = seeded(2);
     let pair = [250, 300].map(|bits| moduli(bits, &mut rng)[2].clone());
-    for (driver, bits) in Driver::all()
-        .into_iter()
-        .flat_map(|d| [0, 1, 7, 64, 700].map(|b| (d, b)))
-    {
-        let bases: Vec<Nat> = (0..11).map(|_| Nat::random(600, &mut rng)).collect();
-        let exponents: Vec<Nat> = (0..11).map(|_| Nat::random(bits, &mut rng)).collect();
-        let powers = Rings::new(driver, &pair).map_groups(11, &|worker, items| {
+    let cases = [
+        (0, 11),
+        (1, 1),
+        (7, 2),
+        (64, 9),
+        (70, 10),
+        (700, 10),
+        (700, 11),
+    ];
+    let drivers = Driver::all().into_iter();
+    for (driver, (bits, count)) in drivers.flat_map(|driver| cases.map(|case| (driver, case))) {
+        let bases: Vec<Nat> = (0..count).map(|_| Nat::random(600, &mut rng)).collect();
+        let exponents: Vec<Nat> = (0..count).map(|_| Nat::random(bits, &mut rng)).collect();
+        let powers = Rings::new(driver, &pair).map_groups(count, &|worker, items| {
             let group = worker.load(items.clone().map(|i| pair[i % 2].split(&bases[i])));
             let exponents: Vec<&Nat> = exponents[items].iter().collect();
             let powers = worker.power(&group, &exponents, bits);
@@ -63,24 +77,48 @@ fn lanes_may_differ_in_modulus_and_exponent() {
 #[test]
 fn a_table_multiplies_the_chosen_entries() {
     let mut rng = seeded(3);
-    let m = moduli(200, &mut rng)[2].clone();
+    let m = Modulus::new(&nat(&((BigUint::from(1u8) << 521) - 1u8)));
     let square = big(m.value()).pow(2);
-    let generators: Vec<_> = (0..11)
-        .map(|_| m.split(&Nat::random(400, &mut rng)))
-        .collect();
-    for driver in Driver::all() {
-        let rings = Rings::new(driver, std::slice::from_ref(&m));
-        let table = Table::new(&rings, &generators, 6);
-        for count in [0, 1, 5, 131] {
-            let choices = Nat::random(88 * count, &mut rng).to_be_bytes(11 * count as usize);
-            let products = table.products(&rings, &choices);
-            assert_eq!(products.len(), count as usize);
-            for (product, run) in products.iter().zip(choices.chunks(11)) {
-                let factors = generators.iter().zip(run);
-                let powers = factors.map(|(g, d)| value_of(g, &m).pow(u32::from(d % 64)) % &square);
-                assert_eq!(value_of(product, &m), powers.product::<BigUint>() % &square);
+    let every_tail: Vec<usize> = (0..=9).chain([131]).collect();
+    let shapes = [
+        (11, 6, &every_tail[..]),
+        (3, 5, &[1, 5]),
+        (1024, 2, &[1, 8]),
+    ];
+    for (rows, window, counts) in shapes {
+        let generator = |_| m.split(&Nat::random(1042, &mut rng));
+        let generators: Vec<_> = (0..rows).map(generator).collect();
+        let drivers = Driver::all().into_iter();
+        let rings = drivers.map(|driver| Rings::new(driver, std::slice::from_ref(&m)));
+        let tables: Vec<_> = (rings.map(|r| (Table::new(&r, &generators, window), r))).collect();
+        for &count in counts {
+            let mut choices = vec![0; rows * count];
+            rng.fill_bytes(&mut choices);
+            let power = |(g, d): (&Digits, &u8)| value_of(g, &m).pow(u32::from(d % (1 << window)));
+            let product = |run| {
+                let powers = generators.iter().zip(run).map(power);
+                powers.fold(BigUint::from(1u8), |all, x| all * x % &square)
+            };
+            let expected: Vec<_> = choices.chunks(rows).map(product).collect();
+            for (table, rings) in &tables {
+                let products = table.products(rings, &choices);
+                let found: Vec<_> = products.iter().map(|x| value_of(x, &m)).collect();
+                assert_eq!(found, expected, "{count} from {rows} rows");
             }
         }
+    }
+}
+
+/// A modulus from outside may have a factor that a generator hits.
+#[test]
+fn a_generator_that_is_no_unit_spoils_only_the_products_that_it_is_in() {
+    let m = Modulus::new(&Nat::from(65_537 * 65_539));
+    let generators = [3, 2 * 65_537].map(|g| m.split(&Nat::from(g)));
+    for driver in Driver::all() {
+        let rings = Rings::new(driver, std::slice::from_ref(&m));
+        let products = Table::new(&rings, &generators, 4).products(&rings, &[5, 0, 5, 1]);
+        assert_eq!(value_of(&products[0], &m), 243u8.into());
+        assert!(m.invert(&products[1].low).is_none());
     }
 }
 
@@ -165,6 +203,18 @@ fn vector_algorithms_agree_with_the_reference() {
             assert_eq!(values_of(vector.bucket_products(&bucket_of, 7)), totals);
             assert_eq!(values_of(vector.list_products(lists.clone())), totals);
             assert_eq!(values_of(vector.fold(4, 3)), folds);
+            let sizes: Vec<_> = single
+                .iter()
+                .map(|e| Nat::from(e.unsigned_abs() as u64))
+                .collect();
+            let unsigned = values
+                .iter()
+                .zip(&sizes)
+                .map(|(x, e)| x.modpow(&big(e), &square));
+            assert_eq!(
+                value_of(&vector.product_of_powers_vartime(&rings, &sizes, 16), &m),
+                product(&mut unsigned.into_iter())
+            );
             for found in [
                 vector.multi_power(&matrix, 16),
                 vector.multi_power_vartime(&matrix),

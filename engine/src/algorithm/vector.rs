@@ -1,10 +1,11 @@
 //! Many numbers kept in a backend's form, and the operations that go element by element.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Ring, Worker, parallel};
-use crate::backend::{LaneIndices, Layout};
+use crate::backend::LaneIndices;
 use crate::buffer::Buffer;
 use crate::number::{Digits, Integer, Nat};
 
@@ -48,10 +49,10 @@ impl Vector {
         }
     }
 
-    pub(crate) fn load<'a>(
+    pub(crate) fn load<D: Borrow<Digits>>(
         ring: &Arc<Ring>,
         len: usize,
-        value: &(dyn Fn(usize) -> &'a Digits + Sync),
+        value: &(dyn Fn(usize) -> D + Sync),
     ) -> Self {
         Self::build(ring, len, parallel::LIGHT_TASK, &|worker, items| {
             worker.load(items.map(value))
@@ -85,15 +86,36 @@ impl Vector {
 
     /// A group of the elements at these public positions, with 1 for `None` and in spare lanes.
     pub(super) fn gather(&self, indices: impl IntoIterator<Item = Option<usize>>) -> Buffer {
-        let mut group = self.ring.one.clone();
-        for (lane, index) in indices.into_iter().enumerate() {
-            if let Some(index) = index {
-                let from = index % self.ring.lanes();
-                self.ring
-                    .copy_lane(&mut group, lane, self.group_at(index), from);
+        let mut group = self.ring.zeroed(1);
+        self.gather_into(&mut group, indices);
+        group
+    }
+
+    fn gather_into(&self, group: &mut [u64], indices: impl IntoIterator<Item = Option<usize>>) {
+        let (lanes, mut indices) = (self.ring.lanes(), indices.into_iter());
+        for lane in 0..lanes {
+            let (source, from) = match indices.next().flatten() {
+                Some(index) => (self.group_at(index), index % lanes),
+                None => (&self.ring.one, 0),
+            };
+            for (limb, new) in group
+                .chunks_exact_mut(lanes)
+                .zip(source.chunks_exact(lanes))
+            {
+                limb[lane] = new[from];
             }
         }
-        group
+    }
+
+    /// In each lane, the product of the elements that its list names.
+    pub(super) fn gather_products(&self, worker: &mut Worker, lists: &[&[usize]]) -> Buffer {
+        let at = |step: usize| lists.iter().map(move |list| list.get(step).copied());
+        let (mut product, mut factors) = (self.gather(at(0)), self.ring.zeroed(1));
+        for step in 1..lists.iter().map(|list| list.len()).fold(0, usize::max) {
+            self.gather_into(&mut factors, at(step));
+            worker.mul_assign(&mut product, &factors);
+        }
+        product
     }
 
     /// The elementwise product with a vector of the same ring and length.
@@ -146,8 +168,7 @@ impl Vector {
                 *sign = exponent.sign().to_u8().into();
             }
             let mut base = ring.zeroed(1);
-            ring.kernel
-                .select(&mut base, &bases, Layout::PerLane, &signs);
+            ring.kernel.select(&mut base, &bases, &[signs]);
             let magnitudes: Vec<&Nat> = exponents.iter().map(Integer::magnitude).collect();
             worker.power(&base, &magnitudes, bits)
         }))

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Kernel;
-use crate::number::Modulus;
+use super::Driver;
 use crate::{Error, Result};
 
 /// An implementation of the arithmetic. All give the same keys, ciphertexts and results.
@@ -14,7 +13,7 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// One number in each SIMD lane: the fastest. Needs AVX2 with FMA, or NEON.
+    /// SIMD vectors: the fastest. Needs AVX2 with FMA, or NEON.
     ///
     /// It runs the best kernel that the CPU has, unless the environment variable
     /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`.
@@ -91,19 +90,6 @@ impl FromStr for Backend {
             .find(named)
             .ok_or(Error::UnknownBackend)
     }
-}
-
-/// Makes a kernel whose lane i works modulo the square of `moduli[i % moduli.len()]`.
-pub(super) type Build = fn(moduli: &[Modulus]) -> Box<dyn Kernel>;
-
-/// A family of kernels that this CPU can run.
-#[derive(Clone, Copy)]
-pub(crate) struct Driver {
-    pub(crate) backend: Backend,
-    pub(crate) name: &'static str,
-    pub(crate) wide: Build,
-    /// Fewer lanes of the same limbs, where that finishes a small batch sooner.
-    pub(crate) narrow: Option<Build>,
 }
 
 impl Driver {

@@ -4,6 +4,7 @@
 //! `docs/arithmetic.md` derives the product and its bounds.
 
 mod choice;
+mod driver;
 mod select;
 #[cfg(feature = "simd")]
 mod simd;
@@ -12,8 +13,8 @@ pub(crate) mod valgrind;
 mod words;
 
 pub use choice::Backend;
-pub(crate) use choice::Driver;
-pub(crate) use select::Layout;
+pub(crate) use driver::Driver;
+pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 
 use crate::number::{Modulus, Nat};
 
@@ -28,11 +29,13 @@ pub(crate) type LaneIndices = [u64; MAX_LANES];
 /// What a backend provides. Nothing here branches on, or indexes by, an operand or a modulus.
 ///
 /// A *group* is one number per lane: word `(digit·limbs + limb)·lanes + lane` holds a limb in the
-/// kernel's own encoding. Groups and scratch are aligned to the size of one limb of all lanes.
+/// kernel's own encoding. Groups and scratch are aligned to the kernel's vectors. A kernel with
+/// fewer lanes than a vector has words fills the vector with neighbouring limbs.
 pub(crate) trait Kernel: Send + Sync {
     fn shape(&self) -> Shape;
 
-    /// `out = x·y / R`.
+    /// `out = x·y / R`. A second digit that `y` lacks is zero. If `out` has only a first digit,
+    /// the product is modulo m, and takes only the first digits of `x` and `y`.
     fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]);
 
     /// `out = x² / R`.
@@ -40,7 +43,16 @@ pub(crate) trait Kernel: Send + Sync {
 
     /// Gives each lane of `out` the entry of `table` that its index names, reading all entries.
     /// A lane whose index is past the table becomes zero. The entries are a multiple of four.
-    fn select(&self, out: &mut [u64], table: &[u64], layout: Layout, indices: &LaneIndices);
+    ///
+    /// `out` has a group for each of `indices`, which are at most [`LOOKUPS_PER_SCAN`].
+    fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]);
+
+    /// Adds to each word of `sums`, as an integer, that word of the entry which its lane's index
+    /// names, or nothing if the index is past the row. It reads all entries.
+    ///
+    /// All lanes share `row`. It comes in blocks of [`BLOCK_ENTRIES`] entries, and a block has
+    /// their first words side by side, then their second words, and so on. Only for wide kernels.
+    fn add_entries(&self, sums: &mut [u64], row: &[u64], indices: &LaneIndices);
 
     /// The reverse of `select` on a table of groups: writes each lane of `group` into its entry.
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices);

@@ -1,5 +1,8 @@
-//! Table lookup by masks, shared by every kernel.
+//! Table lookup that reads every entry, shared by every kernel.
+//!
+//! Word i of a vector goes by index i.
 
+use std::array;
 use std::hint::black_box;
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
@@ -9,82 +12,101 @@ use super::LaneIndices;
 /// Entries merged in one pass over the result.
 const STRIDE: usize = 4;
 
-/// How a table stores its entries.
-#[derive(Clone, Copy)]
-pub(crate) enum Layout {
-    /// Each entry is a group, and each lane reads its own lane of it.
-    PerLane,
-    /// Each entry is the limbs of one number, which all lanes may read.
-    Shared,
-}
+/// Lookups that can share one reading of a table, which is too large for the first cache.
+pub(crate) const LOOKUPS_PER_SCAN: usize = 4;
 
-/// Bit operations on a vector of one 64-bit word for each lane.
+/// Entries of a shared row that are stored side by side: what the widest permute takes.
+pub(crate) const BLOCK_ENTRIES: usize = 16;
+
+/// Bit operations on a vector of 64-bit words.
 pub(super) trait Bitwise: Copy {
     type Vector: Pod + Send + Sync;
+
+    /// The words that `permute` chooses among: a power of two, at most [`BLOCK_ENTRIES`].
+    const SPAN: usize;
 
     fn splat(self, word: u64) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// All ones in the lanes where `a` and `b` hold the same index, which is below 2^63.
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// All ones in the words where `a` and `b` agree.
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    /// What makes `permute` take the words at these positions, which are below `SPAN`.
+    fn control(self, positions: Self::Vector) -> Self::Vector;
+    /// Loads all of `span`, and chooses in registers.
+    fn permute(self, span: &[u64], control: Self::Vector) -> Self::Vector;
 }
 
+/// Fills one group of `out` for each of `indices`.
 #[inline(always)]
-pub(super) fn select<B: Bitwise>(
-    bits: B,
-    out: &mut [u64],
-    table: &[u64],
-    layout: Layout,
-    indices: &LaneIndices,
-) {
-    let out = cast_slice_mut(out);
-    match layout {
-        Layout::PerLane => scan(
-            bits,
-            out,
-            cast_slice(table),
-            indices,
-            #[inline(always)]
-            |limb| limb,
-        ),
-        Layout::Shared => scan(
-            bits,
-            out,
-            table,
-            indices,
-            #[inline(always)]
-            |word| bits.splat(word),
-        ),
+pub(super) fn select<B: Bitwise>(bits: B, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {
+    let (out, table): (&mut [B::Vector], _) = (cast_slice_mut(out), cast_slice(table));
+    let len = out.len() / indices.len();
+    out.fill(Zeroable::zeroed());
+    if let Ok(indices) = indices.try_into() {
+        return scan::<B, LOOKUPS_PER_SCAN>(bits, out, table, indices);
+    }
+    for (out, &indices) in out.chunks_exact_mut(len).zip(indices) {
+        scan(bits, out, table, &[indices]);
     }
 }
 
 #[inline(always)]
-fn scan<B: Bitwise, Stored: Copy>(
+fn scan<B: Bitwise, const LOOKUPS: usize>(
     bits: B,
     out: &mut [B::Vector],
-    table: &[Stored],
-    indices: &LaneIndices,
-    widen: impl Fn(Stored) -> B::Vector,
+    table: &[B::Vector],
+    indices: &[LaneIndices; LOOKUPS],
 ) {
-    let limbs = out.len();
-    debug_assert!(table.len().is_multiple_of(STRIDE * limbs));
-    out.fill(Zeroable::zeroed());
-    for (pass, stride) in table.chunks_exact(STRIDE * limbs).enumerate() {
-        let mut masks = [Zeroable::zeroed(); STRIDE];
-        let mut entries = [&stride[..limbs]; STRIDE];
-        for offset in 0..STRIDE {
-            masks[offset] = lane_mask(bits, indices, STRIDE * pass + offset);
-            entries[offset] = &stride[offset * limbs..][..limbs];
-        }
-        for (limb, found) in out.iter_mut().enumerate() {
-            let mut merged = *found;
+    let len = out.len() / LOOKUPS;
+    debug_assert!(table.len().is_multiple_of(STRIDE * len));
+    let mut groups = out.chunks_exact_mut(len);
+    let out: [_; LOOKUPS] = array::from_fn(|_| &mut groups.next().expect("one for each")[..len]);
+    for (pass, stride) in table.chunks_exact(STRIDE * len).enumerate() {
+        let entries: [_; STRIDE] = array::from_fn(|offset| &stride[offset * len..][..len]);
+        let mut masks = [[Zeroable::zeroed(); STRIDE]; LOOKUPS];
+        for lookup in 0..LOOKUPS {
             for offset in 0..STRIDE {
-                merged = bits.xor(
-                    merged,
-                    bits.and(widen(entries[offset][limb]), masks[offset]),
-                );
+                let indices = load::<B>(&indices[lookup]);
+                masks[lookup][offset] = mask(bits, indices, STRIDE * pass + offset);
             }
-            *found = merged;
+        }
+        for at in 0..len {
+            let limbs: [_; STRIDE] = array::from_fn(|offset| entries[offset][at]);
+            for lookup in 0..LOOKUPS {
+                let mut merged = out[lookup][at];
+                for offset in 0..STRIDE {
+                    merged = bits.xor(merged, bits.and(limbs[offset], masks[lookup][offset]));
+                }
+                out[lookup][at] = merged;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn add_entries<B: Bitwise>(
+    bits: B,
+    sums: &mut [u64],
+    row: &[u64],
+    indices: &LaneIndices,
+) {
+    let (sums, indices): (&mut [B::Vector], _) = (cast_slice_mut(sums), load::<B>(indices));
+    let positions = bits.and(indices, bits.splat(B::SPAN as u64 - 1));
+    let (control, starts) = (bits.control(positions), bits.xor(indices, positions));
+    let blocks = row.as_chunks::<BLOCK_ENTRIES>().0.chunks_exact(sums.len());
+    for (first, block) in (0..).step_by(BLOCK_ENTRIES).zip(blocks) {
+        let mut masks = [Zeroable::zeroed(); BLOCK_ENTRIES];
+        for span in 0..BLOCK_ENTRIES / B::SPAN {
+            masks[span] = mask(bits, starts, first + span * B::SPAN);
+        }
+        for (sum, words) in sums.iter_mut().zip(block) {
+            let mut found = Zeroable::zeroed();
+            for (span, &mask) in words.chunks_exact(B::SPAN).zip(&masks) {
+                found = bits.xor(found, bits.and(bits.permute(span, control), mask));
+            }
+            *sum = bits.add(*sum, found);
         }
     }
 }
@@ -97,21 +119,21 @@ pub(super) fn replace<B: Bitwise>(
     indices: &LaneIndices,
 ) {
     for (position, entry) in table.chunks_exact_mut(group.len()).enumerate() {
-        let mask = lane_mask(bits, indices, position);
+        let mask = mask(bits, load::<B>(indices), position);
         for (limb, &new) in cast_slice_mut(entry).iter_mut().zip(cast_slice(group)) {
             *limb = bits.xor(*limb, bits.and(bits.xor(*limb, new), mask));
         }
     }
 }
 
-/// All ones in the lanes whose index is `entry`.
 #[inline(always)]
-fn lane_mask<B: Bitwise>(bits: B, indices: &LaneIndices, entry: usize) -> B::Vector {
-    let bytes = &bytemuck::bytes_of(indices)[..size_of::<B::Vector>()];
-    let mask = bits.equal(
-        bytemuck::pod_read_unaligned(bytes),
-        bits.splat(entry as u64),
-    );
+fn load<B: Bitwise>(indices: &LaneIndices) -> B::Vector {
+    bytemuck::pod_read_unaligned(&bytemuck::bytes_of(indices)[..size_of::<B::Vector>()])
+}
+
+/// All ones in the words whose index is `entry`.
+#[inline(always)]
+fn mask<B: Bitwise>(bits: B, indices: B::Vector, entry: usize) -> B::Vector {
     // Hidden from the optimizer, which would turn a known mask into branches or masked loads.
-    black_box(mask)
+    black_box(bits.equal(indices, bits.splat(entry as u64)))
 }

@@ -167,8 +167,29 @@ impl PheCiphertext {
     /// # Errors
     /// [`Error::InBatch`], with the index of a number that failed.
     pub fn decrypt_batch(key: &SecretKey, numbers: &[Self], decimals: u32) -> Result<Vec<Decimal>> {
+        Self::decode_batch(numbers, decimals, |all| key.decrypt_batch(all))
+    }
+
+    /// As [`decrypt_batch`](Self::decrypt_batch), and about ten times as fast if the mantissas are
+    /// all small. **Leaks their sizes** through timing, as printing them would.
+    ///
+    /// # Errors
+    /// Those of [`decrypt_batch`](Self::decrypt_batch).
+    pub fn decrypt_batch_vartime(
+        key: &SecretKey,
+        numbers: &[Self],
+        decimals: u32,
+    ) -> Result<Vec<Decimal>> {
+        Self::decode_batch(numbers, decimals, |all| key.decrypt_batch_vartime(all))
+    }
+
+    fn decode_batch(
+        numbers: &[Self],
+        decimals: u32,
+        decrypt: impl FnOnce(&[Ciphertext]) -> Result<Vec<Integer>>,
+    ) -> Result<Vec<Decimal>> {
         let ciphertexts: Vec<_> = numbers.iter().map(|n| n.ciphertext.clone()).collect();
-        let mantissas: Vec<Integer> = key.decrypt_batch(&ciphertexts)?;
+        let mantissas = decrypt(&ciphertexts)?;
         let pairs = numbers.iter().zip(&mantissas);
         indexed(pairs.map(|(number, mantissa)| number.decode(mantissa, decimals)))
     }

@@ -1,27 +1,20 @@
-//! Decryption: in full by the Chinese remainder theorem, or of short plaintexts by one prime.
+//! Decryption, by the Chinese remainder theorem or by a checked fold, with the same results.
 
 use crypto_bigint::Choice;
 
 use super::SecretKey;
-use super::factors::Prime;
 use crate::number::{Digits, Nat};
 use crate::oblivious::reveal;
 use crate::{Ciphertext, Error, FromPlaintext, Integer, Result};
 
-/// Bits of p that a short result must leave unused. A plaintext past p then passes for a short
-/// one with probability 2^-127 at most, unless its maker already knows p.
-const SHORT_MARGIN: u32 = 128;
-
-/// Ciphertexts whose intermediate results are held at once.
+/// Ciphertexts whose intermediate results are held at once, and that share one check.
 const BLOCK: usize = 4096;
 
-impl Prime {
-    /// The plaintext modulo p from c^(p-1), and whether c was prime to p.
-    fn plaintext(&self, power: &Digits) -> (Nat, Choice) {
-        let valid = power.low.equals(&Nat::from(1));
-        (self.modulus.mul(&power.high, &self.unscale), valid)
-    }
-}
+/// Full decryptions from which the size of a block's plaintexts is guessed.
+const SAMPLES: usize = 4;
+
+/// Bits by which a guess exceeds the samples.
+const GUESS_MARGIN: u32 = 40;
 
 impl SecretKey {
     /// The plaintext, as a primitive integer, an [`Integer`] or a [`Residue`](crate::Residue).
@@ -35,148 +28,102 @@ impl SecretKey {
     }
 
     /// [`decrypt`](Self::decrypt) for each, on all lanes and cores.
+    ///
+    /// For a primitive `T`, many values share each power, which is about ten times as fast. The
+    /// results and errors are the same, but a batch with a value that does not fit takes longer.
     pub fn decrypt_batch<T: FromPlaintext>(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<T>> {
+        self.decrypt_expecting(ciphertexts, |_| T::BITS, Ok)
+    }
+
+    /// [`decrypt_batch`](Self::decrypt_batch) to integers of [width](Integer::width) `bits`, at
+    /// the speed of a primitive type. The gain shrinks as `bits` grows, and ends at a quarter of
+    /// the key's length. No width exceeds that of [`max_signed`](crate::PublicKey::max_signed).
+    ///
+    /// # Errors
+    /// Also [`Error::TooWide`] at the first value with |x| ≥ 2^`bits`, which tells whoever chose
+    /// that ciphertext something about its plaintext.
+    pub fn decrypt_batch_bounded(
+        &self,
+        ciphertexts: &[Ciphertext],
+        bits: u32,
+    ) -> Result<Vec<Integer>> {
+        let width = bits.min(self.public_key().max_signed().width());
+        self.decrypt_expecting(
+            ciphertexts,
+            |_| Some(bits),
+            |x: Integer| x.with_width(width),
+        )
+    }
+
+    /// [`decrypt_batch`](Self::decrypt_batch) to integers of any size, and as fast as for a
+    /// primitive type if they are all small. **Leaks the sizes of the plaintexts** through timing,
+    /// and each result has the width of its value.
+    pub fn decrypt_batch_vartime(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<Integer>> {
+        let guess = |block: &[Ciphertext]| self.guess_bits_vartime(block);
+        self.decrypt_expecting(ciphertexts, guess, |x: Integer| {
+            x.with_width(x.bits_vartime())
+        })
+    }
+
+    /// `None` if the block is too short to repay the samples, or one of them fails.
+    fn guess_bits_vartime(&self, block: &[Ciphertext]) -> Option<u32> {
+        let stride = Some(block.len() / SAMPLES).filter(|&stride| stride >= 8)?;
+        let samples = block.iter().rev().step_by(stride).take(SAMPLES).cloned();
+        let samples: Vec<Integer> = self.decrypt_batch(&samples.collect::<Vec<_>>()).ok()?;
+        Some(samples.iter().map(Integer::bits_vartime).max()? + GUESS_MARGIN)
+    }
+
+    /// Decrypts to `T` and applies `finish`. `expected` may say that a block's plaintexts are below
+    /// 2^bits in size. That decides the time, which shows whether they were, and nothing else.
+    pub(crate) fn decrypt_expecting<T: FromPlaintext, U>(
+        &self,
+        ciphertexts: &[Ciphertext],
+        expected: impl Fn(&[Ciphertext]) -> Option<u32>,
+        finish: impl Fn(T) -> Result<U>,
+    ) -> Result<Vec<U>> {
         let key = self.public_key();
         key.check_all(ciphertexts)?;
         let mut values = Vec::with_capacity(ciphertexts.len());
-        for residue in ciphertexts
-            .chunks(BLOCK)
-            .flat_map(|block| self.residues(block))
-        {
-            let value = residue.and_then(|residue| T::from_residue(residue, key));
-            values.push(value.map_err(|error| error.at(values.len()))?);
+        for block in ciphertexts.chunks(BLOCK) {
+            let residues = match expected(block).and_then(|bits| self.fold_checked(block, bits)) {
+                Some(residues) => residues.into_iter().map(Ok).collect(),
+                None => self.residues(block),
+            };
+            for residue in residues {
+                let value = residue.and_then(|residue| finish(T::from_residue(residue, key)?));
+                values.push(value.map_err(|error| error.at(values.len()))?);
+            }
         }
         Ok(values)
     }
 
     fn residues(&self, ciphertexts: &[Ciphertext]) -> Vec<Result<Integer>> {
-        let (factors, n) = (self.factors(), self.public_key().n());
-        let halves = factors
-            .both
-            .map_groups(2 * ciphertexts.len(), &|worker, items| {
-                let primes = || items.clone().map(|item| factors.prime_of(item));
-                let numbers = items
-                    .clone()
-                    .map(|item| n.join(ciphertexts[item / 2].digits()));
-                let bases = worker.load(primes().zip(numbers).map(|(p, c)| p.modulus.split(&c)));
-                let orders: Vec<&Nat> = primes().map(|prime| &prime.order).collect();
-                let powers = worker.power(&bases, &orders, factors.bits());
-                let powers = worker.store(&powers, items.len());
-                primes().zip(&powers).map(|(p, x)| p.plaintext(x)).collect()
-            });
-        let combine = |[(mod_p, p_valid), (mod_q, q_valid)]: &[(Nat, Choice); 2]| {
-            if !reveal(*p_valid & *q_valid) {
-                return Err(Error::NotACiphertext);
-            }
-            Ok(Integer::unsigned(factors.combine(mod_p, mod_q), n.bits()))
+        let (factors, bits) = (self.factors(), self.public_key().bits());
+        let half = |item: usize| factors.prime_of(item).reduce(&ciphertexts[item / 2]);
+        let checked = |(residue, unit)| match reveal(unit) {
+            true => Ok(Integer::unsigned(residue, bits)),
+            false => Err(Error::NotACiphertext),
+        };
+        let residues = self.decrypt_halves(ciphertexts.len(), &half);
+        residues.into_iter().map(checked).collect()
+    }
+
+    /// The plaintexts of `count` numbers, and whether each is a unit. Number i is `half(2i)` modulo
+    /// the square of the smaller prime, and `half(2i + 1)` modulo that of the larger.
+    pub(super) fn decrypt_halves(
+        &self,
+        count: usize,
+        half: &(dyn Fn(usize) -> Digits + Sync),
+    ) -> Vec<(Nat, Choice)> {
+        let factors = self.factors();
+        let halves = factors.both.map_groups(2 * count, &|worker, items| {
+            let bases = worker.load(items.clone().map(half));
+            let primes: Vec<_> = items.map(|item| factors.prime_of(item)).collect();
+            super::factors::plaintexts(worker, &bases, &primes, factors.bits())
+        });
+        let combine = |[(mod_p, p_unit), (mod_q, q_unit)]: &[(Nat, Choice); 2]| {
+            (factors.combine(mod_p, mod_q), *p_unit & *q_unit)
         };
         halves.as_chunks().0.iter().map(combine).collect()
-    }
-
-    /// Decrypts a plaintext known to be in [0, 2^`bits`), with half the work of a full decryption.
-    ///
-    /// `bits` can be up to 128 less than the length of a prime: 896 for a 2048-bit key.
-    /// [`Error::NotShort`] tells whoever chose the ciphertext whether its plaintext was in range.
-    pub fn decrypt_short(&self, ciphertext: &Ciphertext, bits: u32) -> Result<Integer> {
-        self.public_key().check_same(ciphertext.public_key())?;
-        Ok(self
-            .decrypt_folded(std::slice::from_ref(ciphertext), bits)?
-            .remove(0))
-    }
-
-    /// Decrypts plaintexts known to be in [0, 2^`bits`), several with one power: seven of 128
-    /// bits under a 2048-bit key.
-    ///
-    /// **One plaintext out of range can spoil its neighbours unnoticed**, so use this only where
-    /// you can tell a wrong result. Only a fold that overflows as a whole is [`Error::NotShort`],
-    /// and that refusal tells whoever chose the ciphertexts something about their plaintexts.
-    /// Where folds begin depends on the backend and the length of the batch.
-    pub fn decrypt_folded(&self, ciphertexts: &[Ciphertext], bits: u32) -> Result<Vec<Integer>> {
-        self.public_key().check_all(ciphertexts)?;
-        let prime = &self.factors().primes[1];
-        let max = prime.modulus.bits() - SHORT_MARGIN;
-        if !(1..=max).contains(&bits) {
-            return Err(Error::UnsupportedShortBits { bits, max });
-        }
-        // Spare lanes are free, so use them to shorten the folds.
-        let fewest_folds = ciphertexts.len().div_ceil((max / bits) as usize).max(1);
-        let folds = fewest_folds.next_multiple_of(prime.rings.wide().lanes());
-        self.decrypt_folds(ciphertexts, bits, ciphertexts.len().div_ceil(folds).max(1))
-    }
-
-    /// For `per_fold`·`bits` at least `SHORT_MARGIN` below the length of the larger prime.
-    fn decrypt_folds(
-        &self,
-        ciphertexts: &[Ciphertext],
-        bits: u32,
-        per_fold: usize,
-    ) -> Result<Vec<Integer>> {
-        let (prime, n) = (&self.factors().primes[1], self.public_key().n());
-        let p = &prime.modulus;
-        let folds: Vec<&[Ciphertext]> = ciphertexts.chunks(per_fold).collect();
-        let plaintexts = prime.rings.map_groups(folds.len(), &|worker, items| {
-            let folds = &folds[items];
-            let folded = worker.fold(folds[0].len(), bits, |worker, term| {
-                // Only the last fold can be short, and lanes left out hold 1.
-                let terms = folds.iter().filter_map(|fold| fold.get(term));
-                worker.load(terms.map(|c| p.split(&n.join(c.digits()))))
-            });
-            let powers = worker.power(&folded, &vec![&prime.order; folds.len()], p.bits());
-            let powers = worker.store(&powers, folds.len());
-            powers.iter().map(|x| prime.plaintext(x)).collect()
-        });
-
-        // One verdict for the whole batch says the least about any one plaintext.
-        let (mut valid, mut short) = (Choice::TRUE, Choice::TRUE);
-        let mut values = Vec::with_capacity(ciphertexts.len());
-        for ((plaintext, coprime), fold) in plaintexts.iter().zip(&folds) {
-            let count = fold.len() as u32;
-            valid &= *coprime;
-            short &= plaintext.fits(count * bits);
-            let parts = (0..count).map(|index| plaintext.extract(index * bits, bits));
-            values.extend(parts.map(|part| Integer::unsigned(part, bits)));
-        }
-        if !reveal(valid) {
-            return Err(Error::NotACiphertext);
-        }
-        reveal(short)
-            .then_some(values)
-            .ok_or(Error::NotShort { bits })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Encrypt;
-    use crate::testing::seeded;
-
-    #[test]
-    fn every_fold_size_agrees_with_full_decryption_and_refuses_overflow() {
-        let mut rng = seeded(1);
-        let key = SecretKey::generate(2048, &mut rng).unwrap();
-        for bits in [31, 128] {
-            let too_large = &Integer::from(1) << bits;
-            let mut values: Vec<_> = (0..30)
-                .map(|_| Integer::random_bits(bits, &mut rng))
-                .collect();
-            values.extend([0.into(), &too_large - &1.into()]);
-            let ciphertexts = key.encrypt_batch(&values, &mut rng).unwrap();
-            assert_eq!(key.decrypt_batch::<Integer>(&ciphertexts).unwrap(), values);
-            let oversized = key.encrypt(&too_large, &mut rng).unwrap();
-            for per_fold in 1..=(1024 - 128) / bits as usize {
-                assert_eq!(
-                    key.decrypt_folds(&ciphertexts, bits, per_fold).unwrap(),
-                    values
-                );
-                // At the top of a full fold, and of the last, which may be partial.
-                for position in [per_fold - 1, values.len() - 1] {
-                    let mut spoiled = ciphertexts.clone();
-                    spoiled[position] = oversized.clone();
-                    let refusal = key.decrypt_folds(&spoiled, bits, per_fold);
-                    assert_eq!(refusal, Err(Error::NotShort { bits }));
-                }
-            }
-        }
     }
 }

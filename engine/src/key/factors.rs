@@ -2,10 +2,10 @@
 
 use crypto_bigint::Choice;
 
-use crate::Integer;
-use crate::algorithm::Rings;
+use crate::algorithm::{Rings, Worker};
 use crate::backend::{Driver, valgrind};
 use crate::number::{Digits, Modulus, Nat};
+use crate::{Ciphertext, Integer};
 
 /// One prime and its constants. The comments call it p and the other one q.
 pub(crate) struct Prime {
@@ -14,9 +14,52 @@ pub(crate) struct Prime {
     /// Rings with p in every lane.
     pub(crate) rings: Rings,
     /// p - 1.
-    pub(super) order: Nat,
+    order: Nat,
+    /// q and q·2^(64k) modulo p, which has k words.
+    cofactors: [Nat; 2],
     /// -1/q mod p: c^(p-1) is 1 - x·q·p modulo p² for the plaintext x.
-    pub(super) unscale: Nat,
+    unscale: Nat,
+}
+
+impl Prime {
+    /// The ciphertext modulo p². Its second digit counts multiples of q·p.
+    pub(super) fn reduce(&self, ciphertext: &Ciphertext) -> Digits {
+        let (p, digits) = (&self.modulus, ciphertext.digits());
+        let (carry, low) = p.div_rem(&digits.low);
+        let (lower, upper) = digits.high.words().split_at(p.len());
+        let mut high = carry.resized(digits.high.len().max(2 * p.len()) + 1);
+        for (words, cofactor) in [lower, upper].into_iter().zip(&self.cofactors) {
+            high.add_assign_if(&Nat::from_words(words).mul(cofactor), Choice::TRUE);
+        }
+        let high = p.reduce(&high);
+        Digits { low, high }
+    }
+
+    /// How many of `count` ciphertexts to fold into one, up to `most`. Spare lanes are free, so
+    /// they shorten the folds.
+    pub(super) fn per_fold(&self, count: usize, most: usize) -> usize {
+        let lanes = self.rings.wide().lanes();
+        let folds = count.div_ceil(most).max(1).next_multiple_of(lanes);
+        count.div_ceil(folds).max(1)
+    }
+}
+
+/// For each lane's prime p, of at most `bits`: the plaintext modulo p of that lane of `group`, and
+/// whether the lane is prime to p.
+pub(super) fn plaintexts(
+    worker: &mut Worker,
+    group: &[u64],
+    primes: &[&Prime],
+    bits: u32,
+) -> Vec<(Nat, Choice)> {
+    let orders: Vec<&Nat> = primes.iter().map(|prime| &prime.order).collect();
+    let powers = worker.power(group, &orders, bits);
+    let plaintext = |(prime, power): (&&Prime, Digits)| {
+        let unit = power.low.equals(&Nat::from(1));
+        (prime.modulus.mul(&power.high, &prime.unscale), unit)
+    };
+    let powers = worker.store(&powers, primes.len());
+    primes.iter().zip(powers).map(plaintext).collect()
 }
 
 pub(crate) struct Factors {
@@ -43,6 +86,7 @@ impl Factors {
                 integer: Integer::unsigned(own.value().clone(), own.bits()),
                 rings: Rings::new(driver, std::slice::from_ref(own)),
                 order: own.value().wrapping_sub(&Nat::from(1)),
+                cofactors: [0, 64 * own.len() as u32].map(|bits| own.reduce(&other.shl(bits))),
                 unscale: own.value().wrapping_sub(&inverse),
             }
         });
@@ -100,6 +144,7 @@ impl Factors {
             prime.modulus.mark_secret();
             prime.rings.mark_secret();
             secrets.extend([&prime.order, &prime.unscale, prime.integer.magnitude()]);
+            secrets.extend(&prime.cofactors);
         }
         for secret in secrets {
             valgrind::mark_secret(secret.words());

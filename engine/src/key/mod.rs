@@ -1,11 +1,13 @@
 //! Keys, with g = n + 1: generation, checks on import, and decryption.
 
 mod check;
+mod checked;
 mod decrypt;
 mod factors;
 mod prime;
 mod public;
 mod secret;
+mod short;
 
 pub use check::KeySizes;
 pub(crate) use factors::Factors;

@@ -30,7 +30,7 @@ impl Digits {
 pub(crate) struct Modulus {
     value: Nat,
     bits: u32,
-    /// ⌊2^(64·(2k + 1)) / m⌋ for m of k words, in k + 2 words.
+    /// ⌊2^(64·(2k + 2)) / m⌋ for m of k words, in k + 3 words.
     reciprocal: Nat,
 }
 
@@ -38,10 +38,10 @@ impl Modulus {
     pub(crate) fn new(value: &Nat) -> Self {
         let bits = value.bits_vartime();
         let value = value.resized(words_for(bits));
-        let scale = Nat::power_of_two(64 * (2 * value.len() as u32 + 1));
+        let scale = Nat::power_of_two(64 * (2 * value.len() as u32 + 2));
         let (reciprocal, _) = scale.div_rem(&value).expect("a modulus is odd");
         Self {
-            reciprocal: reciprocal.resized(value.len() + 2),
+            reciprocal: reciprocal.resized(value.len() + 3),
             value,
             bits,
         }
@@ -69,7 +69,7 @@ impl Modulus {
         let k = self.len();
         let mut rest = x.resized(x.len().max(k + 1));
         let mut quotient = Nat::zero(rest.len() - k + 2);
-        let mut scratch = Nat::zero(2 * k + 4);
+        let mut scratch = Nat::zero(2 * k + 5);
         let mut end = rest.len();
         loop {
             let start = end.saturating_sub(2 * k + 1);
@@ -90,36 +90,22 @@ impl Modulus {
     fn divide_part<'a>(&self, x: &mut [u64], scratch: &'a mut [u64]) -> &'a [u64] {
         let (m, reciprocal) = (self.value.words(), self.reciprocal.words());
         let k = m.len();
-        let top = &x[k - 1..];
-        let product = &mut scratch[..top.len() + k + 2];
-        product.fill(0);
-        for (row, &word) in top.iter().enumerate() {
-            // Columns below k add less than k / 2^64 to the estimate.
-            let skip = k.saturating_sub(row);
-            let (columns, above) = product[row + skip..].split_at_mut(k + 2 - skip);
-            above[0] = add_product(columns, &reciprocal[skip..], word);
-        }
-        // Three truncations, each of less than 1, leave the estimate at most 3 too small.
-        let (multiple, quotient) = product.split_at_mut(k + 2);
-        let multiple = &mut multiple[..=k];
-        multiple.fill(0);
-        for (row, &word) in quotient.iter().enumerate().take(k + 1) {
-            let carry = add_product(&mut multiple[row..], m, word);
-            if row == 0 {
-                multiple[k] = carry;
-            }
-        }
+        let (multiple, estimate) = scratch.split_at_mut(k + 1);
+        // What is left out of x, of 1/m and of their product is worth far less than 1, so the
+        // estimate is at most 1 too small. Its first two words lie below the point.
+        let skipped = k.saturating_sub(2);
+        let estimate = &mut estimate[..x.len() - k + 3];
+        columns(estimate, &x[skipped..], reciprocal, 2 * k - skipped);
+        let quotient = &mut estimate[2..];
+        columns(multiple, quotient, m, 0);
         let remainder = &mut x[..=k];
         subtract(remainder, multiple);
-        let mut missing = 0;
-        for _ in 0..3 {
-            multiple.copy_from_slice(remainder);
-            let mask = (!subtract(multiple, m)).to_u64_mask();
-            for (word, reduced) in remainder.iter_mut().zip(&*multiple) {
-                *word ^= (*word ^ reduced) & mask;
-            }
-            missing = u64::wrapping_sub(missing, mask);
+        multiple.copy_from_slice(remainder);
+        let mask = (!subtract(multiple, m)).to_u64_mask();
+        for (word, reduced) in remainder.iter_mut().zip(&*multiple) {
+            *word ^= (*word ^ reduced) & mask;
         }
+        let mut missing = mask & 1;
         for word in &mut *quotient {
             let (sum, carry) = word.overflowing_add(missing);
             (*word, missing) = (sum, carry.into());
@@ -149,12 +135,21 @@ impl Modulus {
 
     /// `None`, which is not hidden, if `x` shares a factor with m.
     pub(crate) fn invert(&self, x: &Nat) -> Option<Nat> {
+        self.invert_by::<false>(x)
+    }
+
+    /// As `invert`, but the time depends on `x` and m.
+    pub(crate) fn invert_vartime(&self, x: &Nat) -> Option<Nat> {
+        self.invert_by::<true>(x)
+    }
+
+    fn invert_by<const VARTIME: bool>(&self, x: &Nat) -> Option<Nat> {
         // In fixed sizes, since `BoxedUint` would leave m and x in freed memory.
         let invert = match self.len() {
-            ..=16 => invert_in::<16>,
-            17..=32 => invert_in::<32>,
-            33..=48 => invert_in::<48>,
-            _ => invert_in::<64>,
+            ..=16 => invert_in::<16, VARTIME>,
+            17..=32 => invert_in::<32, VARTIME>,
+            33..=48 => invert_in::<48, VARTIME>,
+            _ => invert_in::<64, VARTIME>,
         };
         let (inverse, exists) = invert(&self.reduce(x), &self.value);
         reveal(exists).then_some(inverse)
@@ -192,11 +187,16 @@ impl Modulus {
     }
 
     pub(crate) fn invert_digits(&self, x: &Digits) -> Option<Digits> {
+        Some(self.lift_inverse(x, &self.invert(&x.low)?))
+    }
+
+    /// 1/`x` modulo m², from its inverse `u` modulo m.
+    pub(crate) fn lift_inverse(&self, x: &Digits, u: &Nat) -> Digits {
         // If x·u = 1 + t·m, the inverse is u·(1 - t·m).
-        let mut inverse = self.lift(&self.invert(&x.low)?);
+        let mut inverse = self.lift(u);
         let t = self.mul_digits(x, &inverse).high;
-        inverse.high = self.sub(&inverse.high, &self.mul(&t, &inverse.low));
-        Some(inverse)
+        inverse.high = self.sub(&inverse.high, &self.mul(&t, u));
+        inverse
     }
 
     /// The inverses of one or more values, for the price of one and three products each.
@@ -221,22 +221,34 @@ impl Modulus {
 }
 
 /// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.
-fn invert_in<const WORDS: usize>(x: &Nat, m: &Nat) -> (Nat, Choice) {
+fn invert_in<const WORDS: usize, const VARTIME: bool>(x: &Nat, m: &Nat) -> (Nat, Choice) {
     let fixed = |n: &Nat| Uint::<WORDS>::from_words(std::array::from_fn(|index| n.word(index)));
     let odd = Zeroizing::new(Odd::new(fixed(m)).expect("a modulus is odd"));
-    let inverse = Zeroizing::new(fixed(x)).invert_odd_mod(&odd);
+    let x = Zeroizing::new(fixed(x));
+    let inverse = if VARTIME {
+        x.invert_odd_mod_vartime(&odd)
+    } else {
+        x.invert_odd_mod(&odd)
+    };
     let words = &inverse.as_inner_unchecked().as_words()[..m.len()];
     (Nat::from_words(words), inverse.is_some())
 }
 
-/// `sum += x·factor` over the shorter of the two; returns the carry.
+/// Words `first` and up of a·b, without what the columns below would carry into them.
 #[inline(always)]
-fn add_product(sum: &mut [u64], x: &[u64], factor: u64) -> u64 {
-    let mut carry = 0;
-    for (word, &term) in sum.iter_mut().zip(x) {
-        (*word, carry) = term.carrying_mul_add(factor, *word, carry);
+fn columns(out: &mut [u64], a: &[u64], b: &[u64], first: usize) {
+    let mut sum = 0u128;
+    for (word, column) in out.iter_mut().zip(first..) {
+        let a = &a[(column + 1).saturating_sub(b.len()).min(a.len())..];
+        let mut overflows = 0u64;
+        for (&a, &b) in a.iter().zip(b[..b.len().min(column + 1)].iter().rev()) {
+            let overflow;
+            (sum, overflow) = sum.overflowing_add(u128::from(a) * u128::from(b));
+            overflows = overflows.wrapping_add(overflow.into());
+        }
+        *word = sum as u64;
+        sum = sum >> 64 | u128::from(overflows) << 64;
     }
-    carry
 }
 
 /// `x -= y`, where `y` may be the shorter; returns the borrow.

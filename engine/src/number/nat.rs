@@ -125,6 +125,23 @@ impl Nat {
         (pair >> (offset % 64)) as u64 & (u64::MAX >> (64 - count))
     }
 
+    /// Becomes the two's complement of Σ limb_i·2^(i·`limb_bits`), for `limb_bits` below 64. The
+    /// limbs may be negative or too large, up to 2^63 in size.
+    #[inline(always)]
+    pub(crate) fn set_limbs(&mut self, limb_bits: u32, mut limbs: impl Iterator<Item = i128>) {
+        // `pending` is the sum of the limbs read so far, above the words written so far.
+        let (mut pending, mut filled) = (0i128, 0);
+        for word in self.words_mut() {
+            while filled < 64 {
+                pending = pending.wrapping_add(limbs.next().unwrap_or(0) << filled);
+                filled += limb_bits;
+            }
+            *word = pending as u64;
+            pending >>= 64;
+            filled -= 64;
+        }
+    }
+
     /// The `count` bits from `offset` up.
     pub(crate) fn extract(&self, offset: u32, count: u32) -> Self {
         let mut part = Self::zero(words_for(count));

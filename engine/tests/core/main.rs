@@ -1,5 +1,6 @@
 //! Keys, encryption, noise and vectors through the public API, on every backend.
 
+mod folding;
 mod keys;
 mod noise;
 mod scheme;

@@ -81,6 +81,8 @@ proptest! {
                 (x.add(&y), &big_a + b),
                 (x.sub(&y), &big_a - b),
                 (x.neg(), -&big_a),
+                (x.sub_vartime(&y), &big_a - b),
+                (x.neg_vartime(), -&big_a),
                 (x.add_plain(b), &big_a + b),
                 (x.mul(k), &big_a * k),
                 (key.public_key().rerandomize(&x, &mut rng), big_a.clone()),

@@ -4,9 +4,11 @@
 //! 2^W. Adding a product rounds it to a multiple of 2^W, and a second FMA recovers the rest for
 //! `low`. Carries are kept times 2^W. Every value is zero or at least 1, so none is subnormal.
 
+use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
-use super::{Bitwise, Column, Cut, HEADROOM, Limbs, MAX_BITS};
+use super::limbs::{Column, Cut, Limbs, MAX_BITS};
+use super::shuffle::Shuffle;
 
 /// Adding this puts an integer of less than 51 bits into the low bits of the mantissa.
 const INTEGER_ANCHOR: f64 = 1.5 * power_of_two(52);
@@ -15,94 +17,86 @@ const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// Whether no operation rounds unnoticed, for any limbs up to 2^(W-1) + 1 in size.
+/// The largest size of a limb: a rounded one, and the carry that a spread kernel adds to it.
+pub(super) const fn largest_limb(limb_bits: u32) -> u128 {
+    (1 << (limb_bits - 1)) + (1 << (53 - limb_bits))
+}
+
+/// Whether no operation rounds unnoticed.
 const fn is_exact(cut: Cut) -> bool {
     let (limbs, w) = (cut.limbs as u128, cut.limb_bits);
-    let limb = (1 << (w - 1)) + 1;
-    let rounding = 1 << (w - 1);
+    let (limb, rounding) = (largest_limb(w), 1 << (w - 1));
     // The fullest column is the first of the second digit's upper half: x0·y1, x1·y0 and q·m.
     let products = 3 * (limbs - 1);
+    // A stacked kernel makes two products from three roundings.
+    let roundings = 3 * (limbs - 1 + (limbs - 1) / 2);
     // The carry into it comes from columns of `limbs` products each, and their own carries.
     let carry = ((3 * limbs * limb * limb) >> w) + (1 << (55 - w));
-    let low = products * rounding + limb + carry;
-    let high = products * (limb * limb + rounding) + low + rounding;
+    let low = roundings * rounding + limb + carry;
+    let high = products * limb * limb + 2 * low + rounding;
     low < 1 << 53 && high < 1 << (51 + w)
 }
 
 /// The fewest limbs that are exact, at the widest exact width.
-const fn cut(bits: u32) -> Cut {
-    let mut limb_bits = 50;
-    loop {
-        let limbs = (bits + HEADROOM).div_ceil(limb_bits).next_multiple_of(2) as usize;
-        let limbs = if limbs < 4 { 4 } else { limbs };
-        let cut = Cut { limbs, limb_bits };
-        if is_exact(cut) {
-            return cut;
-        }
+const fn cut(bits: u32, step: usize) -> Cut {
+    let mut limb_bits = 48;
+    while !is_exact(Cut::new(bits, limb_bits, step)) {
         limb_bits -= 1;
     }
+    Cut::new(bits, limb_bits, step)
 }
 
-const _: () = {
-    let mut bits = 2;
-    while bits <= MAX_BITS {
-        let cut = cut(bits);
-        assert!(is_exact(cut) && cut.limbs as u32 * cut.limb_bits >= bits + HEADROOM);
-        bits += 1;
-    }
-};
+// Exactness only gets harder with more limbs, so the search ends for every shorter modulus too.
+const _: () = assert!(cut(MAX_BITS, 8).limb_bits == 44);
 
 #[derive(Clone, Copy)]
 pub(super) struct Float<S: Simd> {
     simd: S,
-    anchor: S::f64s,
+    anchor: S::u64s,
     /// 2^-W.
-    scale_down: S::f64s,
+    scale_down: S::u64s,
+    /// 1, unknown to the optimizer. Multiplying by it moves an addition to the FMA units.
+    one: S::u64s,
+}
+
+/// An instruction set with fused multiply-add.
+pub(super) trait Detect: Shuffle {
+    fn detect() -> Option<Self>;
+}
+
+macro_rules! detect {
+    ($($(#[$only:meta])* $simd:ty => $found:expr;)*) => {$(
+        $(#[$only])*
+        impl Detect for $simd {
+            fn detect() -> Option<Self> {
+                $found
+            }
+        }
+    )*};
+}
+
+detect! {
+    #[cfg(target_arch = "x86_64")] pulp::x86::V3 => Self::try_new();
+    #[cfg(target_arch = "x86_64")] pulp::x86::V4 => Self::try_new();
+    #[cfg(target_arch = "aarch64")] pulp::aarch64::Neon => Self::try_new();
+    #[cfg(test)] pulp::Scalar128b => Some(Self);
+    #[cfg(test)] pulp::Scalar256b => Some(Self);
+    #[cfg(test)] pulp::Scalar512b => Some(Self);
 }
 
 impl<S: Simd> Float<S> {
-    pub(super) fn new(simd: S, cut: Cut) -> Self {
-        let w = cut.limb_bits as i32;
-        Self {
-            simd,
-            anchor: simd.splat_f64s(1.5 * power_of_two(52 + w)),
-            scale_down: simd.splat_f64s(power_of_two(-w)),
-        }
+    #[inline(always)]
+    fn mul_add(self, a: S::u64s, b: S::u64s, c: S::u64s) -> S::u64s {
+        cast(self.simd.mul_add_f64s(cast(a), cast(b), cast(c)))
     }
 }
 
-impl<S: Simd> Bitwise for Float<S> {
-    type Vector = S::f64s;
-
-    #[inline(always)]
-    fn splat(self, word: u64) -> S::f64s {
-        bytemuck::cast(self.simd.splat_u64s(word))
-    }
-
-    #[inline(always)]
-    fn and(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.simd.and_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn xor(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.simd.xor_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn equal(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        let same = self.simd.equal_u64s(bytemuck::cast(a), bytemuck::cast(b));
-        self.simd
-            .select_f64s(same, self.splat(u64::MAX), self.splat(0))
-    }
-}
-
-impl<S: Simd> Limbs for Float<S> {
+impl<S: Detect> Limbs for Float<S> {
+    type Simd = S;
     const SIGNED: bool = true;
-    const WIDE_TILES_FROM: Option<usize> = None;
 
-    fn cut(bits: u32) -> Cut {
-        cut(bits)
+    fn cut(bits: u32, step: usize) -> Cut {
+        cut(bits, step)
     }
 
     // A cast would do, but Rust's saturates, which may branch.
@@ -116,6 +110,22 @@ impl<S: Simd> Limbs for Float<S> {
     fn decode(word: u64) -> i64 {
         let anchored = f64::from_bits(word) + INTEGER_ANCHOR;
         anchored.to_bits().wrapping_sub(INTEGER_ANCHOR.to_bits()) as i64
+    }
+
+    fn new(cut: Cut) -> Option<Self> {
+        let (simd, w) = (S::detect()?, cut.limb_bits as i32);
+        let splat = |value: f64| simd.splat_u64s(value.to_bits());
+        Some(Self {
+            simd,
+            anchor: splat(1.5 * power_of_two(52 + w)),
+            scale_down: splat(power_of_two(-w)),
+            one: splat(1.0),
+        })
+    }
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.simd
     }
 
     #[inline(always)]
@@ -133,63 +143,71 @@ impl<S: Simd> Limbs for Float<S> {
     }
 
     #[inline(always)]
-    fn zero(self) -> S::f64s {
-        self.simd.splat_f64s(0.0)
+    fn add(self, a: S::u64s, b: S::u64s) -> S::u64s {
+        cast(self.simd.add_f64s(cast(a), cast(b)))
     }
 
     #[inline(always)]
-    fn add(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.simd.add_f64s(a, b)
+    fn sub(self, a: S::u64s, b: S::u64s) -> S::u64s {
+        cast(self.simd.sub_f64s(cast(a), cast(b)))
+    }
+
+    /// Twice as large as a limb may be, so its product counts as two.
+    #[inline(always)]
+    fn doubled(self, limb: S::u64s, _: S::u64s) -> S::u64s {
+        self.add(limb, limb)
     }
 
     #[inline(always)]
-    fn sub(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.simd.sub_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn empty(self) -> Column<S::f64s> {
+    fn empty(self) -> Column<Self> {
         Column {
             high: self.anchor,
-            low: self.zero(),
+            low: self.splat(0),
         }
     }
 
     #[inline(always)]
-    fn add_product(self, column: &mut Column<S::f64s>, a: S::f64s, b: S::f64s) {
-        let rounded = self.simd.mul_add_f64s(a, b, column.high);
-        let rest = self.simd.mul_add_f64s(a, b, self.sub(column.high, rounded));
+    fn add_product(self, column: &mut Column<Self>, a: S::u64s, b: S::u64s) {
+        let rounded = self.mul_add(a, b, column.high);
+        let rest = self.mul_add(a, b, self.sub(column.high, rounded));
         column.high = rounded;
         column.low = self.add(column.low, rest);
     }
 
     #[inline(always)]
-    fn add_upper_part(self, column: &mut Column<S::f64s>, a: S::f64s, b: S::f64s) {
-        column.high = self.simd.mul_add_f64s(a, b, column.high);
+    fn add_cross(self, column: &mut Column<Self>, i: [S::u64s; 2], j: [S::u64s; 2]) {
+        let (a, b) = (cast(self.sub(i[0], j[0])), cast(self.sub(i[1], j[1])));
+        let rounded = cast(self.simd.negate_mul_add_f64s(a, b, cast(column.high)));
+        let rest = (self.simd).negate_mul_add_f64s(a, b, cast(self.sub(column.high, rounded)));
+        column.high = rounded;
+        column.low = self.mul_add(cast(rest), self.one, column.low);
     }
 
     #[inline(always)]
-    fn upper(self, column: Column<S::f64s>) -> S::f64s {
+    fn add_upper_part(self, column: &mut Column<Self>, a: S::u64s, b: S::u64s) {
+        column.high = self.mul_add(a, b, column.high);
+    }
+
+    #[inline(always)]
+    fn upper(self, column: Column<Self>) -> S::u64s {
         self.sub(column.high, self.anchor)
     }
 
     #[inline(always)]
-    fn double(self, column: &mut Column<S::f64s>) {
-        let (two, minus_anchor) = (self.simd.splat_f64s(2.0), self.simd.neg_f64s(self.anchor));
-        column.high = self.simd.mul_add_f64s(column.high, two, minus_anchor);
-        column.low = self.add(column.low, column.low);
+    fn add_carry(self, limb: S::u64s, carry: S::u64s) -> S::u64s {
+        self.mul_add(carry, self.scale_down, limb)
     }
 
     #[inline(always)]
-    fn settle(self, column: Column<S::f64s>, carry: &mut S::f64s) -> S::f64s {
-        let low = self.simd.mul_add_f64s(*carry, self.scale_down, column.low);
+    fn settle(self, column: Column<Self>, carry: &mut S::u64s) -> S::u64s {
+        let low = self.add_carry(column.low, *carry);
         let rounded = self.add(column.high, low);
         *carry = self.sub(rounded, self.anchor);
         self.add(low, self.sub(column.high, rounded))
     }
 
     #[inline(always)]
-    fn rounding(self) -> S::f64s {
-        self.zero()
+    fn rounding(self) -> S::u64s {
+        self.splat(0)
     }
 }

@@ -1,23 +1,19 @@
-//! Unsigned 52-bit limbs, multiplied by AVX-512 IFMA.
+//! Unsigned limbs, multiplied by AVX-512 IFMA.
 //!
-//! A column's `low` sums the lower 52 bits of its products, and `high` the upper 52.
+//! A column's `low` sums the lower 52 bits of its products, and `high` the upper 52. The multiplier
+//! takes 52 bits, so limbs have 51 where it is given sums of two.
 
-use std::arch::x86_64::{__m256i, __m512i};
+use bytemuck::cast;
+use pulp::Simd;
+use pulp::x86::{V3, V4};
 
-use super::{Bitwise, Column, Cut, HEADROOM, Limbs, MAX_BITS};
+use super::float::Detect;
+use super::limbs::{Column, Cut, Limbs, MAX_BITS};
 
-const LIMB_BITS: u32 = 52;
+const FACTOR_BITS: u32 = 52;
 
-const fn cut(bits: u32) -> Cut {
-    let limbs = (bits + HEADROOM).div_ceil(LIMB_BITS).next_multiple_of(2) as usize;
-    Cut {
-        limbs: if limbs < 4 { 4 } else { limbs },
-        limb_bits: LIMB_BITS,
-    }
-}
-
-// A column and the carry into it hold at most 3L half-products each, and must fit an i64.
-const _: () = assert!((6 * cut(MAX_BITS).limbs as u128 + 2) << LIMB_BITS < 1 << 63);
+// A column and the carry into it hold under 16L terms below 2^52 in size, and must fit an i64.
+const _: () = assert!((16 * Cut::new(MAX_BITS, 51, 8).limbs as u128) << FACTOR_BITS < 1 << 63);
 
 pulp::simd_type!({
     pub(super) struct Cpu {
@@ -29,133 +25,156 @@ pulp::simd_type!({
     }
 });
 
-macro_rules! ifma_limbs {
-    ($name:ident: $vector:ident, $unit:ident, $add:ident, $sub:ident, $and:ident, $xor:ident,
-     $shift:ident, $low:ident, $high:ident) => {
-        #[derive(Clone, Copy)]
-        pub(super) struct $name(Cpu);
+/// The instructions that pulp has no common name for, at one width of vector.
+pub(super) trait Width: Detect {
+    fn add_low(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
+    fn add_high(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
+    /// Arithmetic, since subtracting can make a column negative.
+    fn shift_right(cpu: Cpu, a: Self::u64s, bits: u32) -> Self::u64s;
+}
 
-        impl $name {
-            pub(super) fn try_new() -> Option<Self> {
-                Cpu::try_new().map(Self)
-            }
-        }
-
-        impl Bitwise for $name {
-            type Vector = $vector;
-
+macro_rules! width {
+    ($simd:ty: $low:ident, $high:ident, $shift:ident) => {
+        impl Width for $simd {
             #[inline(always)]
-            fn splat(self, word: u64) -> $vector {
-                bytemuck::cast([word; size_of::<$vector>() / 8])
+            fn add_low(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s {
+                cast(cpu.avx512ifma.$low(cast(sum), cast(a), cast(b)))
             }
 
             #[inline(always)]
-            fn and(self, a: $vector, b: $vector) -> $vector {
-                self.0.$unit.$and(a, b)
+            fn add_high(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s {
+                cast(cpu.avx512ifma.$high(cast(sum), cast(a), cast(b)))
             }
 
             #[inline(always)]
-            fn xor(self, a: $vector, b: $vector) -> $vector {
-                self.0.$unit.$xor(a, b)
-            }
-
-            #[inline(always)]
-            fn equal(self, a: $vector, b: $vector) -> $vector {
-                let below = self.sub(self.xor(a, b), self.splat(1));
-                self.0.avx512f.$shift::<63>(below)
-            }
-        }
-
-        impl Limbs for $name {
-            const SIGNED: bool = false;
-            const WIDE_TILES_FROM: Option<usize> = Some(32);
-
-            fn cut(bits: u32) -> Cut {
-                cut(bits)
-            }
-
-            #[inline(always)]
-            fn encode(limb: i64) -> u64 {
-                limb as u64
-            }
-
-            #[inline(always)]
-            fn decode(word: u64) -> i64 {
-                word as i64
-            }
-
-            #[inline(always)]
-            fn vectorize(self, body: impl FnOnce()) {
-                self.0.vectorize(body);
-            }
-
-            #[inline(always)]
-            fn zero(self) -> $vector {
-                self.splat(0)
-            }
-
-            #[inline(always)]
-            fn add(self, a: $vector, b: $vector) -> $vector {
-                self.0.$unit.$add(a, b)
-            }
-
-            #[inline(always)]
-            fn sub(self, a: $vector, b: $vector) -> $vector {
-                self.0.$unit.$sub(a, b)
-            }
-
-            #[inline(always)]
-            fn empty(self) -> Column<$vector> {
-                Column {
-                    high: self.zero(),
-                    low: self.zero(),
-                }
-            }
-
-            #[inline(always)]
-            fn add_product(self, column: &mut Column<$vector>, a: $vector, b: $vector) {
-                column.low = self.0.avx512ifma.$low(column.low, a, b);
-                column.high = self.0.avx512ifma.$high(column.high, a, b);
-            }
-
-            #[inline(always)]
-            fn add_upper_part(self, column: &mut Column<$vector>, a: $vector, b: $vector) {
-                column.high = self.0.avx512ifma.$high(column.high, a, b);
-            }
-
-            #[inline(always)]
-            fn upper(self, column: Column<$vector>) -> $vector {
-                column.high
-            }
-
-            #[inline(always)]
-            fn double(self, column: &mut Column<$vector>) {
-                column.high = self.add(column.high, column.high);
-                column.low = self.add(column.low, column.low);
-            }
-
-            #[inline(always)]
-            fn settle(self, column: Column<$vector>, carry: &mut $vector) -> $vector {
-                // Subtracting q can make `low` negative, so the shift is arithmetic.
-                let low = self.add(column.low, *carry);
-                *carry = self.add(
-                    column.high,
-                    self.0.avx512f.$shift::<{ LIMB_BITS as _ }>(low),
-                );
-                self.and(low, self.splat((1 << LIMB_BITS) - 1))
-            }
-
-            #[inline(always)]
-            fn rounding(self) -> $vector {
-                self.splat(1 << (LIMB_BITS - 1))
+            fn shift_right(cpu: Cpu, a: Self::u64s, bits: u32) -> Self::u64s {
+                let bits = [u64::from(bits); Self::U64_LANES];
+                cast(cpu.avx512f.$shift(cast(a), cast(bits)))
             }
         }
     };
 }
 
-ifma_limbs!(Ifma512: __m512i, avx512f, _mm512_add_epi64, _mm512_sub_epi64, _mm512_and_si512,
-    _mm512_xor_si512,
-    _mm512_srai_epi64, _mm512_madd52lo_epu64, _mm512_madd52hi_epu64);
-ifma_limbs!(Ifma256: __m256i, avx2, _mm256_add_epi64, _mm256_sub_epi64, _mm256_and_si256,
-    _mm256_xor_si256,
-    _mm256_srai_epi64, _mm256_madd52lo_epu64, _mm256_madd52hi_epu64);
+width!(V4: _mm512_madd52lo_epu64, _mm512_madd52hi_epu64, _mm512_srav_epi64);
+width!(V3: _mm256_madd52lo_epu64, _mm256_madd52hi_epu64, _mm256_srav_epi64);
+
+/// Limbs of `BITS` bits, 51 or 52.
+#[derive(Clone, Copy)]
+pub(super) struct Ifma<S, const BITS: u32> {
+    simd: S,
+    cpu: Cpu,
+}
+
+impl<S: Width, const BITS: u32> Ifma<S, BITS> {
+    #[inline(always)]
+    pub(super) fn cpu(self) -> Cpu {
+        self.cpu
+    }
+
+    /// The largest limb.
+    #[inline(always)]
+    pub(super) fn full(self) -> S::u64s {
+        self.splat((1 << BITS) - 1)
+    }
+}
+
+impl<S: Width, const BITS: u32> Limbs for Ifma<S, BITS> {
+    type Simd = S;
+    const SIGNED: bool = false;
+
+    fn cut(bits: u32, step: usize) -> Cut {
+        Cut::new(bits, BITS, step)
+    }
+
+    #[inline(always)]
+    fn encode(limb: i64) -> u64 {
+        limb as u64
+    }
+
+    #[inline(always)]
+    fn decode(word: u64) -> i64 {
+        word as i64
+    }
+
+    fn new(_: Cut) -> Option<Self> {
+        let (simd, cpu) = (S::detect()?, Cpu::try_new()?);
+        Some(Self { simd, cpu })
+    }
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.simd
+    }
+
+    #[inline(always)]
+    fn vectorize(self, body: impl FnOnce()) {
+        self.cpu.vectorize(body);
+    }
+
+    #[inline(always)]
+    fn add(self, a: S::u64s, b: S::u64s) -> S::u64s {
+        self.simd.add_u64s(a, b)
+    }
+
+    #[inline(always)]
+    fn sub(self, a: S::u64s, b: S::u64s) -> S::u64s {
+        self.simd.sub_u64s(a, b)
+    }
+
+    #[inline(always)]
+    fn doubled(self, limb: S::u64s, below: S::u64s) -> S::u64s {
+        let own = self.simd.and_u64s(self.add(limb, limb), self.full());
+        (self.simd).or_u64s(own, S::shift_right(self.cpu, below, BITS - 1))
+    }
+
+    #[inline(always)]
+    fn empty(self) -> Column<Self> {
+        let zero = self.splat(0);
+        Column {
+            high: zero,
+            low: zero,
+        }
+    }
+
+    #[inline(always)]
+    fn add_product(self, column: &mut Column<Self>, a: S::u64s, b: S::u64s) {
+        column.low = S::add_low(self.cpu, column.low, a, b);
+        self.add_upper_part(column, a, b);
+    }
+
+    #[inline(always)]
+    fn add_cross(self, column: &mut Column<Self>, i: [S::u64s; 2], j: [S::u64s; 2]) {
+        self.add_product(column, self.add(i[0], j[0]), self.add(i[1], j[1]));
+    }
+
+    #[inline(always)]
+    fn add_upper_part(self, column: &mut Column<Self>, a: S::u64s, b: S::u64s) {
+        column.high = S::add_high(self.cpu, column.high, a, b);
+    }
+
+    #[inline(always)]
+    fn upper(self, column: Column<Self>) -> S::u64s {
+        if BITS == FACTOR_BITS {
+            column.high
+        } else {
+            self.add(column.high, column.high)
+        }
+    }
+
+    #[inline(always)]
+    fn add_carry(self, limb: S::u64s, carry: S::u64s) -> S::u64s {
+        self.add(limb, carry)
+    }
+
+    #[inline(always)]
+    fn settle(self, column: Column<Self>, carry: &mut S::u64s) -> S::u64s {
+        let low = self.add(column.low, *carry);
+        *carry = self.add(self.upper(column), S::shift_right(self.cpu, low, BITS));
+        self.simd.and_u64s(low, self.full())
+    }
+
+    #[inline(always)]
+    fn rounding(self) -> S::u64s {
+        self.splat(1 << (BITS - 1))
+    }
+}

@@ -1,133 +1,119 @@
-//! A kernel from any kind of limb: constants, conversion and the calls into vector code.
+//! A kernel from any kind of limb and arrangement: constants, conversion and lookups.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::product::Montgomery;
-use super::{Cut, Limbs};
-use crate::backend::{Kernel, LaneIndices, Layout, Shape, negated_inverse, select, valgrind};
+use super::limbs::{Cut, Limbs, Vector};
+use super::product::Multiply;
+use crate::backend::{Kernel, LOOKUPS_PER_SCAN, LaneIndices, Shape, negated_inverse, select};
 use crate::buffer::Buffer;
 use crate::number::{Modulus, Nat};
 
-struct SimdKernel<L, const LANES: usize> {
+struct SimdKernel<L, M> {
     limbs: L,
     cut: Cut,
-    modulus: Buffer,
-    inverse: Buffer,
+    multiply: M,
 }
 
-pub(super) fn build<L: Limbs, const LANES: usize>(
-    moduli: &[Modulus],
-    limbs: impl FnOnce(Cut) -> L,
-) -> Box<dyn Kernel> {
-    const { assert!(size_of::<L::Vector>() == 8 * LANES) };
-    let cut = L::cut(moduli.iter().map(Modulus::bits).fold(0, u32::max));
-    let mut modulus = Buffer::zeroed(cut.limbs * LANES);
+/// For limbs that this CPU has.
+pub(super) fn build<L: Limbs, M: Multiply<L>>(moduli: &[Modulus]) -> Box<dyn Kernel> {
+    let cut = M::cut(moduli.iter().map(Modulus::bits).fold(0, u32::max));
+    let limbs = L::new(cut).expect("the CPU was checked before this driver was offered");
+    let mut modulus = Buffer::zeroed(cut.limbs * M::LANES);
     let mut inverse = modulus.clone();
-    for (first, m) in moduli.iter().enumerate() {
-        let m_inverse = negated_inverse(m, cut.limbs as u32 * cut.limb_bits);
-        for lane in (first..LANES).step_by(moduli.len()) {
-            write_limbs::<L, LANES>(&mut modulus, lane, m.value(), cut);
-            write_limbs::<L, LANES>(&mut inverse, lane, &m_inverse, cut);
+    for (first, m) in moduli.iter().enumerate().take(M::LANES) {
+        let m_inverse = negated_inverse(m, cut.radix_bits);
+        for lane in (first..M::LANES).step_by(moduli.len()) {
+            write_limbs::<L, M>(&mut modulus, lane, m.value(), cut);
+            write_limbs::<L, M>(&mut inverse, lane, &m_inverse, cut);
         }
     }
-    Box::new(SimdKernel::<L, LANES> {
-        limbs: limbs(cut),
+    let multiply = M::new(limbs, cut, cast_slice(&modulus), cast_slice(&inverse));
+    Box::new(SimdKernel {
+        limbs,
         cut,
-        modulus,
-        inverse,
+        multiply,
     })
 }
 
 /// Writes `value` modulo R.
-fn write_limbs<L: Limbs, const LANES: usize>(
-    digit: &mut [u64],
-    lane: usize,
-    value: &Nat,
-    cut: Cut,
-) {
+fn write_limbs<L: Limbs, M: Multiply<L>>(digit: &mut [u64], lane: usize, value: &Nat, cut: Cut) {
     let w = cut.limb_bits;
     let half = i64::from(L::SIGNED) << (w - 1);
     let mut carry = 0;
-    for (index, limb) in digit.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+    for (index, limb) in digit.chunks_exact_mut(M::LANES).enumerate() {
         let sum = (value.window(index as u32 * w, w) as i64).wrapping_add(carry);
         carry = sum.wrapping_add(half) >> w;
         limb[lane] = L::encode(sum.wrapping_sub(carry << w));
     }
 }
 
-impl<L: Limbs, const LANES: usize> SimdKernel<L, LANES> {
-    #[inline(always)]
-    fn montgomery(&self) -> Montgomery<'_, L> {
-        Montgomery {
-            limbs: self.limbs,
-            modulus: cast_slice(&self.modulus),
-            inverse: cast_slice(&self.inverse),
-        }
+impl<L: Limbs, M: Multiply<L>> SimdKernel<L, M> {
+    const WORDS: usize = size_of::<Vector<L>>() / 8;
+
+    /// The index for each word of a vector.
+    fn by_word(indices: &LaneIndices) -> LaneIndices {
+        std::array::from_fn(|word| indices[word % M::LANES])
     }
 }
 
-impl<L: Limbs, const LANES: usize> Kernel for SimdKernel<L, LANES> {
+impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
     fn shape(&self) -> Shape {
+        let scratch_vectors = M::scratch_len(self.cut.limbs * M::LANES / Self::WORDS);
         Shape {
-            lanes: LANES,
+            lanes: M::LANES,
             limbs: self.cut.limbs,
-            radix_bits: self.cut.limbs as u32 * self.cut.limb_bits,
-            scratch_words: self.cut.limbs * LANES,
+            radix_bits: self.cut.radix_bits,
+            scratch_words: scratch_vectors * Self::WORDS,
         }
     }
 
     fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]) {
-        let (out, q) = (cast_slice_mut(out), cast_slice_mut(scratch));
-        self.limbs.vectorize(
-            #[inline(always)]
-            move || self.montgomery().mul(out, cast_slice(x), cast_slice(y), q),
-        );
+        let (out, scratch) = (cast_slice_mut(out), cast_slice_mut(scratch));
+        (self.multiply).mul(out, cast_slice(x), cast_slice(y), scratch);
     }
 
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]) {
-        let (out, q) = (cast_slice_mut(out), cast_slice_mut(scratch));
+        let (out, scratch) = (cast_slice_mut(out), cast_slice_mut(scratch));
+        self.multiply.square(out, cast_slice(x), scratch);
+    }
+
+    fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {
+        let mut by_word = [LaneIndices::default(); LOOKUPS_PER_SCAN];
+        let by_word = &mut by_word[..indices.len()];
+        for (words, lanes) in by_word.iter_mut().zip(indices) {
+            *words = Self::by_word(lanes);
+        }
         self.limbs.vectorize(
             #[inline(always)]
-            move || self.montgomery().square(out, cast_slice(x), q),
+            move || select::select(self.limbs.simd(), out, table, by_word),
         );
     }
 
-    fn select(&self, out: &mut [u64], table: &[u64], layout: Layout, indices: &LaneIndices) {
+    fn add_entries(&self, sums: &mut [u64], row: &[u64], indices: &LaneIndices) {
+        assert_eq!(M::LANES, Self::WORDS, "not a wide kernel");
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::select(self.limbs, out, table, layout, indices),
+            move || select::add_entries(self.limbs.simd(), sums, row, indices),
         );
     }
 
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::replace(self.limbs, table, group, indices),
+            move || select::replace(self.limbs.simd(), table, group, &Self::by_word(indices)),
         );
     }
 
     fn write_digit(&self, digit: &mut [u64], lane: usize, value: &Nat) {
-        write_limbs::<L, LANES>(digit, lane, value, self.cut);
+        write_limbs::<L, M>(digit, lane, value, self.cut);
     }
 
     fn read_digit(&self, digit: &[u64], lane: usize, value: &mut Nat) {
-        let mut limbs = digit.as_chunks::<LANES>().0.iter();
-        // `pending` is the signed sum of the limbs read so far, above the words written so far.
-        let (mut pending, mut filled) = (0i128, 0);
-        for word in value.words_mut() {
-            while filled < 64 {
-                let limb = limbs.next().map_or(0, |limb| L::decode(limb[lane]));
-                pending = pending.wrapping_add(i128::from(limb) << filled);
-                filled += self.cut.limb_bits;
-            }
-            *word = pending as u64;
-            pending >>= 64;
-            filled -= 64;
-        }
+        let limbs = digit.chunks_exact(M::LANES).map(|limb| limb[lane]);
+        value.set_limbs(self.cut.limb_bits, limbs.map(|word| L::decode(word).into()));
     }
 
     fn mark_secret(&self) {
-        valgrind::mark_secret(&self.modulus);
-        valgrind::mark_secret(&self.inverse);
+        self.multiply.mark_secret();
     }
 }

@@ -1,81 +1,40 @@
-//! The `simd` backend: one number in each lane of a vector.
+//! The `simd` backend.
 //!
-//! `product` is the algorithm. `float` and `ifma` say how limbs are held and multiplied.
+//! `stacked` holds a number in each word of a vector. `spread` and `rows` hold one or two numbers
+//! across the words. `float` and `ifma` say how limbs are held and multiplied.
 
 mod float;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod kernel;
+mod limbs;
 mod product;
+#[cfg(target_arch = "x86_64")]
+mod rows;
+mod shuffle;
+mod spread;
+mod stacked;
 #[cfg(test)]
 mod tests;
 
 use std::sync::OnceLock;
 
 use super::Driver;
-use super::choice::Build;
-use super::select::Bitwise;
+use super::driver::Build;
 use crate::Backend;
-use float::Float;
-use kernel::build;
+use float::{Detect, Float};
+use limbs::Limbs;
+use product::ByDigit;
 
-/// The longest m that a kernel is asked for.
-const MAX_BITS: u32 = 4096;
-
-/// Bits by which R must exceed m: products stay within their operands' bounds for R ≥ 8m.
-const HEADROOM: u32 = 3;
-
-/// The running sum of one column of a product, in two parts.
-#[derive(Clone, Copy)]
-struct Column<V> {
-    high: V,
-    low: V,
+const fn stacked<L: Limbs>() -> Build {
+    kernel::build::<L, ByDigit<L, stacked::Stacked<L>>>
 }
 
-/// How a digit is cut into limbs.
-#[derive(Clone, Copy)]
-struct Cut {
-    /// Even, and at least 4.
-    limbs: usize,
-    limb_bits: u32,
+const fn spread<S: Detect, const N: usize>() -> Build {
+    kernel::build::<_, ByDigit<Float<S>, spread::Spread<_, N>>>
 }
 
-/// Exact arithmetic on vectors of limbs. A value proves that the CPU has the instructions.
-trait Limbs: Bitwise + Send + Sync + 'static {
-    /// Whether limbs lie around zero, or from zero up.
-    const SIGNED: bool;
-
-    /// The fewest limbs at which tiles of eight columns pay.
-    const WIDE_TILES_FROM: Option<usize>;
-
-    /// The cheapest exact cut for a modulus of `bits`.
-    fn cut(bits: u32) -> Cut;
-    fn encode(limb: i64) -> u64;
-    fn decode(word: u64) -> i64;
-
-    /// Runs `body` with the instructions enabled. It must be `#[inline(always)]`, like all it calls.
-    fn vectorize(self, body: impl FnOnce());
-
-    fn zero(self) -> Self::Vector;
-    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-
-    fn empty(self) -> Column<Self::Vector>;
-    fn add_product(self, column: &mut Column<Self::Vector>, a: Self::Vector, b: Self::Vector);
-    /// `add_product` for `high` alone.
-    fn add_upper_part(self, column: &mut Column<Self::Vector>, a: Self::Vector, b: Self::Vector);
-    /// `high`, as a carry.
-    fn upper(self, column: Column<Self::Vector>) -> Self::Vector;
-    fn double(self, column: &mut Column<Self::Vector>);
-
-    /// Adds `carry` to the column, returns the limb and leaves the rest in `carry`.
-    fn settle(self, column: Column<Self::Vector>, carry: &mut Self::Vector) -> Self::Vector;
-
-    /// What makes the carry of `settle` round to nearest when added to `low`.
-    fn rounding(self) -> Self::Vector;
-}
-
-const fn simd_driver(name: &'static str, wide: Build, narrow: Option<Build>) -> Driver {
+const fn simd_driver(name: &'static str, wide: Build, narrow: &'static [Build]) -> Driver {
     Driver {
         backend: Backend::Simd,
         name,
@@ -84,46 +43,68 @@ const fn simd_driver(name: &'static str, wide: Build, narrow: Option<Build>) -> 
     }
 }
 
+/// Doubles in vectors of two words.
+#[cfg(any(test, target_arch = "aarch64"))]
+const fn two_doubles<S: Detect>(name: &'static str) -> Driver {
+    let narrow = const { &[spread::<S, 1>()] };
+    simd_driver(name, stacked::<Float<S>>(), narrow)
+}
+
+/// Doubles in vectors of four words.
+#[cfg(any(test, target_arch = "x86_64"))]
+const fn four_doubles<S: Detect>(name: &'static str) -> Driver {
+    let narrow = const { &[spread::<S, 1>(), spread::<S, 2>()] };
+    simd_driver(name, stacked::<Float<S>>(), narrow)
+}
+
+/// Doubles in vectors of eight words. Four numbers take the `Half` vectors, for CPUs that run wide
+/// ones in two steps.
+#[cfg(any(test, target_arch = "x86_64"))]
+const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
+    let narrow = const { &[spread::<S, 1>(), spread::<S, 2>(), stacked::<Float<Half>>()] };
+    simd_driver(name, stacked::<Float<S>>(), narrow)
+}
+
+#[cfg(target_arch = "x86_64")]
+const IFMA: Driver = {
+    use pulp::x86::{V3, V4};
+    const NARROW: [Build; 3] = [
+        kernel::build::<_, rows::Rows<1>>,
+        kernel::build::<_, rows::Rows<2>>,
+        stacked::<ifma::Ifma<V3, 51>>(),
+    ];
+    simd_driver("avx512ifma", stacked::<ifma::Ifma<V4, 51>>(), &NARROW)
+};
+
 /// The kernels that this CPU can run, fastest first.
 pub(super) fn native() -> impl Iterator<Item = Driver> {
     #[cfg(target_arch = "x86_64")]
     let drivers = {
-        use ifma::{Ifma256, Ifma512};
         use pulp::x86::{V3, V4};
-        const CHECKED: &str = "the CPU was checked before this driver was offered";
-        let ifma512: Build = |m| build::<_, 8>(m, |_| Ifma512::try_new().expect(CHECKED));
-        let ifma256: Build = |m| build::<_, 4>(m, |_| Ifma256::try_new().expect(CHECKED));
-        let v4: Build = |m| build::<_, 8>(m, |cut| Float::new(V4::try_new().expect(CHECKED), cut));
-        let v3: Build = |m| build::<_, 4>(m, |cut| Float::new(V3::try_new().expect(CHECKED), cut));
         [
-            Ifma512::try_new().map(|_| simd_driver("avx512ifma", ifma512, Some(ifma256))),
-            V4::try_new().map(|_| simd_driver("avx512", v4, Some(v3))),
-            V3::try_new().map(|_| simd_driver("avx2", v3, None)),
+            V4::detect().and(ifma::Cpu::try_new()).and(Some(IFMA)),
+            V4::detect().map(|_| eight_doubles::<V4, V3>("avx512")),
+            V3::detect().map(|_| four_doubles::<V3>("avx2")),
         ]
     };
     #[cfg(target_arch = "aarch64")]
     let drivers = {
         use pulp::aarch64::Neon;
-        const CHECKED: &str = "the CPU was checked before this driver was offered";
-        let neon: Build = |m| build::<_, 2>(m, |c| Float::new(Neon::try_new().expect(CHECKED), c));
-        [Neon::try_new().map(|_| simd_driver("neon", neon, None))]
+        [Neon::detect().map(|_| two_doubles::<Neon>("neon"))]
     };
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let drivers: [Option<Driver>; 0] = [];
     drivers.into_iter().flatten()
 }
 
-/// The f64 kernel at 2, 4 and 8 lanes, on any CPU.
+/// The kernels for doubles at 2, 4 and 8 words, on any CPU.
 #[cfg(test)]
 pub(super) const EMULATED: [Driver; 3] = {
     use pulp::{Scalar128b, Scalar256b, Scalar512b};
-    let two: Build = |m| build::<_, 2>(m, |cut| Float::new(Scalar128b, cut));
-    let four: Build = |m| build::<_, 4>(m, |cut| Float::new(Scalar256b, cut));
-    let eight: Build = |m| build::<_, 8>(m, |cut| Float::new(Scalar512b, cut));
     [
-        simd_driver("emulated-2", two, None),
-        simd_driver("emulated-4", four, None),
-        simd_driver("emulated-8", eight, None),
+        two_doubles::<Scalar128b>("emulated-2"),
+        four_doubles::<Scalar256b>("emulated-4"),
+        eight_doubles::<Scalar512b, Scalar256b>("emulated-8"),
     ]
 };
 

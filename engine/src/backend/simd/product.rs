@@ -1,315 +1,128 @@
-//! The two-digit Montgomery product, a tile of columns at a time.
-//!
-//! A tile stays in registers until every product that meets in it is summed, and leaves them as
-//! finished limbs. Digits have an even number L ≥ 4 of limbs; loops depend on L alone.
+//! The Montgomery product of two-digit numbers, and how it follows from the REDC of one digit.
 
-use super::{Bitwise, Column, Limbs};
+use super::limbs::{Cut, Limbs, Vector};
+use super::shuffle::Shuffle;
 
-/// Columns in a tile: enough independent sums to hide the multiplier's latency.
-const TILE: usize = 4;
+pub(super) type Digit<'a, L> = &'a [Vector<L>];
 
-type Digit<'a, L> = &'a [<L as Bitwise>::Vector];
-type Tile<L, const N: usize> = [Column<<L as Bitwise>::Vector>; N];
+/// Two digits to multiply. The second has been through [`Reduce::prepare`].
+pub(super) type Pair<'a, L> = (Digit<'a, L>, Digit<'a, L>);
 
-/// A sum of products of digits, by its columns.
-trait Terms<L: Limbs>: Copy {
-    /// Columns `at..at + N`.
-    fn low<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N>;
-    /// Columns `L + at..L + at + N`.
-    fn high<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N>;
+/// The products of [`Kernel`](crate::backend::Kernel) on one arrangement of limbs in vectors.
+/// Loops depend on the number of limbs alone.
+pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
+    /// The numbers in a group.
+    const LANES: usize;
+
+    fn cut(bits: u32) -> Cut;
+
+    /// From the moduli of the lanes, and -1/m modulo R for each.
+    fn new(limbs: L, cut: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self;
+    fn mark_secret(&self);
+
+    /// Vectors of scratch, for digits of `len` vectors.
+    fn scratch_len(len: usize) -> usize;
+    fn mul(&self, out: &mut [Vector<L>], x: Digit<L>, y: Digit<L>, scratch: &mut [Vector<L>]);
+    fn square(&self, out: &mut [Vector<L>], x: Digit<L>, scratch: &mut [Vector<L>]);
 }
 
-/// Adds `a[i]·b[a.len() - 1 - i + t]` to column t, for all i; `b` has N - 1 more limbs than `a`.
-#[inline(always)]
-fn add_band<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>, a: Digit<L>, b: Digit<L>) {
-    let b = &b[..a.len() + N - 1];
-    let (odd, pairs) = a.as_rchunks::<2>();
-    for (pair, &[second, first]) in pairs.iter().rev().enumerate() {
-        // SAFETY: 2·pair + 2 ≤ a.len(), so the window ends within `b` as it was cut above. Safe
-        // forms leave a second exit in this, the innermost loop.
-        #[allow(unsafe_code)]
-        let window = unsafe { b.get_unchecked(2 * pair..2 * pair + N + 1) };
-        for t in 0..N {
-            limbs.add_product(&mut tile[t], first, window[t]);
-        }
-        for t in 0..N {
-            limbs.add_product(&mut tile[t], second, window[t + 1]);
-        }
-    }
-    if let [factor] = *odd {
-        let window = &b[b.len() - N..];
-        for t in 0..N {
-            limbs.add_product(&mut tile[t], factor, window[t]);
-        }
-    }
+/// REDC of one digit.
+pub(super) trait Reduce<L: Limbs>: Send + Sync + 'static {
+    const LANES: usize;
+
+    fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self;
+    fn mark_secret(&self);
+
+    /// The vectors of `work`, which starts with q, for a digit of `len`.
+    fn work_len(len: usize) -> usize;
+
+    /// The vectors of scratch that `prepare` needs for a digit of `len`.
+    fn prepared_len(len: usize) -> usize;
+    fn prepare<'a>(&self, digit: Digit<'a, L>, scratch: &'a mut [Vector<L>]) -> Digit<'a, L>;
+
+    /// `z = (t + q·m) / R`, where t is the sum of the products. If `carried`, the q that the
+    /// digit below left is first taken from t.
+    fn products<const PAIRS: usize>(
+        &self,
+        z: &mut [Vector<L>],
+        pairs: [Pair<L>; PAIRS],
+        work: &mut [Vector<L>],
+        carried: bool,
+    );
+
+    /// `products` for a first digit times itself.
+    fn square(&self, z: &mut [Vector<L>], pair: Pair<L>, work: &mut [Vector<L>]);
 }
 
-/// Adds columns `at..at + N` of a·b.
-#[inline(always)]
-fn add_low<L: Limbs, const N: usize>(
+/// Reduces one digit after the other.
+pub(super) struct ByDigit<L, R> {
     limbs: L,
-    tile: &mut Tile<L, N>,
-    (a, b): (Digit<L>, Digit<L>),
-    at: usize,
-) {
-    let (a, b) = (&a[..at + N], &b[..at + N]);
-    let (ends, starts) = (&a[at..][..N], &b[..N]);
-    for u in 1..N {
-        for t in u..N {
-            limbs.add_product(&mut tile[t], ends[u], starts[t - u]);
-        }
-    }
-    add_band(limbs, tile, &a[..=at], b);
+    reduce: R,
+    /// Vectors in a digit.
+    len: usize,
 }
 
-/// Adds the products of column `L + at + t` that take one of a's limbs below `at + N`.
-#[inline(always)]
-fn add_high_corner<L: Limbs, const N: usize>(
-    limbs: L,
-    tile: &mut Tile<L, N>,
-    (a, b): (Digit<L>, Digit<L>),
-    at: usize,
-) {
-    let (starts, ends) = (&a[at..][..N], &b[b.len() - N..][..N]);
-    for u in 1..N {
-        for t in 0..u {
-            limbs.add_product(&mut tile[t], starts[u], ends[N + t - u]);
-        }
-    }
-}
+impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
+    const LANES: usize = R::LANES;
 
-/// Adds columns `L + at..L + at + N` of a·b.
-#[inline(always)]
-fn add_high<L: Limbs, const N: usize>(
-    limbs: L,
-    tile: &mut Tile<L, N>,
-    (a, b): (Digit<L>, Digit<L>),
-    at: usize,
-) {
-    add_band(limbs, tile, &a[at + N..], &b[at + 1..]);
-    add_high_corner(limbs, tile, (a, b), at);
-}
-
-#[inline(always)]
-fn double<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>) {
-    for column in tile {
-        limbs.double(column);
-    }
-}
-
-/// The sum of `PAIRS` products, times two if `DOUBLED`.
-#[derive(Clone, Copy)]
-struct Products<'a, L: Limbs, const PAIRS: usize, const DOUBLED: bool>(
-    [(Digit<'a, L>, Digit<'a, L>); PAIRS],
-);
-
-impl<L: Limbs, const PAIRS: usize, const DOUBLED: bool> Terms<L>
-    for Products<'_, L, PAIRS, DOUBLED>
-{
-    #[inline(always)]
-    fn low<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N> {
-        let mut tile = [limbs.empty(); N];
-        for index in 0..PAIRS {
-            add_low(limbs, &mut tile, self.0[index], at);
-        }
-        if DOUBLED {
-            double(limbs, &mut tile);
-        }
-        tile
+    fn cut(bits: u32) -> Cut {
+        L::cut(bits, size_of::<Vector<L>>() / 8 / R::LANES)
     }
 
-    #[inline(always)]
-    fn high<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N> {
-        let mut tile = [limbs.empty(); N];
-        for index in 0..PAIRS {
-            add_high(limbs, &mut tile, self.0[index], at);
+    fn new(limbs: L, _: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self {
+        Self {
+            limbs,
+            reduce: R::new(limbs, modulus, inverse),
+            len: modulus.len(),
         }
-        if DOUBLED {
-            double(limbs, &mut tile);
+    }
+
+    fn mark_secret(&self) {
+        self.reduce.mark_secret();
+    }
+
+    fn scratch_len(len: usize) -> usize {
+        R::work_len(len) + len + 2 * R::prepared_len(len)
+    }
+
+    fn mul(&self, out: &mut [Vector<L>], x: Digit<L>, y: Digit<L>, scratch: &mut [Vector<L>]) {
+        let Self { reduce, len, .. } = self;
+        let ((x0, x1), (y0, y1)) = (x.split_at(*len), y.split_at(*len));
+        let (z0, z1) = out.split_at_mut(*len);
+        let (work, scratch) = scratch.split_at_mut(R::work_len(*len));
+        let (first, second) = scratch.split_at_mut(R::prepared_len(*len));
+        let y0 = reduce.prepare(y0, first);
+        let y1 = (!y1.is_empty()).then(|| reduce.prepare(y1, second));
+        reduce.products(z0, [(x0, y0)], work, false);
+        match y1 {
+            _ if z1.is_empty() => {}
+            None => reduce.products(z1, [(x1, y0)], work, true),
+            Some(y1) => reduce.products(z1, [(x1, y0), (x0, y1)], work, true),
         }
-        tile
+    }
+
+    fn square(&self, out: &mut [Vector<L>], x: Digit<L>, scratch: &mut [Vector<L>]) {
+        let Self { limbs, reduce, len } = self;
+        let ((z0, z1), (x0, x1)) = (out.split_at_mut(*len), x.split_at(*len));
+        let (work, scratch) = scratch.split_at_mut(R::work_len(*len));
+        let (twice_x1, scratch) = scratch.split_at_mut(*len);
+        let prepared = reduce.prepare(x0, scratch);
+        reduce.square(z0, (x0, prepared), work);
+        double::<L, Self>(*limbs, twice_x1, x1);
+        reduce.products(z1, [(twice_x1, prepared)], work, true);
     }
 }
 
-/// a², with each product off the diagonal made once.
-#[derive(Clone, Copy)]
-struct Square<'a, L: Limbs>(Digit<'a, L>);
-
-/// Completes the tile of a² whose first column holds `middle[0]²`; `middle` ends with the digit.
-#[inline(always)]
-fn add_diagonal<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>, middle: Digit<L>) {
-    for u in 0..N / 2 {
-        for t in 2 * u + 1..N {
-            if t - u < middle.len() {
-                limbs.add_product(&mut tile[t], middle[u], middle[t - u]);
+/// `out = 2·digit`, for a digit below R/2 as `M` arranges it.
+pub(super) fn double<L: Limbs, M: Multiply<L>>(limbs: L, out: &mut [Vector<L>], digit: Digit<L>) {
+    limbs.vectorize(
+        #[inline(always)]
+        move || {
+            let mut below = limbs.splat(0);
+            for (twice, &vector) in out.iter_mut().zip(digit) {
+                *twice = limbs.doubled(vector, limbs.simd().slide(below, vector, M::LANES));
+                below = vector;
             }
-        }
-    }
-    double(limbs, tile);
-    for u in 0..N / 2 {
-        limbs.add_product(&mut tile[2 * u], middle[u], middle[u]);
-    }
-}
-
-impl<L: Limbs> Terms<L> for Square<'_, L> {
-    #[inline(always)]
-    fn low<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N> {
-        let (a, middle) = (self.0, at / 2);
-        let mut tile = [limbs.empty(); N];
-        add_band(limbs, &mut tile, &a[..middle], &a[middle + 1..]);
-        add_diagonal(limbs, &mut tile, &a[middle..][..N]);
-        tile
-    }
-
-    #[inline(always)]
-    fn high<const N: usize>(self, limbs: L, at: usize) -> Tile<L, N> {
-        let (a, middle) = (self.0, (self.0.len() + at) / 2);
-        let mut tile = [limbs.empty(); N];
-        if at + N <= middle {
-            add_band(limbs, &mut tile, &a[at + N..middle], &a[middle + 1..]);
-            add_high_corner(limbs, &mut tile, (a, a), at);
-            add_diagonal(limbs, &mut tile, &a[middle..][..N]);
-        } else {
-            // The last tile, where the corner crosses the diagonal.
-            let top = &a[at..][..TILE];
-            limbs.add_product(&mut tile[0], top[1], top[3]);
-            add_diagonal(limbs, &mut tile, &top[2..]);
-        }
-        tile
-    }
-}
-
-/// Turns a tile into limbs.
-#[inline(always)]
-fn settle<L: Limbs, const N: usize>(
-    limbs: L,
-    tile: Tile<L, N>,
-    out: &mut [L::Vector],
-    carry: &mut L::Vector,
-) {
-    let out = &mut out[..N];
-    for t in 0..N {
-        out[t] = limbs.settle(tile[t], carry);
-    }
-}
-
-/// Runs `$body` for each tile of a half: one of two columns if `$len` needs it, then full ones, or
-/// double ones where `$wide` allows. Those go where columns are long.
-macro_rules! for_each_tile {
-    ($len:expr, |$at:ident, $n:ident| wide_if $wide:expr, $body:block) => {
-        let mut $at = 0;
-        if $len % TILE != 0 {
-            const $n: usize = 2;
-            $body
-            $at = $n;
-        }
-        while $at < $len {
-            if matches!(L::WIDE_TILES_FROM, Some(fewest) if $len >= fewest) && $wide {
-                const $n: usize = 2 * TILE;
-                $body
-                $at += $n;
-            } else {
-                const $n: usize = TILE;
-                $body
-                $at += $n;
-            }
-        }
-    };
-}
-
-/// The moduli of the lanes, and what multiplies them.
-#[derive(Clone, Copy)]
-pub(super) struct Montgomery<'a, L: Limbs> {
-    pub(super) limbs: L,
-    pub(super) modulus: Digit<'a, L>,
-    /// -1/m modulo R.
-    pub(super) inverse: Digit<'a, L>,
-}
-
-impl<L: Limbs> Montgomery<'_, L> {
-    #[inline(always)]
-    pub(super) fn mul(self, out: &mut [L::Vector], x: Digit<L>, y: Digit<L>, q: &mut [L::Vector]) {
-        let len = self.modulus.len();
-        let ((x0, x1), (y0, y1)) = (x[..2 * len].split_at(len), y[..2 * len].split_at(len));
-        let (z0, z1) = out.split_at_mut(len);
-        self.reduce::<false>(z0, Products::<L, 1, false>([(x0, y0)]), q);
-        self.reduce::<true>(z1, Products::<L, 2, false>([(x0, y1), (x1, y0)]), q);
-    }
-
-    #[inline(always)]
-    pub(super) fn square(self, out: &mut [L::Vector], x: Digit<L>, q: &mut [L::Vector]) {
-        let len = self.modulus.len();
-        let (x0, x1) = x[..2 * len].split_at(len);
-        let (z0, z1) = out.split_at_mut(len);
-        self.reduce::<false>(z0, Square::<L>(x0), q);
-        self.reduce::<true>(z1, Products::<L, 1, true>([(x0, x1)]), q);
-    }
-
-    /// `z = (t + q·m) / R`, where t is `terms`, less the first digit's `q` for the `SECOND`.
-    #[inline(always)]
-    fn reduce<const SECOND: bool>(
-        self,
-        z: &mut [L::Vector],
-        terms: impl Terms<L>,
-        q: &mut [L::Vector],
-    ) {
-        let (limbs, m, len) = (self.limbs, self.modulus, self.modulus.len());
-        let (z, q, inverse) = (&mut z[..len], &mut q[..len], &self.inverse[..len]);
-
-        // z holds t modulo R until the last pass.
-        let mut carry = limbs.zero();
-        for_each_tile!(len, |at, N| wide_if(len - at).is_multiple_of(2 * TILE), {
-            let mut tile = terms.low::<N>(limbs, at);
-            if SECOND {
-                for (column, &limb) in tile.iter_mut().zip(&q[at..][..N]) {
-                    column.low = limbs.sub(column.low, limb);
-                }
-            }
-            settle(limbs, tile, &mut z[at..], &mut carry);
-        });
-
-        let mut q_carry = limbs.zero();
-        for_each_tile!(len, |at, N| wide_if(len - at).is_multiple_of(2 * TILE), {
-            let tile = Products::<L, 1, false>([(inverse, z)]).low::<N>(limbs, at);
-            settle(limbs, tile, &mut q[at..], &mut q_carry);
-        });
-
-        carry = limbs.add(carry, self.carry_of_lower_half(z[len - 1], q));
-
-        // `Square::high` needs every tile but the last to end below the diagonal.
-        for_each_tile!(len, |at, N| wide_if at + 4 * TILE <= len, {
-            let mut tile = terms.high::<N>(limbs, at);
-            add_high(limbs, &mut tile, (m, q), at);
-            settle(limbs, tile, &mut z[at..], &mut carry);
-        });
-    }
-
-    /// What (t mod R) + q·m carries into column L, from the top limb of t mod R.
-    ///
-    /// That sum's lower half is a multiple of R. All that lies below the upper parts of column
-    /// L - 2 moves its top column by a few units a limb, so rounding gives the exact carry.
-    #[inline(always)]
-    fn carry_of_lower_half(self, top_limb: L::Vector, q: Digit<L>) -> L::Vector {
-        let limbs = self.limbs;
-        // Even and odd limbs of q have sums of their own, to halve the chains of dependence.
-        let (mut top, mut below) = ([limbs.empty(); 2], [limbs.empty(); 2]);
-        let mut previous = limbs.zero();
-        let pairs = q
-            .as_chunks()
-            .0
-            .iter()
-            .zip(self.modulus.as_chunks().0.iter().rev());
-        for (&[even, odd], &[lower, upper]) in pairs {
-            limbs.add_product(&mut top[0], even, upper);
-            limbs.add_product(&mut top[1], odd, lower);
-            limbs.add_upper_part(&mut below[0], even, lower);
-            limbs.add_upper_part(&mut below[1], previous, upper);
-            previous = odd;
-        }
-        let mut carry = limbs.add(limbs.upper(below[0]), limbs.upper(below[1]));
-        let rest = limbs.add(top[1].low, limbs.add(top_limb, limbs.rounding()));
-        top[0].low = limbs.add(top[0].low, rest);
-        limbs.settle(top[0], &mut carry);
-        limbs.add(carry, limbs.upper(top[1]))
-    }
+        },
+    );
 }

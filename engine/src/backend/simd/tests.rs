@@ -2,40 +2,40 @@
 
 use num_bigint::BigInt;
 
+use super::float::largest_limb;
+use super::limbs::{Cut, MAX_BITS};
+use super::product::Multiply;
 use super::*;
 use crate::backend::Kernel;
 use crate::buffer::Buffer;
-use crate::number::Modulus;
-use crate::testing::nat;
+use crate::number::{Modulus, Nat};
+use crate::testing::{big, nat, seeded};
+
+/// Two digits, as limbs.
+type Number = [Vec<i64>; 2];
 
 /// The largest modulus of each cut, where the top limbs are as large as they get.
-fn tightest_sizes<L: Limbs>() -> impl Iterator<Item = u32> {
+fn tightest_sizes(cut: fn(u32) -> Cut) -> impl Iterator<Item = u32> {
     let last_of_cut =
-        |&bits: &u32| bits == MAX_BITS || L::cut(bits).limbs != L::cut(bits + 1).limbs;
+        move |&bits: &u32| bits == MAX_BITS || cut(bits).radix_bits != cut(bits + 1).radix_bits;
     (500..=MAX_BITS).filter(last_of_cut)
 }
 
-/// Pairs of limbs to alternate. For doubles, products of 2^(W-1) + 1 and 2^(W-1) - 2 lie halfway
-/// between two multiples of 2^W, and so make `low` as large as it can be.
-fn extremes<L: Limbs>(cut: Cut) -> Vec<[i64; 2]> {
-    let half = 1 << (cut.limb_bits - 1);
-    if L::SIGNED {
-        vec![
-            [half; 2],
-            [-half; 2],
+/// Pairs of limbs. For doubles, products of 2^(W-1) + 1 and 2^(W-1) - 2 lie halfway between two
+/// multiples of 2^W, and so make `low` as large as it can be.
+fn extremes(signed: bool, cut: Cut) -> Vec<[i64; 2]> {
+    let (half, most) = (1 << (cut.limb_bits - 1), largest_limb(cut.limb_bits) as i64);
+    let full = 2 * half - 1;
+    match signed {
+        true => vec![
+            [most; 2],
+            [most, -most],
+            [-most; 2],
             [half + 1; 2],
             [half - 2; 2],
-            [half, -half],
-            [2 - half; 2],
-        ]
-    } else {
-        vec![
-            [2 * half - 1; 2],
-            [2 * half - 1, 0],
-            [half; 2],
-            [1, 2 * half - 1],
-            [0; 2],
-        ]
+            [2 - half, half + 1],
+        ],
+        false => vec![[full; 2], [full, 0], [half; 2], [1, full], [0; 2]],
     }
 }
 
@@ -44,122 +44,244 @@ fn value(limbs: &[i64], cut: Cut) -> BigInt {
     limbs.iter().rev().fold(BigInt::ZERO, horner)
 }
 
-/// `pattern` in every limb, but the top ones keep the value just below 2^`bits` in size.
-fn digit(pattern: [i64; 2], cut: Cut, bits: u32) -> Vec<i64> {
+/// The limbs of `pattern` in turn, for `run` limbs each. The top ones keep the value below
+/// 2^`bits` in size.
+fn digit(pattern: [i64; 2], run: usize, cut: Cut, bits: u32) -> Vec<i64> {
     let limb = |index: usize| {
         let room = bits.saturating_sub(index as u32 * cut.limb_bits);
         let largest = (1 << room.min(62)) - 1;
-        pattern[index % 2].clamp(-largest, largest)
+        pattern[index / run % 2].clamp(-largest, largest)
     };
     (0..cut.limbs).map(limb).collect()
 }
 
-fn strain<L: Limbs>(build: Build) {
-    for bits in tightest_sizes::<L>() {
-        let cut = L::cut(bits);
-        let patterns = extremes::<L>(cut);
-        for pattern in &patterns[..2] {
-            let mut m =
-                value(&digit(*pattern, cut, bits - 2), cut) + (BigInt::from(3) << (bits - 2));
-            m.set_bit(0, true);
-            let kernel = build(&[Modulus::new(&nat(m.magnitude()))]);
-            let digits: Vec<_> = patterns.iter().map(|&p| digit(p, cut, bits - 1)).collect();
-            for x in &digits {
-                for others in digits.chunks(kernel.shape().lanes) {
-                    check_products::<L>(&*kernel, cut, &m, x, others);
-                }
-            }
-        }
-    }
-}
-
-/// Multiplies the number whose digits are both `x` by such a number for each of `others`, in
-/// lanes of their own, and squares those.
-fn check_products<L: Limbs>(
-    kernel: &dyn Kernel,
+/// One kernel with one modulus.
+struct Bench<L> {
+    kernel: Box<dyn Kernel>,
     cut: Cut,
-    m: &BigInt,
-    x: &[i64],
-    others: &[Vec<i64>],
-) {
-    let shape = kernel.shape();
-    let group = |limb: &dyn Fn(usize, usize) -> i64| {
-        let positions = 0..2 * cut.limbs * shape.lanes;
-        let words =
-            positions.map(|at| L::encode(limb(at % shape.lanes, at / shape.lanes % cut.limbs)));
-        Buffer::copy_of(&words.collect::<Vec<_>>())
-    };
-    let xs = group(&|_, index| x[index]);
-    let ys = group(&|lane, index| others[lane % others.len()][index]);
-    let (mut product, mut square) = (xs.clone(), xs.clone());
-    let mut scratch = Buffer::zeroed(shape.scratch_words);
-    kernel.mul(&mut product, &xs, &ys, &mut scratch);
-    kernel.square(&mut square, &ys, &mut scratch);
-
-    let whole = |digit: &[i64]| value(digit, cut) * (m + 1u8);
-    let allowed = if L::SIGNED {
-        -1 << (cut.limb_bits - 1)..=1 << (cut.limb_bits - 1)
-    } else {
-        0..=(1 << cut.limb_bits) - 1
-    };
-    for (lane, y) in others.iter().enumerate() {
-        for (out, expected) in [(&product, whole(x) * whole(y)), (&square, whole(y).pow(2))] {
-            let limbs: Vec<i64> = out[lane..]
-                .iter()
-                .step_by(shape.lanes)
-                .map(|&w| L::decode(w))
-                .collect();
-            assert!(limbs.iter().all(|limb| allowed.contains(limb)));
-            let [low, high] = [0, cut.limbs].map(|at| value(&limbs[at..][..cut.limbs], cut));
-            assert!(
-                [&low, &high]
-                    .into_iter()
-                    .all(|digit| *digit > -m && *digit < 2 * m)
-            );
-            let difference = ((low + high * m) << shape.radix_bits) - expected;
-            assert_eq!(difference % (m * m), BigInt::ZERO, "{} limbs", cut.limbs);
-        }
-    }
+    m: BigInt,
+    limbs: std::marker::PhantomData<L>,
 }
 
-#[test]
-fn every_kernel_is_exact_with_all_limbs_at_their_extremes() {
-    for driver in native().chain(EMULATED) {
-        for build in [Some(driver.wide), driver.narrow].into_iter().flatten() {
-            match driver.name {
-                #[cfg(target_arch = "x86_64")]
-                "avx512ifma" => strain::<ifma::Ifma512>(build),
-                _ => strain::<Float<pulp::Scalar>>(build),
+impl<L: Limbs> Bench<L> {
+    fn new<M: Multiply<L>>(m: BigInt) -> Self {
+        Self {
+            kernel: kernel::build::<L, M>(&[Modulus::new(&nat(m.magnitude()))]),
+            cut: M::cut(m.bits() as u32),
+            m,
+            limbs: std::marker::PhantomData,
+        }
+    }
+
+    fn whole(&self, [low, high]: &Number) -> BigInt {
+        value(low, self.cut) + value(high, self.cut) * &self.m
+    }
+
+    /// For `x` in [0, m²).
+    fn number(&self, x: &BigInt) -> Number {
+        let lanes = self.kernel.shape().lanes;
+        [x % &self.m, x / &self.m].map(|digit| {
+            let mut words = vec![0; self.cut.limbs * lanes];
+            (self.kernel).write_digit(&mut words, 0, &nat(digit.magnitude()));
+            words.into_iter().step_by(lanes).map(L::decode).collect()
+        })
+    }
+
+    fn group(&self, numbers: &[Number]) -> Buffer {
+        let (lanes, limbs) = (self.kernel.shape().lanes, self.cut.limbs);
+        let word = |at: usize| {
+            let (number, limb) = (&numbers[at % lanes % numbers.len()], at / lanes);
+            L::encode(number[limb / limbs][limb % limbs])
+        };
+        Buffer::copy_of(&(0..2 * limbs * lanes).map(word).collect::<Vec<_>>())
+    }
+
+    /// Checks every form of product of `x` with each of `ys`, and returns their first results.
+    fn check(&self, x: &Number, ys: &[Number]) -> Vec<Number> {
+        let (shape, m, mut products) = (self.kernel.shape(), &self.m, Vec::new());
+        let (digit_len, mut scratch) = (
+            shape.limbs * shape.lanes,
+            Buffer::zeroed(shape.scratch_words),
+        );
+        let allowed = match L::SIGNED {
+            true => {
+                -(largest_limb(self.cut.limb_bits) as i64)..=largest_limb(self.cut.limb_bits) as i64
+            }
+            false => 0..=(1 << self.cut.limb_bits) - 1,
+        };
+        for ys in ys.chunks(shape.lanes) {
+            let (left, right) = (self.group(std::slice::from_ref(x)), self.group(ys));
+            let mut outs = [(); 4].map(|()| Buffer::zeroed(2 * digit_len));
+            let (kernel, first) = (&self.kernel, &right[..digit_len]);
+            kernel.mul(&mut outs[0], &left, &right, &mut scratch);
+            kernel.square(&mut outs[1], &right, &mut scratch);
+            kernel.mul(&mut outs[2], &left, first, &mut scratch);
+            kernel.mul(
+                &mut outs[3][..digit_len],
+                &left[..digit_len],
+                first,
+                &mut scratch,
+            );
+            for (lane, y) in ys.iter().enumerate() {
+                let results = outs.each_ref().map(|out| {
+                    let limbs = |digit: &[u64]| {
+                        digit[lane..]
+                            .iter()
+                            .step_by(shape.lanes)
+                            .map(|&word| L::decode(word))
+                            .collect()
+                    };
+                    [limbs(&out[..digit_len]), limbs(&out[digit_len..])]
+                });
+                let (x, y0, y) = (self.whole(x), value(&y[0], self.cut), self.whole(y));
+                let expected = [(&x * &y, 2), (&y * &y, 2), (&x * &y0, 2), (&x * &y0, 1)];
+                for (result, (expected, digits)) in results.iter().zip(expected) {
+                    let result: &Number = result;
+                    assert!(result.iter().flatten().all(|limb| allowed.contains(limb)));
+                    let in_range = |digit: BigInt| digit > -m && digit < 2 * m;
+                    assert!(result.iter().all(|digit| in_range(value(digit, self.cut))));
+                    let difference = (self.whole(result) << shape.radix_bits) - expected;
+                    assert_eq!(
+                        difference % m.pow(digits),
+                        BigInt::ZERO,
+                        "{} bits",
+                        m.bits()
+                    );
+                }
+                products.extend(results.into_iter().take(1));
             }
         }
+        products
     }
 }
 
-/// The fullest column there can be, which no modulus and operands produce all at once.
+fn extreme_limbs<L: Limbs, M: Multiply<L>>(bits: u32) {
+    let cut = M::cut(bits);
+    let patterns = extremes(L::SIGNED, cut);
+    // Limbs that a stacked kernel pairs differ most if the two halves of a digit do.
+    let half = cut.radix_bits.div_ceil(2 * cut.limb_bits) as usize;
+    let digits = |bits| {
+        let alternating = patterns.iter().map(move |&p| digit(p, 1, cut, bits));
+        [digit(patterns[1], half, cut, bits)]
+            .into_iter()
+            .chain(alternating)
+    };
+    let numbers: Vec<Number> = digits(bits - 1).map(|d| [d.clone(), d]).collect();
+    for limbs in digits(bits - 3).take(2) {
+        let mut m = value(&limbs, cut) + (BigInt::from(3) << (bits - 2));
+        m.set_bit(0, true);
+        let bench = Bench::<L>::new::<M>(m);
+        for x in &numbers {
+            bench.check(x, &numbers);
+        }
+    }
+}
+
+/// Results with long runs of zero or full limbs, through which a carry has to pass, and operands
+/// without a second digit, for which the sum under that digit's REDC is -q.
+fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(bits: u32) {
+    let (mut rng, one) = (seeded(bits.into()), BigInt::from(1));
+    let mut random = |bits| BigInt::from(big(&Nat::random(bits, &mut rng)));
+    let bench = Bench::<L>::new::<M>(random(bits) | &one << (bits - 1) | &one);
+    let (m, square) = (&bench.m, bench.m.pow(2));
+    let (x, inverse) = std::iter::repeat_with(|| random(2 * bits - 2))
+        .find_map(|x| x.modinv(&square).map(|inverse| (x, inverse)))
+        .unwrap();
+    let top = &one << (bits - 2);
+    let targets = [&top, &(&top - 1), &(m - &top), &one].map(|digit: &BigInt| digit * (m + 1));
+    let factor = |target: &BigInt| (target << bench.cut.radix_bits) * &inverse % &square;
+    bench.check(
+        &bench.number(&x),
+        &targets.each_ref().map(|t| bench.number(&factor(t))),
+    );
+
+    let short: Vec<Number> = (0..24).map(|_| bench.number(&random(bits - 1))).collect();
+    let products = bench.check(&short[0], &short);
+    let negative = |[_, high]: &&Number| value(high, bench.cut) < BigInt::ZERO;
+    match products.iter().find(negative) {
+        Some(found) => drop(bench.check(found, &products[..2])),
+        None => assert!(!L::SIGNED, "no second digit came out negative"),
+    }
+}
+
+fn strain<L: Limbs, M: Multiply<L>>() {
+    if L::new(M::cut(MAX_BITS)).is_none() {
+        return eprintln!("skipped on this CPU: {}", std::any::type_name::<M>());
+    }
+    for bits in tightest_sizes(M::cut) {
+        extreme_limbs::<L, M>(bits);
+    }
+    for bits in [512, 1024, 1536, 2048, 3072, 4096] {
+        ripples_and_negative_digits::<L, M>(bits);
+    }
+}
+
+type Stacked<L> = ByDigit<L, stacked::Stacked<L>>;
+type Spread<S, const N: usize> = ByDigit<Float<S>, spread::Spread<Float<S>, N>>;
+
+macro_rules! strain_tests {
+    ($($(#[$only:meta])* $name:ident: $($kernel:ty),*;)*) => {$(
+        $(#[$only])*
+        #[test]
+        fn $name() {
+            $(strain::<_, $kernel>();)*
+        }
+    )*};
+}
+
+#[cfg(target_arch = "aarch64")]
+use pulp::aarch64::Neon;
+use pulp::{Scalar128b, Scalar256b, Scalar512b};
+#[cfg(target_arch = "x86_64")]
+use {
+    ifma::Ifma,
+    pulp::x86::{V3, V4},
+    rows::Rows,
+};
+
+strain_tests! {
+    #[cfg(target_arch = "x86_64")]
+    ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>, Rows<1>, Rows<2>;
+    #[cfg(target_arch = "x86_64")]
+    avx512_is_exact_under_strain: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
+    #[cfg(target_arch = "x86_64")]
+    avx2_is_exact_under_strain: Stacked<Float<V3>>, Spread<V3, 1>, Spread<V3, 2>;
+    #[cfg(target_arch = "aarch64")]
+    neon_is_exact_under_strain: Stacked<Float<Neon>>, Spread<Neon, 1>;
+    emulated_vectors_are_exact_under_strain:
+        Stacked<Float<Scalar128b>>, Spread<Scalar128b, 1>, Spread<Scalar256b, 2>,
+        Spread<Scalar512b, 1>, Spread<Scalar512b, 2>;
+}
+
+/// The fullest column there can be, which no modulus and operands produce all at once: by plain
+/// products as `spread` makes it, and from a diagonal and pairs as `stacked` does.
 #[test]
 fn the_fullest_column_of_doubles_is_exact() {
-    type Doubles = Float<pulp::Scalar>;
-    for cut in tightest_sizes::<Doubles>().map(Doubles::cut) {
-        let doubles = Float::new(pulp::Scalar, cut);
-        let (limbs, products) = (extremes::<Doubles>(cut), 3 * (cut.limbs - 1));
-        for (a, b) in limbs
-            .iter()
-            .flat_map(|a| limbs.iter().map(|b| (a[0], b[0])))
-        {
-            let mut column = doubles.empty();
+    type Doubles = Float<Scalar128b>;
+    let first = |vector: pulp::u64x2| f64::from_bits(vector.0) as i128;
+    for cut in tightest_sizes(|bits| Doubles::cut(bits, 1)).map(|bits| Doubles::cut(bits, 1)) {
+        let (doubles, products) = (Doubles::new(cut).unwrap(), 3 * (cut.limbs - 1));
+        let limbs = extremes(true, cut);
+        for (a, b) in limbs.iter().flat_map(|a| limbs.iter().map(move |b| (a, b))) {
+            let [i, j] = [0, 1].map(|at| [doubles.splat(a[at]), doubles.splat(b[at])]);
+            let times = |x: usize, y: usize| i128::from(a[x]) * i128::from(b[y]);
+            let (mut plain, mut paired) = (doubles.empty(), doubles.empty());
             for _ in 0..products {
-                doubles.add_product(&mut column, a as f64, b as f64);
+                doubles.add_product(&mut plain, i[0], i[1]);
             }
-            let mut carry = 0.0;
-            let limb = doubles.settle(column, &mut carry);
-            let expected = products as i128 * i128::from(a) * i128::from(b);
-            assert_eq!(
-                limb as i128 + carry as i128,
-                expected,
-                "{} limbs",
-                cut.limbs
-            );
-            assert!(limb.abs() <= (1u64 << (cut.limb_bits - 1)) as f64);
+            for [a, b] in [i, j].repeat(products / 2) {
+                doubles.add_product(&mut paired, a, b);
+            }
+            for _ in 0..products / 2 {
+                doubles.add_cross(&mut paired, i, j);
+            }
+            let pairs = (products / 2) as i128 * (times(0, 1) + times(1, 0));
+            for (column, expected) in [(plain, products as i128 * times(0, 0)), (paired, pairs)] {
+                let mut carry = doubles.splat(0);
+                let limb = first(doubles.settle(column, &mut carry));
+                assert_eq!(limb + first(carry), expected, "{} limbs", cut.limbs);
+                assert!(limb.abs() <= 1 << (cut.limb_bits - 1));
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ pub(in crate::backend) const DRIVER: Driver = Driver {
     backend: Backend::Ct,
     name: "crypto-bigint",
     wide: build::<CryptoBigint>,
-    narrow: None,
+    narrow: &[],
 };
 
 struct CryptoBigint;

@@ -17,7 +17,7 @@ pub(in crate::backend) const DRIVER: Driver = Driver {
         assert_eq!(scratch, 0, "this GMP's silent products need scratch space");
         build::<Gmp>(moduli)
     },
-    narrow: None,
+    narrow: &[],
 };
 
 struct Gmp;

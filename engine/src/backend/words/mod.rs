@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 
 use crypto_bigint::Choice;
 
-use super::{Kernel, LaneIndices, Layout, Shape, negated_inverse, select, valgrind};
+use super::{Kernel, LaneIndices, Shape, negated_inverse, select, valgrind};
 use crate::number::{Modulus, Nat};
 
 /// Constant-time routines on little-endian words. Operands have one length, products twice that.
@@ -31,6 +31,7 @@ struct OneLane;
 
 impl select::Bitwise for OneLane {
     type Vector = u64;
+    const SPAN: usize = 1;
 
     fn splat(self, word: u64) -> u64 {
         word
@@ -44,8 +45,20 @@ impl select::Bitwise for OneLane {
         a ^ b
     }
 
+    fn add(self, a: u64, b: u64) -> u64 {
+        a.wrapping_add(b)
+    }
+
     fn equal(self, a: u64, b: u64) -> u64 {
         Choice::from_u64_eq(a, b).to_u64_mask()
+    }
+
+    fn control(self, _: u64) -> u64 {
+        0
+    }
+
+    fn permute(self, span: &[u64], _: u64) -> u64 {
+        span[0]
     }
 }
 
@@ -134,9 +147,18 @@ impl<Ops: WordOps> Kernel for WordKernel<Ops> {
         let limbs = self.modulus.len();
         let ((x0, x1), (y0, y1)) = (x.split_at(limbs), y.split_at(limbs));
         let (first, second) = scratch.split_at_mut(2 * limbs);
-        Ops::mul(first, x0, y1);
+        if out.len() == limbs {
+            Ops::mul(first, x0, y0);
+            let mut top = self.redc(first, &mut second[..limbs]);
+            self.subtract_modulus(out, &first[limbs..], &mut top);
+            return;
+        }
         Ops::mul(second, x1, y0);
-        let overflow = Ops::add(second, first);
+        let mut overflow = 0;
+        if !y1.is_empty() {
+            Ops::mul(first, x0, y1);
+            overflow = Ops::add(second, first);
+        }
         Ops::mul(first, x0, y0);
         self.reduce(out, first, second, overflow);
     }
@@ -154,8 +176,12 @@ impl<Ops: WordOps> Kernel for WordKernel<Ops> {
         self.reduce(out, first, second, overflow);
     }
 
-    fn select(&self, out: &mut [u64], table: &[u64], _: Layout, indices: &LaneIndices) {
-        select::select(OneLane, out, table, Layout::Shared, indices);
+    fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {
+        select::select(OneLane, out, table, indices);
+    }
+
+    fn add_entries(&self, sums: &mut [u64], row: &[u64], indices: &LaneIndices) {
+        select::add_entries(OneLane, sums, row, indices);
     }
 
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {

@@ -252,7 +252,8 @@ impl FixedVector {
 
     pub(in crate::encoding) fn decrypt_plaintexts(&self, key: &SecretKey) -> Result<Vec<Integer>> {
         key.public_key().check_same(self.key())?;
-        key.decrypt_batch(&self.ciphertexts.to_ciphertexts())
+        let bits = self.format.bound().width();
+        key.decrypt_expecting(&self.ciphertexts.to_ciphertexts(), |_| Some(bits), Ok)
     }
 
     fn key(&self) -> &PublicKey {

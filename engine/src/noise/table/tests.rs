@@ -27,9 +27,8 @@ fn tables_of_2048_bit_keys_take_under_32_mb() {
     let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
     for driver in Driver::all() {
         let key = SecretKey::new(p, q, driver, TablePolicy::Auto);
-        let bytes = |parts: Vec<&Rings>, shape: TableShape| {
-            let words: usize = parts.iter().map(|rings| rings.wide().number_len()).sum();
-            (8 * words * shape.rows) << shape.window
+        let bytes = |parts: Vec<&Rings>, shape: TableShape| -> usize {
+            parts.iter().map(|rings| Table::bytes(rings, shape)).sum()
         };
         let public = key.public_key();
         assert!(bytes(public.parts(), public.table_shape()) < 32_000_000);

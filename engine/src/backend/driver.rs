@@ -1,0 +1,18 @@
+//! What a backend offers to the keys: its kernels, by how many numbers they hold.
+
+use super::{Backend, Kernel};
+use crate::number::Modulus;
+
+/// Makes a kernel whose lane i works modulo the square of `moduli[i % moduli.len()]`.
+pub(crate) type Build = fn(moduli: &[Modulus]) -> Box<dyn Kernel>;
+
+/// A family of kernels that this CPU can run.
+#[derive(Clone, Copy)]
+pub(crate) struct Driver {
+    pub(crate) backend: Backend,
+    pub(crate) name: &'static str,
+    /// The kernel with the most lanes, for batches.
+    pub(crate) wide: Build,
+    /// Kernels with fewer lanes, the fewest first. Each is quicker than all after it.
+    pub(crate) narrow: &'static [Build],
+}

@@ -1,0 +1,128 @@
+//! Checked folding: many small signed plaintexts from one power, and a proof that they are right.
+//!
+//! `docs/arithmetic.md` has the argument.
+
+use crypto_bigint::Choice;
+
+use super::SecretKey;
+use super::factors::{self, Prime};
+use crate::algorithm::Vector;
+use crate::number::{Nat, words_for};
+use crate::oblivious::reveal;
+use crate::{Ciphertext, Integer};
+
+/// A wrong candidate passes the check for one value of its weight at most.
+const WEIGHT_BITS: u32 = 128;
+
+/// A block must fill a group of lanes and this many more to repay the check.
+const BREAK_EVEN: usize = 3;
+
+impl SecretKey {
+    /// The plaintexts modulo n, if they all lie in [-2^`bits`, 2^`bits`) and folding is quicker.
+    ///
+    /// The one verdict depends on the plaintexts modulo n. Any earlier one would compare them
+    /// modulo p, and so give away the primes to whoever chooses ciphertexts.
+    pub(super) fn fold_checked(&self, block: &[Ciphertext], bits: u32) -> Option<Vec<Integer>> {
+        let primes @ [_, larger] = &self.factors().primes;
+        let most_per_fold = ((larger.modulus.bits() - 1) / bits.checked_add(1)?) as usize;
+        if most_per_fold < 2 || block.len() < larger.rings.wide().lanes() + BREAK_EVEN {
+            return None;
+        }
+        let weights = unforeseeable_weights(block.len())?;
+        let halves = primes.each_ref().map(|prime| {
+            Vector::load(prime.rings.wide(), block.len(), &|i| {
+                prime.reduce(&block[i])
+            })
+        });
+        let per_fold = larger.per_fold(block.len(), most_per_fold);
+        let raised = raised_candidates(larger, &halves[1], per_fold, bits);
+        if !reveal(self.confirm(&halves, &raised, bits, &weights)) {
+            return None;
+        }
+        let (n, offset) = (self.public_key().n(), Nat::power_of_two(bits));
+        let residue = |raised: &Nat| Integer::unsigned(n.sub(raised, &offset), n.bits());
+        Some(raised.iter().map(residue).collect())
+    }
+
+    /// Whether ∏ c_i^w_i is a unit that decrypts to Σ w_i·(`raised[i]` - 2^`bits`).
+    fn confirm(&self, halves: &[Vector; 2], raised: &[Nat], bits: u32, weights: &[Nat]) -> Choice {
+        let product = |item: usize| {
+            let rings = &self.factors().prime_of(item).rings;
+            halves[item].product_of_powers_vartime(rings, weights, WEIGHT_BITS)
+        };
+        let (found, unit) = self.decrypt_halves(1, &product).remove(0);
+
+        let len = words_for(bits + 1 + WEIGHT_BITS) + 1;
+        let (mut sum, mut total_weight) = (Nat::zero(len), Nat::zero(len));
+        for (raised, weight) in raised.iter().zip(weights) {
+            sum.add_assign_if(&raised.mul(weight), Choice::TRUE);
+            total_weight.add_assign_if(weight, Choice::TRUE);
+        }
+        let n = self.public_key().n();
+        let expected = n.sub(&n.reduce(&sum), &n.reduce(&total_weight.shl(bits)));
+        unit & found.equals(&expected)
+    }
+}
+
+/// `None` if the operating system has no randomness. Once drawn they may be public: each serves
+/// one check, of ciphertexts that were fixed before.
+fn unforeseeable_weights(count: usize) -> Option<Vec<Nat>> {
+    const BYTES: usize = WEIGHT_BITS as usize / 8;
+    let mut bytes = vec![0; count * BYTES];
+    getrandom::fill(&mut bytes).ok()?;
+    Some(bytes.chunks(BYTES).map(Nat::from_be_bytes).collect())
+}
+
+/// Each plaintext plus 2^`bits`, if all of its fold are in range; otherwise any `bits` + 1 bits.
+fn raised_candidates(prime: &Prime, numbers: &Vector, per_fold: usize, bits: u32) -> Vec<Nat> {
+    let (p, slot) = (&prime.modulus, bits + 1);
+    let folds = numbers.fold(per_fold, slot).store();
+    let plaintexts = prime.rings.map_groups(folds.len(), &|worker, items| {
+        let (primes, bases) = (vec![prime; items.len()], worker.load(&folds[items]));
+        factors::plaintexts(worker, &bases, &primes, p.bits())
+    });
+    let mut minus_offsets = p.value().clone();
+    for index in 0..per_fold as u32 {
+        minus_offsets.sub_assign(&Nat::power_of_two(index * slot + bits));
+    }
+    let slots = |(plaintext, _): &(Nat, Choice)| {
+        let raised = p.sub(plaintext, &minus_offsets);
+        (0..per_fold as u32).map(move |index| raised.extract(index * slot, slot))
+    };
+    let candidates = plaintexts.iter().flat_map(slots);
+    candidates.take(numbers.len()).collect()
+}
+
+/// That honest blocks pass. Were they to fail, every result would still be right, only slow.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::Driver;
+    use crate::testing::seeded;
+    use crate::{Encrypt, Residue, TablePolicy};
+
+    #[test]
+    fn the_check_passes_exactly_the_blocks_that_are_in_range() {
+        let mut rng = seeded(1);
+        let key = SecretKey::generate_insecure(1024, &mut rng).unwrap();
+        let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
+        for (bits, count) in [(0, 11), (7, 70), (63, 57), (64, 131), (254, 17)] {
+            let (limit, one) = (&Integer::from(1) << bits, Integer::from(1));
+            let mut random = |_| &Integer::random_bits(bits + 1, &mut rng) - &limit;
+            let mut values: Vec<_> = (0..count).map(&mut random).collect();
+            values[..4].clone_from_slice(&[-&limit, -&limit, &limit - &one, &limit - &one]);
+            let block = key.encrypt_batch(&values, &mut rng).unwrap();
+            let residues: Vec<Residue> = key.decrypt_batch(&block).unwrap();
+            let residues: Vec<_> = residues.into_iter().map(|residue| residue.0).collect();
+            for driver in Driver::all() {
+                let key = SecretKey::new(p, q, driver, TablePolicy::Never);
+                assert_eq!(key.fold_checked(&block, bits).as_ref(), Some(&residues));
+                for (index, step) in [(0, -1), (3, 1)] {
+                    let mut block = block.clone();
+                    block[index] = block[index].add_plain(step).unwrap();
+                    assert_eq!(key.fold_checked(&block, bits), None, "{}", driver.name);
+                }
+            }
+        }
+    }
+}
