@@ -104,7 +104,10 @@ impl Driver {
         let one_lane = [Backend::Ct, Backend::Gmp].map(|backend| backend.driver().ok());
         let drivers = one_lane.into_iter().flatten();
         #[cfg(feature = "simd")]
-        let drivers = drivers.chain(super::simd::native().chain(super::simd::EMULATED));
+        let drivers = drivers.chain(super::simd::native());
+        // Arm is tested under an emulator, where emulated lanes would be slow twice over.
+        #[cfg(all(feature = "simd", not(target_arch = "aarch64")))]
+        let drivers = drivers.chain(super::simd::EMULATED);
         drivers.collect()
     }
 }

@@ -51,7 +51,7 @@ const fn two_doubles<S: Detect>(name: &'static str) -> Driver {
 }
 
 /// Doubles in vectors of four words.
-#[cfg(any(test, target_arch = "x86_64"))]
+#[cfg(any(all(test, not(target_arch = "aarch64")), target_arch = "x86_64"))]
 const fn four_doubles<S: Detect>(name: &'static str) -> Driver {
     let narrow = const { &[spread::<S, 1>(), spread::<S, 2>()] };
     simd_driver(name, stacked::<Float<S>>(), narrow)
@@ -59,7 +59,7 @@ const fn four_doubles<S: Detect>(name: &'static str) -> Driver {
 
 /// Doubles in vectors of eight words. Four numbers take the `Half` vectors, for CPUs that run wide
 /// ones in two steps.
-#[cfg(any(test, target_arch = "x86_64"))]
+#[cfg(any(all(test, not(target_arch = "aarch64")), target_arch = "x86_64"))]
 const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
     let narrow = const { &[spread::<S, 1>(), spread::<S, 2>(), stacked::<Float<Half>>()] };
     simd_driver(name, stacked::<Float<S>>(), narrow)
@@ -98,7 +98,7 @@ pub(super) fn native() -> impl Iterator<Item = Driver> {
 }
 
 /// The kernels for doubles at 2, 4 and 8 words, on any CPU.
-#[cfg(test)]
+#[cfg(all(test, not(target_arch = "aarch64")))]
 pub(super) const EMULATED: [Driver; 3] = {
     use pulp::{Scalar128b, Scalar256b, Scalar512b};
     [

@@ -229,9 +229,9 @@ macro_rules! strain_tests {
     )*};
 }
 
+use pulp::Scalar128b;
 #[cfg(target_arch = "aarch64")]
 use pulp::aarch64::Neon;
-use pulp::{Scalar128b, Scalar256b, Scalar512b};
 #[cfg(target_arch = "x86_64")]
 use {
     ifma::Ifma,
@@ -248,9 +248,10 @@ strain_tests! {
     avx2_is_exact_under_strain: Stacked<Float<V3>>, Spread<V3, 1>, Spread<V3, 2>;
     #[cfg(target_arch = "aarch64")]
     neon_is_exact_under_strain: Stacked<Float<Neon>>, Spread<Neon, 1>;
+    #[cfg(not(target_arch = "aarch64"))]
     emulated_vectors_are_exact_under_strain:
-        Stacked<Float<Scalar128b>>, Spread<Scalar128b, 1>, Spread<Scalar256b, 2>,
-        Spread<Scalar512b, 1>, Spread<Scalar512b, 2>;
+        Stacked<Float<Scalar128b>>, Spread<Scalar128b, 1>, Spread<pulp::Scalar256b, 2>,
+        Spread<pulp::Scalar512b, 1>, Spread<pulp::Scalar512b, 2>;
 }
 
 /// The fullest column there can be, which no modulus and operands produce all at once: by plain
