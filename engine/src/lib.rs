@@ -10,7 +10,7 @@
 //! # Ok::<(), paillier_engine::Error>(())
 //! ```
 //!
-//! - **Batch what you can.** The `simd` [`Backend`] works on up to eight numbers at once, and
+//! - **Batch what you can.** The `simd` [`Backend`] is fastest on eight numbers at once, and
 //!   batches spread over the current rayon pool. A [`NoisePool`] does the same for values that
 //!   come one at a time, and a [`CiphertextVector`] for arithmetic.
 //! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.

@@ -34,8 +34,8 @@ pub(crate) mod sealed {
     }
 
     pub trait FromPlaintext: Sized {
-        /// If the type bounds its values: they lie in [-2^BITS, 2^BITS).
-        const BITS: Option<u32> = None;
+        /// If the type bounds its values: they lie in [-2^FOLD_BITS, 2^FOLD_BITS).
+        const FOLD_BITS: Option<u32> = None;
 
         fn from_residue(residue: Integer, key: &PublicKey) -> Result<Self>;
     }
@@ -113,7 +113,7 @@ macro_rules! primitive_plaintexts {
 
         impl FromPlaintext for $primitive {}
         impl sealed::FromPlaintext for $primitive {
-            const BITS: Option<u32> = Some($primitive::MAX.count_ones());
+            const FOLD_BITS: Option<u32> = Some($primitive::MAX.count_ones());
 
             fn from_residue(residue: Integer, key: &PublicKey) -> Result<Self> {
                 Self::try_from(&Integer::from_residue(residue, key)?)

@@ -101,7 +101,7 @@ fn main() -> Result<ExitCode> {
     Ok(u8::from(leaked || !caught).into())
 }
 
-fn operations(test: &mut Test, keys: &[SecretKey]) -> Result<[bool; 6]> {
+fn operations(test: &mut Test, keys: &[SecretKey]) -> Result<[bool; 7]> {
     let (key, public) = (&keys[0], keys[0].public_key());
     let short = ShortExponent::new(public, &mut seeded(2));
     let ciphertext = key.encrypt(1, &mut seeded(3))?;
@@ -127,6 +127,7 @@ fn operations(test: &mut Test, keys: &[SecretKey]) -> Result<[bool; 6]> {
             |random, rng| Ok(i64::from_le_bytes(secret_bytes(random, rng))),
             |scalar| ciphertext.mul(*scalar),
         )?,
+        test.leaks("one value's noise", generator, |rng| owner.encrypt(0, rng))?,
         test.leaks("table digits", generator, |rng| {
             short.encrypt_batch(&[0; 8], rng)
         })?,

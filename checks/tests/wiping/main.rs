@@ -29,10 +29,11 @@ type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 6] = [
+    let scenarios: [(&str, Scenario); 7] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
+        ("folding", folding),
         ("arithmetic", arithmetic),
         ("encodings", encodings),
         ("shuffle", shuffle),
@@ -115,6 +116,9 @@ fn encryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
     ciphertexts.push(public.encrypt_with_randomness(&values[5], &r)?);
     owner.build_table(rng);
     ciphertexts.extend(owner.encrypt_batch(&values[6..], rng)?);
+    let public = owner.public_key();
+    public.build_table(rng);
+    public.encrypt_batch(values, rng)?;
     Ok(ciphertexts)
 }
 
@@ -127,10 +131,27 @@ fn decryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
     Ok(ciphertexts)
 }
 
+/// On the lower halves of the values, which fold, and then with a whole one, which does not.
+fn folding(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, limit) = (&secrets.keys[0], &Integer::from(1) << 192);
+    let half = |value: &Integer| Ok(value.div_rem_euclid(&limit)?.1);
+    let halves = secrets.values.iter().cycle().take(40).map(half);
+    let halves = halves.collect::<Result<Vec<_>>>()?;
+    let mut ciphertexts = key.encrypt_batch(&halves, rng)?;
+    assert_eq!(key.decrypt_batch_bounded(&ciphertexts, 192)?, halves);
+    assert_eq!(key.decrypt_batch_vartime(&ciphertexts)?, halves);
+    ciphertexts.push(key.encrypt(&secrets.values[0], rng)?);
+    assert!(key.decrypt_batch_bounded(&ciphertexts, 192).is_err());
+    Ok(Vec::new())
+}
+
 fn arithmetic(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
     let (key, values) = (&secrets.keys[0], &secrets.values);
     let ciphertexts = key.encrypt_batch(values, rng)?;
     ciphertexts[0].mul(-&values[1])?.add_plain(&values[2])?;
+    ciphertexts[0]
+        .add(&ciphertexts[1])?
+        .sub_vartime(&ciphertexts[2])?;
     let vector = CiphertextVector::new(key.public_key(), &ciphertexts)?;
     vector.mul(values)?.shuffle(key, rng)?.dot(values)?;
     Ok(ciphertexts)

@@ -37,7 +37,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
 fn decrypt_file(key: &SecretKey, mut reader: Reader, out: impl Write) -> Result<()> {
     let mut out = BufWriter::new(out);
     let bar = progress::for_file("Decrypting", reader.header().map(|header| header.count));
-    while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
+    // Each batch pays for one guess at the size of its values, and one check.
+    let size = 8 * batch_size();
+    while let batch @ [_, ..] = reader.next_batch(size)?.as_slice() {
         for run in batch.chunk_by(|a, b| a.decimals == b.decimals) {
             for value in decrypt_run(key, run).with_context(|| reader.name().to_owned())? {
                 writeln!(out, "{}", value.normalized())?;

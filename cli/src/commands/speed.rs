@@ -116,6 +116,15 @@ fn measure(key: &SecretKey, batch: usize, with_tables: bool, meter: &mut Meter) 
     meter.rate("decrypt, batch", batch, || {
         owner.decrypt_batch::<Integer>(&ciphertexts)
     })?;
+    let small: Vec<_> = ciphertexts
+        .iter()
+        .cycle()
+        .take(8 * batch)
+        .cloned()
+        .collect();
+    meter.rate("decrypt, batch of 64-bit values", small.len(), || {
+        owner.decrypt_batch_bounded(&small, 64)
+    })?;
     meter.rate("re-randomize, batch", batch, || {
         public.rerandomize_batch(&ciphertexts, rng)
     })?;

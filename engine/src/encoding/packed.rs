@@ -150,7 +150,10 @@ impl PackedVector {
     /// For another key, or a slot outside the format, which means that a ciphertext was damaged or
     /// a format was declared falsely. Not every such fault can be seen.
     pub fn decrypt(&self, key: &SecretKey) -> Result<Vec<Decimal>> {
-        let plaintexts = self.inner.decrypt_plaintexts(key)?;
+        key.public_key()
+            .check_same(self.ciphertexts().public_key())?;
+        // Not as a `FixedVector`, whose format is one slot's: a fold would show if the rest are zero.
+        let plaintexts: Vec<Integer> = key.decrypt_batch(&self.ciphertexts().to_ciphertexts())?;
         let slots = self.packing.slots(key.public_key())?;
         let mut values = Vec::with_capacity(self.len());
         for plaintext in &plaintexts {

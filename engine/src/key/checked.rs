@@ -28,6 +28,8 @@ impl SecretKey {
         if most_per_fold < 2 || block.len() < larger.rings.wide().lanes() + BREAK_EVEN {
             return None;
         }
+        #[cfg(test)]
+        tests::ATTEMPTS.with(|count| count.set(count.get() + 1));
         let weights = unforeseeable_weights(block.len())?;
         let halves = primes.each_ref().map(|prime| {
             Vector::load(prime.rings.wide(), block.len(), &|i| {
@@ -93,13 +95,37 @@ fn raised_candidates(prime: &Prime, numbers: &Vector, per_fold: usize, bits: u32
     candidates.take(numbers.len()).collect()
 }
 
-/// That honest blocks pass. Were they to fail, every result would still be right, only slow.
+/// When folds are tried and when they pass, which no result shows.
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::backend::Driver;
     use crate::testing::seeded;
-    use crate::{Encrypt, Residue, TablePolicy};
+    use crate::{Encrypt, FixedVector, PackedVector, Residue, TablePolicy};
+
+    thread_local!(pub(super) static ATTEMPTS: std::cell::Cell<usize> = Default::default());
+
+    /// Elsewhere the time of a fold would tell something about values that are all accepted.
+    #[test]
+    fn only_calls_that_refuse_large_values_or_own_up_to_a_leak_try_a_fold() {
+        fn folds<T>(result: crate::Result<T>) -> bool {
+            result.is_ok_and(|_| ATTEMPTS.take() > 0)
+        }
+        let rng = &mut seeded(2);
+        let key = SecretKey::generate_insecure(1024, rng).unwrap();
+        let vector = FixedVector::encrypt(&key, &[0i32; 40], rng).unwrap();
+        let batch = vector.ciphertexts().to_ciphertexts();
+        assert!(folds(vector.decrypt(&key)));
+        assert!(folds(key.decrypt_batch::<u8>(&batch)));
+        assert!(folds(key.decrypt_batch_bounded(&batch, 100)));
+        assert!(folds(key.decrypt_batch_vartime(&batch)));
+
+        let packed = PackedVector::encrypt(&key, &[0i32; 1000], 0, rng).unwrap();
+        packed.decrypt(&key).unwrap();
+        key.decrypt_batch::<Integer>(&batch).unwrap();
+        key.decrypt_batch::<Residue>(&batch).unwrap();
+        assert_eq!(ATTEMPTS.get(), 0);
+    }
 
     #[test]
     fn the_check_passes_exactly_the_blocks_that_are_in_range() {

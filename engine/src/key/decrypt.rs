@@ -32,7 +32,7 @@ impl SecretKey {
     /// For a primitive `T`, many values share each power, which is about ten times as fast. The
     /// results and errors are the same, but a batch with a value that does not fit takes longer.
     pub fn decrypt_batch<T: FromPlaintext>(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<T>> {
-        self.decrypt_expecting(ciphertexts, |_| T::BITS, Ok)
+        self.decrypt_expecting(ciphertexts, |_| T::FOLD_BITS, Ok)
     }
 
     /// [`decrypt_batch`](Self::decrypt_batch) to integers of [width](Integer::width) `bits`, at

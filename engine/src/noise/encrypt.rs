@@ -60,7 +60,7 @@ pub trait Encrypt: sealed::Zeros {
     /// The key of the ciphertexts.
     fn public_key(&self) -> &PublicKey;
 
-    /// Encrypts one value. On `simd` this leaves lanes idle: prefer a batch or a pool.
+    /// Encrypts one value. A batch takes less time for each, and a pool less time now.
     fn encrypt<R: CryptoRng + ?Sized>(
         &self,
         value: impl Plaintext,

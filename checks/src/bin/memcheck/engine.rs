@@ -16,6 +16,9 @@ use crate::valgrind::{mark_public, secret, secret_integer};
 /// More than one group of lanes, the last one partly filled.
 const VALUES: [u32; 5] = [7, 0, u32::MAX, 1, 1 << 20];
 
+/// The fewest values that four lanes fold.
+const FOLDED: usize = 7;
+
 pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     let public = key.public_key();
     let publish = |c: &Ciphertext| public.ciphertext_from_bytes(&c.to_bytes());
@@ -25,6 +28,7 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     integers(cases, public)?;
     encryption(cases, key)?;
     decryption(cases, key, &ciphertexts)?;
+    checked_folding(cases, key, &ciphertexts)?;
     arithmetic(cases, &ciphertexts)?;
     vectors(cases, key, &ciphertexts)?;
     encodings(cases, key)
@@ -74,7 +78,12 @@ fn encryption(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.secret("encrypt: widest integer", || noise().encrypt(widest))?;
     cases.secret("encrypt: residue", || noise().encrypt(residue))?;
 
-    cases.secret("noise: public key", || public.encrypt_batch(&[1, 2], rng))?;
+    cases.secret("noise: public key, two", || {
+        public.encrypt_batch(&[1, 2], rng)
+    })?;
+    cases.secret("noise: public key, three", || {
+        public.encrypt_batch(&[1, 2, 3], rng)
+    })?;
     let r = secret_integer(127).abs();
     cases.secret("noise: given", || public.encrypt_with_randomness(1, &r))?;
     cases.secret("noise: owner's primes", || key.encrypt(1, &mut seeded(3)))?;
@@ -114,6 +123,28 @@ fn decryption(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) ->
     Ok(())
 }
 
+/// The weights come from the operating system, and so count as public, which they are.
+fn checked_folding(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Result {
+    let hide = |c: &Ciphertext| c.add_plain(secret(-1_i8));
+    let block = ciphertexts.iter().cycle().take(FOLDED).map(hide);
+    let mut block = block.collect::<paillier_engine::Result<Vec<_>>>()?;
+    cases.secret("checked fold: primitives", || {
+        key.decrypt_batch::<i64>(&block)
+    })?;
+    cases.secret("checked fold: a bound", || {
+        key.decrypt_batch_bounded(&block, 33)
+    })?;
+    let vector = CiphertextVector::new(key.public_key(), &block)?;
+    let vector = FixedVector::from_ciphertexts(vector, FixedFormat::new(0, u32::MAX)?)?;
+    cases.secret("checked fold: fixed point", || vector.decrypt(key))?;
+    block[FOLDED - 1] = block[0].add_plain(secret(i128::MAX))?;
+    cases.published("checked fold: refused, then in full", || {
+        let refusal = key.decrypt_batch::<i64>(&block).err();
+        refusal.ok_or("a value out of range was taken")
+    })?;
+    Ok(())
+}
+
 fn arithmetic(cases: &mut Cases, ciphertexts: &[Ciphertext]) -> Result {
     let (a, b) = (&ciphertexts[0], &ciphertexts[1]);
     let hidden = cases.secret("add a plaintext", || a.add_plain(secret(-5_i64)))?;
@@ -121,6 +152,7 @@ fn arithmetic(cases: &mut Cases, ciphertexts: &[Ciphertext]) -> Result {
     cases.secret("multiply by an unsigned primitive", || a.mul(secret(5_u8)))?;
     let hidden = cases.secret("multiply by an integer", || hidden.mul(secret_integer(20)))?;
     cases.secret("add, negate, subtract", || b.add(&hidden)?.sub(&hidden))?;
+    cases.secret("subtract a public ciphertext", || hidden.sub_vartime(b))?;
     cases.published("compare, serialize", || {
         Result::Ok((hidden == *a, hidden.to_bytes()))
     })?;

@@ -61,6 +61,15 @@ fn controls(cases: &mut Cases, key: &SecretKey) -> Result {
     };
     cases.judge("control: index by a decrypted value", look_up, caught)?;
 
+    let negate = || {
+        ciphertext
+            .add(&key.encrypt(1, &mut seeded(2))?)?
+            .neg_vartime()
+    };
+    cases.judge("control: neg_vartime of a secret", negate, caught)?;
+    let sizes = || key.decrypt_batch_vartime(std::slice::from_ref(&ciphertext));
+    cases.judge("control: decrypt_batch_vartime", sizes, caught)?;
+
     let vector = CiphertextVector::new(key.public_key(), &[ciphertext])?;
     let dot = || vector.dot_vartime(&valgrind::secret([5_u8]));
     cases.judge("control: dot_vartime with a secret weight", dot, caught)?;

@@ -1,5 +1,6 @@
 //! Runs every scenario on the kernel in use.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -7,10 +8,10 @@ use iced_x86::Mnemonic;
 use nix::sched::{CpuSet, sched_getcpu, sched_setaffinity};
 use nix::unistd::Pid;
 use paillier_checks::{Result, key, use_one_thread};
-use paillier_engine::Backend;
+use paillier_engine::{Backend, SecretKey};
 
 use crate::compare::{Multiplier, compare};
-use crate::scenarios::{Expected, SCENARIOS, Scenario, Secrets};
+use crate::scenarios::{Expected, Scenario, Secrets, scenarios};
 use crate::tracee::Tracee;
 
 pub(crate) fn main() -> Result<ExitCode> {
@@ -21,7 +22,7 @@ pub(crate) fn main() -> Result<ExitCode> {
     };
     let (kernel, mnemonics): (_, &[_]) = match Backend::Simd.kernel() {
         Ok(name @ "avx512ifma") => (name, &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq]),
-        Ok(name @ "avx512") => (name, &[Mnemonic::Vfmadd213pd, Mnemonic::Vfmadd231pd]),
+        Ok(name @ "avx512") => (name, &[Mnemonic::Vfmadd213pd, Mnemonic::Vfmadd231pd, Mnemonic::Vfnmadd213pd, Mnemonic::Vfnmadd231pd]),
         _ => {
             let wanted = std::env::var("PAILLIER_KERNEL").unwrap_or("avx512".into());
             println!("trace: skipped, since the {wanted} kernel is not in use on this CPU");
@@ -35,7 +36,7 @@ pub(crate) fn main() -> Result<ExitCode> {
     sched_setaffinity(Pid::this(), &this_core)?;
     println!("simd on {kernel}: traces");
     // With doubles, four lanes are the avx2 kernel, and long digits take no other path.
-    let applies = |scenario: &&Scenario| {
+    let applies = |scenario: &Scenario| {
         let narrow = matches!(
             scenario.expected,
             Expected::Silent {
@@ -45,10 +46,13 @@ pub(crate) fn main() -> Result<ExitCode> {
         );
         kernel == "avx512ifma" || !narrow && scenario.bits == 1024
     };
-    let scenarios: Vec<_> = SCENARIOS.iter().filter(applies).collect();
-    let mut failed = 0;
-    for scenario in &scenarios {
-        failed += usize::from(!run(scenario, mnemonics, whole)?);
+    let scenarios: Vec<_> = scenarios().into_iter().filter(applies).collect();
+    let (mut keys, mut failed) = (HashMap::new(), 0);
+    for scenario @ &Scenario { bits, .. } in &scenarios {
+        if let Entry::Vacant(entry) = keys.entry(bits) {
+            entry.insert([key(bits, 0, Backend::Simd)?, key(bits, 1, Backend::Simd)?]);
+        }
+        failed += usize::from(!run(scenario, &keys[&bits], mnemonics, whole)?);
     }
     println!(
         "trace: {} passed, {failed} failed",
@@ -57,24 +61,22 @@ pub(crate) fn main() -> Result<ExitCode> {
     Ok(u8::from(failed > 0).into())
 }
 
-fn run(scenario: &Scenario, mnemonics: &'static [Mnemonic], whole: bool) -> Result<bool> {
+fn run(scenario: &Scenario, keys: &[SecretKey; 2], mnemonics: &'static [Mnemonic], whole: bool) -> Result<bool> {
     let start = Instant::now();
-    let keys = [
-        key(scenario.bits, 0, Backend::Simd)?,
-        key(scenario.bits, 1, Backend::Simd)?,
-    ];
     let [first, second] = [0, 1].map(|seed| {
         Tracee::spawn(|| {
             // Built again, so that either key lies at the same addresses.
             let key = keys[seed as usize].with_backend(Backend::Simd)?;
-            (scenario.prepare)(Secrets { key, seed })
+            let common_key = keys[0].public_key().with_backend(Backend::Simd)?;
+(scenario.prepare)(Secrets { key, seed, common_key })
         })
     });
     let (products, vector_bytes) = match scenario.expected {
         Expected::Silent {
             products,
             vector_bytes,
-        } => (if whole { u64::MAX } else { products }, vector_bytes),
+        } => (if whole && scenario.bits <= 2048 { u64::MAX } else { products }, vector_bytes),
+        Expected::SilentAtFirst { products } => (products, 64),
         Expected::Caught(_) => (u64::MAX, 0),
     };
     let multiplier = Multiplier {
@@ -83,7 +85,7 @@ fn run(scenario: &Scenario, mnemonics: &'static [Mnemonic], whole: bool) -> Resu
     };
     let outcome = compare(&[first?, second?], multiplier, products)?;
     let passed = match scenario.expected {
-        Expected::Silent { .. } => outcome.leak.is_none() && outcome.products > 0,
+        Expected::Silent { .. } | Expected::SilentAtFirst { .. } => outcome.leak.is_none() && outcome.products > 0,
         Expected::Caught(expected) => outcome.leak.is_some_and(|(leak, _)| leak == expected),
     };
     let finding = match outcome.leak {
@@ -91,9 +93,10 @@ fn run(scenario: &Scenario, mnemonics: &'static [Mnemonic], whole: bool) -> Resu
         None => format!("{} products, no leak", outcome.products),
     };
     println!(
-        "{:6} {:24} {} steps, {finding}, {:.1} s",
+        "{:6} {:24} {} bits, {} steps, {finding}, {:.1} s",
         if passed { "ok" } else { "FAILED" },
         scenario.name,
+        scenario.bits,
         outcome.steps,
         start.elapsed().as_secs_f64()
     );

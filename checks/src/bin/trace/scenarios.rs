@@ -5,7 +5,7 @@ use std::hint::black_box;
 use paillier_checks::{Result, seeded};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{
-    Ciphertext, CiphertextVector, Encrypt, FixedFormat, FixedVector, PackedVector, Residue,
+    Ciphertext, CiphertextVector, Encrypt, FixedFormat, FixedVector, PackedVector, PublicKey, Residue,
     SecretKey, ShortExponent,
 };
 
@@ -16,103 +16,67 @@ use crate::tracee::Work;
 pub(crate) struct Secrets {
     pub(crate) key: SecretKey,
     pub(crate) seed: u64,
+    /// The same in both.
+    pub(crate) common_key: PublicKey,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Expected {
     /// No leak until the work ends, or has made this many products of vectors of this size.
-    Silent {
-        products: u64,
-        vector_bytes: usize,
-    },
+    Silent { products: u64, vector_bytes: usize },
+    /// As `Silent`, on 64 bytes. The work goes on with public weights that differ between two runs,
+    /// so it is never followed further.
+    SilentAtFirst { products: u64 },
     Caught(Leak),
 }
 
 pub(crate) struct Scenario {
     pub(crate) name: &'static str,
     pub(crate) bits: u32,
-    pub(crate) prepare: fn(Secrets) -> Result<Work>,
+    pub(crate) prepare: Prepare,
     pub(crate) expected: Expected,
 }
 
-const fn silent(products: u64, vector_bytes: usize) -> Expected {
-    Expected::Silent {
-        products,
-        vector_bytes,
-    }
-}
+type Prepare = fn(Secrets) -> Result<Work>;
 
-/// A batch of up to four numbers runs on 32-byte vectors, and IFMA has other tiles for long digits.
+const TO_THE_END: u64 = u64::MAX;
+
+/// IFMA has code of its own for one and for two numbers of each length. Three or four numbers run
+/// on 32-byte vectors.
 ///
-/// The limits take a decryption through its table and first windows, long digits through a product
+/// The limits take a decryption through its table and first windows, a long power through a product
 /// and a square, and table noise through its first rows.
-pub(crate) const SCENARIOS: [Scenario; 11] = [
-    Scenario {
-        name: "decryption, eight lanes",
-        bits: 1024,
-        prepare: decryption::<3>,
-        expected: silent(50_000, 64),
-    },
-    Scenario {
-        name: "small power, four lanes",
-        bits: 1024,
-        prepare: small_power,
-        expected: silent(u64::MAX, 32),
-    },
-    Scenario {
-        name: "long digits, eight lanes",
-        bits: 2048,
-        prepare: packing,
-        expected: silent(35_000, 64),
-    },
-    Scenario {
-        name: "long digits, four lanes",
-        bits: 2048,
-        prepare: small_power,
-        expected: silent(35_000, 32),
-    },
-    Scenario {
-        name: "table, eight lanes",
-        bits: 1024,
-        prepare: table_noise::<5>,
-        expected: silent(9_000, 64),
-    },
-    Scenario {
-        name: "table, four lanes",
-        bits: 1024,
-        prepare: table_noise::<2>,
-        expected: silent(9_000, 32),
-    },
-    Scenario {
-        name: "table, one value",
-        bits: 1024,
-        prepare: table_noise::<1>,
-        expected: silent(5_000, 32),
-    },
-    Scenario {
-        name: "buckets and conversion",
-        bits: 1024,
-        prepare: buckets,
-        expected: silent(u64::MAX, 64),
-    },
-    Scenario {
-        name: "control: dot_vartime",
-        bits: 1024,
-        prepare: leaky_weights,
-        expected: Expected::Caught(Leak::Branch),
-    },
-    Scenario {
-        name: "control: secret index",
-        bits: 1024,
-        prepare: leaky_index,
-        expected: Expected::Caught(Leak::Address),
-    },
-    Scenario {
-        name: "control: masked load",
-        bits: 1024,
-        prepare: leaky_mask,
-        expected: Expected::Caught(Leak::Mask),
-    },
-];
+pub(crate) fn scenarios() -> Vec<Scenario> {
+    let scenario = |name, bits, prepare: Prepare, expected| Scenario { name, bits, prepare, expected };
+    let silent = |products, vector_bytes| Expected::Silent { products, vector_bytes };
+    let control = |name, prepare, leak| scenario(name, 1024, prepare, Expected::Caught(leak));
+    let mut all = vec![
+        scenario("decryption, eight lanes", 1024, decryption::<3>, silent(40_000, 64)),
+        scenario("decryption, four lanes", 1024, decryption::<2>, silent(40_000, 32)),
+        scenario("decryption, two numbers", 1024, decryption::<1>, silent(20_000, 64)),
+        scenario("checked fold", 1024, checked_fold, Expected::SilentAtFirst { products: 20_000 }),
+        scenario("long digits, eight lanes", 2048, packing, silent(20_000, 64)),
+        scenario("table, eight lanes", 1024, table_noise::<5>, silent(9_000, 64)),
+        scenario("table, one value", 1024, table_noise::<1>, silent(5_000, 64)),
+        scenario("buckets and conversion", 1024, buckets, silent(TO_THE_END, 64)),
+        scenario("one number, whole power", 1024, small_power, silent(TO_THE_END, 64)),
+        scenario("one number, addition", 1024, addition, silent(TO_THE_END, 64)),
+    ];
+    for bits in [2048, 3072, 4096] {
+        // A product and a square take 18 multiplications for each vector and limb, or fewer.
+        let products = 20 * u64::from(bits / 50).pow(2) / 8;
+        all.push(scenario("one number", bits, small_power, silent(products * 3 / 2, 64)));
+        all.push(scenario("two numbers", bits, two_powers, silent(products * 3, 64)));
+    }
+    all.push(scenario("decryption, two numbers", 2048, decryption::<1>, silent(3_000, 64)));
+    all.push(scenario("decryption, two numbers", 3072, decryption::<1>, silent(7_000, 64)));
+    all.extend([
+        control("control: dot_vartime", leaky_weights, Leak::Branch),
+        control("control: secret index", leaky_index, Leak::Address),
+        control("control: masked load", leaky_mask, Leak::Mask),
+    ]);
+    all
+}
 
 impl Secrets {
     /// Zeros for seed 0, and otherwise random.
@@ -139,6 +103,22 @@ fn decryption<const N: usize>(secrets: Secrets) -> Result<Work> {
 fn small_power(secrets: Secrets) -> Result<Work> {
     let (ciphertexts, [scalar]) = (secrets.ciphertexts::<1>()?, secrets.values());
     work(move || ciphertexts[0].mul(scalar as u8))
+}
+
+fn addition(secrets: Secrets) -> Result<Work> {
+    let ciphertexts = secrets.ciphertexts::<2>()?;
+    work(move || ciphertexts[0].add(&ciphertexts[1]))
+}
+
+/// The exponent n is public, so both children use one key.
+fn two_powers(secrets: Secrets) -> Result<Work> {
+    let (mut rng, key) = (seeded(secrets.seed), secrets.common_key);
+    work(move || key.encrypt_batch(&[0; 2], &mut rng))
+}
+
+fn checked_fold(secrets: Secrets) -> Result<Work> {
+    let ciphertexts = secrets.ciphertexts::<11>()?;
+    work(move || secrets.key.decrypt_batch::<u64>(&ciphertexts))
 }
 
 fn packing(secrets: Secrets) -> Result<Work> {

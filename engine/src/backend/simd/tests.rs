@@ -254,7 +254,7 @@ strain_tests! {
         Spread<pulp::Scalar512b, 1>, Spread<pulp::Scalar512b, 2>;
 }
 
-/// The fullest column there can be, which no modulus and operands produce all at once: by plain
+/// The fullest column and carry there can be, which no modulus and operands produce all at once: by plain
 /// products as `spread` makes it, and from a diagonal and pairs as `stacked` does.
 #[test]
 fn the_fullest_column_of_doubles_is_exact() {
@@ -278,10 +278,19 @@ fn the_fullest_column_of_doubles_is_exact() {
             }
             let pairs = (products / 2) as i128 * (times(0, 1) + times(1, 0));
             for (column, expected) in [(plain, products as i128 * times(0, 0)), (paired, pairs)] {
-                let mut carry = doubles.splat(0);
-                let limb = first(doubles.settle(column, &mut carry));
-                assert_eq!(limb + first(carry), expected, "{} limbs", cut.limbs);
-                assert!(limb.abs() <= 1 << (cut.limb_bits - 1));
+                let (w, most) = (cut.limb_bits, largest_limb(cut.limb_bits) as i128);
+                let largest = (3 * cut.limbs as i128 * most * most) >> w;
+                for carried in [largest, -largest] {
+                    let mut carry = bytemuck::cast([(carried << w) as f64; 2]);
+                    let limb = first(doubles.settle(column, &mut carry));
+                    assert_eq!(
+                        limb + first(carry),
+                        expected + carried,
+                        "{} limbs",
+                        cut.limbs
+                    );
+                    assert!(limb.abs() <= 1 << (w - 1));
+                }
             }
         }
     }

@@ -120,7 +120,12 @@ impl FixedVector {
     /// # Errors
     /// Those of [`EncryptedFixed::decrypt`], inside [`Error::InBatch`](crate::Error::InBatch).
     pub fn decrypt(&self, key: &SecretKey) -> Result<Vec<Decimal>> {
-        let mantissas = self.decrypt_plaintexts(key)?;
+        key.public_key().check_same(self.key())?;
+        let (ciphertexts, bits) = (
+            self.ciphertexts.to_ciphertexts(),
+            self.format.bound().width(),
+        );
+        let mantissas: Vec<Integer> = key.decrypt_expecting(&ciphertexts, |_| Some(bits), Ok)?;
         indexed(
             mantissas
                 .iter()
@@ -248,12 +253,6 @@ impl FixedVector {
             ciphertexts: self.ciphertexts.shuffle(noise, rng)?,
             format: self.format.clone(),
         })
-    }
-
-    pub(in crate::encoding) fn decrypt_plaintexts(&self, key: &SecretKey) -> Result<Vec<Integer>> {
-        key.public_key().check_same(self.key())?;
-        let bits = self.format.bound().width();
-        key.decrypt_expecting(&self.ciphertexts.to_ciphertexts(), |_| Some(bits), Ok)
     }
 
     fn key(&self) -> &PublicKey {
