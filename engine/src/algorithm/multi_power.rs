@@ -72,10 +72,11 @@ impl Vector {
     ///
     /// Pippenger's method: sorts the elements by each digit, and multiplies those that agree.
     fn products_by_bit(&self, rows: &[impl AsRef<[Nat]>], bits: u32) -> Self {
-        let cost = |&w: &u32| bits.div_ceil(w) as usize * (self.len() + ((w as usize) << (w - 1)));
+        let cost = |&w: &u32| bits.div_ceil(w) as usize * (self.len() + (2 << w));
         let window = (1..=12).min_by_key(cost).unwrap_or(1);
         let steps = bits.div_ceil(window) as usize;
-        let mut by_digit = vec![Vec::new(); (rows.len() * steps) << window];
+        let bucket = |_| Vec::with_capacity((2 * self.len()) >> window);
+        let mut by_digit: Vec<_> = (0..(rows.len() * steps) << window).map(bucket).collect();
         for (row, buckets) in rows.iter().zip(by_digit.chunks_mut(steps << window)) {
             for (position, exponent) in row.as_ref().iter().enumerate() {
                 for step in 0..steps {
@@ -86,17 +87,33 @@ impl Vector {
                 }
             }
         }
-        // Bit b of an exponent is set in the buckets whose digit has bit b % window.
+        // Buckets that agree in the lower part of their digit go together, and so do those that
+        // agree in the upper. That takes each bucket twice, where going bit by bit would take it
+        // once for every bit that it has.
+        let (lower, upper) = (window / 2, window.div_ceil(2));
+        let part_at = |step: usize, is_upper: bool, part: usize| {
+            ((2 * step + usize::from(is_upper)) << upper) + part
+        };
+        let mut by_part = vec![Vec::new(); part_at(rows.len() * steps, false, 0)];
+        for bucket in (0..by_digit.len()).filter(|&bucket| !by_digit[bucket].is_empty()) {
+            let (step, digit) = (bucket >> window, bucket % (1 << window));
+            for (is_upper, part) in [(false, digit % (1 << lower)), (true, digit >> lower)] {
+                if part != 0 {
+                    by_part[part_at(step, is_upper, part)].push(bucket);
+                }
+            }
+        }
         let with_bit = |index: usize| {
-            let (row, bit) = (index / bits as usize, index % bits as usize);
-            let first = (row * steps + bit / window as usize) << window;
-            let digits = (0..1 << window).filter(|d| d >> (bit % window as usize) & 1 == 1);
-            let buckets = digits.map(|digit| first + digit);
-            buckets.filter(|&b| !by_digit[b].is_empty()).collect()
+            let (row, bit) = (index / bits as usize, (index % bits as usize) as u32);
+            let (step, place) = (row * steps + (bit / window) as usize, bit % window);
+            let shift = place.checked_sub(lower).unwrap_or(place);
+            let parts = (0..1 << upper).filter(|part| part >> shift & 1 == 1);
+            let parts = parts.map(|part| part_at(step, place >= lower, part));
+            parts.filter(|&at| !by_part[at].is_empty()).collect()
         };
         let by_bit = (0..rows.len() * bits as usize).map(with_bit).collect();
-        let buckets = self.list_products(by_digit);
-        buckets.list_products(by_bit)
+        let parts = self.list_products(by_digit).list_products(by_part);
+        parts.list_products(by_bit)
     }
 
     /// Joins `parts` and divides each entry by the product of all elements to the 2^`bits`.

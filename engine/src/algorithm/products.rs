@@ -1,11 +1,14 @@
 //! Products of many elements of a vector: of all, of listed ones, and by secret bucket.
 
 use super::{Vector, Worker, parallel};
-use crate::backend::LaneIndices;
+use crate::backend::{LaneIndices, MAX_LANES};
 use crate::buffer::Buffer;
 
 /// Factors that one lane multiplies in a round. Longer lists are spread over several lanes.
 const RUN: usize = 16;
+
+/// Uses of each element that repay a copy of it.
+const REUSE: usize = 4;
 
 impl Vector {
     /// The product of all elements, as a vector of one.
@@ -49,9 +52,21 @@ impl Vector {
         }
         // Lanes of one group then have about the same work.
         runs.sort_by_key(|(_, run)| std::cmp::Reverse(run.len()));
+        let copies = (factors >= REUSE * self.len()).then(|| Copies::new(self));
         let partial = Self::build(&self.ring, runs.len(), RUN, &|worker, items| {
-            let runs: Vec<_> = runs[items].iter().map(|&(_, run)| run).collect();
-            self.gather_products(worker, &runs)
+            let runs = &runs[items];
+            let at = |step| runs.iter().map(move |(_, run)| run.get(step).copied());
+            let gather = |group: &mut Buffer, step| match &copies {
+                Some(copies) => copies.gather(group, at(step)),
+                None => *group = self.gather(at(step)),
+            };
+            let (mut product, mut factors) = (self.ring.zeroed(1), self.ring.zeroed(1));
+            gather(&mut product, 0);
+            for step in 1..runs[0].1.len() {
+                gather(&mut factors, step);
+                worker.mul_assign(&mut product, &factors);
+            }
+            product
         });
         let mut remaining = vec![Vec::new(); lists.len()];
         for (position, &(owner, _)) in runs.iter().enumerate() {
@@ -75,6 +90,61 @@ impl Vector {
             groups.take(buckets).map(Buffer::copy_of).collect()
         });
         self.collapse(partial, buckets)
+    }
+}
+
+/// The limbs of each element side by side, and after them those of 1. In a group, every limb lies
+/// in a cache line of its own.
+struct Copies {
+    words: Buffer,
+    lanes: usize,
+    number_len: usize,
+}
+
+impl Copies {
+    fn new(vector: &Vector) -> Self {
+        let (ring, lanes) = (&vector.ring, vector.ring.lanes());
+        let (mut words, number_len) = (ring.zeroed(vector.groups.len() + 1), 2 * ring.shape.limbs);
+        let groups = vector.groups.iter().chain([&ring.one]);
+        let sources = groups.flat_map(|group| (0..lanes).map(move |lane| (group, lane)));
+        for (number, (group, lane)) in words.chunks_exact_mut(number_len).zip(sources) {
+            for (word, limb) in number.iter_mut().zip(group.chunks_exact(lanes)) {
+                *word = limb[lane];
+            }
+        }
+        Self {
+            words,
+            lanes,
+            number_len,
+        }
+    }
+
+    /// As [`Vector::gather`].
+    fn gather(&self, group: &mut [u64], indices: impl Iterator<Item = Option<usize>>) {
+        let one = &self.words[self.words.len() - self.number_len..];
+        let mut numbers = [one; MAX_LANES];
+        for (number, index) in numbers.iter_mut().zip(indices) {
+            *number = index.map_or(one, |index| &self.words[index * self.number_len..]);
+        }
+        match self.lanes {
+            1 => interleave::<1>(group, numbers),
+            2 => interleave::<2>(group, numbers),
+            4 => interleave::<4>(group, numbers),
+            _ => interleave::<MAX_LANES>(group, numbers),
+        }
+    }
+}
+
+/// With a constant number of lanes, a word takes one load and one store.
+fn interleave<const LANES: usize>(group: &mut [u64], mut numbers: [&[u64]; MAX_LANES]) {
+    let limbs = group.as_chunks_mut::<LANES>().0;
+    for number in &mut numbers {
+        *number = &number[..limbs.len()];
+    }
+    for at in 0..limbs.len() {
+        for lane in 0..LANES {
+            limbs[at][lane] = numbers[lane][at];
+        }
     }
 }
 

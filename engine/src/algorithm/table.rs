@@ -97,7 +97,9 @@ impl Worker<'_> {
     fn rows(&mut self, base: &[u64], inverse: &[u64], count: usize, window: u32) -> Vec<Buffer> {
         let (ring, digit) = (self.ring, self.ring.digit_len());
         let (m, entry_len) = (ring.modulus(0).value(), entry_len(ring));
-        let mut rows = vec![Buffer::zeroed(entry_len * BLOCK_ENTRIES.max(1 << window)); count];
+        let mut rows = (0..count)
+            .map(|_| Buffer::zeroed(entry_len * BLOCK_ENTRIES.max(1 << window)))
+            .collect::<Vec<_>>();
         // Outside Montgomery form, so that its product with a second digit is t itself.
         let mut divisor = Buffer::copy_of(&ring.plain_one[..digit]);
         let (mut quotient, mut t) = (Buffer::zeroed(digit), Nat::zero(m.len() + 1));

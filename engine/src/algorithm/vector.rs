@@ -86,36 +86,17 @@ impl Vector {
 
     /// A group of the elements at these public positions, with 1 for `None` and in spare lanes.
     pub(super) fn gather(&self, indices: impl IntoIterator<Item = Option<usize>>) -> Buffer {
-        let mut group = self.ring.zeroed(1);
-        self.gather_into(&mut group, indices);
-        group
-    }
-
-    fn gather_into(&self, group: &mut [u64], indices: impl IntoIterator<Item = Option<usize>>) {
-        let (lanes, mut indices) = (self.ring.lanes(), indices.into_iter());
-        for lane in 0..lanes {
-            let (source, from) = match indices.next().flatten() {
-                Some(index) => (self.group_at(index), index % lanes),
-                None => (&self.ring.one, 0),
-            };
-            for (limb, new) in group
-                .chunks_exact_mut(lanes)
-                .zip(source.chunks_exact(lanes))
-            {
-                limb[lane] = new[from];
+        let mut group = self.ring.one.clone();
+        let lanes = self.ring.lanes();
+        for (lane, index) in indices.into_iter().enumerate() {
+            if let Some(index) = index {
+                let source = self.group_at(index).chunks_exact(lanes);
+                for (limb, new) in group.chunks_exact_mut(lanes).zip(source) {
+                    limb[lane] = new[index % lanes];
+                }
             }
         }
-    }
-
-    /// In each lane, the product of the elements that its list names.
-    pub(super) fn gather_products(&self, worker: &mut Worker, lists: &[&[usize]]) -> Buffer {
-        let at = |step: usize| lists.iter().map(move |list| list.get(step).copied());
-        let (mut product, mut factors) = (self.gather(at(0)), self.ring.zeroed(1));
-        for step in 1..lists.iter().map(|list| list.len()).fold(0, usize::max) {
-            self.gather_into(&mut factors, at(step));
-            worker.mul_assign(&mut product, &factors);
-        }
-        product
+        group
     }
 
     /// The elementwise product with a vector of the same ring and length.

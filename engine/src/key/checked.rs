@@ -54,10 +54,10 @@ impl SecretKey {
         };
         let (found, unit) = self.decrypt_halves(1, &product).remove(0);
 
-        let len = words_for(bits + 1 + WEIGHT_BITS) + 1;
+        let len = words_for(bits + 1) + words_for(WEIGHT_BITS) + 1;
         let (mut sum, mut total_weight) = (Nat::zero(len), Nat::zero(len));
         for (raised, weight) in raised.iter().zip(weights) {
-            sum.add_assign_if(&raised.mul(weight), Choice::TRUE);
+            sum.add_product(raised.words(), weight.words());
             total_weight.add_assign_if(weight, Choice::TRUE);
         }
         let n = self.public_key().n();

@@ -29,7 +29,7 @@ impl Prime {
         let (lower, upper) = digits.high.words().split_at(p.len());
         let mut high = carry.resized(digits.high.len().max(2 * p.len()) + 1);
         for (words, cofactor) in [lower, upper].into_iter().zip(&self.cofactors) {
-            high.add_assign_if(&Nat::from_words(words).mul(cofactor), Choice::TRUE);
+            high.add_product(words, cofactor.words());
         }
         let high = p.reduce(&high);
         Digits { low, high }

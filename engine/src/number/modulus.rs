@@ -64,23 +64,27 @@ impl Modulus {
         self.value.len()
     }
 
-    /// Barrett division of `x`, of any length, k + 1 quotient words at a time.
     pub(crate) fn div_rem(&self, x: &Nat) -> (Nat, Nat) {
-        let k = self.len();
-        let mut rest = x.resized(x.len().max(k + 1));
-        let mut quotient = Nat::zero(rest.len() - k + 2);
-        let mut scratch = Nat::zero(2 * k + 5);
-        let mut end = rest.len();
+        let mut quotient = Nat::zero(x.len().max(self.len() + 1) - self.len() + 2);
+        let remainder = self.divide(x, quotient.words_mut());
+        (quotient, remainder)
+    }
+
+    /// Barrett division of `x`, of any length, k + 1 quotient words at a time. Returns the
+    /// remainder, and writes what fits of the quotient over the zeros in `quotient`.
+    fn divide(&self, x: &Nat, quotient: &mut [u64]) -> Nat {
+        let (k, mut end) = (self.len(), x.len().max(self.len() + 1));
+        let mut memory = x.resized(end + 2 * k + 5);
+        let (rest, scratch) = memory.words_mut().split_at_mut(end);
         loop {
             let start = end.saturating_sub(2 * k + 1);
-            let part = &mut rest.words_mut()[start..end];
-            let digits = self.divide_part(part, scratch.words_mut());
+            let digits = self.divide_part(&mut rest[start..end], scratch);
             // Below a remainder the quotient's top word is zero, so the parts do not overlap.
-            for (word, digit) in quotient.words_mut()[start..].iter_mut().zip(digits) {
+            for (word, digit) in quotient.iter_mut().skip(start).zip(digits) {
                 *word |= digit;
             }
             if start == 0 {
-                return (quotient, rest.resized(k));
+                return Nat::from_words(&rest[..k]);
             }
             end = start + k;
         }
@@ -114,7 +118,7 @@ impl Modulus {
     }
 
     pub(crate) fn reduce(&self, x: &Nat) -> Nat {
-        self.div_rem(x).1
+        self.divide(x, &mut [])
     }
 
     pub(crate) fn random(&self, rng: &mut dyn CryptoRng) -> Nat {

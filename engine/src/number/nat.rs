@@ -260,6 +260,21 @@ impl Nat {
         Self(self.0.concatenating_mul(&other.0))
     }
 
+    /// Adds a·b, which must have fewer words than this, modulo this length.
+    pub(crate) fn add_product(&mut self, a: &[u64], b: &[u64]) {
+        let mut overflow = false;
+        for (row, &factor) in a.iter().enumerate() {
+            let (words, mut carry) = (&mut self.words_mut()[row..=row + b.len()], 0);
+            for (word, &term) in words.iter_mut().zip(b) {
+                (*word, carry) = term.carrying_mul_add(factor, *word, carry);
+            }
+            (words[b.len()], overflow) = words[b.len()].carrying_add(carry, overflow);
+        }
+        for word in &mut self.words_mut()[a.len() + b.len()..] {
+            (*word, overflow) = word.carrying_add(0, overflow);
+        }
+    }
+
     /// Quotient and remainder, or `None` for a zero divisor.
     pub(crate) fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
         let divisor = Zeroizing::new(NonZero::new(divisor.0.clone()).into_option()?);

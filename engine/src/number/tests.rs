@@ -47,6 +47,14 @@ proptest! {
     }
 
     #[test]
+    fn a_product_is_added_with_all_its_carries(sum in words(12..13), a in words(0..6), b in words(1..7)) {
+        let [x, y, z] = [&a, &b, &sum].map(|words| big(&Nat::from_words(words)));
+        let mut sum = Nat::from_words(&sum);
+        sum.add_product(&a, &b);
+        prop_assert_eq!(big(&sum), (x * y + z) % (BigUint::from(1u8) << (64 * 12)));
+    }
+
+    #[test]
     fn integers_agree_with_the_reference(a in signed(), b in signed(), shift in 0..200u32) {
         let (x, y) = (integer(&a), integer(&b));
         let results = [(&x + &y, &a + &b), (&x - &y, &a - &b), (&x * &y, &a * &b), (&x << shift, &a << shift)];

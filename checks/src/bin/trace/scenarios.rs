@@ -66,11 +66,12 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         // A product and a square take 18 multiplications for each vector and limb, or fewer.
         let products = 20 * u64::from(bits / 50).pow(2) / 8;
         all.push(scenario("one number", bits, small_power, silent(products * 3 / 2, 64)));
-        all.push(scenario("two numbers", bits, two_powers, silent(products * 3, 64)));
+        all.push(scenario("two numbers", bits, powers::<2>, silent(products * 3, 64)));
     }
     all.push(scenario("decryption, two numbers", 2048, decryption::<1>, silent(3_000, 64)));
     all.push(scenario("decryption, two numbers", 3072, decryption::<1>, silent(7_000, 64)));
     all.extend([
+ scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -111,9 +112,9 @@ fn addition(secrets: Secrets) -> Result<Work> {
 }
 
 /// The exponent n is public, so both children use one key.
-fn two_powers(secrets: Secrets) -> Result<Work> {
+fn powers<const N: usize>(secrets: Secrets) -> Result<Work> {
     let (mut rng, key) = (seeded(secrets.seed), secrets.common_key);
-    work(move || key.encrypt_batch(&[0; 2], &mut rng))
+    work(move || key.encrypt_batch(&[0; N], &mut rng))
 }
 
 fn checked_fold(secrets: Secrets) -> Result<Work> {

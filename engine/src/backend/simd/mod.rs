@@ -1,6 +1,6 @@
 //! The `simd` backend.
 //!
-//! `stacked` holds a number in each word of a vector. `spread` and `rows` hold one or two numbers
+//! `stacked` and `plain` hold a number in each word of a vector. `spread` and `rows` hold one or two numbers
 //! across the words. `float` and `ifma` say how limbs are held and multiplied.
 
 mod float;
@@ -8,6 +8,8 @@ mod float;
 mod ifma;
 mod kernel;
 mod limbs;
+#[cfg(target_arch = "x86_64")]
+mod plain;
 mod product;
 #[cfg(target_arch = "x86_64")]
 mod rows;
@@ -65,15 +67,27 @@ const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
     simd_driver(name, stacked::<Float<S>>(), narrow)
 }
 
+/// Pairing limbs moves half the work off the multiplier, but adds work on every limb. With two
+/// multipliers that does not pay for the primes of keys under 3600 bits.
+#[cfg(target_arch = "x86_64")]
+fn ifma_batch<S: ifma::Width>(moduli: &[crate::number::Modulus]) -> Box<dyn super::Kernel> {
+    let short = moduli.iter().all(|m| (400..1800).contains(&m.bits()));
+    if short && ifma::has_two_multipliers() {
+        kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, plain::Plain<_>>>(moduli)
+    } else {
+        stacked::<ifma::Ifma<S, 51>>()(moduli)
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
 const IFMA: Driver = {
     use pulp::x86::{V3, V4};
     const NARROW: [Build; 3] = [
         kernel::build::<_, rows::Rows<1>>,
         kernel::build::<_, rows::Rows<2>>,
-        stacked::<ifma::Ifma<V3, 51>>(),
+        ifma_batch::<V3>,
     ];
-    simd_driver("avx512ifma", stacked::<ifma::Ifma<V4, 51>>(), &NARROW)
+    simd_driver("avx512ifma", ifma_batch::<V4>, &NARROW)
 };
 
 /// The kernels that this CPU can run, fastest first.

@@ -29,16 +29,25 @@ pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
 /// REDC of one digit.
 pub(super) trait Reduce<L: Limbs>: Send + Sync + 'static {
     const LANES: usize;
+    /// A digit has a multiple of this many limbs.
+    const STEP: usize = size_of::<Vector<L>>() / 8 / Self::LANES;
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self;
     fn mark_secret(&self);
 
     /// The vectors of `work`, which starts with q, for a digit of `len`.
-    fn work_len(len: usize) -> usize;
+    fn work_len(len: usize) -> usize {
+        len
+    }
 
     /// The vectors of scratch that `prepare` needs for a digit of `len`.
-    fn prepared_len(len: usize) -> usize;
-    fn prepare<'a>(&self, digit: Digit<'a, L>, scratch: &'a mut [Vector<L>]) -> Digit<'a, L>;
+    fn prepared_len(_len: usize) -> usize {
+        0
+    }
+
+    fn prepare<'a>(&self, digit: Digit<'a, L>, _scratch: &'a mut [Vector<L>]) -> Digit<'a, L> {
+        digit
+    }
 
     /// `z = (t + q·m) / R`, where t is the sum of the products. If `carried`, the q that the
     /// digit below left is first taken from t.
@@ -66,7 +75,7 @@ impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
     const LANES: usize = R::LANES;
 
     fn cut(bits: u32) -> Cut {
-        L::cut(bits, size_of::<Vector<L>>() / 8 / R::LANES)
+        L::cut(bits, R::STEP)
     }
 
     fn new(limbs: L, _: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self {

@@ -75,10 +75,6 @@ impl<L: Limbs, const N: usize> Reduce<L> for Spread<L, N> {
         }
     }
 
-    fn work_len(len: usize) -> usize {
-        len
-    }
-
     fn prepared_len(len: usize) -> usize {
         len + 2
     }

@@ -274,14 +274,6 @@ impl<L: Limbs> Reduce<L> for Stacked<L> {
         3 * len
     }
 
-    fn prepared_len(_: usize) -> usize {
-        0
-    }
-
-    fn prepare<'a>(&self, digit: Digit<'a, L>, _: &'a mut [Vector<L>]) -> Digit<'a, L> {
-        digit
-    }
-
     fn products<const PAIRS: usize>(
         &self,
         z: &mut [Vector<L>],

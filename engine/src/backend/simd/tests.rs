@@ -243,6 +243,9 @@ strain_tests! {
     #[cfg(target_arch = "x86_64")]
     ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>, Rows<1>, Rows<2>;
     #[cfg(target_arch = "x86_64")]
+    plain_ifma_is_exact_under_strain:
+        ByDigit<_, plain::Plain<Ifma<V4, 52>>>, ByDigit<_, plain::Plain<Ifma<V3, 52>>>;
+    #[cfg(target_arch = "x86_64")]
     avx512_is_exact_under_strain: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
     #[cfg(target_arch = "x86_64")]
     avx2_is_exact_under_strain: Stacked<Float<V3>>, Spread<V3, 1>, Spread<V3, 2>;
