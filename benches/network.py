@@ -43,14 +43,8 @@ class Case:
     values: int
 
 
-GROWTH = [Case("keyed", 10, values) for values in (2_500, 5_000, 10_000, 20_000)]
-CASES = [
-    Case("keyed", 96, 96),
-    Case("paper", 96, 96),
-    Case("keyed", 1_000, 1_000),
-    *GROWTH,
-    Case("paper", 10, 10_000),
-]
+LARGEST = Case("keyed", 10, 20_000)
+CASES = [Case("paper", 96, 96), Case("keyed", 1_000, 1_000), Case("keyed", 10, 5_000), LARGEST]
 
 
 @dataclass(frozen=True)
@@ -189,10 +183,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def broadcast_bytes(case: Case) -> int:
-    return 2 * CIPHERTEXT_BYTES * case.values + TICKET_BYTES[case.variant] * case.players
-
-
 def session_row(case: Case, result: Result) -> list[str]:
     return [
         case.variant,
@@ -207,36 +197,12 @@ def session_row(case: Case, result: Result) -> list[str]:
     ]
 
 
-def growth_row(small: Case, large: Case, results: dict[Case, Result]) -> list[str]:
-    added, before, after = large.values - small.values, results[small], results[large]
-    cpu = after.provider_cpu_seconds - before.provider_cpu_seconds
-    memory = after.provider_peak_bytes - before.provider_peak_bytes
-    step = f"{small.values:,} to {large.values:,}"
-    return [step, f"{figure(1000 * cpu / added)} ms", scaled(memory / added, "B")]
-
-
-def bandwidth_row(values: int, players: int, seconds_per_value: float) -> list[str]:
-    keyed = players * broadcast_bytes(Case("keyed", players, values))
-    paper = players * broadcast_bytes(Case("paper", players, values))
-    return [
-        f"{values:,}",
-        f"{players:,}",
-        scaled(keyed / players, "B"),
-        scaled(keyed, "B"),
-        scaled(paper, "B"),
-        f"{figure(8 * keyed / GIGABIT)} s",
-        f"{figure(seconds_per_value * values)} s",
-        scaled(8 * keyed / (seconds_per_value * values), "bit/s"),
-    ]
-
-
 def section(results: dict[Case, Result]) -> str:
     cores = len(os.sched_getaffinity(0))
     cpuinfo = Path("/proc/cpuinfo").read_text().splitlines()
     models = [line for line in cpuinfo if "model name" in line]
     cpu = models[0].partition(": ")[2] if models else os.uname().machine
-    largest = GROWTH[-1]
-    seconds_per_value = results[largest].provider_cpu_seconds / largest.values / cores
+    seconds_per_value = results[LARGEST].provider_cpu_seconds / LARGEST.values / cores
     break_even = GIGABIT * seconds_per_value / (8 * 2 * CIPHERTEXT_BYTES)
 
     sessions = table(
@@ -244,47 +210,18 @@ def section(results: dict[Case, Result]) -> str:
         + ["Player CPU", "Player sends", "Player receives"],
         (session_row(case, result) for case, result in results.items()),
     )
-    growth = table(
-        ["Values", "CPU per added value", "Memory per added value"],
-        (growth_row(small, large, results) for small, large in zip(GROWTH, GROWTH[1:])),
-    )
-    bandwidth = table(
-        ["Values", "Players", "One broadcast", "Provider sends, keyed", "Provider sends, paper"]
-        + ["At 1 Gbit/s", "Provider computes", "Bandwidth is the limit below"],
-        (
-            bandwidth_row(values, players, seconds_per_value)
-            for values in (10_000, 100_000)
-            for players in (10, 100, 1_000, 10_000)
-        ),
-    )
     return f"""\
 ## Over the network
 
-`python3 benches/network.py` measures `paillier serve` with one `paillier join --threads 1` process
-per player, over TLS on loopback, with {KEY_BITS}-bit keys and synthetic values. Each row is one
-run whose output was checked. All parties share {cores} cores ({cpu}).
-The wall time, from the first `join` to the provider's exit, therefore covers everyone's work on
-those cores. CPU times include start-up, key checks and precomputation; a player's is the median.
-Bytes are one player's on the wire, with TLS, HTTP and status requests.
+`python3 benches/network.py` runs `paillier serve` and one `paillier join --threads 1` for each player, over
+TLS on loopback, on {cores} shared cores ({cpu}). Each row is one checked run, with {KEY_BITS}-bit keys. CPU times
+include start-up and precomputation, a player's is the median, and bytes are those on the wire.
 
 {sessions}
 
-The provider's cost of each further value, keyed, with 10 players:
-
-{growth}
-
-### Where bandwidth becomes the limit
-
-This table is calculated, not measured. Every player downloads the whole broadcast:
-{2 * CIPHERTEXT_BYTES:,} bytes per value, and per player a ticket of {TICKET_BYTES["keyed"]} bytes \
-(keyed) or {TICKET_BYTES["paper"]} (paper).
-The provider's traffic therefore grows with players × values, and its arithmetic only with values.
-Its computing time is scaled from the run with {largest.values:,} values, on {cores} cores. The last
-column is the speed of the provider's link at which sending (keyed) takes as long as computing.
-
-{bandwidth}
-
-At either size, a provider on 1 Gbit/s is limited by bandwidth from about {break_even:,.0f} players.
+Every player downloads {2 * CIPHERTEXT_BYTES:,} bytes a value, and for each player {TICKET_BYTES["keyed"]} (keyed) or \
+{TICKET_BYTES["paper"]} (paper). So the provider's traffic
+grows with players × values. By calculation from the last row, 1 Gbit/s is its limit from about {break_even:,.0f} players.
 """
 
 

@@ -42,7 +42,7 @@ def main() -> None:
         results = Results(**{name: json.loads(path.read_text()) for name, path in saved.items()})
         plots.draw(results)
         report.rewrite(results)
-        print(report.targets(results))
+        print(report.expectations(results))
         print("Rewrote docs/performance.md, its plots and README.md", file=sys.stderr)
 
 

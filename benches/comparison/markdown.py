@@ -26,10 +26,6 @@ def megabytes(count: float) -> str:
     return f"{count / 1e6:.1f} MB"
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """A column whose heading starts with `>` is aligned to the right."""
     headings = [column.removeprefix(">") for column in columns]

@@ -70,24 +70,23 @@ def by_baseline(pairs: Sequence[Pair]) -> list[tuple[Side, list[Pair]]]:
     return [(side, [pair for pair in pairs if pair.baseline == side]) for side in baselines]
 
 
-def shuffle_side(protocol: str, players: int, kernel: str = "") -> Side:
-    return Side(f"shuffle/{players}/{protocol}", kernel, cores=2)
+def shuffle_side(protocol: str, players: int) -> Side:
+    return Side(f"shuffle/{players}/{protocol}", cores=2)
 
 
 def shuffles(workers: Workers) -> dict[str, Any]:
     """Whole runs on two cores. Ours run before and after each of the naive shuffle's."""
     runs: dict[str, list[dict[str, float]]] = defaultdict(list)
 
-    def run(protocol: str, players: int, kernel: str = "") -> None:
-        side = shuffle_side(protocol, players, kernel)
+    def run(protocol: str, players: int) -> None:
+        side = shuffle_side(protocol, players)
         timing = asdict(workers.run(side, 1))
         runs[str(side)].append({name: players * seconds for name, seconds in timing.items()})
 
-    kernels = ["", *workers.other_kernels()]
     progress(f"Shuffling {plan.TARGET_PLAYERS} values, beside the naive shuffle")
     for index in range(NAIVE_RUNS + 1):
-        for kernel in ["", *kernels, ""]:
-            run("paper", plan.TARGET_PLAYERS, kernel)
+        for _ in range(SMALL_SHUFFLE_RUNS):
+            run("paper", plan.TARGET_PLAYERS)
         if index < NAIVE_RUNS:
             run("naive-gmp", plan.TARGET_PLAYERS)
 

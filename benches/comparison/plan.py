@@ -1,4 +1,4 @@
-"""What is compared with what, and the targets."""
+"""What is compared with what."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,10 +38,6 @@ def batch(work: str, bits: int = 2048) -> Pair:
     return against_gmp(case(work, "simd-batch", bits))
 
 
-def openssl(work: str, bits: int) -> Pair:
-    return against_gmp(case(work, "openssl", bits))
-
-
 def vector(work: str, contender: str = "simd-vector") -> Pair:
     return Pair(case(work, contender), case(work, "plain-gmp-loop"))
 
@@ -52,103 +48,61 @@ def threads(work: str) -> Pair:
 
 
 @dataclass(frozen=True)
-class Target:
+class Row:
     work: str
-    baseline: str
-    ratio: float
     pair: Pair
-    # Whether it is also measured on the other kernels.
-    per_kernel: bool = True
+    # For the README: the work that the peers do for the same result, and whether in a batch.
+    headline: tuple[str, bool] | None = None
 
 
-GMP, LOOP, POW = "plain GMP", "plain GMP loop", "crypto-bigint `pow`"
+def single(work: str) -> Pair:
+    return against_gmp(case(work, "simd"))
 
-BATCH_DECRYPTION = Target("Batch decryption", GMP, 3.3, batch("decrypt"))
-BATCH_ENCRYPTION = Target("Batch encryption, no table", GMP, 3, batch("encrypt"))
-TABLE_ENCRYPTION = Target("Batch encryption, uniform table", GMP, 10, batch("encrypt-table"))
-OWNER_ENCRYPTION = Target(
-    "Batch encryption by the key's owner, table", GMP, 25, batch("encrypt-owner-table")
-)
-POOL_ENCRYPTION = Target(
-    "Encryption from a filled pool", GMP, 500, against_gmp(case("encrypt-pool", "simd"))
-)
-DOT_PRODUCT = Target(
-    "Dot product, 1,000 signed 64-bit weights, `_vartime`",
-    LOOP,
-    10,
-    vector("dot", "simd-vector-vartime"),
-)
 
-TARGETS = (
-    BATCH_DECRYPTION,
-    BATCH_ENCRYPTION,
-    Target(
-        "One decryption alone",
-        "OpenSSL's two powers",
-        1,
-        Pair(case("decrypt", "simd"), case("decrypt", "openssl")),
-    ),
-    TABLE_ENCRYPTION,
-    OWNER_ENCRYPTION,
-    Target(
-        "Batch encryption, short exponent",
-        "HEU ZPaillier",
-        2,
-        Pair(case("encrypt-short", "simd-batch"), python_case("encrypt", "heu-zpaillier")),
-    ),
+POOL_ENCRYPTION = Row("Encrypt one value from a filled pool", single("encrypt-pool"))
+
+ROWS = (
+    Row("Encrypt a batch", batch("encrypt"), ("encrypt", True)),
+    Row("Encrypt a batch, with a table", batch("encrypt-table"), ("encrypt", True)),
+    Row("Encrypt a batch as the key's owner, with a table", batch("encrypt-owner-table")),
+    Row("Encrypt a batch, short exponent", batch("encrypt-short")),
+    Row("Encrypt one value", single("encrypt"), ("encrypt", False)),
+    Row("Encrypt one value, with a table", single("encrypt-table")),
     POOL_ENCRYPTION,
-    Target(
-        "A player's step 2.5, per ticket of 96",
-        "plain GMP decryption",
-        18,
-        Pair(Side("step-2.5-open-tickets/96/paper"), case("decrypt", "plain-gmp")),
-    ),
-    Target("Vector addition", LOOP, 3, vector("add")),
-    Target("Vector sum", LOOP, 3, vector("sum")),
-    Target("Vector times 64-bit scalars", LOOP, 2.5, vector("mul")),
-    DOT_PRODUCT,
-    Target(
-        "Packed encryption of 32-bit values, no table",
-        GMP,
-        100,
-        against_gmp(case("encrypt-packed", "simd")),
-    ),
-    Target(
-        "Packed decryption of 32-bit values", GMP, 100, against_gmp(case("decrypt-packed", "simd"))
-    ),
-    Target("`gmp` backend, encryption", GMP, 1.2, against_gmp(case("encrypt", "gmp")), False),
-    Target("`gmp` backend, decryption", GMP, 1.2, against_gmp(case("decrypt", "gmp")), False),
-    Target(
-        "`ct` backend, encryption",
-        POW,
-        1.2,
-        Pair(case("encrypt", "ct"), case("encrypt", "crypto-bigint")),
-        False,
-    ),
-    Target(
-        "`ct` backend, decryption",
-        POW,
-        1.2,
-        Pair(case("decrypt", "ct"), case("decrypt", "crypto-bigint")),
-        False,
-    ),
-    Target("Two threads, batch encryption", "one thread", 1.8, threads("encrypt"), False),
-    Target(
-        "Two threads, batch encryption with a table",
-        "one thread",
-        1.8,
-        threads("encrypt-table"),
-        False,
-    ),
-    Target("Two threads, batch decryption", "one thread", 1.8, threads("decrypt"), False),
+    Row("Decrypt a batch of any size of value", batch("decrypt"), ("decrypt", True)),
+    Row("Decrypt 2,000 values of 64 bits", batch("decrypt-small"), ("decrypt", True)),
+    Row("Decrypt one value", single("decrypt"), ("decrypt", False)),
+    Row("Encrypt 32-bit values, packed", single("encrypt-packed")),
+    Row("Decrypt 32-bit values, packed", single("decrypt-packed")),
+    Row("Add two ciphertexts", single("add")),
+    Row("Add two vectors", vector("add")),
+    Row("Multiply one ciphertext by 64 bits", vector("mul", "simd")),
+    Row("Multiply a vector by 64-bit scalars", vector("mul")),
+    Row("Dot product, 1,000 weights of 64 bits, `_vartime`", vector("dot", "simd-vector-vartime")),
 )
+THREADS = {work: threads(work) for work in ("encrypt", "encrypt-table", "decrypt")}
+
+
+def rivals(row: Row, kernel: str, kernels: Sequence[str]) -> dict[str, Pair]:
+    """The row beside each peer that may be the fastest on a CPU whose best kernel is `kernel`."""
+    if not row.headline:
+        return {}
+    work, in_batch = row.headline
+    sides = {"GMP": case(work, "plain-gmp"), "OpenSSL": case(work, "openssl")}
+    if in_batch and not kernel and has_ifma(kernels):
+        sides["crypto_mb"] = python_case(work, "crypto-mb")
+    return {name: Pair(row.pair.ours, side).on(kernel) for name, side in sides.items()}
+
+
+def has_ifma(other_kernels: Sequence[str]) -> bool:
+    """Only `avx512ifma` is preferred to `avx512`."""
+    return "avx512" in other_kernels
+
 
 LARGER_KEYS = (3072, 4096)
-LARGER_KEY_SHARE = 0.85
 
-SHUFFLE_PLAYERS = (16, 32, 64, 96, 256, 512)
+SHUFFLE_PLAYERS = (16, 32, 96, 256, 512)
 TARGET_PLAYERS = 96
-SHUFFLE_TARGETS = {"elapsed": 8, "critical_path": 25}
 PROTOCOLS = {
     "paper": "SHUFFLE",
     "keyed": "SHUFFLE, keyed",
@@ -158,8 +112,6 @@ PROTOCOLS = {
 }
 
 LONG_BATCHES = (10_000, 100_000)
-LONG_BATCH_TOLERANCE = 0.10
-TABLE_BYTES_LIMIT = 32e6
 
 
 @dataclass(frozen=True)
@@ -192,29 +144,22 @@ def python_peer(name: str, constant_time: str, contender: str, short_exponent: b
 
 
 def peers(kernels: Sequence[str]) -> list[Peer]:
-    """The engine's rows, with a batch on the last of the other `kernels`, and then the peers."""
+    """The engine's rows, and then the peers that a CPU with these other `kernels` can run."""
     every, powers = "encrypt encrypt-owner decrypt add", "encrypt decrypt"
     in_batches = replace(
         rust_peer("`simd`, batch", "yes", "simd-batch", "encrypt encrypt-owner decrypt", ours=True),
         add=case("add", "simd-vector"),
     )
-    narrowest = [
-        Peer(
-            f"`simd`, batch, `{kernel}`",
-            "yes",
-            *(s and replace(s, kernel=kernel) for s in in_batches.sides()),
-            ours=True,
-        )
-        for kernel in kernels[-1:]
-    ]
+    mb = {work: python_case(work, "crypto-mb") for work in ("encrypt", "decrypt")}
+    on_ifma = [Peer("Intel crypto_mb, powers alone", "yes", **mb)] if has_ifma(kernels) else []
     tables = (case(work, "simd-batch") for work in ("encrypt-table", "encrypt-owner-table"))
     return [
         Peer("`simd`, batch, table", "yes", *tables, ours=True),
         in_batches,
-        *narrowest,
         rust_peer("`simd`, one at a time", "yes", "simd", every, ours=True),
         rust_peer("`gmp`", "yes", "gmp", every, ours=True),
         rust_peer("`ct`", "yes", "ct", every, ours=True),
+        *on_ifma,
         rust_peer("OpenSSL, powers alone", "yes", "openssl", powers),
         rust_peer("crypto-bigint, powers alone", "yes", "crypto-bigint", powers),
         rust_peer("kzen-paillier", "no", "kzen-paillier", every),
@@ -260,10 +205,11 @@ def build(table: Table) -> Pair:
 def quick_pairs(kernels: Sequence[str]) -> list[Pair]:
     """Those that are measured in every pass."""
     works = ("encrypt", "decrypt")
-    on_each = [target.pair for target in TARGETS if target.per_kernel]
+    on_each = [row.pair for row in ROWS]
     on_each += [batch(work, bits) for work in works for bits in LARGER_KEYS]
-    pairs = [target.pair for target in TARGETS] + [FILL_POOL]
-    pairs += [pair.on(kernel) for pair in on_each for kernel in ("", *kernels)]
-    pairs += [openssl(work, bits) for work in works for bits in LARGER_KEYS]
+    pairs = [*THREADS.values(), FILL_POOL, batch("encrypt-owner")]
+    for kernel in ("", *kernels):
+        pairs += [pair.on(kernel) for pair in on_each]
+        pairs += [pair for row in ROWS for pair in rivals(row, kernel, kernels).values()]
     pairs += [against_gmp(side) for peer in peers(kernels) for side in peer.sides() if side]
     return list(dict.fromkeys(pairs))

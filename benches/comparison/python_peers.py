@@ -14,12 +14,13 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import crypto_mb
 import heu
 import paillier as pypaillier
 import phe
 
 BITS = 2048
-PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier")
+PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ def peer(name: str) -> Peer:
 def prepare(case: str) -> tuple[Callable[[], object], int]:
     """One round of `work/2048/peer`, and the values in it."""
     work, _, name = case.split("/")
+    if name == "crypto-mb":
+        _, secret = phe.generate_paillier_keypair(n_length=BITS)
+        return crypto_mb.prepare(work, secret.p, secret.q)
     library = peer(name)
     values = [secrets.randbits(63) for _ in range(library.batch)]
     ciphertexts = library.encrypt(values)

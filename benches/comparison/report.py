@@ -4,18 +4,15 @@ import textwrap
 from statistics import median, quantiles
 
 from . import plan
-from .markdown import duration, megabytes, number, replace_blocks, table, times, verdict
+from .markdown import duration, megabytes, number, replace_blocks, table, times
 from .results import Comparison, Results
 from .workers import ROOT
 
-SHUFFLE_ROWS = {
-    "elapsed": f"Shuffle of {plan.TARGET_PLAYERS} players, all parties, two cores",
-    "critical_path": "That shuffle's critical path",
-}
+CLOCKS = ("elapsed", "critical_path")
 
 
 def rewrite(results: Results) -> None:
-    blocks = (machine, targets, kernels, sizes, peers, preparation, batches, shuffle)
+    blocks = (machine, expectations, peers, preparation, scaling, shuffle)
     page = {block.__name__: block(results) for block in blocks}
     replace_blocks(ROOT / "docs" / "performance.md", page)
     replace_blocks(ROOT / "README.md", {"figures": headline(results)})
@@ -29,100 +26,34 @@ def machine(results: Results) -> str:
     described = results.machine
     versions = ", ".join(f"{name} {version}" for name, version in described["versions"].items())
     low, *_, high = quantiles(results.baseline_times("encrypt/2048/plain-gmp"), n=20)
+    return paragraph(
+        f"Measured on {described['cpu']}, {described['cores']} cores, {described['system']}, with "
+        f"{versions}. Over {results.rounds['passes']} passes, nine in ten of plain GMP's "
+        f"encryptions took {duration(low)} to {duration(high)}."
+    )
+
+
+def figures(result: Comparison) -> str:
+    return f"{duration(result.ours)}, {times(result.ratio)}"
+
+
+def expectations(results: Results) -> str:
+    pairs = [(row.work, row.pair) for row in plan.ROWS]
+    pairs += [
+        (f"{work.title()} a batch, {bits}-bit key", plan.batch(work, bits))
+        for work in ("encrypt", "decrypt")
+        for bits in plan.LARGER_KEYS
+    ]
     rows = [
-        ("CPU", f"{described['cpu']}, {described['cores']} cores, {described['system']}"),
-        ("Kernel", f"`{described['kernel']}`"),
-        ("Versions", versions),
-        ("Passes", str(results.rounds["passes"])),
-        (
-            "Noise",
-            f"nine in ten of plain GMP's encryptions took {duration(low)} to {duration(high)}",
-        ),
+        (work, *(figures(results.compare(pair.on(kernel))) for kernel in results.kernels))
+        for work, pair in pairs
     ]
-    return table(["Measured on", ""], rows)
-
-
-def goals(results: Results, kernel: str) -> list[tuple[str, str, float, Comparison]]:
-    """Work, baseline, target and result, for each target that was measured on `kernel`."""
-    rows = [
-        (target.work, target.baseline, target.ratio, results.compare(target.pair.on(kernel)))
-        for target in plan.TARGETS
-        if target.per_kernel or not kernel
-    ]
-    return rows + [
-        (SHUFFLE_ROWS[clock], "naive SHUFFLE", ratio, results.compare_shuffle(clock, kernel))
-        for clock, ratio in plan.SHUFFLE_TARGETS.items()
-    ]
-
-
-def targets(results: Results) -> str:
-    columns = ["Work", ">Ours", "Baseline", ">Its time", ">Ratio", ">Quartiles", ">Target", ""]
-    rows = [
-        (
-            work,
-            duration(result.ours),
-            baseline,
-            duration(result.baseline),
-            times(result.ratio),
-            f"{number(result.low)}–{number(result.high)}",
-            f"{target:g}×",
-            verdict(result.ratio >= target),
-        )
-        for work, baseline, target, result in goals(results, "")
-    ]
-    return table(columns, rows)
-
-
-def kernels(results: Results) -> str:
-    if not results.other_kernels:
-        return "This CPU runs no other kernel."
-
-    def cell(result: Comparison, target: float) -> str:
-        mark = "" if result.ratio >= target else f", {verdict(False)}"
-        return f"{duration(result.ours)}, {times(result.ratio)}{mark}"
-
-    rows = [
-        (
-            row[0][0],
-            row[0][1],
-            f"{row[0][2]:g}×",
-            *(cell(result, target) for *_, target, result in row),
-        )
-        for row in zip(*(goals(results, kernel) for kernel in results.other_kernels))
-    ]
-    return table(["Work", "Baseline", ">Target", *(f">`{k}`" for k in results.other_kernels)], rows)
-
-
-def sizes(results: Results) -> str:
-    rows = []
-    for kernel in results.kernels:
-        for work in ("decrypt", "encrypt"):
-            at_2048 = results.compare(plan.batch(work).on(kernel)).ratio
-            for bits in plan.LARGER_KEYS:
-                result = results.compare(plan.batch(work, bits).on(kernel))
-                share = result.ratio / at_2048
-                rows.append((
-                    f"`{results.kernel_name(kernel)}`",
-                    f"Batch {work}ion",
-                    str(bits),
-                    duration(result.ours),
-                    duration(result.baseline),
-                    duration(results.compare(plan.openssl(work, bits)).ours),
-                    times(result.ratio),
-                    f"{share:.0%}",
-                    f"{plan.LARGER_KEY_SHARE:.0%}",
-                    verdict(share >= plan.LARGER_KEY_SHARE),
-                ))  # fmt: skip
-    columns = ["Kernel", "Work", ">Bits", ">Ours", ">Plain GMP", ">OpenSSL", ">Ratio to GMP"]
-    return table([*columns, ">Of that at 2048", ">Target", ""], rows)
+    return table(["Work", *(f">`{results.kernel_name(k)}`" for k in results.kernels)], rows)
 
 
 def peers(results: Results) -> str:
     def cell(side: plan.Side | None) -> str:
-        if side is None:
-            return ""
-        result = results.compare(plan.against_gmp(side))
-        return f"{duration(result.ours)}, {times(result.ratio)}"
+        return figures(results.compare(plan.against_gmp(side))) if side else ""
 
     def gmp(work: str) -> str:
         return duration(results.quiet_time(f"{work}/2048/plain-gmp"))
@@ -157,22 +88,10 @@ def preparation(results: Results) -> str:
         rows.append((
             source.name,
             duration(results.compare(plan.build(source)).ours),
-            duration(results.compare(before).ours),
-            duration(results.compare(after).ours),
             f"{number(cost(plan.build(source)) / saving)} values" if saving > 0 else "never",
             megabytes(size),
-            f"{plan.TABLE_BYTES_LIMIT / 1e6:g} MB",
-            verdict(size <= plan.TABLE_BYTES_LIMIT),
         ))  # fmt: skip
-    columns = ["Source", ">To build", ">A value without it", ">With it", ">Pays after", ">Memory"]
-    held = batch_growth(results, "hold") / (max(plan.LONG_BATCHES) - min(plan.LONG_BATCHES))
-    pool = paragraph(
-        f"A pool moves the cost ahead and does not lower it. Filling one without a table takes "
-        f"{duration(results.compare(plan.FILL_POOL).ours)} a value, and encrypting from it "
-        f"{duration(results.compare(plan.POOL_ENCRYPTION.pair).ours)}. Each value in stock is "
-        f"held as a ciphertext, which takes about {round(held, -1):.0f} bytes."
-    )
-    return f"{table([*columns, '>Limit', ''], rows)}\n\n{pool}"
+    return table(["Source", ">To build", ">Pays after", ">Memory"], rows)
 
 
 def long_batch(results: Results, work: str, figure: str) -> list[float]:
@@ -185,38 +104,26 @@ def batch_growth(results: Results, work: str) -> float:
     return long - short
 
 
-def batches(results: Results) -> str:
-    tolerance, held = plan.LONG_BATCH_TOLERANCE, batch_growth(results, "hold")
-    rows = []
-    for work, name in [("encrypt", "Encryption with a table"), ("decrypt", "Decryption")]:
-        short, long = long_batch(results, work, "seconds")
-        change = long / short - 1
-        met = verdict(abs(change) <= tolerance)
-        rows.append(
-            (
-                f"{name}, time per value",
-                duration(short),
-                duration(long),
-                f"{change:+.1%}",
-                f"±{tolerance:.0%}",
-                met,
-            )
-        )
-        growth = batch_growth(results, work)
-        rows.append((
-            f"{name}, peak memory",
-            *map(megabytes, long_batch(results, work, "bytes")),
-            f"+{megabytes(growth)}",
-            f"+{megabytes(held)}, within {tolerance:.0%}",
-            verdict(growth <= held * (1 + tolerance)),
-        ))  # fmt: skip
-    lengths = (f">{count:,} values" for count in plan.LONG_BATCHES)
-    return table(["Work", *lengths, ">Change", ">Target", ""], rows)
+def scaling(results: Results) -> str:
+    fewest, most = plan.LONG_BATCHES
+    two = [times(results.compare(pair).ratio) for pair in plan.THREADS.values()]
+    works = ("encrypt", "decrypt")
+    lengths = (long_batch(results, work, "seconds") for work in works)
+    changes = [f"{long / short - 1:+.0%}" for short, long in lengths]
+    held, *grown = (batch_growth(results, work) / (most - fewest) for work in ("hold", *works))
+    return paragraph(
+        f"Two threads against one: {two[0]} for encryption, {two[1]} with a table, {two[2]} for "
+        f"decryption. From {fewest:,} to {most:,} values in one call, the time per value changes by "
+        f"{changes[0]} for encryption with a table and {changes[1]} for decryption of 64-bit values. "
+        f"Memory grows by {max(grown):.0f} bytes a value, where the inputs and outputs alone take "
+        f"{held:.0f}. Filling a pool without a table takes "
+        f"{duration(results.compare(plan.FILL_POOL).ours)} a value."
+    )
 
 
 def shuffle(results: Results) -> str:
     def cell(protocol: str, players: int) -> str:
-        runs = (results.shuffle_times(protocol, players, clock) for clock in SHUFFLE_ROWS)
+        runs = (results.shuffle_times(protocol, players, clock) for clock in CLOCKS)
         return " / ".join(duration(median(seconds)) for seconds in runs if seconds)
 
     rows = [
@@ -228,27 +135,27 @@ def shuffle(results: Results) -> str:
 
 def headline(results: Results) -> str:
     shown = ["", *results.other_kernels[-1:]]
-    chosen = (
-        plan.BATCH_DECRYPTION,
-        plan.BATCH_ENCRYPTION,
-        plan.TABLE_ENCRYPTION,
-        plan.OWNER_ENCRYPTION,
-    )
 
-    def cell(result: Comparison) -> str:
-        return f"{duration(result.ours)}, {times(result.ratio)}"
+    def cells(row: plan.Row, kernel: str) -> list[str]:
+        rivals = plan.rivals(row, kernel, results.other_kernels)
+        name = min(rivals, key=lambda name: results.compare(rivals[name]).ratio)
+        ours = results.compare(row.pair.on(kernel)).ours
+        return [f"{times(results.compare(rivals[name]).ratio)} {name}", duration(ours)]
 
-    rows = [(t.work, *(cell(results.compare(t.pair.on(k))) for k in shown)) for t in chosen]
-    rows.append(
-        (SHUFFLE_ROWS["elapsed"], *(cell(results.compare_shuffle("elapsed", k)) for k in shown))
-    )
-    openssl = [
-        times(results.compare(plan.openssl(work, 2048)).ratio) for work in ("decrypt", "encrypt")
+    rows = [
+        (row.work, *(cell for kernel in shown for cell in cells(row, kernel)))
+        for row in plan.ROWS
+        if row.headline
     ]
+    columns = ["Work"]
+    for kernel in shown:
+        columns += [f">`{results.kernel_name(kernel)}`: against the fastest peer", ">Time"]
+    whole = results.compare_shuffle("elapsed")
     context = paragraph(
-        f"Time per value with 2048-bit keys on one core, and speed against the same work on plain "
-        f"GMP. On that scale OpenSSL's powers reach {openssl[0]} for decryption and {openssl[1]} for "
-        f"encryption. CPU: {results.machine['cpu']}. [Method and peers](docs/performance.md)."
+        f"Per value, with 2048-bit keys, on one core of {results.machine['cpu']}. Intel's crypto_mb "
+        f"needs IFMA and eight powers at a time; it and OpenSSL are timed on the powers alone. A "
+        f"shuffle of {plan.TARGET_PLAYERS} players takes {duration(whole.ours)} for all parties on "
+        f"two cores, {times(whole.ratio)} as fast as on plain GMP. "
+        f"[Method and peers](docs/performance.md)."
     )
-    columns = ["Work", *(f">`{results.kernel_name(kernel)}` kernel" for kernel in shown)]
     return f"{table(columns, rows)}\n\n{context}"

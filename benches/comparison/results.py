@@ -14,13 +14,11 @@ from .plan import Pair
 
 @dataclass(frozen=True)
 class Comparison:
-    """Times in seconds, the ratio of the baseline's to ours, and the quartiles of all ratios."""
+    """Times in seconds, and the ratio of the baseline's to ours."""
 
     ours: float
     baseline: float
     ratio: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)
@@ -50,9 +48,7 @@ class Results:
         samples = self.rounds["samples"][str(pair)]
         quietest = sorted(samples, key=prod)[: max(1, len(samples) // 3)]
         ours, baseline = zip(*quietest)
-        return Comparison(
-            median(ours), median(baseline), median(ratios(quietest)), *quartiles(ratios(samples))
-        )
+        return Comparison(median(ours), median(baseline), median(ratios(quietest)))
 
     def quiet_time(self, baseline: str) -> float:
         """The median of the fastest third."""
@@ -65,24 +61,17 @@ class Results:
             time for name, samples in pairs if name.endswith(f": {case}") for _, time in samples
         ]
 
-    def shuffle_times(
-        self, protocol: str, players: int, clock: str, kernel: str = ""
-    ) -> list[float]:
-        runs = self.shuffle.get(str(shuffle_side(protocol, players, kernel)), [])
+    def shuffle_times(self, protocol: str, players: int, clock: str) -> list[float]:
+        runs = self.shuffle.get(str(shuffle_side(protocol, players)), [])
         return [run[clock] for run in runs]
 
-    def compare_shuffle(self, clock: str, kernel: str = "") -> Comparison:
+    def compare_shuffle(self, clock: str) -> Comparison:
         """Each of our runs against each of the naive shuffle's."""
-        ours = self.shuffle_times("paper", plan.TARGET_PLAYERS, clock, kernel)
+        ours = self.shuffle_times("paper", plan.TARGET_PLAYERS, clock)
         naive = self.shuffle_times("naive-gmp", plan.TARGET_PLAYERS, clock)
         pairings = ratios(product(ours, naive))
-        return Comparison(median(ours), median(naive), median(pairings), *quartiles(pairings))
+        return Comparison(median(ours), median(naive), median(pairings))
 
 
 def ratios(samples: Iterable[Sequence[float]]) -> list[float]:
     return [baseline / ours for ours, baseline in samples]
-
-
-def quartiles(values: list[float]) -> tuple[float, float]:
-    low, _, high = quantiles(values, n=4, method="inclusive")
-    return low, high

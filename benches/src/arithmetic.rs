@@ -46,9 +46,10 @@ fn register_kernel(cases: &mut Catalogue, setting: Setting) {
 
 fn register_single(cases: &mut Catalogue, setting: Setting) {
     type Operation = fn(&Ciphertext, &Ciphertext, u64) -> Ciphertext;
-    let operations: [(&str, Operation); 4] = [
+    let operations: [(&str, Operation); 5] = [
         ("add", |a, b, _| a.add(b).unwrap()),
         ("sub", |a, b, _| a.sub(b).unwrap()),
+        ("sub-vartime", |a, b, _| a.sub_vartime(b).unwrap()),
         ("add-plain", |a, _, value| a.add_plain(value).unwrap()),
         ("mul", |a, _, value| a.mul(value).unwrap()),
     ];

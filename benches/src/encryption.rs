@@ -1,7 +1,8 @@
 //! Keys, every source of noise, and decryption.
 
 use paillier_engine::{
-    Encrypt, NoisePool, PackedVector, ShortExponent, SystemRng, TablePolicy, UniformNoise,
+    Encrypt, FromPlaintext, Integer, NoisePool, PackedVector, ShortExponent, SystemRng,
+    TablePolicy, UniformNoise,
 };
 
 use crate::case::{Catalogue, Round, timed, whole};
@@ -12,6 +13,9 @@ const BATCH: usize = 16;
 
 /// Batches that take their noise from a table or a pool.
 const LARGE_BATCH: usize = 128;
+
+/// Batches that are folded and checked.
+const SMALL_VALUES: usize = 2000;
 
 const TICKETS: usize = 96;
 const TICKET_BITS: u32 = 128;
@@ -39,9 +43,10 @@ pub(crate) fn encrypt_batch(source: impl Encrypt + Send + 'static, count: usize)
     whole(move || source.encrypt_batch(&values, &mut SystemRng).unwrap())
 }
 
-pub(crate) fn decrypt_batch(setting: Setting, count: usize) -> Round {
+/// To an `Integer` it takes the same time for values of every size. To a primitive it folds.
+pub(crate) fn decrypt_batch<T: FromPlaintext>(setting: Setting, count: usize) -> Round {
     let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(count));
-    whole(move || key.decrypt_batch::<u64>(&ciphertexts).unwrap())
+    whole(move || key.decrypt_batch::<T>(&ciphertexts).unwrap())
 }
 
 /// Encryption with one source of noise, singly and in a batch.
@@ -70,7 +75,12 @@ fn register_decryption(cases: &mut Catalogue, setting: Setting) {
         whole(move || key.decrypt::<u64>(&ciphertexts[0]).unwrap())
     });
     cases.add(group, format!("{backend}-batch"), batch, move || {
-        decrypt_batch(setting, batch)
+        decrypt_batch::<Integer>(setting, batch)
+    });
+    let small = setting.batch(SMALL_VALUES);
+    let contender = format!("{backend}-batch");
+    cases.add(("decrypt-small", bits), contender, small, move || {
+        decrypt_batch::<u64>(setting, small)
     });
 }
 

@@ -1,5 +1,7 @@
 //! More threads, and more values.
 
+use paillier_engine::Integer;
+
 use crate::case::{Catalogue, whole};
 use crate::encryption::{decrypt_batch, encrypt_batch};
 use crate::fixture::{self, MAIN_BITS, Setting};
@@ -19,7 +21,7 @@ pub(crate) fn register(cases: &mut Catalogue) {
         add("parallel-encrypt-table", 512, |setting, count| {
             encrypt_batch(setting.public_with_table(), count)
         });
-        add("parallel-decrypt", 512, decrypt_batch);
+        add("parallel-decrypt", 512, decrypt_batch::<Integer>);
     }
 
     for count in [1_000, 10_000, 100_000] {
@@ -31,7 +33,7 @@ pub(crate) fn register(cases: &mut Catalogue) {
         add("long-encrypt", |setting, count| {
             encrypt_batch(setting.public_with_table(), count)
         });
-        add("long-decrypt", decrypt_batch);
+        add("long-decrypt", decrypt_batch::<u64>);
         // The memory that inputs and outputs take by themselves.
         add("long-hold", |setting, count| {
             let held = (fixture::unsigned(count), setting.ciphertexts(count));

@@ -1,6 +1,8 @@
 //! Plain GMP: Paillier by `mpz_powm`, with CRT for decryption and all constants precomputed.
 
-use gmp_mpfr_sys::gmp::{VERSION, VERSION_MINOR, VERSION_PATCHLEVEL};
+use std::ffi::CStr;
+
+use gmp_mpfr_sys::gmp::{CFLAGS, VERSION, VERSION_MINOR, VERSION_PATCHLEVEL};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{SecretKey, SystemRng};
 use rug::Integer;
@@ -12,7 +14,15 @@ use crate::case::{Catalogue, Round, whole};
 use crate::fixture::{self, KEY_BITS, Setting, VECTOR};
 
 pub(super) fn version() -> String {
-    format!("{VERSION}.{VERSION_MINOR}.{VERSION_PATCHLEVEL}")
+    // SAFETY: GMP's header defines this as a string literal.
+    #[allow(unsafe_code)]
+    let flags = unsafe { CStr::from_ptr(CFLAGS) }.to_string_lossy();
+    let has = |option| flags.split(' ').find_map(|flag| flag.strip_prefix(option));
+    let build = match has("-march=").and(has("-mtune=")) {
+        Some(cpu) => format!("tuned for {cpu}"),
+        None => "portable, so generic on a CPU that it does not know".into(),
+    };
+    format!("{VERSION}.{VERSION_MINOR}.{VERSION_PATCHLEVEL} ({build})")
 }
 
 pub(crate) fn random_bits(bits: u32) -> Integer {

@@ -3,6 +3,9 @@
 //! A number is two digits in base m, in Montgomery form with a radix R just above m;
 //! `docs/arithmetic.md` derives the product and its bounds.
 
+// Loops over constant ranges unroll into registers, which iterators do less reliably.
+#![allow(clippy::needless_range_loop)]
+
 mod choice;
 mod driver;
 mod select;
