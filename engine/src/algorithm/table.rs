@@ -3,9 +3,8 @@
 //! An entry is kept as u·(1 + t·m), where u has one digit. The u are multiplied, which is cheaper
 //! than for two digits. The t are only added, and join the product at the end.
 
-use std::ops::Range;
-
 use crypto_bigint::Choice;
+use zeroize::Zeroizing;
 
 use super::{Ring, Rings, Vector, Worker, parallel};
 use crate::backend::{BLOCK_ENTRIES, MAX_LANES};
@@ -18,6 +17,8 @@ const GROUPS_PER_PASS: usize = 8;
 /// The width of the pieces of t. The sum of one from each of `MAX_ROWS` is below 2^63.
 const PIECE_BITS: u32 = 53;
 const MAX_ROWS: usize = 1 << (63 - PIECE_BITS);
+
+const BLOCK_BITS: u32 = BLOCK_ENTRIES.ilog2();
 
 /// An index that chooses no entry.
 const NO_ENTRY: u64 = u64::MAX;
@@ -73,15 +74,41 @@ impl Table {
         let lanes = rings.wide().lanes();
         let per_task = lanes * parallel::share(count.div_ceil(lanes), GROUPS_PER_PASS);
         parallel::flat_map(count, per_task, &|items| {
-            self.one_pass(rings, items, choices)
+            let choices = &choices[items.start * self.rows()..items.end * self.rows()];
+            if 4 * items.len() <= lanes && lanes == MAX_LANES && self.window > BLOCK_BITS {
+                self.by_halves(rings, choices)
+            } else {
+                self.one_pass(rings, choices, self.window)
+            }
         })
     }
 
-    fn one_pass(&self, rings: &Rings, items: Range<usize>, choices: &[u8]) -> Vec<Digits> {
+    /// The same products from the first block of each row: g^d is (g^⌊d/16⌋)^16·g^(d mod 16). For
+    /// a value or two on eight lanes, reading the whole table would take longer than a power.
+    fn by_halves(&self, rings: &Rings, choices: &[u8]) -> Vec<Digits> {
+        let upper = choices
+            .iter()
+            .map(|choice| (choice & ((1 << self.window) - 1)) >> BLOCK_BITS);
+        let halves = Zeroizing::new(choices.iter().copied().chain(upper).collect::<Vec<_>>());
+        let products = self.one_pass(rings, &halves, BLOCK_BITS);
+        let (lower, upper) = products.split_at(products.len() / 2);
+        let join = |(lower, upper)| {
+            rings.alone(|worker| {
+                worker.fold(2, BLOCK_BITS, |worker, half| {
+                    worker.load([[lower, upper][half]])
+                })
+            })
+        };
+        lower.iter().zip(upper).map(join).collect()
+    }
+
+    /// `window` says how many bits of each choice count, and so how much of each row is read.
+    fn one_pass(&self, rings: &Rings, choices: &[u8], window: u32) -> Vec<Digits> {
         let (ring, rows) = (rings.wide(), self.rows());
         let mut worker = Worker::new(ring);
-        let groups = choices[items.start * rows..items.end * rows].chunks(ring.lanes() * rows);
-        let mut tallies: Vec<_> = groups.map(|group| Tally::new(ring, self, group)).collect();
+        let groups = choices.chunks(ring.lanes() * rows);
+        let tally = |group| Tally::new(ring, &self.rows, window, group);
+        let mut tallies: Vec<_> = groups.map(tally).collect();
         for position in 0..rows {
             for tally in &mut tallies {
                 tally.take(&mut worker, position);
@@ -132,7 +159,8 @@ impl Worker<'_> {
 /// With lanes to spare, each product has several *shares*, which take the rows in turn. Lane
 /// `share·count + i` holds a share of product i.
 struct Tally<'a> {
-    table: &'a Table,
+    rows: &'a [Buffer],
+    window: u32,
     choices: &'a [u8],
     count: usize,
     shares: usize,
@@ -142,10 +170,11 @@ struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    fn new(ring: &Ring, table: &'a Table, choices: &'a [u8]) -> Self {
-        let count = choices.len() / table.rows();
+    fn new(ring: &Ring, rows: &'a [Buffer], window: u32, choices: &'a [u8]) -> Self {
+        let count = choices.len() / rows.len();
         Self {
-            table,
+            rows,
+            window,
             choices,
             count,
             shares: ring.lanes() / count,
@@ -155,14 +184,15 @@ impl<'a> Tally<'a> {
     }
 
     fn take(&mut self, worker: &mut Worker, position: usize) {
-        let (ring, Table { rows, window }) = (worker.ring, self.table);
+        let (ring, rows, window) = (worker.ring, self.rows, self.window);
+        let read = ..entry_len(ring) * BLOCK_ENTRIES.max(1 << window);
         let share = position % self.shares;
         let mut indices = [NO_ENTRY; MAX_LANES];
         let own = indices[share * self.count..].iter_mut();
         for (index, run) in own.zip(self.choices.chunks(rows.len())) {
             *index = u64::from(run[position]) & ((1 << window) - 1);
         }
-        (ring.kernel).add_entries(&mut self.sums, &rows[position], &indices);
+        (ring.kernel).add_entries(&mut self.sums, &rows[position][read], &indices);
         if share + 1 < self.shares {
             if position + 1 < rows.len() {
                 return;
@@ -170,7 +200,7 @@ impl<'a> Tally<'a> {
             // The rows have run out, so the other shares take entry 0, which is 1.
             indices.fill(0);
             indices[..(share + 1) * self.count].fill(NO_ENTRY);
-            (ring.kernel).add_entries(&mut self.sums, &rows[0], &indices);
+            (ring.kernel).add_entries(&mut self.sums, &rows[0][read], &indices);
         }
         let u = &mut self.sums[..ring.digit_len()];
         worker.mul_assign(&mut self.product, u);
