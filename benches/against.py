@@ -23,7 +23,9 @@ from comparison.markdown import duration
 from comparison.workers import ROOT, Worker
 
 SLICE_SECONDS = 0.01
-CASE_SECONDS = 1.0
+# A neighbour can be busy for seconds on end. The short batches are too many for that.
+CASE_SECONDS = 4.0
+SHORT_BATCH_SECONDS = 0.7
 FEWEST_PAIRS = 6
 COMMAND_PAIRS = 15
 PRICES = 10_000
@@ -113,10 +115,10 @@ def command_sample(command: Sequence[str | Path], cpu: int, kernel: str) -> Samp
     return sample
 
 
-def row(name: str, samples: Sequence[Sample], fewest: int) -> str:
+def row(name: str, samples: Sequence[Sample], fewest: int, seconds: float = 0) -> str:
     """Medians over the quietest third of the pairs, as in the comparison, and over all."""
     pairs: list[tuple[float, float]] = []
-    end = time.monotonic() + CASE_SECONDS
+    end = time.monotonic() + seconds
     while len(pairs) < fewest or time.monotonic() < end:
         pairs.append((samples[0](), samples[1]()))
     quiet = sorted(pairs, key=prod)[: len(pairs) // 3]
@@ -126,14 +128,15 @@ def row(name: str, samples: Sequence[Sample], fewest: int) -> str:
 
 
 def case_rows(
-    programs: Sequence[Path], cases: Sequence[str], cpu: int, kernel: str
+    programs: Sequence[Path], cases: Sequence[str], cpu: int, kernel: str, seconds: float
 ) -> Iterator[str]:
     with ExitStack() as stack:
         workers = [Worker([program], [cpu], kernel) for program in programs]
         for worker in workers:
             stack.callback(worker.stop)
         for case in cases:
-            yield row(case, [case_sample(worker, case) for worker in workers], FEWEST_PAIRS)
+            samples = [case_sample(worker, case) for worker in workers]
+            yield row(case, samples, FEWEST_PAIRS, seconds)
 
 
 def command_rows(programs: Sequence[Path], cpu: int, kernel: str) -> Iterator[str]:
@@ -166,13 +169,13 @@ def main() -> None:
     cpu, kernel = max(os.sched_getaffinity(0)), os.environ.get("PAILLIER_KERNEL", "")
     everyday = [programs.everyday for programs in both]
     parts = {
-        "everyday": case_rows(everyday, EVERYDAY, cpu, kernel),
+        "everyday": case_rows(everyday, EVERYDAY, cpu, kernel, CASE_SECONDS),
         "commands": command_rows([programs.paillier for programs in both], cpu, kernel),
-        "short-batches": case_rows(everyday, SHORT_BATCHES, cpu, kernel),
+        "short-batches": case_rows(everyday, SHORT_BATCHES, cpu, kernel, SHORT_BATCH_SECONDS),
     }
     chosen = [rows for part, rows in parts.items() if part in arguments.only]
     if workers := [programs.worker for programs in both if programs.worker]:
-        chosen.append(case_rows(workers, arguments.cases, cpu, kernel))
+        chosen.append(case_rows(workers, arguments.cases, cpu, kernel, CASE_SECONDS / 2))
     print(f"| Work | {arguments.commit} | This tree | Ratio, quietest third | Ratio, all |")
     print("|---|--:|--:|--:|--:|")
     for rows in chosen:
