@@ -107,3 +107,29 @@ fn debug_output_has_no_secret() {
         "{text}"
     );
 }
+
+/// Both hashes come from the first release.
+#[test]
+fn a_seeded_generator_keeps_giving_the_same_key_and_table_noise() {
+    use sha2::{Digest, Sha256};
+    let rng = &mut seeded(7);
+    let key = SecretKey::generate(2048, rng).unwrap();
+    assert_eq!(
+        key.public_key().fingerprint().to_string(),
+        "ba51631237152f96fc6a838a6e2dcca2b6fe0ae8dc11b81dd95fd15e044877ec"
+    );
+    key.build_table(rng);
+    key.public_key().build_table(rng);
+    let mut hash = Sha256::new();
+    for values in [1, 2, 11].map(|count| vec![5; count]) {
+        let own = key.encrypt_batch(&values, rng).unwrap();
+        let public = key.public_key().encrypt_batch(&values, rng).unwrap();
+        own.iter()
+            .chain(&public)
+            .for_each(|c| hash.update(c.to_bytes()));
+    }
+    assert_eq!(
+        format!("{:x}", hash.finalize()),
+        "6d37b5e3b28c175d456bdd23258a0998fb495ccaba829cd057f7e1a3c5764481"
+    );
+}
