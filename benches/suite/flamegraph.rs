@@ -15,7 +15,7 @@ const BLOCKLIST: [&str; 4] = ["libc", "libgcc", "pthread", "vdso"];
 const SHOWN: [&str; 11] = [
     "paillier_engine",
     "paillier_shuffle",
-    "paillier_cli",
+    "paillier_local",
     "crypto_bigint",
     "crypto_primes",
     "sha2",

@@ -6,9 +6,8 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
 
-use crate::commands::{decrypt, encrypt, keygen, speed, sum};
-use crate::net::{join, serve};
-use crate::output::{self, ClosedPipe};
+use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum};
+use crate::console::{self, ClosedPipe};
 use crate::shuffle;
 
 /// Paillier encryption and secret shuffling.
@@ -49,21 +48,21 @@ enum Command {
 
 /// What the global flags give every subcommand.
 #[derive(Clone, Copy, Debug)]
-pub struct Context {
-    pub backend: Backend,
+pub(crate) struct Context {
+    pub(crate) backend: Backend,
 }
 
 /// Wrong usage that the argument parser cannot see. Exits with status 2.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct UsageError(pub String);
+pub(crate) struct UsageError(pub(crate) String);
 
 pub fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if ClosedPipe::caused(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            output::note(format_args!("error: {error:#}"));
+            console::note(format_args!("error: {error:#}"));
             ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
     }

@@ -1,18 +1,40 @@
 //! Progress on standard error, drawn only when that is a terminal and cleared when dropped.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use paillier_net::{Observer, Task};
+
+use crate::console;
+
+pub(crate) struct Terminal;
+
+impl Observer for Terminal {
+    fn note(&self, line: &dyn Display) {
+        console::note(line);
+    }
+
+    fn begin(&self, label: &'static str, size: Option<u64>) -> Task {
+        task(label, size)
+    }
+}
+
+/// Shows work that an internal crate reports.
+pub(crate) fn task(label: &'static str, size: Option<u64>) -> Task {
+    let bar = size.map_or_else(|| spinner(label), |size| bar(label, size));
+    Box::new(move |done| bar.inc(done))
+}
 
 /// A bar for `total` units of work.
-pub fn bar(label: impl Into<Cow<'static, str>>, total: u64) -> ProgressBar {
+pub(crate) fn bar(label: impl Into<Cow<'static, str>>, total: u64) -> ProgressBar {
     let template = "{msg} [{bar:30}] {human_pos}/{human_len}, {eta} left";
     styled(ProgressBar::new(total), template, label.into())
 }
 
 /// A running count, for work of unknown length.
-pub fn counter(label: impl Into<Cow<'static, str>>) -> ProgressBar {
+pub(crate) fn counter(label: impl Into<Cow<'static, str>>) -> ProgressBar {
     let template = "{msg} {human_pos}, {elapsed}";
     styled(ProgressBar::no_length(), template, label.into())
 }
@@ -31,7 +53,7 @@ pub(crate) fn advance(bar: &ProgressBar, done: usize) {
 }
 
 /// A sign of life, for work that cannot be counted.
-pub fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
+pub(crate) fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
     let spinner = styled(ProgressBar::no_length(), "{spinner} {msg}", label.into());
     if !spinner.is_hidden() {
         spinner.enable_steady_tick(Duration::from_millis(120));

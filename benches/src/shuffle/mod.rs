@@ -7,8 +7,8 @@ mod steps;
 
 use std::sync::LazyLock;
 
-use paillier_cli::shuffle::runner::LocalShuffle;
 use paillier_engine::{Ciphertext, Integer, SecretKey};
+use paillier_local::LocalShuffle;
 use paillier_shuffle::Variant;
 
 use crate::case::{Catalogue, Round, Timing};

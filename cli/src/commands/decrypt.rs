@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow};
 use paillier_engine::{Decimal, Error, PheCiphertext, SecretKey};
+use paillier_files::ciphertext_file::{Entry, Reader};
+use paillier_files::output::Access;
+use paillier_files::spool::Spool;
 
 use super::{Destination, batch_size};
-use crate::ciphertext_file::{Entry, Reader};
-use crate::output::Access;
-use crate::spool::Spool;
-use crate::{Context, keyfile, progress};
+use crate::{Context, console, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -25,11 +25,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
-    let key = keyfile::load_secret(&args.key, context)?;
+    let key = keys::load_secret(&args.key, context)?;
     args.destination.check()?;
-    let reader = Reader::open(args.file.as_deref(), key.public_key())?;
+    let reader = Reader::open(console::input(args.file.as_deref())?, key.public_key())?;
     // A list of numbers has no count to show that it is cut short, so it is held back until whole.
-    let mut held = Spool::new();
+    let mut held = Spool::default();
     decrypt_file(&key, reader.allow_joined_files(), &mut held)?;
     (args.destination).write(Access::Owner, |out| Ok(io::copy(&mut held, out).map(drop)?))
 }

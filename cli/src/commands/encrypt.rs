@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
 use paillier_engine::{Encrypt, SystemRng};
+use paillier_files::ciphertext_file::{self, Header};
+use paillier_files::keyfile::Key;
+use paillier_files::limits::{MAX_DECIMALS, MAX_VALUES};
+use paillier_files::output::Access;
+use paillier_files::values::ValueFile;
 
 use super::{Destination, HEADROOM_BITS, batch_size};
-use crate::ciphertext_file::{self, Header};
-use crate::keyfile::{self, Key};
-use crate::limits::{MAX_DECIMALS, MAX_VALUES};
-use crate::output::Access;
-use crate::values::{ValueArgs, ValueFile};
-use crate::{Context, progress};
+use crate::{Context, ValueArgs, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -35,9 +35,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
-    let key = keyfile::load(&args.key, context)?;
+    let key = keys::load(&args.key, context)?;
     args.destination.write(Access::Shared, |out| {
-        let mut file = ValueFile::open(args.file.as_deref(), &args.values, MAX_VALUES)?;
+        let mut file = args.values.open(args.file.as_deref(), MAX_VALUES)?;
         let decimals = match args.decimals {
             Some(decimals) => decimals,
             None => file.fewest_decimals()?,

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use paillier_files::output::{self, Access, Existing};
 use zeroize::Zeroizing;
 
-use crate::output::{self, Access, Existing};
-use crate::{Context, UsageError, keyfile};
+use crate::{Context, UsageError, console, keys};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -31,7 +31,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     output::ensure_absent(secret_path)?;
     output::ensure_absent(public_path)?;
 
-    let key = keyfile::generate(args.bits, args.insecure, context)?;
+    let key = keys::generate(args.bits, args.insecure, context)?;
     let secret = Zeroizing::new([key.to_json().as_str(), "\n"].concat());
     let public = key.public_key().to_json() + "\n";
     // The secret comes first: what is encrypted under a public key without it is lost.
@@ -49,7 +49,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     )
     .inspect_err(|_| drop(std::fs::remove_file(secret_path)))?;
 
-    output::note(format_args!(
+    console::note(format_args!(
         "Wrote the {}-bit secret key {} and its public key {}\nFingerprint: {}",
         args.bits,
         secret_path.display(),

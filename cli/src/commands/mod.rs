@@ -1,8 +1,10 @@
-//! The subcommands that work on keys and files.
+//! The subcommands but for `shuffle`.
 
 pub(crate) mod decrypt;
 pub(crate) mod encrypt;
+pub(crate) mod join;
 pub(crate) mod keygen;
+pub(crate) mod serve;
 pub(crate) mod speed;
 pub(crate) mod sum;
 
@@ -10,8 +12,9 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use paillier_files::output::{self, Access, Existing};
 
-use crate::output::{self, Access, Existing};
+use crate::console;
 
 /// `encrypt` keeps values this many bits shorter than the modulus.
 const HEADROOM_BITS: u32 = 40;
@@ -46,7 +49,7 @@ impl Destination {
         };
         self.check()?;
         match self.path() {
-            None => fill_and_flush(&mut output::stdout()),
+            None => fill_and_flush(&mut console::stdout()),
             Some(path) => output::write_file(path, access, Existing::Refuse, |file| {
                 fill_and_flush(&mut BufWriter::new(file))
             }),

@@ -11,7 +11,7 @@ use paillier_engine::{
     TablePolicy, UniformNoise,
 };
 
-use crate::{Context, keyfile, output, progress};
+use crate::{Context, console, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -38,9 +38,9 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 /// Measures the backend that was asked for by name, or else all that are available.
 pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Result<()> {
     let backends = asked.map_or_else(Backend::available, |backend| vec![backend]);
-    let key = keyfile::generate(args.bits, args.insecure, context)?;
+    let key = keys::generate(args.bits, args.insecure, context)?;
     let threads = rayon::current_num_threads();
-    let mut out = output::stdout();
+    let mut out = console::stdout();
     writeln!(
         out,
         "Operations per second: {}-bit key, threads: {threads}",

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
+use paillier_files::ciphertext_file::{self, Entry, Header, Reader};
+use paillier_files::output::Access;
 
 use super::{Destination, HEADROOM_BITS, batch_size};
-use crate::ciphertext_file::{self, Entry, Header, Reader};
-use crate::output::Access;
-use crate::{Context, keyfile, progress};
+use crate::{Context, console, keys, progress};
 
 /// How many of `encrypt`'s values can be added. With k bits in n, each is below 2^(k - 40), and
 /// the largest signed plaintext is at least 2^(k - 3).
@@ -29,12 +29,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
-    let key = keyfile::load(&args.key, context)?;
+    let key = keys::load(&args.key, context)?;
     let key = key.public_key();
     args.destination.write(Access::Shared, |out| {
         let mut totals = Totals::default();
         for path in &args.files {
-            let mut reader = Reader::open(Some(path), key)?.allow_joined_files();
+            let mut reader = Reader::open(console::input(Some(path))?, key)?.allow_joined_files();
             let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
             totals.include_scale(reader.decimals());
             while let batch @ [first, ..] = reader.next_batch(batch_size())?.as_slice() {

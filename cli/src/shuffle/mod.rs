@@ -1,9 +1,6 @@
 //! `paillier shuffle`: the whole protocol in one process, checked and measured.
 
-mod cores;
-pub mod measurements;
 mod report;
-pub mod runner;
 mod sample;
 
 use std::io::Write;
@@ -12,12 +9,12 @@ use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::{Decimal, Integer};
+use paillier_files::values::ValueList;
+use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
 
-use crate::values::{ValueArgs, ValueList};
-use crate::{Context, UsageError, keyfile, output, progress};
+use crate::{Context, UsageError, ValueArgs, console, keys, progress};
 use report::Report;
-use runner::LocalShuffle;
 
 /// The number of players in the paper's largest experiment.
 const SAMPLE_PLAYERS: usize = 96;
@@ -71,11 +68,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let players = count_players(&args, &list)?;
 
     let start = Instant::now();
-    let players_key = keyfile::generate(args.bits, true, context)?;
-    let provider_key = keyfile::generate(args.bits, true, context)?;
+    let players_key = keys::generate(args.bits, true, context)?;
+    let provider_key = keys::generate(args.bits, true, context)?;
     let key_generation = start.elapsed();
     if args.bits < 2048 {
-        output::note(format_args!(
+        console::note(format_args!(
             "warning: keys of {} bits are insecure",
             args.bits
         ));
@@ -86,7 +83,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let inputs = list
         .mantissas(decimals, shuffle.session().value_bits())
         .context("a value is too large to be hidden")?;
-    let outcome = shuffle.with_progress().run(&inputs)?;
+    let outcome = shuffle.with_progress(progress::task).run(&inputs)?;
 
     let start = Instant::now();
     let spinner = progress::spinner("Checking the result");
@@ -113,7 +110,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     }
     // The report comes last, so that the values do not push it off the screen.
     let printed = print_values(shuffled, decimals);
-    output::note(report);
+    console::note(report);
     printed
 }
 
@@ -141,10 +138,10 @@ fn check_report_path(report: &Path, input: Option<&Path>) -> Result<()> {
 
 fn read_values(args: &Args) -> Result<ValueList> {
     if let Some(file) = &args.file {
-        return ValueList::read(Some(file), &args.values, MAX_VALUES);
+        return ValueList::collect(args.values.open(Some(file), MAX_VALUES as u64)?);
     }
     ensure!(
-        args.values.column.is_none(),
+        !args.values.names_a_column(),
         UsageError("--column needs a FILE; give - to read standard input".into())
     );
     let size = args.sample_size.map(|size| size as usize).or(args.players);
@@ -169,12 +166,12 @@ fn count_players(args: &Args, list: &ValueList) -> Result<usize> {
          among fewer with --players"
     );
     if args.players.is_some_and(|asked| asked > players) {
-        output::note(format_args!(
+        console::note(format_args!(
             "note: {name} has {values} values, so only {players} players"
         ));
     }
     if args.players.is_none() && players.saturating_mul(values) > SLOW_PLAYERS_TIMES_VALUES {
-        output::note(format_args!(
+        console::note(format_args!(
             "note: each of {players} players reads all {values} values, which is slow in one \
              process; --players shares them among fewer"
         ));
@@ -189,7 +186,7 @@ fn sorted(values: &[Integer]) -> Vec<&Integer> {
 }
 
 fn print_values(mantissas: Vec<Integer>, decimals: u32) -> Result<()> {
-    let mut out = output::stdout();
+    let mut out = console::stdout();
     for mantissa in mantissas {
         writeln!(out, "{}", Decimal::new(mantissa, decimals).normalized())?;
     }

@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use indicatif::DecimalBytes;
 use paillier_engine::Backend;
+use paillier_local::{Account, Measurements, Step};
 use paillier_shuffle::{Operations, Variant};
 use serde_json::{Value, json};
-
-use super::measurements::{Account, Measurements, Step};
 
 pub(super) struct Report<'a> {
     pub(super) source: &'a str,

@@ -2,8 +2,7 @@
 
 use anyhow::Result;
 use paillier_engine::{Decimal, Integer};
-
-use crate::values::{ValueArgs, ValueList};
+use paillier_files::values::{ValueList, ValueOptions};
 
 /// Synthetic profit margins from -10.00 to 40.02 percent, the same on every run.
 pub(super) fn synthetic(size: usize) -> Result<ValueList> {
@@ -16,7 +15,7 @@ pub(super) fn synthetic(size: usize) -> Result<ValueList> {
     ValueList::parse(
         "the synthetic sample",
         text.as_bytes(),
-        &ValueArgs::default(),
+        &ValueOptions::default(),
         size,
     )
 }

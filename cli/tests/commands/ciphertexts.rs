@@ -1,8 +1,8 @@
 //! The ciphertext file: its pinned form, and damage to it.
 
 use num_bigint::BigUint;
-use paillier_cli::ciphertext_file::{self, Reader};
-use paillier_cli::keyfile::Key;
+use paillier_files::ciphertext_file::{self, Reader};
+use paillier_files::keyfile::Key;
 
 use crate::support::{
     Desk, PHEUTIL_LINES, PUBLIC_KEY, SAMPLE_FILE, SAMPLE_VALUES, key_numbers, resaved,

@@ -1,7 +1,7 @@
 //! Seeded properties of the parsers.
 
-use paillier_cli::ciphertext_file::Reader;
-use paillier_cli::keyfile::Key;
+use paillier_files::ciphertext_file::Reader;
+use paillier_files::keyfile::Key;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

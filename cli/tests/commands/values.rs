@@ -1,7 +1,8 @@
 //! Value files as people save them.
 
 use clap::Parser;
-use paillier_cli::values::{ValueArgs, ValueList};
+use paillier_cli::ValueArgs;
+use paillier_files::values::ValueList;
 
 use crate::support::{Desk, resaved};
 
@@ -13,7 +14,8 @@ struct Flags {
 
 fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
     let flags = Flags::parse_from(["test"].into_iter().chain(flags.split_whitespace()));
-    ValueList::parse("file", file.as_ref(), &flags.values, 2000).map_err(|e| format!("{e:#}"))
+    ValueList::parse("file", file.as_ref(), &flags.values.into(), 2000)
+        .map_err(|e| format!("{e:#}"))
 }
 
 /// The values, separated by spaces.

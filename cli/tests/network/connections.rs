@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::net::TcpStream;
 use std::sync::{Arc, Mutex};
 
-use paillier_cli::net::status::Stage;
+use paillier_net::status::Stage;
 
 use crate::support::{Link, Message, PATIENCE, Relay, Script, World};
 

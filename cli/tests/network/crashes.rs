@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use paillier_cli::net::status::Stage;
+use paillier_net::status::Stage;
 
 use crate::support::{Relay, Script, World, files_under};
 

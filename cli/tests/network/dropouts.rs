@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
-use paillier_cli::net::status::{Stage, Turn};
 use paillier_engine::{PublicKey, Residue};
+use paillier_net::status::{Stage, Turn};
 
 use crate::support::{Message, Relay, Script, World, wait_until};
 

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::net::TcpStream;
 
-use paillier_cli::net::status::{Stage, Turn};
+use paillier_net::status::{Stage, Turn};
 
 use crate::support::{Link, Message, PATIENCE, Script, World, wait_until};
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use paillier_cli::net::digest::Digest;
+use paillier_net::digest::Digest;
 
 use crate::support::{Process, World};
 

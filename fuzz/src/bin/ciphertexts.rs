@@ -3,11 +3,11 @@
 
 use std::sync::LazyLock;
 
-use paillier_cli::ciphertext_file::{Entry, Reader};
 use paillier_engine::{
     Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, KeySizes, PackedVector,
     PheCiphertext, PublicKey, Stored,
 };
+use paillier_files::ciphertext_file::{Entry, Reader};
 
 paillier_fuzz::target!(check);
 

@@ -2,14 +2,14 @@
 //! record, URLs and tokens.
 #![cfg_attr(fuzzing, no_main)]
 
-use paillier_cli::net::document::Document;
-use paillier_cli::net::invite::Invite;
-use paillier_cli::net::parameters::Parameters;
-use paillier_cli::net::serve::record::Record;
-use paillier_cli::net::status::Status;
-use paillier_cli::net::token::Token;
-use paillier_cli::net::url::ProviderUrl;
-use paillier_cli::text::decode_small;
+use paillier_files::text::decode_small;
+use paillier_net::document::Document;
+use paillier_net::invite::Invite;
+use paillier_net::parameters::Parameters;
+use paillier_net::serve::record::Record;
+use paillier_net::status::Status;
+use paillier_net::token::Token;
+use paillier_net::url::ProviderUrl;
 
 paillier_fuzz::target!(check);
 

@@ -1,8 +1,8 @@
 //! Public and secret keys: JSON in any encoding, bytes, and serde.
 #![cfg_attr(fuzzing, no_main)]
 
-use paillier_cli::keyfile::Key;
 use paillier_engine::{KeySizes, PublicKey, SecretKey};
+use paillier_files::keyfile::Key;
 
 paillier_fuzz::target!(check);
 

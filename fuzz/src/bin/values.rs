@@ -2,15 +2,15 @@
 //! engine's decimal text.
 #![cfg_attr(fuzzing, no_main)]
 
-use paillier_cli::values::{DecimalMark, Delimiter, ValueArgs, ValueList};
 use paillier_engine::{Decimal, Integer};
+use paillier_files::values::{DecimalMark, Delimiter, ValueList, ValueOptions};
 
 paillier_fuzz::target!(check);
 
 const MAX_VALUES: usize = 200;
 
 fn check(input: &[u8]) {
-    check_file(input, &ValueArgs::default());
+    check_file(input, &ValueOptions::default());
     if let Some((file, &flags)) = input.split_last_chunk() {
         check_file(file, &args(flags));
     }
@@ -28,7 +28,7 @@ fn check(input: &[u8]) {
     }
 }
 
-fn check_file(file: &[u8], args: &ValueArgs) {
+fn check_file(file: &[u8], args: &ValueOptions) {
     let Ok(list) = ValueList::parse("input", file, args, MAX_VALUES) else {
         return;
     };
@@ -41,14 +41,14 @@ fn check_file(file: &[u8], args: &ValueArgs) {
     }
 }
 
-fn args([choices, switches]: [u8; 2]) -> ValueArgs {
+fn args([choices, switches]: [u8; 2]) -> ValueOptions {
     use Delimiter::{Comma, Pipe, Semicolon, Space, Tab};
     let delimiters = [Comma, Semicolon, Tab, Pipe, Space, Delimiter::None];
     let marks = [DecimalMark::Point, DecimalMark::Comma];
     let columns = ["1", "2", "3", "0", "revenue", "é"];
     let field = |shift: u8, bits: u8| usize::from(choices >> shift) & ((1 << bits) - 1);
     let switch = |bit: u8| switches >> bit & 1 == 1;
-    ValueArgs {
+    ValueOptions {
         column: columns.get(field(0, 3)).map(|&name| name.to_owned()),
         delimiter: delimiters.get(field(3, 3)).copied(),
         decimal_mark: marks.get(field(6, 2)).copied(),

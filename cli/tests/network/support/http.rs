@@ -3,8 +3,8 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpStream};
 
-use paillier_cli::net::digest::Digest;
-use paillier_cli::net::tls;
+use paillier_net::digest::Digest;
+use paillier_net::tls;
 use rustls::{ClientConnection, StreamOwned};
 
 use super::PATIENCE;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use paillier_cli::net::tls::Identity;
+use paillier_net::tls::Identity;
 use rustls::{ServerConnection, StreamOwned};
 
 use super::{Link, Message, PATIENCE, Process, World};

@@ -2,10 +2,10 @@
 
 use std::net::SocketAddr;
 
-use paillier_cli::net::document::Document;
-use paillier_cli::net::invite::Invite;
-use paillier_cli::net::status::{Stage, Status};
 use paillier_engine::{Decimal, SystemRng};
+use paillier_net::document::Document;
+use paillier_net::invite::Invite;
+use paillier_net::status::{Stage, Status};
 use paillier_shuffle::{Broadcast, Player, PlayerId};
 
 use super::{Link, Message, World, wait_until};

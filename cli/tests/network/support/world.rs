@@ -7,9 +7,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use paillier_cli::keyfile::Key;
-use paillier_cli::net::invite::Invite;
 use paillier_engine::SecretKey;
+use paillier_files::keyfile::Key;
+use paillier_net::invite::Invite;
 use serde_json::Value;
 use tempfile::TempDir;
 

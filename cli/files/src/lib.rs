@@ -1,0 +1,13 @@
+//! Values, tables, keys and ciphertexts, as people keep them on disk.
+//!
+//! Internal to the `paillier` command: **no supported API**, and any release may change it.
+#![allow(missing_docs)]
+
+pub mod ciphertext_file;
+pub mod input;
+pub mod keyfile;
+pub mod limits;
+pub mod output;
+pub mod spool;
+pub mod text;
+pub mod values;

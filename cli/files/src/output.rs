@@ -1,0 +1,92 @@
+//! Files that appear whole or not at all.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+/// Begins the name of a file that is still being written.
+pub const DRAFT_PREFIX: &str = ".partial-";
+
+/// Who may read a new file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Mode 0600.
+    Owner,
+    /// Whatever the umask allows.
+    Shared,
+}
+
+/// What to do when the path is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    Replace,
+    Refuse,
+}
+
+/// Refuses a path that is taken, even by a dangling link.
+pub fn ensure_absent(path: &Path) -> Result<()> {
+    ensure!(
+        path.symlink_metadata().is_err(),
+        "{} already exists and is not overwritten; remove it or choose another name",
+        path.display()
+    );
+    Ok(())
+}
+
+/// Writes a file that is absent or whole, and on disk once this returns.
+pub fn write_file(
+    path: &Path,
+    access: Access,
+    existing: Existing,
+    fill: impl FnOnce(&mut File) -> Result<()>,
+) -> Result<()> {
+    let failed = || format!("cannot write {}", path.display());
+    let directory = match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    };
+    let mut draft = draft_in(directory, access).with_context(failed)?;
+    fill(draft.as_file_mut())?;
+    publish(draft, path, directory, existing).with_context(failed)
+}
+
+/// [`write_file`] for contents that are already in memory.
+pub fn write_bytes(path: &Path, access: Access, existing: Existing, bytes: &[u8]) -> Result<()> {
+    write_file(path, access, existing, |file| {
+        file.write_all(bytes)
+            .with_context(|| format!("cannot write {}", path.display()))
+    })
+}
+
+fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    if access == Access::Owner {
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .make_in(directory, |path| options.open(path))
+}
+
+fn publish(
+    draft: NamedTempFile,
+    path: &Path,
+    directory: &Path,
+    existing: Existing,
+) -> io::Result<()> {
+    draft.as_file().sync_all()?;
+    match existing {
+        Existing::Replace => draft.persist(path)?,
+        Existing::Refuse => draft.persist_noclobber(path)?,
+    };
+    // The new name is durable only once its directory is. Windows cannot open a directory.
+    if cfg!(unix) {
+        File::open(directory)?.sync_all()?;
+    }
+    Ok(())
+}

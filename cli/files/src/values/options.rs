@@ -1,0 +1,66 @@
+//! What settles the questions that a value file leaves open. Errors call these by the command's flags.
+
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Debug, Default)]
+pub struct ValueOptions {
+    /// A heading, or a position from 1.
+    pub column: Option<String>,
+    pub delimiter: Option<Delimiter>,
+    pub decimal_mark: Option<DecimalMark>,
+    pub no_header: bool,
+    pub skip_empty: bool,
+    pub ignore_lines: Vec<RangeInclusive<u64>>,
+    pub keep_totals: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delimiter {
+    Comma,
+    Semicolon,
+    Tab,
+    Pipe,
+    Space,
+    None,
+}
+
+impl Delimiter {
+    pub(super) fn byte(self) -> Option<u8> {
+        match self {
+            Self::Comma => Some(b','),
+            Self::Semicolon => Some(b';'),
+            Self::Tab => Some(b'\t'),
+            Self::Pipe => Some(b'|'),
+            Self::Space => Some(b' '),
+            Self::None => None,
+        }
+    }
+
+    /// As `--delimiter` spells it.
+    pub(super) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl DecimalMark {
+    pub(super) fn symbol(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
+
+    /// As `--decimal-mark` spells it.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+}

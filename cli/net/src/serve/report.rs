@@ -1,0 +1,114 @@
+//! What the provider's operator sees: who is there and who is awaited, in few lines at any size.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use paillier_shuffle::PlayerId;
+
+use super::view::View;
+use crate::status::{Progress, Stage, Turn};
+use crate::{Observer, count};
+
+const TIME_BETWEEN_LINES: Duration = Duration::from_secs(1);
+const RUNS_SHOWN: usize = 12;
+/// So that one faulty player cannot fill the log.
+const REFUSALS_SHOWN_PER_PLAYER: usize = 5;
+
+pub(super) struct Reporter<'a> {
+    observer: &'a dyn Observer,
+    shown: Cell<Option<(Progress, Instant)>>,
+    refusals: RefCell<HashMap<PlayerId, usize>>,
+}
+
+impl<'a> Reporter<'a> {
+    pub(super) fn new(observer: &'a dyn Observer) -> Self {
+        Self {
+            observer,
+            shown: Cell::default(),
+            refusals: RefCell::default(),
+        }
+    }
+
+    pub(super) fn progress_if_due(&self, view: &View) {
+        let shown = self.shown.get();
+        if shown.is_none_or(|(_, time)| time.elapsed() >= TIME_BETWEEN_LINES) {
+            self.progress(view);
+        }
+    }
+
+    /// Prints a line if there is news.
+    pub(super) fn progress(&self, view: &View) {
+        let now = view.progress;
+        if self.shown.get().is_some_and(|(shown, _)| shown == now) {
+            return;
+        }
+        self.shown.set(Some((now, Instant::now())));
+        match now.stage {
+            Stage::Collecting => {
+                let joined = view.players_where(|seat| seat.submission.is_some());
+                let awaited = view.players_where(|seat| seat.submission.is_none());
+                self.observer.note(&format_args!(
+                    "round 1: {} of {} have joined ({}), with {}; waiting for {}",
+                    now.joined,
+                    now.joined + awaited.len(),
+                    list(&joined),
+                    count(now.values, "value"),
+                    list(&awaited)
+                ));
+            }
+            Stage::Answering => self.observer.note(&format_args!(
+                "round 2, attempt {}: {} of {} have answered; waiting for {}",
+                now.attempt,
+                now.answered,
+                now.asked,
+                list(&view.players_where(|seat| seat.turn == Turn::Due))
+            )),
+            _ => {}
+        }
+    }
+
+    pub(super) fn refusal(&self, from: PlayerId, reason: &str) {
+        let mut refusals = self.refusals.borrow_mut();
+        let so_far = refusals.entry(from).or_default();
+        if *so_far < REFUSALS_SHOWN_PER_PLAYER {
+            *so_far += 1;
+            self.observer
+                .note(&format_args!("refused a message from {from}: {reason}"));
+        }
+    }
+}
+
+/// Names players who are in ascending order: "players 1-3, 7".
+pub(super) fn list(players: &[PlayerId]) -> String {
+    match players {
+        [] => return "nobody".to_owned(),
+        [one] => return one.to_string(),
+        _ => {}
+    }
+    let mut runs = players.chunk_by(|a, b| a.0 + 1 == b.0);
+    let shown: Vec<_> = (runs.by_ref().take(RUNS_SHOWN))
+        .map(|run| match run {
+            [first, .., last] => format!("{}-{}", first.0, last.0),
+            _ => run[0].0.to_string(),
+        })
+        .collect();
+    match runs.map(<[_]>::len).sum::<usize>() {
+        0 => format!("players {}", shown.join(", ")),
+        hidden => format!("players {} and {hidden} more", shown.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_lists_of_players_stay_short() {
+        let named = |ids: Vec<u32>| list(&ids.into_iter().map(PlayerId).collect::<Vec<_>>());
+        assert_eq!(named(vec![]), "nobody");
+        assert_eq!(named(vec![4]), "player 4");
+        assert_eq!(named(vec![1, 2, 3, 7, 9, 10]), "players 1-3, 7, 9-10");
+        assert!(named((1..=1000).step_by(2).collect()).ends_with(" 21, 23 and 488 more"));
+    }
+}

@@ -1,0 +1,227 @@
+//! From the options to a session that is on disk and has a socket, new or resumed.
+
+use std::net::SocketAddr;
+use std::path::Path;
+
+use anyhow::{Context as _, Result, bail, ensure};
+use paillier_engine::rand_core::Rng;
+use paillier_engine::{Ciphertext, PublicKey, SecretKey, SystemRng};
+use paillier_files::ciphertext_file::Reader;
+use paillier_files::input::Input;
+use paillier_files::text;
+
+use super::Options;
+use super::directory::Directory;
+use super::listener::Listener;
+use super::record::Record;
+use crate::Observer;
+use crate::digest::Digest;
+use crate::invite::Invite;
+use crate::limits::MAX_VALUES;
+use crate::parameters::Parameters;
+use crate::tls::Identity;
+use crate::token::Token;
+use crate::url::ProviderUrl;
+
+const MAX_PEM_BYTES: usize = 256 * 1024;
+
+/// The options, with the files that they name read and checked.
+pub(super) struct Plan<'a> {
+    options: &'a Options,
+    pub(super) inputs: Option<Vec<Ciphertext>>,
+    operators_identity: Option<Identity>,
+}
+
+pub(super) struct Endpoint {
+    pub(super) listener: Listener,
+    pub(super) identity: Identity,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(options: &'a Options, inputs: Option<Input>) -> Result<Self> {
+        let inputs = inputs
+            .map(|input| read_inputs(input, options))
+            .transpose()?;
+        let operators_identity = (options.tls.as_ref())
+            .map(|(chain, key)| read_identity(chain, key))
+            .transpose()?;
+        Ok(Self {
+            options,
+            inputs,
+            operators_identity,
+        })
+    }
+
+    pub(super) fn create(
+        &self,
+        directory: &Directory,
+        observer: &dyn Observer,
+    ) -> Result<(Record, Endpoint)> {
+        let listener = Listener::bind(self.options.listen)?;
+        let address = listener.address()?;
+        let url = self.url(address);
+        let (identity, own_tls) = match &self.operators_identity {
+            Some(identity) => (identity.clone(), None),
+            None => {
+                let pem = Identity::generate_pem(url.host())?;
+                (
+                    Identity::from_pem(pem.as_bytes(), pem.as_bytes())?,
+                    Some(pem),
+                )
+            }
+        };
+
+        let _task = observer.begin("Making the provider's key and the invites", None);
+        // The shorter key bounds the values, so this one is no shorter than the players'.
+        let bits = self.options.players_key.bits().next_multiple_of(256);
+        let provider_key = SecretKey::generate_insecure(bits, &mut SystemRng)?
+            .with_backend(self.options.players_key.backend())?;
+        let parameters = self.parameters(provider_key.public_key())?;
+        let invites: Vec<_> = (1..=self.options.players)
+            .map(|player| Invite {
+                url: url.clone(),
+                certificate_sha256: identity.pin,
+                player,
+                token: Token::random(),
+                parameters: parameters.clone(),
+            })
+            .collect();
+        let record = Record {
+            url,
+            port: address.port(),
+            certificate_sha256: identity.pin,
+            parameters,
+            token_sha256: invites.iter().map(|invite| invite.token.digest()).collect(),
+            inputs_sha256: self.inputs_digest(),
+            submission_sha256: None,
+            attempt: 0,
+            outcome: None,
+            announced: false,
+        };
+        let own_tls = own_tls.as_ref().map(|pem| pem.as_str());
+        directory.create_session(&record, &invites, &provider_key, own_tls)?;
+        Ok((record, Endpoint { listener, identity }))
+    }
+
+    /// The invites are out, so nothing that they state may change, and neither may the inputs.
+    pub(super) fn check_unchanged(&self, record: &Record) -> Result<()> {
+        let (options, agreed) = (self.options, &record.parameters);
+        let started_with =
+            if Parameters::fingerprint(&self.options.players_key) != agreed.players_key {
+                "another --key".to_owned()
+            } else if options.players as usize != agreed.players {
+                format!("--players {}", agreed.players)
+            } else if self.min_players() != agreed.min_players {
+                format!("--min-players {}", agreed.min_players)
+            } else if options.decimals != agreed.decimals {
+                format!("--decimals {}", agreed.decimals)
+            } else if options.variant != agreed.variant {
+                format!("--variant {}", agreed.variant)
+            } else if self.inputs_digest() != record.inputs_sha256 {
+                match (&self.inputs, record.inputs_sha256) {
+                    (None, _) => "--inputs".to_owned(),
+                    (_, None) => "no --inputs".to_owned(),
+                    _ => "other --inputs".to_owned(),
+                }
+            } else if self.url(self.resumed_address(record)) != record.url {
+                format!("a --listen or --url that gave {}", record.url)
+            } else {
+                return Ok(());
+            };
+        bail!(
+            "the session in {} was started with {started_with}; \
+             resume it with the same, or name a new directory",
+            options.dir.display()
+        )
+    }
+
+    pub(super) fn reopen(&self, directory: &Directory, record: &Record) -> Result<Endpoint> {
+        let identity = match (&self.operators_identity, directory.own_tls()?) {
+            (Some(identity), _) => Some(identity.clone()),
+            (None, Some(pem)) => {
+                Some(Identity::from_pem(&pem, &pem).context("tls.pem is damaged")?)
+            }
+            (None, None) => None,
+        };
+        let identity = identity
+            .filter(|identity| identity.pin == record.certificate_sha256)
+            .context(
+                "the invites pin another certificate; resume with the --tls-cert and --tls-key \
+                 that the session was started with, or with neither if it had none",
+            )?;
+        let listener = Listener::bind(self.resumed_address(record))?;
+        Ok(Endpoint { listener, identity })
+    }
+
+    fn parameters(&self, provider_key: &PublicKey) -> Result<Parameters> {
+        let mut session = [0; 32];
+        SystemRng.fill_bytes(&mut session);
+        let modulus_len = provider_key.bits().div_ceil(8) as usize;
+        Ok(Parameters {
+            session,
+            variant: self.options.variant,
+            players: self.options.players as usize,
+            min_players: self.min_players(),
+            decimals: self.options.decimals,
+            players_key: Parameters::fingerprint(&self.options.players_key),
+            provider_key: provider_key.modulus().to_be_bytes(modulus_len)?.to_vec(),
+        })
+    }
+
+    fn min_players(&self) -> usize {
+        self.options.min_players.unwrap_or(self.options.players) as usize
+    }
+
+    fn inputs_digest(&self) -> Option<Digest> {
+        let inputs = self.inputs.as_ref()?;
+        Some(Digest::of_parts(inputs.iter().map(Ciphertext::to_bytes)))
+    }
+
+    fn url(&self, address: SocketAddr) -> ProviderUrl {
+        self.options.url.clone().unwrap_or_else(|| address.into())
+    }
+
+    fn resumed_address(&self, record: &Record) -> SocketAddr {
+        let mut address = self.options.listen;
+        if address.port() == 0 {
+            address.set_port(record.port);
+        }
+        address
+    }
+}
+
+fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
+    let reader = Reader::open(input, &options.players_key)?;
+    let (name, decimals) = (reader.name().to_owned(), reader.decimals());
+    let room = MAX_VALUES - options.players as usize;
+    let mut inputs = Vec::new();
+    for entry in reader {
+        let entry = entry?;
+        ensure!(
+            entry.exponent == 0,
+            "{name}, line {}: \"e\" is {}, and --inputs needs 0, since an exponent of its own \
+             would mark a value in the shuffle; encrypt the values with `paillier encrypt`",
+            entry.line,
+            entry.exponent
+        );
+        ensure!(
+            inputs.len() < room,
+            "{name} has over {room} values; a session holds {MAX_VALUES}, the players' included"
+        );
+        inputs.push(entry.ciphertext);
+    }
+    ensure!(
+        decimals == options.decimals,
+        "{name} has {decimals} decimals and the session has {0}; pass --decimals {decimals}, \
+         or encrypt the values with --decimals {0}",
+        options.decimals
+    );
+    Ok(inputs)
+}
+
+fn read_identity(chain: &Path, key: &Path) -> Result<Identity> {
+    let chain_pem = text::read_small(chain, MAX_PEM_BYTES)?;
+    let key_pem = text::read_small(key, MAX_PEM_BYTES)?;
+    Identity::from_pem(chain_pem.as_bytes(), key_pem.as_bytes())
+        .with_context(|| format!("cannot use {} with {}", chain.display(), key.display()))
+}

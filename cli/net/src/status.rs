@@ -1,0 +1,101 @@
+//! The provider's account of the session, as one player sees it. A player decides each step from
+//! this alone, which is what lets either side restart.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::digest::Digest;
+use crate::document::Document;
+use crate::limits::{MAX_PLAYERS, MAX_VALUES};
+
+/// The longest that the provider holds back a status while it waits for a change.
+pub const LONGEST_HOLD: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stage {
+    /// Round 1 is open.
+    #[default]
+    Collecting,
+    /// Round 1 is closed, and the next broadcast is not ready.
+    Preparing,
+    /// An attempt at round 2 is under way.
+    Answering,
+    /// The output is on disk.
+    Complete,
+    /// A deadline passed. The provider can resume.
+    Stopped,
+    /// A player found the broadcast wrong. The session is over.
+    Aborted,
+}
+
+impl Stage {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Collecting => "collecting",
+            Self::Preparing => "preparing",
+            Self::Answering => "answering",
+            Self::Complete => "complete",
+            Self::Stopped => "stopped",
+            Self::Aborted => "aborted",
+        }
+    }
+
+    /// Whether the provider is about to exit.
+    pub fn is_last(self) -> bool {
+        matches!(self, Self::Complete | Self::Stopped | Self::Aborted)
+    }
+}
+
+/// A player's part in the current attempt.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Turn {
+    #[default]
+    None,
+    Due,
+    Answered,
+}
+
+/// The part of a status that is the same for everyone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Progress {
+    pub stage: Stage,
+    /// The number of the latest broadcast, from 1. It does not repeat after a restart.
+    pub attempt: u32,
+    pub joined: usize,
+    /// The provider's own included.
+    pub values: usize,
+    /// Players in this attempt, and how many of them have answered.
+    pub asked: usize,
+    pub answered: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Status {
+    pub progress: Progress,
+    /// Of this player's round-1 message, once that is on disk.
+    pub submission_sha256: Option<Digest>,
+    /// How many values this player may send.
+    pub room: usize,
+    pub turn: Turn,
+    /// The provider closes a connection that is silent for this long.
+    pub timeout_seconds: u32,
+}
+
+impl Document for Status {
+    const FORMAT: &str = "paillier-status";
+    const VERSION: u64 = 1;
+
+    fn check(&self) -> Result<()> {
+        let progress = &self.progress;
+        ensure!(
+            progress.joined.max(progress.asked) <= MAX_PLAYERS && progress.values <= MAX_VALUES,
+            "it announces more than {MAX_PLAYERS} players or {MAX_VALUES} values"
+        );
+        ensure!(self.timeout_seconds > 0, "its time-out is zero");
+        Ok(())
+    }
+}

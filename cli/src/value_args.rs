@@ -1,0 +1,113 @@
+//! The flags of every command that reads a value file.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use paillier_files::values::{DecimalMark, Delimiter, ValueFile, ValueOptions};
+
+use crate::console;
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(about = None, long_about = None)]
+pub struct ValueArgs {
+    /// The column to read: its heading, or its position from 1
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    column: Option<String>,
+
+    /// What separates columns; none for one number per line [default: detected]
+    #[arg(long, value_parser = one_of(&DELIMITERS), help_heading = HEADING)]
+    delimiter: Option<Delimiter>,
+
+    /// What stands before the decimals; the other mark groups thousands [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = HEADING)]
+    #[arg(value_parser = one_of(&DECIMAL_MARKS))]
+    decimal_mark: Option<DecimalMark>,
+
+    /// The first row holds a value, whatever it looks like
+    #[arg(long, help_heading = HEADING)]
+    no_header: bool,
+
+    /// Leave out rows whose cell is empty
+    #[arg(long, help_heading = HEADING)]
+    skip_empty: bool,
+
+    /// Leave out these lines, such as 1-3,98
+    #[arg(long, value_name = "LINES", value_delimiter = ',', help_heading = HEADING)]
+    #[arg(value_parser = parse_line_range)]
+    ignore_lines: Vec<RangeInclusive<u64>>,
+
+    /// Read a row that is labelled "Total" as a value like any other
+    #[arg(long, help_heading = HEADING)]
+    keep_totals: bool,
+}
+
+const HEADING: &str = "Reading values";
+
+impl ValueArgs {
+    pub(crate) fn names_a_column(&self) -> bool {
+        self.column.is_some()
+    }
+
+    /// Checks the whole file, and prints the notes on how it is read.
+    pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile<'static>> {
+        let file = ValueFile::open(console::input(path)?, self.clone().into(), max_values)?;
+        for note in file.notes() {
+            console::note(format_args!("note: {}: {note}", file.name()));
+        }
+        Ok(file)
+    }
+}
+
+impl From<ValueArgs> for ValueOptions {
+    fn from(args: ValueArgs) -> Self {
+        Self {
+            column: args.column,
+            delimiter: args.delimiter,
+            decimal_mark: args.decimal_mark,
+            no_header: args.no_header,
+            skip_empty: args.skip_empty,
+            ignore_lines: args.ignore_lines,
+            keep_totals: args.keep_totals,
+        }
+    }
+}
+
+/// A choice with its name and its other spellings.
+type Spelled<T> = (T, &'static str, &'static [&'static str]);
+
+const DELIMITERS: [Spelled<Delimiter>; 6] = [
+    (Delimiter::Comma, "comma", &[","]),
+    (Delimiter::Semicolon, "semicolon", &[";"]),
+    (Delimiter::Tab, "tab", &["\t", "\\t"]),
+    (Delimiter::Pipe, "pipe", &["|"]),
+    (Delimiter::Space, "space", &[" "]),
+    (Delimiter::None, "none", &[]),
+];
+
+const DECIMAL_MARKS: [Spelled<DecimalMark>; 2] = [
+    (DecimalMark::Point, "point", &[".", "dot"]),
+    (DecimalMark::Comma, "comma", &[","]),
+];
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [Spelled<T>],
+) -> impl TypedValueParser<Value = T> {
+    let listed = choices
+        .iter()
+        .map(|(_, name, others)| PossibleValue::new(name).aliases(*others));
+    PossibleValuesParser::new(listed).map(|text| {
+        let matches = |(_, name, others): &&Spelled<T>| *name == text || others.contains(&&*text);
+        choices.iter().find(matches).expect("only these pass").0
+    })
+}
+
+fn parse_line_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if 1 <= first && first <= last => Ok(first..=last),
+        _ => Err("expected a line number from 1, or a range such as 1-3"),
+    }
+}
