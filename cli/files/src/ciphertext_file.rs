@@ -1,11 +1,12 @@
 //! Ciphertext files: a JSON header, then python-paillier's encrypted numbers, one per line.
 
-use std::io::{BufWriter, Read, Write};
+use std::io::{Read, Write};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::{Ciphertext, PheCiphertext, PublicKey};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::input::Input;
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
@@ -14,10 +15,22 @@ use crate::text::Lines;
 const FORMAT: &str = "paillier-ciphertexts";
 const VERSION: u64 = 1;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     pub decimals: u32,
     pub count: u64,
+    /// The network session whose result this is.
+    pub session: Option<String>,
+}
+
+impl Header {
+    pub fn new(decimals: u32, count: u64) -> Self {
+        Self {
+            decimals,
+            count,
+            session: None,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -27,6 +40,8 @@ struct HeaderLine {
     key: String,
     decimals: u32,
     count: u64,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    session: Value,
 }
 
 /// Stands for mantissa × 16^`exponent` / 10^`decimals`.
@@ -86,12 +101,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The latest header; `None` for a file of `pheutil`'s.
-    pub fn header(&self) -> Option<Header> {
-        self.header
+    pub fn header(&self) -> Option<&Header> {
+        self.header.as_ref()
     }
 
     pub fn decimals(&self) -> u32 {
-        self.header.map_or(0, |header| header.decimals)
+        self.header().map_or(0, |header| header.decimals)
     }
 
     /// Up to `size` entries; none at the end.
@@ -255,6 +270,7 @@ fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
     Ok(Header {
         decimals: header.decimals,
         count: header.count,
+        session: header.session.as_str().map(str::to_owned),
     })
 }
 
@@ -265,6 +281,7 @@ pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Res
         key: key.fingerprint().to_string(),
         decimals: header.decimals,
         count: header.count,
+        session: header.session.into(),
     })?;
     Ok(writeln!(out, "{line}")?)
 }
@@ -278,18 +295,4 @@ pub fn write_entries(out: &mut dyn Write, ciphertexts: &[Ciphertext]) -> Result<
         lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
     }
     Ok(())
-}
-
-/// Writes a whole file.
-pub fn write_all(
-    out: impl Write,
-    key: &PublicKey,
-    decimals: u32,
-    ciphertexts: &[Ciphertext],
-) -> Result<()> {
-    let mut out = BufWriter::new(out);
-    let count = ciphertexts.len() as u64;
-    write_header(&mut out, key, Header { decimals, count })?;
-    write_entries(&mut out, ciphertexts)?;
-    Ok(out.flush()?)
 }

@@ -41,7 +41,7 @@ pub fn write_file(
     path: &Path,
     access: Access,
     existing: Existing,
-    fill: impl FnOnce(&mut File) -> Result<()>,
+    fill: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let failed = || format!("cannot write {}", path.display());
     let directory = match path.parent() {
@@ -49,16 +49,33 @@ pub fn write_file(
         _ => Path::new("."),
     };
     let mut draft = draft_in(directory, access).with_context(failed)?;
-    fill(draft.as_file_mut())?;
+    let file = draft.as_file_mut();
+    fill(&mut Named { file, path })?;
     publish(draft, path, directory, existing).with_context(failed)
 }
 
 /// [`write_file`] for contents that are already in memory.
 pub fn write_bytes(path: &Path, access: Access, existing: Existing, bytes: &[u8]) -> Result<()> {
-    write_file(path, access, existing, |file| {
-        file.write_all(bytes)
-            .with_context(|| format!("cannot write {}", path.display()))
-    })
+    write_file(path, access, existing, |file| Ok(file.write_all(bytes)?))
+}
+
+/// A file whose errors name it.
+struct Named<'a> {
+    file: &'a mut File,
+    path: &'a Path,
+}
+
+impl Write for Named<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).map_err(|error| {
+            let path = self.path.display();
+            io::Error::new(error.kind(), format!("cannot write {path}: {error}"))
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {

@@ -25,30 +25,32 @@ pub fn transfer_time(length: usize) -> Duration {
     Duration::from_secs((length / MIN_BYTES_PER_SECOND) as u64)
 }
 
-/// Refuses a body that is announced as over `limit` before reading any of it, and holds only as
-/// much memory as has arrived. Gives up after `patience` of silence, or as long behind the slowest
-/// rate.
-pub async fn read(
+/// Appends a body to `bytes`, which keeps what has arrived if it breaks off.
+///
+/// Refuses one that is announced as over `limit` before reading any of it, and holds only as much
+/// memory as has arrived. Gives up after `patience` of silence, or as long behind the slowest rate.
+pub async fn append(
     mut body: impl Body<Data = Bytes> + Unpin,
+    bytes: &mut Vec<u8>,
     limit: usize,
     patience: Duration,
-    mut on_progress: impl FnMut(usize),
-) -> Result<Vec<u8>, BodyError> {
+    on_progress: impl Fn(usize),
+) -> Result<(), BodyError> {
     let length = body.size_hint().exact().ok_or(BodyError::NoLength)?;
     if length > limit as u64 {
         return Err(BodyError::TooLong { length, limit });
     }
-    let start = Instant::now();
-    let mut bytes = Vec::new();
-    loop {
-        let before = bytes.len();
-        let due = Instant::now().min(start + transfer_time(bytes.len())) + patience;
-        match timeout_at(due, body.frame()).await {
-            Ok(Some(Ok(frame))) => bytes.extend_from_slice(&frame.into_data().unwrap_or_default()),
-            Ok(Some(Err(_))) => return Err(BodyError::Cut),
-            Ok(None) => return Ok(bytes),
+    let (start, mut received) = (Instant::now(), 0);
+    while received < length as usize {
+        let due = Instant::now().min(start + transfer_time(received)) + patience;
+        let piece = match timeout_at(due, body.frame()).await {
+            Ok(Some(Ok(frame))) => frame.into_data().unwrap_or_default(),
+            Ok(_) => return Err(BodyError::Cut),
             Err(_) => return Err(BodyError::Stalled),
-        }
-        on_progress(bytes.len() - before);
+        };
+        bytes.extend_from_slice(&piece);
+        received += piece.len();
+        on_progress(piece.len());
     }
+    Ok(())
 }

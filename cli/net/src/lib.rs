@@ -10,6 +10,8 @@ pub mod invite;
 pub mod join;
 pub mod limits;
 pub mod parameters;
+mod range;
+pub mod receipt;
 pub mod serve;
 pub mod status;
 pub mod tls;

@@ -9,10 +9,11 @@ pub const MAX_VALUES_PER_PLAYER: usize = 100_000;
 pub const MAX_DOCUMENT_BYTES: usize = 16 * 1024;
 /// A request or status line with its headers.
 pub const MAX_HEAD_BYTES: usize = 16 * 1024;
-/// A body that averages less has stalled.
-pub const MIN_BYTES_PER_SECOND: usize = 8 * 1024;
+/// A body that averages less has stalled. It is half the 8 KiB/s that a link must carry, which
+/// leaves room for framing and for the requests beside it.
+pub const MIN_BYTES_PER_SECOND: usize = 4 * 1024;
 
-/// One in use, and one that died without a sign.
+/// One for a message, and one to stay in touch meanwhile.
 pub const CONNECTIONS_PER_PLAYER: usize = 2;
 /// Connections that have shown no token yet; one per player if that is more.
 pub const MAX_STRANGERS: usize = 1024;

@@ -59,14 +59,27 @@ pub enum Turn {
     Answered,
 }
 
-/// The part of a status that is the same for everyone.
+/// How a request stands to the submission that is stored for its invite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Claim {
+    /// None is stored, or it came without a receipt.
+    Open,
+    /// The request shows the receipt that it came with.
+    Proven,
+    /// The request lacks that receipt.
+    Denied,
+}
+
+/// Where the session stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Progress {
     pub stage: Stage,
     /// The number of the latest broadcast, from 1. It does not repeat after a restart.
     pub attempt: u32,
     pub joined: usize,
-    /// The provider's own included.
+    /// The total, with the provider's own, for a player who is in a closed round 1. For anyone
+    /// else it is `joined`: a total that grows would show what each player sent.
     pub values: usize,
     /// Players in this attempt, and how many of them have answered.
     pub asked: usize,
@@ -78,11 +91,14 @@ pub struct Status {
     pub progress: Progress,
     /// Of this player's round-1 message, once that is on disk.
     pub submission_sha256: Option<Digest>,
-    /// How many values this player may send.
+    /// The most values that a player may send, whatever the others have sent.
     pub room: usize,
     pub turn: Turn,
     /// The provider closes a connection that is silent for this long.
     pub timeout_seconds: u32,
+    /// Absent if the provider knows no receipts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub claim: Option<Claim>,
 }
 
 impl Document for Status {

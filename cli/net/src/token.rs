@@ -1,4 +1,4 @@
-//! The secret that makes its bearer one player of one session.
+//! A secret that its bearer shows to the provider: an invite's, or a receipt's.
 
 use std::fmt;
 
@@ -22,14 +22,21 @@ impl Token {
     /// Reads the value of an `Authorization` header.
     pub fn from_header(value: &[u8]) -> Option<Self> {
         let (scheme, digits) = value.split_at_checked("Bearer ".len())?;
+        Self::from_hex(digits).filter(|_| scheme.eq_ignore_ascii_case(b"Bearer "))
+    }
+
+    pub fn from_hex(digits: &[u8]) -> Option<Self> {
         let mut token = Self([0; 32]);
         hex::decode_to_slice(digits, &mut token.0).ok()?;
-        scheme.eq_ignore_ascii_case(b"Bearer ").then_some(token)
+        Some(token)
+    }
+
+    pub fn to_hex(&self) -> Zeroizing<String> {
+        Zeroizing::new(hex::encode(self.as_bytes()))
     }
 
     pub fn to_header(&self) -> Zeroizing<String> {
-        let digits = Zeroizing::new(hex::encode(self.as_bytes()));
-        Zeroizing::new(["Bearer ", &digits].concat())
+        Zeroizing::new(["Bearer ", &self.to_hex()].concat())
     }
 
     pub fn as_bytes(&self) -> &[u8] {

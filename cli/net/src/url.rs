@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize};
 
 const HTTPS_PORT: u16 = 443;
 
-/// `https://host:port` and nothing more. TLS runs end to end, so nothing on the way could act on
-/// a path.
+/// `https://host:port` and nothing more. The routes stand at its root.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct ProviderUrl {

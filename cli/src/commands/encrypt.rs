@@ -64,7 +64,7 @@ fn encrypt(
     out: &mut dyn Write,
 ) -> Result<()> {
     let count = file.count();
-    ciphertext_file::write_header(out, key.public_key(), Header { decimals, count })?;
+    ciphertext_file::write_header(out, key.public_key(), Header::new(decimals, count))?;
     let bar = progress::bar("Encrypting", count);
     let mut batch = Vec::new();
     let mut flush = |batch: &mut Vec<_>| -> Result<()> {

@@ -9,6 +9,7 @@ use paillier_net::invite::Invite;
 use paillier_net::join;
 use paillier_net::limits::MAX_VALUES_PER_PLAYER;
 use paillier_net::parameters::Parameters;
+use paillier_net::receipt::Receipt;
 use paillier_shuffle::Variant;
 
 use crate::progress::Terminal;
@@ -33,6 +34,11 @@ pub(crate) struct Args {
     /// Refuse an invite to any other variant
     #[arg(long, value_name = "keyed|paper")]
     variant: Option<Variant>,
+
+    /// Where to keep the secret that lets this command, and no other holder of the invite, carry
+    /// on when run again [default: a hidden file beside the invite]
+    #[arg(long, value_name = "FILE")]
+    receipt: Option<PathBuf>,
 
     /// How long to keep trying a provider that cannot be reached [default: 30 until it has
     /// replied, then 600]
@@ -64,5 +70,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let file = (args.values).open(args.file.as_deref(), MAX_VALUES_PER_PLAYER as u64)?;
     let values = ValueList::collect(file)?.mantissas(agreed.decimals, session.value_bits())?;
     let retry_for = (args.retry_for).map(|seconds| Duration::from_secs(seconds.into()));
-    join::run(&invite, &session, &key, values, retry_for, &Terminal)
+    let receipt = match &args.receipt {
+        Some(path) => Receipt::at(path, &invite, &Terminal)?,
+        None => Receipt::near(&args.invite, &invite, &Terminal)?,
+    };
+    join::run(
+        &invite, receipt, &session, &key, values, retry_for, &Terminal,
+    )
 }

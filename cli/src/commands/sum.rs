@@ -46,7 +46,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         let (total, decimals) = totals.combine(key)?;
         // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
         let total = total.rerandomize(key, &mut SystemRng)?;
-        ciphertext_file::write_header(out, key, Header { decimals, count: 1 })?;
+        ciphertext_file::write_header(out, key, Header::new(decimals, 1))?;
         Ok(writeln!(out, "{}", total.to_json())?)
     })
 }

@@ -1,7 +1,7 @@
 //! The ciphertext file: its pinned form, and damage to it.
 
 use num_bigint::BigUint;
-use paillier_files::ciphertext_file::{self, Reader};
+use paillier_files::ciphertext_file::{self, Header, Reader};
 use paillier_files::keyfile::Key;
 
 use crate::support::{
@@ -23,7 +23,8 @@ fn version_1_is_read_and_written_as_pinned() {
     let reader = Reader::from_bytes("sample", SAMPLE_FILE.as_bytes(), key.public_key()).unwrap();
     let ciphertexts: Vec<_> = reader.map(|entry| entry.unwrap().ciphertext).collect();
     let mut written = Vec::new();
-    ciphertext_file::write_all(&mut written, key.public_key(), 2, &ciphertexts).unwrap();
+    ciphertext_file::write_header(&mut written, key.public_key(), Header::new(2, 3)).unwrap();
+    ciphertext_file::write_entries(&mut written, &ciphertexts).unwrap();
     assert_eq!(String::from_utf8(written).unwrap(), SAMPLE_FILE);
 }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use paillier_net::status::Stage;
 
-use crate::support::{Relay, Script, World, files_under};
+use crate::support::{Process, Relay, Script, World};
 
 #[test]
 fn the_provider_of_ninety_six_is_killed_in_each_round() {
@@ -83,17 +83,12 @@ fn a_kill_between_the_output_and_the_cleanup_is_made_good() {
     script.submit();
     script.wait_for(Stage::Answering, 1);
     let dir = world.path("dir");
-    let before: Vec<_> = (files_under(&dir).into_iter())
-        .map(|name| (fs::read(dir.join(&name)).unwrap(), name))
-        .collect();
+    let restore = world.snapshot();
     script.finish(1);
     provider.kill();
     let output = fs::read(dir.join("shuffled.jsonl")).unwrap();
 
-    fs::create_dir(dir.join("transcript")).unwrap();
-    for (contents, name) in before {
-        fs::write(dir.join(name), contents).unwrap();
-    }
+    restore();
     world.write("dir/.partial-draft", "half a file");
     hiding.store(false, Ordering::SeqCst);
     world.completes(world.serve(&relay.url_flag()), [waiting]);
@@ -183,4 +178,70 @@ fn a_player_gives_up_on_a_provider_that_stays_away() {
     player.wait_for("submitted");
     provider.kill();
     player.fails_with("The provider has this player's values");
+}
+
+/// A provider in its first attempt, with two scripts that have submitted.
+fn in_round_two(world: &World) -> (Process, [Script; 2]) {
+    let provider = world.serve("");
+    let scripts = [1, 2].map(|player| Script::new(world, player));
+    scripts.iter().for_each(Script::submit);
+    scripts[0].wait_for(Stage::Answering, 1);
+    (provider, scripts)
+}
+
+#[test]
+fn the_inputs_stay_while_the_output_is_not_this_sessions_own_and_whole() {
+    let world = World::new(2);
+    world.completes(world.serve(""), [world.join(1), world.join(2)]);
+    let earlier = fs::read_to_string(world.path("dir/shuffled.jsonl")).unwrap();
+    let earlier_session = hex::encode(world.invite(1).parameters.session);
+    fs::remove_dir_all(world.path("dir")).unwrap();
+    in_round_two(&world).0.kill();
+
+    world.write("two", "1\n2\n");
+    let ours = earlier.replace(
+        &earlier_session,
+        &hex::encode(world.invite(1).parameters.session),
+    );
+    for output in [
+        "",
+        &ours[..ours.len() - 100],
+        &ours[..=ours.find('\n').unwrap()],
+        &earlier,
+        &world.run("encrypt key two --decimals 6"),
+    ] {
+        world.write("dir/shuffled.jsonl", output);
+        world
+            .start_serve("")
+            .fails_with("the inputs are kept; move it away");
+    }
+    fs::remove_file(world.path("dir/shuffled.jsonl")).unwrap();
+    world.completes(world.serve(""), [world.join(1)]);
+}
+
+#[test]
+fn the_transcript_goes_though_nothing_can_be_written_after_the_output() {
+    let world = World::new(2);
+    let (provider, scripts) = in_round_two(&world);
+    let dir = world.path("dir");
+    let restore = world.snapshot();
+    fs::remove_file(dir.join("session.json")).unwrap();
+    fs::create_dir(dir.join("session.json")).unwrap();
+    scripts[0]
+        .request("PUT answer/1", &scripts[0].answer_to(1))
+        .is(204, "");
+    scripts[1].finish(1);
+    assert!(
+        provider
+            .succeeds()
+            .contains("cannot write dir/session.json")
+    );
+    assert!(!dir.join("transcript").exists());
+
+    // The same when the provider was killed before it could delete, and no file can grow.
+    fs::remove_dir(dir.join("session.json")).unwrap();
+    restore();
+    world.start_serve_limited("-f 0", "").succeeds();
+    assert!(!dir.join("transcript").exists());
+    assert_eq!(world.output().len(), 2);
 }

@@ -80,11 +80,13 @@ fn one_token_for_two_players() {
             .join_by(&invite, 2, "")
             .fails_with("it was made by player 2");
 
+        first.submit();
         let mut link = first.link();
-        link.exchange(&first.encode("GET status", &[]))
-            .is(200, "collecting");
-        link.exchange(&second.encode("GET status", &[]))
-            .is(403, "another player's");
+        // Each request speaks for its own token, as it must behind a reverse proxy.
+        link.exchange(&first.encode("GET submission", &[]))
+            .is(200, "SHUF");
+        link.exchange(&second.encode("GET submission", &[]))
+            .is(404, "player 2");
     });
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use paillier_net::digest::Digest;
 
-use crate::support::{Process, World};
+use crate::support::World;
 
 fn ninety_six_players(variant: &str) {
     let world = World::with_bits(96, 2048);
@@ -105,20 +105,4 @@ fn the_operators_certificate_is_used_and_not_copied() {
         .start_serve("")
         .fails_with("the invites pin another certificate");
     world.completes(world.serve(flags), [world.join(1), world.join(2)]);
-}
-
-#[test]
-fn a_proxy_in_the_environment_is_not_used() {
-    let world = World::new(2);
-    let provider = world.serve("");
-    let proxy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}", proxy.local_addr().unwrap());
-    let mut command = world.join_command(&world.invite_name(1), &World::values(1..=1), "");
-    for name in ["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"] {
-        command.env(name, &url);
-    }
-    command.env_remove("no_proxy").env_remove("NO_PROXY");
-    world.completes(provider, [Process::spawn(&mut command), world.join(2)]);
-    proxy.set_nonblocking(true).unwrap();
-    assert!(proxy.accept().is_err());
 }

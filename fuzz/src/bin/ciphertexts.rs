@@ -30,7 +30,7 @@ fn check_file(key: &PublicKey, input: &[u8]) {
     let Ok(reader) = Reader::from_bytes("input", input, key) else {
         return;
     };
-    let header = reader.header();
+    let header = reader.header().cloned();
     let Ok(entries) = reader
         .allow_joined_files()
         .collect::<Result<Vec<Entry>, _>>()

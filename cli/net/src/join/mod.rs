@@ -1,8 +1,10 @@
 //! `paillier join`: a player.
 
 mod client;
+mod link;
 mod play;
 mod retry;
+mod route;
 
 use std::time::Duration;
 
@@ -11,14 +13,17 @@ use paillier_engine::{Integer, SecretKey};
 use paillier_shuffle::{Player, PlayerId, Session};
 
 use self::client::Client;
+use self::link::Link;
 use self::play::Play;
 use self::retry::Retry;
 use crate::invite::Invite;
+use crate::receipt::Receipt;
 use crate::{Observer, count};
 
 /// Takes the invite's part in `session` until that is over. `retry_for` bounds an outage.
 pub fn run(
     invite: &Invite,
+    receipt: Receipt,
     session: &Session,
     key: &SecretKey,
     values: Vec<Integer>,
@@ -35,6 +40,6 @@ pub fn run(
         count(values.len(), "value")
     ));
     let player = Player::new(session, id, key)?;
-    let client = Client::new(invite, observer)?;
+    let client = Client::new(Link::new(invite, receipt)?, observer)?;
     Play::new(session, player, values, client).run(Retry::new(&invite.url, retry_for, observer))
 }

@@ -3,7 +3,6 @@
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 use std::{panic, thread};
 
 use anyhow::{Context, Result, anyhow};
@@ -11,12 +10,13 @@ use hyper::body::Bytes;
 use paillier_engine::{Integer, SystemRng};
 use paillier_shuffle::{Broadcast, Error, Player, Session, Submitted};
 
-use super::client::{Client, Setback};
+use super::client::Client;
+use super::link::Setback;
 use super::retry::Retry;
 use crate::count;
 use crate::digest::Digest;
-use crate::limits::MAX_VALUES_PER_PLAYER;
-use crate::status::{Progress, Stage, Status, Turn};
+use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
+use crate::status::{Claim, Progress, Stage, Status, Turn};
 
 /// Slots precomputed between two looks at the status, for each worker thread.
 const PRECOMPUTE_STEP: usize = 64;
@@ -37,8 +37,6 @@ pub(super) struct Play<'a> {
     precomputed: usize,
     /// The stage to sit out, when there is nothing to do in it.
     idle_in: Option<Progress>,
-    /// Between requests during long work. Known once the provider has replied.
-    heartbeat: Option<Duration>,
     /// Why this player is aborting, until the provider has been told.
     objection: Option<Error>,
     last_line: String,
@@ -62,7 +60,6 @@ impl<'a> Play<'a> {
             undelivered: None,
             precomputed: 0,
             idle_in: None,
-            heartbeat: None,
             objection: None,
             last_line: String::new(),
         }
@@ -74,6 +71,9 @@ impl<'a> Play<'a> {
                 Ok(ControlFlow::Break(())) => break Ok(()),
                 Ok(ControlFlow::Continue(())) => retry.succeeded(),
                 Err(setback) => {
+                    if std::mem::take(&mut self.client.advanced) {
+                        retry.succeeded();
+                    }
                     let advice = match self.known_stored {
                         true => {
                             "The provider has this player's values. Ask it whether the shuffle \
@@ -84,7 +84,9 @@ impl<'a> Play<'a> {
                              then run this command again"
                         }
                     };
-                    if let Err(error) = retry.failed(setback, self.heartbeat.is_some(), advice) {
+                    if let Err(error) =
+                        retry.failed(setback, self.client.heartbeat.is_some(), advice)
+                    {
                         break Err(error);
                     }
                 }
@@ -99,7 +101,9 @@ impl<'a> Play<'a> {
 
     fn step(&mut self) -> Result<ControlFlow<()>, Setback> {
         let status = self.client.status(self.idle_in.take())?;
-        self.heartbeat = Some(Duration::from_secs(status.timeout_seconds.into()) / 4);
+        if status.claim == Some(Claim::Denied) {
+            return Err(invite_taken());
+        }
         let progress = status.progress;
         if progress.stage.is_last() {
             let verdict = self.verdict(&status);
@@ -114,10 +118,10 @@ impl<'a> Play<'a> {
             return Ok(ControlFlow::Continue(()));
         }
         match status.submission_sha256 {
-            None if progress.stage == Stage::Collecting => self.submit(status.room)?,
+            None if progress.stage == Stage::Collecting => self.submit(&status)?,
             None => return Err(left_out()),
             Some(stored) => {
-                self.recognize(stored)?;
+                self.recognize(stored, status.claim)?;
                 match (progress.stage, status.turn) {
                     (Stage::Answering, Turn::Due) => self.answer(progress)?,
                     _ => self.wait(&status),
@@ -132,7 +136,7 @@ impl<'a> Play<'a> {
         let failure = match (status.progress.stage, status.submission_sha256) {
             (Stage::Complete, None) => return Err(left_out()),
             (Stage::Complete, Some(stored)) => {
-                self.recognize(stored)?;
+                self.recognize(stored, status.claim)?;
                 self.client
                     .observer
                     .note(&"complete: this player's values are in the provider's result");
@@ -150,16 +154,22 @@ impl<'a> Play<'a> {
         Err(anyhow!(failure).into())
     }
 
-    fn submit(&mut self, room: usize) -> Result<(), Setback> {
-        if self.values.len() > room {
-            let room = count(room, "more value");
+    fn submit(&mut self, status: &Status) -> Result<(), Setback> {
+        if self.values.len() > status.room {
+            let room = count(status.room, "more value");
             return Err(anyhow!("the session has room for only {room}").into());
+        }
+        if status.claim.is_none() && self.submission.is_none() {
+            self.client.observer.note(
+                &"warning: this provider runs a release that keeps no receipts. Any player who \
+                  gets hold of this invite can read these values until the session ends",
+            );
         }
         let message = match &self.submission {
             Some((message, _)) => message.clone(),
             None => {
                 let (player, values) = (&self.player, &self.values);
-                let made = while_in_touch(&mut self.client, self.heartbeat, "Encrypting", || {
+                let made = while_in_touch(&mut self.client, "Encrypting", || {
                     player.submit(values, &mut SystemRng)
                 });
                 let (state, message) = made.context("cannot encrypt the values")?;
@@ -172,14 +182,12 @@ impl<'a> Play<'a> {
     }
 
     /// Makes sure that the message which the provider has stored holds this run's values.
-    fn recognize(&mut self, stored: Digest) -> Result<(), Setback> {
+    fn recognize(&mut self, stored: Digest, claim: Option<Claim>) -> Result<(), Setback> {
         if !matches!(self.submission, Some((_, digest)) if digest == stored) {
             let limit = self.session.submission_len(MAX_VALUES_PER_PLAYER);
             let message = self.client.stored_submission(limit).map_err(unverified)?;
             let player = &self.player;
-            let resumed = while_in_touch(&mut self.client, self.heartbeat, "Comparing", || {
-                player.resume(&message)
-            });
+            let resumed = while_in_touch(&mut self.client, "Comparing", || player.resume(&message));
             let (state, earlier) = resumed.map_err(|error| unverified(anyhow!(error).into()))?;
             if earlier != self.values {
                 return Err(Setback::Fatal(anyhow!(
@@ -192,6 +200,12 @@ impl<'a> Play<'a> {
             self.client
                 .observer
                 .note(&"the provider has these values from an earlier run; they count once");
+            if claim != Some(Claim::Proven) {
+                self.client.observer.note(
+                    &"warning: no receipt shows who sent them. If another player has used this \
+                      invite too, only one of you is counted; ask the provider",
+                );
+            }
             self.adopt(state, message);
         }
         self.confirm_stored();
@@ -232,7 +246,7 @@ impl<'a> Play<'a> {
             .take()
             .context("there is no ticket to answer for")?;
         let session = self.session;
-        let made = while_in_touch(&mut self.client, self.heartbeat, "Answering", move || {
+        let made = while_in_touch(&mut self.client, "Answering", move || {
             let broadcast = Broadcast::decode(session, &message)?;
             drop(message);
             state.open_tickets(broadcast)?.answer(&mut SystemRng)
@@ -263,11 +277,11 @@ impl<'a> Play<'a> {
     /// Prepares a little more of the coming answer, or else sits out the stage.
     fn wait(&mut self, status: &Status) {
         let progress = status.progress;
-        let invited = self.session.players();
         let slots = match progress.stage {
             Stage::Collecting => {
                 self.say("waiting for the other players".to_owned());
-                (progress.values + invited.saturating_sub(progress.joined)).div_ceil(invited)
+                // The total is secret until round 1 closes. The others may have as many as this one.
+                self.values.len().min(MAX_VALUES / self.session.players())
             }
             Stage::Preparing => progress.values.div_ceil(progress.joined.max(1)),
             _ if status.turn == Turn::None => {
@@ -286,7 +300,7 @@ impl<'a> Play<'a> {
         let step = PRECOMPUTE_STEP * rayon::current_num_threads();
         self.precomputed = slots.min(self.precomputed + step);
         let (player, slots) = (&self.player, self.precomputed);
-        while_in_touch(&mut self.client, self.heartbeat, "Precomputing", || {
+        while_in_touch(&mut self.client, "Precomputing", || {
             player.precompute(0, slots, &mut SystemRng);
         });
     }
@@ -302,7 +316,6 @@ impl<'a> Play<'a> {
 /// Runs `work` on another thread, and meanwhile shows the provider that this player is still here.
 fn while_in_touch<T: Send>(
     client: &mut Client,
-    heartbeat: Option<Duration>,
     label: &'static str,
     work: impl FnOnce() -> T + Send,
 ) -> T {
@@ -313,7 +326,7 @@ fn while_in_touch<T: Send>(
             let _working = working;
             work()
         });
-        while let Some(pause) = heartbeat
+        while let Some(pause) = client.heartbeat
             && finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout)
         {
             // The next step meets and handles whatever went wrong here.
@@ -323,6 +336,14 @@ fn while_in_touch<T: Send>(
             .join()
             .unwrap_or_else(|panic| panic::resume_unwind(panic))
     })
+}
+
+fn invite_taken() -> Setback {
+    Setback::Fatal(anyhow!(
+        "this invite has been used to send other values, or the same from elsewhere, and these \
+         were not added. If another player used it, ask the provider for an invite of your own. \
+         If you did, run the command as you did then, or name that run's receipt with --receipt"
+    ))
 }
 
 fn left_out() -> Setback {

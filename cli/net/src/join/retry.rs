@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use paillier_engine::SystemRng;
 use paillier_engine::rand_core::Rng;
 
-use super::client::Setback;
+use super::link::Setback;
 use crate::Observer;
 use crate::url::ProviderUrl;
 

@@ -8,10 +8,12 @@ use axum::Router;
 use paillier_shuffle::{PlayerId, Session};
 use tokio::sync::watch;
 
+use super::attendance::Attendance;
 use super::gate::Gate;
 use super::record::Record;
+use super::refusal::Refusal;
 use super::report::Reporter;
-use super::routes::{self, Delivery, Message, Refusal};
+use super::routes::{self, Delivery, Message};
 use super::view::{View, index};
 use crate::Observer;
 use crate::digest::Digest;
@@ -27,6 +29,7 @@ pub(super) struct Desk<'a> {
     inbox: mpsc::Receiver<Delivery>,
     view: watch::Sender<View>,
     gate: Arc<Gate>,
+    pub(super) attendance: Arc<Attendance>,
     reporter: Reporter<'a>,
     players: usize,
     timeout: Duration,
@@ -44,23 +47,27 @@ impl<'a> Desk<'a> {
         let mut view = View::new(session.players());
         view.progress.stage = record.stage();
         view.progress.attempt = record.attempt;
+        view.round_1_closed = record.submission_sha256.is_some();
         for (&player, &digest) in record.submission_sha256.iter().flatten() {
             view.seat_mut(PlayerId(player)).submission_sha256 = Some(digest);
         }
         let (view, watcher) = watch::channel(view);
         let (sender, inbox) = mpsc::channel();
+        let attendance = Arc::new(Attendance::new(session.players()));
         let routes = routes::router(
             record,
             session.clone(),
             watcher,
             sender,
             gate.clone(),
+            attendance.clone(),
             timeout,
         );
         let desk = Self {
             inbox,
             view,
             gate,
+            attendance,
             observer,
             reporter: Reporter::new(observer),
             players: session.players(),
@@ -98,6 +105,10 @@ impl<'a> Desk<'a> {
         if let Err(refusal) = &verdict {
             self.reporter.refusal(delivery.from, &refusal.reason);
         }
+        // It was waiting for this reply, however long that took.
+        if !delivery.verdict.is_closed() {
+            self.attendance.hear(delivery.from);
+        }
         // A player who is no longer listening will ask for its status.
         let _ = delivery.verdict.send(verdict);
     }
@@ -106,11 +117,10 @@ impl<'a> Desk<'a> {
     pub(super) fn dismiss(&self, delivery: Delivery) {
         let stored = self.view().seat(delivery.from).submission_sha256;
         let verdict = match (&delivery.message, stored) {
-            (Message::Submission(bytes), Some(stored)) if Digest::of(bytes) == stored => Ok(()),
-            (Message::Submission(_), Some(_)) => Err(Refusal::out_of_turn(format_args!(
-                "{} has sent a different round-1 message before",
-                delivery.from
-            ))),
+            (Message::Submission(sent), Some(stored)) if Digest::of(&sent.message) == stored => {
+                Ok(())
+            }
+            (Message::Submission(_), Some(_)) => Err(Refusal::second_submission(delivery.from)),
             (Message::Submission(_), None) => Err(Refusal::round_one_closed()),
             (Message::Answer { attempt, .. }, _) => Err(Refusal::not_under_way(*attempt)),
             (Message::Abort, _) => Err(Refusal::out_of_turn("there is no broadcast to abort over")),
@@ -122,9 +132,12 @@ impl<'a> Desk<'a> {
         self.gate.seen_within(index(player), Duration::ZERO)
     }
 
-    /// Whether the player is connected, or has not been away for long enough to count as gone.
+    /// Whether the player has not been silent for long enough to count as gone.
     pub(super) fn is_present(&self, player: PlayerId) -> bool {
-        self.gate.seen_within(index(player), self.timeout)
+        let may_be_downloading = || {
+            self.attendance.is_excused(player) && self.gate.seen_within(index(player), self.timeout)
+        };
+        self.attendance.silence(player) < self.timeout || may_be_downloading()
     }
 
     /// Publishes the last stage, and stays until the players who are around have heard of it.

@@ -2,18 +2,17 @@
 //! after the files that it vouches for, so a kill at any moment leaves something to resume from.
 
 use std::fs::{self, DirBuilder, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use paillier_engine::{Ciphertext, KeySizes, PublicKey, SecretKey};
-use paillier_files::ciphertext_file;
+use paillier_engine::{KeySizes, SecretKey};
 use paillier_files::output::{self, Access, Existing};
 use paillier_shuffle::PlayerId;
 use zeroize::Zeroizing;
 
 use super::record::Record;
-use crate::digest::Digest;
+use super::submission::Submission;
 use crate::document::Document;
 use crate::invite::Invite;
 
@@ -142,40 +141,28 @@ impl Directory {
         self.path.join(TRANSCRIPT).join(name)
     }
 
-    /// The digest follows the message, since a damaged ciphertext would still decrypt to something.
-    pub(super) fn save_submission(&self, player: PlayerId, message: &[u8]) -> Result<()> {
+    pub(super) fn save_submission(&self, player: PlayerId, submission: &Submission) -> Result<()> {
         let path = self.submission_path(player);
         output::write_file(&path, Access::Owner, Existing::Replace, |file| {
-            file.write_all(message)
-                .and_then(|()| file.write_all(&Digest::of(message).0))
-                .with_context(|| format!("cannot write {}", path.display()))
+            Ok(submission.write(file)?)
         })
     }
 
-    pub(super) fn submission(&self, player: PlayerId) -> Result<Option<Vec<u8>>> {
+    pub(super) fn submission(&self, player: PlayerId) -> Result<Option<Submission>> {
         let path = self.submission_path(player);
-        let Some(mut message) = read(&path)? else {
-            return Ok(None);
+        let damaged = || {
+            format!(
+                "{} is damaged; restore it, or, if round 1 is still open, delete it and have \
+                 {player} join again",
+                path.display()
+            )
         };
-        let digest = message.split_off(message.len().saturating_sub(Digest::LEN));
-        ensure!(
-            digest == Digest::of(&message).0,
-            "{} is damaged; restore it, or, if round 1 is still open, delete it and have {player} \
-             join again",
-            path.display()
-        );
-        Ok(Some(message))
+        let parse = |file: Vec<u8>| Submission::parse(file.into()).with_context(damaged);
+        read(&path)?.map(parse).transpose()
     }
 
-    pub(super) fn save_output(
-        &self,
-        key: &PublicKey,
-        decimals: u32,
-        shuffled: &[Ciphertext],
-    ) -> Result<()> {
-        output::write_file(&self.output(), Access::Owner, Existing::Refuse, |file| {
-            ciphertext_file::write_all(file, key, decimals, shuffled)
-        })
+    pub(super) fn has_transcript(&self) -> bool {
+        self.path.join(TRANSCRIPT).exists()
     }
 
     pub(super) fn delete_transcript(&self) -> Result<()> {

@@ -1,12 +1,13 @@
-//! Which connections may stay open, and so which players are still there.
+//! Which connections may stay open.
 //!
 //! A connection is a stranger's until it shows a token. Strangers and players have separate room,
 //! and when either is full the newcomer displaces an older connection, so that nobody can keep a
-//! player out by holding connections open.
+//! player out by holding connections open. A reverse proxy sends many players' requests over one
+//! connection, which then counts as that of the latest.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap};
 use std::net::{IpAddr, Ipv6Addr};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
@@ -25,17 +26,25 @@ pub(super) struct Gate {
 
 struct State {
     admitted: u64,
+    connections: HashMap<u64, Connection>,
     /// By order of arrival.
-    strangers: BTreeMap<u64, (IpAddr, Arc<Notify>)>,
-    players: Vec<Presence>,
+    strangers: BTreeMap<u64, IpAddr>,
+    players: Vec<Place>,
+}
+
+struct Connection {
+    owner: Option<usize>,
+    /// When its latest reply will have arrived at the slowest rate; `None` during a request.
+    busy_until: Option<Instant>,
+    last_reply: Instant,
+    displaced: Arc<Notify>,
 }
 
 #[derive(Clone)]
-struct Presence {
-    /// Oldest first.
-    connections: VecDeque<(u64, Arc<Notify>)>,
+struct Place {
+    connections: Vec<u64>,
     last_closed: Instant,
-    said_goodbye: bool,
+    goodbye: Option<Instant>,
 }
 
 impl Gate {
@@ -54,18 +63,18 @@ impl Gate {
     }
 
     fn new(players: usize, stranger_limit: usize) -> Self {
-        // After a restart, everyone has the usual time to come back.
-        let presence = Presence {
-            connections: VecDeque::new(),
+        let place = Place {
+            connections: Vec::new(),
             last_closed: Instant::now(),
-            said_goodbye: false,
+            goodbye: None,
         };
         Self {
             stranger_limit,
             state: Mutex::new(State {
                 admitted: 0,
+                connections: HashMap::new(),
                 strangers: BTreeMap::new(),
-                players: vec![presence; players],
+                players: vec![place; players],
             }),
         }
     }
@@ -78,31 +87,41 @@ impl Gate {
 
     pub(super) fn admit(self: &Arc<Self>, address: IpAddr) -> Pass {
         let mut state = self.state();
-        let displaced = Arc::new(Notify::new());
+        let (displaced, now) = (Arc::new(Notify::new()), Instant::now());
         state.admitted += 1;
         let id = state.admitted;
-        let stranger = (network_of(address), displaced.clone());
-        state.strangers.insert(id, stranger);
+        let connection = Connection {
+            owner: None,
+            busy_until: Some(now),
+            last_reply: now,
+            displaced: displaced.clone(),
+        };
+        state.connections.insert(id, connection);
+        state.strangers.insert(id, network_of(address));
         if state.strangers.len() > self.stranger_limit {
             state.displace_a_stranger();
         }
         Pass {
             gate: self.clone(),
             id,
-            player: OnceLock::new(),
             displaced,
         }
     }
 
-    /// Whether the player is connected, or was within `period` and has not said goodbye.
+    /// Whether the player is connected, or was within `period`. After its goodbye, only the
+    /// connections that it has used since count.
     pub(super) fn seen_within(&self, player: usize, period: Duration) -> bool {
-        let presence = &self.state().players[player];
-        !presence.connections.is_empty()
-            || (!presence.said_goodbye && presence.last_closed.elapsed() < period)
+        let state = self.state();
+        let place = &state.players[player];
+        let Some(goodbye) = place.goodbye else {
+            return !place.connections.is_empty() || place.last_closed.elapsed() < period;
+        };
+        let mut connections = place.connections.iter().map(|id| &state.connections[id]);
+        connections.any(|open| open.busy_until.is_none() || open.last_reply >= goodbye)
     }
 
     pub(super) fn note_goodbye(&self, player: usize) {
-        self.state().players[player].said_goodbye = true;
+        self.state().players[player].goodbye = Some(Instant::now());
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -114,15 +133,46 @@ impl State {
     /// Takes the oldest of the network that has the most, so a flood displaces only itself.
     fn displace_a_stranger(&mut self) {
         let mut crowds = HashMap::<IpAddr, usize>::new();
-        for (network, _) in self.strangers.values() {
+        for network in self.strangers.values() {
             *crowds.entry(*network).or_default() += 1;
         }
         let newest_first = self.strangers.iter().rev();
-        let victim = newest_first.max_by_key(|(_, (network, _))| crowds[network]);
-        if let Some((&id, (_, displaced))) = victim {
-            displaced.notify_one();
-            self.strangers.remove(&id);
+        if let Some((&id, _)) = newest_first.max_by_key(|(_, network)| crowds[*network]) {
+            self.displace(id);
         }
+    }
+
+    /// Takes the one that has been idle for longest, so that a transfer goes on.
+    fn displace_one_of(&mut self, player: usize, newcomer: u64) {
+        let others = self.players[player].connections.iter().copied();
+        let idlest = others.filter(|&id| id != newcomer).min_by_key(|id| {
+            let busy_until = self.connections[id].busy_until;
+            (busy_until.is_none(), busy_until)
+        });
+        if let Some(id) = idlest {
+            self.displace(id);
+        }
+    }
+
+    fn displace(&mut self, id: u64) {
+        self.release(id);
+        self.connection(id).displaced.notify_one();
+    }
+
+    /// Frees the room that a connection takes.
+    fn release(&mut self, id: u64) {
+        self.strangers.remove(&id);
+        if let Some(owner) = self.connection(id).owner.take() {
+            let place = &mut self.players[owner];
+            place.connections.retain(|&other| other != id);
+            place.last_closed = Instant::now();
+        }
+    }
+
+    fn connection(&mut self, id: u64) -> &mut Connection {
+        self.connections
+            .get_mut(&id)
+            .expect("kept as long as its pass")
     }
 }
 
@@ -130,33 +180,40 @@ impl State {
 pub(super) struct Pass {
     gate: Arc<Gate>,
     id: u64,
-    player: OnceLock<usize>,
     displaced: Arc<Notify>,
 }
 
 impl Pass {
-    /// Makes this a connection of `player`. False if it is another player's already.
-    pub(super) fn identify(&self, player: usize) -> bool {
-        let owner = self.player.get_or_init(|| {
-            let mut state = self.gate.state();
-            state.strangers.remove(&self.id);
-            let connections = &mut state.players[player].connections;
-            connections.push_back((self.id, self.displaced.clone()));
-            if connections.len() > CONNECTIONS_PER_PLAYER
-                && let Some((_, oldest)) = connections.pop_front()
-            {
-                oldest.notify_one();
-            }
-            player
-        });
-        *owner == player
+    /// A request of `player` has begun on this connection.
+    pub(super) fn begin_request(&self, player: usize) {
+        let mut state = self.gate.state();
+        state.release(self.id);
+        let connection = state.connection(self.id);
+        (connection.owner, connection.busy_until) = (Some(player), None);
+        state.players[player].connections.push(self.id);
+        if state.players[player].connections.len() > CONNECTIONS_PER_PLAYER {
+            state.displace_one_of(player, self.id);
+        }
     }
 
-    /// Ends when the connection must close: it is displaced, or still a stranger's after `grace`.
-    pub(super) async fn revoked(&self, grace: Duration) {
-        let displaced = tokio::time::timeout(grace, self.displaced.notified()).await;
-        if displaced.is_err() && self.player.get().is_some() {
-            self.displaced.notified().await;
+    /// The reply is on its way, and may take `transfer`. Buffers hide from here how far it has got.
+    pub(super) fn end_request(&self, transfer: Duration) {
+        let (mut state, now) = (self.gate.state(), Instant::now());
+        let connection = state.connection(self.id);
+        (connection.last_reply, connection.busy_until) = (now, Some(now + transfer));
+    }
+
+    /// Ends when the connection must close: it is displaced, or has been idle for `timeout`.
+    pub(super) async fn revoked(&self, timeout: Duration) {
+        loop {
+            let busy_until = self.gate.state().connection(self.id).busy_until;
+            let idle = busy_until.map_or(Duration::ZERO, |until| until.elapsed());
+            let Some(left) = timeout.checked_sub(idle) else {
+                return;
+            };
+            if (tokio::time::timeout(left, self.displaced.notified()).await).is_ok() {
+                return;
+            }
         }
     }
 }
@@ -164,12 +221,8 @@ impl Pass {
 impl Drop for Pass {
     fn drop(&mut self) {
         let mut state = self.gate.state();
-        state.strangers.remove(&self.id);
-        if let Some(&player) = self.player.get() {
-            let presence = &mut state.players[player];
-            presence.connections.retain(|(id, _)| *id != self.id);
-            presence.last_closed = Instant::now();
-        }
+        state.release(self.id);
+        state.connections.remove(&self.id);
     }
 }
 
@@ -237,15 +290,25 @@ mod tests {
         let gate = Arc::new(Gate::new(2, 1));
         let passes = [0, 1, 1, 1].map(|player| {
             let pass = gate.admit([192, 0, 2, 1].into());
-            assert!(pass.identify(player));
+            pass.begin_request(player);
             pass
         });
         assert_eq!(displaced(&passes), [1]);
-        assert!(!passes[0].identify(1));
 
         assert!(gate.seen_within(0, Duration::ZERO));
         drop(passes);
         assert!(!gate.seen_within(0, Duration::ZERO));
         assert!(gate.seen_within(0, Duration::MAX));
+    }
+
+    #[test]
+    fn an_idle_connection_goes_before_a_busy_one() {
+        let gate = Arc::new(Gate::new(1, 3));
+        let passes = [(); 3].map(|()| gate.admit([192, 0, 2, 1].into()));
+        for (pass, transfer) in passes.iter().zip([100, 0, 0]) {
+            pass.begin_request(0);
+            pass.end_request(Duration::from_secs(transfer));
+        }
+        assert_eq!(displaced(&passes), [1]);
     }
 }

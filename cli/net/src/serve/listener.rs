@@ -11,12 +11,11 @@ use hyper::Request;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
 use rustls::ServerConfig;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::runtime::{self, Runtime};
 use tokio::sync::Semaphore;
-use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 use tower_service::Service;
 
@@ -111,9 +110,7 @@ struct Server {
 impl Server {
     async fn converse(&self, stream: TcpStream, pass: &Arc<Pass>) -> Result<()> {
         stream.set_nodelay(true)?;
-        let mut stream = TimeoutWriter::new(stream);
-        stream.set_timeout(Some(self.timeout));
-        let mut stream = self.tls.accept(Box::pin(stream)).await?;
+        let mut stream = self.tls.accept(stream).await?;
         stream.get_mut().1.set_buffer_limit(Some(SEND_BUFFER_BYTES));
 
         let service = service_fn(|mut request: Request<Incoming>| {
@@ -121,9 +118,8 @@ impl Server {
             self.routes.clone().call(request)
         });
         http1::Builder::new()
-            .timer(TokioTimer::new())
-            // This clock also runs between requests.
-            .header_read_timeout(self.timeout)
+            // The pass keeps the time.
+            .header_read_timeout(None)
             .max_buf_size(MAX_HEAD_BYTES)
             // Without it, hyper may copy the broadcast for each connection.
             .writev(true)

@@ -1,14 +1,18 @@
 //! `paillier serve`: the provider.
 
+mod attendance;
 mod desk;
 mod directory;
+mod ending;
 mod gate;
 mod listener;
 pub mod record;
+mod refusal;
 mod report;
 mod rounds;
 mod routes;
 mod setup;
+pub mod submission;
 mod view;
 
 use std::net::SocketAddr;
@@ -16,15 +20,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use paillier_engine::PublicKey;
 use paillier_files::input::Input;
-use paillier_shuffle::{PlayerId, Provider, Variant};
+use paillier_shuffle::{Provider, Variant};
 
 use self::desk::Desk;
 use self::directory::Directory;
+use self::ending::Ending;
 use self::gate::Gate;
-use self::record::{Outcome, Record};
+use self::record::Outcome;
 use self::rounds::{Halt, Rounds};
 use self::setup::{Endpoint, Plan};
 use crate::Observer;
@@ -55,19 +60,21 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
     let gate = Arc::new(Gate::for_players(options.players as usize)?);
     let directory = Directory::open(&options.dir)?;
     let (mut record, endpoint) = match directory.record()? {
-        None => plan.create(&directory, observer)?,
-        Some(mut record) => {
-            plan.check_unchanged(&record)?;
-            recover_outcome(&directory, &mut record)?;
-            if record.announced {
-                return conclude(&directory, &record, observer);
-            }
-            let endpoint = plan.reopen(&directory, &record)?;
-            (record, endpoint)
-        }
+        Some(record) => plan.check_unchanged(&record).map(|()| (record, None))?,
+        None => (plan.create(&directory, observer)).map(|(record, new)| (record, Some(new)))?,
     };
-
     let session = record.parameters.to_session(&options.players_key)?;
+    let ending = Ending {
+        directory: &directory,
+        session: &session,
+        observer,
+    };
+    ending.recover(&mut record, plan.inputs.as_ref().map_or(0, Vec::len))?;
+    if record.announced {
+        return ending.conclude(&record);
+    }
+    let endpoint = endpoint.map_or_else(|| plan.reopen(&directory, &record), Ok)?;
+
     let timeout = options.timeout;
     let (desk, routes) = Desk::new(&record, &session, gate.clone(), timeout, observer);
     let unfinished = match record.outcome {
@@ -93,60 +100,19 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
     ));
 
     if let Some((rounds, collecting)) = unfinished {
-        record.outcome = Some(match rounds.run(&mut record, collecting) {
-            Ok(()) => Outcome::Complete,
+        let outcome = match rounds.run(&mut record, collecting) {
+            Ok(shuffled) => (ending.save_output(&record, &shuffled)).map(|()| Outcome::Complete)?,
             Err(Halt::AbortedBy(player)) => Outcome::AbortedBy(player.0),
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::OutOfTime(cause)) => {
                 desk.announce(Stage::Stopped);
                 bail!("{cause}. Every accepted input is kept: run the command again to resume");
             }
-        });
-        directory.save_record(&record)?;
-        directory.delete_transcript()?;
+        };
+        ending.settle(&mut record, outcome)?;
     }
     desk.announce(record.stage());
     record.announced = true;
-    directory.save_record(&record)?;
-    conclude(&directory, &record, observer)
-}
-
-/// Finishes what a provider left undone that was killed after it wrote the output.
-fn recover_outcome(directory: &Directory, record: &mut Record) -> Result<()> {
-    if record.outcome.is_none() && directory.output().exists() {
-        ensure!(
-            record.attempt > 0,
-            "{} is not from this session, which has not got that far; move it away",
-            directory.output().display()
-        );
-        record.outcome = Some(Outcome::Complete);
-        directory.save_record(record)?;
-    }
-    if record.outcome.is_some() {
-        directory.delete_transcript()?;
-    }
-    Ok(())
-}
-
-fn conclude(directory: &Directory, record: &Record, observer: &dyn Observer) -> Result<()> {
-    directory.delete_own_tls()?;
-    if let Some(Outcome::AbortedBy(player)) = record.outcome {
-        bail!(
-            "{} aborted the session because the broadcast failed its checks. There is no output \
-             and the inputs are deleted; find the cause, then start again in a new directory",
-            PlayerId(player)
-        );
-    }
-    let output = directory.output();
-    ensure!(
-        output.exists(),
-        "the session in {} is complete, but its output has been moved; \
-         a new session needs a new directory",
-        directory.path().display()
-    );
-    observer.note(&format_args!(
-        "complete: the result is {}",
-        output.display()
-    ));
-    Ok(())
+    ending.try_to_save(&record);
+    ending.conclude(&record)
 }

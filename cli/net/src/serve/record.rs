@@ -26,6 +26,9 @@ pub struct Record {
     pub submission_sha256: Option<BTreeMap<u32, Digest>>,
     /// The number of the latest broadcast.
     pub attempt: u32,
+    /// Whether the output of that attempt names the session in its header.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub output_is_named: bool,
     pub outcome: Option<Outcome>,
     /// Whether the players have had their time to hear the outcome.
     pub announced: bool,

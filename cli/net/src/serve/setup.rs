@@ -95,6 +95,7 @@ impl<'a> Plan<'a> {
             inputs_sha256: self.inputs_digest(),
             submission_sha256: None,
             attempt: 0,
+            output_is_named: false,
             outcome: None,
             announced: false,
         };

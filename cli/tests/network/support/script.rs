@@ -21,13 +21,18 @@ pub(crate) struct Script {
 
 impl Script {
     pub(crate) fn new(world: &World, id: u32) -> Self {
+        Self::with_copies(world, id, 1)
+    }
+
+    /// Submits the usual value so many times.
+    pub(crate) fn with_copies(world: &World, id: u32, copies: usize) -> Self {
         let (invite, key) = (world.invite(id), world.key());
         let session = invite.parameters.to_session(key.public_key()).unwrap();
         let player = Player::new(&session, PlayerId(id), &key).unwrap();
         let value: Decimal = World::value(id).parse().unwrap();
         let value = value.with_decimals(invite.parameters.decimals).unwrap();
         let (_, submission) = player
-            .submit(&[value.into_mantissa()], &mut SystemRng)
+            .submit(&vec![value.into_mantissa(); copies], &mut SystemRng)
             .unwrap();
         Self {
             address: world.address(),

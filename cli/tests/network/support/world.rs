@@ -13,7 +13,7 @@ use paillier_net::invite::Invite;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::Process;
+use super::{Forwarder, Process};
 
 const PAILLIER: &str = env!("CARGO_BIN_EXE_paillier");
 
@@ -21,6 +21,8 @@ const PAILLIER: &str = env!("CARGO_BIN_EXE_paillier");
 pub(crate) struct World {
     root: TempDir,
     players: u32,
+    /// The `paillier` that runs the commands.
+    pub(crate) program: PathBuf,
 }
 
 impl World {
@@ -31,7 +33,12 @@ impl World {
 
     pub(crate) fn with_bits(players: u32, bits: u32) -> Self {
         let root = TempDir::new().unwrap();
-        let world = Self { root, players };
+        let program = PAILLIER.into();
+        let world = Self {
+            root,
+            players,
+            program,
+        };
         world.run(&format!("keygen key --bits {bits} --insecure"));
         world
     }
@@ -45,9 +52,13 @@ impl World {
     }
 
     pub(crate) fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PAILLIER);
+        let mut command = Command::new(&self.program);
         command.args(arguments.split_whitespace());
         command.current_dir(self.root.path());
+        command.env("XDG_STATE_HOME", self.path("state"));
+        for name in ["https_proxy", "HTTPS_PROXY", "no_proxy", "NO_PROXY"] {
+            command.env_remove(name);
+        }
         command
     }
 
@@ -89,7 +100,7 @@ impl World {
     /// Runs `serve` after a `ulimit` with these arguments.
     pub(crate) fn start_serve_limited(&self, ulimit: &str, flags: &str) -> Process {
         let script = format!(
-            "ulimit {ulimit} && exec \"$0\" {}",
+            "trap '' XFSZ; ulimit {ulimit} && exec \"$0\" {}",
             self.serve_arguments(flags)
         );
         let mut shell = Command::new("sh");
@@ -125,6 +136,23 @@ impl World {
         let name = format!("edited-{player}.json");
         self.write(&name, invite.to_string());
         name
+    }
+
+    /// A copy of a player's invite that leads to `address`.
+    pub(crate) fn invite_through(&self, player: u32, address: SocketAddr) -> String {
+        self.edited_invite(player, |invite| {
+            invite["url"] = format!("https://{address}").into()
+        })
+    }
+
+    /// The usual values, dealt to two players, each behind a link of its own that carries 8 KiB/s.
+    pub(crate) fn join_slowly(&self, values: u32) -> [Process; 2] {
+        [1, 2].map(|player| {
+            let link = Forwarder::slow(self.address(), 8 * 1024);
+            let values = Self::values((player - 1) * values / 2 + 1..=player * values / 2);
+            let invite = self.invite_through(player, link.address);
+            Process::spawn(&mut self.join_command(&invite, &values, ""))
+        })
     }
 
     /// Where the provider listens.
@@ -222,6 +250,19 @@ impl World {
             ["serve.lock", "session.json", "shuffled.jsonl"]
         );
         log
+    }
+
+    /// Returns what puts the provider's present files back, as a kill would have left them.
+    pub(crate) fn snapshot(&self) -> impl FnOnce() + use<> {
+        let dir = self.path("dir");
+        let paths = files_under(&dir).into_iter().map(|name| dir.join(name));
+        let files: Vec<_> = paths.map(|path| (fs::read(&path).unwrap(), path)).collect();
+        move || {
+            fs::create_dir(dir.join("transcript")).unwrap();
+            for (contents, path) in files {
+                fs::write(path, contents).unwrap();
+            }
+        }
     }
 
     pub(crate) fn output(&self) -> Vec<String> {

@@ -1,0 +1,112 @@
+//! What tells the sender of a submission from anyone else who has its invite.
+//!
+//! Every player holds the key that decrypts a submission, and an invite has passed through other
+//! hands. So `join` draws a secret that never travels but to the provider, and keeps it on disk.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use paillier_files::output::{self, Access, Existing};
+use paillier_files::text;
+use serde::{Deserialize, Serialize};
+
+use crate::Observer;
+use crate::document::Document;
+use crate::invite::Invite;
+use crate::limits::MAX_DOCUMENT_BYTES;
+use crate::token::Token;
+
+/// The request header that carries the secret, in hexadecimal.
+pub const HEADER: &str = "paillier-receipt";
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Receipt {
+    #[serde(with = "hex")]
+    pub session: [u8; 32],
+    pub player: u32,
+    pub secret: Token,
+}
+
+impl Receipt {
+    /// The receipt in `path`, which is made if it is not there.
+    pub fn at(path: &Path, invite: &Invite, observer: &dyn Observer) -> Result<Self> {
+        if !path.exists() {
+            let json = Self::new(invite).to_json();
+            match output::write_bytes(path, Access::Owner, Existing::Refuse, &json) {
+                Ok(()) => observer.note(&format_args!(
+                    "the receipt is {}; keep it private, and in place until the session ends",
+                    path.display()
+                )),
+                // Another run with this invite was quicker.
+                Err(_) if path.exists() => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let json = text::read_small(path, MAX_DOCUMENT_BYTES)?;
+        let receipt = Self::from_json(json.as_bytes())
+            .with_context(|| format!("{} is not a usable receipt", path.display()))?;
+        // Shown to two providers, it would let one of them pose as the player to the other.
+        ensure!(
+            (receipt.session, receipt.player) == (invite.parameters.session, invite.player),
+            "{} is the receipt of another invite; name a new file with --receipt",
+            path.display()
+        );
+        Ok(receipt)
+    }
+
+    /// The receipt beside the invite's file or, if it cannot be there, in the user's state
+    /// directory. With nowhere to write, it lasts for this run.
+    pub fn near(invite_path: &Path, invite: &Invite, observer: &dyn Observer) -> Result<Self> {
+        let session = hex::encode(&invite.parameters.session[..8]);
+        let beside = beside(invite_path, &session);
+        let in_state = state_directory()
+            .map(|directory| directory.join(format!("{session}-player-{}.receipt", invite.player)));
+        if let Some(path) = beside.iter().chain(&in_state).find(|path| path.exists()) {
+            return Self::at(path, invite, observer);
+        }
+        let make = |path: PathBuf| Self::at(&path, invite, observer).ok();
+        let made = beside.and_then(make).or_else(|| {
+            fs::create_dir_all(in_state.as_ref()?.parent()?).ok()?;
+            make(in_state?)
+        });
+        Ok(made.unwrap_or_else(|| {
+            observer.note(
+                &"warning: there is nowhere to keep a receipt, so this command cannot carry on if \
+                  it is run again; --receipt names a place",
+            );
+            Self::new(invite)
+        }))
+    }
+
+    fn new(invite: &Invite) -> Self {
+        Self {
+            session: invite.parameters.session,
+            player: invite.player,
+            secret: Token::random(),
+        }
+    }
+}
+
+/// Hidden, so that a pattern for invites does not match it. A pipe has no directory.
+fn beside(invite: &Path, session: &str) -> Option<PathBuf> {
+    let invite = invite.canonicalize().ok().filter(|path| path.is_file())?;
+    let name = invite.file_name()?.display();
+    Some(invite.with_file_name(format!(".{name}.{session}.receipt")))
+}
+
+fn state_directory() -> Option<PathBuf> {
+    let named = env::var_os("XDG_STATE_HOME").map(PathBuf::from);
+    let usual = || Some(env::home_dir()?.join(".local/state"));
+    let root = named.filter(|path| path.is_absolute()).or_else(usual)?;
+    Some(root.join("paillier"))
+}
+
+impl Document for Receipt {
+    const FORMAT: &str = "paillier-receipt";
+    const VERSION: u64 = 1;
+
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! When each player was last heard from.
+//!
+//! Only what a player sends counts. An open connection does not: a suspended process keeps its
+//! own, and a reverse proxy keeps anyone's.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use paillier_shuffle::PlayerId;
+
+use super::view::index;
+
+pub(super) struct Attendance {
+    /// After a restart, everyone has the usual time to come back.
+    pub(super) opened: Instant,
+    players: Vec<Mutex<Signs>>,
+}
+
+#[derive(Default)]
+struct Signs {
+    heard: Option<Instant>,
+    excused_until: Option<Instant>,
+}
+
+impl Attendance {
+    pub(super) fn new(players: usize) -> Self {
+        Self {
+            opened: Instant::now(),
+            players: (0..players).map(|_| Mutex::default()).collect(),
+        }
+    }
+
+    pub(super) fn hear(&self, player: PlayerId) {
+        *self.signs(player) = Signs {
+            heard: Some(Instant::now()),
+            excused_until: None,
+        };
+    }
+
+    /// The player may be silent for `period`, or until it is heard again.
+    pub(super) fn excuse(&self, player: PlayerId, period: Duration) {
+        self.signs(player).excused_until = Some(Instant::now() + period);
+    }
+
+    pub(super) fn is_excused(&self, player: PlayerId) -> bool {
+        (self.signs(player).excused_until).is_some_and(|until| Instant::now() < until)
+    }
+
+    pub(super) fn heard_since(&self, player: PlayerId, time: Instant) -> bool {
+        self.signs(player).heard.is_some_and(|heard| heard >= time)
+    }
+
+    pub(super) fn silence(&self, player: PlayerId) -> Duration {
+        self.signs(player).heard.unwrap_or(self.opened).elapsed()
+    }
+
+    fn signs(&self, player: PlayerId) -> MutexGuard<'_, Signs> {
+        (self.players[index(player)].lock()).unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,144 @@
+//! A proxy beside the player, and one in front of the provider.
+
+use std::collections::HashMap;
+use std::net::{TcpListener, TcpStream};
+use std::process::Command;
+use std::sync::Mutex;
+use std::{env, fs};
+
+use crate::support::{Forwarder, Message, Process, Relay, World, wait_until};
+
+fn join_with_environment(
+    world: &World,
+    invite: &str,
+    player: u32,
+    variables: &[(&str, &str)],
+) -> Process {
+    let mut command = world.join_command(invite, &[World::value(player)], "--retry-for 1");
+    Process::spawn(command.envs(variables.iter().copied()))
+}
+
+#[test]
+fn join_tunnels_through_the_proxy_unless_the_host_is_excepted() {
+    let world = World::new(2);
+    let provider = world.serve("");
+    // "us er:s3cret" in Base64.
+    let proxy = Forwarder::proxy(world.address(), "Basic dXMgZXI6czNjcmV0");
+    let url = format!("http://us%20er:s3cret@{}", proxy.address);
+    // Only the proxy leads from this port to the provider.
+    let closed = TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    let invite = world.invite_through(1, closed);
+    let players = [
+        join_with_environment(
+            &world,
+            &invite,
+            1,
+            &[("HTTPS_PROXY", &url), ("NO_PROXY", "a.example")],
+        ),
+        join_with_environment(
+            &world,
+            &world.invite_name(2),
+            2,
+            &[("https_proxy", &url), ("NO_PROXY", "127.0.0.1")],
+        ),
+    ];
+    world.completes(provider, players);
+    let token = world.invite(1).token.to_hex();
+    for head in proxy.requests.lock().unwrap().iter() {
+        assert!(head.starts_with(&format!("CONNECT {closed} ")) && !head.contains(&*token));
+    }
+}
+
+#[test]
+fn a_proxy_can_neither_change_the_provider_nor_fail_unnamed() {
+    let (world, impostor) = (World::new(2), World::new(2));
+    let _providers = [world.serve(""), impostor.serve("")];
+    let through = |proxy: Forwarder| {
+        let url = format!("http://user:s3cret@{}", proxy.address);
+        join_with_environment(&world, &world.invite_name(1), 1, &[("HTTPS_PROXY", &url)])
+    };
+    through(Forwarder::proxy(impostor.address(), ""))
+        .fails_with("not the one that the invite pins");
+    let log = through(Forwarder::proxy(world.address(), "another")).fails_with("HTTPS_PROXY");
+    assert!(
+        log.contains("authorization") && !log.contains("s3cret"),
+        "{log}"
+    );
+}
+
+#[test]
+fn a_gateways_errors_are_retried() {
+    let world = World::new(2);
+    let tries = Mutex::new(HashMap::new());
+    let (_relay, provider) = Relay::before_provider(&world, "", move |passage| {
+        let line = passage.request.head.lines().next().unwrap().to_owned();
+        let key = (passage.token(), line);
+        let code = *(tries.lock().unwrap().entry(key))
+            .and_modify(|n| *n += 1)
+            .or_insert(502);
+        if code > 504 || passage.is("POST /v1/goodbye") {
+            return Ok(passage.forward()?.to_bytes());
+        }
+        let head = format!("HTTP/1.1 {code} Sorry\r\nContent-Type: text/html\r\n");
+        let body = b"<html></html>".to_vec();
+        Ok(Message { head, body }.to_bytes())
+    });
+    world.completes(provider, [world.join(1), world.join(2)]);
+}
+
+/// The settings are those of docs/network.md. nginx answers 502 while the provider restarts.
+#[test]
+#[ignore = "needs nginx; ci/test runs it"]
+fn a_session_completes_behind_nginx() {
+    let world = World::new(8);
+    let front = TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    let flags = format!("--url https://{front}");
+    let provider = world.serve(&flags);
+    fs::copy(world.path("dir/tls.pem"), world.path("tls.pem")).unwrap();
+    let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+        .map(|name| format!("{name}_temp_path {name};"))
+        .concat();
+    let back = world.address();
+    let settings = format!(
+        "daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}
+        http {{
+            access_log access.log; {temporary}
+            upstream provider {{ server {back}; keepalive 16; }}
+            server {{
+                listen {front} ssl;
+                ssl_protocols TLSv1.3;
+                ssl_certificate tls.pem;
+                ssl_certificate_key tls.pem;
+                client_max_body_size 0;
+                location / {{
+                    proxy_pass https://provider;
+                    proxy_ssl_protocols TLSv1.3;
+                    proxy_http_version 1.1;
+                    proxy_set_header Connection \"\";
+                }}
+            }}
+        }}"
+    );
+    world.write("nginx.conf", settings);
+    let mut nginx = Command::new(env::var_os("NGINX").unwrap_or("nginx".into()));
+    nginx
+        .args(["-e", "stderr", "-c", "nginx.conf", "-p"])
+        .arg(world.path(""));
+    let _nginx = Process::spawn(&mut nginx);
+    wait_until(|| TcpStream::connect(front).is_ok());
+
+    let mut players = world.submitted(1..=7);
+    provider.kill();
+    players[0].wait_for("502");
+    let provider = world.serve(&flags);
+    players.push(world.join(8));
+    world.completes(provider, players);
+    let requests = fs::read_to_string(world.path("access.log")).unwrap();
+    assert!(requests.contains("/v1/broadcast/1 HTTP/1.1\" 206") && !requests.contains("\" 403 "));
+}

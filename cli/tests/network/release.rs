@@ -1,0 +1,124 @@
+//! This build together with a released one, which `ci/release` builds and names in
+//! `PAILLIER_RELEASE`.
+
+use std::path::PathBuf;
+use std::{env, fs, mem};
+
+use paillier_net::status::Stage;
+
+use crate::support::{Script, World};
+
+/// Runs `commands` with the released `paillier`.
+fn released<T>(world: &mut World, commands: impl FnOnce(&World) -> T) -> T {
+    let release: PathBuf = env::var_os("PAILLIER_RELEASE")
+        .expect("set by ci/release")
+        .into();
+    let todays = mem::replace(&mut world.program, release);
+    let result = commands(world);
+    world.program = todays;
+    result
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn either_provider_serves_both_kinds_of_player() {
+    for variant in ["--variant keyed", "--variant paper"] {
+        for provider_is_released in [true, false] {
+            let mut world = World::new(2);
+            let provider = match provider_is_released {
+                true => released(&mut world, |world| world.serve(variant)),
+                false => world.serve(variant),
+            };
+            // Each is also stopped, and carries on.
+            released(&mut world, |world| world.submitted(1..=1));
+            let mut old = released(&mut world, |world| world.join(1));
+            old.wait_for("count once");
+            old.freeze();
+            let mut new = world.join(2);
+            new.wait_for("submitted");
+            if provider_is_released {
+                new.wait_for("keeps no receipts");
+            }
+            new.kill();
+            old.thaw();
+            world.completes(provider, [old, world.join(2)]);
+            assert_eq!(released(&mut world, World::output), world.output());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn a_session_that_the_release_began_is_finished() {
+    for stopped_in_round_2 in [false, true] {
+        let mut world = World::new(3);
+        let (provider, mut players) = released(&mut world, |world| {
+            (world.serve(""), world.submitted(1..=2))
+        });
+        // This player moves to today's `join`.
+        players.pop();
+        if stopped_in_round_2 {
+            let script = Script::new(&world, 3);
+            script.submit();
+            script.wait_for(Stage::Answering, 1);
+        }
+        provider.kill();
+        let provider = world.serve("");
+        players.extend([world.join(2), world.join(3)]);
+        world.completes(provider, players);
+    }
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn an_output_that_the_release_wrote_before_it_was_killed_is_kept() {
+    let mut world = World::new(2);
+    let provider = released(&mut world, |world| world.serve(""));
+    let (player, script) = (world.join(1), Script::new(&world, 2));
+    script.submit();
+    script.wait_for(Stage::Answering, 1);
+    let dir = world.path("dir");
+    let restore = world.snapshot();
+    script.finish(1);
+    world.completes(provider, [player]);
+    let output = fs::read(dir.join("shuffled.jsonl")).unwrap();
+
+    restore();
+    world.write("one", "1");
+    world.write(
+        "dir/shuffled.jsonl",
+        world.run("encrypt key one --decimals 6"),
+    );
+    world.start_serve("").fails_with("the inputs are kept");
+    world.write("dir/shuffled.jsonl", &output);
+    world.completes(world.serve(""), []);
+    assert_eq!(fs::read(dir.join("shuffled.jsonl")).unwrap(), output);
+}
+
+/// It is silent while it downloads, here for three times `--timeout`.
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn the_releases_join_completes_over_a_slow_link() {
+    let mut world = World::new(2);
+    let provider = world.serve("--timeout 4");
+    let players = released(&mut world, |world| world.join_slowly(200));
+    world.completes_with(provider, players, World::values(1..=200));
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn keys_and_ciphertext_files_pass_both_ways() {
+    let mut world = World::new(2);
+    world.write("values", "12.34\n-0.5\n");
+    released(&mut world, |world| {
+        world.run("keygen old --bits 2048");
+        world.run("encrypt old.pub values -o old.jsonl");
+    });
+    world.run("encrypt old values -o new.jsonl");
+    world.run("sum old.pub old.jsonl new.jsonl -o sum.jsonl");
+    assert_eq!(world.run("decrypt old old.jsonl"), "12.34\n-0.5\n");
+    assert_eq!(
+        released(&mut world, |world| world.run("decrypt old sum.jsonl")),
+        "23.68\n"
+    );
+}
