@@ -13,6 +13,10 @@ use crate::console;
 #[derive(Args, Clone, Debug, Default)]
 #[command(about = None, long_about = None)]
 pub struct ValueArgs {
+    /// The sheet of a workbook to read: its name, or its position from 1
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    sheet: Option<String>,
+
     /// The column to read: its heading, or its position from 1
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     column: Option<String>,
@@ -30,7 +34,7 @@ pub struct ValueArgs {
     #[arg(long, help_heading = HEADING)]
     no_header: bool,
 
-    /// Leave out rows whose cell is empty
+    /// Leave out rows whose cell is empty or marked as missing: NA, N/A, null, NaN
     #[arg(long, help_heading = HEADING)]
     skip_empty: bool,
 
@@ -39,7 +43,7 @@ pub struct ValueArgs {
     #[arg(value_parser = parse_line_range)]
     ignore_lines: Vec<RangeInclusive<u64>>,
 
-    /// Read a row that is labelled "Total" as a value like any other
+    /// Read a row that seems to be a total as a value like any other
     #[arg(long, help_heading = HEADING)]
     keep_totals: bool,
 }
@@ -47,8 +51,8 @@ pub struct ValueArgs {
 const HEADING: &str = "Reading values";
 
 impl ValueArgs {
-    pub(crate) fn names_a_column(&self) -> bool {
-        self.column.is_some()
+    pub(crate) fn names_part_of_a_file(&self) -> bool {
+        self.column.is_some() || self.sheet.is_some()
     }
 
     /// Checks the whole file, and prints the notes on how it is read.
@@ -64,6 +68,7 @@ impl ValueArgs {
 impl From<ValueArgs> for ValueOptions {
     fn from(args: ValueArgs) -> Self {
         Self {
+            sheet: args.sheet,
             column: args.column,
             delimiter: args.delimiter,
             decimal_mark: args.decimal_mark,

@@ -68,6 +68,13 @@ impl<T: Read + Seek> Reread for T {
     }
 }
 
+impl Reread for Spool {
+    fn restart(&mut self) -> io::Result<()> {
+        self.rewind();
+        Ok(())
+    }
+}
+
 /// A pipe, recorded only as far as it has been read, so that a fault stops an endless one.
 struct Recorded {
     live: Option<Box<dyn Read + Send>>,
@@ -101,7 +108,6 @@ impl Read for Recorded {
 
 impl Reread for Recorded {
     fn restart(&mut self) -> io::Result<()> {
-        self.seen.rewind();
-        Ok(())
+        self.seen.restart()
     }
 }

@@ -8,6 +8,8 @@ pub mod input;
 pub mod keyfile;
 pub mod limits;
 pub mod output;
+pub mod place;
+mod scanner;
 pub mod spool;
 pub mod text;
 pub mod values;

@@ -13,8 +13,14 @@ use crate::limits::MAX_LINE_BYTES;
 
 /// How files that people mistake for text begin, and the way out.
 const NOT_TEXT: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a workbook or ZIP archive; save it as CSV"),
-    (b"\xD0\xCF\x11\xE0", "a workbook; save it as CSV"),
+    (
+        b"PK\x03\x04",
+        "a workbook or ZIP archive, where text should be",
+    ),
+    (
+        b"\xD0\xCF\x11\xE0",
+        "an .xls workbook, or one with a password; save it as CSV, or as .xlsx without one",
+    ),
     (b"\x1F\x8B", "compressed; unpack it first"),
     (b"age-encryption", "encrypted with age; decrypt it first"),
     (b"\xFF\xFE\0\0", "UTF-32; save it as UTF-8"),
@@ -24,7 +30,7 @@ const SNIFFED_BYTES: u64 = 64;
 
 /// Turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes pass unchanged, since nothing
 /// marks a code page.
-fn transcoded<R: Read>(mut source: R) -> Result<impl Read + use<R>> {
+pub(crate) fn transcoded<R: Read>(mut source: R) -> Result<impl Read + use<R>> {
     let mut start = Vec::new();
     (source.by_ref().take(SNIFFED_BYTES)).read_to_end(&mut start)?;
     if let Some((_, advice)) = NOT_TEXT.iter().find(|(magic, _)| start.starts_with(magic)) {

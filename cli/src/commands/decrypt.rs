@@ -60,11 +60,11 @@ fn decrypt_run(key: &SecretKey, run: &[Entry]) -> Result<Vec<Decimal>> {
     let values = PheCiphertext::decrypt_batch_vartime(key, &numbers, run[0].decimals);
     values.map_err(|error| match error {
         Error::InBatch { index, cause } if *cause == Error::Overflow => anyhow!(
-            "line {}: {cause}; a calculation outgrew the key, or the ciphertext is damaged or of \
+            "{}: {cause}; a calculation outgrew the key, or the ciphertext is damaged or of \
              another key",
-            run[index].line
+            run[index].place
         ),
-        Error::InBatch { index, cause } => anyhow!("line {}: {cause}", run[index].line),
+        Error::InBatch { index, cause } => anyhow!("{}: {cause}", run[index].place),
         error => error.into(),
     })
 }

@@ -9,7 +9,7 @@ use paillier_files::ciphertext_file::{self, Header};
 use paillier_files::keyfile::Key;
 use paillier_files::limits::{MAX_DECIMALS, MAX_VALUES};
 use paillier_files::output::Access;
-use paillier_files::values::ValueFile;
+use paillier_files::values::{Scale, ValueFile};
 
 use super::{Destination, HEADROOM_BITS, batch_size};
 use crate::{Context, ValueArgs, keys, progress};
@@ -19,7 +19,7 @@ pub(crate) struct Args {
     /// The public key, or the secret key, which is faster
     key: PathBuf,
 
-    /// A list of numbers or a CSV file [default: standard input]
+    /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
     /// Decimal places to keep; the header shows them [default: the fewest that hold every value]
@@ -38,20 +38,18 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = keys::load(&args.key, context)?;
     args.destination.write(Access::Shared, |out| {
         let mut file = args.values.open(args.file.as_deref(), MAX_VALUES)?;
-        let decimals = match args.decimals {
-            Some(decimals) => decimals,
-            None => file.fewest_decimals()?,
-        };
+        let set_by = "--decimals";
+        let scale = (args.decimals).map_or(file.scale(), |decimals| Scale { decimals, set_by });
         // Every value is known to fit before the first line goes out.
         let max_bits = key.public_key().bits() - HEADROOM_BITS;
         let name = file.name().to_owned();
         file.for_each(|value| {
-            (value.mantissa(decimals, max_bits).map(drop)).with_context(|| name.clone())
+            (value.mantissa(scale, max_bits).map(drop)).with_context(|| name.clone())
         })?;
 
         match &key {
-            Key::Public(key) => encrypt(key, &mut file, decimals, max_bits, out),
-            Key::Secret(key) => encrypt(key, &mut file, decimals, max_bits, out),
+            Key::Public(key) => encrypt(key, &mut file, scale, max_bits, out),
+            Key::Secret(key) => encrypt(key, &mut file, scale, max_bits, out),
         }
     })
 }
@@ -59,12 +57,12 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
 fn encrypt(
     key: &impl Encrypt,
     file: &mut ValueFile,
-    decimals: u32,
+    scale: Scale,
     max_bits: u32,
     out: &mut dyn Write,
 ) -> Result<()> {
     let count = file.count();
-    ciphertext_file::write_header(out, key.public_key(), Header::new(decimals, count))?;
+    ciphertext_file::write_header(out, key.public_key(), Header::new(scale.decimals, count))?;
     let bar = progress::bar("Encrypting", count);
     let mut batch = Vec::new();
     let mut flush = |batch: &mut Vec<_>| -> Result<()> {
@@ -79,7 +77,7 @@ fn encrypt(
         if batch.len() == batch_size() {
             flush(&mut batch)?;
         }
-        batch.push(value.mantissa(decimals, max_bits)?);
+        batch.push(value.mantissa(scale, max_bits)?);
         Ok(())
     })?;
     flush(&mut batch)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use paillier_files::values::ValueList;
+use paillier_files::values::{Scale, ValueList};
 use paillier_net::invite::Invite;
 use paillier_net::join;
 use paillier_net::limits::MAX_VALUES_PER_PLAYER;
@@ -28,7 +28,7 @@ pub(crate) struct Args {
     #[arg(long)]
     key: PathBuf,
 
-    /// A list of numbers, or a CSV file [default: standard input]
+    /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
     /// Refuse an invite to any other variant
@@ -68,7 +68,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     );
     let session = agreed.to_session(key.public_key())?;
     let file = (args.values).open(args.file.as_deref(), MAX_VALUES_PER_PLAYER as u64)?;
-    let values = ValueList::collect(file)?.mantissas(agreed.decimals, session.value_bits())?;
+    let scale = Scale {
+        decimals: agreed.decimals,
+        set_by: "the provider for this session",
+    };
+    let values = ValueList::collect(file)?.mantissas(scale, session.value_bits())?;
     let retry_for = (args.retry_for).map(|seconds| Duration::from_secs(seconds.into()));
     let receipt = match &args.receipt {
         Some(path) => Receipt::at(path, &invite, &Terminal)?,

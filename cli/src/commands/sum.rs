@@ -39,7 +39,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             totals.include_scale(reader.decimals());
             while let batch @ [first, ..] = reader.next_batch(batch_size())?.as_slice() {
                 (totals.add(key, batch))
-                    .with_context(|| format!("{}: from line {} on", reader.name(), first.line))?;
+                    .with_context(|| format!("{}: from {} on", reader.name(), first.place))?;
                 progress::advance(&bar, batch.len());
             }
         }

@@ -24,7 +24,7 @@ const SLOW_PLAYERS_TIMES_VALUES: usize = 4_000_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A list of numbers or a CSV file; - is standard input [default: a synthetic sample]
+    /// A list of numbers, a CSV file or a workbook; - is standard input [default: a synthetic sample]
     file: Option<PathBuf>,
 
     /// Share the values among this many players [default: one per value; 96 without FILE]
@@ -79,9 +79,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     }
 
     let shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?;
-    let decimals = list.fewest_decimals();
     let inputs = list
-        .mantissas(decimals, shuffle.session().value_bits())
+        .mantissas(list.scale(), shuffle.session().value_bits())
         .context("a value is too large to be hidden")?;
     let outcome = shuffle.with_progress(progress::task).run(&inputs)?;
 
@@ -109,7 +108,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     // The report comes last, so that the values do not push it off the screen.
-    let printed = print_values(shuffled, decimals);
+    let printed = print_values(shuffled, list.scale().decimals);
     console::note(report);
     printed
 }
@@ -141,8 +140,8 @@ fn read_values(args: &Args) -> Result<ValueList> {
         return ValueList::collect(args.values.open(Some(file), MAX_VALUES as u64)?);
     }
     ensure!(
-        !args.values.names_a_column(),
-        UsageError("--column needs a FILE; give - to read standard input".into())
+        !args.values.names_part_of_a_file(),
+        UsageError("--column needs a FILE, as does --sheet; give - to read standard input".into())
     );
     let size = args.sample_size.map(|size| size as usize).or(args.players);
     sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS))

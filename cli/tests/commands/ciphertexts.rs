@@ -5,7 +5,7 @@ use paillier_files::ciphertext_file::{self, Header, Reader};
 use paillier_files::keyfile::Key;
 
 use crate::support::{
-    Desk, PHEUTIL_LINES, PUBLIC_KEY, SAMPLE_FILE, SAMPLE_VALUES, key_numbers, resaved,
+    BINARY, Desk, PHEUTIL_LINES, PUBLIC_KEY, Run, SAMPLE_FILE, SAMPLE_VALUES, key_numbers, resaved,
 };
 
 fn line(ciphertext: &BigUint) -> String {
@@ -149,4 +149,112 @@ fn joined_files_are_refused_unless_asked_for() {
         "joined: line 5: a second file begins here"
     );
     assert_eq!(open().allow_joined_files().map(Result::unwrap).count(), 6);
+}
+
+/// The sample's n, and python-paillier's numbers as pairs of a ciphertext and its exponent.
+fn phe_list() -> (String, Vec<(String, i64)>) {
+    let pair = |line| {
+        let number: serde_json::Value = serde_json::from_str(line).unwrap();
+        (
+            number["v"].as_str().unwrap().to_owned(),
+            number["e"].as_i64().unwrap(),
+        )
+    };
+    (
+        key_numbers()[0].to_string(),
+        PHEUTIL_LINES.lines().map(pair).collect(),
+    )
+}
+
+#[test]
+fn python_pailliers_lists_are_read_in_any_layout() {
+    let (desk, (n, pairs)) = (Desk::new(), phe_list());
+    let each = |form: fn(&str, i64) -> String, between| {
+        pairs
+            .iter()
+            .map(|(v, e)| form(v, *e))
+            .collect::<Vec<_>>()
+            .join(between)
+    };
+    let values = each(|v, e| format!(r#"["{v}", {e}]"#), ", ");
+    let pretty = serde_json::to_string_pretty(&pairs).unwrap();
+    let document = format!(r#"{{"public_key": {{"n": {n}}}, "values": [{values}]}}"#);
+    for file in [
+        document.clone(),
+        format!(
+            "{{\n \"values\" : {pretty},\n \"note\": \"a \\\"]\\\\\",\n \"public_key\": {{\"n\": \"{n}\"}}\n}}\n"
+        ),
+        format!("[{}]", each(|v, e| format!("[{v},{e}]"), ",")),
+        format!(
+            "[{}]",
+            each(|v, e| format!(r#"{{"v":"{v}","e":{e}}}"#), ",\n")
+        ),
+        each(
+            |v, e| format!("{{\n  \"v\": \"{v}\",\n  \"e\": {e}\n}}\n"),
+            "",
+        ),
+        each(|v, e| format!("{{\"v\": {v}, \"e\": {e}}}\n"), ""),
+    ] {
+        for bytes in resaved(&file) {
+            assert_eq!(
+                desk.run("decrypt key", bytes).succeeds(),
+                "3.75\n-1000\n0.5\n768\n"
+            );
+        }
+    }
+    desk.write("document", &document);
+    assert_eq!(
+        desk.pipe("", &["sum document document", "decrypt key"]),
+        "-227.75\n"
+    );
+    // On one line of several mebibytes.
+    let long = document.replace(&values, &vec![&values[..]; 500].join(","));
+    assert_eq!(
+        desk.pipe(&long, &["sum key.pub", "decrypt key"]),
+        "-113875\n"
+    );
+}
+
+#[test]
+fn a_damaged_list_or_another_keys_is_refused() {
+    let (desk, (n, pairs)) = (Desk::new(), phe_list());
+    let values = serde_json::to_string(&pairs).unwrap();
+    let whole = format!(r#"{{"public_key": {{"n": {n}}}, "values": {values}}}"#);
+    let cases: [(String, &[&str]); 6] = [
+        (whole[..whole.len() - 1].into(), &["cut short"]),
+        (whole[..whole.len() - 2].into(), &["cut short"]),
+        (whole[..whole.len() - 100].into(), &["item 4", "cut short"]),
+        (whole.replacen("],[", "][", 1), &["item 2", "expected"]),
+        (whole.replacen("],[", ",0],[", 1), &["item 1", "pair"]),
+        (
+            whole.replace(&pairs[2].0, "0"),
+            &["line 1, item 3", "out of range"],
+        ),
+    ];
+    for (file, words) in cases {
+        desk.run("decrypt key", file).fails(words);
+    }
+    desk.run("keygen other --bits 2048", "").succeeds();
+    desk.run("decrypt other", whole).fails(&["another key"]);
+}
+
+#[test]
+fn a_number_that_shares_a_prime_with_the_key_is_not_summed() {
+    let [_, p, _] = key_numbers();
+    let file = PHEUTIL_LINES.to_owned() + &line(&p);
+    Desk::new()
+        .run("sum key.pub", file)
+        .fails(&["line 5", "not a ciphertext"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_that_cannot_grow_is_named() {
+    let desk = Desk::new();
+    desk.write("values", "1\n".repeat(50));
+    let mut shell = desk.command("sh");
+    let script = "trap '' XFSZ; ulimit -f 1 && exec \"$0\" encrypt key values -o out.jsonl";
+    Run::from(shell.args(["-c", script, BINARY]).output().unwrap())
+        .fails(&["cannot write out.jsonl"]);
+    assert_eq!(desk.names(), ["key", "key.pub", "values"]);
 }

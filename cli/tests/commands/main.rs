@@ -1,12 +1,15 @@
 //! The commands that need no network, as a user runs them, and their parsers.
 
 mod ciphertexts;
+mod guesses;
 mod keys;
 #[cfg(target_os = "linux")]
 mod limits;
+mod lists;
 mod pipeline;
 mod properties;
 mod shuffle;
 mod speed;
 mod support;
 mod values;
+mod workbooks;

@@ -66,6 +66,16 @@ impl Desk {
         })
     }
 
+    /// Encrypts and decrypts a value file. Returns the values, separated by spaces, and the notes.
+    #[track_caller]
+    pub(crate) fn read_values(&self, file: impl AsRef<[u8]>, flags: &str) -> (String, String) {
+        let run = self.run(&format!("encrypt key {flags}"), &file);
+        let shown = String::from_utf8_lossy(file.as_ref());
+        assert_eq!(run.status, Some(0), "{shown:.200} {flags}: {}", run.stderr);
+        let values = self.pipe(&run.stdout, &["decrypt key"]);
+        (values.trim_end().replace('\n', " "), run.stderr)
+    }
+
     /// Runs each command on the output of the one before; all must succeed.
     pub(crate) fn pipe(&self, input: &str, commands: &[&str]) -> String {
         (commands.iter()).fold(input.to_owned(), |text, command| {
@@ -114,7 +124,7 @@ impl Run {
         assert_eq!(
             (self.status, self.stdout.as_str()),
             (Some(status), ""),
-            "{}",
+            "{words:?}: {}",
             self.stderr
         );
         for word in words {

@@ -2,7 +2,7 @@
 
 use clap::Parser;
 use paillier_cli::ValueArgs;
-use paillier_files::values::ValueList;
+use paillier_files::values::{Scale, ValueList};
 
 use crate::support::{Desk, resaved};
 
@@ -12,7 +12,7 @@ struct Flags {
     values: ValueArgs,
 }
 
-fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
+pub(crate) fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
     let flags = Flags::parse_from(["test"].into_iter().chain(flags.split_whitespace()));
     ValueList::parse("file", file.as_ref(), &flags.values.into(), 2000)
         .map_err(|e| format!("{e:#}"))
@@ -30,12 +30,12 @@ pub(crate) fn read(file: impl AsRef<[u8]>, flags: &str) -> Result<String, String
 }
 
 #[track_caller]
-fn assert_reads(file: &str, flags: &str, values: &str) {
+pub(crate) fn assert_reads(file: &str, flags: &str, values: &str) {
     assert_eq!(read(file, flags).as_deref(), Ok(values), "{file:?} {flags}");
 }
 
 #[track_caller]
-fn assert_refused(file: &str, flags: &str, words: &[&str]) {
+pub(crate) fn assert_refused(file: &str, flags: &str, words: &[&str]) {
     let error = read(file, flags).expect_err(file);
     assert!(
         words.iter().all(|word| error.contains(word)),
@@ -272,7 +272,7 @@ fn a_damaged_table_is_refused() {
 fn lines_are_counted_as_an_editor_counts_them() {
     for end in ["\n", "\r\n", "\r"] {
         let list = parse("a,b\n\n\"x\ny\",1\nz,2\n".replace('\n', end), "").unwrap();
-        let lines: Vec<_> = list.values().iter().map(|value| value.line).collect();
+        let lines: Vec<_> = list.values().iter().map(|value| value.place.line).collect();
         assert_eq!(lines, [3, 5]);
     }
 }
@@ -308,11 +308,21 @@ fn the_number_of_values_is_limited() {
 #[test]
 fn mantissas_share_a_scale_and_a_width() {
     let list = parse("1.50\n-25.5\n", "").unwrap();
-    assert_eq!(list.fewest_decimals(), 1);
-    let mantissas = list.mantissas(1, 8).unwrap();
+    assert_eq!(list.scale().decimals, 1);
+    let mantissas = list.mantissas(list.scale(), 8).unwrap();
     assert_eq!(mantissas, [15.into(), (-255).into()]);
     assert!(mantissas.iter().all(|mantissa| mantissa.width() == 8));
-    let error = format!("{:#}", list.mantissas(2, 8).unwrap_err());
+    let error = format!(
+        "{:#}",
+        list.mantissas(
+            Scale {
+                decimals: 2,
+                ..list.scale()
+            },
+            8
+        )
+        .unwrap_err()
+    );
     assert!(
         error.starts_with("file: line 2: the value is too large"),
         "{error}"

@@ -231,6 +231,7 @@ fn the_transcript_goes_though_nothing_can_be_written_after_the_output() {
         .request("PUT answer/1", &scripts[0].answer_to(1))
         .is(204, "");
     scripts[1].finish(1);
+    scripts[0].request("POST goodbye", &[]).is(204, "");
     assert!(
         provider
             .succeeds()

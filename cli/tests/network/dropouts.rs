@@ -119,6 +119,7 @@ fn a_dropped_player_has_no_part_in_the_next_attempt() {
     provider.kill();
 
     let provider = world.serve("--deadline 4");
+    Script::attend(&scripts, 2);
     let [dropped, rest @ ..] = &scripts;
     for script in rest {
         script
@@ -126,7 +127,7 @@ fn a_dropped_player_has_no_part_in_the_next_attempt() {
             .is(204, "");
     }
     let late = dropped.answer_to(2);
-    dropped.wait_for(Stage::Answering, 3);
+    Script::attend(&scripts, 3);
     dropped
         .request("PUT answer/2", &late)
         .is(409, "attempt 2 is not under way");
@@ -149,8 +150,10 @@ fn a_dropped_player_is_recalled_when_the_others_fall_silent() {
     provider.kill();
 
     let mut provider = world.serve("--deadline 3");
+    Script::attend(&scripts, 2);
     let answer = scripts[0].answer_to(2);
     scripts[0].request("PUT answer/2", &answer).is(204, "");
+    Script::attend(&scripts, 3);
     provider.wait_for("attempt 3: shuffling 2 values with player 1");
     let recalled = world.join(2);
     provider.wait_for("attempt 4: shuffling 2 values with player 2");

@@ -104,7 +104,7 @@ fn changed_parameters() {
 fn values_that_do_not_fit() {
     after_refusal(|world| {
         for (unfit, cause) in [
-            ("0.1234567", "decimal"),
+            ("0.1234567", "decimals than the 6 set by the provider"),
             ("1e300", "large"),
             ("many", "number"),
         ] {
@@ -232,7 +232,8 @@ fn a_redirect() {
 fn an_oversized_reply() {
     let (session, provider) = Tampered::start();
     let announce = |reply: &mut Message| {
-        format!("{}Content-Length: {}\r\n\r\n", reply.head, 1u64 << 50).into()
+        let head = reply.head.replace("206 Partial Content", "200 OK");
+        format!("{head}Content-Length: {}\r\n\r\n", 1u64 << 50).into()
     };
     session.set("GET /v1/status", announce);
     session.world.join(1).fails_with("over the limit");

@@ -33,9 +33,9 @@ fn check_file(file: &[u8], args: &ValueOptions) {
         return;
     };
     assert!((1..=MAX_VALUES).contains(&list.values().len()));
-    assert!(list.values().is_sorted_by(|a, b| a.line < b.line));
-    let decimals = list.fewest_decimals();
-    let mantissas = list.mantissas(decimals, 1790).unwrap_or_default();
+    assert!(list.values().is_sorted_by(|a, b| a.place < b.place));
+    let decimals = list.scale().decimals;
+    let mantissas = list.mantissas(list.scale(), 1790).unwrap_or_default();
     for (mantissa, value) in mantissas.into_iter().zip(list.values()) {
         assert_eq!(Decimal::new(mantissa, decimals), value.number);
     }
@@ -49,6 +49,7 @@ fn args([choices, switches]: [u8; 2]) -> ValueOptions {
     let field = |shift: u8, bits: u8| usize::from(choices >> shift) & ((1 << bits) - 1);
     let switch = |bit: u8| switches >> bit & 1 == 1;
     ValueOptions {
+        sheet: None,
         column: columns.get(field(0, 3)).map(|&name| name.to_owned()),
         delimiter: delimiters.get(field(3, 3)).copied(),
         decimal_mark: marks.get(field(6, 2)).copied(),

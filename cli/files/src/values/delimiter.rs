@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use super::column;
 use super::options::{Delimiter, ValueOptions};
 use super::rows::{Row, Rows};
 use crate::input::Reread;
@@ -22,7 +23,7 @@ pub(super) struct Sample {
 impl Sample {
     fn take(source: &mut dyn Reread, delimiter: Delimiter, options: &ValueOptions) -> Result<Self> {
         source.restart()?;
-        let mut reader = Rows::new(Lines::new(source)?, delimiter, &options.ignore_lines);
+        let mut reader = Rows::new(Lines::new(source)?, delimiter, options);
         let (rows, outcome) = reader.sample();
         Ok(Self {
             delimiter,
@@ -137,14 +138,14 @@ fn check_list_is_no_grid(
     let as_columns = format!("--delimiter {name} --column N");
     if !(list.rows.iter()).any(|row| row.line >= line && row.is_number(0)) {
         bail!(
-            "line {line}: several numbers on one line; write one per line, or choose a column \
-             with {as_columns}"
+            "line {line}: several numbers on one line; write one per line or put them in square \
+             brackets, or choose a column with {as_columns}"
         );
     }
-    let counts_rows_from = |first: usize| {
-        (grid.iter().zip(first..)).all(|(row, number)| row.cell(0) == number.to_string())
-    };
-    let numbered = grid.len() >= 4 && (counts_rows_from(0) || counts_rows_from(1));
+    // 1,5 above 2,5 is too usual a list to doubt, unless the rest speaks for columns too.
+    let has_units = grid[0].cells().any(|cell| cell.ends_with('%'));
+    let numbered = column::counts_rows(grid, 0) && (grid.len() >= 4 || has_units && grid.len() > 1)
+        || column::holds_years(grid, 0) && (grid.len() > 1 || has_units);
     let alike = (grid.iter().flat_map(Row::cells)).all(|cell| cell.len() == 3);
     // 100,200 is refused anyway, for want of a decimal mark.
     let left_to_the_mark = split.delimiter == Delimiter::Comma && grid[0].width() == 2;

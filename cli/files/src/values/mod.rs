@@ -1,53 +1,82 @@
-//! The one reader of values: a list or a CSV column, as people and spreadsheets save them.
+//! The one reader of values: a list, or a column of a table or workbook, as people and programs
+//! save them.
 //!
-//! The first rows give the delimiter and the layout, a pass over the whole file gives the decimal
-//! mark, and only then is any cell given a value. What is left out or assumed without a flag that
-//! asked for it is told in a note. No note or error quotes a value.
+//! No number is dropped and no column chosen on a guess that the user is not told of. What is left
+//! out or assumed is told in a note; what is in doubt is an error that names the flag to settle it.
+//! No note or error quotes a value.
+//!
+//! The first rows give the shape, a pass over the whole file gives the decimal mark, and only then
+//! is any cell given a value.
 
+mod affix;
+mod cells;
+mod column;
 mod delimiter;
+mod heading;
 mod layout;
+mod list;
 mod notation;
 mod number;
 mod options;
 mod rows;
+mod totals;
+mod workbook;
 
+use std::collections::BTreeSet;
 use std::io::Cursor;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use paillier_engine::{Decimal, Integer};
 
-use layout::Layout;
-use notation::Evidence;
-use number::Number;
-pub use options::{DecimalMark, Delimiter, ValueOptions};
-use rows::Rows;
-
+use self::cells::Cells;
+use self::notation::Evidence;
+pub use self::options::{DecimalMark, Delimiter, ValueOptions};
+use self::rows::Row;
+use self::totals::Totals;
 use crate::input::{Input, Reread};
 use crate::limits::MAX_DECIMALS;
-use crate::text::Lines;
+use crate::place::Place;
 
 #[derive(Clone, Debug)]
 pub struct Value {
-    pub line: u64,
+    pub place: Place,
     /// With the fewest decimals that hold it.
     pub number: Decimal,
 }
 
+/// How many decimals values are brought to.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub decimals: u32,
+    /// Who chose them, as an error says it.
+    pub set_by: &'static str,
+}
+
+impl Scale {
+    /// For the fewest decimals that hold every value.
+    fn fitted(decimals: u32) -> Self {
+        Self {
+            decimals,
+            set_by: "the values",
+        }
+    }
+}
+
 impl Value {
-    /// The value times 10^`decimals`, with the public width `max_bits`.
-    pub fn mantissa(&self, decimals: u32, max_bits: u32) -> Result<Integer> {
-        let (line, needed) = (self.line, self.number.decimals());
+    /// The value times 10^decimals, with the public width `max_bits`.
+    pub fn mantissa(&self, Scale { decimals, set_by }: Scale, max_bits: u32) -> Result<Integer> {
+        let place = self.place;
         ensure!(
-            needed <= decimals,
-            "line {line}: the value has more decimals than the {decimals} set by --decimals, and \
-             nothing is rounded"
+            self.number.decimals() <= decimals,
+            "{place}: the value has more decimals than the {decimals} set by {set_by}, and nothing \
+             is rounded"
         );
         let scaled = self.number.with_decimals(decimals).ok();
         let mantissa = scaled.and_then(|scaled| scaled.mantissa().with_width(max_bits).ok());
         mantissa.with_context(|| {
             let digits = (f64::from(max_bits) * std::f64::consts::LOG10_2) as u32;
             format!(
-                "line {line}: the value is too large for the key, which has room for {max_bits} \
+                "{place}: the value is too large for the key, which has room for {max_bits} \
                  bits: {digits} digits, of which {decimals} are decimals"
             )
         })
@@ -57,11 +86,10 @@ impl Value {
 /// A checked file whose values can be read any number of times, in bounded memory.
 pub struct ValueFile<'a> {
     name: String,
-    source: Box<dyn Reread + 'a>,
-    options: ValueOptions,
-    layout: Layout,
+    cells: Cells<'a>,
     mark: DecimalMark,
     count: u64,
+    fewest_decimals: u32,
     notes: Vec<String>,
 }
 
@@ -69,45 +97,54 @@ impl<'a> ValueFile<'a> {
     /// Checks the whole file.
     pub fn open(input: Input, options: ValueOptions, max_values: u64) -> Result<Self> {
         let name = input.name.clone();
-        Self::check(&name, input.into_rereadable(), &options, max_values).context(name)
+        Self::check(&name, input.into_rereadable(), options, max_values).context(name)
     }
 
     fn check(
         name: &str,
         mut source: Box<dyn Reread + 'a>,
-        options: &ValueOptions,
+        mut options: ValueOptions,
         max_values: u64,
     ) -> Result<Self> {
-        let mut notes = Vec::new();
-        let sample = delimiter::detect(&mut *source, options, &mut notes)?;
-        let layout = Layout::find(sample, options, &mut notes)?;
+        let (mut notes, mut formulas) = (Vec::new(), BTreeSet::new());
+        if let Some(sheet) = workbook::read(&mut *source, options.sheet.as_deref(), &mut notes)? {
+            (source, formulas) = (Box::new(sheet.text), sheet.totals);
+            options.delimiter = Some(Delimiter::Tab);
+        }
+        let mut cells = Cells::find(source, options, &mut notes)?;
         let (mut evidence, mut count) = (Evidence::default(), 0);
-        for_each_number(&mut *source, &layout, options, |number, line| {
+        let skipped = cells.for_each(&mut |number, place, _| {
             count += 1;
             ensure!(
                 count <= max_values,
-                "line {line}: more than the limit of {max_values} values"
+                "{place}: more than the limit of {max_values} values"
             );
-            evidence.add(number, line)
+            evidence.add(number, place)
         })?;
-        match (count, layout.first_line) {
-            (0, 0) => bail!("there are no values"),
-            (0, first) => bail!(
-                "there are no values below the heading on line {}",
-                first - 1
-            ),
-            _ => {}
-        }
-        let mark = evidence.settle(options.decimal_mark, layout.delimiter, &mut notes)?;
-        Ok(Self {
+        ensure!(count > 0, cells.why_none());
+        notes.extend(skipped);
+        let mark = evidence.settle(cells.options.decimal_mark, cells.delimiter(), &mut notes)?;
+
+        let mut totals = cells
+            .column_of_totals()
+            .map(|column| Totals::new(column, &formulas));
+        let mut file = Self {
             name: name.to_owned(),
-            source,
-            options: options.clone(),
-            layout,
+            cells,
             mark,
             count,
+            fewest_decimals: 0,
             notes,
-        })
+        };
+        let mut fewest = 0;
+        file.for_each_in_row(|value, row| {
+            fewest = fewest.max(value.number.decimals());
+            let both = totals.as_mut().zip(row);
+            both.map_or(Ok(()), |(totals, row)| totals.check(row, &value.number))
+        })?;
+        file.fewest_decimals = fewest;
+        file.notes.extend(totals.and_then(Totals::finish));
+        Ok(file)
     }
 
     pub fn name(&self) -> &str {
@@ -123,73 +160,39 @@ impl<'a> ValueFile<'a> {
         self.count
     }
 
-    pub fn fewest_decimals(&mut self) -> Result<u32> {
-        let mut fewest = 0;
-        self.for_each(|value| {
-            fewest = fewest.max(value.number.decimals());
-            Ok(())
-        })?;
-        Ok(fewest)
+    /// The fewest decimals that hold every value.
+    pub fn scale(&self) -> Scale {
+        Scale::fitted(self.fewest_decimals)
     }
 
     /// Visits exactly [`Self::count`] values or fails. Errors from `visit` pass unchanged.
     pub fn for_each(&mut self, mut visit: impl FnMut(Value) -> Result<()>) -> Result<()> {
-        let changed = || anyhow!("the file changed while it was being read");
-        let (mut left, mut visit_failed) = (self.count, false);
-        let result = for_each_number(
-            &mut *self.source,
-            &self.layout,
-            &self.options,
-            |number, line| {
-                left = left.checked_sub(1).ok_or_else(changed)?;
-                let number = number.value(self.mark).ok_or_else(changed)?;
-                ensure!(
-                    number.decimals() <= MAX_DECIMALS,
-                    "line {line}: the value is too small or too fine: it has more than the \
-                     limit of {MAX_DECIMALS} decimals"
-                );
-                visit(Value { line, number }).inspect_err(|_| visit_failed = true)
-            },
-        );
-        match result {
-            Err(error) if visit_failed => Err(error),
-            Err(error) => Err(error.context(self.name.clone())),
-            Ok(()) if left > 0 => Err(changed().context(self.name.clone())),
-            Ok(()) => Ok(()),
+        let mut visit_failed = false;
+        match self.for_each_in_row(|value, _| visit(value).inspect_err(|_| visit_failed = true)) {
+            Err(error) if !visit_failed => Err(error.context(self.name.clone())),
+            result => result,
         }
     }
-}
 
-fn for_each_number(
-    source: &mut dyn Reread,
-    layout: &Layout,
-    options: &ValueOptions,
-    mut visit: impl FnMut(&Number, u64) -> Result<()>,
-) -> Result<()> {
-    source.restart()?;
-    let mut rows = Rows::new(Lines::new(source)?, layout.delimiter, &options.ignore_lines);
-    while let Some(row) = rows.next()? {
-        let line = row.line;
-        if line < layout.first_line {
-            continue;
-        }
-        layout.check(&row, options)?;
-        let cell = row.cell(layout.column);
-        match Number::parse(&cell) {
-            Ok(number) => visit(&number, line)?,
-            Err(_) if cell.is_empty() => ensure!(
-                options.skip_empty,
-                "line {line}: the cell is empty; fill it in, or leave such rows out with \
-                 --skip-empty"
-            ),
-            Err(fault) => {
-                bail!(
-                    "line {line}: {fault}; correct it, or leave it out with --ignore-lines {line}"
-                )
-            }
-        }
+    fn for_each_in_row(
+        &mut self,
+        mut visit: impl FnMut(Value, Option<&Row>) -> Result<()>,
+    ) -> Result<()> {
+        let changed = || anyhow!("the file changed while it was being read");
+        let mut left = self.count;
+        self.cells.for_each(&mut |number, place, row| {
+            left = left.checked_sub(1).ok_or_else(changed)?;
+            let number = number.value(self.mark).ok_or_else(changed)?;
+            ensure!(
+                number.decimals() <= MAX_DECIMALS,
+                "{place}: the value is too small or too fine: it has more than the limit of \
+                 {MAX_DECIMALS} decimals"
+            );
+            visit(Value { place, number }, row)
+        })?;
+        ensure!(left == 0, changed());
+        Ok(())
     }
-    Ok(())
 }
 
 /// All the values of a file, in memory. There is at least one.
@@ -197,6 +200,7 @@ fn for_each_number(
 pub struct ValueList {
     name: String,
     values: Vec<Value>,
+    scale: Scale,
     notes: Vec<String>,
 }
 
@@ -211,7 +215,7 @@ impl ValueList {
         let file = ValueFile::check(
             name,
             Box::new(Cursor::new(bytes)),
-            options,
+            options.clone(),
             max_values as u64,
         );
         Self::collect(file.with_context(|| name.to_owned())?)
@@ -224,6 +228,7 @@ impl ValueList {
             Ok(())
         })?;
         Ok(Self {
+            scale: file.scale(),
             name: file.name,
             values,
             notes: file.notes,
@@ -244,15 +249,14 @@ impl ValueList {
     }
 
     /// The fewest decimals that hold every value.
-    pub fn fewest_decimals(&self) -> u32 {
-        let decimals = self.values.iter().map(|value| value.number.decimals());
-        decimals.max().unwrap_or(0)
+    pub fn scale(&self) -> Scale {
+        self.scale
     }
 
     /// [`Value::mantissa`] of every value.
-    pub fn mantissas(&self, decimals: u32, max_bits: u32) -> Result<Vec<Integer>> {
+    pub fn mantissas(&self, scale: Scale, max_bits: u32) -> Result<Vec<Integer>> {
         (self.values.iter())
-            .map(|value| value.mantissa(decimals, max_bits))
+            .map(|value| value.mantissa(scale, max_bits))
             .collect::<Result<_>>()
             .with_context(|| self.name.clone())
     }

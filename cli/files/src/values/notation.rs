@@ -1,30 +1,28 @@
-//! Whether a file writes 1,234.5 or 1.234,5, judged by all its values.
+//! Whether a file writes 1,234.5 or 1.234,5, and in what unit, judged by all its values.
 
 use anyhow::{Result, bail};
 
+use super::affix::Unit;
 use super::number::Number;
 use super::options::{DecimalMark, Delimiter};
+use crate::place::Place;
 
-/// The first line that showed each thing.
+/// The first place that showed each thing.
 #[derive(Default)]
 pub(super) struct Evidence {
-    only_point: Option<u64>,
-    only_comma: Option<u64>,
+    only_point: Option<Place>,
+    only_comma: Option<Place>,
     /// 1,234, which either mark could read.
-    open_comma: Option<u64>,
+    open_comma: Option<Place>,
     /// 1.234, likewise.
-    open_point: Option<u64>,
-    currency: Option<(char, u64)>,
+    open_point: Option<Place>,
+    unit: Option<(Unit, Place)>,
+    no_unit: Option<Place>,
 }
 
 impl Evidence {
-    pub(super) fn add(&mut self, number: &Number, line: u64) -> Result<()> {
-        if let Some(symbol) = number.currency {
-            let (first, first_line) = *self.currency.get_or_insert((symbol, line));
-            if first != symbol {
-                bail!("line {line}: another currency than on line {first_line}");
-            }
-        }
+    pub(super) fn add(&mut self, number: &Number, place: Place) -> Result<()> {
+        self.add_unit(number.unit, place)?;
         let shown = match (
             number.fits(DecimalMark::Point),
             number.fits(DecimalMark::Comma),
@@ -35,14 +33,39 @@ impl Evidence {
             _ if number.contains(DecimalMark::Point) => &mut self.open_point,
             _ => return Ok(()),
         };
-        shown.get_or_insert(line);
+        shown.get_or_insert(place);
         if let (Some(point), Some(comma)) = (self.only_point, self.only_comma) {
             bail!(
-                "line {line}: line {point} needs a decimal point and line {comma} a decimal \
+                "{place}: {point} needs a decimal point and {comma} a decimal \
                  comma; write all numbers one way, or name the columns' separator with --delimiter"
             );
         }
         Ok(())
+    }
+
+    /// Spreadsheets put a symbol beside some amounts only, so it alone may be left off.
+    fn add_unit(&mut self, unit: Option<Unit>, place: Place) -> Result<()> {
+        match unit {
+            None => drop(self.no_unit.get_or_insert(place)),
+            Some(unit) => match *self.unit.get_or_insert((unit, place)) {
+                (first, _) if first == unit => {}
+                (first, other) if first == Unit::Percent || unit == Unit::Percent => {
+                    bail!("{place}: percentages and money are mixed, here and on {other}")
+                }
+                (_, other) => bail!("{place}: another currency than on {other}"),
+            },
+        }
+        match (self.unit, self.no_unit) {
+            (Some((Unit::Percent, with)), Some(without)) => bail!(
+                "{with}: a percentage, but the number on {without} is not; write all as \
+                 percentages, or none"
+            ),
+            (Some((Unit::Code(_), with)), Some(without)) => bail!(
+                "{with}: a currency is named, but not on {without}; name it beside every number, \
+                 or beside none"
+            ),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn settle(
@@ -51,36 +74,39 @@ impl Evidence {
         delimiter: Delimiter,
         notes: &mut Vec<String>,
     ) -> Result<DecimalMark> {
-        let shown = (self.only_point.map(|line| (DecimalMark::Point, line)))
-            .or(self.only_comma.map(|line| (DecimalMark::Comma, line)));
+        if let Some((Unit::Percent, _)) = self.unit {
+            notes.push("percentages are read as hundredths, as in a spreadsheet".into());
+        }
+        let shown = (self.only_point.map(|place| (DecimalMark::Point, place)))
+            .or(self.only_comma.map(|place| (DecimalMark::Comma, place)));
         match (given, shown) {
-            (Some(given), Some((shown, line))) if given != shown => {
-                bail!(
-                    "line {line}: not a number with --decimal-mark {}",
-                    given.name()
-                )
+            (Some(given), Some((shown, place))) if given != shown => {
+                bail!("{place}: not a number with --decimal-mark {}", given.name())
             }
             (Some(mark), _) | (None, Some((mark, _))) => return Ok(mark),
             (None, None) => {}
         }
-        if let Some(line) = self.open_comma {
+        if let Some(place) = self.open_comma {
             bail!(
-                "line {line}: ambiguous: the comma could mark decimals or thousands, and no other \
+                "{place}: ambiguous: the comma could mark decimals or thousands, and no other \
                  value tells; give --decimal-mark comma for decimals or --decimal-mark point for \
                  thousands"
             );
         }
-        if let Some(line) = self.open_point {
+        if let Some(place) = self.open_point {
             // Semicolons and euros come from places where a point often groups thousands.
-            if delimiter == Delimiter::Semicolon || matches!(self.currency, Some(('€', _))) {
+            let abroad = self
+                .unit
+                .is_some_and(|(unit, _)| unit.may_group_with_points());
+            if delimiter == Delimiter::Semicolon || abroad {
                 bail!(
-                    "line {line}: ambiguous: the point could mark decimals or thousands, and no \
+                    "{place}: ambiguous: the point could mark decimals or thousands, and no \
                      other value tells; give --decimal-mark point for decimals or --decimal-mark \
                      comma for thousands"
                 );
             }
             notes.push(format!(
-                "points, as on line {line}, are read as decimal marks; if they group thousands, \
+                "points, as on {place}, are read as decimal marks; if they group thousands, \
                  give --decimal-mark comma"
             ));
         }

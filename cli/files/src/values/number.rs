@@ -3,16 +3,15 @@
 use paillier_engine::Decimal;
 use zeroize::Zeroizing;
 
+use super::affix::{self, Affixes, MINUS_SIGNS, Unit};
 use super::options::DecimalMark;
 use crate::limits::{MAX_EXPONENT, MAX_NUMBER_CHARS};
 
-const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
-const CURRENCIES: [char; 8] = ['$', '€', '£', '¥', '₹', '₩', '₽', '₺'];
 const GROUP_MARKS: [char; 9] = [
     ',', '.', ' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}', '_',
 ];
-const MISSING: [&str; 11] = [
-    "na", "n/a", "n.a.", "null", "none", "nil", "\\n", "<na>", "?", ".", "\u{2014}",
+const MISSING: [&str; 12] = [
+    "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "\\n", "?", ".",
 ];
 
 /// Why a cell is no number. The text is left out: it may be a mistyped secret.
@@ -22,12 +21,16 @@ pub(super) enum Fault {
     Text,
     #[error("not a number: its digits, separators or signs are out of place")]
     Malformed,
-    #[error("NaN and infinity are not numbers that can be encrypted")]
-    NotFinite,
-    #[error("not a number but the mark of a missing value or a spreadsheet error")]
+    #[error("infinity is not a number that can be encrypted")]
+    Infinite,
+    #[error("the cell is empty")]
+    Empty,
+    #[error("not a number but the mark of a missing value")]
     Missing,
-    #[error("a percentage could mean its number or a hundredth of it; save it as a plain number")]
-    Percentage,
+    #[error("not a number but a dash or the like, which could mean zero or a missing value")]
+    Dash,
+    #[error("not a number but a spreadsheet's error, or a formula that was saved without a result")]
+    Failed,
     #[error("the number is longer than the limit of {MAX_NUMBER_CHARS} characters")]
     TooLong,
     #[error("the exponent is beyond the limit of {MAX_EXPONENT} either way")]
@@ -40,12 +43,24 @@ pub(super) struct Number<'a> {
     /// Digits and separators.
     body: &'a str,
     exponent: Option<i32>,
-    pub(super) currency: Option<char>,
+    pub(super) unit: Option<Unit>,
 }
 
 impl<'a> Number<'a> {
     pub(super) fn parse(cell: &'a str) -> Result<Self, Fault> {
-        let (text, negative, currency) = strip_affixes(cell).ok_or_else(|| diagnose(cell))?;
+        let zero = |unit| {
+            (
+                "0",
+                Affixes {
+                    negative: false,
+                    unit: Some(unit),
+                },
+            )
+        };
+        let stripped = affix::accounting_zero(cell)
+            .map(zero)
+            .or_else(|| affix::strip(cell));
+        let (text, Affixes { negative, unit }) = stripped.ok_or_else(|| diagnose(cell))?;
         let (body, exponent) = match text.split_once(['e', 'E']) {
             Some((body, exponent)) => (body, Some(exponent)),
             None => (text, None),
@@ -54,7 +69,7 @@ impl<'a> Number<'a> {
             negative,
             body,
             exponent: exponent.map(|_| 0),
-            currency,
+            unit,
         };
         if !number.fits(DecimalMark::Point) && !number.fits(DecimalMark::Comma) {
             return Err(diagnose(cell));
@@ -87,6 +102,9 @@ impl<'a> Number<'a> {
                 .filter(char::is_ascii_digit),
         );
         let mut exponent = self.exponent.unwrap_or(0) - fraction.len() as i32;
+        if self.unit == Some(Unit::Percent) {
+            exponent -= 2;
+        }
         while exponent < 0 && plain.ends_with('0') {
             if matches!(plain.as_str(), "0" | "-0") {
                 exponent = 0;
@@ -145,39 +163,6 @@ fn parse_exponent(text: &str) -> Result<i32, Fault> {
     }
 }
 
-/// Takes at most one sign and one currency off the ends, in any order: -$5, $(5), 5- €.
-fn strip_affixes(cell: &str) -> Option<(&str, bool, Option<char>)> {
-    // Spreadsheets keep a long number as text with ="5" or '5.
-    let mut text = (enclosed(cell, "=\"", '"').or(cell.strip_prefix('\''))).unwrap_or(cell);
-    let (mut negative, mut currency) = (None, None);
-    loop {
-        text = text.trim();
-        let minus = enclosed(text, "(", ')').or(strip_either_end(text, &MINUS_SIGNS));
-        if let Some(rest) = minus.or(text.strip_prefix('+')) {
-            if negative.replace(minus.is_some()).is_some() {
-                return None;
-            }
-            text = rest;
-        } else if let Some(rest) = strip_either_end(text, &CURRENCIES) {
-            let symbol = text.chars().find(|c| CURRENCIES.contains(c))?;
-            if currency.replace(symbol).is_some() {
-                return None;
-            }
-            text = rest;
-        } else {
-            return Some((text, negative == Some(true), currency));
-        }
-    }
-}
-
-fn enclosed<'a>(text: &'a str, open: &str, close: char) -> Option<&'a str> {
-    text.strip_prefix(open)?.strip_suffix(close)
-}
-
-fn strip_either_end<'a>(text: &'a str, symbols: &[char]) -> Option<&'a str> {
-    text.strip_prefix(symbols).or(text.strip_suffix(symbols))
-}
-
 /// Tells what was meant as a value from what may be a heading, which is [`Fault::Text`].
 fn diagnose(cell: &str) -> Fault {
     let lowercase = Zeroizing::new(cell.to_lowercase());
@@ -186,18 +171,18 @@ fn diagnose(cell: &str) -> Fault {
         .trim_start_matches('+');
     let digits = cell.chars().filter(|c| c.is_numeric()).count();
     let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
-    let spreadsheet_error = word == "#n/a"
-        || word.starts_with("###") && letters + digits == 0
+    let spreadsheet_error = word.starts_with("###") && letters + digits == 0
         || word.starts_with('#') && word.ends_with(['!', '?']) && !word.contains(' ');
-    if matches!(word, "nan" | "inf" | "infinity" | "∞") {
-        Fault::NotFinite
-    } else if MISSING.contains(&word)
-        || spreadsheet_error
-        || cell.chars().count() == 1 && word.is_empty()
-    {
+    if cell.is_empty() {
+        Fault::Empty
+    } else if matches!(word, "inf" | "infinity" | "∞") {
+        Fault::Infinite
+    } else if MISSING.contains(&word) {
         Fault::Missing
-    } else if digits > 0 && letters == 0 && cell.ends_with('%') {
-        Fault::Percentage
+    } else if spreadsheet_error {
+        Fault::Failed
+    } else if matches!(word, "nil" | "\u{2014}") || cell.chars().count() == 1 && word.is_empty() {
+        Fault::Dash
     } else if digits > 0 && (letters == 0 || letters <= 3 && !is_label(cell)) {
         Fault::Malformed
     } else {
@@ -205,11 +190,40 @@ fn diagnose(cell: &str) -> Fault {
     }
 }
 
-/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and USD 12 are values gone wrong.
+/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and ca 12 are values gone wrong.
 fn is_label(cell: &str) -> bool {
     let rest = cell.trim_start_matches(char::is_alphabetic);
     let prefix = &cell[..cell.len() - rest.len()];
     !matches!(prefix, "" | "l" | "I" | "O" | "o")
         && !rest.starts_with(' ')
         && !rest.contains(['.', ','])
+}
+
+/// Whether a cell that is no number was meant as an amount: 12 kg, ~5, 1.2M, [10, about 12.5. Dates,
+/// times and labels such as "Site 4" were not.
+pub(super) fn resembles_amount(cell: &str) -> bool {
+    let Some(start) = cell.find(char::is_numeric) else {
+        return false;
+    };
+    let (before, rest) = cell.split_at(start);
+    let after = rest.trim_start_matches(|c: char| c.is_numeric() || GROUP_MARKS.contains(&c));
+    let digits = rest[..rest.len() - after.len()].trim_end_matches(GROUP_MARKS);
+    // 31.12.2025 and 2025-12-31 have more than one number in them.
+    let is_one_number = !digits.is_ascii() || Number::parse(digits).is_ok();
+    if !is_one_number
+        || after
+            .trim_end_matches(['2', '3', '²', '³'])
+            .contains(char::is_numeric)
+    {
+        return false;
+    }
+    let is_list_end = (before.trim_end_matches('-').ends_with(['[', '(', '{']))
+        != after.starts_with([']', ')', '}'])
+        && (after.is_empty() || before.is_empty());
+    let goes_on = after.ends_with(char::is_numeric) && !after.starts_with(char::is_lowercase);
+    let is_bare = !before.contains(char::is_alphabetic) && !before.contains('#');
+    !goes_on
+        && (is_list_end
+            || digits.contains(['.', ','])
+            || is_bare && after.split_whitespace().count() <= 1)
 }

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, Default)]
 pub struct ValueOptions {
+    /// A name, or a position from 1.
+    pub sheet: Option<String>,
     /// A heading, or a position from 1.
     pub column: Option<String>,
     pub delimiter: Option<Delimiter>,
@@ -12,6 +14,12 @@ pub struct ValueOptions {
     pub skip_empty: bool,
     pub ignore_lines: Vec<RangeInclusive<u64>>,
     pub keep_totals: bool,
+}
+
+impl ValueOptions {
+    pub(super) fn ignores(&self, line: u64) -> bool {
+        self.ignore_lines.iter().any(|range| range.contains(&line))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

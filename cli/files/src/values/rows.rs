@@ -4,7 +4,6 @@
 //! swallows the rows after it. Here both are errors.
 
 use std::borrow::Cow;
-use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 use encoding_rs as pages;
@@ -12,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::number::{Fault, Number};
-use super::options::Delimiter;
+use super::options::{Delimiter, ValueOptions};
 use crate::limits::MAX_LINE_BYTES;
 use crate::text::Lines;
 
@@ -78,7 +77,10 @@ impl Row {
 
     /// Whether the cell is a number or a failed attempt at one.
     pub(super) fn resembles_value(&self, index: usize) -> bool {
-        !matches!(Number::parse(&self.cell(index)), Err(Fault::Text))
+        !matches!(
+            Number::parse(&self.cell(index)),
+            Err(Fault::Text | Fault::Empty)
+        )
     }
 
     /// The cells that hold `name` in any letter case and code page; only the exact ones, if any.
@@ -148,21 +150,17 @@ enum State {
 pub(super) struct Rows<'a> {
     lines: Lines<'a>,
     delimiter: Delimiter,
-    ignored: &'a [RangeInclusive<u64>],
+    options: &'a ValueOptions,
     /// What a first line such as Excel's `sep=;` declared.
     pub(super) declared: Option<Delimiter>,
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(
-        lines: Lines<'a>,
-        delimiter: Delimiter,
-        ignored: &'a [RangeInclusive<u64>],
-    ) -> Self {
+    pub(super) fn new(lines: Lines<'a>, delimiter: Delimiter, options: &'a ValueOptions) -> Self {
         Self {
             lines,
             delimiter,
-            ignored,
+            options,
             declared: None,
         }
     }
@@ -185,7 +183,7 @@ impl<'a> Rows<'a> {
 
     pub(super) fn next(&mut self) -> Result<Option<Row>> {
         while let Some((number, line)) = self.lines.next()? {
-            if self.ignored.iter().any(|range| range.contains(&number)) {
+            if self.options.ignores(number) || is_markdown(line) {
                 continue;
             }
             if number == 1
@@ -260,6 +258,17 @@ fn scan(line: &[u8], delimiter: Delimiter, mut state: State, row: &mut Row) -> R
         };
     }
     Ok(state)
+}
+
+/// A code fence, or the rule under a table's heading. Neither has a digit in it.
+pub(super) fn is_markdown(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    let language = line.strip_prefix(b"```").or(line.strip_prefix(b"~~~"));
+    let is_rule = line.contains(&b'|') && line.windows(2).any(|pair| pair == b"--");
+    language.is_some_and(|name| {
+        name.iter()
+            .all(|b| b.is_ascii_alphabetic() || b"` ".contains(b))
+    }) || is_rule && line.iter().all(|byte| b"|-:+ ".contains(byte))
 }
 
 fn declared_delimiter(line: &[u8]) -> Option<Delimiter> {

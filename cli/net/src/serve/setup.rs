@@ -200,9 +200,9 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
         let entry = entry?;
         ensure!(
             entry.exponent == 0,
-            "{name}, line {}: \"e\" is {}, and --inputs needs 0, since an exponent of its own \
+            "{name}, {}: \"e\" is {}, and --inputs needs 0, since an exponent of its own \
              would mark a value in the shuffle; encrypt the values with `paillier encrypt`",
-            entry.line,
+            entry.place,
             entry.exponent
         );
         ensure!(

@@ -81,6 +81,16 @@ impl Script {
         });
     }
 
+    /// Keeps all these players in touch until the attempt begins, so that it asks them.
+    pub(crate) fn attend(scripts: &[Self], attempt: u32) {
+        wait_until(|| {
+            let attempts = scripts
+                .iter()
+                .map(|script| script.status().progress.attempt);
+            attempts.min() == Some(attempt)
+        });
+    }
+
     /// Waits for the attempt, and makes a valid answer to it without sending that.
     pub(crate) fn answer_to(&self, attempt: u32) -> Vec<u8> {
         self.wait_for(Stage::Answering, attempt);

@@ -1,53 +1,29 @@
-//! Ciphertext files: a JSON header, then python-paillier's encrypted numbers, one per line.
+//! Ciphertext files: a JSON header, then python-paillier's encrypted numbers, one per line. The
+//! reader also takes them in any layout, and python-paillier's lists of them.
+
+mod header;
+mod json;
 
 use std::io::{Read, Write};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use paillier_engine::{Ciphertext, PheCiphertext, PublicKey};
+use paillier_engine::{Ciphertext, KeySizes, PheCiphertext, PublicKey};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde::Deserialize;
+use serde_json::value::RawValue;
 
+use self::header::parse_header;
+pub use self::header::{Header, write_header};
+use self::json::{Piece, Pieces};
 use crate::input::Input;
-use crate::limits::{MAX_DECIMALS, MAX_VALUES};
-use crate::text::Lines;
-
-const FORMAT: &str = "paillier-ciphertexts";
-const VERSION: u64 = 1;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Header {
-    pub decimals: u32,
-    pub count: u64,
-    /// The network session whose result this is.
-    pub session: Option<String>,
-}
-
-impl Header {
-    pub fn new(decimals: u32, count: u64) -> Self {
-        Self {
-            decimals,
-            count,
-            session: None,
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct HeaderLine {
-    format: String,
-    version: u64,
-    key: String,
-    decimals: u32,
-    count: u64,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    session: Value,
-}
+use crate::limits::MAX_VALUES;
+use crate::place::Place;
+use crate::scanner::Scanner;
 
 /// Stands for mantissa × 16^`exponent` / 10^`decimals`.
 #[derive(Clone, Debug)]
 pub struct Entry {
-    pub line: u64,
+    pub place: Place,
     pub ciphertext: Ciphertext,
     pub exponent: i32,
     pub decimals: u32,
@@ -63,7 +39,9 @@ impl Entry {
 /// trusted to be whole before then. After an error it yields nothing more.
 pub struct Reader<'a> {
     name: String,
-    lines: Lines<'a>,
+    pieces: Pieces<'a>,
+    /// Whether a list's wrapper has shown that its key is the given one.
+    key_confirmed: bool,
     key: PublicKey,
     header: Option<Header>,
     header_line: u64,
@@ -117,7 +95,8 @@ impl<'a> Reader<'a> {
     fn start(name: &str, source: impl Read + 'a, key: &PublicKey) -> Result<Self> {
         let mut reader = Self {
             name: name.to_owned(),
-            lines: Lines::new(source)?,
+            pieces: Pieces::new(Scanner::new(source)?),
+            key_confirmed: false,
             key: key.clone(),
             header: None,
             header_line: 0,
@@ -131,6 +110,7 @@ impl<'a> Reader<'a> {
             Some(Line::Header(line, header)) => reader.begin(line, header),
             Some(Line::Entry(entry)) => reader.peeked = Some(entry),
             // What a failed command leaves in a pipe must not pass for a sum of nothing.
+            None if reader.key_confirmed => {}
             None => bail!("empty, where a ciphertext file should be"),
         }
         Ok(reader)
@@ -155,18 +135,18 @@ impl<'a> Reader<'a> {
                 }
             },
         };
-        let line = entry.line;
+        let place = entry.place;
         self.since_header += 1;
         self.total += 1;
         if let Some(Header { count, .. }) = self.header {
             ensure!(
                 self.since_header <= count,
-                "line {line}: more ciphertexts than the header's count of {count}"
+                "{place}: more ciphertexts than the header's count of {count}"
             );
         }
         ensure!(
             self.total <= MAX_VALUES,
-            "line {line}: more than the limit of {MAX_VALUES} values"
+            "{place}: more than the limit of {MAX_VALUES} values"
         );
         Ok(Some(entry))
     }
@@ -184,15 +164,38 @@ impl<'a> Reader<'a> {
     }
 
     fn next_line(&mut self) -> Result<Option<Line>> {
-        let decimals = self.decimals();
-        while let Some((line, bytes)) = self.lines.next()? {
-            let bytes = bytes.trim_ascii();
-            if !bytes.is_empty() {
-                let parsed = parse_line(bytes, line, decimals, &self.key);
-                return parsed.map(Some).with_context(|| format!("line {line}"));
+        while let Some((place, piece)) = self.pieces.next()? {
+            match piece {
+                Piece::Value(text) => {
+                    let parsed = parse_line(&text, place, self.decimals(), &self.key);
+                    return parsed.map(Some).context(place);
+                }
+                Piece::Wrapper(text) => {
+                    self.check_wrapper(&text).context(place)?;
+                }
             }
         }
         Ok(None)
+    }
+
+    /// A list need not name its key. If it does, that must be the given one.
+    fn check_wrapper(&mut self, text: &str) -> Result<()> {
+        #[derive(Deserialize)]
+        struct Wrapper<'a> {
+            #[serde(borrow)]
+            public_key: Option<&'a RawValue>,
+        }
+        let wrapper: Wrapper = serde_json::from_str(text)
+            .map_err(|_| anyhow!("the object around the list is not JSON"))?;
+        if let Some(named) = wrapper.public_key {
+            let named = PublicKey::from_json(named.get(), KeySizes::AllowInsecure);
+            ensure!(
+                named.context("the list's \"public_key\"")? == self.key,
+                "encrypted under another key: the list's \"public_key\" is not the given key"
+            );
+            self.key_confirmed = true;
+        }
+        Ok(())
     }
 }
 
@@ -209,81 +212,27 @@ impl Iterator for Reader<'_> {
     }
 }
 
-fn parse_line(bytes: &[u8], line: u64, decimals: u32, key: &PublicKey) -> Result<Line> {
-    let text = (str::from_utf8(bytes).ok())
-        .filter(|text| text.starts_with('{'))
-        .context("not a line of a ciphertext file, as `paillier encrypt` writes it")?;
-    ensure!(
-        text.ends_with('}'),
-        "the line is cut short; a header or ciphertext takes exactly one line"
-    );
+fn parse_line(text: &str, place: Place, decimals: u32, key: &PublicKey) -> Result<Line> {
     if text.contains("\"format\"") {
-        return Ok(Line::Header(line, parse_header(text, key)?));
+        return Ok(Line::Header(place.line, parse_header(text, key)?));
     }
     ensure!(
         !text.contains("\"kty\""),
         "this is a key where ciphertexts should be; the key comes first on the command line"
     );
-    let number = PheCiphertext::from_json(key, text)?;
+    let number = if text.starts_with('[') {
+        let (v, e): (&RawValue, &RawValue) = serde_json::from_str(text)
+            .map_err(|_| anyhow!("not a pair of a ciphertext and its exponent"))?;
+        PheCiphertext::from_json(key, &format!(r#"{{"v":{v},"e":{e}}}"#))?
+    } else {
+        PheCiphertext::from_json(key, text)?
+    };
     Ok(Line::Entry(Entry {
-        line,
+        place,
         ciphertext: number.ciphertext().clone(),
         exponent: number.exponent(),
         decimals,
     }))
-}
-
-fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
-    #[derive(Deserialize)]
-    struct Kind {
-        format: String,
-        version: u64,
-    }
-    // serde's own errors quote the text.
-    let malformed = |_| {
-        anyhow!(
-            "malformed header: it needs \"format\" and \"key\" once each, and \"version\", \
-             \"decimals\" and \"count\" as whole numbers"
-        )
-    };
-    let Kind { format, version } = serde_json::from_str(text).map_err(malformed)?;
-    ensure!(format == FORMAT, "the header's format is not {FORMAT:?}");
-    ensure!(
-        version == VERSION,
-        "the file has version {version}, and this program reads only version {VERSION}"
-    );
-    let header: HeaderLine = serde_json::from_str(text).map_err(malformed)?;
-    let fingerprint = key.fingerprint().to_string();
-    ensure!(
-        header.key.eq_ignore_ascii_case(&fingerprint),
-        "encrypted under another key: the header's fingerprint is not the given key's, \
-         {fingerprint}"
-    );
-    ensure!(
-        header.decimals <= MAX_DECIMALS,
-        "the header's decimals are more than the limit of {MAX_DECIMALS}"
-    );
-    ensure!(
-        header.count <= MAX_VALUES,
-        "the header's count is more than the limit of {MAX_VALUES} values"
-    );
-    Ok(Header {
-        decimals: header.decimals,
-        count: header.count,
-        session: header.session.as_str().map(str::to_owned),
-    })
-}
-
-pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {
-    let line = serde_json::to_string(&HeaderLine {
-        format: FORMAT.into(),
-        version: VERSION,
-        key: key.fingerprint().to_string(),
-        decimals: header.decimals,
-        count: header.count,
-        session: header.session.into(),
-    })?;
-    Ok(writeln!(out, "{line}")?)
 }
 
 /// Writes lines with an exponent of 0.

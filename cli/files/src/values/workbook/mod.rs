@@ -1,0 +1,181 @@
+//! One sheet of an .xlsx or .ods workbook, as a table in text whose lines are its rows.
+
+mod package;
+mod table;
+
+use std::io::{Cursor, Read};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use calamine::{Data, DataRef, Ods, Reader, SheetType, Xlsx, XlsxFormulaMetadata};
+
+use self::package::{DAMAGED, Kind};
+pub(super) use self::table::Table;
+use self::table::{Cell, Writer};
+use crate::input::Reread;
+use crate::limits::MAX_WORKBOOK_BYTES;
+
+type Bytes = Cursor<Vec<u8>>;
+
+enum Workbook {
+    Xlsx(Box<Xlsx<Bytes>>),
+    Ods(Box<Ods<Bytes>>),
+}
+
+/// Takes each cell with its row and column, from 0, and says whether to go on.
+type Visit<'a> = &'a mut dyn FnMut((u32, u32), Cell) -> Result<bool>;
+
+/// The sheet that is `wanted`, or the only one with anything in it. `None` if this is no workbook.
+pub(super) fn read(
+    source: &mut dyn Reread,
+    wanted: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<Option<Table>> {
+    let mut file = Vec::new();
+    source.take(4).read_to_end(&mut file)?;
+    if file != b"PK\x03\x04" {
+        ensure!(
+            wanted.is_none(),
+            "--sheet is for .xlsx and .ods workbooks, and this is none"
+        );
+        return Ok(None);
+    }
+    source.take(MAX_WORKBOOK_BYTES).read_to_end(&mut file)?;
+    let mut workbook = Workbook::open(file)?;
+    let name = workbook.choose(wanted, notes)?;
+    let mut last_column = 0;
+    workbook.for_each(&name, &mut |(_, column), _| {
+        last_column = column.max(last_column);
+        Ok(true)
+    })?;
+    let mut writer = Writer::new(last_column);
+    workbook.for_each(&name, &mut |position, cell| {
+        writer.put(position, cell).map(|()| true)
+    })?;
+    writer.finish(notes).map(Some)
+}
+
+impl Workbook {
+    fn open(file: Vec<u8>) -> Result<Self> {
+        let (kind, checked) = package::check(file)?;
+        let checked = Cursor::new(checked);
+        Ok(match kind {
+            Kind::Xlsx => Self::Xlsx(Xlsx::new(checked).map_err(damaged)?.into()),
+            Kind::Ods => Self::Ods(Ods::new(checked).map_err(damaged)?.into()),
+        })
+    }
+
+    fn choose(&mut self, wanted: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
+        let sheets = match self {
+            Self::Xlsx(workbook) => workbook.sheets_metadata(),
+            Self::Ods(workbook) => workbook.sheets_metadata(),
+        };
+        let worksheets = sheets
+            .iter()
+            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let names: Vec<_> = worksheets.map(|sheet| sheet.name.clone()).collect();
+        if let Some(wanted) = wanted {
+            let alike = |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
+            let at_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+            let found = names.iter().find(alike).or_else(at_position).cloned();
+            return found.ok_or_else(|| {
+                anyhow!(
+                    "no sheet is called {wanted:?}; --sheet takes {}",
+                    list(&names)
+                )
+            });
+        }
+        let mut filled = Vec::new();
+        for name in &names {
+            self.for_each(name, &mut |_, _| {
+                filled.push(name.clone());
+                Ok(false)
+            })?;
+        }
+        match filled.as_slice() {
+            [] => bail!("there are no values"),
+            [only] => {
+                if names.len() > 1 {
+                    notes.push(format!(
+                        "the sheet {} is read; the others are empty",
+                        list(&filled)
+                    ));
+                }
+                Ok(only.clone())
+            }
+            _ => bail!(
+                "several sheets hold data; choose one with --sheet: {}",
+                list(&filled)
+            ),
+        }
+    }
+
+    /// Visits the cells that are not empty.
+    fn for_each(&mut self, name: &str, visit: Visit) -> Result<()> {
+        match self {
+            // A cell at a time: a range would take memory for the empty ones too.
+            Self::Xlsx(workbook) => {
+                let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                    let formula = cell.formula.as_ref().map(|formula| match formula {
+                        XlsxFormulaMetadata::Normal { formula }
+                        | XlsxFormulaMetadata::Shared { formula, .. } => formula.as_str(),
+                        // It repeats another cell's, and may be a sum as well as anything.
+                        _ => "",
+                    });
+                    if cell.value == DataRef::Empty && formula.is_none() {
+                        continue;
+                    }
+                    let value = &Data::from(cell.value);
+                    if !visit(cell.pos, Cell { value, formula })? {
+                        break;
+                    }
+                }
+            }
+            Self::Ods(workbook) => {
+                let values = workbook.worksheet_range(name).map_err(damaged)?;
+                let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
+                let corners = [
+                    values.start(),
+                    values.end(),
+                    formulas.start(),
+                    formulas.end(),
+                ];
+                let span = |axis: fn((u32, u32)) -> u32| {
+                    let ends = corners.into_iter().flatten().map(axis);
+                    ends.clone().min().unwrap_or(1)..=ends.max().unwrap_or(0)
+                };
+                let columns = span(|corner| corner.1);
+                let rows = span(|corner| corner.0);
+                for position in
+                    rows.flat_map(|row| columns.clone().map(move |column| (row, column)))
+                {
+                    let value = values.get_value(position).unwrap_or(&Data::Empty);
+                    let formula = formulas
+                        .get_value(position)
+                        .map(String::as_str)
+                        .filter(|text| !text.is_empty());
+                    let is_empty = *value == Data::Empty && formula.is_none();
+                    if !is_empty && !visit(position, Cell { value, formula })? {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The library's errors quote the file.
+fn damaged<E>(_: E) -> anyhow::Error {
+    anyhow!(DAMAGED)
+}
+
+fn list(names: &[String]) -> String {
+    const SHOWN: usize = 20;
+    let shown: Vec<_> = names
+        .iter()
+        .take(SHOWN)
+        .map(|name| format!("{:?}", format!("{name:.40}")))
+        .collect();
+    shown.join(", ") + if names.len() > SHOWN { ", ..." } else { "" }
+}
