@@ -127,18 +127,23 @@ impl PublicKey {
         if found != expected {
             return Err(Error::CiphertextLength { expected, found });
         }
-        self.ciphertext_from_integer(&Integer::from_be_bytes(bytes))
+        self.load(&Nat::from_be_bytes(bytes))
     }
 
     /// Takes a number in (0, n²) as a ciphertext. A multiple of n is refused here; one of p or q
     /// alone at decryption, or sooner by an operation that inverts it.
     pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
         let (n, magnitude) = (self.n(), number.magnitude());
-        if !reveal(magnitude.fits(2 * n.bits()) & !magnitude.is_zero() & !number.sign()) {
+        if !reveal(magnitude.fits(2 * n.bits()) & !number.sign()) {
             return Err(Error::CiphertextOutOfRange);
         }
-        let (high, low) = n.div_rem(&magnitude.resized(2 * n.len()));
-        if !reveal(high.less_than(n.value())) {
+        self.load(&magnitude.resized(2 * n.len()))
+    }
+
+    fn load(&self, number: &Nat) -> Result<Ciphertext> {
+        let n = self.n();
+        let (high, low) = n.div_rem(number);
+        if !reveal(high.less_than(n.value()) & !number.is_zero()) {
             return Err(Error::CiphertextOutOfRange);
         }
         if reveal(low.is_zero()) {

@@ -180,7 +180,7 @@ impl Nat {
     }
 
     pub(crate) fn is_zero(&self) -> Choice {
-        self.fits(0)
+        !Choice::from_u64_nz(self.words().iter().fold(0, |all, word| all | word))
     }
 
     pub(crate) fn equals(&self, other: &Self) -> Choice {
@@ -189,7 +189,9 @@ impl Nat {
     }
 
     pub(crate) fn less_than(&self, other: &Self) -> Choice {
-        self.resized(self.len().max(other.len())).sub_assign(other)
+        let subtract = |borrow, i| self.word(i).borrowing_sub(other.word(i), borrow).1;
+        let borrow = (0..self.len().max(other.len())).fold(false, subtract);
+        Choice::from_u8_lsb(borrow.into())
     }
 
     /// Adds `other` if `choice`, modulo this length.
