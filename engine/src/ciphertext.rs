@@ -1,6 +1,7 @@
 //! One ciphertext and its homomorphic operations.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crypto_bigint::Choice;
 
@@ -13,16 +14,54 @@ use crate::{Error, Integer, Plaintext, PublicKey, Result};
 /// The operations here add no noise: a result is a function of its inputs, and `c.mul(0)` is the
 /// number 1. [Re-randomize](crate::UniformNoise::rerandomize) it before others see it. They also
 /// wrap modulo n; the fixed-point types track sizes so that nothing does.
-#[derive(Clone)]
+///
+/// A loaded number may share a factor with n. All operations but [`add`](Self::add) and
+/// [`add_plain`](Self::add_plain) [refuse that](PublicKey::check_ciphertexts); `sub` checks only
+/// what it subtracts.
 pub struct Ciphertext {
     key: PublicKey,
     digits: Digits,
+    /// Whether it is known to be prime to n. This follows from the calls made, never from a secret.
+    known_unit: AtomicBool,
+    /// Whether the low digit is still the one that was loaded, and so is public.
+    as_loaded: bool,
 }
 
 impl Ciphertext {
+    /// For a unit: noise, or what was computed from units.
     pub(crate) fn new(key: &PublicKey, digits: Digits) -> Self {
-        let key = key.clone();
-        Self { key, digits }
+        Self::with_history(key, digits, true, false)
+    }
+
+    /// For a number from outside.
+    pub(crate) fn loaded(key: &PublicKey, digits: Digits) -> Self {
+        Self::with_history(key, digits, false, true)
+    }
+
+    fn with_history(key: &PublicKey, digits: Digits, known_unit: bool, as_loaded: bool) -> Self {
+        Self {
+            key: key.clone(),
+            digits,
+            known_unit: known_unit.into(),
+            as_loaded,
+        }
+    }
+
+    pub(crate) fn is_known_unit(&self) -> bool {
+        self.known_unit.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn note_unit(&self) {
+        self.known_unit.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_as_loaded(&self) -> bool {
+        self.as_loaded
+    }
+
+    pub(crate) fn check_unit(&self) -> Result<()> {
+        let unit = self.is_known_unit() || self.key.are_units_by(&self.digits.low, [self]);
+        unit.then_some(()).ok_or(Error::NotACiphertext)
     }
 
     pub(crate) fn digits(&self) -> &Digits {
@@ -38,7 +77,8 @@ impl Ciphertext {
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.key.check_same(&other.key)?;
         let product = self.key.rings().mul(&self.digits, &other.digits);
-        Ok(Self::new(&self.key, product))
+        let known_unit = self.is_known_unit() && other.is_known_unit();
+        Ok(Self::with_history(&self.key, product, known_unit, false))
     }
 
     /// E(a - b). It costs a modular inversion, which a vector shares among its entries.
@@ -66,6 +106,7 @@ impl Ciphertext {
     /// The inverse modulo n², from the one modulo n.
     fn inverse_from(&self, low: Option<Nat>) -> Result<Self> {
         let low = low.ok_or(Error::NotACiphertext)?;
+        self.note_unit();
         let inverse = self.key.n().lift_inverse(&self.digits, &low);
         Ok(Self::new(&self.key, inverse))
     }
@@ -96,6 +137,7 @@ impl Ciphertext {
         if signed {
             base.assign_if(&self.neg()?.digits, scalar.sign());
         }
+        self.check_unit()?;
         let bits = scalar.width().min(self.key.bits());
         let power = self.key.rings().alone(|worker| {
             let base = worker.load([&base]);
@@ -106,17 +148,26 @@ impl Ciphertext {
 
     /// Becomes `other` if `choice` is true, in constant time.
     pub fn assign_if(&mut self, other: &Self, choice: Choice) -> Result<()> {
-        self.key.check_same(&other.key)?;
+        self.check_choice(other)?;
+        self.as_loaded = false;
         self.digits.assign_if(&other.digits, choice);
         Ok(())
     }
 
     /// Changes places with `other` if `choice` is true, in constant time.
     pub fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
-        self.key.check_same(&other.key)?;
+        self.check_choice(other)?;
+        (self.as_loaded, other.as_loaded) = (false, false);
         self.digits.low.swap_if(&mut other.digits.low, choice);
         self.digits.high.swap_if(&mut other.digits.high, choice);
         Ok(())
+    }
+
+    /// Afterwards both are known units, so that flag cannot show a choice between them.
+    fn check_choice(&self, other: &Self) -> Result<()> {
+        self.key.check_same(&other.key)?;
+        self.check_unit()?;
+        other.check_unit()
     }
 
     /// The number modulo n², as [`PublicKey::ciphertext_len`] big-endian bytes.
@@ -131,6 +182,17 @@ impl Ciphertext {
 
     fn published(&self) -> Nat {
         self.key.n().join(&self.digits).published()
+    }
+}
+
+impl Clone for Ciphertext {
+    fn clone(&self) -> Self {
+        Self::with_history(
+            &self.key,
+            self.digits.clone(),
+            self.is_known_unit(),
+            self.as_loaded,
+        )
     }
 }
 

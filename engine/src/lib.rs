@@ -33,6 +33,7 @@ pub mod oblivious;
 mod plaintext;
 mod process;
 mod rng;
+mod units;
 mod vector;
 
 pub use backend::Backend;

@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 
 use crate::backend::valgrind;
 use crate::error::same_length;
-use crate::{Ciphertext, Result};
+use crate::{Ciphertext, Error, Result};
 
 /// Makes a bit that was derived from secrets public, so that it may be branched on.
 ///
@@ -24,11 +24,29 @@ pub trait Swap {
     /// Exchanges the two if `choice` is true. Neither the time taken, the memory touched nor the
     /// success of the call may depend on `choice`.
     fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()>;
+
+    /// Called before anything moves, to check at once what `swap_if` would check item by item. A
+    /// type that holds ciphertexts saves a gcd for each by passing them to
+    /// [`check_ciphertexts`](crate::PublicKey::check_ciphertexts).
+    fn check_all(_items: &[Self]) -> Result<()>
+    where
+        Self: Sized,
+    {
+        Ok(())
+    }
 }
 
 impl Swap for Ciphertext {
     fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
         Ciphertext::swap_if(self, other, choice)
+    }
+
+    fn check_all(items: &[Self]) -> Result<()> {
+        let Some(key) = items.first().map(Self::public_key) else {
+            return Ok(());
+        };
+        key.check_all(items).map_err(|_| Error::WrongKey)?;
+        key.check_ciphertexts(items)
     }
 }
 
@@ -54,9 +72,10 @@ impl Swap for () {
 /// # Errors
 ///
 /// If the lengths differ, or two items cannot be swapped, as ciphertexts of different keys
-/// cannot. Every item is then still in the slice.
+/// cannot, nor one that shares a factor with n. Every item is then still in the slice.
 pub fn sort<K: CtLt + CtSelect, T: Swap>(keys: &mut [K], items: &mut [T]) -> Result<()> {
     same_length(keys.len(), items.len())?;
+    T::check_all(items)?;
     for_each_comparator(keys.len(), |low, high| {
         let (low_key, high_key) = pair(keys, low, high);
         let (low_item, high_item) = pair(items, low, high);
@@ -149,7 +168,7 @@ mod tests {
         let error = sort(&mut [2_u64, 1], &mut [0_u64]).unwrap_err();
         assert_eq!(
             error,
-            crate::Error::LengthMismatch {
+            Error::LengthMismatch {
                 expected: 2,
                 found: 1
             }

@@ -9,6 +9,7 @@ use rand_core::CryptoRng;
 
 use crate::algorithm::Vector;
 use crate::error::same_length;
+use crate::number::Digits;
 use crate::oblivious::{self, reveal};
 use crate::plaintext::scalars;
 use crate::{Ciphertext, Error, Integer, Plaintext, PublicKey, Result, UniformNoise};
@@ -27,7 +28,10 @@ const MAX_PUBLIC_BUCKETS: usize = 1 << 20;
 #[derive(Clone)]
 pub struct CiphertextVector {
     key: PublicKey,
+    /// All units.
     numbers: Arc<Vector>,
+    /// Their product, if it was made to check that.
+    product: Option<Arc<Digits>>,
 }
 
 fn not_a_ciphertext(index: usize) -> Error {
@@ -36,13 +40,26 @@ fn not_a_ciphertext(index: usize) -> Error {
 
 impl CiphertextVector {
     /// Converts `ciphertexts`, which must all be under `key`, for `key`'s backend.
+    ///
+    /// # Errors
+    /// Those of [`PublicKey::check_ciphertexts`].
     pub fn new(key: &PublicKey, ciphertexts: &[Ciphertext]) -> Result<Self> {
         key.check_all(ciphertexts)?;
         let ring = key.rings().wide();
         let numbers = Vector::load(ring, ciphertexts.len(), &|i| ciphertexts[i].digits());
+        let mut product = None;
+        if !ciphertexts.iter().all(Ciphertext::is_known_unit) {
+            let total = numbers.product().store().remove(0);
+            if !key.are_units_by(&total.low, ciphertexts) {
+                let named = key.check_ciphertexts(ciphertexts).err();
+                return Err(named.unwrap_or(Error::NotACiphertext));
+            }
+            product = Some(Arc::new(total));
+        }
         Ok(Self {
             key: key.clone(),
             numbers: Arc::new(numbers),
+            product,
         })
     }
 
@@ -50,6 +67,7 @@ impl CiphertextVector {
         Self {
             key: self.key.clone(),
             numbers: Arc::new(numbers),
+            product: None,
         }
     }
 
@@ -115,7 +133,10 @@ impl CiphertextVector {
 
     /// The sum of all entries.
     pub fn sum(&self) -> Ciphertext {
-        self.with(self.numbers.product()).into_single()
+        match &self.product {
+            Some(product) => Ciphertext::new(&self.key, Digits::clone(product)),
+            None => self.with(self.numbers.product()).into_single(),
+        }
     }
 
     /// The sum in each of `buckets`, at most 4,096, where entry i belongs to `bucket_of[i]`.

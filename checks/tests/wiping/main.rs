@@ -154,6 +154,10 @@ fn arithmetic(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
         .sub_vartime(&ciphertexts[2])?;
     let vector = CiphertextVector::new(key.public_key(), &ciphertexts)?;
     vector.mul(values)?.shuffle(key, rng)?.dot(values)?;
+    // Sums with a loaded 1 are unchecked copies of the ciphertexts, noise included.
+    let one = key.public_key().ciphertext_from_integer(&1.into())?;
+    let unchecked = ciphertexts.iter().map(|c| Ok(c.add(&one)?));
+    key.rerandomize_batch(&unchecked.collect::<Result<Vec<_>>>()?, rng)?;
     Ok(ciphertexts)
 }
 

@@ -1,14 +1,46 @@
 //! Products of many elements of a vector: of all, of listed ones, and by secret bucket.
 
-use super::{Vector, Worker, parallel};
+use std::mem;
+
+use super::{Rings, Vector, Worker, parallel};
 use crate::backend::{LaneIndices, MAX_LANES};
 use crate::buffer::Buffer;
+use crate::number::Nat;
 
 /// Factors that one lane multiplies in a round. Longer lists are spread over several lanes.
 const RUN: usize = 16;
 
 /// Uses of each element that repay a copy of it.
 const REUSE: usize = 4;
+
+impl Rings {
+    /// A number that is prime to m exactly if all `values` are: their product, times powers of two
+    /// since nothing enters Montgomery form.
+    pub(crate) fn unit_witness(&self, values: &[&Nat]) -> Nat {
+        let ring = self.wide();
+        let (m, lanes, digit) = (ring.modulus(0), ring.lanes(), ring.digit_len());
+        let by_lane = parallel::flat_map(values.len(), 1024, &|range| {
+            if range.len() <= lanes {
+                return values[range].iter().copied().cloned().collect();
+            }
+            let mut worker = Worker::new(ring);
+            let [mut product, mut next, mut factors] = [(); 3].map(|()| ring.plain_one.clone());
+            // Lanes that the last group leaves out repeat a factor, which does no harm.
+            for group in values[range].chunks(lanes) {
+                for (lane, value) in group.iter().enumerate() {
+                    ring.kernel.write_digit(&mut factors[..digit], lane, value);
+                }
+                worker.mul(&mut next[..digit], &product[..digit], &factors[..digit]);
+                mem::swap(&mut product, &mut next);
+            }
+            (0..lanes)
+                .map(|lane| ring.read(&product, lane).low)
+                .collect()
+        });
+        let product = by_lane.into_iter().reduce(|a, b| m.mul(&a, &b));
+        product.unwrap_or(Nat::from(1))
+    }
+}
 
 impl Vector {
     /// The product of all elements, as a vector of one.

@@ -94,7 +94,7 @@ impl CiphertextVector {
     /// Loads what [`to_bytes`](Self::to_bytes) wrote.
     ///
     /// # Errors
-    /// If the bytes are malformed, belong to another key or hold a ciphertext out of range.
+    /// If the bytes are malformed, belong to another key or hold a number that is no ciphertext.
     pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
         read(Kind::CiphertextVector, key, bytes, |reader| {
             reader.vector(key)

@@ -101,7 +101,8 @@ impl PheCiphertext {
     /// modulus: by 240 under a 2048-bit key. A sum that is summed again counts with all its terms.
     ///
     /// # Errors
-    /// [`Error::ExponentGap`] if they differ by more, or an error for a term of another key.
+    /// [`Error::ExponentGap`] if they differ by more, and those of
+    /// [`PublicKey::check_ciphertexts`].
     pub fn sum(key: &PublicKey, terms: &[Self]) -> Result<Self> {
         let exponent = terms.iter().map(|term| term.exponent).min().unwrap_or(0);
         let highest = terms.iter().map(|term| term.highest).max().unwrap_or(0);
@@ -112,23 +113,30 @@ impl PheCiphertext {
         }
 
         let mut groups: BTreeMap<u32, Vec<Ciphertext>> = BTreeMap::new();
-        for (index, term) in terms.iter().enumerate() {
-            key.check_same(term.ciphertext.public_key())
-                .map_err(|error| error.at(index))?;
+        for term in terms {
             let steps = term.exponent.abs_diff(exponent);
             groups
                 .entry(steps)
                 .or_default()
                 .push(term.ciphertext.clone());
         }
+        // A group's error has the index in that group.
+        let among_all = |error| {
+            let all = terms.iter().map(Self::ciphertext);
+            key.check_ciphertexts(all).err().unwrap_or(error)
+        };
         let mut sums = Vec::new();
         let mut factors = Vec::new();
         for (steps, group) in groups {
-            sums.push(CiphertextVector::new(key, &group)?.sum());
+            sums.push(CiphertextVector::new(key, &group).map_err(among_all)?.sum());
             factors.push(power(16, steps));
         }
+        let ciphertext = match sums.len() {
+            1 => sums.remove(0),
+            _ => CiphertextVector::new(key, &sums)?.dot_vartime(&factors)?,
+        };
         Ok(Self {
-            ciphertext: CiphertextVector::new(key, &sums)?.dot_vartime(&factors)?,
+            ciphertext,
             exponent,
             highest,
         })
@@ -137,7 +145,7 @@ impl PheCiphertext {
     /// The same number under fresh noise.
     ///
     /// # Errors
-    /// If `noise` belongs to another key.
+    /// If `noise` belongs to another key, or the ciphertext shares a factor with n.
     pub fn rerandomize<R: CryptoRng + ?Sized>(
         &self,
         noise: &impl UniformNoise,

@@ -131,7 +131,7 @@ impl PublicKey {
     }
 
     /// Takes a number in (0, n²) as a ciphertext. A multiple of n is refused here; one of p or q
-    /// alone at decryption, or sooner by an operation that inverts it.
+    /// alone by [the first operation that it could mark](Self::check_ciphertexts).
     pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
         let (n, magnitude) = (self.n(), number.magnitude());
         if !reveal(magnitude.fits(2 * n.bits()) & !number.sign()) {
@@ -150,7 +150,7 @@ impl PublicKey {
             return Err(Error::NotACiphertext);
         }
         let high = high.resized(n.len());
-        Ok(Ciphertext::new(self, Digits { low, high }))
+        Ok(Ciphertext::loaded(self, Digits { low, high }))
     }
 
     /// (1 + `value`·n)·`r`^n mod n², for proofs and known-answer tests.
@@ -203,8 +203,14 @@ impl PublicKey {
     }
 
     /// Names the first of `ciphertexts` that belongs to another key.
-    pub(crate) fn check_all(&self, ciphertexts: &[Ciphertext]) -> Result<()> {
-        indexed(ciphertexts.iter().map(|c| self.check_same(c.public_key()))).map(drop)
+    pub(crate) fn check_all<'a>(
+        &self,
+        ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
+    ) -> Result<()> {
+        match ciphertexts.into_iter().position(|c| c.public_key() != self) {
+            Some(index) => Err(Error::WrongKey.at(index)),
+            None => Ok(()),
+        }
     }
 }
 

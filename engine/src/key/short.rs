@@ -71,6 +71,11 @@ impl SecretKey {
             let parts = (0..count).map(|index| plaintext.extract(index * bits, bits));
             values.extend(parts.map(|part| Integer::unsigned(part, bits)));
         }
+        // The powers show only multiples of the larger prime.
+        let smaller = &self.factors().primes[0].modulus;
+        for unknown in ciphertexts.iter().filter(|c| !c.is_known_unit()) {
+            valid &= !smaller.reduce(&unknown.digits().low).is_zero();
+        }
         if !reveal(valid) {
             return Err(Error::NotACiphertext);
         }

@@ -32,6 +32,8 @@ impl Noise {
 
     /// A ciphertext of the same plaintext that cannot be linked to `ciphertext`.
     pub fn rerandomize(self, ciphertext: &Ciphertext) -> Result<Ciphertext> {
+        self.zero.public_key().check_same(ciphertext.public_key())?;
+        ciphertext.check_unit()?;
         ciphertext.add(&self.zero)
     }
 }
@@ -106,6 +108,7 @@ pub trait UniformNoise: Encrypt {
         mut rng: &mut R,
     ) -> Result<Ciphertext> {
         self.public_key().check_same(ciphertext.public_key())?;
+        ciphertext.check_unit()?;
         ciphertext.add(&self.zeros(1, &mut rng)[0])
     }
 
@@ -115,7 +118,7 @@ pub trait UniformNoise: Encrypt {
         ciphertexts: &[Ciphertext],
         mut rng: &mut R,
     ) -> Result<Vec<Ciphertext>> {
-        self.public_key().check_all(ciphertexts)?;
+        self.public_key().check_ciphertexts(ciphertexts)?;
         let mut fresh = self.zeros(ciphertexts.len(), &mut rng);
         update_each(&mut fresh, &|index, zero| {
             *zero = ciphertexts[index].add(zero).expect("checked above");

@@ -147,6 +147,17 @@ impl Modulus {
         self.invert_by::<true>(x)
     }
 
+    /// Whether `x` is prime to m. The time depends on both, and is far below that of `invert`.
+    pub(crate) fn is_unit_vartime(&self, x: &Nat) -> bool {
+        let are_coprime = match self.len() {
+            ..=16 => are_coprime_vartime::<16>,
+            17..=32 => are_coprime_vartime::<32>,
+            33..=48 => are_coprime_vartime::<48>,
+            _ => are_coprime_vartime::<64>,
+        };
+        are_coprime(&self.reduce(x), &self.value)
+    }
+
     fn invert_by<const VARTIME: bool>(&self, x: &Nat) -> Option<Nat> {
         // In fixed sizes, since `BoxedUint` would leave m and x in freed memory.
         let invert = match self.len() {
@@ -224,11 +235,18 @@ impl Modulus {
     }
 }
 
+fn fixed<const WORDS: usize>(x: &Nat) -> Uint<WORDS> {
+    Uint::from_words(std::array::from_fn(|index| x.word(index)))
+}
+
+fn are_coprime_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> bool {
+    fixed::<WORDS>(m).gcd_vartime(&fixed(x)) == Uint::ONE
+}
+
 /// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.
 fn invert_in<const WORDS: usize, const VARTIME: bool>(x: &Nat, m: &Nat) -> (Nat, Choice) {
-    let fixed = |n: &Nat| Uint::<WORDS>::from_words(std::array::from_fn(|index| n.word(index)));
-    let odd = Zeroizing::new(Odd::new(fixed(m)).expect("a modulus is odd"));
-    let x = Zeroizing::new(fixed(x));
+    let odd = Zeroizing::new(Odd::new(fixed::<WORDS>(m)).expect("a modulus is odd"));
+    let x = Zeroizing::new(fixed::<WORDS>(x));
     let inverse = if VARTIME {
         x.invert_odd_mod_vartime(&odd)
     } else {

@@ -48,11 +48,11 @@ fn check(batch: &[Ciphertext], first_bad: Option<usize>) {
         let plain = key.decrypt_batch::<Integer>(batch);
         assert_eq!(key.decrypt_batch_vartime(batch), plain);
 
-        let vector = CiphertextVector::new(key.public_key(), batch).unwrap();
-        let vector = FixedVector::from_ciphertexts(vector, format.clone()).unwrap();
+        let vector = CiphertextVector::new(key.public_key(), batch)
+            .and_then(|vector| FixedVector::from_ciphertexts(vector, format.clone()));
         let fixed = |c: &Ciphertext| EncryptedFixed::from_ciphertext(c.clone(), format.clone());
         let decimals = plain.and_then(|_| one_by_one(batch, |c| fixed(c)?.decrypt(&key)));
-        assert_eq!(vector.decrypt(&key), decimals);
+        assert_eq!(vector.and_then(|vector| vector.decrypt(&key)), decimals);
     }
 }
 

@@ -3,18 +3,24 @@
 mod folding;
 mod keys;
 mod noise;
+mod non_units;
 mod scheme;
 mod textbook;
 mod vectors;
 
 use std::sync::LazyLock;
 
-use paillier_engine::{Backend, SecretKey, TablePolicy};
+use paillier_engine::{Backend, Error, SecretKey, TablePolicy};
 use rand_chacha::ChaCha8Rng;
 use rand_core::SeedableRng;
 
 fn seeded(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
+}
+
+fn at(index: usize, cause: Error) -> Error {
+    let cause = Box::new(cause);
+    Error::InBatch { index, cause }
 }
 
 fn on_every_backend(key: &SecretKey) -> Vec<SecretKey> {

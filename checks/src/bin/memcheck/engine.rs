@@ -4,6 +4,7 @@
 //! this one reaches the result.
 
 use paillier_checks::{Result, seeded};
+use paillier_engine::crypto_bigint::Choice;
 use paillier_engine::{
     Ciphertext, CiphertextVector, Decimal, Encrypt, EncryptedFixed, FixedFormat, FixedVector,
     Integer, NoisePool, PackedVector, PublicKey, Residue, Rounding, SecretKey, ShortExponent,
@@ -29,6 +30,7 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     encryption(cases, key)?;
     decryption(cases, key, &ciphertexts)?;
     checked_folding(cases, key, &ciphertexts)?;
+    unit_checks(cases, key, &ciphertexts)?;
     arithmetic(cases, &ciphertexts)?;
     vectors(cases, key, &ciphertexts)?;
     encodings(cases, key)
@@ -141,6 +143,37 @@ fn checked_folding(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext
     cases.published("checked fold: refused, then in full", || {
         let refusal = key.decrypt_batch::<i64>(&block).err();
         refusal.ok_or("a value out of range was taken")
+    })?;
+    Ok(())
+}
+
+/// Loaded ciphertexts that meet secrets before they are checked, and after.
+fn unit_checks(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Result {
+    let (public, rng) = (key.public_key(), &mut secret_rng());
+    let (bytes, fresh) = (ciphertexts[0].to_bytes(), key.encrypt(secret(1), rng)?);
+    let loaded = || public.ciphertext_from_bytes(&bytes);
+    let masked = || loaded()?.add_plain(secret(5_u8));
+    let noisy = || masked()?.add(&fresh);
+    cases.secret("unit check: masked", || masked()?.mul(3_u8))?;
+    cases.secret("unit check: with noise", || noisy()?.mul(3_u8))?;
+    cases.secret("unit check: short decryption", || {
+        key.decrypt_short(&noisy()?, 128)
+    })?;
+    cases.secret("unit check: batch", || {
+        let batch = vec![noisy()?; VALUES.len()];
+        public.check_ciphertexts(&batch).map(|()| batch)
+    })?;
+    cases.secret("unit check: vector, partly fresh", || {
+        CiphertextVector::new(public, &[loaded()?, fresh.clone()])
+    })?;
+    cases.secret("unit check: vector, after a choice", || {
+        let choice = Choice::from_u8_lsb(secret(1));
+        let [mut a, mut b, mut c] = [loaded()?, loaded()?, loaded()?];
+        a.assign_if(&fresh, choice)?;
+        b.swap_if(&mut fresh.clone(), choice)?;
+        fresh.clone().swap_if(&mut c, choice)?;
+        let with_loaded = |chosen| CiphertextVector::new(public, &[chosen, loaded()?]);
+        Result::Ok([with_loaded(a)?, with_loaded(b)?, with_loaded(c)?])
     })?;
     Ok(())
 }

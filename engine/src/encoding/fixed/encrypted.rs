@@ -117,7 +117,7 @@ impl EncryptedFixed {
     /// The same number under fresh noise.
     ///
     /// # Errors
-    /// If `noise` belongs to another key.
+    /// If `noise` belongs to another key, or the ciphertext shares a factor with n.
     pub fn rerandomize<R: CryptoRng + ?Sized>(
         &self,
         noise: &impl UniformNoise,
