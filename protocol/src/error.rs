@@ -185,8 +185,8 @@ pub enum Fault {
         /// How many the player has.
         expected: usize,
     },
-    /// The provider's key cannot decrypt its part of an answer.
-    #[error("its answer to step 2.8 cannot be decrypted")]
+    /// A part of an answer shares a factor with its key's modulus.
+    #[error("a part of its answer cannot be decrypted")]
     Undecryptable,
     /// A stored submission does not match its authentication tag.
     #[error("it was changed after the player made it")]

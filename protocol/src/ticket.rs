@@ -91,6 +91,13 @@ impl SentTicket {
         Ok(tickets)
     }
 
+    pub(crate) fn ciphertext(&self) -> Option<&Ciphertext> {
+        match self {
+            Self::Encrypted(ciphertext) => Some(ciphertext),
+            Self::Plain(_) => None,
+        }
+    }
+
     pub(crate) fn encoded_len(session: &Session) -> usize {
         match session.variant() {
             Variant::Paper => session.players_key().ciphertext_len(),

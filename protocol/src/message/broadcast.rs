@@ -6,7 +6,7 @@ use paillier_engine::Ciphertext;
 use paillier_engine::crypto_bigint::Choice;
 use paillier_engine::oblivious::Swap;
 
-use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, with_list};
+use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
 use super::{Digest, MessageKind, digest};
 use crate::ticket::SentTicket;
 use crate::{Error, Fault, Result, Session};
@@ -92,16 +92,27 @@ impl Broadcast {
         let fewest_values = players.max(session.min_players());
         let values = reader.count("values", fewest_values..=session.max_values())?;
         reader.expect_len(session.broadcast_len(players, values))?;
+        let (key_1, key_2) = (session.players_key(), session.provider_key());
+        let seed = reader.array()?;
+        let tickets = reader.list(players, |reader| SentTicket::read(session, reader))?;
+        let start = reader.offset();
+        let entries = reader.list(values, |reader| {
+            Ok(Entry {
+                blinded: reader.ciphertext(key_1)?,
+                blinding: reader.ciphertext(key_2)?,
+            })
+        })?;
+        // Tickets are left to their decryption.
+        let (len_1, len_2) = (key_1.ciphertext_len(), key_2.ciphertext_len());
+        let entry_at = |index| start + index * (len_1 + len_2);
+        check_units(key_1, entries.iter().map(|entry| &entry.blinded), entry_at)?;
+        let blindings = entries.iter().map(|entry| &entry.blinding);
+        check_units(key_2, blindings, |index| entry_at(index) + len_1)?;
         Ok(Self {
             session: *session.digest(),
-            seed: reader.array()?,
-            tickets: reader.list(players, |reader| SentTicket::read(session, reader))?,
-            entries: reader.list(values, |reader| {
-                Ok(Entry {
-                    blinded: reader.ciphertext(session.players_key())?,
-                    blinding: reader.ciphertext(session.provider_key())?,
-                })
-            })?,
+            seed,
+            tickets,
+            entries,
             digest: digest(message),
         })
     }

@@ -4,7 +4,7 @@ use paillier_engine::Ciphertext;
 use paillier_engine::crypto_bigint::CtEq;
 use paillier_engine::oblivious::reveal;
 
-use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, with_list};
+use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
 use super::{DIGEST_LEN, MessageKind};
 use crate::ticket::{PlayersHashes, SentTicket};
 use crate::{Fault, PlayerId, Result, Session};
@@ -52,10 +52,12 @@ impl Submission {
         reader.expect_sender(sender)?;
         let count = reader.count("values", 1..=session.max_values())?;
         reader.expect_len(session.submission_len(count))?;
-        Ok(Self {
-            values: reader.list(count, |reader| reader.ciphertext(session.players_key()))?,
-            ticket: SentTicket::read(session, &mut reader)?,
-        })
+        let (key, start) = (session.players_key(), reader.offset());
+        let values = reader.list(count, |reader| reader.ciphertext(key))?;
+        let ticket = SentTicket::read(session, &mut reader)?;
+        let all = values.iter().chain(ticket.ciphertext());
+        check_units(key, all, |index| start + index * key.ciphertext_len())?;
+        Ok(Self { values, ticket })
     }
 
     /// Reads a submission only if a player made it, so that decrypting it answers no question of

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use paillier_engine::{Ciphertext, PublicKey};
+use paillier_engine::{Ciphertext, Error as EngineError, PublicKey};
 
 use super::{DIGEST_LEN, MessageKind};
 use crate::{Fault, PlayerId, Result, Session};
@@ -19,6 +19,23 @@ pub(super) const NUMBER_LEN: usize = size_of::<u32>();
 /// The length of `fixed` bytes and a list. Counts from a caller may be absurd, so it saturates.
 pub(super) fn with_list(fixed: usize, count: usize, item_len: usize) -> usize {
     count.saturating_mul(item_len).saturating_add(fixed)
+}
+
+/// Refuses a number that shares a factor with n, which would mark its entry through any shuffle.
+/// `offset_of` gives the place in the message of each of `ciphertexts`.
+pub(super) fn check_units<'a>(
+    key: &PublicKey,
+    ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
+    offset_of: impl Fn(usize) -> usize,
+) -> Result<(), Fault> {
+    key.check_ciphertexts(ciphertexts).map_err(|error| {
+        let (index, cause) = match error {
+            EngineError::InBatch { index, cause } => (index, *cause),
+            cause => (0, cause),
+        };
+        let offset = offset_of(index);
+        Fault::Ciphertext { offset, cause }
+    })
 }
 
 pub(crate) struct Writer(Vec<u8>);
@@ -92,6 +109,10 @@ impl<'a> Reader<'a> {
             actual if actual > len => Err(Fault::TrailingBytes),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn offset(&self) -> usize {
+        self.offset
     }
 
     pub(crate) fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {

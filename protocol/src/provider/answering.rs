@@ -131,10 +131,14 @@ impl Answering {
         // -(r2 + r3) + (x + r2) + r3
         let output = party.encrypt_reduced(Key::Players, &negated, rng)?;
         let output = party.multiply(&output, answers().map(|slot| &slot.blinded))?;
-        Ok(party.multiply(&output, answers().map(|slot| &slot.mask))?)
+        let output = party.multiply(&output, answers().map(|slot| &slot.mask))?;
+        // The noise is a unit, so an output is one exactly if both parts of its answer are.
+        let checked = party.session().players_key().check_ciphertexts(&output);
+        checked.map_err(|error| self.blame(error))?;
+        Ok(output)
     }
 
-    /// Turns the index of a failed decryption into the player who sent that ciphertext.
+    /// Turns the index of a refused slot into the player who answered for it.
     fn blame(&self, error: paillier_engine::Error) -> Error {
         let mut senders = self
             .answers

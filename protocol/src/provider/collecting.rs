@@ -69,7 +69,8 @@ impl Collecting {
     ///
     /// # Errors
     ///
-    /// If one is under another key, or the session lacks room. None has then been added.
+    /// If one is under another key or shares a factor with its modulus, or the session lacks room.
+    /// None has then been added.
     pub fn add_inputs(&mut self, inputs: &[Ciphertext]) -> Result<()> {
         let key = self.provider.session().players_key();
         if let Some(index) = inputs.iter().position(|input| input.public_key() != key) {
@@ -82,6 +83,7 @@ impl Collecting {
                 room,
             });
         }
+        key.check_ciphertexts(inputs)?;
         self.inputs.extend_from_slice(inputs);
         Ok(())
     }

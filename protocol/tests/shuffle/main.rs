@@ -2,6 +2,7 @@
 
 mod attempts;
 mod messages;
+mod non_units;
 mod observer;
 mod order;
 mod refusals;
