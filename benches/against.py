@@ -39,6 +39,8 @@ EVERYDAY = (
     "encrypt/2048/16",
     "encrypt/4096/8",
     "decrypt/2048/16",
+    "load-sum/2048/10000",
+    "load-each-sum/2048/10000",
 )
 SHORT_WORKS = ("encrypt", "encrypt-owner", "encrypt-table", "encrypt-owner-table", "encrypt-short")
 SHORT_BATCHES = tuple(

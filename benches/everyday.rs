@@ -11,8 +11,8 @@ use std::time::Instant;
 
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{
-    Backend, Encrypt, FromPlaintext, Integer, Plaintext, SecretKey, ShortExponent, SystemRng,
-    TablePolicy,
+    Backend, CiphertextVector, Encrypt, FromPlaintext, Integer, Plaintext, SecretKey,
+    ShortExponent, SystemRng, TablePolicy,
 };
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -79,6 +79,7 @@ fn prepare(work: &str, Keys { plain, tabled }: &Keys, count: usize) -> Outcome<R
         "decrypt-i64" => decryption(plain, count, || rng.next_u64().cast_signed())?,
         "add" => round(move || pair[0].add(&pair[1])),
         "mul" => round(move || pair[0].mul(scalar)),
+        "load-sum" | "load-each-sum" => loading_and_summing(tabled, count, work == "load-sum")?,
         _ => return Err(format!("no such work: {work}").into()),
     })
 }
@@ -109,4 +110,24 @@ fn decryption<T: Plaintext + FromPlaintext + PartialEq>(
         0 => round(move || key.decrypt::<T>(&ciphertexts[0])),
         _ => round(move || key.decrypt_batch::<T>(&ciphertexts)),
     })
+}
+
+/// From one stored vector if `framed`, and otherwise from bare ciphertexts.
+fn loading_and_summing(key: &SecretKey, count: usize, framed: bool) -> Outcome<Round> {
+    let public = key.public_key().clone();
+    let ciphertexts = key.encrypt_batch(&vec![1; count], &mut SystemRng)?;
+    let frame = CiphertextVector::new(&public, &ciphertexts)?.to_bytes();
+    let bare: Vec<Vec<u8>> = ciphertexts.iter().map(|c| c.to_bytes()).collect();
+    let sum = move || {
+        if framed {
+            return Ok(CiphertextVector::from_bytes(&public, &frame)?.sum());
+        }
+        let loaded = bare.iter().map(|bytes| public.ciphertext_from_bytes(bytes));
+        let loaded = loaded.collect::<paillier_engine::Result<Vec<_>>>()?;
+        Ok(CiphertextVector::new(&public, &loaded)?.sum())
+    };
+    if key.decrypt::<usize>(&sum()?)? != count {
+        return Err("the sum is wrong".into());
+    }
+    Ok(round(sum))
 }
