@@ -11,7 +11,7 @@ use rand_core::CryptoRng;
 use super::{Factors, KeySizes, check};
 use crate::backend::Driver;
 use crate::noise::{Source, TableSlot};
-use crate::number::Nat;
+use crate::number::{Modulus, Nat};
 use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
 
 /// Decrypts, and through [`Encrypt`](crate::Encrypt) encrypts about four times as fast as its
@@ -30,21 +30,35 @@ impl SecretKey {
     ///
     /// The search for primes takes variable time.
     pub fn generate<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
-        Self::generate_sized(bits, KeySizes::Secure, &mut rng)
+        Self::generate_sized(bits, KeySizes::Secure, any_primes, &mut rng)
     }
 
     /// As [`generate`](Self::generate), but from 1024 bits. Keys under 2048 bits protect nothing.
     pub fn generate_insecure<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
-        Self::generate_sized(bits, KeySizes::AllowInsecure, &mut rng)
+        Self::generate_sized(bits, KeySizes::AllowInsecure, any_primes, &mut rng)
     }
 
-    fn generate_sized(bits: u32, sizes: KeySizes, rng: &mut dyn CryptoRng) -> Result<Self> {
+    /// As [`generate`](Self::generate), with p ≡ q ≡ 3 mod 4 and gcd(p - 1, q - 1) = 2, which the
+    /// argument for [`ShortExponent`](crate::ShortExponent) needs. The key serves all other uses too.
+    pub fn generate_for_short_exponent<R: CryptoRng + ?Sized>(
+        bits: u32,
+        mut rng: &mut R,
+    ) -> Result<Self> {
+        Self::generate_sized(bits, KeySizes::Secure, primes_for_short_exponent, &mut rng)
+    }
+
+    fn generate_sized(
+        bits: u32,
+        sizes: KeySizes,
+        primes: fn(u32, &mut dyn CryptoRng) -> [Nat; 2],
+        rng: &mut dyn CryptoRng,
+    ) -> Result<Self> {
         let min = sizes.nominal_minimum();
         if !(min..=check::MAX_BITS).contains(&bits) || !bits.is_multiple_of(128) {
             return Err(Error::UnsupportedKeySize { bits, min });
         }
         let driver = Driver::auto()?;
-        let (mut p, mut q) = (random_prime(bits / 2, rng), random_prime(bits / 2, rng));
+        let [mut p, mut q] = primes(bits / 2, rng);
         let swapped = q.less_than(&p);
         p.swap_if(&mut q, swapped);
         // Fails with probability 2^-97, or for a generator that repeats itself.
@@ -120,10 +134,26 @@ impl SecretKey {
     }
 }
 
+fn any_primes(bits: u32, rng: &mut dyn CryptoRng) -> [Nat; 2] {
+    [(); 2].map(|()| random_prime(bits, &|_| true, rng))
+}
+
+/// A prime is 3 mod 4 if its half, rounded down, is odd. The two halves must also be coprime.
+fn primes_for_short_exponent(bits: u32, rng: &mut dyn CryptoRng) -> [Nat; 2] {
+    let half = |x: &Nat| x.extract(1, bits - 1);
+    let has_odd_half = |x: &BoxedUint| x.as_words()[0] % 4 == 3;
+    let p = random_prime(bits, &has_odd_half, rng);
+    let half_p = Modulus::new(&half(&p));
+    let suits_p =
+        |x: &BoxedUint| has_odd_half(x) && half_p.is_unit_vartime(&half(&x.clone().into()));
+    [p, random_prime(bits, &suits_p, rng)]
+}
+
 /// With its two top bits set, so that a product of two has exactly twice the bits.
-fn random_prime(bits: u32, rng: &mut dyn CryptoRng) -> Nat {
+fn random_prime(bits: u32, suits: &dyn Fn(&BoxedUint) -> bool, rng: &mut dyn CryptoRng) -> Nat {
     let sieve = SmallFactorsSieveFactory::<BoxedUint>::new(Flavor::Any, bits, SetBits::TwoMsb);
-    let found = sieve.and_then(|sieve| sieve_and_find(rng, sieve, |_, c| is_prime(Flavor::Any, c)));
+    let wanted = |candidate: &BoxedUint| suits(candidate) && is_prime(Flavor::Any, candidate);
+    let found = sieve.and_then(|sieve| sieve_and_find(rng, sieve, |_, c| wanted(c)));
     Nat::from(
         found
             .ok()

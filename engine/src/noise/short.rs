@@ -19,8 +19,13 @@ const WINDOW: u32 = 6;
 /// ciphertexts decrypt as usual, but their secrecy needs **a further assumption**: that such
 /// powers cannot be told from those with a full-length exponent.
 ///
-/// The noise stays in one subgroup and keeps a ciphertext's Jacobi symbol, which would link a
-/// result to its input. So this type cannot re-randomize:
+/// That assumption is made for keys with p ≡ q ≡ 3 mod 4 and gcd(p - 1, q - 1) = 2. **Only
+/// [`generate_for_short_exponent`](crate::SecretKey::generate_for_short_exponent) ensures this**,
+/// and a public key does not show it. Other keys work, without that argument: if n ≡ 3 mod 4,
+/// anyone can read the lowest bit of a from a ciphertext's Jacobi symbol.
+///
+/// The noise stays in one subgroup, which would link a result to its input. So this type cannot
+/// re-randomize:
 ///
 /// ```compile_fail,E0599
 /// use paillier_engine::{Ciphertext, ShortExponent, SystemRng, UniformNoise};

@@ -5,6 +5,7 @@ mod keys;
 mod noise;
 mod non_units;
 mod scheme;
+mod short_exponent;
 mod textbook;
 mod vectors;
 
