@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use zeroize::Zeroize;
+
 use crate::number::Nat;
 use crate::oblivious::reveal;
 use crate::{Error, Integer, PublicKey, Result};
@@ -38,6 +40,9 @@ pub(crate) mod sealed {
         const FOLD_BITS: Option<u32> = None;
 
         fn from_residue(residue: Integer, key: &PublicKey) -> Result<Self>;
+
+        /// For types that do not wipe themselves on drop.
+        fn wipe(_values: &mut [Self]) {}
     }
 }
 
@@ -117,6 +122,10 @@ macro_rules! primitive_plaintexts {
 
             fn from_residue(residue: Integer, key: &PublicKey) -> Result<Self> {
                 Self::try_from(&Integer::from_residue(residue, key)?)
+            }
+
+            fn wipe(values: &mut [Self]) {
+                values.iter_mut().zeroize();
             }
         }
     )*};

@@ -11,8 +11,9 @@ use std::hint::black_box;
 use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, seeded};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
-    Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, Integer, KeySizes, NoisePool,
-    PackedVector, Residue, SecretKey, ShortExponent, UniformNoise,
+    Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, FixedFormat, FixedVector, Integer,
+    KeySizes, NoisePool, PackedVector, PheCiphertext, Residue, SecretKey, ShortExponent,
+    UniformNoise,
 };
 use paillier_shuffle::{Broadcast, Variant};
 
@@ -29,11 +30,12 @@ type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 7] = [
+    let scenarios: [(&str, Scenario); 8] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
         ("folding", folding),
+        ("refusals", refusals),
         ("arithmetic", arithmetic),
         ("encodings", encodings),
         ("shuffle", shuffle),
@@ -142,6 +144,36 @@ fn folding(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>
     assert_eq!(key.decrypt_batch_vartime(&ciphertexts)?, halves);
     ciphertexts.push(key.encrypt(&secrets.values[0], rng)?);
     assert!(key.decrypt_batch_bounded(&ciphertexts, 192).is_err());
+    Ok(Vec::new())
+}
+
+/// Batches that fail at their last entry, after the lowest word of a value has been decrypted.
+fn refusals(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, value) = (&secrets.keys[0], &secrets.values[0]);
+    let (public, format) = (key.public_key(), FixedFormat::new(0, u64::MAX)?);
+    let good = key.encrypt(value.div_rem_euclid(&(&Integer::from(1) << 64))?.1, rng)?;
+    let too_large = key.encrypt(value, rng)?;
+    let overflow = key.encrypt(public.max_signed(), rng)?.add_plain(1)?;
+    let non_unit = public.ciphertext_from_integer(key.primes().0)?;
+    for (bad, overflows) in [(too_large, false), (overflow, true), (non_unit, true)] {
+        // Too few to fold, and enough.
+        for count in [1, 20] {
+            let mut batch = vec![good.clone(); count];
+            batch.push(bad.clone());
+            assert!(key.decrypt_batch::<u64>(&batch).is_err());
+            assert!(key.decrypt_batch::<i128>(&batch).is_err());
+            assert!(key.decrypt_batch_bounded(&batch, 64).is_err());
+            assert!(key.decrypt_folded(&batch, 64).is_err());
+            let fixed = CiphertextVector::new(public, &batch)
+                .and_then(|vector| FixedVector::from_ciphertexts(vector, format.clone()));
+            assert!(fixed.and_then(|vector| vector.decrypt(key)).is_err());
+            let numbers: Vec<_> = batch.into_iter().map(PheCiphertext::from).collect();
+            assert_eq!(
+                PheCiphertext::decrypt_batch(key, &numbers, 0).is_err(),
+                overflows
+            );
+        }
+    }
     Ok(Vec::new())
 }
 

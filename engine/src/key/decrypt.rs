@@ -75,12 +75,12 @@ impl SecretKey {
 
     /// Decrypts to `T` and applies `finish`. `expected` may say that a block's plaintexts are below
     /// 2^bits in size. That decides the time, which shows whether they were, and nothing else.
-    pub(crate) fn decrypt_expecting<T: FromPlaintext, U>(
+    pub(crate) fn decrypt_expecting<T: FromPlaintext>(
         &self,
         ciphertexts: &[Ciphertext],
         expected: impl Fn(&[Ciphertext]) -> Option<u32>,
-        finish: impl Fn(T) -> Result<U>,
-    ) -> Result<Vec<U>> {
+        finish: impl Fn(T) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let key = self.public_key();
         key.check_all(ciphertexts)?;
         let mut values = Vec::with_capacity(ciphertexts.len());
@@ -91,7 +91,13 @@ impl SecretKey {
             };
             for residue in residues {
                 let value = residue.and_then(|residue| finish(T::from_residue(residue, key)?));
-                values.push(value.map_err(|error| error.at(values.len()))?);
+                match value {
+                    Ok(value) => values.push(value),
+                    Err(error) => {
+                        T::wipe(&mut values);
+                        return Err(error.at(values.len()));
+                    }
+                }
             }
         }
         Ok(values)
