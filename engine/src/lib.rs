@@ -14,7 +14,8 @@
 //!   batches spread over the current rayon pool. A [`NoisePool`] does the same for values that
 //!   come one at a time, and a [`CiphertextVector`] for arithmetic.
 //! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.
-//!   Key generation and decimal text are the exceptions, and key import shows a few bits.
+//!   Key generation, decimal text and [`Decimal::normalized`] are the exceptions, and key import
+//!   shows a few bits.
 //! - **Results are linkable.** Arithmetic is deterministic, so whoever knows its inputs can test a
 //!   guess at a scalar. Call [`UniformNoise::rerandomize`] before a result leaves your hands.
 //! - **Ciphertexts are malleable.** Never offer decryption as an oracle.

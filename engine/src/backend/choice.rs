@@ -20,7 +20,7 @@ pub enum Backend {
     Simd,
     /// Portable code on crypto-bigint.
     Ct,
-    /// GMP's side-channel-silent routines. Links LGPL code.
+    /// The routines that GMP builds its own side-channel-silent power from. Links LGPL code.
     Gmp,
 }
 

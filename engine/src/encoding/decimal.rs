@@ -66,7 +66,8 @@ impl Decimal {
         Ok(Self::new(mantissa, decimals))
     }
 
-    /// The same number with the fewest decimals. Their count, and the time taken, depend on the value.
+    /// The same number with the fewest decimals. **Leaks the value** through timing, as printing
+    /// does, and through the count of decimals.
     pub fn normalized(&self) -> Self {
         if self.decimals == 0 {
             return self.clone();

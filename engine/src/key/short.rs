@@ -7,7 +7,7 @@ use crate::oblivious::reveal;
 use crate::{Ciphertext, Error, Integer, Result};
 
 /// Bits of p that a short result must leave unused. A plaintext past p then passes for a short
-/// one with probability 2^-127 at most, unless its maker already knows p.
+/// one only if its maker knows or guesses about this many of the top bits of p.
 const SHORT_MARGIN: u32 = 128;
 
 impl SecretKey {
@@ -15,6 +15,10 @@ impl SecretKey {
     ///
     /// `bits` can be up to 128 less than the length of a prime: 896 for a 2048-bit key.
     /// [`Error::NotShort`] tells whoever chose the ciphertext whether its plaintext was in range.
+    ///
+    /// **Show no result to whoever chose the ciphertext.** A plaintext just above the larger prime
+    /// comes out reduced by it, which gives the prime away. Choosing one takes only the prime's
+    /// bits above the lowest `bits`: its top 129 for the longest results.
     pub fn decrypt_short(&self, ciphertext: &Ciphertext, bits: u32) -> Result<Integer> {
         self.public_key().check_same(ciphertext.public_key())?;
         Ok(self

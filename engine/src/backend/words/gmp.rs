@@ -1,4 +1,6 @@
 //! The `gmp` backend: the `mpn` routines from which GMP builds its own `mpn_sec_powm`.
+//!
+//! GMP's manual promises constant time for all of them but `mpn_addmul_1`.
 #![allow(unsafe_code)]
 
 use gmp_mpfr_sys::gmp;
