@@ -217,7 +217,7 @@ pub enum Error {
 #[non_exhaustive]
 pub enum KeyFault {
     /// The modulus or a factor is not positive, or has an unsupported length.
-    #[error("the modulus must be positive and have 1023 to 4096 bits")]
+    #[error("the modulus must be positive and have 1008 to 4096 bits")]
     SizeOutOfRange,
     /// n is even.
     #[error("the modulus is even")]

@@ -10,6 +10,9 @@ use crate::{Error, Integer, KeyFault, Result};
 
 pub(super) const MAX_BITS: u32 = 4096;
 
+/// Libraries that leave the top bits of their primes to chance make "1024-bit" keys this short.
+const MIN_BITS: u32 = 1008;
+
 /// Trial division looks for factors below this.
 const SMALL_FACTOR_LIMIT: usize = 1 << 16;
 
@@ -23,7 +26,7 @@ pub enum KeySizes {
     /// 2047 to 4096 bits.
     #[default]
     Secure,
-    /// Also 1023 to 2046 bits: for tests, and for reading old data.
+    /// Also 1008 to 2046 bits: for tests, and for reading old data.
     AllowInsecure,
 }
 
@@ -36,12 +39,11 @@ impl KeySizes {
     }
 
     fn check(self, bits: u32) -> Result<()> {
-        let smallest = Self::AllowInsecure.nominal_minimum() - 1;
         require(
-            (smallest..=MAX_BITS).contains(&bits),
+            (MIN_BITS..=MAX_BITS).contains(&bits),
             KeyFault::SizeOutOfRange,
         )?;
-        if bits + 1 < self.nominal_minimum() {
+        if self == Self::Secure && bits + 1 < self.nominal_minimum() {
             return Err(Error::InsecureKey { bits });
         }
         Ok(())

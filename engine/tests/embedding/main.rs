@@ -12,4 +12,5 @@ mod phe;
 mod samples;
 #[cfg(feature = "serde")]
 mod serde_forms;
+mod short_keys;
 mod support;
