@@ -246,6 +246,12 @@ pub enum KeyFault {
     /// gcd(n, φ(n)) ≠ 1, so decryption would be ambiguous.
     #[error("n shares a factor with (p - 1)(q - 1)")]
     NotCoprimeToTotient,
+    /// A stored key names another generator than n + 1, under which plaintexts would be wrong.
+    #[error("\"g\" is not n + 1, which is the only generator supported")]
+    OtherGenerator,
+    /// A stored λ or φ does not give the primes of the modulus.
+    #[error("\"lambda\" is neither lcm(p - 1, q - 1) nor (p - 1)(q - 1) for this modulus")]
+    WrongTotient,
 }
 
 impl Error {

@@ -102,6 +102,12 @@ fn keys(secrets: &Secrets, _: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
     let key = secrets.keys[0].with_backend(secrets.keys[0].backend())?;
     SecretKey::from_bytes(&key.to_bytes(), KeySizes::AllowInsecure)?;
     SecretKey::from_json(&key.to_json(), KeySizes::AllowInsecure)?;
+    let (n, (p, q)) = (key.public_key().modulus(), key.primes());
+    let totient = &(&(n - p) - q) + &1.into();
+    SecretKey::from_json(
+        &format!(r#"{{"n":{n},"lambda":{totient}}}"#),
+        KeySizes::AllowInsecure,
+    )?;
     Ok(Vec::new())
 }
 

@@ -33,7 +33,7 @@ impl Kind {
         Self::PackedVector,
     ];
 
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::PublicKey => "public key",
             Self::SecretKey => "secret key",

@@ -1,72 +1,13 @@
 //! Keys as python-paillier's JSON.
 
 use base64ct::{Base64UrlUnpadded, Encoding};
-use serde::Deserialize;
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, MAX_NUMBER_BYTES, minimal_bytes};
-use super::json::{self, Member};
+use super::envelope::{Kind, minimal_bytes};
+use super::key_document::KeyDocument;
 use super::keys::secret_key_from_stored;
-use crate::{Error, Integer, KeyFault, KeySizes, PublicKey, Result, SecretKey};
-
-/// The members of either kind of key. `kid` and `key_ops` are labels, and are not read.
-#[derive(Deserialize)]
-struct Members<'a> {
-    #[serde(borrow)]
-    kty: Member<'a>,
-    #[serde(borrow)]
-    alg: Member<'a>,
-    #[serde(borrow)]
-    n: Member<'a>,
-    #[serde(borrow)]
-    p: Member<'a>,
-    #[serde(borrow)]
-    q: Member<'a>,
-    #[serde(borrow, rename = "pub")]
-    public: Member<'a>,
-}
-
-impl<'a> Members<'a> {
-    fn parse(kind: Kind, text: &'a str) -> Result<Self> {
-        let members: Self = json::object(kind, text)?;
-        if json::string(members.kty) != Some("DAJ") {
-            return Err(kind.malformed("\"kty\" is not \"DAJ\""));
-        }
-        let found = match members.p.or(members.q).or(members.public) {
-            Some(_) => Kind::SecretKey,
-            None => Kind::PublicKey,
-        };
-        if found != kind {
-            return Err(kind.mistaken_for(found));
-        }
-        Ok(members)
-    }
-}
-
-fn parse_modulus(text: &str) -> Result<Integer> {
-    let kind = Kind::PublicKey;
-    let members = Members::parse(kind, text)?;
-    if json::string(members.alg) != Some("PAI-GN1") {
-        return Err(kind.malformed("\"alg\" is not \"PAI-GN1\""));
-    }
-    decode(
-        members.n,
-        kind.malformed("\"n\" is missing or not base64url"),
-    )
-}
-
-fn decode(member: Member<'_>, malformed: Error) -> Result<Integer> {
-    let text = json::string(member).unwrap_or("").trim_end_matches('=');
-    // Some writers put a zero byte in front, as a sign.
-    let mut buffer = Zeroizing::new([0; MAX_NUMBER_BYTES + 1]);
-    if text.len() > (4 * buffer.len()).div_ceil(3) {
-        return Err(Error::InvalidKey(KeyFault::SizeOutOfRange));
-    }
-    match Base64UrlUnpadded::decode(text, buffer.as_mut()) {
-        Ok([]) | Err(_) => Err(malformed),
-        Ok(bytes) => Ok(Integer::from_be_bytes(bytes)),
-    }
-}
+use crate::key::factors_from_totient;
+use crate::{Integer, KeySizes, PublicKey, Result, SecretKey};
 
 fn encode(number: &Integer) -> Zeroizing<String> {
     Zeroizing::new(Base64UrlUnpadded::encode_string(&minimal_bytes(number)))
@@ -84,11 +25,15 @@ impl PublicKey {
 
     /// Loads a public key in python-paillier's JSON, of at most 64 KiB.
     ///
+    /// It also reads `{"n": …}` in decimal, alone or as the `public_key` of a larger object, whose
+    /// `values` may have any length.
+    ///
     /// # Errors
-    /// [`Error::WrongKind`] for a secret key. Also if the text is
-    /// malformed, or [`from_modulus`](Self::from_modulus) refuses the key.
+    /// [`Error::WrongKind`](crate::Error::WrongKind) for a secret key. Also if the text is
+    /// malformed, a member `g` is not n + 1, or [`from_modulus`](Self::from_modulus) refuses the key.
     pub fn from_json(text: &str, sizes: KeySizes) -> Result<Self> {
-        Self::from_modulus(&parse_modulus(text)?, sizes)
+        let kind = Kind::PublicKey;
+        Self::from_modulus(&KeyDocument::parse(kind, text)?.modulus(kind)?, sizes)
     }
 }
 
@@ -113,26 +58,33 @@ impl SecretKey {
 
     /// Loads a secret key in python-paillier's JSON, of at most 64 KiB. No error quotes the text.
     ///
+    /// Numbers and nesting are as for [`PublicKey::from_json`], and `lambda` may stand in for `p`
+    /// and `q`. Secrets in decimal are read in variable time.
+    ///
     /// # Errors
-    /// [`Error::WrongKind`] for a public key. Also if the text is
-    /// malformed, the factors do not belong to the modulus, or
-    /// [`from_primes`](Self::from_primes) refuses the key.
+    /// [`Error::WrongKind`](crate::Error::WrongKind) for any JSON object without secret members.
+    /// Also if the text is malformed, `g` is not n + 1, the secrets do not belong to the modulus,
+    /// or [`from_primes`](Self::from_primes) refuses the key.
     pub fn from_json(text: &str, sizes: KeySizes) -> Result<Self> {
         let kind = Kind::SecretKey;
-        let members = Members::parse(kind, text)?;
-        let public = members.public.ok_or(kind.malformed("\"pub\" is missing"))?;
-        let n = parse_modulus(public.get()).map_err(|error| match error {
-            Error::WrongKind { .. } => kind.malformed("\"pub\" is not a public key"),
-            other => other,
-        })?;
-        let p = decode(
-            members.p,
-            kind.malformed("\"p\" is missing or not base64url"),
-        )?;
-        let q = decode(
-            members.q,
-            kind.malformed("\"q\" is missing or not base64url"),
-        )?;
-        secret_key_from_stored(&n, &p, &q, sizes)
+        let document = KeyDocument::parse(kind, text)?;
+        let (n, secrets) = (document.modulus(kind)?, document.secrets()?);
+        let number = |member, reason| document.number(member, kind.malformed(reason));
+        let lambda = number(secrets.totient(), "\"lambda\" is not a number");
+        let [p, q] = match (secrets.p.or(secrets.q), secrets.totient()) {
+            (None, Some(_)) => factors_from_totient(&n, &lambda.clone()?)?,
+            _ => [
+                number(secrets.p, "\"p\" is missing or not a number")?,
+                number(secrets.q, "\"q\" is missing or not a number")?,
+            ],
+        };
+        let key = secret_key_from_stored(&n, &p, &q, sizes)?;
+        // μ shows the generator even where `g` is left out.
+        if let (Ok(lambda), Ok(mu)) = (lambda, number(secrets.mu, "\"mu\" is not a number"))
+            && (&lambda * &mu).div_rem_euclid(&n)?.1 != 1u8.into()
+        {
+            return Err(kind.malformed("\"mu\" is not 1/lambda modulo n, as it is for g = n + 1"));
+        }
+        Ok(key)
     }
 }

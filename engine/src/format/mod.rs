@@ -6,6 +6,8 @@ mod envelope;
 mod json;
 #[cfg(feature = "json")]
 mod json_keys;
+#[cfg(feature = "json")]
+mod key_document;
 mod keys;
 #[cfg(feature = "json")]
 mod phe;

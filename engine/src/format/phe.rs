@@ -58,16 +58,16 @@ impl PheCiphertext {
         })
     }
 
-    /// Reads one JSON object as a number under `key`.
+    /// Reads one JSON object, in any layout, as a number under `key`. `v` may lack its quotes.
     ///
     /// # Errors
     /// If the text is malformed, or the ciphertext or the exponent is out of range.
     pub fn from_json(key: &PublicKey, text: &str) -> Result<Self> {
         let kind = Kind::Ciphertext;
-        let members: Members<'_> = json::object(kind, text)?;
-        let digits = json::string(members.v)
-            .filter(|digits| !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()))
-            .ok_or(kind.malformed("\"v\" is missing or not a string of digits"))?;
+        json::check_len(kind.name(), text.len())?;
+        let members: Members<'_> = json::object(kind.name(), text)?;
+        let digits = json::digits(members.v)
+            .ok_or(kind.malformed("\"v\" is missing or not a number or string of digits"))?;
         // A byte is worth less than three digits.
         if digits.len() > 3 * key.ciphertext_len() {
             return Err(kind.malformed("\"v\" is too long for this key"));

@@ -8,8 +8,12 @@ mod prime;
 mod public;
 mod secret;
 mod short;
+#[cfg(feature = "json")]
+mod totient;
 
 pub use check::KeySizes;
 pub(crate) use factors::Factors;
 pub use public::{Fingerprint, PublicKey};
 pub use secret::SecretKey;
+#[cfg(feature = "json")]
+pub(crate) use totient::factors_from_totient;

@@ -17,6 +17,8 @@ use crate::{Backend, Ciphertext, Error, Integer, Noise, Plaintext, Result, Table
 
 /// Encrypts, through [`Encrypt`](crate::Encrypt) and [`UniformNoise`](crate::UniformNoise).
 ///
+/// The generator g is always n + 1.
+///
 /// Cheap to clone; clones share one noise table. Two keys are equal if their moduli are, whatever
 /// their backends.
 #[derive(Clone)]

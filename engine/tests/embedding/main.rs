@@ -7,6 +7,7 @@ mod faults_keys;
 mod faults_values;
 mod fixed;
 mod fixed_vector;
+mod foreign_keys;
 mod packing;
 mod phe;
 mod samples;

@@ -46,6 +46,20 @@ fn lines_from_pheutil_decrypt_exactly() {
 }
 
 #[test]
+fn a_number_may_have_any_layout_and_no_quotes() {
+    let key = &keys()[0];
+    let v = number(key, -40, -1).ciphertext().to_integer();
+    for text in [
+        format!(r#"{{"v":{v},"e":-1}}"#),
+        format!("\u{feff}{{\r\n  \"e\" : -1 ,\r\n\t\"v\" : {v}\r\n}}\r\n"),
+        format!("{{\n  \"v\": \"{v}\",\n  \"e\": -1\n}}\n"),
+    ] {
+        let read = PheCiphertext::from_json(key.public_key(), &text).unwrap();
+        assert_eq!(shortest(read.decrypt(key, 0).unwrap()), "-2.5");
+    }
+}
+
+#[test]
 fn exponents_and_decimals_both_scale() {
     let key = &keys()[0];
     for (exponent, decimals, text) in [(0, 2, "-12.34"), (2, 1, "-31590.4"), (-1, 1, "-7.71250")] {
@@ -127,7 +141,9 @@ fn malformed_lines_are_refused() {
         r#"{"v":"5","e":0}{}"#,
         r#"{"v":"5"}"#,
         r#"{"e":0}"#,
-        r#"{"v":5,"e":0}"#,
+        r#"{"v":5.0,"e":0}"#,
+        r#"{"v":5e3,"e":0}"#,
+        r#"{"v":-5,"e":0}"#,
         r#"{"v":"","e":0}"#,
         r#"{"v":"-5","e":0}"#,
         r#"{"v":"5","v":"6","e":0}"#,

@@ -1,0 +1,150 @@
+//! Finding a key's numbers in JSON, wherever and however other libraries write them.
+
+use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
+use serde::Deserialize;
+use zeroize::Zeroizing;
+
+use super::envelope::{Kind, MAX_NUMBER_BYTES};
+use super::json::{self, Member};
+use crate::{Error, Integer, KeyFault, Result};
+
+/// What errors call a text whose kind of key is not known.
+const KEY: &str = "key";
+
+/// Enough for a pair of keys whose secret one holds the public one again.
+const MAX_NESTING: usize = 2;
+
+/// The members of one object. `kid` and `key_ops` are labels, and are not read.
+#[derive(Deserialize)]
+pub(super) struct Members<'a> {
+    #[serde(borrow)]
+    kty: Member<'a>,
+    alg: Member<'a>,
+    n: Member<'a>,
+    g: Member<'a>,
+    pub(super) p: Member<'a>,
+    pub(super) q: Member<'a>,
+    lambda: Member<'a>,
+    phi: Member<'a>,
+    pub(super) mu: Member<'a>,
+    #[serde(rename = "pub")]
+    public: Member<'a>,
+    #[serde(alias = "publicKey")]
+    public_key: Member<'a>,
+    #[serde(alias = "privateKey")]
+    private_key: Member<'a>,
+    /// python-paillier's ciphertexts, which do not count towards the limit on length.
+    values: Member<'a>,
+}
+
+impl<'a> Members<'a> {
+    pub(super) fn totient(&self) -> Member<'a> {
+        self.lambda.or(self.phi)
+    }
+
+    fn has_secret(&self) -> bool {
+        self.p.or(self.q).or(self.totient()).or(self.mu).is_some()
+    }
+}
+
+/// The objects of a key's JSON, each after those within it.
+pub(super) struct KeyDocument<'a> {
+    objects: Vec<Members<'a>>,
+}
+
+impl<'a> KeyDocument<'a> {
+    /// It is a secret key if it has a secret member anywhere.
+    pub(super) fn parse(kind: Kind, text: &'a str) -> Result<Self> {
+        let top: Members<'a> = json::object(KEY, text)?;
+        json::check_len(KEY, text.len() - top.values.map_or(0, |v| v.get().len()))?;
+        let mut document = Self {
+            objects: Vec::new(),
+        };
+        document.add(top, MAX_NESTING)?;
+        let has = |member: fn(&Members<'a>) -> bool| document.objects.iter().any(member);
+        match (kind, has(Members::has_secret)) {
+            (Kind::SecretKey, false) if has(|object| object.n.is_some()) => {
+                Err(kind.mistaken_for(Kind::PublicKey))
+            }
+            (Kind::SecretKey, false) => Err(Error::WrongKind {
+                expected: kind.name(),
+                found: "JSON object with no key in it",
+            }),
+            (Kind::PublicKey, true) => Err(kind.mistaken_for(Kind::SecretKey)),
+            _ => Ok(document),
+        }
+    }
+
+    fn add(&mut self, object: Members<'a>, nesting: usize) -> Result<()> {
+        let inner = [object.public, object.public_key, object.private_key];
+        for text in inner.into_iter().flatten().map(|inner| inner.get()) {
+            if nesting > 0 && text.starts_with('{') {
+                self.add(json::object(KEY, text)?, nesting - 1)?;
+            }
+        }
+        self.objects.push(object);
+        Ok(())
+    }
+
+    /// n, if every `g` in the document is n + 1.
+    pub(super) fn modulus(&self, kind: Kind) -> Result<Integer> {
+        let is_foreign = |o: &Members<'_>| o.kty.is_some() && json::string(o.kty) != Some("DAJ");
+        if self.objects.iter().any(is_foreign) {
+            return Err(kind.malformed("\"kty\" is not \"DAJ\""));
+        }
+        let public = self.objects.iter().find(|object| object.n.is_some());
+        let public = public.ok_or(kind.malformed("\"n\" is missing"))?;
+        let reason = "\"n\" is neither decimal nor, with \"kty\", base64url";
+        let n = self.number(public.n, kind.malformed(reason))?;
+
+        let (generator, other) = (
+            &n + &1u8.into(),
+            Error::InvalidKey(KeyFault::OtherGenerator),
+        );
+        for g in self.objects.iter().filter_map(|object| object.g) {
+            if self.number(Some(g), other.clone()).as_ref() != Ok(&generator) {
+                return Err(other);
+            }
+        }
+        if public.kty.or(public.alg).is_some() && json::string(public.alg) != Some("PAI-GN1") {
+            return Err(kind.malformed("\"alg\" is not \"PAI-GN1\""));
+        }
+        Ok(n)
+    }
+
+    /// The one object with secret members.
+    pub(super) fn secrets(&self) -> Result<&Members<'a>> {
+        let mut found = self.objects.iter().filter(|object| object.has_secret());
+        match (found.next(), found.next()) {
+            (Some(secrets), None) => Ok(secrets),
+            _ => Err(Kind::SecretKey.malformed("it has secret members in more than one object")),
+        }
+    }
+
+    /// Digits alone are decimal, as a key's base64 has a chance under 2^-200 to be. Other text is
+    /// base64 only beside `kty`, since hexadecimal would pass for it.
+    pub(super) fn number(&self, member: Member<'_>, malformed: Error) -> Result<Integer> {
+        let too_long = Error::InvalidKey(KeyFault::SizeOutOfRange);
+        if let Some(digits) = json::digits(member) {
+            // A byte is worth less than three digits.
+            return if digits.len() > 3 * MAX_NUMBER_BYTES {
+                Err(too_long)
+            } else {
+                digits.parse()
+            };
+        }
+        let has_kty = self.objects.iter().any(|object| object.kty.is_some());
+        let text = json::string(member).filter(|_| has_kty);
+        let text = text.unwrap_or("").trim_end_matches('=');
+        // Java puts a zero byte in front, as a sign, and may use the standard alphabet.
+        let mut buffer = Zeroizing::new([0; MAX_NUMBER_BYTES + 1]);
+        if text.len() > (4 * buffer.len()).div_ceil(3) {
+            return Err(too_long);
+        }
+        let len = Base64UrlUnpadded::decode(text, buffer.as_mut()).map(<[u8]>::len);
+        match len.or_else(|_| Base64Unpadded::decode(text, buffer.as_mut()).map(<[u8]>::len)) {
+            Ok(0) | Err(_) => Err(malformed),
+            Ok(len) => Ok(Integer::from_be_bytes(&buffer[..len])),
+        }
+    }
+}
