@@ -96,6 +96,12 @@ pub enum Error {
         /// The width asked for.
         bits: u32,
     },
+    /// A width or a length would take an absurd amount of memory.
+    #[error("an integer can be widened to at most {max} bits")]
+    UnsupportedWidth {
+        /// The limit.
+        max: u32,
+    },
     /// The text is not a decimal integer, or is too long.
     #[error("not an integer: expected an optional sign and 1 to 100,000 decimal digits")]
     NotAnInteger,

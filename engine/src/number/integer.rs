@@ -12,6 +12,27 @@ use super::{Nat, words_for};
 use crate::oblivious::reveal;
 use crate::{Error, Result};
 
+/// The most that a call which can fail widens an integer to: 32 MiB.
+const MAX_REQUESTED_WIDTH: u32 = 1 << 28;
+
+/// The widest integer. It leaves room below 2^32 for the spare words of intermediate results.
+const MAX_WIDTH: u32 = u32::MAX - 1023;
+
+/// The width of a result, or a saturated sum, for calls that cannot return an error.
+#[track_caller]
+fn result_width(bits: u32) -> u32 {
+    assert!(
+        bits <= MAX_WIDTH,
+        "an Integer's width must stay below 2^32 - 1023 bits"
+    );
+    bits
+}
+
+/// Saturates, at a width that is refused.
+fn bits_in(bytes: usize) -> u32 {
+    u32::try_from(bytes.saturating_mul(8)).unwrap_or(u32::MAX)
+}
+
 /// A signed integer of any size, wiped on drop and hidden from `Debug`.
 ///
 /// Each has a public [width](Self::width) in bits, and |x| < 2^width. Arithmetic takes a time that
@@ -19,6 +40,10 @@ use crate::{Error, Result};
 /// wider term, a product the sum of the widths. Conversion to and from decimal text takes
 /// variable time, and parsed text has the width of its value: fix that with
 /// [`with_width`](Self::with_width) where the size is a secret.
+///
+/// # Panics
+/// Operators and constructors that return no `Result` panic if a width would reach 2^32 - 1023,
+/// which is half a gigabyte, as a `Vec` does when its capacity overflows.
 #[derive(Clone)]
 pub struct Integer {
     /// Has exactly `words_for(width)` words.
@@ -57,12 +82,15 @@ impl Integer {
 
     /// The non-negative integer with these big-endian bytes.
     pub fn from_be_bytes(bytes: &[u8]) -> Self {
-        Self::unsigned(Nat::from_be_bytes(bytes), 8 * bytes.len() as u32)
+        let width = result_width(bits_in(bytes.len()));
+        Self::unsigned(Nat::from_be_bytes(bytes), width)
     }
 
-    /// Exactly `len` big-endian bytes; an error if the value is negative or needs more.
+    /// Exactly `len` big-endian bytes; an error if the value is negative or needs more, or for a
+    /// length that [`with_width`](Self::with_width) would refuse.
     pub fn to_be_bytes(&self, len: usize) -> Result<Zeroizing<Vec<u8>>> {
-        let bits = u32::try_from(len.saturating_mul(8)).unwrap_or(u32::MAX);
+        let bits = bits_in(len);
+        self.check_widening(bits)?;
         if !reveal(self.magnitude.fits(bits) & !self.negative) {
             return Err(Error::DoesNotFit {
                 target: "the bytes given for an unsigned number",
@@ -73,11 +101,18 @@ impl Integer {
 
     /// Uniform in [0, 2^`bits`).
     pub fn random_bits<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Self {
-        Self::unsigned(Nat::random(bits, &mut rng), bits)
+        let width = result_width(bits);
+        Self::unsigned(Nat::random(width, &mut rng), width)
     }
 
-    /// Within 2^-192 of uniform in [0, `bound`), for a public, positive `bound`.
+    /// Within 2^-192 of uniform in [0, `bound`), for a public, positive `bound` with a width of at
+    /// most 2^28.
     pub fn random_below<R: CryptoRng + ?Sized>(bound: &Self, rng: &mut R) -> Result<Self> {
+        if bound.width > MAX_REQUESTED_WIDTH {
+            return Err(Error::UnsupportedWidth {
+                max: MAX_REQUESTED_WIDTH,
+            });
+        }
         let wide = Self::random_bits(bound.width + 192, rng);
         Ok(wide.div_rem_euclid(bound)?.1)
     }
@@ -87,8 +122,10 @@ impl Integer {
         self.width
     }
 
-    /// The same value with another width; an error if |x| ≥ 2^`bits`.
+    /// The same value with another width; an error if |x| ≥ 2^`bits`, or if that widens it to more
+    /// than 2^28 bits.
     pub fn with_width(&self, bits: u32) -> Result<Self> {
+        self.check_widening(bits)?;
         if !reveal(self.magnitude.fits(bits)) {
             return Err(Error::TooWide { bits });
         }
@@ -97,6 +134,13 @@ impl Integer {
             self.negative,
             bits,
         ))
+    }
+
+    fn check_widening(&self, bits: u32) -> Result<()> {
+        let max = MAX_REQUESTED_WIDTH;
+        // The words that it has already take no more memory.
+        let allowed = bits <= max || words_for(bits) <= self.magnitude.len();
+        allowed.then_some(()).ok_or(Error::UnsupportedWidth { max })
     }
 
     /// The bit length of |x|, which this reveals.
@@ -157,7 +201,7 @@ impl Add for &Integer {
     type Output = Integer;
 
     fn add(self, other: Self) -> Integer {
-        let width = self.width.max(other.width) + 1;
+        let width = result_width(self.width.max(other.width).saturating_add(1));
         let words = words_for(width + 1);
         let mut sum = self.twos_complement(words);
         sum.add_assign_if(&other.twos_complement(words), Choice::TRUE);
@@ -179,9 +223,10 @@ impl Mul for &Integer {
     type Output = Integer;
 
     fn mul(self, other: Self) -> Integer {
+        let width = result_width(self.width.saturating_add(other.width));
         let product = self.magnitude.mul(&other.magnitude);
         let negative = self.negative.xor(other.negative);
-        Integer::from_parts(product, negative, self.width.saturating_add(other.width))
+        Integer::from_parts(product, negative, width)
     }
 }
 
@@ -189,7 +234,7 @@ impl Shl<u32> for &Integer {
     type Output = Integer;
 
     fn shl(self, bits: u32) -> Integer {
-        let width = self.width.saturating_add(bits);
+        let width = result_width(self.width.saturating_add(bits));
         Integer::from_parts(self.magnitude.shl(bits), self.negative, width)
     }
 }

@@ -14,6 +14,11 @@ pub(crate) fn words_for(bits: u32) -> usize {
     bits.div_ceil(64).max(1) as usize
 }
 
+/// crypto-bigint counts bits in a `u32`.
+fn precision(words: usize) -> u32 {
+    u32::try_from(words.max(1).saturating_mul(64)).expect("`Integer` limits its widths")
+}
+
 /// A `BoxedUint` that is wiped on drop. Time depends on lengths alone, except in `_vartime`.
 #[derive(Clone)]
 pub(crate) struct Nat(BoxedUint);
@@ -38,7 +43,7 @@ impl From<u64> for Nat {
 
 impl Nat {
     pub(crate) fn zero(words: usize) -> Self {
-        Self(BoxedUint::zero_with_precision(64 * words.max(1) as u32))
+        Self(BoxedUint::zero_with_precision(precision(words)))
     }
 
     pub(crate) fn from_words(words: &[u64]) -> Self {
@@ -104,7 +109,7 @@ impl Nat {
 
     /// Padded or cut to `words`.
     pub(crate) fn resized(&self, words: usize) -> Self {
-        Self((&self.0).resize_unchecked(64 * words.max(1) as u32))
+        Self((&self.0).resize_unchecked(precision(words)))
     }
 
     /// A copy that the constant-time check treats as public.

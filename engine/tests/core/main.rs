@@ -8,6 +8,7 @@ mod scheme;
 mod short_exponent;
 mod textbook;
 mod vectors;
+mod widths;
 
 use std::sync::LazyLock;
 
