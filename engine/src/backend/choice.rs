@@ -1,7 +1,9 @@
 //! The one place that decides which kernel runs.
 
+use std::ffi::{OsStr, OsString};
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 use super::Driver;
 use crate::{Error, Result};
@@ -16,7 +18,8 @@ pub enum Backend {
     /// SIMD vectors: the fastest. Needs AVX2 with FMA, or NEON.
     ///
     /// It runs the best kernel that the CPU has, unless the environment variable
-    /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`.
+    /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`. If it names anything
+    /// that cannot run, no key can be made or loaded.
     Simd,
     /// Portable code on crypto-bigint.
     Ct,
@@ -29,6 +32,9 @@ const BACKENDS: [Backend; 3] = [Backend::Simd, Backend::Ct, Backend::Gmp];
 
 impl Backend {
     /// `simd` if this build and CPU can run it, otherwise `ct`, otherwise `gmp`.
+    ///
+    /// # Errors
+    /// If none can run, or `PAILLIER_KERNEL` names a kernel that cannot.
     pub fn auto() -> Result<Self> {
         Driver::auto().map(|driver| driver.backend)
     }
@@ -47,13 +53,16 @@ impl Backend {
     pub(crate) fn driver(self) -> Result<Driver> {
         let found = match self {
             #[cfg(feature = "simd")]
-            Self::Simd => super::simd::driver(),
+            Self::Simd => super::simd::driver(named_kernel()),
             #[cfg(feature = "ct")]
             Self::Ct => Ok(super::words::ct::DRIVER),
             #[cfg(feature = "gmp")]
             Self::Gmp => Ok(super::words::gmp::DRIVER),
             #[cfg(not(feature = "simd"))]
-            Self::Simd => Err("rebuild with `--features simd`"),
+            Self::Simd => Err(match named_kernel() {
+                Some(_) => "unset PAILLIER_KERNEL, or rebuild with `--features simd`",
+                None => "rebuild with `--features simd`",
+            }),
             #[cfg(not(feature = "ct"))]
             Self::Ct => Err("rebuild with `--features ct`"),
             #[cfg(not(feature = "gmp"))]
@@ -92,8 +101,18 @@ impl FromStr for Backend {
     }
 }
 
+/// The kernel that the environment asks for, as it did at the first call.
+fn named_kernel() -> Option<&'static OsStr> {
+    static NAME: LazyLock<OsString> =
+        LazyLock::new(|| std::env::var_os("PAILLIER_KERNEL").unwrap_or_default());
+    (!NAME.is_empty()).then_some(&NAME)
+}
+
 impl Driver {
     pub(crate) fn auto() -> Result<Self> {
+        if named_kernel().is_some() {
+            return Backend::Simd.driver();
+        }
         let usable = BACKENDS.into_iter().find_map(|b| b.driver().ok());
         usable.map_or_else(|| Backend::Simd.driver(), Ok)
     }

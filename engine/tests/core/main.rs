@@ -1,6 +1,8 @@
 //! Keys, encryption, noise and vectors through the public API, on every backend.
 
 mod folding;
+mod isolated;
+mod kernel_choice;
 mod keys;
 mod noise;
 mod non_units;

@@ -19,7 +19,7 @@ mod stacked;
 #[cfg(test)]
 mod tests;
 
-use std::sync::OnceLock;
+use std::ffi::OsStr;
 
 use super::Driver;
 use super::driver::Build;
@@ -122,15 +122,15 @@ pub(super) const EMULATED: [Driver; 3] = {
     ]
 };
 
-pub(super) fn driver() -> Result<Driver, &'static str> {
-    static CHOSEN: OnceLock<Result<Driver, &str>> = OnceLock::new();
-    *CHOSEN.get_or_init(|| match std::env::var_os("PAILLIER_KERNEL") {
-        Some(wanted) if !wanted.is_empty() => native().find(|driver| wanted == driver.name).ok_or(
+/// The kernel called `wanted`, or the fastest.
+pub(super) fn driver(wanted: Option<&OsStr>) -> Result<Driver, &'static str> {
+    match wanted {
+        Some(wanted) => native().find(|driver| wanted == driver.name).ok_or(
             "this CPU cannot run the kernel that PAILLIER_KERNEL names; unset it, or choose \
              avx512ifma, avx512, avx2 or neon",
         ),
-        _ => native()
+        None => native()
             .next()
             .ok_or("this CPU has neither AVX2 with FMA nor NEON; use the `ct` backend"),
-    })
+    }
 }
