@@ -8,6 +8,7 @@
 
 mod choice;
 mod driver;
+mod float_mode;
 mod select;
 #[cfg(feature = "simd")]
 mod simd;
@@ -17,6 +18,7 @@ mod words;
 
 pub use choice::Backend;
 pub(crate) use driver::Driver;
+pub(crate) use float_mode::with_default_float_mode;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 
 use crate::number::{Modulus, Nat};

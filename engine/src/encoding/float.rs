@@ -6,6 +6,7 @@ use crypto_bigint::Choice;
 use zeroize::Zeroizing;
 
 use super::{check_digits, power};
+use crate::backend::with_default_float_mode;
 use crate::number::{Nat, words_for};
 use crate::oblivious::reveal;
 use crate::{Decimal, Error, Integer, Result};
@@ -67,7 +68,8 @@ impl Decimal {
         let mut text = Zeroizing::new(String::with_capacity(digits.len() + 12));
         write!(text, "{}e-{}", digits.as_str(), self.decimals())
             .expect("a string accepts any text");
-        let magnitude: f64 = text.parse().expect("digits and an exponent make a float");
+        let parsed = with_default_float_mode(|| text.parse::<f64>());
+        let magnitude = parsed.expect("digits and an exponent make a float");
         if self.mantissa().is_negative() {
             -magnitude
         } else {

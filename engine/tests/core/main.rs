@@ -1,5 +1,6 @@
 //! Keys, encryption, noise and vectors through the public API, on every backend.
 
+mod float_modes;
 mod folding;
 mod isolated;
 mod kernel_choice;

@@ -36,8 +36,9 @@ impl Textbook {
     }
 }
 
+/// Through bytes, since num-bigint uses floating point to parse text.
 pub(crate) fn big(x: &Integer) -> BigUint {
-    x.to_string().parse().unwrap()
+    BigUint::from_bytes_be(&x.to_be_bytes(x.width().div_ceil(8) as usize).unwrap())
 }
 
 pub(crate) fn integer(x: &impl ToString) -> Integer {

@@ -9,6 +9,7 @@ use pulp::{Simd, WithSimd};
 
 use super::limbs::{Column, Cut, Limbs, MAX_BITS};
 use super::shuffle::Shuffle;
+use crate::backend::with_default_float_mode;
 
 /// Adding this puts an integer of less than 51 bits into the low bits of the mantissa.
 const INTEGER_ANCHOR: f64 = 1.5 * power_of_two(52);
@@ -126,6 +127,11 @@ impl<S: Detect> Limbs for Float<S> {
     #[inline(always)]
     fn simd(self) -> S {
         self.simd
+    }
+
+    #[inline(always)]
+    fn exactly(product: impl FnOnce()) {
+        with_default_float_mode(product);
     }
 
     #[inline(always)]

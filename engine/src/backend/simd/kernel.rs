@@ -69,12 +69,13 @@ impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
 
     fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]) {
         let (out, scratch) = (cast_slice_mut(out), cast_slice_mut(scratch));
-        (self.multiply).mul(out, cast_slice(x), cast_slice(y), scratch);
+        let (x, y) = (cast_slice(x), cast_slice(y));
+        L::exactly(move || self.multiply.mul(out, x, y, scratch));
     }
 
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]) {
         let (out, scratch) = (cast_slice_mut(out), cast_slice_mut(scratch));
-        self.multiply.square(out, cast_slice(x), scratch);
+        L::exactly(move || self.multiply.square(out, cast_slice(x), scratch));
     }
 
     fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {

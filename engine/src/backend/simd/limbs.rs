@@ -81,6 +81,13 @@ pub(super) trait Limbs: Copy + Send + Sync + 'static {
     fn new(cut: Cut) -> Option<Self>;
     fn simd(self) -> Self::Simd;
 
+    /// Runs one product in the state of the CPU that makes it exact. Conversions and lookups never
+    /// round, and need no such care.
+    #[inline(always)]
+    fn exactly(product: impl FnOnce()) {
+        product();
+    }
+
     /// Runs `body` with the instructions enabled. It must be `#[inline(always)]`, like all it calls.
     fn vectorize(self, body: impl FnOnce());
 
