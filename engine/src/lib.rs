@@ -34,6 +34,7 @@ pub mod oblivious;
 mod plaintext;
 mod process;
 mod rng;
+mod threads;
 mod units;
 mod vector;
 

@@ -1,31 +1,14 @@
 //! The one place that hands work to rayon. It runs in the caller's pool.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
-use crate::process::Process;
-
-/// Where the engine was first used. A forked child has rayon's queues but none of its threads.
-static HOME: LazyLock<Process> = LazyLock::new(Process::current);
-
-/// Makes sure that a later `fork` is noticed.
-pub(crate) fn note_process() {
-    LazyLock::force(&HOME);
-}
-
-pub(crate) fn threads() -> usize {
-    if HOME.is_current() {
-        rayon::current_num_threads()
-    } else {
-        1
-    }
-}
+use crate::threads;
 
 /// A task size of at most `most` that gives every thread a share of `count`.
 pub(crate) fn share(count: usize, most: usize) -> usize {
-    let threads = if count > 1 { threads() } else { 1 };
+    let threads = if count > 1 { threads::available() } else { 1 };
     let tasks = count.div_ceil(most).max(1).next_multiple_of(threads);
     count.div_ceil(tasks).max(1)
 }
@@ -61,7 +44,7 @@ pub(crate) fn for_each_chunk<T: Send>(
     task: &(dyn Fn(usize, &mut [T]) + Sync),
 ) {
     let run = |(index, chunk)| task(index, chunk);
-    if items.len() <= size || threads() == 1 {
+    if items.len() <= size || threads::available() == 1 {
         items.chunks_mut(size).enumerate().for_each(run);
     } else {
         let chunks = items.par_chunks_mut(size).with_max_len(1);

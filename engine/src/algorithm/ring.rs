@@ -7,6 +7,7 @@ use super::{Worker, parallel};
 use crate::backend::{Driver, Kernel, Shape, valgrind};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Modulus, Nat};
+use crate::threads;
 
 /// The integers modulo m², on a group of lanes.
 pub(crate) struct Ring {
@@ -122,7 +123,7 @@ pub(crate) struct Rings {
 
 impl Rings {
     pub(crate) fn new(driver: Driver, moduli: &[Modulus]) -> Self {
-        parallel::note_process();
+        threads::note_process();
         let wide_ring = |moduli| Arc::new(Ring::new((driver.wide)(moduli), moduli));
         let mut wide = vec![wide_ring(moduli)];
         if wide[0].lanes() < moduli.len() {

@@ -10,7 +10,7 @@ use rand_core::CryptoRng;
 use super::NoisePool;
 use super::pool::LOT;
 use crate::process::Process;
-use crate::{Error, Result};
+use crate::{Error, Result, threads};
 
 /// A running [background refill](NoisePool::refill_in_background). Dropping it stops the thread,
 /// and waits for the few values, or the table, that it is making.
@@ -23,7 +23,8 @@ pub struct Refill {
 }
 
 impl NoisePool {
-    /// Starts a thread that tops the stock up to `level` whenever it falls below.
+    /// Starts a thread that tops the stock up to `level` whenever it falls below. It does all
+    /// its work itself, and none in a rayon pool.
     pub fn refill_in_background(
         &self,
         level: usize,
@@ -32,6 +33,7 @@ impl NoisePool {
         let stop = Arc::new(AtomicBool::new(false));
         let (pool, stopped) = (self.clone(), stop.clone());
         let work = move || {
+            threads::work_alone();
             while pool.wait_for_shortage(level, &stopped) {
                 pool.fill(LOT, &mut rng);
             }

@@ -10,6 +10,7 @@ mod non_units;
 mod scheme;
 mod short_exponent;
 mod textbook;
+mod threads;
 mod vectors;
 mod widths;
 
