@@ -171,7 +171,11 @@ pub enum Error {
         key_bits: u32,
     },
     /// A packed slot might spill into its neighbour.
-    #[error("overflow: the result may not fit its slots; pack with more headroom")]
+    #[error(
+        "overflow: the result may not fit its slots. A secret scalar counts as the largest of its \
+         type or format, 31 bits for an i32: use `Fixed::public` or a tighter format. Sums need \
+         packing with more headroom"
+    )]
     HeadroomExhausted,
     /// The slots of two packed vectors do not line up.
     #[error("the vectors were packed with different lengths, formats or headroom")]

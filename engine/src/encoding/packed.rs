@@ -194,7 +194,8 @@ impl PackedVector {
     }
 
     /// Every value times one secret scalar. This uses the headroom of a sum with as many terms as
-    /// the largest mantissa in the scalar's format, so give the scalar a tight one.
+    /// the largest mantissa in the scalar's format, which is 2^31 for a literal `3`. So give the
+    /// scalar a tight one, or say that it is no secret with [`Fixed::public`].
     ///
     /// # Errors
     /// [`Error::HeadroomExhausted`].

@@ -213,3 +213,49 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_scalar_that_exhausts_the_headroom_is_named_as_the_cause() {
+    let message = packed(&keys()[0], &[1i32], 65_535)
+        .mul(3)
+        .unwrap_err()
+        .to_string();
+    assert!(
+        message.contains("scalar") && message.contains("31 bits"),
+        "{message}"
+    );
+}
+
+#[test]
+fn a_public_scalar_uses_only_the_room_that_its_value_needs() {
+    let key = &keys()[0];
+    let vector = packed(key, &[i32::MIN, 7], 65_535);
+    for (scalar, headroom, expected) in [
+        ("3", 65_533, ["-6442450944", "21"]),
+        ("0", 65_535, ["0", "0"]),
+        ("-65536", 0, ["140737488355328", "-458752"]),
+        ("0.5", 6553, ["-1073741824.0", "3.5"]),
+    ] {
+        let scalar = Fixed::public(scalar.parse::<Decimal>().unwrap()).unwrap();
+        let product = vector.mul(scalar).unwrap();
+        assert_eq!(product.headroom(), headroom);
+        assert_eq!(texts(&product.decrypt(key).unwrap()), expected);
+    }
+    assert_fails!(
+        vector.mul(Fixed::public(65_537).unwrap()),
+        Error::HeadroomExhausted
+    );
+    assert_fails!(
+        Fixed::public(Decimal::new(1.into(), u32::MAX)),
+        Error::NumberTooLong { .. }
+    );
+
+    let pair = FixedVector::encrypt(key, &[200u8, 100], &mut rng()).unwrap();
+    let dot = pair
+        .dot(&[2, -3].map(|x| Fixed::public(x).unwrap()))
+        .unwrap();
+    assert_eq!(
+        (dot.format().max(), dot.decrypt(key)),
+        ((255 * 3 * 2).into(), Ok(100.into()))
+    );
+}

@@ -2,12 +2,12 @@
 
 use std::sync::LazyLock;
 
-use crate::{Decimal, FixedFormat, Integer};
+use crate::{Decimal, FixedFormat, Integer, Result};
 
 /// A secret number in a public [`FixedFormat`]: a value to encrypt, or a scalar.
 ///
 /// A format makes one from a decimal, text or a float. A primitive integer converts directly, with
-/// its type's range as the bound. The value is wiped on drop and hidden from `Debug`.
+/// its type's range as the bound, unless it is [public](Self::public). The value is wiped on drop and hidden from `Debug`.
 #[derive(Clone, Debug)]
 pub struct Fixed {
     /// Within the format's bound, and as wide as it.
@@ -16,6 +16,27 @@ pub struct Fixed {
 }
 
 impl Fixed {
+    /// A number that is **no secret**, in the tightest format that holds it. As a scalar it uses
+    /// only the range or headroom that its value needs, and the result's format shows its size.
+    ///
+    /// ```
+    /// use paillier_engine::{Fixed, PackedVector, SecretKey, SystemRng};
+    ///
+    /// let key = SecretKey::generate(2048, &mut SystemRng)?;
+    /// let packed = PackedVector::encrypt(&key, &[7i32, -8], 2, &mut SystemRng)?;
+    /// assert!(packed.mul(3).is_err());
+    /// assert_eq!(packed.mul(Fixed::public(3)?)?.decrypt(&key)?[1].to_string(), "-24");
+    /// # Ok::<(), paillier_engine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it has more than [`Decimal::MAX_DIGITS`] places.
+    pub fn public(value: impl Into<Decimal>) -> Result<Self> {
+        let value = value.into();
+        let bound = value.mantissa().abs().max(1u8.into());
+        FixedFormat::from_bound(value.decimals(), &bound).exact(value)
+    }
+
     /// The scale and bound.
     pub fn format(&self) -> &FixedFormat {
         &self.format
