@@ -82,6 +82,24 @@ impl Decimal {
         Self::new(mantissa, self.decimals - zeros)
     }
 
+    /// The nearest number with at most `decimals` places, ties to even. The time depends on it.
+    pub(super) fn rounded_vartime(&self, decimals: u32) -> Self {
+        let Some(dropped @ 1..) = self.decimals.checked_sub(decimals) else {
+            return self.clone();
+        };
+        // A capped power exceeds twice the mantissa, so it rounds to zero as the true one does.
+        let unit = self.capped_power_of_ten(dropped);
+        let (below, rest) = self
+            .mantissa
+            .div_rem_euclid(&unit)
+            .expect("the divisor is positive");
+        let up = match (&rest << 1).cmp(&unit) {
+            Ordering::Equal => below.magnitude().word(0) % 2 == 1,
+            order => order.is_gt(),
+        };
+        Self::new(&below + &u8::from(up).into(), decimals)
+    }
+
     /// The mantissa divided by `10^count`, if that is exact.
     fn without_zeros(&self, count: u32) -> Option<Integer> {
         let (quotient, remainder) = self

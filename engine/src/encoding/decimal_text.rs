@@ -62,20 +62,41 @@ fn parse_exponent(text: &str) -> Result<i64> {
 }
 
 /// Prints every digit, with exactly [`decimals`](Decimal::decimals) places and no exponent.
+///
+/// A precision, as in `{:.2}`, pads with zeros or rounds to the nearest, with ties to an even last
+/// digit. What rounds to zero has no minus sign. Width, fill and `+` work as for integers.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = self.digits_vartime();
-        let decimals = self.decimals() as usize;
+        let places = f
+            .precision()
+            .map_or(self.decimals(), |places| places as u32);
+        let shown = self.rounded_vartime(places);
+        let (digits, negative) = (shown.digits_vartime(), shown.mantissa().is_negative());
+        let decimals = shown.decimals() as usize;
         let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
-
-        let mut text = Zeroizing::new(String::with_capacity(whole.len() + decimals + 2));
-        text.push_str(if whole.is_empty() { "0" } else { whole });
-        if decimals > 0 {
-            text.push('.');
-            text.extend(repeat_n('0', decimals - fraction.len()));
-            text.push_str(fraction);
+        let write = |out: &mut dyn Write| {
+            let zeros =
+                |out: &mut dyn Write, count| (0..count).try_for_each(|_| out.write_char('0'));
+            out.write_str(if whole.is_empty() { "0" } else { whole })?;
+            out.write_str(if places > 0 { "." } else { "" })?;
+            zeros(out, decimals - fraction.len())?;
+            out.write_str(fraction)?;
+            zeros(out, places as usize - decimals)
+        };
+        // There may be 2^32 places, so the text is held only where it may need padding.
+        if places as usize >= f.width().unwrap_or(0) {
+            f.write_str(if negative {
+                "-"
+            } else if f.sign_plus() {
+                "+"
+            } else {
+                ""
+            })?;
+            return write(f);
         }
-        f.pad_integral(!self.mantissa().is_negative(), "", &text)
+        let mut text = Zeroizing::new(String::with_capacity(whole.len() + places as usize + 2));
+        write(&mut *text)?;
+        f.pad_integral(!negative, "", &text)
     }
 }
 

@@ -10,6 +10,7 @@ mod fixed_vector;
 mod foreign_keys;
 mod packing;
 mod phe;
+mod printing;
 mod samples;
 #[cfg(feature = "serde")]
 mod serde_forms;
