@@ -266,10 +266,10 @@ pub enum KeyFault {
 
 impl Error {
     pub(crate) fn at(self, index: usize) -> Self {
-        Self::InBatch {
-            index,
-            cause: Box::new(self),
-        }
+        // A move would copy the bytes that this variant does not use, where the `Result` that held
+        // it may have left the batch's last plaintext. A clone writes only the fields.
+        let cause = Box::write(Box::new_uninit(), self.clone());
+        Self::InBatch { index, cause }
     }
 }
 
