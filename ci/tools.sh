@@ -1,5 +1,7 @@
 # Sourced by the scripts in ci/: installs a missing tool, or says exactly how to.
 
+published=(--package=paillier-{engine,shuffle,files,local,net,cli})
+
 # need COMMAND PACKAGE: COMMAND must be on the PATH. PACKAGE is its Debian package.
 need() {
   command -v "$1" >/dev/null || install_package "$2"
@@ -43,4 +45,22 @@ python_env() {
     echo "$*" >"$directory/packages"
   fi
   (cd "$directory/bin" && pwd)
+}
+
+# Prints the path of nginx. Debian's package would start a server on every address, so it is only
+# unpacked.
+nginx_binary() {
+  local -r unpacked=$PWD/target/nginx
+  PATH=$PATH:/usr/sbin:$unpacked/usr/sbin command -v nginx && return 0
+  if command -v apt-get >/dev/null; then
+    need_package libpcre2-8-0
+    mkdir -p "$unpacked"
+    download() { (cd "$unpacked" && apt-get download -qq nginx 2>/dev/null); }
+    download || { apt-get update -qq 2>/dev/null && download; } || true
+    dpkg-deb --extract "$unpacked"/nginx_*.deb "$unpacked" 2>/dev/null || true
+  fi
+  PATH=$unpacked/usr/sbin command -v nginx && return 0
+  echo "error: nginx is missing. Install it and run this again:" >&2
+  echo "  sudo apt-get install nginx    # or your system's package of that name" >&2
+  exit 1
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow};
 use paillier_engine::{Decimal, Error, PheCiphertext, SecretKey};
-use paillier_files::ciphertext_file::{Entry, Reader};
+use paillier_files::ciphertext_file::{Entry, Reader, locate};
 use paillier_files::output::Access;
 use paillier_files::spool::Spool;
 
@@ -64,7 +64,6 @@ fn decrypt_run(key: &SecretKey, run: &[Entry]) -> Result<Vec<Decimal>> {
              another key",
             run[index].place
         ),
-        Error::InBatch { index, cause } => anyhow!("{}: {cause}", run[index].place),
-        error => error.into(),
+        error => locate(error, run),
     })
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, ensure};
-use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
-use paillier_files::ciphertext_file::{self, Entry, Header, Reader};
+use anyhow::{Context as _, Result, anyhow, ensure};
+use paillier_engine::{Error, PheCiphertext, PublicKey, SystemRng};
+use paillier_files::ciphertext_file::{self, Entry, Header, Reader, locate};
 use paillier_files::output::Access;
 
 use super::{Destination, HEADROOM_BITS, batch_size};
@@ -37,9 +37,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             let mut reader = Reader::open(console::input(Some(path))?, key)?.allow_joined_files();
             let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
             totals.include_scale(reader.decimals());
-            while let batch @ [first, ..] = reader.next_batch(batch_size())?.as_slice() {
-                (totals.add(key, batch))
-                    .with_context(|| format!("{}: from {} on", reader.name(), first.place))?;
+            while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
+                (totals.add(key, batch)).with_context(|| reader.name().to_owned())?;
                 progress::advance(&bar, batch.len());
             }
         }
@@ -74,7 +73,12 @@ impl Totals {
                 .map(Entry::to_number)
                 .collect::<Result<Vec<_>>>()?;
             terms.extend(total.sum.take());
-            total.sum = Some(PheCiphertext::sum(key, &terms)?);
+            total.sum = Some(
+                PheCiphertext::sum(key, &terms).map_err(|error| match error {
+                    Error::InBatch { .. } => locate(error, run),
+                    error => anyhow!(error).context(format!("from {} on", run[0].place)),
+                })?,
+            );
             total.terms += run.len() as u64;
         }
         Ok(())

@@ -12,7 +12,10 @@ fn row_numbers_and_years_are_not_taken_for_the_percentages_beside_them() {
     let desk = Desk::new();
     for (file, column) in [
         ("1,12.4%\n2,8.1%\n3,7%\n", "2"),
-        ("company,year,margin\na,2023,12.4%\nb,2024,8.1%\nc,2025,7%\n", "margin"),
+        (
+            "company,year,margin\na,2023,12.4%\nb,2024,8.1%\nc,2025,7%\n",
+            "margin",
+        ),
     ] {
         desk.run("encrypt key", file).fails(&["--column"]);
         let (values, _) = desk.read_values(file, &format!("--column {column}"));
@@ -26,13 +29,37 @@ fn row_numbers_and_years_are_not_taken_for_the_percentages_beside_them() {
 #[test]
 fn a_column_that_only_looks_like_numbers_counts_too() {
     for cell in [
-        "12 kg", "1.2M", "~5", "<0.1", "5 million", "about 12.5", "12.4 per cent", "12‰", "80 m2",
-        "USD 12", "#DIV/0!", "inf", "NA", "-", "١٢",
+        "12 kg",
+        "1.2M",
+        "~5",
+        "<0.1",
+        "5 million",
+        "about 12.5",
+        "12.4 per cent",
+        "12‰",
+        "80 m2",
+        "USD 12",
+        "#DIV/0!",
+        "inf",
+        "NA",
+        "-",
+        "١٢",
     ] {
         let file = format!("year;x\n2024;{cell}\n2025;{cell}\n");
         assert_refused(&file, "", &["several columns", "\"year\", \"x\""]);
     }
-    for cell in ["2025-12-31", "31.12.2025", "1/2/25", "14:30", "Q1", "Site 4", "A17", "#12", "12 Long Road", "NA"] {
+    for cell in [
+        "2025-12-31",
+        "31.12.2025",
+        "1/2/25",
+        "14:30",
+        "Q1",
+        "Site 4",
+        "A17",
+        "#12",
+        "12 Long Road",
+        "NA",
+    ] {
         assert_reads(&format!("what;x\n{cell};5\n{cell};7\n"), "", "5 7");
     }
     assert_reads("3M,5\nAcme,7\nBolt,9\n", "", "5 7 9");
@@ -51,7 +78,11 @@ fn the_heading_that_pandas_writes_is_no_value() {
     assert_reads(";0\na;5,5\nb;7\n", "", "5.5 7");
     assert_reads(",0,1\n0,5,6\n1,7,8\n", "--column 3", "6 8");
     assert_refused(",0\n0,5\n1,7\n", "", &["--column"]);
-    assert_refused(",0,1\n0,5,6\n1,7,8\n", "--column 1", &["either", "--ignore-lines 1"]);
+    assert_refused(
+        ",0,1\n0,5,6\n1,7,8\n",
+        "--column 1",
+        &["either", "--ignore-lines 1"],
+    );
     for first in ["0,1", "id,0", ",3"] {
         let file = format!("{first}\n4,5\n6,7\n");
         let flags = "--delimiter comma --column 2";
@@ -100,9 +131,17 @@ fn percentages_are_hundredths_and_stand_alone() {
     let desk = Desk::new();
     let (values, notes) = desk.read_values("12.4%\n", "");
     assert!(values == "0.124" && notes.contains("hundredths"), "{notes}");
-    assert_reads("12,4\u{a0}%\n(5%)\n%300\n0%\n-1E1%\n", "", "0.124 -0.05 3 0 -0.1");
+    assert_reads(
+        "12,4\u{a0}%\n(5%)\n%300\n0%\n-1E1%\n",
+        "",
+        "0.124 -0.05 3 0 -0.1",
+    );
     for other in ["7", "$7", "7 EUR"] {
-        assert_refused(&format!("5%\n{other}\n"), "", &["line 1", "line 2", "percentage"]);
+        assert_refused(
+            &format!("5%\n{other}\n"),
+            "",
+            &["line 1", "line 2", "percentage"],
+        );
     }
     assert_refused("$5%\n", "", &["not a number"]);
 }
@@ -110,9 +149,17 @@ fn percentages_are_hundredths_and_stand_alone() {
 #[test]
 fn the_accounting_dash_is_zero() {
     assert_eq!(Desk::new().read_values("$5\n$-\n", "").0, "5 0");
-    assert_reads("\" $1,234.50 \"\n\" $-   \"\n$ \u{2013}\n", "", "1234.5 0 0");
+    assert_reads(
+        "\" $1,234.50 \"\n\" $-   \"\n$ \u{2013}\n",
+        "",
+        "1234.5 0 0",
+    );
     assert_reads("x;y\na; 1,50 € \nb; -   € \n", "", "1.5 0");
-    assert_refused("5\n-\n", "--skip-empty", &["line 2", "zero or a missing value"]);
+    assert_refused(
+        "5\n-\n",
+        "--skip-empty",
+        &["line 2", "zero or a missing value"],
+    );
     assert_refused("5%\n-%\n", "", &["line 2"]);
 }
 
@@ -130,8 +177,16 @@ fn missing_values_are_skipped_and_counted() {
 
 #[test]
 fn a_currency_code_is_read_like_a_symbol() {
-    assert_eq!(Desk::new().read_values("USD 12.50\n-3 USD\n", "").0, "12.5 -3");
-    for file in ["CHF 1'234.5\nCHF-7", "1 234,5 zł\n-7 zł", "R$ 1.234,50\n-R$ 7,00", "kr. 1.234,5\n(7 kr.)"] {
+    assert_eq!(
+        Desk::new().read_values("USD 12.50\n-3 USD\n", "").0,
+        "12.5 -3"
+    );
+    for file in [
+        "CHF 1'234.5\nCHF-7",
+        "1 234,5 zł\n-7 zł",
+        "R$ 1.234,50\n-R$ 7,00",
+        "kr. 1.234,5\n(7 kr.)",
+    ] {
         assert_reads(file, "", "1234.5 -7");
     }
     assert_refused("5 USD\n6 EUR\n", "", &["line 2", "another currency"]);
@@ -143,8 +198,15 @@ fn a_currency_code_is_read_like_a_symbol() {
 #[test]
 fn markdown_and_footers_are_not_called_empty_cells() {
     let desk = Desk::new();
-    assert_eq!(desk.read_values("```csv\nname,x\na,5\nb,7\n```\n", "").0, "5 7");
+    assert_eq!(
+        desk.read_values("```csv\nname,x\na,5\nb,7\n```\n", "").0,
+        "5 7"
+    );
     assert_reads("```\n5\n7\n```\n", "", "5 7");
     assert_reads("| name | x |\n|:--|--:|\n| a | 5 |\n| b | 7 |\n", "", "5 7");
-    assert_refused("name,x\na,5\nb,7\nSource: us\n", "", &["ends before column 2", "--ignore-lines 4"]);
+    assert_refused(
+        "name,x\na,5\nb,7\nSource: us\n",
+        "",
+        &["ends before column 2", "--ignore-lines 4"],
+    );
 }

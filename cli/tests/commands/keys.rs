@@ -1,8 +1,11 @@
 //! `keygen`, and loading keys.
 
+use num_bigint::BigUint;
 use serde_json::Value;
 
-use crate::support::{Desk, PUBLIC_KEY, SAMPLE_FILE, SAMPLE_VALUES, SECRET_KEY, resaved};
+use crate::support::{
+    BINARY, Desk, PUBLIC_KEY, Run, SAMPLE_FILE, SAMPLE_VALUES, SECRET_KEY, key_numbers, resaved,
+};
 
 #[test]
 fn keygen_writes_a_working_pair_of_3072_bits() {
@@ -119,4 +122,38 @@ fn an_error_about_a_secret_key_does_not_quote_it() {
         assert!(!run.stderr.contains(&p[20..30]), "{run:?}");
         run.fails(&["line 1"]);
     }
+}
+
+#[test]
+fn other_libraries_keys_are_read_or_refused_for_the_true_reason() {
+    let (desk, [n, p, q]) = (Desk::new(), key_numbers());
+    let lambda = (&p - 1_u8) * (&q - 1_u8);
+    let public = |g: &BigUint| format!(r#"{{"n": "{n}", "g": "{g}"}}"#);
+    let secret = |g| format!(r#"{{"lambda": "{lambda}", "publicKey": {}}}"#, public(g));
+    let (usual, other) = (&n + 1_u8, &n * 2_u8 + 1_u8);
+    desk.write("theirs.pub", public(&usual));
+    desk.write("theirs", secret(&usual));
+    assert_eq!(
+        desk.pipe("42\n", &["encrypt theirs.pub", "decrypt theirs"]),
+        "42\n"
+    );
+
+    for key in [public(&other), secret(&other)] {
+        desk.write("theirs", key);
+        desk.run("encrypt theirs", "42\n")
+            .fails(&["\"g\" is not n + 1"]);
+    }
+    desk.write("theirs", r#"{"modulus": "1234"}"#);
+    desk.run("encrypt theirs", "42\n")
+        .fails(&["public key", "\"n\" is missing"]);
+}
+
+#[test]
+fn an_unknown_kernel_is_an_error() {
+    let desk = Desk::new();
+    let mut command = desk.command(BINARY);
+    command
+        .env("PAILLIER_KERNEL", "avx3")
+        .args(["shuffle", "--players", "2"]);
+    Run::from(command.output().unwrap()).fails(&["PAILLIER_KERNEL"]);
 }

@@ -21,7 +21,7 @@ fn endless_input() {
     capped(&desk, "\"$P\" encrypt /dev/zero").fails(&["limit of 65536 bytes"]);
     for command in ["encrypt key", "sum key", "decrypt key"] {
         capped(&desk, &format!("\"$P\" {command} /dev/zero")).fails(&["line 1", "binary"]);
-        capped(&desk, &format!("{ones} | \"$P\" {command}"))
+        capped(&desk, &format!("(printf '{{x'; {ones}) | \"$P\" {command}"))
             .fails(&["line 1", "limit of 1048576 bytes"]);
     }
     capped(&desk, "(echo '\"'; yes) | \"$P\" encrypt key").fails(&["line 1", "quote", "limit"]);

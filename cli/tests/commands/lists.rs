@@ -74,7 +74,10 @@ fn a_list_that_is_not_whole_or_not_plain_is_refused() {
         ("[4711,5; 2,5]", &["item 2"]),
         ("[1,000]", &["part of a number"]),
         ("[1] 4711 2\n[4] 5", &["line 2", "does not go on"]),
-        ("[1] 4711 2\n [ reached getOption(\"max.print\") ]", &["line 2"]),
+        (
+            "[1] 4711 2\n [ reached getOption(\"max.print\") ]",
+            &["line 2"],
+        ),
         ("[4711, inf]", &["item 2", "infinity"]),
         ("[]", &["no values"]),
         ("x = [4711, 20, 30]", &["several columns"]),
@@ -89,7 +92,13 @@ fn a_list_that_is_not_whole_or_not_plain_is_refused() {
 
 #[test]
 fn missing_items_are_skipped_only_when_asked() {
-    for list in ["[1, None, 3]", "[1,null,3]", "[ 1. nan  3.]", "[1]  1 NA  3", "[NaN, 1, 3]"] {
+    for list in [
+        "[1, None, 3]",
+        "[1,null,3]",
+        "[ 1. nan  3.]",
+        "[1]  1 NA  3",
+        "[NaN, 1, 3]",
+    ] {
         assert_refused(list, "", &["item", "--skip-empty"]);
         assert_reads(list, "--skip-empty", "1 3");
     }
@@ -99,9 +108,14 @@ fn missing_items_are_skipped_only_when_asked() {
 fn brackets_in_a_table_do_not_make_it_a_list() {
     assert_reads("(5)\n7\n", "", "-5 7");
     assert_reads("(1,234.5)\n7\n", "", "-1234.5 7");
-    for heading in ["[EUR]", "(in 1,000 tons of steel)\n", "{title}", "[2024] Sales\n"] {
+    for heading in [
+        "[EUR]",
+        "(in 1,000 tons of steel)\n",
+        "{title}",
+        "[2024] Sales\n",
+    ] {
         assert_reads(&format!("{heading}\n5\n7\n"), "", "5 7");
     }
     assert_reads("[1],5\n[2],7\n", "--column 2", "5 7");
-    assert_reads("{1f-ab};5\n{2e-cd};7\n", "", "5 7");
+    assert_reads("{1f07-9ab3};5\n{c2e4-77cd};7\n", "", "5 7");
 }

@@ -144,9 +144,12 @@ fn a_value_that_does_not_fit_stops_everything() {
         .fails(&["line 1", "too large"]);
     desk.run("encrypt key.pub --decimals 2", "1\n0.001\n")
         .fails(&["line 2", "--decimals"]);
-    for value in ["NaN", "inf", "-Infinity"] {
-        desk.run("encrypt key.pub", value)
-            .fails(&["line 1", "NaN and infinity"]);
+    for (value, cause) in [
+        ("NaN", "missing"),
+        ("inf", "infinity"),
+        ("-Infinity", "infinity"),
+    ] {
+        desk.run("encrypt key.pub", value).fails(&["line 1", cause]);
     }
 }
 

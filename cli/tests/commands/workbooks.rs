@@ -45,11 +45,7 @@ fn a_column_is_read_as_its_cells_hold_it() {
             "--sheet 1 --column day",
             &["line 4", "not a number"],
         );
-        assert_refused(
-            sample,
-            "--sheet 1",
-            &["--column", "3, 4, 5, 6"],
-        );
+        assert_refused(sample, "--sheet 1", &["--column", "3, 4, 5, 6"]);
     }
     let dusty = parse(SAMPLES[0], "--sheet 1 --column margin").unwrap();
     assert!(dusty.notes().concat().contains("15 significant digits"));

@@ -1,7 +1,8 @@
 //! Pinned samples of the stored and sent formats, and their parsers on hostile bytes.
 //!
 //! `samples/dir` is a provider's directory in round 1, where player 1 has sent -12.5 and 3. Its
-//! keys and tokens are for this test alone.
+//! keys and tokens are for this test alone. `with-receipt.submission` is the same message, as it is
+//! kept when it comes with `receipt.json`.
 
 use std::fs;
 use std::net::TcpListener;
@@ -10,6 +11,7 @@ use std::path::Path;
 use paillier_net::document::Document;
 use paillier_net::invite::Invite;
 use paillier_net::parameters::Parameters;
+use paillier_net::receipt::Receipt;
 use paillier_net::serve::record::Record;
 use paillier_net::status::{Stage, Status, Turn};
 use paillier_net::token::Token;
@@ -23,6 +25,7 @@ use crate::support::{Process, World, files_under};
 const INVITE: &[u8] = include_bytes!("samples/dir/invites/player-1.json");
 const RECORD: &[u8] = include_bytes!("samples/dir/session.json");
 const PARAMETERS: &[u8] = include_bytes!("samples/parameters.json");
+const RECEIPT: &[u8] = include_bytes!("samples/receipt.json");
 const STATUS: &[u8] = include_bytes!("samples/status.json");
 
 fn open<T: Document>(sample: &[u8]) -> T {
@@ -38,6 +41,7 @@ fn the_samples_are_read_and_written_as_they_are() {
     assert_eq!((invite.player, invite.parameters.decimals), (1, 2));
     assert_eq!(invite.token.digest(), record.token_sha256[0]);
     assert_eq!(open::<Parameters>(PARAMETERS), invite.parameters);
+    assert_eq!(open::<Receipt>(RECEIPT).session, invite.parameters.session);
     let status = open::<Status>(STATUS);
     assert_eq!(
         (status.progress.stage, status.progress.values),
@@ -48,11 +52,24 @@ fn the_samples_are_read_and_written_as_they_are() {
 
 #[test]
 fn the_sample_directory_resumes() {
+    resume_sample_directory(false);
+}
+
+#[test]
+fn the_sample_submission_answers_to_its_receipt() {
+    resume_sample_directory(true);
+}
+
+fn resume_sample_directory(with_receipt: bool) {
     let world = World::new(2);
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/network/samples");
     for name in files_under(&samples) {
         fs::create_dir_all(world.path(&name).parent().unwrap()).unwrap();
         world.write(&name, fs::read(samples.join(&name)).unwrap());
+    }
+    if with_receipt {
+        let kept = world.path("dir/transcript/player-1.submission");
+        fs::rename(world.path("with-receipt.submission"), kept).unwrap();
     }
     let address = TcpListener::bind("127.0.0.1:0")
         .unwrap()
@@ -65,10 +82,16 @@ fn the_sample_directory_resumes() {
     let players = [(1, &values[..2]), (2, &values[2..])].map(|(player, values)| {
         let local = format!("https://{address}");
         let invite = world.edited_invite(player, |invite| invite["url"] = local.into());
-        Process::spawn(&mut world.join_command(&invite, values, ""))
+        let flags = if player == 1 {
+            "--receipt receipt.json"
+        } else {
+            ""
+        };
+        Process::spawn(&mut world.join_command(&invite, values, flags))
     });
     let [first, second] = players.map(Process::succeeds);
     assert!(first.contains("count once") && !second.contains("count once"));
+    assert_eq!(first.contains("no receipt shows"), !with_receipt);
     provider.succeeds();
     let mut output = world.output();
     output.sort();
@@ -198,6 +221,7 @@ proptest! {
         is_refused_or_stable::<Invite>(INVITE, &edits);
         is_refused_or_stable::<Record>(RECORD, &edits);
         is_refused_or_stable::<Parameters>(PARAMETERS, &edits);
+        is_refused_or_stable::<Receipt>(RECEIPT, &edits);
         is_refused_or_stable::<Status>(STATUS, &edits);
     }
 

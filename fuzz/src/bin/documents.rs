@@ -1,12 +1,15 @@
-//! Invites, and the other text that `serve` and `join` read: parameters, statuses, the provider's
-//! record, URLs and tokens.
+//! Invites, and the other text that `serve` and `join` read: parameters, statuses, receipts,
+//! the provider's record and transcript, URLs and tokens.
 #![cfg_attr(fuzzing, no_main)]
 
 use paillier_files::text::decode_small;
+use paillier_net::digest::Digest;
 use paillier_net::document::Document;
 use paillier_net::invite::Invite;
 use paillier_net::parameters::Parameters;
+use paillier_net::receipt::Receipt;
 use paillier_net::serve::record::Record;
+use paillier_net::serve::submission::Submission;
 use paillier_net::status::Status;
 use paillier_net::token::Token;
 use paillier_net::url::ProviderUrl;
@@ -16,7 +19,15 @@ paillier_fuzz::target!(check);
 fn check(input: &[u8]) {
     check_document::<Parameters>(input);
     check_document::<Record>(input);
+    check_document::<Receipt>(input);
     check_document::<Status>(input);
+    // With a right digest at its end, so that the rest of the file is reached.
+    let file = [input, &Digest::of(input).0].concat();
+    if let Some(submission) = Submission::parse(file.clone().into()) {
+        let mut written = Vec::new();
+        submission.write(&mut written).unwrap();
+        assert_eq!(written, file);
+    }
     if let Ok(text) = decode_small(input) {
         check_document::<Invite>(text.as_bytes());
         if let Ok(url) = text.parse::<ProviderUrl>() {

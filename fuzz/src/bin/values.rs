@@ -1,5 +1,5 @@
-//! Value files, read with no flags and with flags taken from the input's last two bytes; and the
-//! engine's decimal text.
+//! Lists and tables, read with no flags and with flags taken from the input's last two bytes; and
+//! the engine's decimal text.
 #![cfg_attr(fuzzing, no_main)]
 
 use paillier_engine::{Decimal, Integer};
@@ -17,6 +17,7 @@ fn check(input: &[u8]) {
     let Ok(text) = str::from_utf8(input) else {
         return;
     };
+    check_against_json(text);
     if let Ok(integer) = text.parse::<Integer>() {
         assert_eq!(integer.to_string().parse(), Ok(integer));
     }
@@ -25,6 +26,21 @@ fn check(input: &[u8]) {
         && decimal.decimals() < Decimal::MAX_DIGITS
     {
         assert_eq!(decimal.to_string().parse(), Ok(decimal));
+    }
+}
+
+/// Whatever serde_json takes for a list of integers is read as just those, or refused.
+fn check_against_json(text: &str) {
+    let expected = serde_json::from_str::<Vec<i64>>(text);
+    let found = ValueList::parse(
+        "input",
+        text.as_bytes(),
+        &ValueOptions::default(),
+        MAX_VALUES,
+    );
+    if let (Ok(expected), Ok(found)) = (expected, found) {
+        let found = found.values().iter().map(|value| value.number.to_string());
+        assert!(found.eq(expected.iter().map(i64::to_string)));
     }
 }
 

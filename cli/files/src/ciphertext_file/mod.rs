@@ -7,7 +7,7 @@ mod json;
 use std::io::{Read, Write};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use paillier_engine::{Ciphertext, KeySizes, PheCiphertext, PublicKey};
+use paillier_engine::{Ciphertext, Error, KeySizes, PheCiphertext, PublicKey};
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -32,6 +32,16 @@ pub struct Entry {
 impl Entry {
     pub fn to_number(&self) -> Result<PheCiphertext> {
         Ok(PheCiphertext::new(self.ciphertext.clone(), self.exponent)?)
+    }
+}
+
+/// Replaces the index in an error about a batch of `entries` by that entry's place.
+pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
+    match error {
+        Error::InBatch { index, cause } if index < entries.len() => {
+            anyhow!(cause).context(entries[index].place)
+        }
+        error => error.into(),
     }
 }
 

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::column;
+use super::heading::is_from_pandas;
 use super::options::{Delimiter, ValueOptions};
 use super::rows::{Row, Rows};
 use crate::input::Reread;
@@ -35,7 +36,9 @@ impl Sample {
 
     /// The rows above the first number, and the rest.
     fn split_at_data(&self) -> (&[Row], &[Row]) {
-        let first = self.rows.iter().position(Row::has_number);
+        let is_data =
+            |(index, row): (usize, &Row)| row.has_number() && (index > 0 || !is_from_pandas(row));
+        let first = self.rows.iter().enumerate().position(is_data);
         self.rows.split_at(first.unwrap_or(self.rows.len()))
     }
 

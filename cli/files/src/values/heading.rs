@@ -74,7 +74,7 @@ pub(super) fn is_year(text: &str) -> bool {
 }
 
 /// pandas calls columns that have no names 0, 1, 2, and leaves the cell above its index empty.
-fn is_from_pandas(row: &Row) -> bool {
+pub(super) fn is_from_pandas(row: &Row) -> bool {
     row.width() > 1 && row.cell(0).is_empty() && counts_columns(row, 1)
 }
 

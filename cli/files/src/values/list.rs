@@ -58,6 +58,7 @@ impl<'a> List<'a> {
         if is_cell || !rest.trim_ascii().is_empty() && !is_r_output(first_line) {
             return Ok(false);
         }
+        let has_colon = first_line.contains(&b':');
         if self.eat_array()? {
             return Ok(true);
         }
@@ -68,7 +69,7 @@ impl<'a> List<'a> {
         if self.eat_bracket()?.is_some() || self.scanner.eat(close)? {
             return Ok(true);
         }
-        let is_mapping = close == "}" && matches!(self.scanner.peek()?, Some(b'"' | b'\''));
+        let is_mapping = close == "}" && (has_colon || self.scanner.peek()? == Some(b'"'));
         let is_value = |item: Zeroizing<String>| Number::parse(&item).err() != Some(Fault::Text);
         Ok(is_mapping || self.item(true).is_ok_and(is_value))
     }

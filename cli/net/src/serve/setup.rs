@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail, ensure};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{Ciphertext, PublicKey, SecretKey, SystemRng};
-use paillier_files::ciphertext_file::Reader;
+use paillier_files::ciphertext_file::{Reader, locate};
 use paillier_files::input::Input;
 use paillier_files::text;
 
@@ -209,7 +209,7 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
             inputs.len() < room,
             "{name} has over {room} values; a session holds {MAX_VALUES}, the players' included"
         );
-        inputs.push(entry.ciphertext);
+        inputs.push(entry);
     }
     ensure!(
         decimals == options.decimals,
@@ -217,7 +217,11 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
          or encrypt the values with --decimals {0}",
         options.decimals
     );
-    Ok(inputs)
+    (options
+        .players_key
+        .check_ciphertexts(inputs.iter().map(|entry| &entry.ciphertext)))
+    .map_err(|error| locate(error, &inputs).context(name))?;
+    Ok(inputs.into_iter().map(|entry| entry.ciphertext).collect())
 }
 
 fn read_identity(chain: &Path, key: &Path) -> Result<Identity> {

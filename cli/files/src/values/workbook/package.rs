@@ -179,7 +179,7 @@ impl Meter {
         let before = grid.filled_rows * grid.filled_columns;
         if is_filled {
             ensure!(
-                grid.rows <= MAX_ROWS.into() && grid.columns <= MAX_COLUMNS.into(),
+                grid.rows <= u64::from(MAX_ROWS) && grid.columns <= u64::from(MAX_COLUMNS),
                 too_large()
             );
             grid.filled_rows = grid.rows;
