@@ -6,13 +6,13 @@ mod table;
 use std::io::{Cursor, Read};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use calamine::{Data, DataRef, Ods, Reader, SheetType, Xlsx, XlsxFormulaMetadata};
+use calamine::{Data, DataRef, DataType, Ods, Reader, SheetType, Xlsx, XlsxFormulaMetadata};
 
-use self::package::{DAMAGED, Kind};
+use self::package::{DAMAGED, Kind, too_large};
 pub(super) use self::table::Table;
 use self::table::{Cell, Writer};
 use crate::input::Reread;
-use crate::limits::MAX_WORKBOOK_BYTES;
+use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
 
 type Bytes = Cursor<Vec<u8>>;
 
@@ -42,9 +42,12 @@ pub(super) fn read(
     source.take(MAX_WORKBOOK_BYTES).read_to_end(&mut file)?;
     let mut workbook = Workbook::open(file)?;
     let name = workbook.choose(wanted, notes)?;
-    let mut last_column = 0;
-    workbook.for_each(&name, &mut |(_, column), _| {
+    let (mut last_column, mut text_bytes) = (0, 0);
+    workbook.for_each(&name, &mut |(_, column), cell| {
         last_column = column.max(last_column);
+        // Any number of cells can refer to one long text.
+        text_bytes += cell.value.get_string().map_or(0, str::len) as u64;
+        ensure!(text_bytes <= MAX_EXPANDED_BYTES, too_large());
         Ok(true)
     })?;
     let mut writer = Writer::new(last_column);
