@@ -117,6 +117,20 @@ pub enum Error {
         /// The length of the other.
         found: usize,
     },
+    /// A position or a range is not within a vector.
+    #[error("the position or range is outside the vector's {len} entries")]
+    PositionOutOfRange {
+        /// The vector's length.
+        len: usize,
+    },
+    /// A vector cannot be cut into chunks of one length.
+    #[error("{len} entries cannot be cut into chunks of {chunk_len}")]
+    UnevenChunks {
+        /// The vector's length.
+        len: usize,
+        /// The length asked for.
+        chunk_len: usize,
+    },
     /// An entry names a bucket that does not exist.
     #[error("a bucket number must be below the count of {buckets}")]
     BucketOutOfRange {

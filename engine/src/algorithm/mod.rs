@@ -1,5 +1,6 @@
 //! Algorithms modulo m², written once for every backend. None knows about Paillier.
 
+mod chunks;
 mod multi_power;
 pub(crate) mod parallel;
 mod power;

@@ -3,23 +3,85 @@
 //! Both methods add 2^bits to every exponent, so that signs cost nothing, and divide the surplus
 //! out at the end with one inversion.
 
+use std::borrow::Borrow;
+use std::ops::Range;
+
 use super::power::{secret_window, windows};
 use super::{Rings, Vector, Worker, parallel};
+use crate::backend::{LOOKUPS_PER_SCAN, LaneIndices, MAX_LANES};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Integer, Nat, words_for};
+use crate::threads;
 
-/// Groups that share one chain of squarings. Their tables must stay in a core's cache.
-const GROUPS_PER_CHAIN: usize = 8;
+/// Running products, one for each row and window, that a thread holds at once: a few megabytes.
+const TOTALS_PER_PASS: usize = 1024;
 
-/// Rows whose unfinished lanes are held at once.
-const ROWS_PER_PASS: usize = 32;
+/// Joining a row's windows takes as long as this many more terms.
+const JOIN_TERMS: usize = 5;
+
+/// Rows of secret exponents below 2^`bits` that share the tables of the bases.
+struct Pass {
+    rows: Vec<Vec<Nat>>,
+    bits: u32,
+    window: u32,
+}
+
+impl Pass {
+    /// For signed exponents below 2^`bits` in size, with 2^`bits` added.
+    fn all(rows: &[Vec<Integer>], bits: u32) -> impl Iterator<Item = Self> {
+        let per_pass = (TOTALS_PER_PASS / (bits as usize / 4 + 1)).max(1);
+        rows.chunks(per_pass).map(move |rows| Self {
+            rows: offset(rows, bits),
+            bits: bits + 1,
+            window: secret_window((bits + 1) * rows.len() as u32),
+        })
+    }
+
+    fn steps(&self) -> usize {
+        self.bits.div_ceil(self.window) as usize
+    }
+}
 
 impl Vector {
     /// For secret exponents below 2^`bits` in size. Fails with an element that has no inverse.
     pub(crate) fn multi_power(&self, rows: &[Vec<Integer>], bits: u32) -> Result<Self, usize> {
-        let passes = rows.chunks(ROWS_PER_PASS);
-        let raised = passes.map(|rows| self.interleaved_powers(&offset(rows, bits), bits + 1));
+        let raised = Pass::all(rows, bits).map(|pass| self.lanes_over_terms(&pass));
         self.remove_offset(raised.collect(), bits)
+    }
+
+    /// `multi_power` of each chunk of `terms` elements, one after another.
+    pub(crate) fn multi_power_in_chunks(
+        &self,
+        terms: usize,
+        rows: &[Vec<Integer>],
+        bits: u32,
+    ) -> Result<Self, usize> {
+        let (chunks, lanes) = (self.len() / terms, self.ring.lanes());
+        // Lanes that share a chunk each have windows to join; lanes with a chunk each may be idle.
+        let width = lanes * threads::available();
+        let shared = chunks * (terms + JOIN_TERMS * width);
+        if shared < chunks.next_multiple_of(width) * (terms + JOIN_TERMS) {
+            let starts = (0..self.len()).step_by(terms);
+            let parts = starts.map(|at| self.slice(at..at + terms).multi_power(rows, bits));
+            let parts: Result<Vec<_>, _> = parts.collect();
+            return Ok(Self::concat(
+                &self.ring,
+                &parts.map_err(|_| self.first_singular())?,
+            ));
+        }
+        let inverses = self.chunk_products(terms).invert();
+        let inverses = inverses.map_err(|_| self.first_singular())?;
+        let passes: Vec<Pass> = Pass::all(rows, bits).collect();
+        let groups = parallel::flat_map(chunks, lanes, &|own| {
+            let (mut worker, inverse) = (Worker::new(&self.ring), inverses.group_at(own.start));
+            let each = |pass| self.lanes_over_chunks(&mut worker, &own, terms, pass, inverse);
+            passes.iter().flat_map(each).collect()
+        });
+        let by_row = Self::from_groups(&self.ring, groups);
+        Ok(by_row.pick(chunks * rows.len(), &|index| {
+            let (chunk, row) = (index / rows.len(), index % rows.len());
+            Some((chunk / lanes * rows.len() + row) * lanes + chunk % lanes)
+        }))
     }
 
     /// As `multi_power`, but the exponents decide the time and the addresses.
@@ -46,26 +108,42 @@ impl Vector {
             .alone(|worker| worker.fold(by_bit.len(), 1, |worker, bit| worker.load([&by_bit[bit]])))
     }
 
-    /// Straus's method: each lane multiplies its elements' table entries between shared squarings.
-    fn interleaved_powers(&self, rows: &[Vec<Nat>], bits: u32) -> Self {
-        let (ring, lanes) = (&self.ring, self.ring.lanes());
-        let window = secret_window(bits * rows.len() as u32).min(4);
+    /// One product for each row. Every lane takes a share of the elements.
+    fn lanes_over_terms(&self, pass: &Pass) -> Self {
+        let lanes = self.ring.lanes();
         let per_task = parallel::share(self.groups.len(), usize::MAX);
         let partial = parallel::flat_map(self.groups.len(), per_task, &|range| {
-            let mut worker = Worker::new(ring);
-            let mut totals = vec![ring.one.clone(); rows.len()];
-            let starts = range.clone().step_by(GROUPS_PER_CHAIN);
-            for (first, groups) in starts.zip(self.groups[range].chunks(GROUPS_PER_CHAIN)) {
-                let table = |group: &Buffer| worker.small_powers(group, window);
-                let tables: Vec<Buffer> = groups.iter().map(table).collect();
-                for (total, row) in totals.iter_mut().zip(rows) {
-                    let chain = worker.chain(&tables, &row[first * lanes..], window, bits);
-                    worker.mul_assign(total, &chain);
-                }
-            }
-            totals
+            let mut worker = Worker::new(&self.ring);
+            let bases = range.map(|group| (group, &*self.groups[group]));
+            let totals = worker.window_totals(pass, bases, |row, group, at| {
+                windows(row[group * lanes..].iter().take(lanes), at, pass.window)
+            });
+            worker.join_windows(pass, &totals)
         });
-        self.collapse(partial, rows.len())
+        self.collapse(partial, pass.rows.len())
+    }
+
+    /// One group for each row, with one of `chunks` in each lane. `inverse` is that of their products.
+    fn lanes_over_chunks(
+        &self,
+        worker: &mut Worker,
+        chunks: &Range<usize>,
+        terms: usize,
+        pass: &Pass,
+        inverse: &Buffer,
+    ) -> Vec<Buffer> {
+        let base = |term| self.gather(chunks.clone().map(|chunk| Some(chunk * terms + term)));
+        let bases = (0..terms).map(|term| (term, base(term)));
+        let mut totals = worker.window_totals(pass, bases, |row, term, at| {
+            [row[term].window(at, pass.window); MAX_LANES]
+        });
+        // The offset is the top bit, so its correction joins the last window.
+        let mut correction = inverse.clone();
+        worker.square_assign(&mut correction, (pass.bits - 1) % pass.window);
+        for row in totals.chunks_mut(pass.steps()) {
+            worker.mul_assign(&mut row[pass.steps() - 1], &correction);
+        }
+        worker.join_windows(pass, &totals)
     }
 
     /// For each row and bit, the product of the elements whose exponent has that bit.
@@ -126,12 +204,9 @@ impl Vector {
         let mut worker = Worker::new(ring);
         let mut correction = worker.load(vec![&inverse; ring.lanes()]);
         worker.square_assign(&mut correction, bits);
-        let len: usize = parts.iter().map(Self::len).sum();
-        // Every part but the last fills whole groups.
-        let groups = parts.into_iter().flat_map(|part| part.groups).collect();
-        let raised = Self::from_groups(ring, groups);
+        let raised = Self::concat(ring, &parts);
         let correction = Self::from_groups(ring, vec![correction]);
-        Ok(Self::build(ring, len, 256, &|worker, items| {
+        Ok(Self::build(ring, raised.len(), 256, &|worker, items| {
             let mut group = correction.gather((0..items.len()).map(Some));
             worker.mul_assign(&mut group, raised.group_at(items.start));
             group
@@ -140,22 +215,43 @@ impl Vector {
 }
 
 impl Worker<'_> {
-    /// In each lane, the product over the `tables` of that lane's base to its exponent.
-    fn chain(&mut self, tables: &[Buffer], exponents: &[Nat], window: u32, bits: u32) -> Buffer {
-        let ring = self.ring;
-        let (mut product, mut entry) = (ring.one.clone(), ring.zeroed(1));
-        let steps = bits.div_ceil(window);
-        for step in (0..steps).rev() {
-            if step + 1 < steps {
-                self.square_assign(&mut product, window);
-            }
-            for (table, exponents) in tables.iter().zip(exponents.chunks(ring.lanes())) {
-                let digits = windows(exponents, step * window, window);
-                ring.kernel.select(&mut entry, table, &[digits]);
-                self.mul_assign(&mut product, &entry);
+    /// For each row and window, the product of the numbered `bases`, at least one, each to the
+    /// power of its `digits` at that window's offset. Nothing is squared until all are in.
+    fn window_totals(
+        &mut self,
+        pass: &Pass,
+        bases: impl Iterator<Item = (usize, impl Borrow<Buffer>)>,
+        digits: impl Fn(&[Nat], usize, u32) -> LaneIndices,
+    ) -> Vec<Buffer> {
+        let (ring, count) = (self.ring, pass.rows.len() * pass.steps());
+        let mut totals: Vec<Buffer> = Vec::with_capacity(count);
+        let mut entries = ring.zeroed(LOOKUPS_PER_SCAN);
+        for (number, base) in bases {
+            let table = self.small_powers(base.borrow(), pass.window);
+            for first in (0..count).step_by(LOOKUPS_PER_SCAN) {
+                let slots = first..count.min(first + LOOKUPS_PER_SCAN);
+                let mut indices = [LaneIndices::default(); LOOKUPS_PER_SCAN];
+                for (indices, slot) in indices.iter_mut().zip(slots.clone()) {
+                    let (row, step) = (slot / pass.steps(), slot % pass.steps());
+                    *indices = digits(&pass.rows[row], number, step as u32 * pass.window);
+                }
+                let entries = &mut entries[..slots.len() * ring.group_len()];
+                ring.kernel.select(entries, &table, &indices[..slots.len()]);
+                for (slot, entry) in slots.zip(entries.chunks(ring.group_len())) {
+                    match totals.get_mut(slot) {
+                        Some(total) => self.mul_assign(total, entry),
+                        None => totals.push(Buffer::copy_of(entry)),
+                    }
+                }
             }
         }
-        product
+        totals
+    }
+
+    /// One group for each row, from its `window_totals`.
+    fn join_windows(&mut self, pass: &Pass, totals: &[Buffer]) -> Vec<Buffer> {
+        let join = |row: &[Buffer]| self.fold(row.len(), pass.window, |_, step| row[step].clone());
+        totals.chunks(pass.steps()).map(join).collect()
     }
 }
 

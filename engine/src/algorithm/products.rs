@@ -48,7 +48,7 @@ impl Vector {
         let per_task = parallel::share(self.groups.len(), 1024 / self.ring.lanes());
         let partial = parallel::flat_map(self.groups.len(), per_task.max(RUN), &|range| {
             let mut worker = Worker::new(&self.ring);
-            let mut product = self.groups[range.start].clone();
+            let mut product = Buffer::clone(&self.groups[range.start]);
             for group in &self.groups[range][1..] {
                 worker.mul_assign(&mut product, group);
             }
@@ -71,9 +71,7 @@ impl Vector {
     /// For each public list of positions, the product of the elements there.
     pub(crate) fn list_products(&self, lists: Vec<Vec<usize>>) -> Self {
         if lists.iter().all(|list| list.len() <= 1) {
-            return Self::build(&self.ring, lists.len(), 1024, &|_, items| {
-                self.gather(lists[items].iter().map(|list| list.first().copied()))
-            });
+            return self.pick(lists.len(), &|index| lists[index].first().copied());
         }
         // Short runs when there are too few factors to fill the lanes with long ones.
         let factors: usize = lists.iter().map(Vec::len).sum();
@@ -107,7 +105,8 @@ impl Vector {
         partial.list_products(remaining)
     }
 
-    /// The product in each of `buckets`, where element i lies in the secret `bucket_of[i]`.
+    /// The product in each of `buckets`, where element i lies in the secret `bucket_of[i]`, or in
+    /// none if that is past the last.
     pub(crate) fn bucket_products(&self, bucket_of: &[usize], buckets: usize) -> Self {
         let per_task = parallel::share(self.groups.len(), usize::MAX);
         let partial = parallel::flat_map(self.groups.len(), per_task, &|range| {
@@ -137,7 +136,11 @@ impl Copies {
     fn new(vector: &Vector) -> Self {
         let (ring, lanes) = (&vector.ring, vector.ring.lanes());
         let (mut words, number_len) = (ring.zeroed(vector.groups.len() + 1), 2 * ring.shape.limbs);
-        let groups = vector.groups.iter().chain([&ring.one]);
+        let groups = vector
+            .groups
+            .iter()
+            .map(|group| &**group)
+            .chain([&ring.one]);
         let sources = groups.flat_map(|group| (0..lanes).map(move |lane| (group, lane)));
         for (number, (group, lane)) in words.chunks_exact_mut(number_len).zip(sources) {
             for (word, limb) in number.iter_mut().zip(group.chunks_exact(lanes)) {

@@ -5,18 +5,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Ring, Worker, parallel};
-use crate::backend::LaneIndices;
+use crate::backend::{LaneIndices, MAX_LANES};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Integer, Nat};
 
 /// Numbers that share one modular inversion, at three products each.
 const PER_INVERSION: usize = 512;
 
-/// Number i is lane `i % lanes` of group `i / lanes`. Lanes past the end hold 1.
+/// Number i is lane `i % lanes` of group `i / lanes`. Lanes past the end hold 1. Vectors share the
+/// groups that they have in common.
 #[derive(Clone)]
 pub(crate) struct Vector {
     pub(super) ring: Arc<Ring>,
-    pub(super) groups: Vec<Buffer>,
+    pub(super) groups: Vec<Arc<Buffer>>,
     len: usize,
 }
 
@@ -27,6 +28,17 @@ impl Vector {
         len: usize,
         per_task: usize,
         group: &(dyn Fn(&mut Worker, Range<usize>) -> Buffer + Sync),
+    ) -> Self {
+        Self::assemble(ring, len, per_task, &|worker, items| {
+            group(worker, items).into()
+        })
+    }
+
+    fn assemble(
+        ring: &Arc<Ring>,
+        len: usize,
+        per_task: usize,
+        group: &(dyn Fn(&mut Worker, Range<usize>) -> Arc<Buffer> + Sync),
     ) -> Self {
         let lanes = ring.lanes();
         let groups = parallel::flat_map(len, per_task.next_multiple_of(lanes), &|items| {
@@ -45,8 +57,56 @@ impl Vector {
         Self {
             ring: ring.clone(),
             len: groups.len() * ring.lanes(),
-            groups,
+            groups: groups.into_iter().map(Arc::new).collect(),
         }
+    }
+
+    /// Element i is the one at the public `position(i)`, or 1.
+    pub(crate) fn pick(
+        &self,
+        len: usize,
+        position: &(dyn Fn(usize) -> Option<usize> + Sync),
+    ) -> Self {
+        let lanes = self.ring.lanes();
+        Self::assemble(&self.ring, len, 4096, &|_, items| {
+            let start = position(items.start).filter(|start| start % lanes == 0);
+            let whole = |&start: &usize| {
+                let group = (start..self.len.min(start + lanes)).map(Some);
+                items.clone().map(position).eq(group)
+            };
+            match start.filter(whole) {
+                Some(start) => self.groups[start / lanes].clone(),
+                None => self.gather(items.map(position)).into(),
+            }
+        })
+    }
+
+    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
+        self.pick(range.len(), &|index| Some(range.start + index))
+    }
+
+    /// The `parts`, all of `ring`, one after another.
+    pub(crate) fn concat(ring: &Arc<Ring>, parts: &[impl Borrow<Self>]) -> Self {
+        let mut groups = Vec::new();
+        // Where each part ends among the elements, and the spare lanes before it.
+        let (mut ends, mut gaps, mut len) = (Vec::new(), Vec::new(), 0);
+        for part in parts.iter().map(Borrow::borrow) {
+            gaps.push(groups.len() * ring.lanes() - len);
+            groups.extend_from_slice(&part.groups);
+            len += part.len;
+            ends.push(len);
+        }
+        let padded = Self {
+            ring: ring.clone(),
+            len: len + gaps.last().unwrap_or(&0),
+            groups,
+        };
+        if padded.len == len {
+            return padded;
+        }
+        padded.pick(len, &|index| {
+            Some(index + gaps[ends.partition_point(|&end| end <= index)])
+        })
     }
 
     pub(crate) fn load<D: Borrow<Digits>>(
@@ -123,7 +183,7 @@ impl Vector {
         };
         Ok(Self {
             ring: self.ring.clone(),
-            groups: parts.into_iter().flatten().collect(),
+            groups: parts.into_iter().flatten().map(Arc::new).collect(),
             len: self.len,
         })
     }
@@ -139,20 +199,48 @@ impl Vector {
         let (ring, inverses) = (&self.ring, self.invert()?);
         Ok(Self::build(ring, self.len, 1, &|worker, items| {
             let (at, exponents) = (items.start, &exponents[items]);
-            // The smallest table that `select` takes has four entries.
-            let mut bases = ring.zeroed(4);
-            let (positive, others) = bases.split_at_mut(ring.group_len());
-            positive.copy_from_slice(self.group_at(at));
-            others[..ring.group_len()].copy_from_slice(inverses.group_at(at));
             let mut signs = LaneIndices::default();
             for (sign, exponent) in signs.iter_mut().zip(exponents) {
                 *sign = exponent.sign().to_u8().into();
             }
-            let mut base = ring.zeroed(1);
-            ring.kernel.select(&mut base, &bases, &[signs]);
+            let base = self.or_inverse(&inverses, at, signs);
             let magnitudes: Vec<&Nat> = exponents.iter().map(Integer::magnitude).collect();
             worker.power(&base, &magnitudes, bits)
         }))
+    }
+
+    /// Every element to one secret exponent below 2^`bits` in size, which may be negative only if
+    /// it is `signed`.
+    pub(crate) fn common_power(
+        &self,
+        exponent: &Integer,
+        bits: u32,
+        signed: bool,
+    ) -> Result<Self, usize> {
+        let inverses = signed.then(|| self.invert()).transpose()?;
+        let exponents = vec![exponent.magnitude(); self.ring.lanes()];
+        Ok(Self::build(&self.ring, self.len, 1, &|worker, items| {
+            let signs = [exponent.sign().to_u8().into(); MAX_LANES];
+            let inverses = inverses.as_ref().unwrap_or(self);
+            worker.power(
+                &self.or_inverse(inverses, items.start, signs),
+                &exponents,
+                bits,
+            )
+        }))
+    }
+
+    /// The group that holds element `at`, with the inverse in each lane whose secret sign is 1.
+    fn or_inverse(&self, inverses: &Self, at: usize, signs: LaneIndices) -> Buffer {
+        let ring = &self.ring;
+        // The smallest table that `select` takes has four entries.
+        let mut bases = ring.zeroed(4);
+        let (positive, others) = bases.split_at_mut(ring.group_len());
+        positive.copy_from_slice(self.group_at(at));
+        others[..ring.group_len()].copy_from_slice(inverses.group_at(at));
+        let mut base = ring.zeroed(1);
+        ring.kernel.select(&mut base, &bases, &[signs]);
+        base
     }
 
     /// Turns each run of `terms` elements x_j into the product of x_j^(2^(j·`shift`)).
@@ -167,7 +255,7 @@ impl Vector {
 }
 
 /// Montgomery's trick: inverts the product of all, then peels off one factor at a time.
-fn invert_groups(worker: &mut Worker, groups: &[Buffer]) -> Option<Vec<Buffer>> {
+fn invert_groups(worker: &mut Worker, groups: &[Arc<Buffer>]) -> Option<Vec<Buffer>> {
     let ring = worker.ring;
     let mut running = ring.one.clone();
     let mut inverses = Vec::with_capacity(groups.len());

@@ -47,8 +47,8 @@ impl Decimal {
 
         let width = WHOLE_BITS + scale.width();
         let scaled = significand.mul(scale.magnitude());
-        let scaled = scaled.resized(words_for(width + FRACTION_BITS));
-        let scaled = shifted_left(scaled, exponent.wrapping_sub(normal));
+        let len = words_for(width + FRACTION_BITS);
+        let scaled = shifted_left(&scaled, exponent.wrapping_sub(normal), len);
         let magnitude = rounded(scaled, width);
 
         let vanished = magnitude.is_zero() & !significand.is_zero();
@@ -62,7 +62,40 @@ impl Decimal {
         ))
     }
 
-    /// The nearest `f64`, or an infinity beyond its range. The time taken depends on the value.
+    /// The nearest `f64`, with ties to even, or an infinity beyond its range. The time depends on
+    /// the decimals and the mantissa's width, not on the value.
+    pub fn to_f64(&self) -> f64 {
+        let mantissa = self.mantissa();
+        // With more places than these, every value rounds to zero.
+        let scale = power(10, self.decimals().min(mantissa.width() / 3 + 330));
+        // The value is quotient·2^-shift, and a quotient that is not zero has over 64 bits.
+        let shift = scale.width() + 64;
+        let divided = mantissa.magnitude().shl(shift).div_rem(scale.magnitude());
+        let (quotient, remainder) = divided.expect("a power of ten is not zero");
+
+        // The bits past the 53rd go, and for a subnormal number those below 2^-1074.
+        let (length, floor) = (
+            bit_length(&quotient),
+            shift.saturating_sub(FRACTION_BITS).max(1),
+        );
+        let is_normal = Choice::from_u64_lt(u64::from(floor) + 53, length);
+        let dropped = is_normal.select_u64(floor.into(), length.wrapping_sub(53));
+        let (kept, has_tail) = split_at_bit(&quotient, dropped.wrapping_sub(1));
+        let is_past_half = (has_tail | !remainder.is_zero()).to_u64_mask();
+        let significand = (kept >> 1).wrapping_add(kept & (kept >> 1 | is_past_half) & 1);
+
+        // The significand's leading bit adds one to the exponent, as does a carry out of it.
+        let exponent = dropped
+            .wrapping_add(FRACTION_BITS.into())
+            .wrapping_sub(shift.into());
+        let finite =
+            (exponent << 52).wrapping_add(significand) & (!quotient.is_zero()).to_u64_mask();
+        let is_finite = Choice::from_u64_lt(exponent, 0x7fe);
+        let magnitude = is_finite.select_u64(f64::INFINITY.to_bits(), finite);
+        f64::from_bits(magnitude | mantissa.sign().to_u64_mask() << 63)
+    }
+
+    /// As [`to_f64`](Self::to_f64), by way of decimal text. The time taken depends on the value.
     pub fn to_f64_vartime(&self) -> f64 {
         let digits = self.digits_vartime();
         let mut text = Zeroizing::new(String::with_capacity(digits.len() + 12));
@@ -78,13 +111,49 @@ impl Decimal {
     }
 }
 
-/// Shifts by a secret count below 2^11, within the value's length.
-fn shifted_left(mut value: Nat, count: u64) -> Nat {
-    for bit in 0..11 {
-        let shifted = value.shl(1 << bit).resized(value.len());
-        value.assign_if(&shifted, Choice::from_u64_lsb(count >> bit));
+/// `len` words of `value` shifted by a secret count.
+fn shifted_left(value: &Nat, count: u64, len: usize) -> Nat {
+    let (words, bits) = (count / 64, count % 64);
+    let mut shifted = Nat::zero(len);
+    for index in 0..=value.len() {
+        let below = index.checked_sub(1).map_or(0, |index| value.word(index));
+        let word = value.word(index) << bits | below >> 1 >> (63 - bits);
+        for (distance, target) in (0..).zip(shifted.words_mut().iter_mut().skip(index)) {
+            *target |= word & Choice::from_u64_eq(distance, words).to_u64_mask();
+        }
     }
-    value
+    shifted
+}
+
+fn bit_length(value: &Nat) -> u64 {
+    let (mut length, mut top) = (0, 0);
+    for (start, &word) in (0..).step_by(64).zip(value.words()) {
+        let is_set = Choice::from_u64_nz(word);
+        (length, top) = (
+            is_set.select_u64(length, start),
+            is_set.select_u64(top, word),
+        );
+    }
+    // Not `leading_zeros`, which branches on zero where the CPU has no instruction for it.
+    for step in [32, 16, 8, 4, 2, 1] {
+        let reaches = Choice::from_u64_nz(top >> step).to_u64_mask() & step;
+        (length, top) = (length.wrapping_add(reaches), top >> reaches);
+    }
+    length.wrapping_add(top)
+}
+
+/// The 64 bits from a secret position up, and whether any bit below it is set.
+fn split_at_bit(value: &Nat, position: u64) -> (u64, Choice) {
+    let (words, bits) = (position / 64, position % 64);
+    let (mut low, mut high, mut tail) = (0, 0, 0);
+    for (index, &word) in value.words().iter().enumerate() {
+        let is_here = Choice::from_u64_eq(index as u64, words).to_u64_mask();
+        low |= word & is_here;
+        high |= value.word(index + 1) & is_here;
+        tail |= word & Choice::from_u64_lt(index as u64, words).to_u64_mask();
+    }
+    let kept = low >> bits | high << 1 << (63 - bits);
+    (kept, Choice::from_u64_nz(tail | low << 1 << (63 - bits)))
 }
 
 /// Drops the fraction bits, rounding half to even.

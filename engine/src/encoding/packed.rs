@@ -203,8 +203,7 @@ impl PackedVector {
         let scalar = scalar.into();
         let format = self.format().times(scalar.format())?;
         self.packing.check(&format)?;
-        let scalars = vec![scalar.mantissa(); self.inner.len()];
-        let ciphertexts = self.ciphertexts().mul(&scalars)?;
+        let ciphertexts = self.ciphertexts().mul_scalar(scalar.mantissa())?;
         Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
     }
 

@@ -1,6 +1,7 @@
 //! The public key.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rand_core::CryptoRng;
@@ -188,6 +189,15 @@ impl PublicKey {
         Ok(magnitude.resized(n.len()))
     }
 
+    /// 1 + `value`·n, for a `value` below n in size.
+    pub(crate) fn without_noise(&self, value: &Integer) -> Digits {
+        let mut digits = self.n().lift(&Nat::from(1));
+        digits.high = value.magnitude().resized(self.n().len());
+        let negated = self.n().value().wrapping_sub(&digits.high);
+        digits.high.assign_if(&negated, value.sign());
+        digits
+    }
+
     pub(crate) fn n(&self) -> &Modulus {
         &self.shared.n
     }
@@ -223,6 +233,12 @@ impl PartialEq for PublicKey {
 }
 
 impl Eq for PublicKey {}
+
+impl Hash for PublicKey {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.fingerprint().hash(state);
+    }
+}
 
 impl fmt::Debug for PublicKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

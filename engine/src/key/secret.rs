@@ -1,6 +1,7 @@
 //! The secret key: generation and import.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crypto_bigint::BoxedUint;
@@ -17,7 +18,8 @@ use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
 /// Decrypts, and through [`Encrypt`](crate::Encrypt) encrypts about four times as fast as its
 /// public key, with the same distribution of ciphertexts.
 ///
-/// Cheap to clone; clones share one noise table. Wiped when the last clone is dropped.
+/// Cheap to clone; clones share one noise table. Wiped when the last clone is dropped. Comparing
+/// and hashing go by the public key, which decides the primes.
 #[derive(Clone)]
 pub struct SecretKey {
     public: PublicKey,
@@ -160,6 +162,20 @@ fn random_prime(bits: u32, suits: &dyn Fn(&BoxedUint) -> bool, rng: &mut dyn Cry
             .flatten()
             .expect("there are primes of every supported size"),
     )
+}
+
+impl PartialEq for SecretKey {
+    fn eq(&self, other: &Self) -> bool {
+        self.public == other.public
+    }
+}
+
+impl Eq for SecretKey {}
+
+impl Hash for SecretKey {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.public.hash(state);
+    }
 }
 
 impl fmt::Debug for SecretKey {

@@ -1,27 +1,26 @@
 //! Vectors of ciphertexts.
 
+mod arrange;
+mod sums;
+mod weighted;
+
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use crypto_bigint::Choice;
 use rand_core::CryptoRng;
 
 use crate::algorithm::Vector;
 use crate::error::same_length;
 use crate::number::Digits;
-use crate::oblivious::{self, reveal};
 use crate::plaintext::scalars;
-use crate::{Ciphertext, Error, Integer, Plaintext, PublicKey, Result, UniformNoise};
-
-/// The most buckets: every lane and thread keeps a total for each secret one.
-const MAX_SECRET_BUCKETS: usize = 1 << 12;
-const MAX_PUBLIC_BUCKETS: usize = 1 << 20;
+use crate::{Ciphertext, Error, Plaintext, PublicKey, Result, UniformNoise, oblivious};
 
 /// Ciphertexts of one key, kept in the backend's form so that arithmetic on them fills the lanes
 /// and cores. Cheap to clone.
 ///
-/// Scalars and bucket numbers are secrets, except in the `_vartime` forms. Only
+/// Scalars and bucket numbers are secrets, except in the `_vartime` forms; positions and lengths
+/// are public. The `_chunks` forms treat the vector as a matrix, row after row. Only
 /// [`rerandomize`](Self::rerandomize) and [`shuffle`](Self::shuffle) add noise: **every other
 /// result can be linked to its inputs**, and an empty sum is the number 1. As with a
 /// [`Ciphertext`], results wrap modulo n.
@@ -102,12 +101,33 @@ impl CiphertextVector {
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.key.check_same(&other.key)?;
         same_length(self.len(), other.len())?;
-        let other = if other.numbers.is_in(self.key.rings().wide()) {
-            Cow::Borrowed(other)
-        } else {
-            Cow::Owned(Self::new(&self.key, &other.to_ciphertexts())?)
-        };
-        Ok(self.with(self.numbers.mul(&other.numbers)))
+        Ok(self.with(self.numbers.mul(&other.numbers_for(&self.key))))
+    }
+
+    /// The entries in the form that `key`, which equals their own, computes on.
+    fn numbers_for(&self, key: &PublicKey) -> Cow<'_, Vector> {
+        let ring = key.rings().wide();
+        if self.numbers.is_in(ring) {
+            return Cow::Borrowed(&self.numbers);
+        }
+        let stored = self.numbers.store();
+        Cow::Owned(Vector::load(ring, stored.len(), &|index| &stored[index]))
+    }
+
+    /// Each entry plus its own plaintext.
+    pub fn add_plain(&self, values: &[impl Plaintext]) -> Result<Self> {
+        same_length(self.len(), values.len())?;
+        let (values, _) = scalars(values, &self.key)?;
+        let bare = |index| self.key.without_noise(&values[index]);
+        let addends = Vector::load(self.key.rings().wide(), self.len(), &bare);
+        Ok(self.with(self.numbers.mul(&addends)))
+    }
+
+    /// Every entry plus one plaintext.
+    pub fn add_scalar(&self, value: impl Plaintext) -> Result<Self> {
+        let bare = self.key.without_noise(&*value.checked(&self.key)?);
+        let addend = Vector::load(self.key.rings().wide(), 1, &|_| &bare);
+        Ok(self.with(self.numbers.mul(&addend.pick(self.len(), &|_| Some(0)))))
     }
 
     /// The elementwise difference.
@@ -131,81 +151,12 @@ impl CiphertextVector {
         ))
     }
 
-    /// The sum of all entries.
-    pub fn sum(&self) -> Ciphertext {
-        match &self.product {
-            Some(product) => Ciphertext::new(&self.key, Digits::clone(product)),
-            None => self.with(self.numbers.product()).into_single(),
-        }
-    }
-
-    /// The sum in each of `buckets`, at most 4,096, where entry i belongs to `bucket_of[i]`.
-    ///
-    /// Every entry touches every bucket, which hides the bucket numbers and adds time with each.
-    pub fn sum_by_bucket(&self, bucket_of: &[usize], buckets: usize) -> Result<Self> {
-        self.check_buckets(bucket_of, buckets, MAX_SECRET_BUCKETS)?;
-        Ok(self.with(self.numbers.bucket_products(bucket_of, buckets)))
-    }
-
-    /// As [`sum_by_bucket`](Self::sum_by_bucket), for up to 2^20 buckets. **Leaks `bucket_of`**
-    /// through timing and memory access.
-    pub fn sum_by_bucket_vartime(&self, bucket_of: &[usize], buckets: usize) -> Result<Self> {
-        self.check_buckets(bucket_of, buckets, MAX_PUBLIC_BUCKETS)?;
-        let mut members = vec![Vec::new(); buckets];
-        for (index, &bucket) in bucket_of.iter().enumerate() {
-            members[bucket].push(index);
-        }
-        Ok(self.with(self.numbers.list_products(members)))
-    }
-
-    fn check_buckets(&self, bucket_of: &[usize], buckets: usize, max: usize) -> Result<()> {
-        same_length(self.len(), bucket_of.len())?;
-        if buckets > max {
-            return Err(Error::TooManyBuckets { buckets, max });
-        }
-        let outside = |&bucket: &usize| !reveal(Choice::from_u64_lt(bucket as u64, buckets as u64));
-        match bucket_of.iter().position(outside) {
-            Some(index) => Err(Error::BucketOutOfRange { buckets }.at(index)),
-            None => Ok(()),
-        }
-    }
-
-    /// The sum of each entry times its weight.
-    pub fn dot(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
-        let (weights, bits) = self.row(weights)?;
-        let product = self.numbers.multi_power(&[weights], bits);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
-    }
-
-    /// As [`dot`](Self::dot), and faster. **Leaks the weights** through timing and memory access.
-    pub fn dot_vartime(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
-        let product = self.numbers.multi_power_vartime(&[self.row(weights)?.0]);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
-    }
-
-    /// The [`dot`](Self::dot) product with each row. An error in a row names the row first.
-    pub fn matrix_product<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
-        let (rows, bits) = self.matrix(rows)?;
-        let product = self.numbers.multi_power(&rows, bits);
-        Ok(self.with(product.map_err(not_a_ciphertext)?))
-    }
-
-    /// As [`matrix_product`](Self::matrix_product), and faster. **Leaks the matrix** through
-    /// timing and memory access.
-    pub fn matrix_product_vartime<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
-        let product = self.numbers.multi_power_vartime(&self.matrix(rows)?.0);
-        Ok(self.with(product.map_err(not_a_ciphertext)?))
-    }
-
-    fn row(&self, weights: &[impl Plaintext]) -> Result<(Vec<Integer>, u32)> {
-        same_length(self.len(), weights.len())?;
-        scalars(weights, &self.key)
-    }
-
-    fn matrix<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<(Vec<Vec<Integer>>, u32)> {
-        let rows = crate::error::indexed(rows.iter().map(|row| self.row(row.as_ref())))?;
-        let bits = rows.iter().map(|(_, bits)| *bits).max().unwrap_or(0);
-        Ok((rows.into_iter().map(|(row, _)| row).collect(), bits))
+    /// Every entry times one scalar. The time depends on the scalar's type or width.
+    pub fn mul_scalar<T: Plaintext>(&self, scalar: T) -> Result<Self> {
+        let scalar = scalar.checked(&self.key)?;
+        let bits = scalar.width().min(self.key.bits());
+        let powers = self.numbers.common_power(&scalar, bits, T::SIGNED);
+        Ok(self.with(powers.map_err(not_a_ciphertext)?))
     }
 
     /// The same plaintexts in ciphertexts that cannot be linked to these.

@@ -1,7 +1,7 @@
 //! Decimals: text, scale, order and floats.
 
 use num_bigint::BigInt;
-use paillier_engine::{Decimal, Error, Rounding};
+use paillier_engine::{Decimal, Error, Integer, Rounding};
 use proptest::prelude::*;
 
 use crate::support::{assert_fails, big, cases, decimal, integer, strategy, ten_to};
@@ -156,5 +156,40 @@ proptest! {
         prop_assert!(padded == x && fewest == x);
         prop_assert!(fewest.decimals() == 0 || big(fewest.mantissa()) % 10 != BigInt::ZERO);
         a.assert_is(&decimal(&x.to_string()));
+    }
+}
+
+/// The standard library's parser is the reference.
+fn assert_nearest_float(value: &Decimal) {
+    let expected: f64 = value.to_string().parse().unwrap();
+    assert_eq!(value.to_f64().to_bits(), expected.to_bits(), "{value}");
+}
+
+#[test]
+fn the_nearest_float_is_found_at_the_ends_of_the_range() {
+    let ends = "0 0e-2000 1 -0.1 1e-9000 -1e-400 2.4703282292062327e-324 2.4703282292062328e-324 \
+        2.2250738585072011e-308 2.2250738585072014e-308 1.7976931348623158e308 \
+        1.7976931348623159e308 -1e309 1e2000 9007199254740993 9007199254740995";
+    ends.split(' ')
+        .for_each(|text| assert_nearest_float(&decimal(text)));
+    assert_eq!(Decimal::new(u128::MAX.into(), u32::MAX).to_f64(), 0.0);
+}
+
+proptest! {
+    #![proptest_config(cases(500))]
+
+    #[test]
+    fn decimals_become_the_nearest_float(mantissa: i128, shift in 0..1200_u32, decimals in 0..700_u32) {
+        assert_nearest_float(&Decimal::new(&Integer::from(mantissa) << shift, decimals));
+    }
+
+    #[test]
+    fn halfway_between_two_floats_goes_to_the_even_one(bits in 0..f64::MAX.to_bits(), subnormal: bool) {
+        let bits = if subnormal { bits >> 11 } else { bits };
+        let exact = |bits| Decimal::from_f64(f64::from_bits(bits), 1075, Rounding::Nearest).unwrap();
+        let twice = exact(bits).mantissa() + exact(bits + 1).mantissa();
+        for nudge in [-1, 0, 1] {
+            assert_nearest_float(&Decimal::new(&(&twice * &5.into()) + &nudge.into(), 1076));
+        }
     }
 }

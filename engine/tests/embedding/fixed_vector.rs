@@ -204,3 +204,45 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn parts_are_joined_at_the_finest_scale_and_sums_grow_by_their_terms() {
+    let key = &keys()[0];
+    let tenths = vector(
+        key,
+        &parse_all(&fixed_format(1, "9"), &["1.5", "-9", "0.1"]),
+    );
+    let parts = [tenths.slice(1..).unwrap(), vector(key, &[200u8, 3])];
+    let all = FixedVector::concat(key.public_key(), &parts).unwrap();
+    let check = |found: paillier_engine::Result<FixedVector>, max: &str, values: &[&str]| {
+        let found = found.unwrap();
+        assert_eq!(found.format().max().to_string(), max);
+        assert_eq!(texts(&found.decrypt(key).unwrap()), values);
+    };
+    let half = Fixed::public("0.5".parse::<Decimal>().unwrap()).unwrap();
+    check(all.gather_vartime(&[2, 0]), "255.0", &["200.0", "-9.0"]);
+    check(all.sum_in_chunks(2), "510.0", &["-8.9", "203.0"]);
+    check(
+        all.running_sums(),
+        "1020.0",
+        &["-9.0", "-8.9", "191.1", "194.1"],
+    );
+    check(
+        all.running_sums_in_chunks(2),
+        "510.0",
+        &["-9.0", "-8.9", "200.0", "203.0"],
+    );
+    check(
+        all.histograms(&[[1, 1, usize::MAX, 0]], 2),
+        "1020.0",
+        &["3.0", "-8.9"],
+    );
+    check(
+        all.matrix_product_in_chunks(2, &[[1i8, -2]]),
+        "65280.0",
+        &["-9.2", "194.0"],
+    );
+    check(parts[1].add_scalar(&half), "255.5", &["200.5", "3.5"]);
+    check(parts[0].mul_scalar(&half), "4.50", &["-4.50", "0.05"]);
+    assert_eq!(all.get(3).unwrap().decrypt(key).unwrap().to_string(), "3.0");
+}

@@ -207,6 +207,21 @@ fn vectors(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Re
     cases.secret("vector: sum by bucket", || {
         vector.sum_by_bucket(&secret([4, 0, 4, 2, 1]), 5)
     })?;
+    cases.secret("vector: histograms", || {
+        vector.histograms(&[secret([4, usize::MAX, 4, 2, 1])], 5)
+    })?;
+    cases.secret("vector: matrix product in chunks", || {
+        vector.matrix_product_in_chunks(1, &[secret([-3_i8])])
+    })?;
+    cases.secret("vector: one scalar", || vector.mul_scalar(secret(-3_i8)))?;
+    cases.secret("vector: add plaintexts", || vector.add_plain(&scalars))?;
+    cases.secret("vector: add one plaintext", || {
+        vector.add_scalar(secret(-3_i8))
+    })?;
+    cases.secret("vector: cut, join, running sums", || {
+        let joined = CiphertextVector::concat(key.public_key(), &[&hidden.slice(2..)?, &hidden])?;
+        joined.running_sums().sum_in_chunks(4)
+    })?;
     cases.secret("vector: add, subtract, sum", || {
         Result::Ok(hidden.add(&vector)?.sub(&hidden)?.sum())
     })?;
@@ -221,6 +236,9 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
     let (format, rng) = (FixedFormat::new(6, 1_u128 << 70)?, &mut secret_rng());
     let value = cases.secret("fixed point: from a float", || {
         format.round(secret(-2.675), Rounding::Nearest)
+    })?;
+    cases.secret("fixed point: to a float", || {
+        Result::Ok(Box::new(value.to_decimal().to_f64()))
     })?;
     cases.secret("fixed point: from a decimal", || {
         format.exact(Decimal::new(secret(-2500_i64).into(), 8))

@@ -1,5 +1,8 @@
 //! Many encrypted fixed-point numbers in one format.
 
+mod arrange;
+mod sums;
+
 use std::borrow::Cow;
 
 use rand_core::CryptoRng;
@@ -7,8 +10,8 @@ use rand_core::CryptoRng;
 use super::common_format;
 use crate::error::{indexed, same_length};
 use crate::{
-    Ciphertext, CiphertextVector, Decimal, Encrypt, EncryptedFixed, Fixed, FixedFormat, Integer,
-    PublicKey, Result, SecretKey, UniformNoise,
+    CiphertextVector, Decimal, Encrypt, EncryptedFixed, Fixed, FixedFormat, Integer, PublicKey,
+    Residue, Result, SecretKey, UniformNoise,
 };
 
 /// Encrypted fixed-point numbers that share one public [`FixedFormat`]: the guarantee of
@@ -157,16 +160,33 @@ impl FixedVector {
         let values: Vec<Fixed> = values.iter().cloned().map(Into::into).collect();
         let addends = FixedFormat::covering(values.iter().map(Fixed::format));
         let format = self.format.plus(&addends).within(self.key())?;
-        let pairs = self
-            .ciphertexts_in(&format)?
-            .to_ciphertexts()
-            .into_iter()
-            .zip(values);
-        let sums = indexed(pairs.map(|(c, value)| c.add_plain(value.into_mantissa_in(&format))))?;
-        let ciphertexts = CiphertextVector::new(self.key(), &sums)?;
+        let mantissas = values.into_iter().map(|v| v.into_mantissa_in(&format));
+        let ciphertexts = self.ciphertexts_in(&format)?;
+        let ciphertexts = ciphertexts.add_plain(&mantissas.collect::<Vec<_>>())?;
         Ok(Self {
             ciphertexts,
             format,
+        })
+    }
+
+    /// Every entry plus one secret plaintext.
+    pub fn add_scalar(&self, value: impl Into<Fixed>) -> Result<Self> {
+        let value = value.into();
+        let format = self.format.plus(value.format()).within(self.key())?;
+        let ciphertexts = self.ciphertexts_in(&format)?;
+        let ciphertexts = ciphertexts.add_scalar(value.into_mantissa_in(&format))?;
+        Ok(Self {
+            ciphertexts,
+            format,
+        })
+    }
+
+    /// Every entry times one secret scalar.
+    pub fn mul_scalar(&self, scalar: impl Into<Fixed>) -> Result<Self> {
+        let scalar = scalar.into();
+        Ok(Self {
+            format: self.weighted(scalar.format(), 1)?,
+            ciphertexts: self.ciphertexts.mul_scalar(scalar.mantissa())?,
         })
     }
 
@@ -179,56 +199,6 @@ impl FixedVector {
             ciphertexts,
             format,
         })
-    }
-
-    /// The sum of all entries; zero if there are none. The bound grows by the length.
-    pub fn sum(&self) -> Result<EncryptedFixed> {
-        Ok(EncryptedFixed {
-            format: self.format.summed(self.len()).within(self.key())?,
-            ciphertext: self.ciphertexts.sum(),
-        })
-    }
-
-    /// One sum for each of `buckets` buckets, where entry `i` goes to the secret bucket
-    /// `assignment[i]`. The bound grows by the whole length, so it hides how full a bucket is.
-    pub fn sum_by_bucket(&self, assignment: &[usize], buckets: usize) -> Result<Self> {
-        Ok(Self {
-            format: self.format.summed(self.len()).within(self.key())?,
-            ciphertexts: self.ciphertexts.sum_by_bucket(assignment, buckets)?,
-        })
-    }
-
-    /// A faster [`sum_by_bucket`](Self::sum_by_bucket) whose timing reveals the assignment.
-    pub fn sum_by_bucket_vartime(&self, assignment: &[usize], buckets: usize) -> Result<Self> {
-        Ok(Self {
-            format: self.format.summed(self.len()).within(self.key())?,
-            ciphertexts: self
-                .ciphertexts
-                .sum_by_bucket_vartime(assignment, buckets)?,
-        })
-    }
-
-    /// The sum of the entries times secret weights.
-    pub fn dot(&self, weights: &[impl Clone + Into<Fixed>]) -> Result<EncryptedFixed> {
-        self.dot_by(weights, |vector, weights| vector.dot(weights))
-    }
-
-    /// A faster [`dot`](Self::dot) whose timing reveals the weights.
-    pub fn dot_vartime(&self, weights: &[impl Clone + Into<Fixed>]) -> Result<EncryptedFixed> {
-        self.dot_by(weights, |vector, weights| vector.dot_vartime(weights))
-    }
-
-    /// One dot product for each row of secret weights.
-    pub fn matrix_product<S: Clone + Into<Fixed>>(&self, rows: &[impl AsRef<[S]>]) -> Result<Self> {
-        self.matrix_product_by(rows, |vector, rows| vector.matrix_product(rows))
-    }
-
-    /// A faster [`matrix_product`](Self::matrix_product) whose timing reveals the weights.
-    pub fn matrix_product_vartime<S: Clone + Into<Fixed>>(
-        &self,
-        rows: &[impl AsRef<[S]>],
-    ) -> Result<Self> {
-        self.matrix_product_by(rows, |vector, rows| vector.matrix_product_vartime(rows))
     }
 
     /// The same numbers under fresh noise.
@@ -264,35 +234,6 @@ impl FixedVector {
         self.format.times(scalars)?.summed(terms).within(self.key())
     }
 
-    fn dot_by(
-        &self,
-        weights: &[impl Clone + Into<Fixed>],
-        dot: fn(&CiphertextVector, &[Integer]) -> Result<Ciphertext>,
-    ) -> Result<EncryptedFixed> {
-        let (format, mantissas) = common_format(weights);
-        Ok(EncryptedFixed {
-            format: self.weighted(&format, self.len())?,
-            ciphertext: dot(&self.ciphertexts, &mantissas)?,
-        })
-    }
-
-    fn matrix_product_by<S: Clone + Into<Fixed>>(
-        &self,
-        rows: &[impl AsRef<[S]>],
-        product: fn(&CiphertextVector, &[Vec<Integer>]) -> Result<CiphertextVector>,
-    ) -> Result<Self> {
-        let (format, mantissas) = common_format(rows.iter().flat_map(|row| row.as_ref()));
-        let mut mantissas = mantissas.into_iter();
-        let rows: Vec<Vec<_>> = rows
-            .iter()
-            .map(|row| mantissas.by_ref().take(row.as_ref().len()).collect())
-            .collect();
-        Ok(Self {
-            format: self.weighted(&format, self.len())?,
-            ciphertexts: product(&self.ciphertexts, &rows)?,
-        })
-    }
-
     fn combine(
         &self,
         other: &Self,
@@ -313,7 +254,7 @@ impl FixedVector {
     /// The encrypted mantissas at the scale of `format`, which holds these numbers.
     fn ciphertexts_in(&self, format: &FixedFormat) -> Result<Cow<'_, CiphertextVector>> {
         Ok(match self.format.factor_to(format) {
-            Some(factor) => Cow::Owned(self.ciphertexts.mul(&vec![&factor; self.len()])?),
+            Some(factor) => Cow::Owned(self.ciphertexts.mul_scalar(Residue(factor))?),
             None => Cow::Borrowed(&self.ciphertexts),
         })
     }

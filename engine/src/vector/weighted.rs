@@ -1,0 +1,67 @@
+//! Sums of a vector's entries, each times a weight.
+
+use super::{CiphertextVector, not_a_ciphertext};
+use crate::error::{indexed, same_length};
+use crate::plaintext::scalars;
+use crate::{Ciphertext, Integer, Plaintext, Result};
+
+impl CiphertextVector {
+    /// The sum of each entry times its weight.
+    pub fn dot(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
+        let (weights, bits) = self.row(self.len(), weights)?;
+        let product = self.numbers.multi_power(&[weights], bits);
+        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+    }
+
+    /// As [`dot`](Self::dot), and faster. **Leaks the weights** through timing and memory access.
+    pub fn dot_vartime(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
+        let product = self
+            .numbers
+            .multi_power_vartime(&[self.row(self.len(), weights)?.0]);
+        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+    }
+
+    /// The [`dot`](Self::dot) product with each row. An error in a row names the row first.
+    pub fn matrix_product<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
+        let (rows, bits) = self.matrix(self.len(), rows)?;
+        let product = self.numbers.multi_power(&rows, bits);
+        Ok(self.with(product.map_err(not_a_ciphertext)?))
+    }
+
+    /// As [`matrix_product`](Self::matrix_product), and faster. **Leaks the matrix** through
+    /// timing and memory access.
+    pub fn matrix_product_vartime<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
+        let product = self
+            .numbers
+            .multi_power_vartime(&self.matrix(self.len(), rows)?.0);
+        Ok(self.with(product.map_err(not_a_ciphertext)?))
+    }
+
+    /// The [`matrix_product`](Self::matrix_product) of each chunk of `len` entries, which must
+    /// divide the vector's length: an encrypted matrix times the transpose of `rows`.
+    pub fn matrix_product_in_chunks<T: Plaintext>(
+        &self,
+        len: usize,
+        rows: &[impl AsRef<[T]>],
+    ) -> Result<Self> {
+        self.check_chunks(len)?;
+        let (rows, bits) = self.matrix(len, rows)?;
+        let product = self.numbers.multi_power_in_chunks(len, &rows, bits);
+        Ok(self.with(product.map_err(not_a_ciphertext)?))
+    }
+
+    fn row(&self, len: usize, weights: &[impl Plaintext]) -> Result<(Vec<Integer>, u32)> {
+        same_length(len, weights.len())?;
+        scalars(weights, &self.key)
+    }
+
+    fn matrix<T: Plaintext>(
+        &self,
+        len: usize,
+        rows: &[impl AsRef<[T]>],
+    ) -> Result<(Vec<Vec<Integer>>, u32)> {
+        let rows = indexed(rows.iter().map(|row| self.row(len, row.as_ref())))?;
+        let bits = rows.iter().map(|(_, bits)| *bits).max().unwrap_or(0);
+        Ok((rows.into_iter().map(|(row, _)| row).collect(), bits))
+    }
+}
