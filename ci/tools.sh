@@ -1,6 +1,13 @@
 # Sourced by the scripts in ci/: installs a missing tool, or says exactly how to.
 
+# Nothing here is built twice, so the records of incremental builds would only cost time.
+export CARGO_INCREMENTAL=0
+export PIP_DISABLE_PIP_VERSION_CHECK=1
+
 published=(--package=paillier-{engine,shuffle,files,local,net,cli})
+python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
+phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
+spark=('pyspark[sql]==4.3.0')
 
 # need COMMAND PACKAGE: COMMAND must be on the PATH. PACKAGE is its Debian package.
 need() {
@@ -41,10 +48,33 @@ python_env() {
   python3 -c 'import ensurepip' 2>/dev/null || install_package python3-venv
   if [ "$(cat "$directory/packages" 2>/dev/null)" != "$*" ]; then
     python3 -m venv "$directory" >&2 || exit 1
-    "$directory/bin/pip" install --quiet "$@" >&2 || exit 1
+    "$directory/bin/pip" install --quiet --no-compile "$@" >&2 || exit 1
     echo "$*" >"$directory/packages"
   fi
   (cd "$directory/bin" && pwd)
+}
+
+# python_with_engine PROFILE DIRECTORY PACKAGE...: python_env, with a wheel of this tree installed.
+python_with_engine() {
+  local -r profile=$1 wheels=target/wheels/$1
+  local bin
+  bin=$(python_env "$2" maturin==1.16.0 'numpy>=2.3,<2.5' "${@:3}") || exit 1
+  rm -rf "$wheels"
+  "$bin/maturin" build --quiet --locked --manifest-path python/Cargo.toml --profile "$profile" \
+    --interpreter "$bin/python" --out "$wheels" >&2 || exit 1
+  "$bin/pip" install --quiet --force-reinstall --no-deps "$wheels"/*.whl >&2 || exit 1
+  echo "$bin"
+}
+
+# check_types BIN: mypy on the Python that ruff checks, but for the tests.
+check_types() {
+  "$1/ruff" check --show-files | grep '\.pyi\?$' | grep -v '/python/tests/' | xargs "$1/mypy" --strict
+}
+
+# Prints the path of the command as the tests build it. Other features would build all again.
+debug_command() {
+  cargo test --quiet --locked "${published[@]}" --all-features --test commands --no-run >&2 || exit 1
+  echo "$(cd "${CARGO_TARGET_DIR:-target}/debug" && pwd)/paillier"
 }
 
 # Prints the path of nginx. Debian's package would start a server on every address, so it is only

@@ -1,7 +1,8 @@
 //! Values, tables, keys and ciphertexts, as people keep them on disk.
 //!
-//! Internal to the `paillier` command: **no supported API**, and any release may change it.
+//! Internal to the `paillier` command and the Python package: **no supported API**, and any release may change it.
 #![allow(missing_docs)]
+#![cfg_attr(not(feature = "values"), allow(dead_code))]
 
 pub mod ciphertext_file;
 pub mod input;
@@ -12,4 +13,5 @@ pub mod place;
 mod scanner;
 pub mod spool;
 pub mod text;
+#[cfg(feature = "values")]
 pub mod values;

@@ -14,6 +14,9 @@ pub const MAX_EXPONENT: u32 = 4000;
 
 pub const MAX_DECIMALS: u32 = 1000;
 
+/// Values in a ciphertext file are this many bits shorter than the modulus, so that they add up.
+pub const HEADROOM_BITS: u32 = 40;
+
 /// Values in one value file or ciphertext file.
 pub const MAX_VALUES: u64 = 100_000_000;
 

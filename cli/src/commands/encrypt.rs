@@ -7,11 +7,11 @@ use anyhow::{Context as _, Result};
 use paillier_engine::{Encrypt, SystemRng};
 use paillier_files::ciphertext_file::{self, Header};
 use paillier_files::keyfile::Key;
-use paillier_files::limits::{MAX_DECIMALS, MAX_VALUES};
+use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
 use paillier_files::output::Access;
 use paillier_files::values::{Scale, ValueFile};
 
-use super::{Destination, HEADROOM_BITS, batch_size};
+use super::{Destination, batch_size};
 use crate::{Context, ValueArgs, keys, progress};
 
 #[derive(clap::Args)]

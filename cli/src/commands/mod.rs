@@ -16,9 +16,6 @@ use paillier_files::output::{self, Access, Existing};
 
 use crate::console;
 
-/// `encrypt` keeps values this many bits shorter than the modulus.
-const HEADROOM_BITS: u32 = 40;
-
 /// Values in memory at a time: enough to fill every thread's lanes many times over.
 fn batch_size() -> usize {
     (256 * rayon::current_num_threads()).min(8192)

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, anyhow, ensure};
 use paillier_engine::{Error, PheCiphertext, PublicKey, SystemRng};
 use paillier_files::ciphertext_file::{self, Entry, Header, Reader, locate};
+use paillier_files::limits::HEADROOM_BITS;
 use paillier_files::output::Access;
 
-use super::{Destination, HEADROOM_BITS, batch_size};
+use super::{Destination, batch_size};
 use crate::{Context, console, keys, progress};
 
 /// How many of `encrypt`'s values can be added. With k bits in n, each is below 2^(k - 40), and

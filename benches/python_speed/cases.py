@@ -1,0 +1,152 @@
+"""Times the Python package and its peers on request, with the protocol of benches/worker.rs.
+
+A case is a name, or `name/count`. Its set-up is not timed, and checks the result once.
+"""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+import paillier_engine as pe
+
+BITS = 2048
+# As in benches/arrays.rs.
+VALUES = 10_000
+COLUMNS = 10
+BUCKETS = 32
+HEADROOM = 1000
+
+Round = Callable[[], object]
+
+rng = np.random.default_rng(1)
+FLOATS, MATRIX = rng.normal(size=VALUES), rng.normal(size=(VALUES, COLUMNS))
+
+
+@cache
+def secret_key() -> pe.SecretKey:
+    return pe.SecretKey.generate(BITS)
+
+
+@cache
+def arrays() -> dict[str, Round]:
+    secret, public = secret_key(), secret_key().public_key
+    x, bins = public.encrypt(FLOATS), rng.integers(BUCKETS, size=(VALUES, COLUMNS))
+    stored = x.to_bytes()
+    np.testing.assert_allclose(secret.decrypt(x[:100] @ MATRIX[:100]), FLOATS[:100] @ MATRIX[:100])
+    return {
+        "encrypt": lambda: public.encrypt(FLOATS),
+        "encrypt-packed": lambda: public.encrypt_packed(FLOATS, headroom=HEADROOM),
+        "decrypt": lambda: secret.decrypt(x),
+        "add": lambda: x + x,
+        "subtract": lambda: x - x,
+        "add-plain": lambda: x + FLOATS,
+        "scale": lambda: x * 3,
+        "multiply": lambda: x * FLOATS,
+        "matmul": lambda: x @ MATRIX,
+        "sum": x.sum,
+        "sum-rows": lambda: x.reshape(-1, COLUMNS).sum(axis=1),
+        "cumsum": x.cumsum,
+        "histograms": lambda: x.sum_by_bucket(bins, BUCKETS),
+        "join": lambda: np.concatenate([x[1:], x[:1]]),
+        "to-bytes": x.to_bytes,
+        "from-bytes": lambda: pe.EncryptedArray.from_bytes(public, stored),
+    }
+
+
+@cache
+def heu_arrays() -> dict[str, Round]:
+    import heu
+
+    kit = heu.numpy.setup(heu.phe.SchemaType.ZPaillier, BITS)
+    encoder = kit.float_encoder()
+    x = kit.encryptor().encrypt(kit.array(FLOATS, encoder))
+    found = kit.decryptor().decrypt(x[:8]).to_numpy(encoder)
+    np.testing.assert_allclose(found, FLOATS[:8], atol=1e-6)
+    return {
+        "heu-encrypt": lambda: kit.encryptor().encrypt(kit.array(FLOATS, encoder)),
+        "heu-decrypt": lambda: kit.decryptor().decrypt(x).to_numpy(encoder),
+        "heu-matmul": lambda: kit.evaluator().matmul(x, kit.array(MATRIX, encoder)),
+    }
+
+
+def phe_loop(name: str, count: int) -> Round:
+    """With a new key, so that the engine's table and checks are timed too."""
+    import phe
+
+    assert phe.util.HAVE_GMP, "phe must use gmpy2"
+    public, secret = phe.generate_paillier_keypair(n_length=BITS)
+    values = FLOATS[:count].tolist()
+    if name == "phe-encrypt":
+        return lambda: [public.encrypt(value) for value in values]
+    numbers = [public.encrypt(value, r_value=1) for value in values]
+    noise = public.encrypt(0)
+    numbers = [number + noise for number in numbers]
+
+    def decrypt() -> None:
+        assert [secret.decrypt(number) for number in numbers] == values
+
+    return decrypt
+
+
+def in_threads(threads: int) -> Round:
+    secret = secret_key()
+    arrays()
+
+    def task(values: Any) -> object:
+        return secret.decrypt(secret.public_key.encrypt(values) * 3)
+
+    return lambda: list(ThreadPoolExecutor(threads).map(task, FLOATS[:2000].reshape(2, -1)))
+
+
+def at_scale(count: int) -> Round:
+    secret, values = secret_key(), rng.normal(size=count)
+    secret.encrypt(values[:1000])
+
+    def work() -> None:
+        x = secret.encrypt(values)
+        np.testing.assert_allclose(secret.decrypt(x.sum()), values.sum())
+        assert np.abs(secret.decrypt(x) - values).max() < 1e-15
+
+    return work
+
+
+def prepare(case: str) -> tuple[Round, int]:
+    """One round, and the values in it."""
+    name, _, number = case.partition("/")
+    if name.startswith("phe-"):
+        return phe_loop(name, int(number)), int(number)
+    if name == "threads":
+        return in_threads(int(number)), 2000
+    if name == "at-scale":
+        return at_scale(int(number)), int(number)
+    return (heu_arrays() if name.startswith("heu-") else arrays())[name], VALUES
+
+
+def main() -> None:
+    # HEU logs to standard output.
+    replies = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if "--accelerate" in sys.argv:
+        pe.accelerate_phe()
+    versions = {name: version(name) for name in ("numpy", "phe", "gmpy2", "sf-heu", "pyspark")}
+    print(json.dumps({"versions": versions}), file=replies)
+    for line in sys.stdin:
+        case, rounds = line.split()
+        one_round, values = prepare(case)
+        start = time.perf_counter()
+        for _ in range(int(rounds)):
+            one_round()
+        seconds = (time.perf_counter() - start) / (values * max(int(rounds), 1))
+        print(json.dumps({"elapsed": seconds, "critical_path": seconds}), file=replies)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""One split of a gradient-boosted tree, where the labels and the features have different owners.
+
+The hospital has the diagnoses and the key, and encrypts each patient's gradient and Hessian. The
+laboratory has the features, and adds those up for each bucket of each feature. The hospital
+decrypts the histograms and picks the best split. Both are trusted to follow the steps.
+
+The laboratory learns the number of patients, and which feature and bucket won. It sees no gradient.
+
+The hospital learns every bucket's two sums, but neither the buckets' edges nor who is in which. A
+bucket with few patients can still give them away, since the hospital knows every gradient; so the
+buckets are quantiles. In a first tree, as here, the sums are counts of each diagnosis.
+
+The data is scikit-learn's copy of the Wisconsin breast cancer set. Needs scikit-learn.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.datasets import load_breast_cancer
+
+import paillier_engine as pe
+
+Floats = NDArray[np.float64]
+
+BUCKETS = 16
+REGULARIZATION = 1.0
+
+
+def quantile_bins(features: Floats) -> NDArray[np.intp]:
+    edges = np.quantile(features, np.arange(1, BUCKETS) / BUCKETS, axis=0)
+    return np.asarray((features[:, None, :] > edges).sum(axis=1))
+
+
+def best_split(histograms: Floats) -> tuple[int, int]:
+    """The feature, and the last bucket on the left. The shape is (features, buckets, 2)."""
+    left = histograms.cumsum(axis=1)[:, :-1]
+    right = histograms.sum(axis=1, keepdims=True) - left
+    gain = sum(side[..., 0] ** 2 / (side[..., 1] + REGULARIZATION) for side in (left, right))
+    return divmod(int(np.argmax(gain)), BUCKETS - 1)
+
+
+def main() -> None:
+    data = load_breast_cancer()
+
+    # The hospital
+    secret = pe.SecretKey.generate(2048)
+    predicted = np.full(len(data.target), data.target.mean())
+    derivatives = np.column_stack([predicted - data.target, predicted * (1 - predicted)])
+    sent = secret.encrypt(derivatives, decimals=12, max=1).to_bytes()
+
+    # The laboratory
+    bins = quantile_bins(data.data)
+    received = pe.EncryptedArray.from_bytes(secret.public_key, sent)
+    returned = received.sum_by_bucket(bins, BUCKETS).to_bytes()
+
+    # The hospital
+    histograms = secret.decrypt(pe.EncryptedArray.from_bytes(secret.public_key, returned))
+    feature, bucket = best_split(histograms)
+
+    plain = np.einsum("rfb,rd->fbd", bins[..., None] == np.arange(BUCKETS), derivatives)
+    np.testing.assert_allclose(histograms, plain, rtol=0, atol=1e-9)
+    assert (feature, bucket) == best_split(plain)
+    print(
+        f"As in plaintext, the best split is on {data.feature_names[feature]}, after bucket {bucket}."
+    )
+
+
+if __name__ == "__main__":
+    main()

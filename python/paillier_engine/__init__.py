@@ -1,0 +1,19 @@
+"""Paillier encryption for NumPy arrays: add and scale numbers while they stay encrypted.
+
+>>> import paillier_engine as pe
+>>> secret = pe.SecretKey.generate(2048)
+>>> x = secret.public_key.encrypt([[1.5, -2.25], [3.0, 4.0]])
+>>> float(secret.decrypt((x @ [0.5, 2.0] + 1).sum()))
+7.75
+"""
+
+from importlib.metadata import version as _version
+
+from ._accelerate import accelerate_phe
+from ._array import EncryptedArray
+from ._errors import RangeError
+from ._keys import PublicKey, SecretKey
+from ._plain import Plain
+
+__all__ = ["EncryptedArray", "Plain", "PublicKey", "RangeError", "SecretKey", "accelerate_phe"]
+__version__ = _version("paillier-engine")

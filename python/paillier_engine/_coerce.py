@@ -1,0 +1,72 @@
+"""From whatever a user passes to an array of numbers, with nothing lost on the way."""
+
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import at, at_place
+
+INTEGERS = (int, np.integer, np.bool_)
+_DOUBLES = (float, np.float32, np.float16)
+_NUMBERS = (*INTEGERS, float, np.floating, Decimal)
+_MAX_DEPTH = 64
+
+
+def to_array(values: object) -> NDArray[Any]:
+    """An array of a boolean, integer or float dtype, or of objects that are numbers."""
+    _refuse_masked(values, ())
+    # Left to itself, NumPy would round [2**63, -1] to floats, and pick a dtype by the values.
+    array = np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
+    if array.dtype.kind in "biuf":
+        return array
+    if array.dtype.kind != "O":
+        where = at(0, array.shape) if array.size else ""
+        raise TypeError(f"{where}expected real numbers, found the dtype {array.dtype}")
+    return _narrowed(array)
+
+
+def _refuse_masked(values: Any, place: tuple[int, ...]) -> None:
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        place += tuple(map(int, np.argwhere(np.ma.getmaskarray(values))[0]))
+        raise ValueError(f"{at_place(place)}the entry is masked; fill it in or leave it out")
+    if isinstance(values, list | tuple) and not all(
+        issubclass(kind, _NUMBERS) for kind in set(map(type, values))
+    ):
+        if len(place) > _MAX_DEPTH:
+            raise ValueError("the lists are nested too deeply")
+        for index, item in enumerate(values):
+            _refuse_masked(item, (*place, index))
+
+
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, _NUMBERS) and not issubclass(kind, np.timedelta64)
+
+
+def _narrowed(array: NDArray[np.object_]) -> NDArray[Any]:
+    """In a dtype that follows from the types of the objects, if one holds them all exactly."""
+    kinds = set(map(type, array.flat))
+    if not all(map(_is_number, kinds)):
+        items = [_unwrapped(item, index, array) for index, item in enumerate(array.flat)]
+        return _narrowed(np.array(items, dtype=object).reshape(array.shape))
+    if all(issubclass(kind, _DOUBLES) for kind in kinds):
+        return array.astype(np.float64)
+    if len(kinds) == 1 and issubclass(kind := next(iter(kinds)), bool | np.generic):
+        return array.astype(kind)
+    if kinds == {int}:
+        try:
+            return array.astype(np.int64)
+        except OverflowError:
+            pass
+    return array
+
+
+def _unwrapped(item: object, index: int, array: NDArray[np.object_]) -> object:
+    if isinstance(item, np.ndarray) and item.ndim == 0:
+        item = item[()]
+    if _is_number(type(item)):
+        return item
+    if isinstance(item, list | tuple | np.ndarray) and item is not np.ma.masked:
+        raise ValueError(f"{at(index, array.shape)}the nested lists differ in length")
+    raise TypeError(f"{at(index, array.shape)}expected a real number, found {type(item).__name__}")

@@ -1,0 +1,101 @@
+"""Numbers of the form mantissa * 16**exponent / 10**decimals, which carry no bound.
+
+Those are python-paillier's, and the lines of the command's ciphertext files.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ._errors import RangeError, Shape, at, located
+from ._grid import Grid
+from ._native import Format, Key, Vector
+from ._pieces import COPY, spans
+from ._plain import FLOAT_MAX, Number, Operand, format_of, operand, secret_operand
+
+# A power of 16, and decimals.
+Scale = tuple[int, int]
+
+_MAX_EXPONENT = 2048
+# Of the factor that takes tenths to sixteenths. A float has 53.
+_FACTOR_BITS = 80
+
+
+def to_decimal_scale(grid: Grid, scales: Sequence[Scale], largest: Number | None) -> Grid:
+    """The exact values of mantissas with these `scales`, on the caller's word for the largest."""
+    distinct = {scale: index for index, scale in enumerate(dict.fromkeys(scales))}
+    # 1/16 has four decimals.
+    decimals = max((places + 4 * max(-exponent, 0) for exponent, places in distinct), default=0)
+    if (10**decimals).bit_length() > grid.key.bits:
+        raise RangeError(f"the numbers need {decimals} decimals, which is too many for the key")
+    if largest is None:
+        format = Format(decimals, str(max(2 ** (grid.key.bits // 2), FLOAT_MAX * 10**decimals)))
+    else:
+        format = format_of(decimals, largest)
+    factors = [int(Fraction(16) ** e * 10 ** (decimals - places)) for e, places in distinct]
+    if max(factors, default=1) > 1:
+        table = secret_operand(factors, max=max(factors))
+        chosen = np.array([distinct[scale] for scale in scales], np.int64).reshape(grid.shape)
+        grid = grid.mul(Operand(table.numbers, chosen, is_float=False))
+    return Grid(grid.key, grid.vector.declared(format), grid.positions)
+
+
+def from_phe(numbers: object) -> tuple[Grid, list[Scale]]:
+    from phe import EncryptedNumber
+
+    array = np.asarray(numbers, dtype=object)
+    items: list[Any] = list(array.flat)
+    if not items:
+        raise ValueError("there are no numbers, and so there is no key")
+    for index, item in enumerate(items):
+        if not isinstance(item, EncryptedNumber):
+            found = type(item).__name__
+            raise TypeError(f"{at(index, array.shape)}expected an EncryptedNumber, found {found}")
+        if item.public_key != items[0].public_key:
+            raise ValueError(f"{at(index, array.shape)}the number belongs to another key")
+        if not 0 < item.ciphertext(be_secure=False) < item.public_key.nsquare:
+            raise ValueError(f"{at(index, array.shape)}the ciphertext is out of range")
+        if abs(item.exponent) > _MAX_EXPONENT:
+            raise RangeError(f"{at(index, array.shape)}the exponent is beyond {_MAX_EXPONENT}")
+    key = Key.from_modulus(big_endian(items[0].public_key.n))
+    bare = [big_endian(item.ciphertext(be_secure=False), key.ciphertext_len) for item in items]
+    return _from_bare(key, bare, array.shape), [(item.exponent, 0) for item in items]
+
+
+def _from_bare(key: Key, bare: list[bytes], shape: Shape) -> Grid:
+    parts = []
+    for span in spans(len(bare), COPY, key):
+        with located(shape, span.start):
+            parts.append(Vector.from_bare(key, b"".join(bare[span]), Format(0, "1")))
+    return Grid.join(key, parts, shape)
+
+
+def to_hexadecimal_scale(grid: Grid, is_float: bool) -> tuple[Grid, int]:
+    """Mantissas for one power of 16, and its exponent."""
+    if not is_float:
+        return grid, 0
+    scale = 10**grid.format.decimals
+    steps = (scale.bit_length() + _FACTOR_BITS + 3) // 4
+    return grid.mul(operand(round(Fraction(16**steps, scale)))), -steps
+
+
+def to_phe(grid: Grid, exponent: int) -> Any:
+    from phe import EncryptedNumber, PaillierPublicKey
+
+    key, size = PaillierPublicKey(int(grid.key.modulus())), grid.key.ciphertext_len
+    numbers = [
+        EncryptedNumber(key, int.from_bytes(bare[start : start + size], "big"), exponent)
+        for bare in map(Vector.to_bare, grid.pieces())
+        for start in range(0, len(bare), size)
+    ]
+    return np.array(numbers, dtype=object).reshape(grid.shape).tolist()
+
+
+def big_endian(number: int, length: int = 0) -> bytes:
+    """Raises `OverflowError` for a negative number."""
+    number = int(number)
+    return number.to_bytes(length or (number.bit_length() + 7) // 8 or 1, "big")

@@ -1,0 +1,156 @@
+"""Ciphertexts in a shape, and the operations that go entry by entry."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ._errors import DAMAGE_HINT, Shape, located
+from ._native import Decrypted, Format, Key, Numbers, Vector
+from ._pieces import COPY, noise_cost, spans
+from ._plain import Operand, Positions, positions_in
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`positions` has the shape, and says where in `vector` each entry is.
+
+    So NumPy does all indexing, transposing and broadcasting, and no ciphertext moves for it.
+    """
+
+    key: Key
+    vector: Vector
+    positions: Positions
+
+    @classmethod
+    def join(cls, key: Key, parts: Sequence[Vector], shape: Shape) -> Grid:
+        """From at least one part, in C order."""
+        return cls(key, concat(parts), positions_in(shape))
+
+    @classmethod
+    def build(cls, key: Key, shape: Shape, cost: int, make: Callable[[slice], Vector]) -> Grid:
+        """From what `make` gives for each span of the entries."""
+        return cls.join(key, [make(span) for span in spans(math.prod(shape), cost, key)], shape)
+
+    @classmethod
+    def encrypt(cls, key: Key, plain: Operand) -> Grid:
+        check_memory(key, plain.positions.shape)
+        flat, cost = plain.positions.reshape(-1), noise_cost(key, plain.positions.size)
+
+        def encrypt(span: slice) -> Vector:
+            return key.encrypt(plain.numbers, flat[span])
+
+        return cls.build(key.public_half(), plain.positions.shape, cost, encrypt)
+
+    @property
+    def shape(self) -> Shape:
+        return self.positions.shape
+
+    @property
+    def format(self) -> Format:
+        return self.vector.format
+
+    def view(self, positions: Any) -> Grid:
+        return replace(self, positions=np.asarray(positions))
+
+    def take(self, positions: Positions) -> Vector:
+        return self.vector.take(positions.reshape(-1))
+
+    def zeros(self, shape: Shape) -> Grid:
+        nothing = positions_in((0,))
+        zero = self.take(nothing).sums_by_public_group(nothing, 1)
+        return Grid(self.key, zero, np.zeros(shape, np.int64))
+
+    def pieces(self, cost: int = COPY) -> Iterator[Vector]:
+        flat = self.positions.reshape(-1)
+        return (self.take(flat[span]) for span in spans(flat.size, cost, self.key))
+
+    def map(self, cost: int, operation: Callable[[Vector], Vector]) -> Grid:
+        return Grid.join(self.key, list(map(operation, self.pieces(cost))), self.shape)
+
+    def decrypt(self, key: Key) -> Iterator[Decrypted]:
+        # Short values share a power, up to a quarter of the key's length.
+        cost, start = 32 + min(self.format.bits * 3 // 4, key.bits // 4), 0
+        for piece in self.pieces(cost):
+            with located(self.shape, start, DAMAGE_HINT):
+                yield key.decrypt(piece)
+            start += len(piece)
+
+    def rerandomize(self) -> Grid:
+        cost = noise_cost(self.key, self.positions.size)
+        return self.map(cost, lambda piece: piece.rerandomize(self.key))
+
+    def neg(self) -> Grid:
+        return self.map(COPY, Vector.neg)
+
+    def add(self, other: Grid) -> Grid:
+        def add(piece: Vector, positions: Positions) -> Vector:
+            return piece.add(other.take(positions))
+
+        return self._zip(other.positions, _alignment_cost(self.format, other.format), add)
+
+    def add_plain(self, plain: Operand) -> Grid:
+        cost = _alignment_cost(self.format, plain.numbers.format)
+        return self._with_plain(plain, cost, Vector.add_plain)
+
+    def sub_plain(self, plain: Operand) -> Grid:
+        return self.add_plain(replace(plain, numbers=plain.numbers.negated()))
+
+    def mul(self, plain: Operand) -> Grid:
+        return self._with_plain(plain, COPY + 3 * plain.numbers.format.bits // 2, Vector.mul)
+
+    def _with_plain(
+        self, plain: Operand, cost: int, operation: Callable[[Vector, Numbers, Positions], Vector]
+    ) -> Grid:
+        return self._zip(plain.positions, cost, lambda x, at: operation(x, plain.numbers, at))
+
+    def _zip(
+        self, others: Positions, cost: int, operation: Callable[[Vector, Positions], Vector]
+    ) -> Grid:
+        own = self.positions
+        if own.shape != others.shape:
+            try:
+                own, others = np.broadcast_arrays(own, others)
+            except ValueError:
+                message = f"the shapes {own.shape} and {others.shape} do not broadcast together"
+                raise ValueError(message) from None
+            check_memory(self.key, own.shape)
+        left, right = own.reshape(-1), others.reshape(-1)
+        return Grid.build(
+            self.key, own.shape, cost, lambda span: operation(self.take(left[span]), right[span])
+        )
+
+
+def concat(parts: Sequence[Vector]) -> Vector:
+    return Vector.concat(parts[0], parts[1:]) if len(parts) > 1 else parts[0]
+
+
+def combine(grids: Sequence[Grid], arrange: Callable[[list[Positions]], Positions]) -> Grid:
+    """The entries of all `grids`, placed as `arrange` places arrays of their shapes."""
+    starts = np.cumsum([0] + [grid.positions.size for grid in grids])
+    check_memory(grids[0].key, (int(starts[-1]),))
+    positions = arrange([positions_in(g.shape) + at for g, at in zip(grids, starts, strict=False)])
+    # Joined with this, a piece comes to the finest scale.
+    finest = max(grids, key=lambda grid: grid.format.decimals).take(positions_in((0,)))
+    parts = [
+        concat([piece, finest])
+        for grid in grids
+        for piece in grid.pieces(_alignment_cost(grid.format, finest.format))
+    ]
+    return Grid(grids[0].key, concat(parts), positions)
+
+
+def check_memory(key: Key, shape: Shape) -> None:
+    """The engine would be killed, where NumPy raises."""
+    needed = math.prod(shape) * key.ciphertext_len
+    if hasattr(os, "sysconf") and needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise MemoryError(f"an encrypted array of shape {shape} takes over {needed >> 30} GiB")
+
+
+def _alignment_cost(a: Format, b: Format) -> int:
+    return COPY + 5 * abs(a.decimals - b.decimals)

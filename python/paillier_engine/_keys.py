@@ -1,0 +1,249 @@
+"""Public and secret keys."""
+
+from __future__ import annotations
+
+import hashlib
+import operator
+import warnings
+from collections import deque
+from collections.abc import Iterable
+from decimal import Decimal
+from os import PathLike
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._array import EncryptedArray
+from ._errors import RangeError, Shape, at
+from ._foreign import big_endian
+from ._grid import Grid
+from ._native import Decrypted, Key
+from ._packed import Pack
+from ._pieces import in_thread
+from ._plain import Number, Values, secret_operand
+
+K = TypeVar("K", bound="_AnyKey")
+
+_SECURE_BITS = 2047
+
+# A key that is unpickled again and again, as by a pool's worker, keeps its table: copies are one
+# object, by a hash of their JSON, and the latest few stay alive.
+_pickled: WeakValueDictionary[bytes, _AnyKey] = WeakValueDictionary()
+_recent: deque[_AnyKey] = deque(maxlen=4)
+
+
+class _AnyKey:
+    """What both kinds of key do."""
+
+    _native: Key
+
+    def __init__(self) -> None:
+        raise TypeError("a key comes from SecretKey.generate, or from load or from_json")
+
+    @classmethod
+    def _of(cls: type[K], native: Key) -> K:
+        raise NotImplementedError
+
+    @classmethod
+    def _loaded(cls: type[K], native: Key) -> K:
+        if native.bits < _SECURE_BITS:
+            warnings.warn(f"a key of {native.bits} bits is insecure", stacklevel=3)
+        return cls._of(native)
+
+    @classmethod
+    def load(cls: type[K], path: str | PathLike[str]) -> K:
+        """Reads a key file of the `paillier` command or of `pheutil`."""
+        return cls._loaded(Key.load(path))
+
+    @classmethod
+    def from_json(cls: type[K], text: str | bytes) -> K:
+        """Reads what a key file holds."""
+        return cls._loaded(Key.from_json(text.encode() if isinstance(text, str) else text))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a new key file, and never overwrites one. Only its owner can read a secret key's."""
+        self._native.save(path)
+
+    def to_json(self) -> str:
+        """What a key file holds. For a secret key, that includes the primes."""
+        return self._native.to_json()
+
+    @property
+    def bits(self) -> int:
+        """The length of the modulus."""
+        return self._native.bits
+
+    @property
+    def fingerprint(self) -> str:
+        """SHA-256 of the modulus, which names the key in files."""
+        return self._native.fingerprint
+
+    @property
+    def _public(self) -> PublicKey:
+        raise NotImplementedError
+
+    def encrypt(
+        self, values: Values, *, decimals: int | None = None, max: Number | None = None
+    ) -> EncryptedArray:
+        """Encrypts a number, nested lists or an array. A secret key does it faster.
+
+        `decimals` and `max` are the public format. By default integers are exact within their
+        dtype's range (int64 for Python's), and all else has 18 decimals within 10**18. Floats are
+        rounded once, to the nearest; a `Decimal` never is. A tighter format is faster.
+        """
+        plain = secret_operand(values, decimals, max)
+        grid = Grid.encrypt(self._native, plain)
+        return EncryptedArray._new(self._public, grid, plain.is_float, is_computed=False)
+
+    def encrypt_packed(
+        self,
+        values: Values,
+        *,
+        headroom: int,
+        decimals: int | None = None,
+        max: Number | None = None,
+    ) -> EncryptedArray:
+        """As `encrypt`, with many values in each ciphertext, for arrays that are only added up.
+
+        `headroom` is how many more arrays of the same shape, format and headroom can be added to
+        this one. A factor uses up as much as that many terms.
+        """
+        plain = secret_operand(values, decimals, max)
+        pack = Pack.encrypt(self._native, plain, headroom)
+        return EncryptedArray._new(self._public, pack, plain.is_float, is_computed=False)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self is other or self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}(bits={self.bits}, fingerprint={self.fingerprint[:8]}, "
+            f"kernel={self._native.kernel})"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        text = self.to_json().encode()
+        _pickled.setdefault(hashlib.sha256(text).digest(), self)
+        return _unpickle, (text,)
+
+
+class PublicKey(_AnyKey):
+    """Encrypts. Keep one for as long as you can: after some 600 values it builds a faster table."""
+
+    __module__ = "paillier_engine"
+
+    @classmethod
+    def _of(cls, native: Key) -> PublicKey:
+        key = object.__new__(cls)
+        key._native = native.public_half()
+        return key
+
+    @property
+    def _public(self) -> PublicKey:
+        return self
+
+    @classmethod
+    def from_phe(cls, key: Any) -> PublicKey:
+        """The same key as python-paillier's `PaillierPublicKey`."""
+        return cls._loaded(Key.from_modulus(big_endian(key.n)))
+
+    def to_phe(self) -> Any:
+        """The same key as python-paillier's `PaillierPublicKey`."""
+        from phe import PaillierPublicKey
+
+        return PaillierPublicKey(int(self._native.modulus()))
+
+
+class SecretKey(_AnyKey):
+    """Decrypts, and encrypts faster than its public key. Its pickle holds the primes."""
+
+    __module__ = "paillier_engine"
+    _public_key: PublicKey
+
+    @classmethod
+    def _of(cls, native: Key) -> SecretKey:
+        if not native.is_secret:
+            raise ValueError("expected a secret key, found a public key")
+        key = object.__new__(cls)
+        key._native, key._public_key = native, PublicKey._of(native)
+        return key
+
+    @classmethod
+    def generate(cls, bits: int = 3072, *, insecure: bool = False) -> SecretKey:
+        """A new key: a multiple of 128 bits from 2048 to 4096, or for tests from 1024 if `insecure`."""
+        if not 0 <= operator.index(bits) < 2**32:
+            raise ValueError("bits must be a multiple of 128 from 2048 to 4096")
+        return cls._of(in_thread(lambda: Key.generate(bits, insecure)))
+
+    @classmethod
+    def from_phe(cls, key: Any) -> SecretKey:
+        """The same key as python-paillier's `PaillierPrivateKey`."""
+        return cls._loaded(Key.from_primes(big_endian(key.p), big_endian(key.q)))
+
+    def to_phe(self) -> Any:
+        """The same key as python-paillier's `PaillierPrivateKey`."""
+        from phe import PaillierPrivateKey
+
+        return PaillierPrivateKey(self._public_key.to_phe(), *map(int, self._native.primes()))
+
+    @property
+    def public_key(self) -> PublicKey:
+        """The matching public key."""
+        return self._public_key
+
+    @property
+    def _public(self) -> PublicKey:
+        return self._public_key
+
+    def decrypt(self, array: EncryptedArray, *, exact: bool = False) -> Any:
+        """A NumPy array of the same shape, or a scalar if that has no axes.
+
+        Integers come as int64, or as Python's if one is beyond that. Other numbers come as the
+        nearest float64. With `exact`, all come as `Decimal`s. Python's integers and `Decimal`s
+        take time that depends on their size.
+        """
+        if not isinstance(array, EncryptedArray):
+            raise TypeError(f"expected an EncryptedArray, found {type(array).__name__}")
+        if array.public_key != self._public_key:
+            raise ValueError("the array is encrypted under another key")
+        pieces = array._entries.decrypt(self._native)
+        if exact:
+            values = _objects(Decimal(text) for piece in pieces for text in piece.texts())
+        elif array._is_float:
+            values = _finite(np.concatenate([piece.floats() for piece in pieces]), array.shape)
+        else:
+            values = np.concatenate([_integers(piece) for piece in pieces])
+        return values.reshape(array.shape)[()]
+
+
+def _objects(values: Iterable[object]) -> NDArray[Any]:
+    return np.fromiter(values, dtype=object)
+
+
+def _integers(piece: Decrypted) -> NDArray[Any]:
+    small = piece.integers()
+    return _objects(map(int, piece.texts())) if small is None else small
+
+
+def _finite(floats: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
+    for index in np.flatnonzero(np.isinf(floats))[:1]:
+        raise RangeError(f"{at(int(index), shape)}too large for a float; decrypt with exact=True")
+    return floats
+
+
+def _unpickle(text: bytes) -> _AnyKey:
+    """Stored pickles name this function."""
+    name = hashlib.sha256(text).digest()
+    key = _pickled.get(name)
+    if key is None:
+        native = Key.from_json(text)
+        key = _pickled.setdefault(name, (SecretKey if native.is_secret else PublicKey)._of(native))
+        _recent.append(key)
+    return key

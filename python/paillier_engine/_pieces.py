@@ -1,0 +1,57 @@
+"""Cutting long work into pieces. Python hears Ctrl-C only between calls into the engine."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from typing import TypeVar
+
+from ._native import Key
+
+T = TypeVar("T")
+
+# Costs are counted in products of two ciphertexts. Under a 2048-bit key, this many take one core
+# from 0.15 to 0.6 s.
+_BUDGET = 1 << 19
+# A piece this quick has had several cores, so the next is larger.
+_QUICK_SECONDS = 0.25
+# Moving an entry counts as this much, which also bounds the memory that a piece takes.
+COPY = 8
+_LANES = 8
+
+
+def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
+    """Cuts `count` items of `cost` each into at least one span. Do each one's work in turn."""
+    size = min(_BUDGET * 2048**2 // key.bits**2 // max(cost, 1), _BUDGET // COPY)
+    size = size // _LANES * _LANES or max(size, 1)
+    start = 0
+    while True:
+        began, stop = time.monotonic(), min(count, start + size)
+        yield slice(start, stop)
+        if stop == count:
+            return
+        if time.monotonic() - began < _QUICK_SECONDS and 2 * size <= _BUDGET // COPY:
+            size *= 2
+        start = stop
+
+
+def in_thread(work: Callable[[], T]) -> T:
+    """For work that cannot be cut. After Ctrl-C it runs on to its end, unseen."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result()
+
+
+def noise_cost(key: Key, count: int) -> int:
+    """Readies `key` for `count` values of noise, and returns the cost of each."""
+    # The engine's own rule for building a table sees only one piece at a time.
+    if count >= max(440, key.bits * 3 // 10):
+        in_thread(key.build_table)
+    return key.bits // 5

@@ -1,0 +1,79 @@
+//! Errors as Python's exceptions.
+
+use std::io;
+
+use paillier_engine::Error;
+use pyo3::exceptions::{PyIndexError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(paillier_engine._errors, RangeError);
+
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+
+pub(crate) enum Failure {
+    Engine(Error),
+    File(anyhow::Error),
+    Python(PyErr),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Engine(error)
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        error.downcast().map_or_else(Self::File, Self::Python)
+    }
+}
+
+impl From<PyErr> for Failure {
+    fn from(error: PyErr) -> Self {
+        Self::Python(error)
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Engine(error) => from_engine(error),
+            Failure::File(error) => {
+                let message = format!("{error:#}");
+                match error.downcast_ref::<io::Error>() {
+                    Some(cause) => io::Error::new(cause.kind(), message).into(),
+                    None => PyValueError::new_err(message),
+                }
+            }
+            Failure::Python(error) => error,
+        }
+    }
+}
+
+pub(crate) fn at(index: usize, cause: Error) -> Error {
+    let cause = Box::new(cause);
+    Error::InBatch { index, cause }
+}
+
+/// An index in a batch becomes the attribute `index`, for the caller to name in its own shape.
+fn from_engine(error: Error) -> PyErr {
+    match error {
+        Error::InBatch { index, cause } => Python::attach(|py| {
+            let error = from_engine(*cause);
+            let noted = error.value(py).setattr("index", index);
+            noted.err().unwrap_or(error)
+        }),
+        Error::BoundOverflow { .. } => RangeError::new_err(format!(
+            "{error}; give the operands fewer decimals= or a lower max=, or decrypt and encrypt again"
+        )),
+        Error::HeadroomExhausted => RangeError::new_err(
+            "overflow: the result may not fit its packed slots. Pack with more headroom=; a factor \
+             counts as that many additions, and a NumPy factor as the largest of its type",
+        ),
+        Error::OutOfBound | Error::Overflow | Error::NumberTooLong { .. } => {
+            RangeError::new_err(error.to_string())
+        }
+        Error::PositionOutOfRange { .. } => PyIndexError::new_err(error.to_string()),
+        _ => PyValueError::new_err(error.to_string()),
+    }
+}

@@ -1,0 +1,92 @@
+//! The command's ciphertext files.
+
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use paillier_engine::{CiphertextVector, FixedFormat, FixedVector, PheCiphertext};
+use paillier_files::ciphertext_file::{Header, Reader, locate, write_header};
+use paillier_files::input::Input;
+use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
+use paillier_files::output::{self, Access, Existing};
+use pyo3::prelude::*;
+
+use crate::error::{RangeError, Result};
+use crate::key::Key;
+use crate::vector::Vector;
+
+/// Lines between two looks at signals.
+const BATCH: usize = 4096;
+
+/// Each entry's power of 16, and its decimals.
+type Scales = Vec<(i32, u32)>;
+
+/// The vector's format means nothing until the caller declares one.
+#[pyfunction]
+pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(Vector, Scales)> {
+    let key = key.public();
+    // To the command, `-` is standard input.
+    let path = if path == Path::new("-") {
+        "./-".into()
+    } else {
+        path
+    };
+    py.detach(|| {
+        let mut reader = Reader::open(Input::open(Some(&path))?, key)?.allow_joined_files();
+        let (mut parts, mut scales) = (Vec::new(), Vec::new());
+        while let batch @ [_, ..] = reader.next_batch(BATCH)?.as_slice() {
+            Python::attach(|py| py.check_signals())?;
+            let ciphertexts: Vec<_> = batch.iter().map(|entry| entry.ciphertext.clone()).collect();
+            let part = CiphertextVector::new(key, &ciphertexts).map_err(|e| locate(e, batch));
+            parts.push(part.with_context(|| reader.name().to_owned())?);
+            scales.extend(batch.iter().map(|entry| (entry.exponent, entry.decimals)));
+        }
+        let all = CiphertextVector::concat(key, &parts)?;
+        let vector = FixedVector::from_ciphertexts(all, FixedFormat::new(0, 1)?)?;
+        Ok((Vector(vector), scales))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn write_ciphertexts(
+    py: Python,
+    vector: &Vector,
+    path: PathBuf,
+    overwrite: bool,
+) -> Result<()> {
+    let (ciphertexts, format) = (vector.0.ciphertexts(), vector.0.format());
+    let (key, len) = (ciphertexts.public_key(), ciphertexts.len());
+    let bits = key.bits() - HEADROOM_BITS;
+    if format.max().mantissa().bits_vartime() > bits || format.decimals() > MAX_DECIMALS {
+        return Err(RangeError::new_err(format!(
+            "a ciphertext file holds numbers of up to {bits} bits and {MAX_DECIMALS} decimals, and \
+             this array's format is larger; use to_bytes"
+        ))
+        .into());
+    }
+    let write = |file: &mut dyn Write| {
+        ensure!(
+            len as u64 <= MAX_VALUES,
+            "a ciphertext file holds at most {MAX_VALUES} values"
+        );
+        let mut out = BufWriter::new(file);
+        write_header(&mut out, key, Header::new(format.decimals(), len as u64))?;
+        // Not `write_entries`, whose thread pool a forked worker lacks.
+        for start in (0..len).step_by(BATCH) {
+            Python::attach(|py| py.check_signals())?;
+            for entry in ciphertexts
+                .slice(start..len.min(start + BATCH))?
+                .to_ciphertexts()
+            {
+                writeln!(out, "{}", PheCiphertext::from(entry).to_json())?;
+            }
+        }
+        Ok(out.flush()?)
+    };
+    let existing = if overwrite {
+        Existing::Replace
+    } else {
+        Existing::Refuse
+    };
+    Ok(py.detach(|| output::write_file(&path, Access::Shared, existing, write))?)
+}

@@ -1,0 +1,25 @@
+//! The private extension module under `paillier_engine`; `_native.pyi` describes it.
+//!
+//! It knows flat vectors only. Shapes, and cutting long work into pieces between which Ctrl-C is
+//! heard, are left to Python. Every call that computes releases the GIL.
+
+mod error;
+mod files;
+mod key;
+mod numbers;
+mod packed;
+mod raw;
+mod vector;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        files::{read_ciphertexts, write_ciphertexts},
+        key::Key,
+        numbers::{Decrypted, Format, Numbers},
+        packed::Packed,
+        raw::Raw,
+        vector::Vector,
+    };
+}

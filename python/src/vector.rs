@@ -1,0 +1,144 @@
+//! A flat vector of encrypted numbers.
+
+use paillier_engine::{Ciphertext, CiphertextVector, FixedVector, SystemRng};
+use pyo3::prelude::*;
+use zeroize::Zeroizing;
+
+use crate::error::{Result, at};
+use crate::key::Key;
+use crate::numbers::{Format, Numbers, Positions, indices};
+
+#[pyclass(frozen, module = "paillier_engine._native")]
+pub(crate) struct Vector(pub(crate) FixedVector);
+
+impl Vector {
+    pub(crate) fn compute(
+        py: Python,
+        work: impl FnOnce() -> paillier_engine::Result<FixedVector> + Send,
+    ) -> Result<Self> {
+        Ok(Self(py.detach(work)?))
+    }
+}
+
+#[pymethods]
+impl Vector {
+    #[staticmethod]
+    fn from_frame(py: Python, key: &Key, frame: &[u8]) -> Result<Self> {
+        Self::compute(py, || FixedVector::from_bytes(key.public(), frame))
+    }
+
+    fn to_frame(&self, py: Python) -> Vec<u8> {
+        py.detach(|| self.0.to_bytes())
+    }
+
+    #[staticmethod]
+    fn from_bare(py: Python, key: &Key, bytes: &[u8], format: &Format) -> Result<Self> {
+        let key = key.public();
+        let load = |(index, bytes)| key.ciphertext_from_bytes(bytes).map_err(|e| at(index, e));
+        Self::compute(py, || {
+            let entries = bytes.chunks(key.ciphertext_len()).enumerate().map(load);
+            let entries = entries.collect::<paillier_engine::Result<Vec<_>>>()?;
+            FixedVector::from_ciphertexts(CiphertextVector::new(key, &entries)?, format.0.clone())
+        })
+    }
+
+    fn to_bare(&self, py: Python) -> Vec<u8> {
+        py.detach(|| {
+            let entries = self.0.ciphertexts().to_ciphertexts();
+            entries
+                .iter()
+                .map(Ciphertext::to_bytes)
+                .collect::<Vec<_>>()
+                .concat()
+        })
+    }
+
+    #[staticmethod]
+    fn concat(py: Python, first: &Self, others: Vec<PyRef<Self>>) -> Result<Self> {
+        let others = others.iter().map(|other| &other.0);
+        let parts: Vec<_> = [&first.0].into_iter().chain(others).collect();
+        Self::compute(py, || {
+            FixedVector::concat(first.0.ciphertexts().public_key(), &parts)
+        })
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    #[getter]
+    fn format(&self) -> Format {
+        Format(self.0.format().clone())
+    }
+
+    fn declared(&self, format: &Format) -> Result<Self> {
+        Ok(Self(FixedVector::from_ciphertexts(
+            self.0.ciphertexts().clone(),
+            format.0.clone(),
+        )?))
+    }
+
+    fn take(&self, py: Python, positions: Positions) -> Result<Self> {
+        let positions = indices(&positions);
+        Self::compute(py, || self.0.gather_vartime(&positions))
+    }
+
+    fn add(&self, py: Python, other: &Self) -> Result<Self> {
+        Self::compute(py, || self.0.add(&other.0))
+    }
+
+    fn neg(&self, py: Python) -> Result<Self> {
+        Self::compute(py, || self.0.neg())
+    }
+
+    fn add_plain(&self, py: Python, numbers: &Numbers, positions: Positions) -> Result<Self> {
+        if let Some(scalar) = numbers.only() {
+            return Self::compute(py, || self.0.add_scalar(scalar));
+        }
+        let values = numbers.at(&positions)?;
+        Self::compute(py, || self.0.add_plain(&values))
+    }
+
+    fn mul(&self, py: Python, numbers: &Numbers, positions: Positions) -> Result<Self> {
+        if let Some(scalar) = numbers.only() {
+            return Self::compute(py, || self.0.mul_scalar(scalar));
+        }
+        let values = numbers.at(&positions)?;
+        Self::compute(py, || self.0.mul(&values))
+    }
+
+    fn sums(&self, py: Python, terms: usize) -> Result<Self> {
+        Self::compute(py, || self.0.sum_in_chunks(terms))
+    }
+
+    fn running_sums(&self, py: Python, terms: usize) -> Result<Self> {
+        Self::compute(py, || self.0.running_sums_in_chunks(terms))
+    }
+
+    fn matrix_product(
+        &self,
+        py: Python,
+        terms: usize,
+        numbers: &Numbers,
+        positions: Positions,
+    ) -> Result<Self> {
+        let weights = numbers.at(&positions)?;
+        let rows: Vec<_> = weights.chunks(terms.max(1)).collect();
+        Self::compute(py, || self.0.matrix_product_in_chunks(terms, &rows))
+    }
+
+    fn histograms(&self, py: Python, bins: Positions, buckets: usize) -> Result<Self> {
+        let bins = Zeroizing::new(indices(&bins));
+        let features: Vec<_> = bins.chunks(self.0.len().max(1)).collect();
+        Self::compute(py, || self.0.histograms(&features, buckets))
+    }
+
+    fn sums_by_public_group(&self, py: Python, group_of: Positions, groups: usize) -> Result<Self> {
+        let group_of = indices(&group_of);
+        Self::compute(py, || self.0.sum_by_bucket_vartime(&group_of, groups))
+    }
+
+    fn rerandomize(&self, py: Python, key: &Key) -> Result<Self> {
+        Self::compute(py, || self.0.rerandomize(key.public(), &mut SystemRng))
+    }
+}

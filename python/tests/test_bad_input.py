@@ -1,0 +1,154 @@
+"""Each fault raises a built-in kind of exception that names its cause and index, and no value."""
+
+import operator
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import paillier_engine as pe
+
+MASKED = np.ma.array([[1.0, 4711.0]], mask=[[False, True]])
+LOOP = []
+LOOP.append(LOOP)
+
+
+@pytest.mark.parametrize(
+    ("values", "kind", "words"),
+    [
+        ([[1.0, np.nan]], ValueError, r"index \(0, 1\): the value is NaN"),
+        (np.array([0, -np.inf], np.longdouble), ValueError, "index 1: .* infinite"),
+        ([1, Decimal("sNaN")], ValueError, "index 1: the value is NaN"),
+        ([1.0, 4711e18], OverflowError, "index 1: .* too large"),
+        ([0, 4711 * 2**63], OverflowError, "index 1: .* too large"),
+        ([0, 10**5000], OverflowError, "index 1"),
+        ([0, Decimal("4711e999999999")], OverflowError, "index 1"),
+        ([0, Decimal("4711e-25")], ValueError, "index 1: .* more than 18 decimal"),
+        ([1, "4711"], TypeError, "index 1: .* found str"),
+        (np.array(["4711"]), TypeError, "index 0: .* dtype <U4"),
+        ([1, 4711j], TypeError, "index 1: .* found complex"),
+        (np.array([4711j]), TypeError, "index 0: .* complex128"),
+        ([1, None], TypeError, "index 1: .* NoneType"),
+        ([1, np.timedelta64(4711)], TypeError, "index 1: .* timedelta64"),
+        (pd.array([1, None], "Int64"), (TypeError, ValueError), "index 1"),
+        (b"4711", TypeError, "found bytes"),
+        (MASKED, ValueError, r"index \(0, 1\): .* masked"),
+        ([MASKED.data, MASKED], ValueError, r"index \(1, 0, 1\): .* masked"),
+        ([1, np.ma.masked], ValueError, "index 1: .* masked"),
+        ([[1, 2], [3]], ValueError, "index 0: .* differ in length"),
+        (LOOP, ValueError, "nested too deeply"),
+    ],
+)
+def test_a_value_that_is_no_number_in_range(public, values, kind, words):
+    x = public.encrypt(1)
+    for use in [
+        public.encrypt,
+        pe.Plain,
+        x.__add__,
+        x.__rsub__,
+        x.__mul__,
+        x.__truediv__,
+        x.__matmul__,
+    ]:
+        with pytest.raises(kind, match=words) as caught:
+            use(values)
+        assert "4711" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("expression", "kind", "words"),
+    [
+        ("x + foreign", ValueError, "different keys"),
+        ("np.stack([x, foreign])", ValueError, "array 1 .* another key"),
+        ("np.concatenate([x, np.ones((2, 3))])", TypeError, "array 1 is not encrypted"),
+        ("other.decrypt(x)", ValueError, "another key"),
+        ("secret.decrypt([x])", TypeError, "expected an EncryptedArray"),
+        ("x + x.T", ValueError, r"\(2, 3\) and \(3, 2\) do not broadcast"),
+        ("x * [1, 2]", ValueError, "do not broadcast"),
+        ("x @ [1, 2]", ValueError, r"\(2, 3\) and \(2,\) do not fit"),
+        ("x @ 2", ValueError, "do not fit"),
+        ("x[2]", IndexError, "out of bounds"),
+        ("x.reshape(4)", ValueError, "cannot reshape"),
+        ("x.sum(axis=2)", ValueError, "out of bounds"),
+        ("x.sum(axis=(0, 0))", ValueError, "repeated"),
+        ("x[:0].mean()", ZeroDivisionError, "no values"),
+        ("len(x[0, 0])", TypeError, "no axes"),
+        ("np.broadcast_to(x[0, 0], (10**6, 10**6))", MemoryError, "GiB"),
+        ("x * x", TypeError, "two encrypted"),
+        ("x @ x.T", TypeError, "two encrypted"),
+        ("np.dot(x, x.T)", TypeError, "two encrypted"),
+        ("1 / x", TypeError, "divide by an encrypted"),
+        ("x / x", TypeError, "divide by an encrypted"),
+        ("x / 0", ZeroDivisionError, "by zero"),
+        ("x / [1, 0, 1]", ZeroDivisionError, "index 1"),
+        ("x / [1, 1, 1e-30]", OverflowError, "index 2"),
+        ("x * float('nan')", ValueError, "NaN"),
+        ("x * 10**400", OverflowError, "too many for a key"),
+        ("x * 10**5000", OverflowError, "too large"),
+        ("x == x", TypeError, "compared"),
+        ("np.ones(3) < x", TypeError, "compared"),
+        ("float(x[0, 0])", TypeError, "decrypt it"),
+        ("bool(x)", TypeError, "decrypt it"),
+        ("np.array([x, x])", TypeError, "np.stack"),
+        ("np.ma.array([1, 2, 3], mask=[0, 1, 0]) * x", TypeError, "masked"),
+        ("np.ma.array([1, 2], mask=[0, 1]) @ x", ValueError, "index 1: .* masked"),
+        ("np.exp(x)", TypeError, "np.exp does not work"),
+        ("np.median(x)", TypeError, "np.median does not work"),
+        ("operator.iadd(np.ones((2, 3)), x)", TypeError, "no out="),
+        ("operator.setitem(x, 0, 1)", TypeError, "never changes"),
+        ("x.sum_by_bucket([0, 2], 2)", ValueError, "index 1: a bin must be"),
+        ("x.sum_by_bucket([[0], [-2]], 2)", ValueError, r"index \(1, 0\)"),
+        ("x.sum_by_bucket(np.array([0, 2**64 - 1], 'u8'), 2)", ValueError, "index 1"),
+        ("x.sum_by_bucket([0.0, 1.0], 2)", TypeError, "integers"),
+        ("x.sum_by_bucket([0], 2)", ValueError, "shape"),
+        ("x.sum_by_bucket([0, 0], 5000)", ValueError, "4096"),
+        ("public.encrypt(11, max=10)", ValueError, "too large"),
+        ("public.encrypt(1, max=0)", ValueError, "positive"),
+        ("public.encrypt(1, max='1')", TypeError, "max must be a number"),
+        ("public.encrypt(1, max=np.inf)", ValueError, "finite"),
+        ("public.encrypt(1, decimals=-1)", ValueError, "decimals"),
+        ("public.encrypt(1.0, decimals=400)", OverflowError, "too many for a key"),
+        ("packed + packed + packed", OverflowError, "headroom="),
+        ("packed * np.int32(1)", OverflowError, "headroom="),
+        ("packed + public.encrypt_packed([1, 2], headroom=2)", ValueError, "packed with different"),
+        ("packed + public.encrypt_packed([[1, 2]], headroom=1)", ValueError, "shapes"),
+        ("public.encrypt_packed([1], headroom=-1)", ValueError, "headroom"),
+        ("packed + x[:, 0]", TypeError, "packed array can only"),
+        ("packed * [1, 1]", TypeError, "packed array can only"),
+        ("packed.sum()", TypeError, "packed array can only"),
+        ("pe.SecretKey.generate(1024)", ValueError, "from 2048 to 4096"),
+        ("pe.SecretKey.generate(-1)", ValueError, "from 2048 to 4096"),
+        ("pe.EncryptedArray.from_bytes(secret, b'')", TypeError, "expected a PublicKey"),
+    ],
+)
+def test_an_operation_that_cannot_be_done(secret, public, other, expression, kind, words):
+    names = {
+        "np": np,
+        "pe": pe,
+        "operator": operator,
+        "secret": secret,
+        "public": public,
+        "other": other,
+    }
+    names["x"], names["foreign"] = (key.encrypt(np.ones((2, 3), int)) for key in (secret, other))
+    names["packed"] = secret.encrypt_packed([1, 2], headroom=1)
+    with pytest.raises(kind, match=words):
+        eval(expression, names)
+
+
+def test_overflow_is_raised_before_anything_wraps(secret):
+    x, factor, products = secret.encrypt(-(10**18)), np.int64(-(2**63)), 0
+    with pytest.raises(pe.RangeError):
+        while True:
+            x, products = x * factor, products + 1
+    assert secret.decrypt(x) == -(10**18) * int(factor) ** products
+    assert products == 15
+
+
+def test_a_result_beyond_floats_is_no_infinity():
+    secret = pe.SecretKey.generate(1280, insecure=True)
+    x = secret.encrypt([0.0, 10.0]) * 1e308
+    with pytest.raises(OverflowError, match="index 1: .*exact=True"):
+        secret.decrypt(x)
+    assert secret.decrypt(x, exact=True)[1] == 10**309

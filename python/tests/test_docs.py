@@ -1,0 +1,32 @@
+"""The examples and the manual's code run. Each holds its own assertions."""
+
+import doctest
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import paillier_engine as pe
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("name", ["logistic_regression", "boosting_histogram"])
+def test_an_example_reaches_the_plaintext_result(name, capsys):
+    runpy.run_path(str(ROOT / "python/examples" / f"{name}.py"), run_name="__main__")
+    assert "plaintext" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_a_pages_code_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    # tests/spark runs the rest.
+    text = (ROOT / page).read_text().partition("\n## Spark")[0]
+    code = "".join(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S))
+    assert "assert" in code
+    exec(code, {})
+
+
+def test_the_packages_docstring_holds():
+    assert doctest.testmod(pe) == (0, 4)
