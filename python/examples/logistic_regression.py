@@ -4,12 +4,13 @@ The hospital has the diagnoses, half of the columns and the key. The laboratory 
 Each ends with the weights of its own columns, which are those of gradient descent on all columns.
 Both are trusted to follow the steps.
 
-The hospital learns the laboratory's share of each patient's score, in every round. Those shares
-are combinations of the laboratory's columns, so enough rounds show the space that they span. It
-does not see the laboratory's gradient, which is masked.
+The hospital learns the laboratory's share of each patient's score, in every round. From those and
+its own residuals it can estimate the laboratory's columns up to a rotation, and so how alike any
+two patients are. The mask hides the coordinates of the laboratory's gradient, but not its length.
 
-The laboratory learns its own gradient: in every round, 15 sums over the 569 residuals. It sees no
-single residual or diagnosis, though many rounds add up to many equations about them.
+The laboratory learns its own gradient: in every round, 15 weighted sums over the 569 residuals. It
+sees no single one. But the first residuals are the diagnoses in disguise, and a laboratory that
+chose its columns to that end could read some of them from its sums.
 
 The data is scikit-learn's copy of the Wisconsin breast cancer set. Needs scikit-learn.
 """

@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
 
@@ -31,8 +31,9 @@ class EncryptedArray:
     A key's `encrypt` makes one. It never changes. All entries share one public format, `decimals`
     and `max`, and an operation whose result might not fit the key raises `RangeError`.
 
-    A plain Python number in an operation is public, and its size shows in the result's format.
-    NumPy's arrays and scalars, lists and `Plain` are secret. Indices are public.
+    A plain Python number in an operation is public: **it can be read from the result's `max`**. So
+    put a mask or a private weight in a `Plain`. That is secret, as are lists and NumPy's arrays
+    and scalars. Indices are public.
     """
 
     __module__ = "paillier_engine"
@@ -124,9 +125,11 @@ class EncryptedArray:
         """As `numpy.ndarray.reshape`."""
         return self._rearranged(lambda positions: positions.reshape(*shape, order=order))
 
-    def ravel(self) -> EncryptedArray:
-        """The entries along one axis, in C order."""
-        return self.reshape(-1)
+    def ravel(self, order: Literal["C", "F"] = "C") -> EncryptedArray:
+        """The entries along one axis."""
+        return self.reshape(-1, order=order)
+
+    flatten = ravel
 
     def __getitem__(self, index: Any) -> EncryptedArray:
         return self._rearranged(lambda positions: positions[index])
@@ -193,6 +196,8 @@ class EncryptedArray:
         return -self + other
 
     def __mul__(self, other: Values) -> EncryptedArray:
+        if isinstance(other, np.matrix):
+            raise TypeError("* with an np.matrix is ambiguous; write @, or use np.asarray")
         plain = _factor(other)
         return self._result(self._entries.mul(plain), plain.is_float)
 
@@ -257,7 +262,10 @@ class EncryptedArray:
     def _axes(self, axis: Axes) -> tuple[int, ...]:
         if axis is None:
             return tuple(range(self.ndim))
-        return tuple(map(operator.index, axis if isinstance(axis, Sequence) else [axis]))
+        axes = tuple(map(operator.index, axis if isinstance(axis, Sequence) else [axis]))
+        # NumPy's own errors for an axis that is repeated or out of bounds.
+        np.empty((0,) * self.ndim).sum(axes)
+        return axes
 
     # Storage
 
@@ -274,7 +282,8 @@ class EncryptedArray:
         An array that was computed or indexed gets fresh noise first. Without that, whoever knows
         the ciphertexts that went in can test a guess at what was done to them.
         """
-        return _storage.to_bytes(self._leaving(rerandomize)._entries, self._is_float)
+        array = self._leaving(rerandomize)
+        return _storage.to_bytes(array._entries, array._is_float, array._is_computed)
 
     @classmethod
     def from_bytes(cls, public: PublicKey, data: bytes | bytearray | memoryview) -> EncryptedArray:
@@ -283,8 +292,7 @@ class EncryptedArray:
         The format is its writer's word: compare `decimals` and `max` with what you agreed on.
         """
         public = _checked_key(public)
-        array, is_float = _storage.from_bytes(public._native, memoryview(data).cast("B"))
-        return cls._new(public, array, is_float, is_computed=False)
+        return cls._new(public, *_storage.from_bytes(public._native, memoryview(data).cast("B")))
 
     def save(
         self, path: str | PathLike[str], *, rerandomize: bool = True, overwrite: bool = False
@@ -312,7 +320,7 @@ class EncryptedArray:
         grid = _foreign.to_decimal_scale(
             Grid.join(public._native, [vector], (len(vector),)), scales, max
         )
-        return cls._new(public, grid, grid.format.decimals > 0, is_computed=False)
+        return cls._new(public, grid, grid.format.decimals > 0, is_computed=True)
 
     @classmethod
     def from_phe(cls, numbers: object, *, max: Number | None = None) -> EncryptedArray:
@@ -338,7 +346,7 @@ class EncryptedArray:
         return _foreign.to_phe(grid, exponent)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._key, self.to_bytes(rerandomize=False), self._is_computed)
+        return EncryptedArray.from_bytes, (self._key, self.to_bytes(rerandomize=False))
 
     def __copy__(self) -> EncryptedArray:
         return self
@@ -356,8 +364,8 @@ class EncryptedArray:
 
     def __array__(self, *args: object, **options: object) -> NoReturn:
         raise TypeError(
-            "an EncryptedArray has no plain values to put in a NumPy array; decrypt it with the "
-            "secret key, join several with np.stack, or fill in a masked operand first"
+            "an EncryptedArray has no plain values to put in a NumPy array. Join several with "
+            "np.stack; on the left, a masked array needs .filled() and pandas needs .to_numpy()"
         )
 
     def __float__(self) -> NoReturn:
@@ -386,10 +394,3 @@ def _checked_key(public: PublicKey) -> PublicKey:
     if not isinstance(public, PublicKey):
         raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
     return public
-
-
-def _unpickle(public: PublicKey, data: bytes, is_computed: bool) -> EncryptedArray:
-    """Stored pickles name this function."""
-    array = EncryptedArray.from_bytes(public, data)
-    array._is_computed = is_computed
-    return array

@@ -14,9 +14,14 @@ _NUMBERS = (*INTEGERS, float, np.floating, Decimal)
 _MAX_DEPTH = 64
 
 
-def to_array(values: object) -> NDArray[Any]:
+def to_array(values: Any) -> NDArray[Any]:
     """An array of a boolean, integer or float dtype, or of objects that are numbers."""
-    _refuse_masked(values, ())
+    _check_nested(values, ())
+    if isinstance(values, bytearray):
+        raise TypeError("expected real numbers, found bytearray")
+    # pandas would round the columns of a table to one dtype.
+    if hasattr(values, "columns") and hasattr(values, "astype") and len(set(values.dtypes)) > 1:
+        values = values.astype(object)
     # Left to itself, NumPy would round [2**63, -1] to floats, and pick a dtype by the values.
     array = np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
     if array.dtype.kind in "biuf":
@@ -27,17 +32,21 @@ def to_array(values: object) -> NDArray[Any]:
     return _narrowed(array)
 
 
-def _refuse_masked(values: Any, place: tuple[int, ...]) -> None:
+def _check_nested(values: Any, place: tuple[int, ...]) -> None:
+    """Refuses what the conversion to one array would hide."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         place += tuple(map(int, np.argwhere(np.ma.getmaskarray(values))[0]))
         raise ValueError(f"{at_place(place)}the entry is masked; fill it in or leave it out")
+    # As objects, times would turn into integers.
+    if isinstance(values, np.ndarray) and place and values.dtype.kind in "mM":
+        raise TypeError(f"{at_place(place)}expected real numbers, found the dtype {values.dtype}")
     if isinstance(values, list | tuple) and not all(
         issubclass(kind, _NUMBERS) for kind in set(map(type, values))
     ):
         if len(place) > _MAX_DEPTH:
             raise ValueError("the lists are nested too deeply")
         for index, item in enumerate(values):
-            _refuse_masked(item, (*place, index))
+            _check_nested(item, (*place, index))
 
 
 def _is_number(kind: type) -> bool:

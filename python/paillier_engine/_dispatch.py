@@ -78,7 +78,8 @@ def function(
     if first is not array:
         raise _unsupported(function)
     if function in _METHODS:
-        return getattr(array, _METHODS[function])(*rest, **options)
+        named = dict(zip(("axis", "dtype", "out", "keepdims"), rest, strict=False))
+        return getattr(array, _METHODS[function])(**_checked(function, named), **options)
     if function in _ATTRIBUTES:
         return getattr(array, _ATTRIBUTES[function])
     if function is np.size:
@@ -91,12 +92,10 @@ def function(
 
 
 def _checked(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    for name in ("out", "dtype"):
-        if options.get(name) is not None:
-            raise TypeError(
-                f"np.{function.__name__} takes no {name}= for encrypted arrays; write a = a + x, "
-                "not a += x, where a is plain"
-            )
+    if options.get("out") is not None:
+        raise TypeError("an encrypted result takes no out=; write a = a + x, not a += x")
+    if options.get("dtype") is not None:
+        raise TypeError(f"np.{function.__name__} takes no dtype= for encrypted arrays")
     return {name: value for name, value in options.items() if name not in ("out", "dtype")}
 
 

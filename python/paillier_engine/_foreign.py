@@ -29,7 +29,10 @@ def to_decimal_scale(grid: Grid, scales: Sequence[Scale], largest: Number | None
     """The exact values of mantissas with these `scales`, on the caller's word for the largest."""
     distinct = {scale: index for index, scale in enumerate(dict.fromkeys(scales))}
     # 1/16 has four decimals.
-    decimals = max((places + 4 * max(-exponent, 0) for exponent, places in distinct), default=0)
+    decimals = max(
+        (places + 4 * max(-exponent, 0) for exponent, places in distinct),
+        default=grid.format.decimals,
+    )
     if (10**decimals).bit_length() > grid.key.bits:
         raise RangeError(f"the numbers need {decimals} decimals, which is too many for the key")
     if largest is None:

@@ -152,7 +152,7 @@ class PublicKey(_AnyKey):
     @classmethod
     def from_phe(cls, key: Any) -> PublicKey:
         """The same key as python-paillier's `PaillierPublicKey`."""
-        return cls._loaded(Key.from_modulus(big_endian(key.n)))
+        return cls._loaded(Key.from_modulus(*_members(key, "PaillierPublicKey", "n")))
 
     def to_phe(self) -> Any:
         """The same key as python-paillier's `PaillierPublicKey`."""
@@ -185,7 +185,7 @@ class SecretKey(_AnyKey):
     @classmethod
     def from_phe(cls, key: Any) -> SecretKey:
         """The same key as python-paillier's `PaillierPrivateKey`."""
-        return cls._loaded(Key.from_primes(big_endian(key.p), big_endian(key.q)))
+        return cls._loaded(Key.from_primes(*_members(key, "PaillierPrivateKey", "pq")))
 
     def to_phe(self) -> Any:
         """The same key as python-paillier's `PaillierPrivateKey`."""
@@ -221,6 +221,13 @@ class SecretKey(_AnyKey):
         else:
             values = np.concatenate([_integers(piece) for piece in pieces])
         return values.reshape(array.shape)[()]
+
+
+def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
+    try:
+        return [big_endian(getattr(key, name)) for name in names]
+    except AttributeError:
+        raise TypeError(f"expected a {kind}, found {type(key).__name__}") from None
 
 
 def _objects(values: Iterable[object]) -> NDArray[Any]:

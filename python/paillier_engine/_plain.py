@@ -110,24 +110,26 @@ def secret_operand(
     if max is None:
         max = _range_of(array.dtype) if is_whole else FLOAT_MAX
     format = format_of(decimals, max)
-    hint = f" ({describe(format)}); give a larger max=, in a Plain for an operand"
+    hint = f" ({describe(format)}), which max= sets in encrypt or in a Plain"
     with located(array.shape, range_hint=hint):
         numbers = Numbers(_for_engine(array, format.decimals), format)
     return Operand(numbers, positions_in(array.shape), not is_whole or format.decimals > 0)
 
 
-def format_of(decimals: int, max: Number) -> Format:
+def format_of(decimals: int, largest: Number) -> Format:
     decimals = operator.index(decimals)
     if not 0 <= decimals <= _MAX_DECIMALS:
         raise ValueError(f"decimals must be from 0 to {_MAX_DECIMALS}")
-    largest = max.item() if isinstance(max, np.generic) else max
+    if isinstance(largest, np.generic):
+        largest = largest.item()
     if not is_public(largest):
-        raise TypeError(f"max must be a number, not {type(max).__name__}")
+        raise TypeError(f"max must be a number, not {type(largest).__name__}")
     if abs(Decimal(_text(largest)).adjusted()) > _MAX_DECIMALS:
         raise ValueError("max must be of a size that a key can hold")
-    # A float is rounded as the values are, so that one equal to it fits.
-    scaled = Fraction(largest) * 10**decimals
-    bound = round(scaled) if isinstance(largest, float) else math.floor(scaled)
+    bound = math.floor(Fraction(Decimal(_text(largest))) * 10**decimals)
+    if isinstance(largest, float):
+        # A value equal to it must fit too, once it is rounded.
+        bound = max(bound, round(Fraction(largest) * 10**decimals))
     if bound < 1:
         raise ValueError(f"max must be positive at {decimals} decimals")
     return Format(decimals, _text(bound))

@@ -15,14 +15,16 @@ _HEAD = struct.Struct(">4sBBB")
 _LENGTH = struct.Struct(">Q")
 _DIGEST_BYTES = 32
 _VALUES_PER_FRAME = 8192
+_FLOAT, _COMPUTED = 1, 2
 
 _FRAME_MAGIC = b"PAIL"
 _PACKED_FRAME = _FRAME_MAGIC + b"\x07"
 
 
-def to_bytes(data: Grid | Pack, is_float: bool) -> bytes:
+def to_bytes(data: Grid | Pack, is_float: bool, is_computed: bool) -> bytes:
+    flags = is_float * _FLOAT | is_computed * _COMPUTED
     parts = [
-        _HEAD.pack(_MAGIC, _VERSION, is_float, len(data.shape)),
+        _HEAD.pack(_MAGIC, _VERSION, flags, len(data.shape)),
         *map(_LENGTH.pack, data.shape),
     ]
     for vector in _vectors(data):
@@ -43,17 +45,17 @@ def _vectors(data: Grid | Pack) -> Iterator[Vector | Packed]:
         yield data.take(flat[start : start + _VALUES_PER_FRAME])
 
 
-def from_bytes(key: Key, data: memoryview) -> tuple[Grid | Pack, bool]:
-    """The array, and whether it decrypts to floats."""
+def from_bytes(key: Key, data: memoryview) -> tuple[Grid | Pack, bool, bool]:
+    """The arguments of `to_bytes`. A bare frame may be computed, for all that it says."""
     if data[:4] == _FRAME_MAGIC:
         array = _load(key, [data], None)
-        return array, array.format.decimals > 0
+        return array, array.format.decimals > 0, True
     if data[:4] != _MAGIC:
         raise _malformed(f'it does not start with "{_MAGIC.decode()}"')
     body, digest = data[:-_DIGEST_BYTES], data[-_DIGEST_BYTES:]
     if len(body) < _HEAD.size:
         raise _malformed("it is truncated")
-    _, version, is_float, axes = _HEAD.unpack_from(body)
+    _, version, flags, axes = _HEAD.unpack_from(body)
     if version != _VERSION:
         raise ValueError(
             f"the array has format version {version}, but this release reads only {_VERSION}"
@@ -70,9 +72,9 @@ def from_bytes(key: Key, data: memoryview) -> tuple[Grid | Pack, bool]:
     except struct.error:
         raise _malformed("it is truncated") from None
     array = _load(key, frames, shape)
-    if is_float > 1 or array.format.decimals and not is_float:
-        raise _malformed("its kind of number does not go with its decimals")
-    return array, bool(is_float)
+    if flags > _FLOAT | _COMPUTED or array.format.decimals and not flags & _FLOAT:
+        raise _malformed("its flags are unknown, or do not go with its decimals")
+    return array, bool(flags & _FLOAT), bool(flags & _COMPUTED)
 
 
 def _load(key: Key, frames: list[memoryview], shape: tuple[int, ...] | None) -> Grid | Pack:

@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use paillier_engine::{CiphertextVector, FixedFormat, FixedVector, PheCiphertext};
+use paillier_engine::{CiphertextVector, Decimal, FixedFormat, FixedVector, PheCiphertext};
 use paillier_files::ciphertext_file::{Header, Reader, locate, write_header};
 use paillier_files::input::Input;
 use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
@@ -21,7 +21,7 @@ const BATCH: usize = 4096;
 /// Each entry's power of 16, and its decimals.
 type Scales = Vec<(i32, u32)>;
 
-/// The vector's format means nothing until the caller declares one.
+/// The caller declares the format. Only an empty vector has its file's decimals already.
 #[pyfunction]
 pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(Vector, Scales)> {
     let key = key.public();
@@ -41,8 +41,14 @@ pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(
             parts.push(part.with_context(|| reader.name().to_owned())?);
             scales.extend(batch.iter().map(|entry| (entry.exponent, entry.decimals)));
         }
+        let decimals = if scales.is_empty() {
+            reader.decimals()
+        } else {
+            0
+        };
+        let format = FixedFormat::new(decimals, Decimal::new(1.into(), decimals))?;
         let all = CiphertextVector::concat(key, &parts)?;
-        let vector = FixedVector::from_ciphertexts(all, FixedFormat::new(0, 1)?)?;
+        let vector = FixedVector::from_ciphertexts(all, format)?;
         Ok((Vector(vector), scales))
     })
 }

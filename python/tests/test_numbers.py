@@ -40,6 +40,8 @@ def test_the_format_follows_from_the_type(secret, values, decimals, largest, dty
 def test_a_list_loses_no_digit_on_its_way(secret):
     mixed = [2**59 + 1, 0.5, Decimal("0.000000000000000001")]
     assert secret.decrypt(secret.encrypt(mixed), exact=True).tolist() == mixed
+    table = pd.DataFrame({"count": mixed[:1], "share": [0.5]})
+    assert secret.decrypt(secret.encrypt(table), exact=True).tolist() == [mixed[:2]]
     wide = [2**63, -1, 10**40]
     assert secret.decrypt(secret.encrypt(wide, max=10**40)).tolist() == wide
 
@@ -48,6 +50,7 @@ def test_floats_are_rounded_once_and_ties_go_to_even(secret):
     x = secret.encrypt([0.125, 0.375, 2.675, -0.004, 1e-300], decimals=2)
     assert list(map(str, secret.decrypt(x, exact=True))) == ["0.12", "0.38", "2.67", "0", "0"]
     assert secret.decrypt(secret.encrypt(0.1, max=0.1)) == 0.1
+    assert secret.decrypt(secret.encrypt([0.3, Decimal("0.3")], max=0.3)).tolist() == [0.3, 0.3]
 
 
 def test_the_callers_decimal_context_does_not_matter(secret):
@@ -81,6 +84,7 @@ def test_pandas_leaves_the_operation_to_us(secret):
 def test_pythons_sum_and_numpys_reductions(secret):
     x = secret.encrypt([[1, 2], [3, 4]])
     assert secret.decrypt(sum(x)).tolist() == secret.decrypt(np.add.reduce(x)).tolist() == [4, 6]
+    assert secret.decrypt(np.sum(np.ravel(x, order="F")[:2], 0, None)) == 4
     assert (len(x), np.size(x), np.shape(x), np.ndim(x)) == (2, 4, (2, 2), 2)
 
 

@@ -60,8 +60,9 @@ def test_the_engines_own_frames_open():
 
 def test_what_was_computed_leaves_with_fresh_noise(secret, public, tmp_path):
     x, packed = public.encrypt([1, 2]), public.encrypt_packed([1, 2], headroom=1)
-    assert x.to_bytes() == x.to_bytes()
-    for y in [x * 0, x - x, x[[1, 1]], x.sum(), packed + packed, pickle.loads(pickle.dumps(-x))]:
+    assert load(public, x.to_bytes()).to_bytes() == x.to_bytes()
+    reloaded = [pickle.loads(pickle.dumps(-x)), load(public, (-x).to_bytes(rerandomize=False))]
+    for y in [x * 0, x - x, x[[1, 1]], x.sum(), packed + packed, *reloaded]:
         assert y.to_bytes() != y.to_bytes()
         assert y.to_bytes(rerandomize=False) == y.to_bytes(rerandomize=False)
         assert pickle.dumps(y) == pickle.dumps(y)
@@ -146,6 +147,8 @@ def test_the_command_reads_our_keys_and_files(paillier, secret, public):
     (x.T * 2).save("x", overwrite=True)
     assert paillier("decrypt key x").split() == ["2.5", "6", "-4", "8"]
     assert paillier("decrypt key", paillier("sum key.pub x")) == "12.5\n"
+    x[:0].save("empty")
+    assert pe.EncryptedArray.load(public, "empty").decimals == 2
     with pytest.raises(OverflowError, match="use to_bytes"):
         (x * 2**930).save("wide")
 

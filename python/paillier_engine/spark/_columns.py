@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -24,6 +25,8 @@ _METADATA = "paillier"
 _VERSION = 1
 _TAG_BYTES = 16
 _DECIMAL_DIGITS = 38
+# More would leave a weighted sum too few digits before the point.
+_PRODUCT_DECIMALS = 18
 # Spark counts rows in a long.
 _MAX_ROWS = 2**63
 
@@ -97,6 +100,8 @@ class Column:
         if weight is not None:
             kind = max(self.kind, weight.kind, key=_KINDS.index)
             decimals, bound = self.decimals + weight.decimals, total.bound * weight.bound
+            if kind == "decimal" and decimals > _PRODUCT_DECIMALS:
+                kind = "double"
             total = replace(total, kind=kind, decimals=decimals, bound=bound)
         return total._within(key)
 
@@ -190,7 +195,9 @@ class Column:
             yield
         except ValueError as error:
             kind = RangeError if isinstance(error, RangeError) else ValueError
-            raise kind(f"in the column {self.name!r}: {error}") from None
+            # An index in one batch points to no row that a user could find.
+            cause = re.sub(r"^at index \d+: ", "", str(error))
+            raise kind(f"in the column {self.name!r}: {cause}") from None
 
 
 def is_present(values: pa.Array) -> NDArray[np.bool_]:

@@ -64,6 +64,12 @@ def test_weighted_sums_are_sparks(frame, table, public, secret, weights, columns
     assert rows(ps.decrypt(totals, secret, columns)) == rows(frame.groupBy("region").agg(*products))
 
 
+def test_a_product_of_fine_decimals_is_a_double(spark, public, secret):
+    frame = spark.createDataFrame([(Decimal("1500.5"), Decimal("2"))], ["x", "w"])
+    total = ps.sum(ps.encrypt(frame, public, "x"), public, "x", weights="w")
+    assert rows(ps.decrypt(total, secret, "x")) == ["(3001.0,)"]
+
+
 def test_long_groups_and_many_groups_span_batches(spark, public, secret):
     frame = spark.range(0, 21_000, 1, 1).selectExpr(
         "id",
@@ -130,7 +136,7 @@ def test_what_the_schema_shows_to_be_wrong_is_refused_at_once(frame, table, publ
 
 
 def test_a_value_that_does_not_fit_names_its_column(spark, frame, public, secret):
-    with pytest.raises(PythonException, match=r"'level': at index \d: the value is NaN"):
+    with pytest.raises(PythonException, match="'level': the value is NaN"):
         ps.encrypt(frame, public, "level").collect()
     large = ps.encrypt(spark.createDataFrame([(2**62,)] * 2, "x long"), public, "x")
     with pytest.raises(PythonException, match="'x': a value is too large for Spark's long"):
