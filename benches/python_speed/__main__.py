@@ -4,13 +4,15 @@ import argparse
 import os
 import sys
 import textwrap
+import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from math import prod
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
 
-from against import Sample, case_sample, executable
+from against import executable
 from comparison.machine import cpu_name
 from comparison.markdown import duration, megabytes, replace_blocks, table, times
 from comparison.workers import ROOT, Worker, two_cores
@@ -47,15 +49,32 @@ def worker(command: Sequence[str | Path], cores: int = 1) -> Iterator[Worker]:
         started.stop()
 
 
-def once(process: Worker, case: str) -> Sample:
-    return lambda: process.run(case, 1).elapsed
+@dataclass(frozen=True)
+class Side:
+    process: Worker
+    case: str
+    values: int = 10_000
 
 
-def compared(baseline: Sample, ours: Sample, pairs: int) -> tuple[float, float, float]:
-    """Both times and the baseline's over ours: medians over the quieter half of the pairs."""
-    measured = sorted(((baseline(), ours()) for _ in range(pairs)), key=prod)[: (pairs + 1) // 2]
-    theirs, own = (median(side) for side in zip(*measured, strict=True))
-    return theirs, own, median(a / b for a, b in measured)
+def sharing_a_core(sides: Sequence[Side], seconds: float) -> list[float]:
+    """Each side's processor time for a value. They run at once, so that noise hits both alike."""
+    for side in sides:
+        side.process.run(side.case, 0)
+    rounds, spent, end = [0] * len(sides), [0.0] * len(sides), time.monotonic() + seconds
+
+    def repeat(index: int) -> None:
+        process, case = sides[index].process, sides[index].case
+        while not all(rounds) or time.monotonic() < end:
+            if rounds[index] and case.startswith("phe-"):
+                process.run(case, 0)
+            before = process.cpu_seconds()
+            process.run(case, 1)
+            spent[index] += process.cpu_seconds() - before
+            rounds[index] += 1
+
+    with ThreadPoolExecutor(len(sides)) as pool:
+        list(pool.map(repeat, range(len(sides))))
+    return [spent[at] / rounds[at] / side.values for at, side in enumerate(sides)]
 
 
 def paragraph(text: str) -> str:
@@ -67,19 +86,25 @@ def peers() -> str:
         rows = [
             (
                 "A loop of 5,000 `encrypt` after `accelerate_phe()`",
-                "phe",
-                "phe-encrypt/300",
-                "phe-encrypt/5000",
+                "phe-encrypt",
+                100,
+                "phe-encrypt",
+                5000,
             ),
-            ("A loop of 1,000 `decrypt`, likewise", "phe", "phe-decrypt/300", "phe-decrypt/1000"),
-            ("Encrypt 10,000 floats", "HEU", "heu-encrypt", "encrypt"),
-            ("Decrypt them", "HEU", "heu-decrypt", "decrypt"),
-            ("Multiply them by a 10,000 × 10 matrix", "HEU", "heu-matmul", "matmul"),
+            ("A loop of `decrypt`, likewise", "phe-decrypt", 100, "phe-decrypt", 300),
+            ("Encrypt 10,000 floats", "heu-encrypt", 10_000, "encrypt", 10_000),
+            ("Decrypt them", "heu-decrypt", 2000, "decrypt", 10_000),
+            ("Multiply them by a 10,000 × 10 matrix", "heu-matmul", 10_000, "matmul", 10_000),
         ]
         lines = []
-        for work, peer, theirs, own in rows:
-            a, b, ratio = compared(once(plain, theirs), once(ours, own), pairs=3)
-            lines.append([work, duration(b), f"{peer}, {duration(a)}", times(ratio)])
+        for work, theirs, their_count, own, count in rows:
+            sides = [
+                Side(plain, f"{theirs}/{their_count}", their_count),
+                Side(ours, f"{own}/{count}", count),
+            ]
+            a, b = sharing_a_core(sides, seconds=15)
+            peer = "HEU" if theirs.startswith("heu") else "phe"
+            lines.append([work, duration(b), f"{peer}, {duration(a)}", times(a / b)])
         versions = ", ".join(" ".join(pair) for pair in ours.greeting["versions"].items())
     with worker([rust_worker()]) as rust:
         machine = (
@@ -96,18 +121,15 @@ def operations() -> str:
     with worker([rust_worker()]) as rust, worker(CASES) as python:
         lines = []
         for case, call in OPERATIONS.items():
-            is_long = rust.run(case, 1).elapsed > 20e-6
-            samples = [
-                once(side, case) if is_long else case_sample(side, case) for side in (rust, python)
-            ]
-            _, own, ratio = compared(samples[0], samples[1], pairs=5 if is_long else 25)
-            lines.append([call, duration(own), f"{1 / ratio - 1:+.0%}"])
+            native, own = sharing_a_core([Side(rust, case), Side(python, case)], seconds=5)
+            lines.append([call, duration(own), f"{own / native - 1:+.0%}"])
     return table(["On 10,000 floats", ">Python", ">Against Rust"], lines)
 
 
 def threads() -> str:
     with worker(["env", "RAYON_NUM_THREADS=1", *CASES], cores=2) as python:
-        *_, ratio = compared(once(python, "threads/1"), once(python, "threads/2"), pairs=9)
+        pairs = ([python.run(f"threads/{n}", 1).elapsed for n in (1, 2)] for _ in range(9))
+        ratio = median(one / two for one, two in pairs)
     return paragraph(
         f"Two Python threads encrypt, scale and decrypt {times(ratio)} as fast as one, with the "
         "engine held to one thread."
@@ -116,8 +138,8 @@ def threads() -> str:
 
 def scale() -> str:
     with worker(CASES, cores=2) as python:
-        short = once(python, "at-scale/100000")
-        before, long, after = short(), once(python, "at-scale/1000000")(), short()
+        counts = (100_000, 1_000_000, 100_000)
+        before, long, after = (python.run(f"at-scale/{count}", 1).elapsed for count in counts)
         peak = python.peak_bytes()
     return paragraph(
         f"A million floats are encrypted by the key's owner, summed and decrypted in {duration(long * 1e6)} "

@@ -1,6 +1,6 @@
 """Times the Python package and its peers on request, with the protocol of benches/worker.rs.
 
-A case is a name, or `name/count`. Its set-up is not timed, and checks the result once.
+A case is a name, or `name/count`. Zero rounds set it up afresh, and check a result.
 """
 
 import json
@@ -62,16 +62,19 @@ def arrays() -> dict[str, Round]:
 
 
 @cache
-def heu_arrays() -> dict[str, Round]:
+def heu_arrays(count: int) -> dict[str, Round]:
     import heu
 
     kit = heu.numpy.setup(heu.phe.SchemaType.ZPaillier, BITS)
-    encoder = kit.float_encoder()
-    x = kit.encryptor().encrypt(kit.array(FLOATS, encoder))
+    encoder, floats = kit.float_encoder(), FLOATS[:count]
+    x = kit.encryptor().encrypt(kit.array(floats, encoder))
     found = kit.decryptor().decrypt(x[:8]).to_numpy(encoder)
     np.testing.assert_allclose(found, FLOATS[:8], atol=1e-6)
+    product = kit.evaluator().matmul(x[:8], kit.array(MATRIX[:8], encoder))
+    found = kit.decryptor().decrypt(product).to_numpy(kit.float_encoder(10**12))
+    np.testing.assert_allclose(found.ravel(), FLOATS[:8] @ MATRIX[:8], atol=1e-4)
     return {
-        "heu-encrypt": lambda: kit.encryptor().encrypt(kit.array(FLOATS, encoder)),
+        "heu-encrypt": lambda: kit.encryptor().encrypt(kit.array(floats, encoder)),
         "heu-decrypt": lambda: kit.decryptor().decrypt(x).to_numpy(encoder),
         "heu-matmul": lambda: kit.evaluator().matmul(x, kit.array(MATRIX, encoder)),
     }
@@ -121,13 +124,14 @@ def at_scale(count: int) -> Round:
 def prepare(case: str) -> tuple[Round, int]:
     """One round, and the values in it."""
     name, _, number = case.partition("/")
+    count = int(number or VALUES)
     if name.startswith("phe-"):
-        return phe_loop(name, int(number)), int(number)
+        return phe_loop(name, count), count
     if name == "threads":
-        return in_threads(int(number)), 2000
+        return in_threads(count), 2000
     if name == "at-scale":
-        return at_scale(int(number)), int(number)
-    return (heu_arrays() if name.startswith("heu-") else arrays())[name], VALUES
+        return at_scale(count), count
+    return (heu_arrays(count) if name.startswith("heu-") else arrays())[name], count
 
 
 def main() -> None:
@@ -138,9 +142,12 @@ def main() -> None:
         pe.accelerate_phe()
     versions = {name: version(name) for name in ("numpy", "phe", "gmpy2", "sf-heu", "pyspark")}
     print(json.dumps({"versions": versions}), file=replies)
+    prepared: dict[str, tuple[Round, int]] = {}
     for line in sys.stdin:
         case, rounds = line.split()
-        one_round, values = prepare(case)
+        if rounds == "0" or case not in prepared:
+            prepared[case] = prepare(case)
+        one_round, values = prepared[case]
         start = time.perf_counter()
         for _ in range(int(rounds)):
             one_round()

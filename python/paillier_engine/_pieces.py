@@ -17,13 +17,13 @@ _BUDGET = 1 << 19
 _QUICK_SECONDS = 0.25
 # Moving an entry counts as this much, which also bounds the memory that a piece takes.
 COPY = 8
-_LANES = 8
 
 
 def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
     """Cuts `count` items of `cost` each into at least one span. Do each one's work in turn."""
     size = min(_BUDGET * 2048**2 // key.bits**2 // max(cost, 1), _BUDGET // COPY)
-    size = size // _LANES * _LANES or max(size, 1)
+    # A power of two fills the engine's lanes and blocks.
+    size = 1 << (max(size, 1).bit_length() - 1)
     start = 0
     while True:
         began, stop = time.monotonic(), min(count, start + size)

@@ -11,8 +11,9 @@ use crate::backend::{BLOCK_ENTRIES, MAX_LANES};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Nat, words_for};
 
-/// Groups that share one pass over the table, which is too large for a core's own cache.
-const GROUPS_PER_PASS: usize = 8;
+/// Values that share one pass over the table, which is too large for a core's own cache. Their
+/// tallies fit that cache, at about 1.4 kB each under a 2048-bit key.
+const VALUES_PER_PASS: usize = 256;
 
 /// The width of the pieces of t. The sum of one from each of `MAX_ROWS` is below 2^63.
 const PIECE_BITS: u32 = 53;
@@ -72,7 +73,7 @@ impl Table {
     pub(crate) fn products(&self, rings: &Rings, choices: &[u8]) -> Vec<Digits> {
         let count = choices.len() / self.rows();
         let lanes = rings.wide().lanes();
-        let per_task = lanes * parallel::share(count.div_ceil(lanes), GROUPS_PER_PASS);
+        let per_task = lanes * parallel::share(count.div_ceil(lanes), VALUES_PER_PASS / lanes);
         parallel::flat_map(count, per_task, &|items| {
             let choices = &choices[items.start * self.rows()..items.end * self.rows()];
             if 4 * items.len() <= lanes && lanes == MAX_LANES && self.window > BLOCK_BITS {
