@@ -66,6 +66,10 @@ python_with_engine() {
   echo "$bin"
 }
 
+python_for_tests() {
+  python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 pandas==3.1.2
+}
+
 # check_types BIN: mypy on the Python that ruff checks, but for the tests.
 check_types() {
   "$1/ruff" check --show-files | grep '\.pyi\?$' | grep -v '/python/tests/' | xargs "$1/mypy" --strict
