@@ -1,5 +1,7 @@
 //! What can go wrong. No error carries a secret.
 
+use std::hint::black_box;
+
 use crate::Backend;
 
 /// The result of an engine call.
@@ -280,10 +282,29 @@ pub enum KeyFault {
 
 impl Error {
     pub(crate) fn at(self, index: usize) -> Self {
-        // A move would copy the bytes that this variant does not use, where the `Result` that held
-        // it may have left the batch's last plaintext. A clone writes only the fields.
-        let cause = Box::write(Box::new_uninit(), self.clone());
+        let cause = self.boxed();
         Self::InBatch { index, cause }
+    }
+
+    /// A move or a clone may copy the bytes that this variant does not use, where the `Result` that
+    /// held it left the batch's last plaintext. So the errors of decryption are built anew.
+    #[inline(never)]
+    fn boxed(self) -> Box<Self> {
+        let place = Box::new_uninit();
+        match self {
+            Self::NotACiphertext => Box::write(place, Self::NotACiphertext),
+            Self::Overflow => Box::write(place, Self::Overflow),
+            Self::OutOfBound => Box::write(place, Self::OutOfBound),
+            Self::TooWide { bits } => {
+                let bits = black_box(bits);
+                Box::write(place, Self::TooWide { bits })
+            }
+            Self::DoesNotFit { target } => {
+                let target = black_box(target);
+                Box::write(place, Self::DoesNotFit { target })
+            }
+            other => Box::write(place, other),
+        }
     }
 }
 
