@@ -63,6 +63,12 @@ impl<F: FnMut(&mut [u8])> TryCryptoRng for Watched<F> {}
 /// The players of a [`RoundOne`].
 pub const PLAYERS: [PlayerId; 2] = [PlayerId(1), PlayerId(2)];
 
+/// A session of [`PLAYERS`].
+pub fn session(variant: Variant, [key_1, key_2]: &[SecretKey; 2]) -> Result<Session> {
+    let (key_1, key_2) = (key_1.public_key(), key_2.public_key());
+    Ok(Session::new([0; 32], variant, PLAYERS.len(), key_1, key_2)?)
+}
+
 /// A session of two players, once both have submitted.
 pub struct RoundOne {
     /// The parameters.
@@ -76,14 +82,12 @@ pub struct RoundOne {
 impl RoundOne {
     /// Each player submits `values`. `send` sees each message before the provider does.
     pub fn play(
-        variant: Variant,
+        session: Session,
         [players_key, provider_key]: &[SecretKey; 2],
         values: &[Integer],
         rng: &mut impl CryptoRng,
         send: fn(&mut [u8]),
     ) -> Result<Self> {
-        let (key_1, key_2) = (players_key.public_key(), provider_key.public_key());
-        let session = Session::new([0; 32], variant, PLAYERS.len(), key_1, key_2)?;
         let mut collecting = Provider::new(&session, provider_key)?.open();
         let mut players = Vec::new();
         for id in PLAYERS {

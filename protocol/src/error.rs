@@ -84,6 +84,16 @@ pub enum Error {
         /// The lowest of them.
         first: PlayerId,
     },
+    /// Most players of an attempt agree on its checked answers, and these do not. Either they
+    /// cheated or the majority did. Abandon the attempt, and make the next without them.
+    #[error("most answers agree, but not {}", those_of(.0))]
+    Dissent(Vec<PlayerId>),
+    /// The checked answers disagree, and no majority shows who cheated.
+    #[error("the answers disagree, and no majority shows whose are right")]
+    NoMajority,
+    /// Checked answers were asked for in the paper's variant.
+    #[error("checked answers need the keyed variant")]
+    CheckedNeedsKeyed,
     /// The text names no [`Variant`](crate::Variant).
     #[error("the variant must be `paper` or `keyed`")]
     UnknownVariant,
@@ -104,6 +114,11 @@ pub enum Error {
     Engine(#[from] paillier_engine::Error),
 }
 
+fn those_of(players: &[PlayerId]) -> String {
+    let names: Vec<_> = players.iter().map(PlayerId::to_string).collect();
+    format!("that of {}", names.join(", nor that of "))
+}
+
 /// What is wrong with a message.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -111,8 +126,8 @@ pub enum Fault {
     /// It does not start as a message does.
     #[error("it is not a message of this protocol")]
     NotAMessage,
-    /// It has a version that this crate does not know.
-    #[error("it has version {0}, which this program cannot read")]
+    /// It has another version than this session's messages.
+    #[error("it has version {0}, which is not that of this session's messages")]
     Version(u8),
     /// It ends too early.
     #[error("it is truncated")]
@@ -183,6 +198,14 @@ pub enum Fault {
         /// How many it answers for.
         found: usize,
         /// How many the player has.
+        expected: usize,
+    },
+    /// A checked answer vouches for more or fewer players than its attempt has.
+    #[error("it vouches for {found} other answers, but the attempt has {expected}")]
+    Vouches {
+        /// How many digests it holds.
+        found: usize,
+        /// How many other players the attempt has.
         expected: usize,
     },
     /// A part of an answer shares a factor with its key's modulus.

@@ -3,6 +3,7 @@
 //! Players send encrypted values to a provider, which ends with the same values, freshly
 //! encrypted, in an order that nobody knows. Parties must be semi-honest, the provider must collude
 //! with no player, and each player's channel to the provider must be secret and authentic.
+//! [`Session::with_checked_answers`] also detects a player who answers wrongly.
 //!
 //! This crate turns messages into messages. Moving and storing them is the caller's job.
 //!

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Ciphertext, Encrypt, FromPlaintext, Integer, NoisePool, Plaintext, PublicKey, Residue, Result,
-    SecretKey, TablePolicy, UniformNoise,
+    SecretKey, TablePolicy,
 };
 
 use crate::{Error, Session};
@@ -99,31 +99,25 @@ impl Party {
         self.noise(key).encrypt_batch(values, rng)
     }
 
-    /// Encrypts integers of any sign and size, reduced modulo the key's modulus.
-    pub(crate) fn encrypt_reduced<R: CryptoRng + ?Sized>(
+    /// With the noise r^n for each of `randomness`, by exact powers.
+    pub(crate) fn encrypt_with(
         &self,
         key: Key,
-        values: &[Integer],
-        rng: &mut R,
+        values: &[Residue],
+        randomness: &[Integer],
     ) -> Result<Vec<Ciphertext>> {
-        let modulus = self.public_key(key).modulus();
-        let reduce = |value: &Integer| Ok(Residue(value.div_rem_euclid(modulus)?.1));
-        self.encrypt(
-            key,
-            &values.iter().map(reduce).collect::<Result<Vec<_>>>()?,
-            rng,
-        )
+        count(&self.encryptions, values.len());
+        (self.public_key(key)).encrypt_batch_with_randomness(values, randomness)
     }
 
-    pub(crate) fn rerandomize<R: CryptoRng + ?Sized>(
-        &self,
-        key: Key,
-        ciphertexts: &[Ciphertext],
-        rng: &mut R,
-    ) -> Result<Vec<Ciphertext>> {
-        count(&self.encryptions, ciphertexts.len());
-        count(&self.multiplications, ciphertexts.len());
-        self.noise(key).rerandomize_batch(ciphertexts, rng)
+    /// Integers of any sign and size, as plaintexts of the key.
+    pub(crate) fn reduce(&self, key: Key, values: &[Integer]) -> Result<Vec<Residue>> {
+        let reduce = |value: &Integer| Ok(Residue(value.div_rem_euclid(self.modulus(key))?.1));
+        values.iter().map(reduce).collect()
+    }
+
+    pub(crate) fn modulus(&self, key: Key) -> &Integer {
+        self.public_key(key).modulus()
     }
 
     /// Multiplies ciphertexts pair by pair, which adds their plaintexts.

@@ -19,6 +19,9 @@ pub const MAX_VALUES: usize = 1_000_000;
 
 const MIN_PLAYERS: usize = 2;
 
+/// One answer alone would agree with itself.
+const MIN_CHECKING_SHUFFLERS: usize = 2;
+
 /// σ: blinding fails, by wrapping or by showing a value, with a probability of about 2^-σ.
 const STATISTICAL_BITS: u32 = 128;
 
@@ -80,6 +83,7 @@ struct Parameters {
     players: usize,
     min_players: usize,
     max_values: usize,
+    checked: bool,
     players_key: PublicKey,
     provider_key: PublicKey,
 }
@@ -118,6 +122,7 @@ impl Session {
             players,
             min_players: players,
             max_values: MAX_VALUES,
+            checked: false,
             players_key: players_key.clone(),
             provider_key: provider_key.clone(),
         }))
@@ -159,8 +164,31 @@ impl Session {
         }))
     }
 
+    /// Makes every answer a function that all players of an attempt can compute, and has each of
+    /// them vouch for the others'. [`Answering::finish`](crate::Answering::finish) then succeeds
+    /// only if all agree, so one honest player among them detects any wrong answer.
+    ///
+    /// Each computes the answers of all, with no precomputed noise, so ask few. It takes two.
+    ///
+    /// # Errors
+    ///
+    /// Unless the variant is [`Variant::Keyed`].
+    pub fn with_checked_answers(self) -> Result<Self> {
+        if self.variant() != Variant::Keyed {
+            return Err(Error::CheckedNeedsKeyed);
+        }
+        let parameters = Arc::unwrap_or_clone(self.parameters);
+        Ok(Self::from_parameters(Parameters {
+            checked: true,
+            ..parameters
+        }))
+    }
+
     fn from_parameters(parameters: Parameters) -> Self {
-        let mut hash = Sha256::new_with_prefix(b"paillier-shuffle 1 session");
+        let mut hash = Sha256::new_with_prefix(match parameters.checked {
+            false => b"paillier-shuffle 1 session",
+            true => b"paillier-shuffle 2 session",
+        });
         hash.update(parameters.id);
         hash.update(match parameters.variant {
             Variant::Paper => [1],
@@ -214,6 +242,19 @@ impl Session {
     /// The limit on the values of all parties together.
     pub fn max_values(&self) -> usize {
         self.parameters.max_values
+    }
+
+    /// Whether it was made [`with_checked_answers`](Self::with_checked_answers).
+    pub fn has_checked_answers(&self) -> bool {
+        self.parameters.checked
+    }
+
+    /// The fewest players who can make an attempt at round 2.
+    pub fn min_shufflers(&self) -> usize {
+        match self.has_checked_answers() {
+            false => 1,
+            true => MIN_CHECKING_SHUFFLERS,
+        }
     }
 
     /// The key that inputs and outputs are encrypted under. Every player holds its secret key.

@@ -34,7 +34,7 @@ pub(crate) fn slots_at(position: u64, players: usize, values: usize) -> usize {
     values / players + usize::from(reveal(in_last_lap))
 }
 
-fn to_bytes(ticket: &Ticket) -> Zeroizing<[u8; Ticket::BYTES]> {
+pub(crate) fn to_bytes(ticket: &Ticket) -> Zeroizing<[u8; Ticket::BYTES]> {
     Zeroizing::new(ticket.to_be_bytes().into())
 }
 
@@ -98,6 +98,13 @@ impl SentTicket {
         }
     }
 
+    pub(crate) fn plain(&self) -> Option<&Ticket> {
+        match self {
+            Self::Encrypted(_) => None,
+            Self::Plain(ticket) => Some(ticket),
+        }
+    }
+
     pub(crate) fn encoded_len(session: &Session) -> usize {
         match session.variant() {
             Variant::Paper => session.players_key().ciphertext_len(),
@@ -140,6 +147,7 @@ pub(crate) struct PlayersHashes {
     session: Session,
     slot_key: Zeroizing<[u8; 32]>,
     submission_key: Zeroizing<[u8; 32]>,
+    answer_key: Zeroizing<[u8; 32]>,
 }
 
 impl PlayersHashes {
@@ -161,6 +169,7 @@ impl PlayersHashes {
             session: session.clone(),
             slot_key: derive(b"paillier-shuffle 1 slot key"),
             submission_key: derive(b"paillier-shuffle 1 submission key"),
+            answer_key: derive(b"paillier-shuffle 2 answer key"),
         })
     }
 
@@ -189,6 +198,25 @@ impl PlayersHashes {
             SlotHash::from_be_slice(&*hash)
         });
         Zeroizing::new(hashes.collect())
+    }
+
+    /// A number below `modulus` that all players derive alike, and that looks uniform to anyone
+    /// else. A checked answer takes several for each slot, told apart by `purpose`.
+    pub(crate) fn of_answer(
+        &self,
+        broadcast: &Digest,
+        slot: usize,
+        purpose: u8,
+        modulus: &Integer,
+    ) -> Result<Integer> {
+        // The spare bytes keep the bias of the reduction below 2^-256.
+        let mut bytes = Zeroizing::new(vec![0; modulus.bits_vartime().div_ceil(8) as usize + 32]);
+        let info: [&[u8]; 3] = [broadcast, &(slot as u32).to_be_bytes(), &[purpose]];
+        Hkdf::<Sha256>::from_prk(&*self.answer_key)
+            .expect("the key has a hash's length")
+            .expand_multi_info(&info, &mut bytes)
+            .expect("HKDF gives more bytes than any modulus has");
+        Ok(Integer::from_be_bytes(&bytes).div_rem_euclid(modulus)?.1)
     }
 
     /// The tag by which a restarted player knows its own submission.

@@ -8,7 +8,7 @@ mod needles;
 use std::collections::BTreeSet;
 use std::hint::black_box;
 
-use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, seeded};
+use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, seeded, session};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, FixedFormat, FixedVector, Integer,
@@ -215,7 +215,13 @@ fn encodings(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertex
 /// The paper's variant, since the keyed one sends its tickets in the clear.
 fn shuffle(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
     let (keys, values, mut rng) = (&secrets.keys, &secrets.values[..2], rng);
-    let round = RoundOne::play(Variant::Paper, keys, values, &mut rng, |_| ())?;
+    let round = RoundOne::play(
+        session(Variant::Paper, keys)?,
+        keys,
+        values,
+        &mut rng,
+        |_| (),
+    )?;
     let mut attempt = round.provider.broadcast(&PLAYERS, rng)?;
     for (id, player) in PLAYERS.into_iter().zip(round.players) {
         let broadcast = Broadcast::decode(&round.session, &attempt.message())?;

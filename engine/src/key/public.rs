@@ -175,18 +175,33 @@ impl PublicKey {
         r: &[Integer],
     ) -> Result<Vec<Ciphertext>> {
         same_length(values.len(), r.len())?;
-        let bases = indexed(r.iter().map(|r| self.check_randomness(r)))?;
+        let bases = match self.all_randomness(r) {
+            Some(bases) => bases,
+            None => indexed(r.iter().map(|r| self.check_randomness(r)))?,
+        };
         let pairs = noise::powers_of(self, &bases).into_iter().zip(values);
         indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
     }
 
     fn check_randomness(&self, r: &Integer) -> Result<Nat> {
+        let unit = self.residue_of(r).filter(|r| self.n().invert(r).is_some());
+        unit.ok_or(Error::InvalidRandomness)
+    }
+
+    /// As `check_randomness` for each, by one inversion.
+    fn all_randomness(&self, r: &[Integer]) -> Option<Vec<Nat>> {
+        let bases: Vec<_> = r
+            .iter()
+            .map(|r| self.residue_of(r))
+            .collect::<Option<_>>()?;
+        let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
+        self.n().invert(&witness).map(|_| bases)
+    }
+
+    /// `None` unless 0 ≤ `r` < n.
+    fn residue_of(&self, r: &Integer) -> Option<Nat> {
         let (n, magnitude) = (self.n(), r.magnitude());
-        let in_range = reveal(magnitude.less_than(n.value()) & !r.sign());
-        if !in_range || n.invert(magnitude).is_none() {
-            return Err(Error::InvalidRandomness);
-        }
-        Ok(magnitude.resized(n.len()))
+        reveal(magnitude.less_than(n.value()) & !r.sign()).then(|| magnitude.resized(n.len()))
     }
 
     /// 1 + `value`·n, for a `value` below n in size.

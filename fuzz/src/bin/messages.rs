@@ -8,8 +8,6 @@ use paillier_shuffle::{Answering, Broadcast, Player, PlayerId, Provider, Session
 
 paillier_fuzz::target!(check);
 
-const PLAYERS: [PlayerId; 2] = [PlayerId(1), PlayerId(2)];
-
 /// Where an answer names its broadcast.
 const BROADCAST_DIGEST: std::ops::Range<usize> = 46..78;
 
@@ -21,11 +19,16 @@ struct Parties {
     broadcast_digest: [u8; 32],
 }
 
-static PARTIES: LazyLock<[Parties; 2]> =
-    LazyLock::new(|| [Variant::Paper, Variant::Keyed].map(Parties::new));
+static PARTIES: LazyLock<[Parties; 3]> = LazyLock::new(|| {
+    [
+        Parties::new(Variant::Paper, false),
+        Parties::new(Variant::Keyed, false),
+        Parties::new(Variant::Keyed, true),
+    ]
+});
 
 impl Parties {
-    fn new(variant: Variant) -> Self {
+    fn new(variant: Variant, checked: bool) -> Self {
         let rng = &mut SystemRng;
         let primes = include_str!("../../../protocol/tests/shuffle/samples/primes.txt");
         let mut primes = primes.split_whitespace().map(|text| text.parse().unwrap());
@@ -34,22 +37,31 @@ impl Parties {
             SecretKey::from_primes(&p, &q, KeySizes::AllowInsecure).unwrap()
         });
         let (key_1, key_2) = (players_key.public_key(), provider_key.public_key());
-        let session = Session::new([7; 32], variant, PLAYERS.len(), key_1, key_2).unwrap();
+        let session = match checked {
+            false => Session::new([7; 32], variant, 2, key_1, key_2),
+            true => Session::new([7; 32], variant, 3, key_1, key_2)
+                .and_then(Session::with_checked_answers),
+        };
+        let session = session.unwrap();
         let provider = Provider::new(&session, &provider_key).unwrap();
-        let [player, other] = PLAYERS.map(|id| Player::new(&session, id, &players_key).unwrap());
+        let player = |id| Player::new(&session, id, &players_key).unwrap();
 
         let mut collecting = provider.open();
-        for (id, player, values) in [(PLAYERS[0], &player, 2), (PLAYERS[1], &other, 1)] {
-            let (_, submission) = player.submit(&vec![Integer::from(1); values], rng).unwrap();
+        for (id, values) in session.player_ids().zip([2, 1, 1]) {
+            let (_, submission) = player(id)
+                .submit(&vec![Integer::from(1); values], rng)
+                .unwrap();
             collecting.accept(id, &submission).unwrap();
         }
         let closed = collecting.close().unwrap();
-        let attempt = closed.broadcast(&PLAYERS, rng).unwrap();
+        let attempt = closed
+            .broadcast(&session.player_ids().collect::<Vec<_>>(), rng)
+            .unwrap();
         let broadcast = Broadcast::decode(&session, &attempt.message()).unwrap();
         Self {
+            player: player(PlayerId(1)),
             session,
             provider,
-            player,
             attempt: Mutex::new(attempt),
             broadcast_digest: *broadcast.digest(),
         }
@@ -57,9 +69,10 @@ impl Parties {
 
     fn check_submission(&self, input: &[u8]) {
         let mut collecting = self.provider.open();
-        if PLAYERS
-            .map(|id| collecting.accept(id, input).is_ok())
-            .contains(&true)
+        if self
+            .session
+            .player_ids()
+            .any(|id| collecting.accept(id, input).is_ok())
         {
             assert_eq!(
                 self.session.submission_len(collecting.values()),
@@ -88,10 +101,9 @@ impl Parties {
             digest.copy_from_slice(&self.broadcast_digest);
         }
         let mut attempt = self.attempt.lock().unwrap();
-        for id in PLAYERS {
+        for id in self.session.player_ids() {
             if attempt.accept(id, &answer).is_ok() {
-                let slots = attempt.slots(id).unwrap();
-                assert_eq!(self.session.answer_len(slots), answer.len());
+                assert_eq!(attempt.answer_len(id), Some(answer.len()));
             }
         }
     }

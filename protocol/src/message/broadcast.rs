@@ -87,7 +87,7 @@ impl Broadcast {
 
     fn read(session: &Session, message: &[u8]) -> Result<Self, Fault> {
         let mut reader = Reader::new(session, MessageKind::Broadcast, message)?;
-        let players = reader.count("tickets", 1..=session.players())?;
+        let players = reader.count("tickets", session.min_shufflers()..=session.players())?;
         // Players may leave, but their values stay.
         let fewest_values = players.max(session.min_players());
         let values = reader.count("values", fewest_values..=session.max_values())?;

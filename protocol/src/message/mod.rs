@@ -9,7 +9,7 @@ use std::fmt;
 
 use sha2::{Digest as _, Sha256};
 
-pub(crate) use answer::{Answer, SlotAnswer};
+pub(crate) use answer::{Answer, AnswerHash, SlotAnswer};
 pub use broadcast::Broadcast;
 pub(crate) use broadcast::{Entry, Seed};
 pub(crate) use submission::Submission;

@@ -8,7 +8,6 @@ use super::{DIGEST_LEN, MessageKind};
 use crate::{Fault, PlayerId, Result, Session};
 
 const MAGIC: [u8; 4] = *b"SHUF";
-const VERSION: u8 = 1;
 
 /// Magic, version, kind and the session's digest.
 pub(super) const HEADER_LEN: usize = MAGIC.len() + 2 + DIGEST_LEN;
@@ -38,6 +37,11 @@ pub(super) fn check_units<'a>(
     })
 }
 
+/// Version 2 adds checked answers, and only a session that has them uses it.
+fn version_of(session: &Session) -> u8 {
+    1 + u8::from(session.has_checked_answers())
+}
+
 pub(crate) struct Writer(Vec<u8>);
 
 impl Writer {
@@ -45,7 +49,7 @@ impl Writer {
     pub(super) fn new(session: &Session, kind: MessageKind, len: usize) -> Self {
         let mut writer = Self(Vec::with_capacity(len));
         writer.bytes(&MAGIC);
-        writer.bytes(&[VERSION, kind as u8]);
+        writer.bytes(&[version_of(session), kind as u8]);
         writer.bytes(session.digest());
         writer
     }
@@ -89,7 +93,7 @@ impl<'a> Reader<'a> {
             return Err(Fault::NotAMessage);
         }
         let [version, kind] = reader.array()?;
-        if version != VERSION {
+        if version != version_of(session) {
             return Err(Fault::Version(version));
         }
         let found = MessageKind::from_byte(kind).ok_or(Fault::NotAMessage)?;

@@ -1,5 +1,7 @@
 //! A player, and its part of round 1.
 
+mod checked;
+mod disguise;
 mod round_2;
 mod slots;
 
@@ -46,14 +48,18 @@ impl Player {
     }
 
     /// Tops up the noise to what it takes to submit `values` values (0 once they are submitted)
-    /// and then to answer for `slots` slots. Whatever is lacking later is made then.
+    /// and then to answer for `slots` slots. Whatever is lacking later is made then. Nothing of a
+    /// checked answer can be made early.
     pub fn precompute<R: CryptoRng + ?Sized>(&self, values: usize, slots: usize, rng: &mut R) {
         let session = self.party.session();
         let round_1 = match values.min(session.max_values()) {
             0 => 0,
             values => values + SentTicket::encryptions(session),
         };
-        let slots = slots.min(session.max_values());
+        let slots = match session.has_checked_answers() {
+            false => slots.min(session.max_values()),
+            true => 0,
+        };
         self.party.reserve(Key::Players, round_1 + 2 * slots, rng);
         self.party.reserve(Key::Provider, slots, rng);
     }

@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use paillier_engine::Integer;
 use paillier_engine::rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
-use super::Player;
+use super::disguise::{Fresh, disguise};
 use super::slots::{self, Slots};
-use crate::message::{Answer, Digest, Entry, SlotAnswer};
-use crate::party::Key;
+use super::{Player, checked};
+use crate::message::{Answer, Digest, Entry};
 use crate::ticket::{SentTicket, Ticket};
 use crate::{Broadcast, Error, Fault, Result};
 
@@ -54,6 +53,7 @@ impl Submitted {
         Ok(Opened {
             submitted: self,
             broadcast: digest,
+            tickets,
             slots,
             entries,
         })
@@ -64,6 +64,7 @@ impl Submitted {
 pub struct Opened {
     submitted: Submitted,
     broadcast: Digest,
+    tickets: Zeroizing<Vec<Ticket>>,
     slots: Slots,
     entries: Vec<Entry>,
 }
@@ -77,6 +78,8 @@ impl Opened {
     /// Steps 2.6 to 2.9: picks the entry at each slot's rank and disguises it, with new r3 and
     /// noise. Returns the state for a further attempt, and the message for the provider.
     ///
+    /// A checked answer draws nothing from `rng`, and takes the work of all slots.
+    ///
     /// # Errors
     ///
     /// Only if the engine fails.
@@ -84,36 +87,22 @@ impl Opened {
         let Self {
             submitted,
             broadcast,
+            tickets,
             slots,
             entries,
         } = self;
         let (player, party) = (&submitted.player, &submitted.player.party);
-        player.precompute(0, slots.own(), rng);
-
-        let (blinded, blindings): (Vec<_>, Vec<_>) = slots
-            .pick(entries)?
-            .into_iter()
-            .map(|entry| (entry.blinded, entry.blinding))
-            .unzip();
-        // r3 covers the whole modulus: a shorter one would let marks on list 2.3 show through.
-        let modulus = party.session().provider_key().modulus();
-        let r3 = blinded.iter().map(|_| Integer::random_below(modulus, rng));
-        let r3 = r3.collect::<Result<Vec<_>, _>>()?;
-
-        let blinded = party.rerandomize(Key::Players, &blinded, rng)?;
-        let masked =
-            party.multiply(&party.encrypt_reduced(Key::Provider, &r3, rng)?, &blindings)?;
-        let masks = party.encrypt_reduced(Key::Players, &r3, rng)?;
-
-        let slots = blinded.into_iter().zip(masked).zip(masks);
-        let slots = slots
-            .map(|((blinded, masked_blinding), mask)| SlotAnswer {
-                blinded,
-                masked_blinding,
-                mask,
-            })
-            .collect();
-        let message = Answer { broadcast, slots }.encode(party.session(), player.id);
+        let answer = if party.session().has_checked_answers() {
+            checked::answer(player, broadcast, &tickets, slots, entries)?
+        } else {
+            player.precompute(0, slots.own(), rng);
+            Answer {
+                broadcast,
+                slots: disguise(party, &slots.pick(entries)?, Fresh(rng))?,
+                vouched: Vec::new(),
+            }
+        };
+        let message = answer.encode(party.session(), player.id);
         Ok((submitted, message))
     }
 }

@@ -59,6 +59,18 @@ impl Slots {
         self.own
     }
 
+    /// Makes this player's place in list 2.1 public.
+    pub(super) fn position_vartime(&self) -> usize {
+        let is_before = |place: &u64| reveal(place.ct_lt(&self.position));
+        (0..self.players as u64).take_while(is_before).count()
+    }
+
+    /// The entry at the rank of every slot, whoever's it is, in slot order.
+    pub(super) fn pick_for_all<T: Swap>(self, entries: Vec<T>) -> Result<Vec<T>> {
+        let labels = (0..self.hashes.len() as u64).collect();
+        self.sort_by_label(Zeroizing::new(labels), entries)
+    }
+
     /// The entry at the rank of each of this player's slots, in slot order. In rank order the
     /// provider, which knows the order of `entries`, could link outputs to inputs.
     pub(super) fn pick<T: Swap + Clone>(self, entries: Vec<T>) -> Result<Vec<T>> {
@@ -92,17 +104,27 @@ impl Slots {
         Ok(picked)
     }
 
-    fn pick_by_sorting<T: Swap>(mut self, mut entries: Vec<T>) -> Result<Vec<T>> {
+    fn pick_by_sorting<T: Swap>(self, entries: Vec<T>) -> Result<Vec<T>> {
         // A slot is labelled with its lap if it is ours, and otherwise to sort last.
         let labels = (0..self.hashes.len()).map(|slot| {
             let (lap, place) = ((slot / self.players) as u64, (slot % self.players) as u64);
             place.ct_eq(&self.position).select_u64(u64::MAX, lap)
         });
-        let mut labels = Zeroizing::new(labels.collect::<Vec<_>>());
+        let (labels, own) = (Zeroizing::new(labels.collect()), self.own);
+        let mut entries = self.sort_by_label(labels, entries)?;
+        entries.truncate(own);
+        Ok(entries)
+    }
+
+    /// Orders the entries by the labels of the slots that pick them.
+    fn sort_by_label<T: Swap>(
+        mut self,
+        mut labels: Zeroizing<Vec<u64>>,
+        mut entries: Vec<T>,
+    ) -> Result<Vec<T>> {
         // The first sort moves each label to its slot's rank, beside the entry that it picks.
         oblivious::sort(&mut self.hashes, &mut labels)?;
         oblivious::sort(&mut labels, &mut entries)?;
-        entries.truncate(self.own);
         Ok(entries)
     }
 }
@@ -135,6 +157,9 @@ mod tests {
                 };
                 assert_eq!(slots().pick_by_counting(entries.clone()).unwrap(), ranks);
                 assert_eq!(slots().pick_by_sorting(entries.clone()).unwrap(), ranks);
+                let all = slots().pick_for_all(entries.clone()).unwrap();
+                assert!(all.iter().skip(position).step_by(players).eq(&ranks));
+                assert_eq!(slots().position_vartime(), position);
             }
         }
     }

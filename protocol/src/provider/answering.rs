@@ -10,6 +10,7 @@ use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, Residue};
 
 use super::Closed;
+use super::agreement::Agreement;
 use super::closed::SlotCounts;
 use crate::message::{Answer, Digest, SlotAnswer, digest};
 use crate::party::Key;
@@ -22,6 +23,7 @@ pub struct Answering {
     digest: Digest,
     slots: SlotCounts,
     answers: BTreeMap<PlayerId, Vec<SlotAnswer>>,
+    agreement: Agreement,
 }
 
 impl Answering {
@@ -33,6 +35,7 @@ impl Answering {
             digest,
             slots,
             answers: BTreeMap::new(),
+            agreement: Agreement::default(),
         }
     }
 
@@ -44,6 +47,12 @@ impl Answering {
     /// How many values `player` answers for, or `None` if it has no part in this attempt.
     pub fn slots(&self, player: PlayerId) -> Option<usize> {
         self.slots.get(&player).copied()
+    }
+
+    /// The length in bytes of `player`'s answer, or `None` if it has no part in this attempt.
+    pub fn answer_len(&self, player: PlayerId) -> Option<usize> {
+        let session = self.closed.provider.session();
+        Some(session.whole_answer_len(self.slots(player)?, self.slots.len() - 1))
     }
 
     /// Takes an answer from the player whom the channel has authenticated as `from`.
@@ -72,6 +81,14 @@ impl Answering {
         }
         if self.answers.contains_key(&from) {
             return Err(Fault::Repeated);
+        }
+        if self.closed.provider.session().has_checked_answers() {
+            let (found, expected) = (answer.vouched.len(), self.slots.len() - 1);
+            if found != expected {
+                return Err(Fault::Vouches { found, expected });
+            }
+            let ticket = self.closed.plain_ticket(from).ok_or(Fault::NotInAttempt)?;
+            self.agreement.record(from, ticket, &answer);
         }
         self.answers.insert(from, answer.slots);
         Ok(())
@@ -102,6 +119,9 @@ impl Answering {
     ///
     /// [`Error::AnswersMissing`] until every player has answered; there is no partial output. With
     /// [`Fault::Undecryptable`], that player's answer is discarded and awaited again.
+    ///
+    /// [`Error::Dissent`] or [`Error::NoMajority`] if checked answers disagree. The attempt can
+    /// then only be abandoned.
     pub fn finish<R: CryptoRng + ?Sized>(
         mut self,
         rng: &mut R,
@@ -121,6 +141,7 @@ impl Answering {
                 first: *first,
             });
         }
+        self.agreement.check()?;
         let party = &self.closed.provider.party;
         let answers = || self.answers.values().flatten();
 
@@ -129,7 +150,7 @@ impl Answering {
         let negated: Vec<_> = sums.into_iter().map(|sum| -&sum.0).collect();
 
         // -(r2 + r3) + (x + r2) + r3
-        let output = party.encrypt_reduced(Key::Players, &negated, rng)?;
+        let output = party.encrypt(Key::Players, &party.reduce(Key::Players, &negated)?, rng)?;
         let output = party.multiply(&output, answers().map(|slot| &slot.blinded))?;
         let output = party.multiply(&output, answers().map(|slot| &slot.mask))?;
         // The noise is a unit, so an output is one exactly if both parts of its answer are.

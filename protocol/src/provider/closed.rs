@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 use super::{Answering, Provider};
 use crate::message::{Entry, Seed};
 use crate::party::Key;
-use crate::ticket::{SentTicket, slots_at};
+use crate::ticket::{SentTicket, Ticket, slots_at};
 use crate::{Broadcast, Error, PlayerId, Refused, Result};
 
 /// How many slots each player of an attempt has.
@@ -46,14 +46,20 @@ impl Closed {
         self.inputs.len()
     }
 
+    pub(super) fn plain_ticket(&self, player: PlayerId) -> Option<&Ticket> {
+        self.tickets.get(&player)?.plain()
+    }
+
     /// Steps 2.1 to 2.4: starts an attempt in which `players` answer for all values, also for
-    /// those of players who have left. The permutations, r2, the noise and the seed are new.
+    /// those of the other players. The permutations, r2, the noise and the seed are new. The order
+    /// is hidden equally well however few are asked, and each of them downloads every value.
     ///
     /// Send the broadcast to these players only. Any other would miss its ticket and abort.
     ///
     /// # Errors
     ///
-    /// If `players` is empty, or names one who has not submitted.
+    /// If `players` are fewer than [`Session::min_shufflers`](crate::Session::min_shufflers), or
+    /// one of them has not submitted.
     pub fn broadcast<R: CryptoRng + ?Sized>(
         self,
         players: &[PlayerId],
@@ -88,6 +94,10 @@ impl Closed {
     ) -> Result<(Vec<SentTicket>, SlotCounts)> {
         if players.is_empty() {
             return Err(Error::NobodyLeft);
+        }
+        let (found, needed) = (players.len(), self.provider.session().min_shufflers());
+        if found < needed {
+            return Err(Error::TooFewPlayers { found, needed });
         }
         let ticket_of = |id: &PlayerId| {
             self.tickets

@@ -1,5 +1,6 @@
 //! The provider: it collects inputs, broadcasts them blinded, and unblinds the answers.
 
+mod agreement;
 mod answering;
 mod closed;
 mod collecting;

@@ -12,7 +12,9 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use sha2::{Digest, Sha256};
 
 use crate::observer::{BODY, FIRST_NUMBER, LISTS, Observer};
-use crate::support::{Setup, VARIANTS, first_attempt, id, integers, patched, refused, seeded};
+use crate::support::{
+    Setup, VARIANTS, first_attempt, from_hex, id, integers, patched, refused, seeded,
+};
 
 struct Sample {
     setup: Setup,
@@ -27,12 +29,7 @@ impl Sample {
             Variant::Paper => include_str!("samples/paper-v1.hex"),
             _ => include_str!("samples/keyed-v1.hex"),
         };
-        let mut lines = text.lines().map(|line| {
-            let bytes = (0..line.len())
-                .step_by(2)
-                .map(|at| u8::from_str_radix(&line[at..][..2], 16));
-            bytes.collect::<Result<Vec<u8>, _>>().unwrap()
-        });
+        let mut lines = from_hex(text);
         let mut next = || lines.next().unwrap();
         Self {
             setup: Setup::new(variant, 2),

@@ -17,6 +17,8 @@ pub(crate) const SECOND_NUMBER: usize = 42;
 pub(crate) const BODY: usize = 46;
 /// A broadcast's tickets or an answer's slots.
 pub(crate) const LISTS: usize = 78;
+/// A checked answer's digests, after their count.
+pub(crate) const DIGESTS: usize = 82;
 
 pub(crate) struct Textbook {
     primes: [BigUint; 2],
@@ -41,6 +43,23 @@ impl Textbook {
         let n = &self.n;
         let totient = (&self.primes[0] - 1_u8) * (&self.primes[1] - 1_u8);
         (ciphertext.modpow(&totient, &(n * n)) - 1_u8) / n * totient.modinv(n).unwrap() % n
+    }
+
+    fn encrypt(&self, value: &BigUint, randomness: &BigUint) -> BigUint {
+        self.add(&randomness.modpow(&self.n, &(&self.n * &self.n)), value)
+    }
+
+    /// Adds to the plaintext.
+    pub(crate) fn add(&self, ciphertext: &BigUint, value: &BigUint) -> BigUint {
+        self.product(ciphertext, &(value * &self.n + 1_u8))
+    }
+
+    pub(crate) fn subtract(&self, ciphertext: &BigUint, value: &BigUint) -> BigUint {
+        self.add(ciphertext, &(&self.n - value))
+    }
+
+    fn product(&self, left: &BigUint, right: &BigUint) -> BigUint {
+        left * right % (&self.n * &self.n)
     }
 
     pub(crate) fn signed(&self, residue: BigUint) -> BigInt {
@@ -124,13 +143,89 @@ impl Observer {
 
     /// Steps 2.7, 2.8 and 2.9 of each slot.
     pub(crate) fn answer(&self, message: &[u8]) -> Vec<[BigUint; 3]> {
-        let mut rest = &message[LISTS..];
-        let lens = [self.key_1.len, self.key_2.len, self.key_1.len];
+        let mut rest = &message[self.slots_start(message)..];
+        let lens = self.slot_lens();
         let slots =
             (0..number(message, SECOND_NUMBER)).map(|_| lens.map(|len| take(&mut rest, len)));
         let slots = slots.collect();
         assert!(rest.is_empty());
         slots
+    }
+
+    /// The same answer with other slots.
+    pub(crate) fn with_slots(&self, message: &[u8], slots: &[[BigUint; 3]]) -> Vec<u8> {
+        [&message[..self.slots_start(message)], &self.encode(slots)].concat()
+    }
+
+    fn slots_start(&self, answer: &[u8]) -> usize {
+        match self.session.has_checked_answers() {
+            false => LISTS,
+            true => DIGESTS + 32 * number(answer, LISTS) as usize,
+        }
+    }
+
+    fn slot_lens(&self) -> [usize; 3] {
+        [self.key_1.len, self.key_2.len, self.key_1.len]
+    }
+
+    fn encode(&self, slots: &[[BigUint; 3]]) -> Vec<u8> {
+        let parts = slots
+            .iter()
+            .flat_map(|slot| slot.iter().zip(self.slot_lens()));
+        parts.flat_map(|(part, len)| padded(part, len)).collect()
+    }
+
+    /// The whole checked answer that `player`, who sent `submission`, owes to `broadcast`.
+    pub(crate) fn checked_answer(
+        &self,
+        broadcast: &[u8],
+        player: u32,
+        submission: &[u8],
+    ) -> Vec<u8> {
+        let (seen, digest) = (self.broadcast(broadcast), Sha256::digest(broadcast));
+        let own = self.submission(submission).ticket;
+        let (mut own_slots, mut digests) = (Vec::new(), Vec::new());
+        for (position, ticket) in seen.tickets.iter().enumerate() {
+            let numbers = (position..).step_by(seen.tickets.len());
+            let slots: Vec<_> = (numbers.zip(self.ranks_at(&seen, position)))
+                .map(|(slot, rank)| self.checked_slot(&digest, slot as u32, &seen.entries[rank]))
+                .collect();
+            if *ticket == own {
+                own_slots = slots;
+            } else {
+                let label = b"paillier-shuffle 2 answer".as_slice();
+                let input = [label, &digest, &padded(ticket, 16), &self.encode(&slots)];
+                digests.extend(Sha256::digest(input.concat()));
+            }
+        }
+        [
+            b"SHUF\x02\x03".as_slice(),
+            self.session.digest(),
+            &player.to_be_bytes(),
+            &(own_slots.len() as u32).to_be_bytes(),
+            &digest,
+            &(seen.tickets.len() as u32 - 1).to_be_bytes(),
+            &digests,
+            &self.encode(&own_slots),
+        ]
+        .concat()
+    }
+
+    fn checked_slot(&self, broadcast: &[u8], slot: u32, entry: &[BigUint; 2]) -> [BigUint; 3] {
+        let (key_1, key_2) = (&self.key_1, &self.key_2);
+        let prf = Hkdf::<Sha256>::from_prk(&self.key(b"paillier-shuffle 2 answer key")).unwrap();
+        let derive = |purpose: u8, key: &Textbook| {
+            let mut bytes = vec![0; key.len / 2 + 32];
+            let info = [broadcast, &slot.to_be_bytes(), &[purpose]].concat();
+            prf.expand(&info, &mut bytes).unwrap();
+            BigUint::from_bytes_be(&bytes) % &key.n
+        };
+        let r3 = derive(3, key_2);
+        [
+            key_1.product(&entry[0], &key_1.encrypt(&BigUint::ZERO, &derive(7, key_1))),
+            key_2.product(&entry[1], &key_2.encrypt(&r3, &derive(8, key_2))),
+            key_1.encrypt(&r3, &derive(9, key_1)),
+        ]
     }
 
     /// The index of the entry that each slot of `answer` is for.
@@ -151,13 +246,17 @@ impl Observer {
 
     /// The ranks of the slots of the player who sent `submission`, in slot order.
     pub(crate) fn ranks(&self, broadcast: &SeenBroadcast, submission: &[u8]) -> Vec<usize> {
+        let own = self.submission(submission).ticket;
+        let position = broadcast.tickets.iter().position(|ticket| *ticket == own);
+        self.ranks_at(broadcast, position.unwrap())
+    }
+
+    fn ranks_at(&self, broadcast: &SeenBroadcast, position: usize) -> Vec<usize> {
         let SeenBroadcast {
             seed,
             tickets,
             entries,
         } = broadcast;
-        let own = self.submission(submission).ticket;
-        let position = tickets.iter().position(|ticket| *ticket == own).unwrap();
         let opened: Vec<_> = tickets.iter().map(|ticket| self.open(ticket)).collect();
         let hashes: Vec<_> = (0..entries.len())
             .map(|slot| {
@@ -198,6 +297,12 @@ impl Observer {
         if self.session.variant() == Variant::Paper {
             return Sha256::digest(input).to_vec();
         }
+        let mac = Hmac::<Sha256>::new_from_slice(&self.key(b"paillier-shuffle 1 slot key"));
+        let mac = mac.unwrap().chain_update(input);
+        mac.finalize().into_bytes().to_vec()
+    }
+
+    fn key(&self, label: &[u8]) -> [u8; 32] {
         let width = self.key_1.n.bits().div_ceil(8) as usize;
         let primes = self
             .key_1
@@ -205,11 +310,10 @@ impl Observer {
             .iter()
             .flat_map(|prime| padded(prime, width));
         let mut key = [0; 32];
-        Hkdf::<Sha256>::new(Some(session), &primes.collect::<Vec<_>>())
-            .expand(b"paillier-shuffle 1 slot key", &mut key)
+        Hkdf::<Sha256>::new(Some(self.session.digest()), &primes.collect::<Vec<_>>())
+            .expand(label, &mut key)
             .unwrap();
-        let mac = Hmac::<Sha256>::new_from_slice(&key).unwrap();
-        mac.chain_update(input).finalize().into_bytes().to_vec()
+        key
     }
 }
 

@@ -1,9 +1,12 @@
 //! Either side's randomness alone makes the order uniform, so neither side knows it.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::hash::Hash;
 
+use paillier_engine::rand_core::{Rng, TryCryptoRng, TryRng, utils};
 use paillier_shuffle::Variant;
+use rand_chacha::ChaCha8Rng;
 use sha2::{Digest, Sha256};
 
 use crate::observer::{BODY, Observer};
@@ -33,8 +36,7 @@ fn assert_six_uniform<T: Eq + Hash>(outcomes: impl IntoIterator<Item = T>) {
 }
 
 /// The provider draws the same π1, π2 and seed in every run; only the players' tickets vary.
-fn assert_uniform_with_a_fixed_provider(variant: Variant, answering: usize) {
-    let setup = Setup::new(variant, 3);
+fn assert_uniform_with_a_fixed_provider(setup: Setup, answering: usize) {
     let remaining: Vec<_> = (0..answering).map(id).collect();
     let mut first_blindings = None;
     assert_six_uniform((0..RUNS).map(|run| {
@@ -55,12 +57,23 @@ fn assert_uniform_with_a_fixed_provider(variant: Variant, answering: usize) {
 
 #[test]
 fn the_order_is_uniform_with_pi2_held_fixed() {
-    assert_uniform_with_a_fixed_provider(Variant::Paper, 3);
+    assert_uniform_with_a_fixed_provider(Setup::new(Variant::Paper, 3), 3);
 }
 
 #[test]
 fn the_order_is_uniform_with_pi2_held_fixed_and_one_player_answering_for_all() {
-    assert_uniform_with_a_fixed_provider(Variant::Keyed, 1);
+    assert_uniform_with_a_fixed_provider(Setup::new(Variant::Keyed, 3), 1);
+}
+
+#[test]
+fn the_order_is_uniform_with_pi2_held_fixed_and_few_shufflers() {
+    assert_uniform_with_a_fixed_provider(Setup::new(Variant::Keyed, 3), 2);
+}
+
+#[test]
+fn the_order_is_uniform_with_pi2_held_fixed_and_checked_answers() {
+    assert_uniform_with_a_fixed_provider(Setup::checked(3), 2);
+    assert_uniform_with_a_fixed_provider(Setup::checked(3), 3);
 }
 
 /// The tickets stay the same, and the seed is overwritten on its way to the players.
@@ -97,4 +110,48 @@ fn the_order_is_uniform_with_the_ranks_held_fixed() {
     assert_six_uniform(outputs);
     // π1 is uniform too.
     assert_six_uniform(ticket_lists);
+}
+
+/// A provider's generator whose π1 and seed are the same in every run, for two shufflers.
+struct FixedRanks(ChaCha8Rng);
+
+impl TryRng for FixedRanks {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    /// The seed takes 32 bytes, and a permutation 32 for each item.
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        match bytes.len() {
+            32 | 64 => seeded(0).fill_bytes(bytes),
+            _ => self.0.fill_bytes(bytes),
+        }
+        Ok(())
+    }
+}
+
+impl TryCryptoRng for FixedRanks {}
+
+#[test]
+fn the_order_is_uniform_with_the_ranks_of_few_shufflers_held_fixed_checked_or_not() {
+    for setup in [Setup::new(Variant::Keyed, 3), Setup::checked(3)] {
+        let (observer, provider) = (Observer::new(&setup), setup.provider());
+        let mut players = setup.submit_each(&VALUES, &mut seeded(u64::MAX));
+        let mut first_ranks = None;
+        assert_six_uniform((0..RUNS).map(|run| {
+            let closed = players.collected_by(&provider).close().unwrap();
+            let attempt = closed.broadcast(&[id(0), id(2)], &mut FixedRanks(seeded(run)));
+            let attempt = attempt.unwrap();
+            let seen = observer.broadcast(&attempt.message());
+            let ranks = [0, 2].map(|index| observer.ranks(&seen, &players.submissions[index]));
+            assert_eq!(*first_ranks.get_or_insert_with(|| ranks.clone()), ranks);
+            setup.decrypt(&players.complete(attempt, &mut seeded(0)))
+        }));
+    }
 }

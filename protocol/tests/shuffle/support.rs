@@ -54,6 +54,14 @@ pub(crate) fn patched(message: &[u8], offset: usize, bytes: &[u8]) -> Vec<u8> {
     copy
 }
 
+/// The messages of a pinned sample, one in each line.
+pub(crate) fn from_hex(text: &str) -> impl Iterator<Item = Vec<u8>> {
+    text.lines().map(|line| {
+        let byte = |at| u8::from_str_radix(&line[at..][..2], 16).unwrap();
+        (0..line.len()).step_by(2).map(byte).collect()
+    })
+}
+
 /// A session with both secret keys.
 #[derive(Clone)]
 pub(crate) struct Setup {
@@ -65,6 +73,10 @@ pub(crate) struct Setup {
 impl Setup {
     pub(crate) fn new(variant: Variant, players: usize) -> Self {
         Self::with_keys(variant, players, &KEYS[0], &KEYS[1])
+    }
+
+    pub(crate) fn checked(players: usize) -> Self {
+        Self::new(Variant::Keyed, players).adjusted(Session::with_checked_answers)
     }
 
     pub(crate) fn with_keys(

@@ -39,6 +39,7 @@ fn main() -> Result<ExitCode> {
             "shuffle" => {
                 shuffle::check(cases, Variant::Paper, &keys)?;
                 shuffle::check(cases, Variant::Keyed, &keys)?;
+                shuffle::check_checked(cases, &keys)?;
             }
             "controls" => controls(cases, &keys[0])?,
             _ => return Err(USAGE.into()),

@@ -1,6 +1,6 @@
 //! Every step of the protocol, with the player's selection of its entries.
 
-use paillier_checks::{PLAYERS, Result, RoundOne};
+use paillier_checks::{PLAYERS, Result, RoundOne, session};
 use paillier_engine::SecretKey;
 use paillier_shuffle::{Broadcast, Variant};
 
@@ -16,7 +16,7 @@ pub(crate) fn check(cases: &mut Cases, variant: Variant, keys: &[SecretKey; 2]) 
         provider,
         mut players,
     } = cases.secret(&name("submit"), || {
-        RoundOne::play(variant, keys, &values, rng, mark_public)
+        RoundOne::play(session(variant, keys)?, keys, &values, rng, mark_public)
     })?;
 
     let mut attempt = cases.secret(&name("permute and blind"), || {
@@ -43,5 +43,29 @@ pub(crate) fn check(cases: &mut Cases, variant: Variant, keys: &[SecretKey; 2]) 
         attempt.accept(PLAYERS[0], &answer)?;
     }
     cases.secret(&name("unblind"), || attempt.finish(rng))?;
+    Ok(())
+}
+
+/// Each player derives r3 and the noise of both slots from its key, and sorts all entries.
+pub(crate) fn check_checked(cases: &mut Cases, keys: &[SecretKey; 2]) -> Result {
+    let (values, rng) = ([secret_integer(20)], &mut secret_rng());
+    let session = session(Variant::Keyed, keys)?.with_checked_answers()?;
+    let round = RoundOne::play(session, keys, &values, rng, mark_public)?;
+    let mut attempt = round.provider.broadcast(&PLAYERS, rng)?;
+    let mut message = attempt.message().to_vec();
+    mark_public(&mut message);
+    for (id, player) in PLAYERS.into_iter().zip(round.players) {
+        let broadcast = Broadcast::decode(&round.session, &message)?;
+        let opened = cases.secret("checked shuffle: open tickets", || {
+            player.open_tickets(broadcast)
+        })?;
+        let (_, answer) = cases.published("checked shuffle: derive every answer", || {
+            opened.answer(rng)
+        })?;
+        cases.published("checked shuffle: digest an answer", || {
+            attempt.accept(id, &answer)
+        })?;
+    }
+    cases.secret("checked shuffle: compare, unblind", || attempt.finish(rng))?;
     Ok(())
 }
