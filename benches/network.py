@@ -30,7 +30,6 @@ KEY_BITS = 2048
 CIPHERTEXT_BYTES = 2 * KEY_BITS // 8
 TICKET_BYTES = {"keyed": 16, "paper": CIPHERTEXT_BYTES}
 SESSION_SECONDS_LIMIT = 600
-GIGABIT = 1e9
 
 Variant = Literal["keyed", "paper"]
 Process = subprocess.Popen[bytes]
@@ -43,8 +42,7 @@ class Case:
     values: int
 
 
-LARGEST = Case("keyed", 10, 20_000)
-CASES = [Case("paper", 96, 96), Case("keyed", 1_000, 1_000), Case("keyed", 10, 5_000), LARGEST]
+CASES = [Case("paper", 96, 96), Case("keyed", 1_000, 1_000), Case("keyed", 10, 20_000)]
 
 
 @dataclass(frozen=True)
@@ -129,7 +127,7 @@ def measure(paillier: Path, case: Case, work: Path) -> Result:
     watchdog = threading.Timer(SESSION_SECONDS_LIMIT, stop_all)
     watchdog.start()
     try:
-        flags = f"--key=key.pub --listen=127.0.0.1:0 --players={case.players}".split()
+        flags = f"--key=key.pub --listen=127.0.0.1:0 --players={case.players} --shufflers=all".split()
         provider = start("log", "serve", "dir", *flags, f"--variant={case.variant}")
         peak = ThreadPoolExecutor(1).submit(peak_memory, provider)
         while not (work / "dir/invites").exists() and not peak.done():
@@ -202,8 +200,6 @@ def section(results: dict[Case, Result]) -> str:
     cpuinfo = Path("/proc/cpuinfo").read_text().splitlines()
     models = [line for line in cpuinfo if "model name" in line]
     cpu = models[0].partition(": ")[2] if models else os.uname().machine
-    seconds_per_value = results[LARGEST].provider_cpu_seconds / LARGEST.values / cores
-    break_even = GIGABIT * seconds_per_value / (8 * 2 * CIPHERTEXT_BYTES)
 
     sessions = table(
         ["Variant", "Players", "Values", "Wall time", "Provider CPU", "Provider peak memory"]
@@ -211,17 +207,13 @@ def section(results: dict[Case, Result]) -> str:
         (session_row(case, result) for case, result in results.items()),
     )
     return f"""\
-## Over the network
-
-`python3 benches/network.py` runs `paillier serve` and one `paillier join --threads 1` for each player, over
-TLS on loopback, on {cores} shared cores ({cpu}). Each row is one checked run, with {KEY_BITS}-bit keys. CPU times
-include start-up and precomputation, a player's is the median, and bytes are those on the wire.
+`python3 benches/network.py` measures `--shufflers all` in the same way, on {cores} shared cores ({cpu}), with
+one thread for each player. A player's CPU time is the median.
 
 {sessions}
 
-Every player downloads {2 * CIPHERTEXT_BYTES:,} bytes a value, and for each player {TICKET_BYTES["keyed"]} (keyed) or \
-{TICKET_BYTES["paper"]} (paper). So the provider's traffic
-grows with players × values. By calculation from the last row, 1 Gbit/s is its limit from about {break_even:,.0f} players.
+Every shuffler downloads {2 * CIPHERTEXT_BYTES:,} bytes a value, and for each shuffler {TICKET_BYTES["keyed"]} (keyed) or \
+{TICKET_BYTES["paper"]} (paper).
 """
 
 

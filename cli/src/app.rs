@@ -38,7 +38,7 @@ enum Command {
     Encrypt(encrypt::Args),
     /// Add up ciphertexts without decrypting them
     Sum(sum::Args),
-    /// Decrypt a ciphertext file to exact decimals
+    /// Decrypt a ciphertext file to exact decimals, a table or a summary
     Decrypt(decrypt::Args),
     /// Measure operations per second on each available backend
     Speed(speed::Args),

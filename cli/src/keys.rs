@@ -1,9 +1,10 @@
 //! Keys from files and from the generator, on the chosen backend.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use paillier_engine::{Error, SecretKey, SystemRng};
+use paillier_engine::{Error, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
 
 use crate::{Context, UsageError, console, progress};
@@ -14,17 +15,19 @@ const SECURE_BITS: u32 = 2047;
 /// Loads either kind of key, and warns if it is too small to be secure.
 pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {
     let key = Key::read(path)?;
-    let bits = key.public_key().bits();
-    if bits < SECURE_BITS {
-        console::note(format_args!(
-            "warning: {} has only {bits} bits and is insecure; use it for tests alone",
-            path.display()
-        ));
-    }
+    warn_if_insecure(key.public_key(), path.display());
     Ok(match key {
         Key::Public(key) => Key::Public(key.with_backend(context.backend)?),
         Key::Secret(key) => Key::Secret(key.with_backend(context.backend)?),
     })
+}
+
+pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
+    if let bits @ ..SECURE_BITS = key.bits() {
+        console::note(format_args!(
+            "warning: {name} has only {bits} bits and is insecure; use it for tests alone"
+        ));
+    }
 }
 
 pub(crate) fn load_secret(path: &Path, context: &Context) -> Result<SecretKey> {

@@ -8,8 +8,10 @@
 mod app;
 mod commands;
 mod console;
+mod group_args;
 mod keys;
 mod progress;
+mod results;
 mod shuffle;
 mod value_args;
 

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use paillier_files::values::{DecimalMark, Delimiter, ValueFile, ValueOptions};
+use paillier_files::table::Question;
+use paillier_files::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions, Wanted};
 
-use crate::console;
+use crate::{UsageError, console};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(about = None, long_about = None)]
@@ -17,9 +18,9 @@ pub struct ValueArgs {
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     sheet: Option<String>,
 
-    /// The column to read: its heading, or its position from 1
+    /// The column to read: its heading, or its position from 1; `shuffle` takes several
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
-    column: Option<String>,
+    column: Vec<String>,
 
     /// What separates columns; none for one number per line [default: detected]
     #[arg(long, value_parser = one_of(&DELIMITERS), help_heading = HEADING)]
@@ -52,16 +53,52 @@ const HEADING: &str = "Reading values";
 
 impl ValueArgs {
     pub(crate) fn names_part_of_a_file(&self) -> bool {
-        self.column.is_some() || self.sheet.is_some()
+        !self.column.is_empty() || self.sheet.is_some()
+    }
+
+    pub(crate) fn names_several_columns(&self) -> bool {
+        self.column.len() > 1
     }
 
     /// Checks the whole file, and prints the notes on how it is read.
     pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile<'static>> {
+        ensure!(
+            !self.names_several_columns(),
+            UsageError("--column can be given only once here".into())
+        );
         let file = ValueFile::open(console::input(path)?, self.clone().into(), max_values)?;
         for note in file.notes() {
             console::note(format_args!("note: {}: {note}", file.name()));
         }
         Ok(file)
+    }
+
+    /// Reads the columns of `fields`, or if there are none those of --column, and prints the notes.
+    pub(crate) fn open_table(
+        &self,
+        path: Option<&Path>,
+        fields: &[Question],
+        max_rows: usize,
+    ) -> Result<Answers> {
+        let wanted = match fields {
+            [] => Wanted::Columns(&self.column),
+            _ => Wanted::Fields(fields),
+        };
+        ensure!(
+            fields.is_empty() || self.column.is_empty(),
+            UsageError("the fields are found by their names, so leave out --column".into())
+        );
+        ensure!(
+            !self.skip_empty,
+            UsageError(
+                "a table's empty cells are sent like others, so leave out --skip-empty".into()
+            )
+        );
+        let answers = Answers::open(console::input(path)?, self.clone().into(), wanted, max_rows)?;
+        for note in &answers.notes {
+            console::note(format_args!("note: {}: {note}", answers.name));
+        }
+        Ok(answers)
     }
 }
 
@@ -69,7 +106,7 @@ impl From<ValueArgs> for ValueOptions {
     fn from(args: ValueArgs) -> Self {
         Self {
             sheet: args.sheet,
-            column: args.column,
+            column: args.column.into_iter().next(),
             delimiter: args.delimiter,
             decimal_mark: args.decimal_mark,
             no_header: args.no_header,

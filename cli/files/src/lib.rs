@@ -12,6 +12,7 @@ pub mod output;
 pub mod place;
 mod scanner;
 pub mod spool;
+pub mod table;
 pub mod text;
 #[cfg(feature = "values")]
 pub mod values;

@@ -31,3 +31,12 @@ pub const MAX_WORKBOOK_PARTS: usize = 10_000;
 /// A few bytes of XML can stand for any number of cells. This bounds the memory that a workbook's
 /// cells and styles take, and a sheet's size as text.
 pub const MAX_EXPANDED_BYTES: u64 = 256 << 20;
+
+/// A field's number is one byte of its plaintexts.
+pub const MAX_FIELDS: usize = 200;
+
+/// A field's name or a session's title.
+pub const MAX_LABEL_BYTES: usize = 200;
+
+/// Values that are sorted in memory, for a table or a summary.
+pub const MAX_SORTED_VALUES: usize = 10_000_000;

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use crate::input::open_file;
@@ -84,6 +85,21 @@ pub fn decode_small(bytes: &[u8]) -> Result<Zeroizing<String>> {
         .read_to_string(&mut text)
         .map_err(|_| anyhow!("this file is not text in UTF-8 or UTF-16"))?;
     Ok(text)
+}
+
+/// Drops white space, and the invisible marks that come along when text is pasted.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| {
+        c.is_whitespace()
+            || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+    })
+}
+
+/// What stays of a name when case, spacing and Unicode forms are set aside.
+pub(crate) fn fold(name: &str) -> String {
+    let name = trim(name).trim_start_matches('#').replace(['_', '-'], " ");
+    let words: Vec<&str> = name.split_whitespace().collect();
+    words.join(" ").to_uppercase().nfkc().collect()
 }
 
 /// Numbered lines of bounded length, ended by LF, CRLF or CR.

@@ -49,6 +49,8 @@ pub struct Account {
 #[derive(Clone, Debug)]
 pub struct Measurements {
     pub values: usize,
+    /// The first so many of `players` answered.
+    pub shufflers: usize,
     /// The provider works on all of them.
     pub threads: usize,
     pub threads_per_player: usize,
@@ -79,7 +81,7 @@ impl Measurements {
             .unwrap_or_default()
     }
 
-    /// Players differ only when they cannot share the values evenly.
+    /// Players differ when only some shuffle, or they cannot share the values evenly.
     pub fn busiest_player(&self) -> &Account {
         let busiest = self
             .players
@@ -108,6 +110,7 @@ mod tests {
         use Step::*;
         let run = Measurements {
             values: 2,
+            shufflers: 2,
             threads: 1,
             threads_per_player: 1,
             provider: account(&[

@@ -20,6 +20,8 @@ pub struct LocalShuffle<'a> {
     session: Session,
     players_key: &'a SecretKey,
     provider_key: &'a SecretKey,
+    /// The first so many players answer.
+    shufflers: usize,
     cores: Cores,
     begin: fn(&'static str, Option<u64>) -> Task,
 }
@@ -54,9 +56,21 @@ impl<'a> LocalShuffle<'a> {
             session,
             players_key,
             provider_key,
+            shufflers: players,
             cores,
             begin: |_, _| Box::new(drop),
         })
+    }
+
+    /// Asks at most so many players in round 2.
+    pub fn with_shufflers(self, most: usize) -> Self {
+        let shufflers = most.min(self.session.players());
+        Self { shufflers, ..self }
+    }
+
+    pub fn with_checked_answers(self) -> Result<Self> {
+        let session = self.session.with_checked_answers()?;
+        Ok(Self { session, ..self })
     }
 
     pub fn session(&self) -> &Session {
@@ -97,6 +111,7 @@ impl<'a> LocalShuffle<'a> {
         };
         let measurements = Measurements {
             values: values.len(),
+            shufflers: self.shufflers,
             threads: rayon::current_num_threads(),
             threads_per_player: self.cores.threads_per_player(),
             provider: Account {
@@ -124,16 +139,21 @@ impl<'a> LocalShuffle<'a> {
 
     fn prepare_players<'v>(&self, values: &'v [Integer]) -> Result<Vec<Seat<'v>>> {
         let players = self.session.players();
-        let most_slots = values.len().div_ceil(players);
+        let most_slots = values.len().div_ceil(self.shufflers);
         let start_of =
             |index: usize| index * (values.len() / players) + index.min(values.len() % players);
         let hands = (0..players).map(|index| &values[start_of(index)..start_of(index + 1)]);
         let hands = self.session.player_ids().zip(hands).collect();
         self.each_player("The players precompute", hands, |(id, values)| {
             let mut account = Account::default();
+            let slots = if id.0 as usize <= self.shufflers {
+                most_slots
+            } else {
+                0
+            };
             let player = account.time.time(Step::PlayerPrecompute, || {
                 Player::new(&self.session, id, self.players_key)
-                    .inspect(|player| player.precompute(values.len(), most_slots, &mut SystemRng))
+                    .inspect(|player| player.precompute(values.len(), slots, &mut SystemRng))
             })?;
             Ok(Seat {
                 id,
@@ -174,9 +194,9 @@ impl<'a> LocalShuffle<'a> {
         seats: &mut [Seat<'_>],
         states: Vec<Submitted>,
     ) -> Result<Answering> {
-        let everyone = closed.players();
+        let (asked, seats) = (closed.players(), &mut seats[..self.shufflers]);
         let mut answering = account.time.time(Step::Broadcast, || {
-            closed.broadcast(&everyone, &mut SystemRng)
+            closed.broadcast(&asked[..self.shufflers], &mut SystemRng)
         })?;
         let broadcast = answering.message();
         let turns = seats.iter_mut().zip(states).collect();

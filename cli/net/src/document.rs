@@ -1,5 +1,7 @@
 //! JSON documents that begin with their format's name and version.
 
+use std::io::{self, Write};
+
 use anyhow::{Result, anyhow, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -8,7 +10,13 @@ use zeroize::Zeroizing;
 
 pub trait Document: Serialize + DeserializeOwned {
     const FORMAT: &str;
+    /// The latest that is read.
     const VERSION: u64;
+
+    /// The earliest that can say all of this, so that earlier releases read what they can.
+    fn version(&self) -> u64 {
+        Self::VERSION
+    }
 
     /// What makes a well-formed document unusable.
     fn check(&self) -> Result<()>;
@@ -27,12 +35,16 @@ pub trait Document: Serialize + DeserializeOwned {
             Self::FORMAT
         );
         ensure!(
-            label.version == Some(Self::VERSION),
-            "its \"version\" is not {}, the one that this paillier reads; \
+            (label.version).is_some_and(|version| (1..=Self::VERSION).contains(&version)),
+            "its \"version\" is not one that this paillier reads, the latest being {}; \
              both sides should run the same release",
             Self::VERSION
         );
         let document: Self = serde_json::from_slice(bytes).map_err(without_contents)?;
+        ensure!(
+            label.version == Some(document.version()),
+            "its \"version\" is not that of its contents"
+        );
         document.check()?;
         Ok(document)
     }
@@ -48,14 +60,32 @@ pub trait Document: Serialize + DeserializeOwned {
 
         let labelled = Labelled {
             format: Self::FORMAT,
-            version: Self::VERSION,
+            version: self.version(),
             document: self,
         };
-        // Room for any invite, so that growth leaves no copy of a token behind.
-        let mut json = Zeroizing::new(Vec::with_capacity(4096));
-        serde_json::to_writer_pretty(&mut *json, &labelled).expect("documents have string keys");
+        let write = |out: &mut dyn Write| {
+            serde_json::to_writer_pretty(out, &labelled).expect("documents have string keys");
+        };
+        // Measured first, since growth would leave a copy of a token behind.
+        let mut length = Length(1);
+        write(&mut length);
+        let mut json = Zeroizing::new(Vec::with_capacity(length.0));
+        write(&mut *json);
         json.push(b'\n');
         json
+    }
+}
+
+struct Length(usize);
+
+impl Write for Length {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

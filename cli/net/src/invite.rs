@@ -1,4 +1,4 @@
-//! The file that admits one player to one session.
+//! The file that admits one player or contributor to one session.
 
 use std::path::Path;
 
@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::digest::Digest;
 use crate::document::Document;
+use crate::holder::Holder;
 use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::parameters::Parameters;
 use crate::token::Token;
@@ -17,8 +18,8 @@ use crate::url::ProviderUrl;
 pub struct Invite {
     pub url: ProviderUrl,
     pub certificate_sha256: Digest,
-    /// From 1.
-    pub player: u32,
+    #[serde(flatten, deserialize_with = "Holder::read")]
+    pub holder: Holder,
     pub token: Token,
     pub parameters: Parameters,
 }
@@ -33,14 +34,19 @@ impl Invite {
 
 impl Document for Invite {
     const FORMAT: &str = "paillier-invite";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    fn version(&self) -> u64 {
+        self.parameters.version()
+    }
 
     fn check(&self) -> Result<()> {
         self.parameters.check()?;
+        let invited = self.parameters.invited_like(self.holder);
         ensure!(
-            (1..=self.parameters.players).contains(&(self.player as usize)),
-            "its player is not one of the session's {}",
-            self.parameters.players
+            (1..=invited).contains(&(self.holder.number() as usize)),
+            "its {} is not one of the session's {invited}",
+            self.holder.role()
         );
         Ok(())
     }

@@ -4,8 +4,10 @@
 #![allow(missing_docs)]
 
 pub mod body;
+pub mod contribution;
 pub mod digest;
 pub mod document;
+pub mod holder;
 pub mod invite;
 pub mod join;
 pub mod limits;
@@ -14,6 +16,7 @@ mod range;
 pub mod receipt;
 pub mod serve;
 pub mod status;
+pub mod terms;
 pub mod tls;
 pub mod token;
 pub mod url;

@@ -1,16 +1,20 @@
-//! What a player agrees to by using its invite.
+//! What a participant agrees to by using its invite.
 
 use anyhow::{Context, Result, ensure};
 use paillier_engine::{Integer, KeySizes, PublicKey};
 use paillier_files::limits::MAX_DECIMALS;
-use paillier_shuffle::{Session, Variant};
+use paillier_files::table::Form;
+use paillier_shuffle::{PlayerId, Session, Variant};
 use serde::{Deserialize, Serialize};
 
 use crate::digest::Digest;
 use crate::document::Document;
-use crate::limits::MAX_PLAYERS;
+use crate::holder::{ContributorId, Holder};
+use crate::limits::{MAX_PLAYERS, MAX_VALUES};
+use crate::terms::Terms;
 
 const SESSION_LABEL: &[u8] = b"paillier network session 1";
+const LABEL_WITH_TERMS: &[u8] = b"paillier network session 2";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Parameters {
@@ -20,6 +24,7 @@ pub struct Parameters {
     #[serde(with = "by_name")]
     pub variant: Variant,
     pub players: usize,
+    /// Contributors count too.
     pub min_players: usize,
     pub decimals: u32,
     /// The key's fingerprint.
@@ -27,6 +32,8 @@ pub struct Parameters {
     /// The key's modulus, big-endian.
     #[serde(with = "hex")]
     pub provider_key: Vec<u8>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub terms: Option<Terms>,
 }
 
 impl Parameters {
@@ -47,9 +54,86 @@ impl Parameters {
         let modulus = Integer::from_be_bytes(&self.provider_key);
         let provider_key = PublicKey::from_modulus(&modulus, Self::key_sizes(players_key))
             .context("the provider's key is not acceptable")?;
-        let id = Digest::of_parts([SESSION_LABEL, &self.session, &self.decimals.to_be_bytes()]);
-        let session = Session::new(id.0, self.variant, self.players, players_key, &provider_key)?;
-        Ok(session.with_min_players(self.min_players)?)
+        let id = self.session_id().0;
+        let session = Session::new(id, self.variant, self.players, players_key, &provider_key)?;
+        let session = session.with_min_players(self.fewest_players())?;
+        (self.form().iter()).try_for_each(|form| form.check(session.value_bits()))?;
+        match self.checked_by() {
+            Some(_) => Ok(session.with_checked_answers()?),
+            None => Ok(session),
+        }
+    }
+
+    fn session_id(&self) -> Digest {
+        let decimals = self.decimals.to_be_bytes();
+        let Some(terms) = &self.terms else {
+            return Digest::of_parts([SESSION_LABEL, &self.session, &decimals]);
+        };
+        let fewest = (self.min_players as u32).to_be_bytes();
+        let terms = terms.digest().0;
+        Digest::of_parts([LABEL_WITH_TERMS, &self.session, &decimals, &fewest, &terms])
+    }
+
+    /// The key that a contributor encrypts to, which is the one of the fingerprint.
+    pub fn stated_players_key(&self) -> Result<PublicKey> {
+        let terms = self.terms.as_ref().context("the invite states no key")?;
+        let modulus = Integer::from_be_bytes(&terms.players_modulus);
+        let key = PublicKey::from_modulus(&modulus, KeySizes::AllowInsecure)
+            .context("the players' key in the invite is not acceptable")?;
+        ensure!(
+            Self::fingerprint(&key) == self.players_key,
+            "the players' key in the invite is not the one of its fingerprint"
+        );
+        Ok(key)
+    }
+
+    pub fn title(&self) -> Option<&str> {
+        self.terms.as_ref()?.title.as_deref()
+    }
+
+    pub fn form(&self) -> Option<&Form> {
+        self.terms.as_ref()?.form.as_ref()
+    }
+
+    pub fn contributors(&self) -> usize {
+        self.terms.as_ref().map_or(0, |terms| terms.contributors)
+    }
+
+    pub fn checked_by(&self) -> Option<usize> {
+        self.terms.as_ref()?.checked_by
+    }
+
+    pub fn publish_seconds(&self) -> Option<u32> {
+        self.terms.as_ref()?.publish_seconds
+    }
+
+    /// Everyone sends whole rows of so many.
+    pub fn values_per_row(&self) -> usize {
+        self.form().map_or(1, Form::plaintexts_per_row)
+    }
+
+    pub fn participants(&self) -> usize {
+        self.players + self.contributors()
+    }
+
+    /// How many of `min_players` must be players.
+    pub fn fewest_players(&self) -> usize {
+        (self.min_players.saturating_sub(self.contributors())).max(2)
+    }
+
+    /// The players, then the contributors.
+    pub fn holders(&self) -> impl Iterator<Item = Holder> + use<> {
+        let players = (1..=self.players as u32).map(PlayerId);
+        let contributors = (1..=self.contributors() as u32).map(ContributorId);
+        (players.map(Holder::Player)).chain(contributors.map(Holder::Contributor))
+    }
+
+    /// How many are invited in this holder's role.
+    pub fn invited_like(&self, holder: Holder) -> usize {
+        match holder {
+            Holder::Player(_) => self.players,
+            Holder::Contributor(_) => self.contributors(),
+        }
     }
 
     /// The name of the first field in which the two differ.
@@ -62,6 +146,7 @@ impl Parameters {
             ("decimals", self.decimals == other.decimals),
             ("players_key", self.players_key == other.players_key),
             ("provider_key", self.provider_key == other.provider_key),
+            ("terms", self.terms == other.terms),
         ];
         let (name, _) = fields.into_iter().find(|(_, same)| !same)?;
         Some(name)
@@ -70,16 +155,26 @@ impl Parameters {
 
 impl Document for Parameters {
     const FORMAT: &str = "paillier-parameters";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    fn version(&self) -> u64 {
+        1 + u64::from(self.terms.is_some())
+    }
 
     fn check(&self) -> Result<()> {
         ensure!(
             (2..=MAX_PLAYERS).contains(&self.players),
             "\"players\" must be from 2 to {MAX_PLAYERS}"
         );
+        (self.terms.iter()).try_for_each(|terms| terms.check(self.players))?;
         ensure!(
-            (2..=self.players).contains(&self.min_players),
-            "\"min_players\" must be from 2 to \"players\""
+            (2..=self.participants()).contains(&self.min_players),
+            "\"min_players\" must be from 2 to \"players\", plus any contributors"
+        );
+        ensure!(
+            self.participants() * self.values_per_row() <= MAX_VALUES,
+            "one row from each participant would be over the limit of {MAX_VALUES} values; invite \
+             fewer, or link the fields"
         );
         ensure!(
             self.decimals <= MAX_DECIMALS,

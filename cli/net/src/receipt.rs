@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Observer;
 use crate::document::Document;
+use crate::holder::Holder;
 use crate::invite::Invite;
 use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::token::Token;
@@ -24,8 +25,12 @@ pub const HEADER: &str = "paillier-receipt";
 pub struct Receipt {
     #[serde(with = "hex")]
     pub session: [u8; 32],
-    pub player: u32,
+    #[serde(flatten, deserialize_with = "Holder::read")]
+    pub holder: Holder,
     pub secret: Token,
+    /// A contributor's key for the tag of its values. It is never sent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seal: Option<Token>,
 }
 
 impl Receipt {
@@ -48,7 +53,7 @@ impl Receipt {
             .with_context(|| format!("{} is not a usable receipt", path.display()))?;
         // Shown to two providers, it would let one of them pose as the player to the other.
         ensure!(
-            (receipt.session, receipt.player) == (invite.parameters.session, invite.player),
+            (receipt.session, receipt.holder) == (invite.parameters.session, invite.holder),
             "{} is the receipt of another invite; name a new file with --receipt",
             path.display()
         );
@@ -60,8 +65,9 @@ impl Receipt {
     pub fn near(invite_path: &Path, invite: &Invite, observer: &dyn Observer) -> Result<Self> {
         let session = hex::encode(&invite.parameters.session[..8]);
         let beside = beside(invite_path, &session);
+        let (role, number) = (invite.holder.role(), invite.holder.number());
         let in_state = state_directory()
-            .map(|directory| directory.join(format!("{session}-player-{}.receipt", invite.player)));
+            .map(|directory| directory.join(format!("{session}-{role}-{number}.receipt")));
         if let Some(path) = beside.iter().chain(&in_state).find(|path| path.exists()) {
             return Self::at(path, invite, observer);
         }
@@ -82,8 +88,9 @@ impl Receipt {
     fn new(invite: &Invite) -> Self {
         Self {
             session: invite.parameters.session,
-            player: invite.player,
+            holder: invite.holder,
             secret: Token::random(),
+            seal: matches!(invite.holder, Holder::Contributor(_)).then(Token::random),
         }
     }
 }
@@ -104,9 +111,17 @@ fn state_directory() -> Option<PathBuf> {
 
 impl Document for Receipt {
     const FORMAT: &str = "paillier-receipt";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    fn version(&self) -> u64 {
+        1 + u64::from(self.seal.is_some())
+    }
 
     fn check(&self) -> Result<()> {
+        ensure!(
+            matches!(self.holder, Holder::Contributor(_)) == self.seal.is_some(),
+            "a contributor's has a \"seal\", and a player's none"
+        );
         Ok(())
     }
 }

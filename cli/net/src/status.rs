@@ -1,4 +1,4 @@
-//! The provider's account of the session, as one player sees it. A player decides each step from
+//! The provider's account of the session, as one participant sees it. That one decides each step from
 //! this alone, which is what lets either side restart.
 
 use std::time::Duration;
@@ -25,7 +25,7 @@ pub enum Stage {
     Answering,
     /// The output is on disk.
     Complete,
-    /// A deadline passed. The provider can resume.
+    /// A deadline passed, or checked answers disagreed with no majority. The provider can resume.
     Stopped,
     /// A player found the broadcast wrong. The session is over.
     Aborted,
@@ -77,6 +77,7 @@ pub struct Progress {
     pub stage: Stage,
     /// The number of the latest broadcast, from 1. It does not repeat after a restart.
     pub attempt: u32,
+    /// Players who have submitted.
     pub joined: usize,
     /// The total, with the provider's own, for a player who is in a closed round 1. For anyone
     /// else it is `joined`: a total that grows would show what each player sent.
@@ -85,6 +86,23 @@ pub struct Progress {
     pub asked: usize,
     pub answered: usize,
 }
+
+/// What a session with terms adds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Group {
+    /// Contributors whose values are stored.
+    pub contributed: usize,
+    /// Of this contributor's stored message, if the request shows its receipt.
+    pub tag: Option<Digest>,
+    /// How many shufflers a majority has contradicted, and whether this player is one.
+    pub named: usize,
+    pub is_named: bool,
+    /// Whether the provider stops because checked answers disagreed with no majority.
+    pub disputed: bool,
+}
+
+/// The request header by which a player says that it will not stay for round 2.
+pub const LEAVING_HEADER: &str = "paillier-leaving";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Status {
@@ -99,11 +117,17 @@ pub struct Status {
     /// Absent if the provider knows no receipts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub claim: Option<Claim>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<Group>,
 }
 
 impl Document for Status {
     const FORMAT: &str = "paillier-status";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    fn version(&self) -> u64 {
+        1 + u64::from(self.group.is_some())
+    }
 
     fn check(&self) -> Result<()> {
         let progress = &self.progress;

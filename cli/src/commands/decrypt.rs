@@ -3,13 +3,16 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, anyhow};
-use paillier_engine::{Decimal, Error, PheCiphertext, SecretKey};
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use paillier_engine::{Decimal, Error, Integer, PheCiphertext, SecretKey};
 use paillier_files::ciphertext_file::{Entry, Reader, locate};
+use paillier_files::limits::MAX_SORTED_VALUES;
 use paillier_files::output::Access;
 use paillier_files::spool::Spool;
+use paillier_files::table::summary;
 
 use super::{Destination, batch_size};
+use crate::results::{self, Meaning};
 use crate::{Context, console, keys, progress};
 
 #[derive(clap::Args)]
@@ -20,6 +23,10 @@ pub(crate) struct Args {
     /// A ciphertext file [default: standard input]
     file: Option<PathBuf>,
 
+    /// Print each numeric field's count, minimum, quartiles, maximum and mean instead, as CSV
+    #[arg(long)]
+    summary: bool,
+
     #[command(flatten)]
     destination: Destination,
 }
@@ -28,26 +35,86 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = keys::load_secret(&args.key, context)?;
     args.destination.check()?;
     let reader = Reader::open(console::input(args.file.as_deref())?, key.public_key())?;
+    let header = reader.header().cloned();
+    if let Some(title) = header.as_ref().and_then(|header| header.title.as_ref()) {
+        console::note(title);
+    }
     // A list of numbers has no count to show that it is cut short, so it is held back until whole.
-    let mut held = Spool::default();
-    decrypt_file(&key, reader.allow_joined_files(), &mut held)?;
+    let mut held = BufWriter::new(Spool::default());
+    match header.filter(|header| header.form.is_some() || header.value_bits.is_some()) {
+        Some(header) => {
+            let meaning = Meaning {
+                form: header.form.as_ref(),
+                decimals: header.decimals,
+                value_bits: header.value_bits,
+            };
+            let table = meaning.table(&decrypt_result(&key, reader.allow_tables())?);
+            match args.summary {
+                true => summary::write(&mut held, &table)?,
+                false => meaning.write(&mut held, &table)?,
+            }
+        }
+        None if args.summary => {
+            let mut numbers = Vec::new();
+            for_each_number(&key, reader, |number| {
+                numbers.push(number);
+                check_sortable(numbers.len())
+            })?;
+            summary::write(&mut held, &results::of_numbers(numbers))?;
+        }
+        None => for_each_number(&key, reader, |number| {
+            Ok(writeln!(held, "{}", number.normalized())?)
+        })?,
+    }
+    let mut held = held.into_inner().map_err(|error| error.into_error())?;
     (args.destination).write(Access::Owner, |out| Ok(io::copy(&mut held, out).map(drop)?))
 }
 
-fn decrypt_file(key: &SecretKey, mut reader: Reader, out: impl Write) -> Result<()> {
-    let mut out = BufWriter::new(out);
+fn for_each_batch(mut reader: Reader, mut visit: impl FnMut(&[Entry]) -> Result<()>) -> Result<()> {
     let bar = progress::for_file("Decrypting", reader.header().map(|header| header.count));
     // Each batch pays for one guess at the size of its values, and one check.
     let size = 8 * batch_size();
     while let batch @ [_, ..] = reader.next_batch(size)?.as_slice() {
-        for run in batch.chunk_by(|a, b| a.decimals == b.decimals) {
-            for value in decrypt_run(key, run).with_context(|| reader.name().to_owned())? {
-                writeln!(out, "{}", value.normalized())?;
-            }
-        }
+        visit(batch).with_context(|| reader.name().to_owned())?;
         progress::advance(&bar, batch.len());
     }
-    Ok(out.flush()?)
+    Ok(())
+}
+
+fn for_each_number(
+    key: &SecretKey,
+    reader: Reader,
+    mut visit: impl FnMut(Decimal) -> Result<()>,
+) -> Result<()> {
+    for_each_batch(reader.allow_joined_files(), |batch| {
+        let mut runs = batch.chunk_by(|a, b| a.decimals == b.decimals);
+        runs.try_for_each(|run| decrypt_run(key, run)?.into_iter().try_for_each(&mut visit))
+    })
+}
+
+/// The plaintexts of a file whose entries need not all make sense.
+fn decrypt_result(key: &SecretKey, reader: Reader) -> Result<Vec<Integer>> {
+    let mut plaintexts = Vec::new();
+    for_each_batch(reader, |batch| {
+        if let Some(entry) = batch.iter().find(|entry| entry.exponent != 0) {
+            bail!(
+                "{}: \"e\" must be 0 in the result of a shuffle",
+                entry.place
+            );
+        }
+        let ciphertexts: Vec<_> = batch.iter().map(|entry| entry.ciphertext.clone()).collect();
+        plaintexts.extend(results::plaintexts(key, &ciphertexts).map_err(|e| locate(e, batch))?);
+        check_sortable(plaintexts.len())
+    })?;
+    Ok(plaintexts)
+}
+
+fn check_sortable(values: usize) -> Result<()> {
+    ensure!(
+        values <= MAX_SORTED_VALUES,
+        "more than the limit of {MAX_SORTED_VALUES} values for a table or a summary"
+    );
+    Ok(())
 }
 
 /// Decrypts entries that all have the same decimals.

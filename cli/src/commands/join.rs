@@ -1,35 +1,53 @@
 //! `paillier join`
 
-use std::path::PathBuf;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
+use paillier_engine::{Ciphertext, Integer, PublicKey, SecretKey};
+use paillier_files::output::Access;
+use paillier_files::table::summary;
 use paillier_files::values::{Scale, ValueList};
+use paillier_net::holder::{ContributorId, Holder};
 use paillier_net::invite::Invite;
-use paillier_net::join;
+use paillier_net::join::{self, Stay, Visit};
 use paillier_net::limits::MAX_VALUES_PER_PLAYER;
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
-use paillier_shuffle::Variant;
+use paillier_shuffle::{PlayerId, Session, Variant};
+use zeroize::Zeroizing;
 
-use crate::progress::Terminal;
-use crate::{Context, ValueArgs, keys};
+use super::Destination;
+use crate::progress::{self, Terminal};
+use crate::results::{self, Meaning};
+use crate::{Context, UsageError, ValueArgs, console, keys};
 
-/// Send values to a provider's shuffle, as one of its players
+/// Send values to a provider's shuffle, as a player or a contributor
 ///
-/// Prints "submitted" once the provider has stored the values, and exits when the shuffle is
-/// complete. Run again with the same values, it carries on; they are never counted twice.
+/// Prints "submitted" once the provider has stored the values. A contributor then exits, and a
+/// player when the shuffle is complete. Run again with the same values, it carries on; they are
+/// never counted twice.
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// This player's invite, from the provider
+    /// The invite, from the provider
     invite: PathBuf,
 
-    /// The players' secret key
+    /// The players' secret key. A contributor needs none, and may give the public key to check it
     #[arg(long)]
-    key: PathBuf,
+    key: Option<PathBuf>,
 
     /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
+
+    /// Write the published result to this new file, and show its summary with your own figures
+    #[arg(short, long, value_name = "FILE", conflicts_with = "leave")]
+    output: Option<PathBuf>,
+
+    /// Exit once the values are stored, and leave the shuffling to the other players
+    #[arg(long)]
+    leave: bool,
 
     /// Refuse an invite to any other variant
     #[arg(long, value_name = "keyed|paper")]
@@ -59,26 +77,152 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             agreed.variant
         );
     }
-    let key = keys::load_secret(&args.key, context)?;
+    match invite.holder {
+        Holder::Player(id) => play(&args, &invite, id, context),
+        Holder::Contributor(id) => contribute(&args, &invite, id, context),
+    }
+}
+
+fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result<()> {
+    let agreed = &invite.parameters;
+    let Some(key_path) = &args.key else {
+        bail!(UsageError(
+            "this is a player's invite, which needs the players' secret key: give --key KEY".into()
+        ));
+    };
     ensure!(
-        Parameters::fingerprint(key.public_key()) == agreed.players_key,
+        args.output.is_none() || agreed.publish_seconds().is_some(),
+        "-o needs a session that publishes its result, and this provider gave no --publish; leave \
+         out -o, and ask it for shuffled.jsonl"
+    );
+    let key = keys::load_secret(key_path, context)?;
+    check_key(key.public_key(), key_path, agreed)?;
+    let session = agreed.to_session(key.public_key())?;
+    let values = read_values(args, invite, &session)?;
+
+    let destination = Destination {
+        output: args.output.clone(),
+    };
+    let stay = match (args.leave, &args.output) {
+        (true, _) => Stay::UntilStored,
+        (false, None) => Stay::UntilComplete,
+        (false, Some(_)) => Stay::ForTheResult,
+    };
+    let visit = visit(args, invite, &session, &values)?;
+    match visit.play(id, &key, stay, destination.check())? {
+        Some(output) => show_result(&key, &output, &values, agreed, &session, &destination),
+        None => Ok(()),
+    }
+}
+
+fn contribute(args: &Args, invite: &Invite, id: ContributorId, context: &Context) -> Result<()> {
+    ensure!(
+        args.output.is_none(),
+        UsageError(
+            "the result is for players, and this is a contributor's invite; leave out -o".into()
+        )
+    );
+    let agreed = &invite.parameters;
+    let key = agreed.stated_players_key()?.with_backend(context.backend)?;
+    match &args.key {
+        Some(path) => check_key(keys::load(path, context)?.public_key(), path, agreed)?,
+        None => keys::warn_if_insecure(&key, "the invite's key"),
+    }
+    let session = agreed.to_session(&key)?;
+    let values = read_values(args, invite, &session)?;
+    visit(args, invite, &session, &values)?.contribute(id)
+}
+
+fn check_key(key: &PublicKey, path: &Path, agreed: &Parameters) -> Result<()> {
+    ensure!(
+        Parameters::fingerprint(key) == agreed.players_key,
         "the invite is for another players' key than {}. Use the key that the players agreed on; \
          if this is it, the provider was given the wrong public key",
-        args.key.display()
+        path.display()
     );
-    let session = agreed.to_session(key.public_key())?;
-    let file = (args.values).open(args.file.as_deref(), MAX_VALUES_PER_PLAYER as u64)?;
+    Ok(())
+}
+
+fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<Integer>> {
+    join::introduce(invite, &Terminal);
+    let (agreed, path) = (&invite.parameters, args.file.as_deref());
+    if let Some(form) = agreed.form() {
+        let max_rows = MAX_VALUES_PER_PLAYER / form.plaintexts_per_row();
+        return (args.values.open_table(path, &form.questions(), max_rows)?).plaintexts(form);
+    }
+    let file = args.values.open(path, MAX_VALUES_PER_PLAYER as u64)?;
     let scale = Scale {
         decimals: agreed.decimals,
         set_by: "the provider for this session",
     };
-    let values = ValueList::collect(file)?.mantissas(scale, session.value_bits())?;
-    let retry_for = (args.retry_for).map(|seconds| Duration::from_secs(seconds.into()));
-    let receipt = match &args.receipt {
-        Some(path) => Receipt::at(path, &invite, &Terminal)?,
-        None => Receipt::near(&args.invite, &invite, &Terminal)?,
+    ValueList::collect(file)?.mantissas(scale, session.value_bits())
+}
+
+fn visit<'a>(
+    args: &Args,
+    invite: &'a Invite,
+    session: &'a Session,
+    values: &'a [Integer],
+) -> Result<Visit<'a>> {
+    Ok(Visit {
+        invite,
+        receipt: match &args.receipt {
+            Some(path) => Receipt::at(path, invite, &Terminal)?,
+            None => Receipt::near(&args.invite, invite, &Terminal)?,
+        },
+        session,
+        values,
+        retry_for: (args.retry_for).map(|seconds| Duration::from_secs(seconds.into())),
+        observer: &Terminal,
+    })
+}
+
+/// The provider chose these ciphertexts, and hears nothing more once they are decrypted.
+fn show_result(
+    key: &SecretKey,
+    output: &[Ciphertext],
+    own: &[Integer],
+    agreed: &Parameters,
+    session: &Session,
+    destination: &Destination,
+) -> Result<()> {
+    let spinner = progress::spinner("Decrypting the result");
+    let mut all = results::plaintexts(key, output)?;
+    all.sort_unstable();
+    drop(spinner);
+    let meaning = Meaning {
+        form: agreed.form(),
+        decimals: agreed.decimals,
+        value_bits: (agreed.contributors() > 0).then(|| session.value_bits()),
     };
-    join::run(
-        &invite, receipt, &session, &key, values, retry_for, &Terminal,
-    )
+    let table = destination.output.as_ref().map(|_| meaning.table(&all));
+    if let Some(table) = &table {
+        let mut text = Zeroizing::new(Vec::new());
+        meaning.write(&mut *text, table)?;
+        let earlier = destination.path().and_then(|path| fs::read(path).ok());
+        if earlier.as_ref() != Some(&*text) {
+            destination.write(Access::Owner, |out| Ok(out.write_all(&text)?))?;
+        }
+    }
+    ensure!(
+        results::includes(&all, own),
+        "the result lacks some of these values. Either this invite was used to send others, or \
+         someone changed them"
+    );
+    console::note("the published result has all of this player's values");
+    let Some(table) = table else {
+        return Ok(());
+    };
+    let mut text = Zeroizing::new(Vec::new());
+    summary::write(&mut *text, &table)?;
+    writeln!(text)?;
+    summary::write_places(&mut *text, &table, &meaning.table(own))?;
+    match destination.path() {
+        Some(_) => {
+            Destination { output: None }.write(Access::Owner, |out| Ok(out.write_all(&text)?))?
+        }
+        // Standard output holds the table.
+        None => console::note(String::from_utf8_lossy(text.trim_ascii_end())),
+    }
+    Ok(())
 }

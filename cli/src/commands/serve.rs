@@ -8,22 +8,24 @@ use anyhow::{Context as _, Result, bail};
 use clap::value_parser;
 use paillier_files::keyfile::Key;
 use paillier_files::limits::MAX_DECIMALS;
-use paillier_net::limits::MAX_PLAYERS;
+use paillier_files::table::check_label;
+use paillier_net::limits::{MAX_CONTRIBUTORS, MAX_PLAYERS};
 use paillier_net::serve::{self, Options};
 use paillier_net::url::ProviderUrl;
 use paillier_shuffle::Variant;
 
 use crate::console::{self, note};
+use crate::group_args::GroupArgs;
 use crate::progress::Terminal;
 use crate::{Context, UsageError, keys};
 
-const YEAR_IN_SECONDS: f64 = 366.0 * 24.0 * 3600.0;
+const YEAR_IN_SECONDS: u32 = 366 * 24 * 3600;
 
 /// Be the provider of a shuffle between machines
 ///
-/// Writes one invite per player to DIR/invites, waits for the players to join, and writes their
-/// values, encrypted and in an order that nobody knows, to DIR/shuffled.jsonl. Run again with the
-/// same arguments, it resumes.
+/// Writes an invite for each player and contributor to DIR/invites, waits for them to join, and
+/// writes their values, encrypted and in an order that nobody knows, to DIR/shuffled.jsonl. Run
+/// again with the same arguments, it resumes.
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The session's directory: new, empty, or one to resume from
@@ -37,6 +39,20 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=MAX_PLAYERS as i64))]
     players: u32,
 
+    /// How many contributors to invite, who need no key and leave once their values are stored
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = value_parser!(u32).range(..=MAX_CONTRIBUTORS as i64))]
+    contributors: u32,
+
+    /// What the invites and the result call this session
+    #[arg(long, value_name = "TEXT", value_parser = parse_title)]
+    title: Option<String>,
+
+    /// Stay this long after the shuffle, and give the result to the players
+    #[arg(long, value_name = "SECONDS")]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(YEAR_IN_SECONDS)))]
+    publish: Option<u32>,
+
     /// Address and port to listen on; port 0 takes a free one
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8443")]
     #[arg(value_parser = parse_address)]
@@ -46,16 +62,16 @@ pub(crate) struct Args {
     #[arg(long)]
     url: Option<ProviderUrl>,
 
-    /// Decimal places of every value in the session
-    #[arg(long, value_name = "D", default_value_t = 6)]
+    /// Decimal places of every value in a session without fields
+    #[arg(long, value_name = "D", default_value_t = 6, conflicts_with = "fields")]
     #[arg(value_parser = value_parser!(u32).range(..=i64::from(MAX_DECIMALS)))]
     decimals: u32,
 
     /// A ciphertext file, under the players' key, to shuffle in with the players' values
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "fields")]
     inputs: Option<PathBuf>,
 
-    /// Close round 1 at the deadline if this many players have come [default: all must]
+    /// Close round 1 at the deadline if this many players and contributors have come [default: all must]
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(2..))]
     min_players: Option<u32>,
 
@@ -79,9 +95,13 @@ pub(crate) struct Args {
     /// The private key, in PEM, of --tls-cert
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
+
+    #[command(flatten)]
+    group: GroupArgs,
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
+    let shufflers = args.group.shufflers(args.variant)?;
     check_usage(&args)?;
     let Key::Public(players_key) = keys::load(&args.key, context)? else {
         bail!(
@@ -96,7 +116,14 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         dir: args.dir,
         players_key,
         players: args.players,
+        contributors: args.contributors,
         min_players: args.min_players,
+        title: args.title,
+        fields: args.group.fields,
+        linked: args.group.linked,
+        shufflers,
+        checked: args.group.checked,
+        publish_seconds: args.publish,
         listen: args.listen,
         url: args.url,
         decimals: args.decimals,
@@ -109,19 +136,27 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 fn check_usage(args: &Args) -> Result<(), UsageError> {
+    let (players, invited) = (args.players, args.players + args.contributors);
     let problem = match args.min_players {
-        Some(fewest) if fewest > args.players => {
-            format!(
-                "--min-players {fewest} is more than --players {}",
-                args.players
-            )
+        Some(fewest) if fewest > invited => match args.contributors {
+            0 => format!("--min-players {fewest} is more than --players {players}"),
+            _ => format!("--min-players {fewest} is more than the {invited} who are invited"),
+        },
+        _ if args.group.linked && args.group.fields.is_empty() => {
+            "--linked needs the fields of a row; name them with --field".to_owned()
         }
         _ if args.listen.ip().is_unspecified() && args.url.is_none() => format!(
             "players cannot connect to {}; say where they reach this machine with \
              --url https://HOST:PORT",
             args.listen.ip()
         ),
-        Some(fewest) if fewest < args.players && args.deadline.is_none() => {
+        None if args.contributors > 0 => {
+            note(
+                "warning: round 1 needs every contributor; --min-players with --deadline lets it close without some",
+            );
+            return Ok(());
+        }
+        Some(fewest) if fewest < invited && args.deadline.is_none() => {
             note(
                 "warning: without --deadline, round 1 waits for every player, whatever --min-players says",
             );
@@ -132,6 +167,10 @@ fn check_usage(args: &Args) -> Result<(), UsageError> {
     Err(UsageError(problem))
 }
 
+fn parse_title(text: &str) -> Result<String> {
+    check_label(text, "the title").map(|()| text.to_owned())
+}
+
 fn parse_address(text: &str) -> Result<SocketAddr> {
     let expected = "expected an address and a port, such as 0.0.0.0:8443 or [::1]:8443";
     let mut addresses = text.to_socket_addrs().context(expected)?;
@@ -140,7 +179,7 @@ fn parse_address(text: &str) -> Result<SocketAddr> {
 
 fn parse_deadline(text: &str) -> Result<Duration> {
     let seconds = text.parse::<f64>().ok();
-    let seconds = seconds.filter(|&seconds| seconds > 0.0 && seconds <= YEAR_IN_SECONDS);
+    let seconds = seconds.filter(|&seconds| seconds > 0.0 && seconds <= f64::from(YEAR_IN_SECONDS));
     let seconds = seconds.context("expected a number of seconds above 0 and up to a year")?;
     Ok(Duration::from_secs_f64(seconds))
 }

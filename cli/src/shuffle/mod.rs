@@ -1,5 +1,6 @@
 //! `paillier shuffle`: the whole protocol in one process, checked and measured.
 
+mod inputs;
 mod report;
 mod sample;
 
@@ -8,26 +9,29 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
-use paillier_engine::{Decimal, Integer};
-use paillier_files::values::ValueList;
+use paillier_engine::Integer;
+use paillier_files::table::summary;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
 
+use crate::group_args::GroupArgs;
+use crate::results::{self, Meaning};
 use crate::{Context, UsageError, ValueArgs, console, keys, progress};
+use inputs::Inputs;
 use report::Report;
 
 /// The number of players in the paper's largest experiment.
 const SAMPLE_PLAYERS: usize = 96;
 
-/// Every player reads every value. From this product on, that takes minutes.
-const SLOW_PLAYERS_TIMES_VALUES: usize = 4_000_000;
+/// Every shuffler reads every value. From this product on, that takes minutes.
+const SLOW_SHUFFLERS_TIMES_VALUES: usize = 4_000_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// A list of numbers, a CSV file or a workbook; - is standard input [default: a synthetic sample]
     file: Option<PathBuf>,
 
-    /// Share the values among this many players [default: one per value; 96 without FILE]
+    /// Share the values among this many players [default: one per value or row; 96 without FILE]
     #[arg(long, value_name = "N", value_parser = parse_players)]
     players: Option<usize>,
 
@@ -48,6 +52,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
+    /// Print each numeric column's count, minimum, quartiles, maximum and mean instead, as CSV
+    #[arg(long)]
+    summary: bool,
+
+    #[command(flatten)]
+    group: GroupArgs,
+
     #[command(flatten)]
     values: ValueArgs,
 }
@@ -64,8 +75,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     if let Some(path) = &args.report {
         check_report_path(path, args.file.as_deref())?;
     }
-    let list = read_values(&args)?;
-    let players = count_players(&args, &list)?;
+    let shufflers = args.group.shufflers(args.variant)?;
+    let inputs = Inputs::read(&args)?;
+    let players = count_players(&args, &inputs, shufflers)?;
 
     let start = Instant::now();
     let players_key = keys::generate(args.bits, true, context)?;
@@ -78,26 +90,29 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         ));
     }
 
-    let shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?;
-    let inputs = list
-        .mantissas(list.scale(), shuffle.session().value_bits())
-        .context("a value is too large to be hidden")?;
-    let outcome = shuffle.with_progress(progress::task).run(&inputs)?;
+    let mut shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?
+        .with_shufflers(shufflers);
+    if args.group.checked {
+        shuffle = shuffle.with_checked_answers()?;
+    }
+    let (values, form) = inputs.plaintexts(args.group.linked, shuffle.session().value_bits())?;
+    let outcome = shuffle.with_progress(progress::task).run(&values)?;
 
     let start = Instant::now();
     let spinner = progress::spinner("Checking the result");
     let shuffled: Vec<Integer> = players_key.decrypt_batch(&outcome.output)?;
     ensure!(
-        sorted(&shuffled) == sorted(&inputs),
+        shuffled.len() == values.len() && results::includes(&shuffled, &values),
         "the shuffled values are not the input values; this is a bug, please report it"
     );
     drop(spinner);
 
     let report = Report {
-        source: list.name(),
+        source: inputs.name(),
         backend: context.backend,
         kernel: context.backend.kernel()?,
         variant: args.variant,
+        checked: args.group.checked,
         bits: args.bits,
         key_generation,
         check: start.elapsed(),
@@ -107,8 +122,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         std::fs::write(path, format!("{:#}\n", report.to_json()))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
+    let meaning = Meaning {
+        form: form.as_ref(),
+        decimals: inputs.decimals(),
+        value_bits: None,
+    };
     // The report comes last, so that the values do not push it off the screen.
-    let printed = print_values(shuffled, list.scale().decimals);
+    let printed = print(&shuffled, meaning, args.summary);
     console::note(report);
     printed
 }
@@ -135,23 +155,11 @@ fn check_report_path(report: &Path, input: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
-fn read_values(args: &Args) -> Result<ValueList> {
-    if let Some(file) = &args.file {
-        return ValueList::collect(args.values.open(Some(file), MAX_VALUES as u64)?);
-    }
-    ensure!(
-        !args.values.names_part_of_a_file(),
-        UsageError("--column needs a FILE, as does --sheet; give - to read standard input".into())
-    );
-    let size = args.sample_size.map(|size| size as usize).or(args.players);
-    sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS))
-}
-
-fn count_players(args: &Args, list: &ValueList) -> Result<usize> {
-    let (name, values) = (list.name(), list.values().len());
+fn count_players(args: &Args, inputs: &Inputs, shufflers: usize) -> Result<usize> {
+    let (name, (values, unit)) = (inputs.name(), inputs.size());
     ensure!(
         values >= 2,
-        "{name} has only one value, and a shuffle needs at least 2 players"
+        "{name} has only one {unit}, and a shuffle needs at least 2 players"
     );
     let default = if args.file.is_some() {
         values
@@ -161,33 +169,29 @@ fn count_players(args: &Args, list: &ValueList) -> Result<usize> {
     let players = args.players.unwrap_or(default).min(values);
     ensure!(
         players <= MAX_PLAYERS,
-        "{name} has {values} values, but there can be only {MAX_PLAYERS} players; share the values \
+        "{name} has {values} {unit}s, but there can be only {MAX_PLAYERS} players; share the {unit}s \
          among fewer with --players"
     );
     if args.players.is_some_and(|asked| asked > players) {
         console::note(format_args!(
-            "note: {name} has {values} values, so only {players} players"
+            "note: {name} has {values} {unit}s, so only {players} players"
         ));
     }
-    if args.players.is_none() && players.saturating_mul(values) > SLOW_PLAYERS_TIMES_VALUES {
+    let reading = players.min(shufflers);
+    if args.players.is_none() && reading.saturating_mul(values) > SLOW_SHUFFLERS_TIMES_VALUES {
         console::note(format_args!(
-            "note: each of {players} players reads all {values} values, which is slow in one \
-             process; --players shares them among fewer"
+            "note: each of {reading} players reads all {values} {unit}s, which is slow in one \
+             process; --players shares them among fewer, and --shufflers asks fewer"
         ));
     }
     Ok(players)
 }
 
-fn sorted(values: &[Integer]) -> Vec<&Integer> {
-    let mut sorted: Vec<_> = values.iter().collect();
-    sorted.sort_unstable();
-    sorted
-}
-
-fn print_values(mantissas: Vec<Integer>, decimals: u32) -> Result<()> {
-    let mut out = console::stdout();
-    for mantissa in mantissas {
-        writeln!(out, "{}", Decimal::new(mantissa, decimals).normalized())?;
+fn print(shuffled: &[Integer], meaning: Meaning, as_summary: bool) -> Result<()> {
+    let (mut out, table) = (console::stdout(), meaning.table(shuffled));
+    match as_summary {
+        true => summary::write(&mut out, &table)?,
+        false => meaning.write(&mut out, &table)?,
     }
     Ok(out.flush()?)
 }

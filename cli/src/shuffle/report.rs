@@ -14,6 +14,7 @@ pub(super) struct Report<'a> {
     pub(super) backend: Backend,
     pub(super) kernel: &'static str,
     pub(super) variant: Variant,
+    pub(super) checked: bool,
     pub(super) bits: u32,
     pub(super) key_generation: Duration,
     pub(super) check: Duration,
@@ -24,6 +25,8 @@ pub(super) struct Report<'a> {
 enum Who {
     Provider,
     Player,
+    /// A player who is asked in round 2.
+    Shuffler,
 }
 
 /// A step with its name in JSON, its number in the paper, its party and its description.
@@ -36,9 +39,9 @@ const ROWS: [Row; 9] = [
     Row(Step::Submit, "submit", "1.1-1.2", Who::Player, "sends values and ticket"),
     Row(Step::Collect, "collect", "", Who::Provider, "reads the submissions"),
     Row(Step::Broadcast, "broadcast", "2.1-2.4", Who::Provider, "permutes and blinds"),
-    Row(Step::ReadBroadcast, "read_broadcast", "", Who::Player, "reads the broadcast"),
-    Row(Step::OpenTickets, "open_tickets", "2.5", Who::Player, "opens and hashes tickets"),
-    Row(Step::Answer, "answer", "2.6-2.9", Who::Player, "picks and disguises"),
+    Row(Step::ReadBroadcast, "read_broadcast", "", Who::Shuffler, "reads the broadcast"),
+    Row(Step::OpenTickets, "open_tickets", "2.5", Who::Shuffler, "opens and hashes tickets"),
+    Row(Step::Answer, "answer", "2.6-2.9", Who::Shuffler, "picks and disguises"),
     Row(Step::Unblind, "unblind", "2.10", Who::Provider, "unblinds the answers"),
 ];
 
@@ -52,7 +55,7 @@ impl Who {
     fn name(self) -> &'static str {
         match self {
             Self::Provider => "provider",
-            Self::Player => "player",
+            Self::Player | Self::Shuffler => "player",
         }
     }
 }
@@ -62,6 +65,7 @@ impl Report<'_> {
         let parties = match who {
             Who::Provider => std::slice::from_ref(&self.run.provider),
             Who::Player => &self.run.players,
+            Who::Shuffler => &self.run.players[..self.run.shufflers],
         };
         let times = parties.iter().map(|party| party.time.spent_on(&[step]));
         let sum: Duration = times.clone().sum();
@@ -96,6 +100,8 @@ impl Report<'_> {
             "bits": self.bits,
             "players": run.players.len(),
             "values": run.values,
+            "shufflers": run.shufflers,
+            "checked": self.checked,
             "operations": by_party(|Account { operations, .. }| json!({
                 "encryptions": operations.encryptions,
                 "decryptions": operations.decryptions,
@@ -138,6 +144,14 @@ impl Report<'_> {
             f,
             "Variant {variant}, {bits}-bit keys, backend {backend} ({kernel})."
         )?;
+        if run.shufflers < players || self.checked {
+            let checks = if self.checked {
+                ", who check each other's answers"
+            } else {
+                ""
+            };
+            writeln!(f, "Shufflers: {} of the players{checks}.", run.shufflers)?;
+        }
         let (threads, each) = (run.threads, run.threads_per_player);
         writeln!(
             f,
@@ -205,7 +219,7 @@ impl Report<'_> {
             counted(self.run.busiest_player().operations),
         )?;
         row("    in the paper", ["5".into(), once, "2".into()])?;
-        if self.run.players.len() != n {
+        if self.run.shufflers != n {
             writeln!(f, "  The paper has one player for each value.")?;
         }
         if self.variant == Variant::Keyed {

@@ -1,5 +1,6 @@
 //! The commands that need no network, as a user runs them, and their parsers.
 
+mod answers;
 mod ciphertexts;
 mod guesses;
 mod keys;
@@ -11,5 +12,6 @@ mod properties;
 mod shuffle;
 mod speed;
 mod support;
+mod tables;
 mod values;
 mod workbooks;

@@ -9,7 +9,7 @@ use crate::support::{BINARY, Desk, Run};
 use crate::values::{parse, read};
 
 /// The sheets "KPIs", "Other" and an empty one; `samples/README.md` lists their cells.
-const SAMPLES: [&[u8]; 3] = [
+pub(crate) const SAMPLES: [&[u8]; 3] = [
     include_bytes!("samples/openpyxl.xlsx"),
     include_bytes!("samples/libreoffice.xlsx"),
     include_bytes!("samples/libreoffice.ods"),
@@ -87,7 +87,7 @@ fn archive(parts: &[(&str, &str)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn xlsx(rows: &str, more: &[(&str, &str)]) -> Vec<u8> {
+pub(crate) fn xlsx(rows: &str, more: &[(&str, &str)]) -> Vec<u8> {
     let link = |kind: &str, target: &str| {
         let kind =
             format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");

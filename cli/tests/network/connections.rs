@@ -16,7 +16,7 @@ fn ninety_six_players_have_every_message_cut() {
         let world = World::new(96);
         let tries = Arc::new(Mutex::new(HashMap::<_, u32>::new()));
         let counted = tries.clone();
-        let flags = format!("--variant {variant}");
+        let flags = format!("--variant {variant} --shufflers all");
         let (_relay, provider) = Relay::before_provider(&world, &flags, move |passage| {
             let messages = ["PUT /v1/submission", "GET /v1/broadcast", "PUT /v1/answer"];
             let Some(kind) = messages.into_iter().find(|kind| passage.is(kind)) else {

@@ -13,7 +13,7 @@ use crate::support::{Process, Relay, Script, World};
 fn the_provider_of_ninety_six_is_killed_in_each_round() {
     for variant in ["keyed", "paper"] {
         let world = World::new(96);
-        let flags = format!("--variant {variant}");
+        let flags = format!("--variant {variant} --shufflers all");
         let provider = world.serve(&flags);
         let mut players = world.submitted(1..=40);
         // These are caught at any point of joining.

@@ -15,7 +15,7 @@ use crate::support::{Message, Relay, Script, World, wait_until};
 fn a_third_of_ninety_six_players_are_killed() {
     for variant in ["keyed", "paper"] {
         let world = World::new(96);
-        let provider = world.serve(&format!("--variant {variant} --timeout 3"));
+        let provider = world.serve(&format!("--variant {variant} --shufflers all --timeout 3"));
         let mut players = world.submitted(1..=95);
         players.drain(..32).for_each(|player| player.kill());
         players.push(world.join(96));

@@ -28,7 +28,7 @@ const PARAMETERS: &[u8] = include_bytes!("samples/parameters.json");
 const RECEIPT: &[u8] = include_bytes!("samples/receipt.json");
 const STATUS: &[u8] = include_bytes!("samples/status.json");
 
-fn open<T: Document>(sample: &[u8]) -> T {
+pub(crate) fn open<T: Document>(sample: &[u8]) -> T {
     let document = T::from_json(sample).unwrap();
     assert_eq!(str::from_utf8(&document.to_json()), str::from_utf8(sample));
     document
@@ -38,7 +38,7 @@ fn open<T: Document>(sample: &[u8]) -> T {
 fn the_samples_are_read_and_written_as_they_are() {
     let (invite, record) = (open::<Invite>(INVITE), open::<Record>(RECORD));
     assert_eq!(invite.url.to_string(), "https://provider.example:8443");
-    assert_eq!((invite.player, invite.parameters.decimals), (1, 2));
+    assert_eq!((invite.holder.number(), invite.parameters.decimals), (1, 2));
     assert_eq!(invite.token.digest(), record.token_sha256[0]);
     assert_eq!(open::<Parameters>(PARAMETERS), invite.parameters);
     assert_eq!(open::<Receipt>(RECEIPT).session, invite.parameters.session);
@@ -60,13 +60,18 @@ fn the_sample_submission_answers_to_its_receipt() {
     resume_sample_directory(true);
 }
 
-fn resume_sample_directory(with_receipt: bool) {
+pub(crate) fn world_of_samples() -> World {
     let world = World::new(2);
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/network/samples");
     for name in files_under(&samples) {
         fs::create_dir_all(world.path(&name).parent().unwrap()).unwrap();
         world.write(&name, fs::read(samples.join(&name)).unwrap());
     }
+    world
+}
+
+fn resume_sample_directory(with_receipt: bool) {
+    let world = world_of_samples();
     if with_receipt {
         let kept = world.path("dir/transcript/player-1.submission");
         fs::rename(world.path("with-receipt.submission"), kept).unwrap();
@@ -106,8 +111,12 @@ fn a_bad_invite_is_explained_without_its_token() {
     assert!(!format!("{invite:?}").contains(&token[..8]));
     let cases = [
         (
+            text.replace("\"version\": 1", "\"version\": 3"),
+            "the latest being 2",
+        ),
+        (
             text.replace("\"version\": 1", "\"version\": 2"),
-            "\"version\" is not 1",
+            "\"version\" is not that of its contents",
         ),
         (
             text.replace("paillier-invite", "paillier-session"),
@@ -119,7 +128,7 @@ fn a_bad_invite_is_explained_without_its_token() {
         ),
         (
             text.replace("\"player\": 1", &format!("\"player\": \"{token}\"")),
-            "line 6",
+            "missing field `player`",
         ),
         (
             text.replace("\"player\": 1", "\"player\": 3"),
@@ -182,7 +191,7 @@ fn a_url_is_a_host_and_a_port() {
 }
 
 /// What is accepted must be written and read again unchanged.
-fn is_refused_or_stable<T: Document>(sample: &[u8], edits: &[(Index, usize, Vec<u8>)]) {
+pub(crate) fn is_refused_or_stable<T: Document>(sample: &[u8], edits: &[(Index, usize, Vec<u8>)]) {
     let mut bytes = sample.to_vec();
     for (place, removed, inserted) in edits {
         let start = place.index(bytes.len());
@@ -196,7 +205,7 @@ fn is_refused_or_stable<T: Document>(sample: &[u8], edits: &[(Index, usize, Vec<
     }
 }
 
-fn insertion() -> impl Strategy<Value = Vec<u8>> {
+pub(crate) fn insertion() -> impl Strategy<Value = Vec<u8>> {
     let digits = "[0-9]{0,21}".prop_map(String::into_bytes);
     let punctuation = r#"[-.:,/@"\[\]{}e]"#.prop_map(String::into_bytes);
     prop_oneof![

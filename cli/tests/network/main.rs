@@ -1,16 +1,22 @@
 //! `paillier serve` and `paillier join` as real processes, over TLS on loopback.
 #![cfg(unix)]
 
+mod checked;
 mod connections;
+mod contributors;
 mod crashes;
 mod dropouts;
+mod fields;
 mod formats;
+mod group_formats;
 mod links;
 mod player_refusals;
 mod provider_refusals;
 mod proxies;
+mod publication;
 mod release;
 mod secrets;
 mod sessions;
 mod setup;
+mod shufflers;
 mod support;

@@ -183,8 +183,8 @@ fn a_provider_that_changes_its_parameters_or_exceeds_a_limit() {
         (
             "GET /v1/parameters",
             "/version",
-            json!(2),
-            "its \"version\" is not 1",
+            json!(3),
+            "its \"version\" is not one that this paillier reads",
         ),
         (
             "GET /v1/status",

@@ -6,7 +6,7 @@ use std::{env, fs, mem};
 
 use paillier_net::status::Stage;
 
-use crate::support::{Script, World};
+use crate::support::{Process, Script, World};
 
 /// Runs `commands` with the released `paillier`.
 fn released<T>(world: &mut World, commands: impl FnOnce(&World) -> T) -> T {
@@ -121,4 +121,33 @@ fn keys_and_ciphertext_files_pass_both_ways() {
         released(&mut world, |world| world.run("decrypt old sum.jsonl")),
         "23.68\n"
     );
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn the_releases_join_serves_as_one_of_few_shufflers_or_sits_out() {
+    let mut world = World::new(6);
+    let provider = world.serve("");
+    let players = released(&mut world, |world| world.submitted(1..=6));
+    assert!(
+        world
+            .completes(provider, players)
+            .contains("3 of 3 have answered")
+    );
+}
+
+#[test]
+#[ignore = "needs the release; ci/release runs it"]
+fn the_release_refuses_terms_and_tables_rather_than_misread_them() {
+    let mut world = World::new(2);
+    let provider = world.serve("--field a:0");
+    released(&mut world, |world| world.join(1).fails_with("\"version\""));
+    let players = ["player-1", "player-2"].map(|who| world.send(who, "a\n1", ""));
+    let _ = players.map(Process::succeeds);
+    provider.succeeds();
+    released(&mut world, |world| {
+        world
+            .start("decrypt key dir/shuffled.jsonl")
+            .fails_with("version 2")
+    });
 }

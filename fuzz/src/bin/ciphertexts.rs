@@ -33,6 +33,7 @@ fn check_file(key: &PublicKey, input: &[u8]) {
     let header = reader.header().cloned();
     let Ok(entries) = reader
         .allow_joined_files()
+        .allow_tables()
         .collect::<Result<Vec<Entry>, _>>()
     else {
         return;

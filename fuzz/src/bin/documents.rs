@@ -1,10 +1,14 @@
 //! Invites, and the other text that `serve` and `join` read: parameters, statuses, receipts,
-//! the provider's record and transcript, URLs and tokens.
+//! the provider's record and transcript, contributions, URLs and tokens.
 #![cfg_attr(fuzzing, no_main)]
 
+use std::sync::LazyLock;
+
 use paillier_files::text::decode_small;
+use paillier_net::contribution::Contribution;
 use paillier_net::digest::Digest;
 use paillier_net::document::Document;
+use paillier_net::holder::ContributorId;
 use paillier_net::invite::Invite;
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
@@ -13,10 +17,28 @@ use paillier_net::serve::submission::Submission;
 use paillier_net::status::Status;
 use paillier_net::token::Token;
 use paillier_net::url::ProviderUrl;
+use paillier_shuffle::Session;
 
 paillier_fuzz::target!(check);
 
+/// That of the pinned contribution.
+static SESSION: LazyLock<Session> = LazyLock::new(|| {
+    let json = include_bytes!("../../../cli/tests/network/samples/group/parameters.json");
+    let parameters = Parameters::from_json(json).unwrap();
+    parameters
+        .to_session(&parameters.stated_players_key().unwrap())
+        .unwrap()
+});
+
 fn check(input: &[u8]) {
+    if let Ok(contribution) = Contribution::decode(&SESSION, ContributorId(1), input) {
+        assert_eq!(contribution.encode(&SESSION, ContributorId(1)), input);
+    }
+    if let Ok(parameters) = Parameters::from_json(input) {
+        let _ = parameters.to_session(SESSION.players_key());
+        (parameters.form().iter().flat_map(|form| &form.fields))
+            .for_each(|field| drop(field.to_string()));
+    }
     check_document::<Parameters>(input);
     check_document::<Record>(input);
     check_document::<Receipt>(input);

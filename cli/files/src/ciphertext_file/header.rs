@@ -2,15 +2,17 @@
 
 use std::io::Write;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use paillier_engine::PublicKey;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
+use crate::table::{Form, check_label};
 
 const FORMAT: &str = "paillier-ciphertexts";
-const VERSION: u64 = 1;
+/// Version 2 has a form. Its plaintexts are no numbers, so a reader of version 1 must refuse it.
+const VERSIONS: [u64; 2] = [1, 2];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
@@ -18,6 +20,11 @@ pub struct Header {
     pub count: u64,
     /// The network session whose result this is.
     pub session: Option<String>,
+    pub title: Option<String>,
+    /// What the plaintexts hold, if not one number each.
+    pub form: Option<Form>,
+    /// Where strangers could send anything: a plaintext of more bits is garbage.
+    pub value_bits: Option<u32>,
 }
 
 impl Header {
@@ -26,6 +33,9 @@ impl Header {
             decimals,
             count,
             session: None,
+            title: None,
+            form: None,
+            value_bits: None,
         }
     }
 }
@@ -39,6 +49,12 @@ struct HeaderLine {
     count: u64,
     #[serde(default, skip_serializing_if = "Value::is_null")]
     session: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    title: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    form: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    value_bits: Value,
 }
 
 pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
@@ -57,8 +73,8 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
     let Kind { format, version } = serde_json::from_str(text).map_err(malformed)?;
     ensure!(format == FORMAT, "the header's format is not {FORMAT:?}");
     ensure!(
-        version == VERSION,
-        "the file has version {version}, and this program reads only version {VERSION}"
+        VERSIONS.contains(&version),
+        "the file has version {version}, and this program reads only versions 1 and 2"
     );
     let header: HeaderLine = serde_json::from_str(text).map_err(malformed)?;
     let fingerprint = key.fingerprint().to_string();
@@ -75,7 +91,17 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         header.count <= MAX_VALUES,
         "the header's count is more than the limit of {MAX_VALUES} values"
     );
+    let read_form = || -> Result<Form> {
+        let form =
+            Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
+        form.check(key.bits()).map(|()| form)
+    };
+    let form = (version == 2).then(read_form).transpose();
+    let title = header.title.as_str();
     Ok(Header {
+        title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
+        form: form.context("the \"form\" that a header of version 2 has")?,
+        value_bits: (header.value_bits.as_u64()).map(|bits| bits.min(key.bits().into()) as u32),
         decimals: header.decimals,
         count: header.count,
         session: header.session.as_str().map(str::to_owned),
@@ -85,11 +111,14 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
 pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {
     let line = serde_json::to_string(&HeaderLine {
         format: FORMAT.into(),
-        version: VERSION,
+        version: VERSIONS[usize::from(header.form.is_some())],
         key: key.fingerprint().to_string(),
         decimals: header.decimals,
         count: header.count,
         session: header.session.into(),
+        title: header.title.into(),
+        form: serde_json::to_value(header.form)?,
+        value_bits: header.value_bits.into(),
     })?;
     Ok(writeln!(out, "{line}")?)
 }

@@ -60,6 +60,7 @@ pub struct Reader<'a> {
     /// The first line of a file without a header.
     peeked: Option<Entry>,
     joined_files: bool,
+    tables: bool,
     finished: bool,
 }
 
@@ -81,6 +82,12 @@ impl<'a> Reader<'a> {
     /// Also accepts several files joined end to end, each with its own decimals and count.
     pub fn allow_joined_files(mut self) -> Self {
         self.joined_files = true;
+        self
+    }
+
+    /// Also accepts a file whose header has a form. Such a file is never joined to another.
+    pub fn allow_tables(mut self) -> Self {
+        self.tables = true;
         self
     }
 
@@ -114,6 +121,7 @@ impl<'a> Reader<'a> {
             total: 0,
             peeked: None,
             joined_files: false,
+            tables: false,
             finished: false,
         };
         match reader.next_line()? {
@@ -130,7 +138,16 @@ impl<'a> Reader<'a> {
         (self.header, self.header_line, self.since_header) = (Some(header), line, 0);
     }
 
+    fn holds_table(&self) -> bool {
+        self.header().is_some_and(|header| header.form.is_some())
+    }
+
     fn next_entry(&mut self) -> Result<Option<Entry>> {
+        ensure!(
+            self.tables || !self.holds_table(),
+            "this is a table of fields, whose plaintexts are no numbers; only `paillier decrypt` \
+             reads it"
+        );
         let entry = match self.peeked.take() {
             Some(entry) => entry,
             None => loop {
@@ -138,7 +155,11 @@ impl<'a> Reader<'a> {
                     Some(Line::Entry(entry)) => break entry,
                     Some(Line::Header(line, header)) => {
                         self.check_complete()?;
-                        ensure!(self.joined_files, "line {line}: a second file begins here");
+                        let joinable = !self.holds_table() && header.form.is_none();
+                        ensure!(
+                            self.joined_files && joinable,
+                            "line {line}: a second file begins here"
+                        );
                         self.begin(line, header);
                     }
                     None => return self.check_complete().map(|()| None),

@@ -96,7 +96,7 @@ impl<'a> Cells<'a> {
                 if row.line >= layout.first_line {
                     layout.check(&row, options)?;
                     if !options.keep_totals {
-                        totals::check_label(&row)?;
+                        totals::check_label(&row, &[])?;
                     }
                     take(&row.cell(layout.column), Place::line(row.line), Some(&row))?;
                 }

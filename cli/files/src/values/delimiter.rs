@@ -10,7 +10,8 @@ use crate::input::Reread;
 use crate::text::Lines;
 
 /// Delimiters that never occur in a number. Commas and spaces do.
-const UNMISTAKABLE: [Delimiter; 3] = [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe];
+pub(super) const UNMISTAKABLE: [Delimiter; 3] =
+    [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe];
 
 /// A file's first rows, as one delimiter splits them.
 pub(super) struct Sample {
@@ -18,11 +19,15 @@ pub(super) struct Sample {
     pub(super) rows: Vec<Row>,
     /// What stopped the reading, if it was a fault.
     pub(super) outcome: Result<()>,
-    declared: Option<Delimiter>,
+    pub(super) declared: Option<Delimiter>,
 }
 
 impl Sample {
-    fn take(source: &mut dyn Reread, delimiter: Delimiter, options: &ValueOptions) -> Result<Self> {
+    pub(super) fn take(
+        source: &mut dyn Reread,
+        delimiter: Delimiter,
+        options: &ValueOptions,
+    ) -> Result<Self> {
         source.restart()?;
         let mut reader = Rows::new(Lines::new(source)?, delimiter, options);
         let (rows, outcome) = reader.sample();

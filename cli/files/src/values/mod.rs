@@ -9,6 +9,7 @@
 //! is any cell given a value.
 
 mod affix;
+mod answers;
 mod cells;
 mod column;
 mod delimiter;
@@ -28,6 +29,7 @@ use std::io::Cursor;
 use anyhow::{Context, Result, anyhow, ensure};
 use paillier_engine::{Decimal, Integer};
 
+pub use self::answers::{Answers, Wanted};
 use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
@@ -127,7 +129,7 @@ impl<'a> ValueFile<'a> {
 
         let mut totals = cells
             .column_of_totals()
-            .map(|column| Totals::new(column, &formulas));
+            .map(|column| Totals::new(column, &[], &formulas));
         let mut file = Self {
             name: name.to_owned(),
             cells,

@@ -68,6 +68,12 @@ impl Evidence {
         }
     }
 
+    /// The mark that some value cannot do without.
+    pub(super) fn shown(&self) -> Option<(DecimalMark, Place)> {
+        (self.only_point.map(|place| (DecimalMark::Point, place)))
+            .or(self.only_comma.map(|place| (DecimalMark::Comma, place)))
+    }
+
     pub(super) fn settle(
         &self,
         given: Option<DecimalMark>,
@@ -77,9 +83,7 @@ impl Evidence {
         if let Some((Unit::Percent, _)) = self.unit {
             notes.push("percentages are read as hundredths, as in a spreadsheet".into());
         }
-        let shown = (self.only_point.map(|place| (DecimalMark::Point, place)))
-            .or(self.only_comma.map(|place| (DecimalMark::Comma, place)));
-        match (given, shown) {
+        match (given, self.shown()) {
             (Some(given), Some((shown, place))) if given != shown => {
                 bail!("{place}: not a number with --decimal-mark {}", given.name())
             }

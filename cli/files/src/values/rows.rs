@@ -7,13 +7,12 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail, ensure};
 use encoding_rs as pages;
-use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
 use crate::limits::MAX_LINE_BYTES;
-use crate::text::Lines;
+use crate::text::{Lines, fold, trim};
 
 /// What Excel saves in around the world. The first also decodes cells: digits, signs and the
 /// no-break space are the same in the others.
@@ -101,21 +100,14 @@ impl Row {
         found
     }
 
-    fn cell_bytes(&self, index: usize) -> &[u8] {
+    /// As it was saved.
+    pub(super) fn cell_bytes(&self, index: usize) -> &[u8] {
         let Some(&end) = self.ends.get(index) else {
             return &[];
         };
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.bytes[start..end]
     }
-}
-
-/// Drops white space, and the invisible marks that come along when text is pasted.
-fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| {
-        c.is_whitespace()
-            || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-    })
 }
 
 /// The forms of ASCII that East Asian keyboards type. Normalizing a cell would go too far: it
@@ -129,12 +121,6 @@ fn narrow(c: char) -> char {
         true => char::from(b'!' + (c as u32 - '！' as u32) as u8),
         false => c,
     }
-}
-
-fn fold(name: &str) -> String {
-    let name = trim(name).trim_start_matches('#').replace(['_', '-'], " ");
-    let words: Vec<&str> = name.split_whitespace().collect();
-    words.join(" ").to_uppercase().nfkc().collect()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -153,6 +139,8 @@ pub(super) struct Rows<'a> {
     options: &'a ValueOptions,
     /// What a first line such as Excel's `sep=;` declared.
     pub(super) declared: Option<Delimiter>,
+    /// Whether a line of nothing but delimiters is a row.
+    pub(super) keeps_blanks: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -162,6 +150,7 @@ impl<'a> Rows<'a> {
             delimiter,
             options,
             declared: None,
+            keeps_blanks: false,
         }
     }
 
@@ -201,7 +190,8 @@ impl<'a> Rows<'a> {
             let lone_empty_cell = line == b"\"\"";
             let state = scan(line, self.delimiter, State::CellStart, &mut row)?;
             self.finish(state, &mut row)?;
-            if lone_empty_cell || row.cells().any(|cell| !cell.is_empty()) {
+            let is_kept = lone_empty_cell || self.keeps_blanks && row.width() > 1;
+            if is_kept || row.cells().any(|cell| !cell.is_empty()) {
                 return Ok(Some(row));
             }
         }

@@ -49,6 +49,8 @@ const HINTS: [&str; 7] = [
 /// Follows a column from top to bottom.
 pub(super) struct Totals<'a> {
     column: usize,
+    /// Other columns of values, which say nothing about what a row is.
+    beside: &'a [usize],
     /// A workbook's cells, by line and column, whose formulas add up or average.
     formulas: &'a BTreeSet<(u64, usize)>,
     all: Tally,
@@ -102,9 +104,14 @@ impl Tally {
 }
 
 impl<'a> Totals<'a> {
-    pub(super) fn new(column: usize, formulas: &'a BTreeSet<(u64, usize)>) -> Self {
+    pub(super) fn new(
+        column: usize,
+        beside: &'a [usize],
+        formulas: &'a BTreeSet<(u64, usize)>,
+    ) -> Self {
         Self {
             column,
+            beside,
             formulas,
             all: Tally::default(),
             group: Tally::default(),
@@ -119,7 +126,9 @@ impl<'a> Totals<'a> {
             .parse()
             .unwrap_or(f64::NAN);
         let is_filled = |column: &usize| !row.cell(*column).is_empty();
-        let others = || (0..row.width()).filter(|&other| other != self.column);
+        let others = || {
+            (0..row.width()).filter(|other| *other != self.column && !self.beside.contains(other))
+        };
         let labels = self
             .labels
             .get_or_insert_with(|| others().filter(is_filled).collect());
@@ -165,12 +174,12 @@ impl<'a> Totals<'a> {
     }
 }
 
-/// Refuses a row that calls itself a total.
-pub(super) fn check_label(row: &Row) -> Result<()> {
-    let label = row
-        .cells()
-        .find(|cell| !cell.is_empty())
-        .unwrap_or_default();
+/// Refuses a row that calls itself a total. A text in the columns of `answers` is no label.
+pub(super) fn check_label(row: &Row, answers: &[usize]) -> Result<()> {
+    let first = row.cells().enumerate().find(|(_, cell)| !cell.is_empty());
+    let Some((_, label)) = first.filter(|(column, _)| !answers.contains(column)) else {
+        return Ok(());
+    };
     let label = label.trim_end_matches(':');
     if label.starts_with(char::is_alphabetic) && LABELS.contains(&label.to_lowercase().as_str()) {
         return refuse(row.line, "is labelled as a total or average");

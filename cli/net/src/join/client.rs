@@ -1,7 +1,9 @@
 //! The provider's routes as blocking calls, which keep the player in touch while they last.
 
 use std::convert::Infallible;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+use std::{panic, thread};
 
 use anyhow::Result;
 use hyper::Method;
@@ -73,6 +75,10 @@ impl<'a> Client<'a> {
         self.send(Method::PUT, &format!("answer/{attempt}"), message)
     }
 
+    pub(super) fn result(&mut self, limit: usize) -> Result<Vec<u8>, Setback> {
+        self.download("result".to_owned(), limit, Some(limit as u64))
+    }
+
     /// Gives no reason: which check failed could tell a cheating provider something.
     pub(super) fn abort(&mut self) -> Result<(), Setback> {
         self.send(Method::POST, "abort", Bytes::new())
@@ -81,6 +87,31 @@ impl<'a> Client<'a> {
     /// Lets the provider exit without waiting for this player. It does so anyway, a little later.
     pub(super) fn say_goodbye(&mut self) {
         let _ = self.send(Method::POST, "goodbye", Bytes::new());
+    }
+
+    /// Runs `work` on another thread, and meanwhile shows the provider that this participant is still here.
+    pub(super) fn while_in_touch<T: Send>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce() -> T + Send,
+    ) -> T {
+        let _task = self.observer.begin(label, None);
+        thread::scope(|scope| {
+            let (working, finished) = mpsc::channel::<()>();
+            let worker = scope.spawn(move || {
+                let _working = working;
+                work()
+            });
+            while let Some(pause) = self.heartbeat
+                && finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout)
+            {
+                // The next step meets and handles whatever went wrong here.
+                let _ = self.status(None);
+            }
+            worker
+                .join()
+                .unwrap_or_else(|panic| panic::resume_unwind(panic))
+        })
     }
 
     fn send(&mut self, method: Method, path: &str, body: Bytes) -> Result<(), Setback> {

@@ -21,7 +21,7 @@ use crate::invite::Invite;
 use crate::limits::{MAX_DOCUMENT_BYTES, MAX_HEAD_BYTES};
 use crate::parameters::Parameters;
 use crate::receipt::{self, Receipt};
-use crate::status::LONGEST_HOLD;
+use crate::status::{LEAVING_HEADER, LONGEST_HOLD};
 use crate::{range, tls};
 
 /// Silence after which the connection is given up and made again.
@@ -74,15 +74,17 @@ impl<'a> Call<'a> {
 pub(super) struct Link<'a> {
     invite: &'a Invite,
     receipt: Receipt,
+    is_leaving: bool,
     route: Route,
     tls: TlsConnector,
 }
 
 impl<'a> Link<'a> {
-    pub(super) fn new(invite: &'a Invite, receipt: Receipt) -> Result<Self> {
+    pub(super) fn new(invite: &'a Invite, receipt: Receipt, is_leaving: bool) -> Result<Self> {
         Ok(Self {
             invite,
             receipt,
+            is_leaving,
             route: Route::from_environment(&invite.url)?,
             tls: tls::pinned_client(invite.certificate_sha256)?.into(),
         })
@@ -188,6 +190,9 @@ impl<'a> Link<'a> {
             .header(AUTHORIZATION, secret(&self.invite.token.to_header())?)
             .header(receipt::HEADER, secret(&self.receipt.secret.to_hex())?)
             .header(CONTENT_LENGTH, call.body.len());
+        if self.is_leaving {
+            request = request.header(LEAVING_HEADER, "1");
+        }
         if call.on_progress.is_some() {
             request = request.header(RANGE, range::request_from(received));
         }

@@ -2,30 +2,39 @@
 //! lost, or which side has restarted.
 
 use std::ops::ControlFlow;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::{panic, thread};
 
 use anyhow::{Context, Result, anyhow};
 use hyper::body::Bytes;
-use paillier_engine::{Integer, SystemRng};
-use paillier_shuffle::{Broadcast, Error, Player, Session, Submitted};
+use paillier_engine::{Ciphertext, CiphertextVector, Integer, SystemRng};
+use paillier_shuffle::{Broadcast, Error, Fault, Player, Session, Submitted};
 
+use super::Stay;
 use super::client::Client;
+use super::failures::{invite_taken, left_out, no_result, no_room, other_values};
 use super::link::Setback;
-use super::retry::Retry;
+use super::retry::{NOT_YET_STORED, Retry, STORED};
 use crate::count;
 use crate::digest::Digest;
 use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
+use crate::parameters::Parameters;
 use crate::status::{Claim, Progress, Stage, Status, Turn};
 
 /// Slots precomputed between two looks at the status, for each worker thread.
 const PRECOMPUTE_STEP: usize = 64;
 
+/// More than the frame of a vector adds to its ciphertexts.
+const FRAME_BYTES: usize = 256;
+
+type Output = Option<Vec<Ciphertext>>;
+
 pub(super) struct Play<'a> {
+    agreed: &'a Parameters,
     session: &'a Session,
     player: Player,
-    values: Vec<Integer>,
+    values: &'a [Integer],
     client: Client<'a>,
+    stay: Stay,
+    may_submit: Result<()>,
     /// This player's round-1 message, made here or by an earlier run.
     submission: Option<(Bytes, Digest)>,
     /// Absent before there is a submission, and after a failed check.
@@ -44,16 +53,22 @@ pub(super) struct Play<'a> {
 
 impl<'a> Play<'a> {
     pub(super) fn new(
+        agreed: &'a Parameters,
         session: &'a Session,
         player: Player,
-        values: Vec<Integer>,
+        values: &'a [Integer],
         client: Client<'a>,
+        stay: Stay,
+        may_submit: Result<()>,
     ) -> Self {
         Self {
+            agreed,
             session,
             player,
             values,
             client,
+            stay,
+            may_submit,
             submission: None,
             state: None,
             known_stored: false,
@@ -65,24 +80,19 @@ impl<'a> Play<'a> {
         }
     }
 
-    pub(super) fn run(mut self, mut retry: Retry) -> Result<()> {
+    pub(super) fn run(mut self, mut retry: Retry) -> Result<Output> {
         let ended = loop {
             match self.step() {
-                Ok(ControlFlow::Break(())) => break Ok(()),
+                Ok(ControlFlow::Break(output)) => break Ok(output),
                 Ok(ControlFlow::Continue(())) => retry.succeeded(),
                 Err(setback) => {
                     if std::mem::take(&mut self.client.advanced) {
                         retry.succeeded();
                     }
-                    let advice = match self.known_stored {
-                        true => {
-                            "The provider has this player's values. Ask it whether the shuffle \
-                             is complete; if not, run this command again once it is back"
-                        }
-                        false => {
-                            "Check that the provider is running and can be reached from here, \
-                             then run this command again"
-                        }
+                    let advice = if self.known_stored {
+                        STORED
+                    } else {
+                        NOT_YET_STORED
                     };
                     if let Err(error) =
                         retry.failed(setback, self.client.heartbeat.is_some(), advice)
@@ -99,7 +109,7 @@ impl<'a> Play<'a> {
         }
     }
 
-    fn step(&mut self) -> Result<ControlFlow<()>, Setback> {
+    fn step(&mut self) -> Result<ControlFlow<Output>, Setback> {
         let status = self.client.status(self.idle_in.take())?;
         if status.claim == Some(Claim::Denied) {
             return Err(invite_taken());
@@ -123,41 +133,67 @@ impl<'a> Play<'a> {
             Some(stored) => {
                 self.recognize(stored, status.claim)?;
                 match (progress.stage, status.turn) {
+                    _ if self.stay == Stay::UntilStored => {}
                     (Stage::Answering, Turn::Due) => self.answer(progress)?,
                     _ => self.wait(&status),
                 }
             }
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(match self.known_stored && self.stay == Stay::UntilStored {
+            true => ControlFlow::Break(None),
+            false => ControlFlow::Continue(()),
+        })
     }
 
     /// How the session ended for this player.
-    fn verdict(&mut self, status: &Status) -> Result<(), Setback> {
-        let failure = match (status.progress.stage, status.submission_sha256) {
+    fn verdict(&mut self, status: &Status) -> Result<Output, Setback> {
+        let stored = match (status.progress.stage, status.submission_sha256) {
             (Stage::Complete, None) => return Err(left_out()),
-            (Stage::Complete, Some(stored)) => {
-                self.recognize(stored, status.claim)?;
-                self.client
-                    .observer
-                    .note(&"complete: this player's values are in the provider's result");
-                return Ok(());
-            }
-            (Stage::Aborted, _) => {
-                "a player aborted the session, and there is no result; ask the provider for an \
-                 invite to a new one"
-            }
-            _ => {
-                "the provider stopped at its deadline, with too few players; if it resumes, run \
-                 this command again"
-            }
+            (Stage::Complete, Some(stored)) => stored,
+            _ => return Err(no_result(status)),
         };
-        Err(anyhow!(failure).into())
+        // A provider that publishes has forgotten the submissions.
+        let is_unproven = self.agreed.publish_seconds().is_some() && !self.has_made(stored);
+        if !is_unproven {
+            self.recognize(stored, status.claim)?;
+        }
+        let wanted = is_unproven || self.stay == Stay::ForTheResult;
+        let output = wanted.then(|| self.fetch_result(status)).transpose()?;
+        self.say_who_was_named(status);
+        if !is_unproven {
+            let line = "complete: this player's values are in the provider's result";
+            self.client.observer.note(&line);
+        }
+        Ok(output)
+    }
+
+    fn fetch_result(&mut self, status: &Status) -> Result<Vec<Ciphertext>, Setback> {
+        let key = self.session.players_key();
+        let limit = FRAME_BYTES + status.progress.values * key.ciphertext_len();
+        let vector = CiphertextVector::from_bytes(key, &self.client.result(limit)?);
+        Ok(vector
+            .context("the provider's result is refused")?
+            .to_ciphertexts())
+    }
+
+    fn say_who_was_named(&self, status: &Status) {
+        match status.group.filter(|group| group.named > 0) {
+            Some(group) if group.is_named => self.client.observer.note(
+                &"warning: the other shufflers contradicted this player's answer, and went on \
+                  alone. If nothing is wrong here, they cheated: do not trust the result",
+            ),
+            Some(group) => self.client.observer.note(&format_args!(
+                "warning: the majority contradicted {}; the provider knows who",
+                count(group.named, "shuffler")
+            )),
+            None => {}
+        }
     }
 
     fn submit(&mut self, status: &Status) -> Result<(), Setback> {
+        std::mem::replace(&mut self.may_submit, Ok(()))?;
         if self.values.len() > status.room {
-            let room = count(status.room, "more value");
-            return Err(anyhow!("the session has room for only {room}").into());
+            return Err(no_room(status));
         }
         if status.claim.is_none() && self.submission.is_none() {
             self.client.observer.note(
@@ -168,10 +204,10 @@ impl<'a> Play<'a> {
         let message = match &self.submission {
             Some((message, _)) => message.clone(),
             None => {
-                let (player, values) = (&self.player, &self.values);
-                let made = while_in_touch(&mut self.client, "Encrypting", || {
-                    player.submit(values, &mut SystemRng)
-                });
+                let (player, values) = (&self.player, self.values);
+                let made = self
+                    .client
+                    .while_in_touch("Encrypting", || player.submit(values, &mut SystemRng));
                 let (state, message) = made.context("cannot encrypt the values")?;
                 self.adopt(state, message)
             }
@@ -183,19 +219,16 @@ impl<'a> Play<'a> {
 
     /// Makes sure that the message which the provider has stored holds this run's values.
     fn recognize(&mut self, stored: Digest, claim: Option<Claim>) -> Result<(), Setback> {
-        if !matches!(self.submission, Some((_, digest)) if digest == stored) {
+        if !self.has_made(stored) {
             let limit = self.session.submission_len(MAX_VALUES_PER_PLAYER);
             let message = self.client.stored_submission(limit).map_err(unverified)?;
             let player = &self.player;
-            let resumed = while_in_touch(&mut self.client, "Comparing", || player.resume(&message));
+            let resumed = self
+                .client
+                .while_in_touch("Comparing", || player.resume(&message));
             let (state, earlier) = resumed.map_err(|error| unverified(anyhow!(error).into()))?;
             if earlier != self.values {
-                return Err(Setback::Fatal(anyhow!(
-                    "this invite has been used to send other values ({}). Those stay in the \
-                     session and these were not added; to carry on, run the command with the \
-                     earlier file",
-                    earlier.len()
-                )));
+                return Err(other_values());
             }
             self.client
                 .observer
@@ -210,6 +243,10 @@ impl<'a> Play<'a> {
         }
         self.confirm_stored();
         Ok(())
+    }
+
+    fn has_made(&self, stored: Digest) -> bool {
+        matches!(self.submission, Some((_, digest)) if digest == stored)
     }
 
     fn adopt(&mut self, state: Submitted, message: Vec<u8>) -> Bytes {
@@ -246,9 +283,11 @@ impl<'a> Play<'a> {
             .take()
             .context("there is no ticket to answer for")?;
         let session = self.session;
-        let made = while_in_touch(&mut self.client, "Answering", move || {
+        let fewest = self.agreed.min_players * self.agreed.values_per_row();
+        let made = self.client.while_in_touch("Answering", move || {
             let broadcast = Broadcast::decode(session, &message)?;
             drop(message);
+            check_crowd(&broadcast, fewest)?;
             state.open_tickets(broadcast)?.answer(&mut SystemRng)
         });
         self.precomputed = 0;
@@ -300,7 +339,7 @@ impl<'a> Play<'a> {
         let step = PRECOMPUTE_STEP * rayon::current_num_threads();
         self.precomputed = slots.min(self.precomputed + step);
         let (player, slots) = (&self.player, self.precomputed);
-        while_in_touch(&mut self.client, "Precomputing", || {
+        self.client.while_in_touch("Precomputing", || {
             player.precompute(0, slots, &mut SystemRng);
         });
     }
@@ -313,41 +352,17 @@ impl<'a> Play<'a> {
     }
 }
 
-/// Runs `work` on another thread, and meanwhile shows the provider that this player is still here.
-fn while_in_touch<T: Send>(
-    client: &mut Client,
-    label: &'static str,
-    work: impl FnOnce() -> T + Send,
-) -> T {
-    let _task = client.observer.begin(label, None);
-    thread::scope(|scope| {
-        let (working, finished) = mpsc::channel::<()>();
-        let worker = scope.spawn(move || {
-            let _working = working;
-            work()
-        });
-        while let Some(pause) = client.heartbeat
-            && finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout)
-        {
-            // The next step meets and handles whatever went wrong here.
-            let _ = client.status(None);
-        }
-        worker
-            .join()
-            .unwrap_or_else(|panic| panic::resume_unwind(panic))
-    })
-}
-
-fn invite_taken() -> Setback {
-    Setback::Fatal(anyhow!(
-        "this invite has been used to send other values, or the same from elsewhere, and these \
-         were not added. If another player used it, ask the provider for an invite of your own. \
-         If you did, run the command as you did then, or name that run's receipt with --receipt"
-    ))
-}
-
-fn left_out() -> Setback {
-    anyhow!("round 1 closed before this player joined, so its values are not in the shuffle").into()
+/// The protocol's own check knows nothing of contributors and rows.
+fn check_crowd(broadcast: &Broadcast, fewest: usize) -> Result<(), Error> {
+    match broadcast.values() {
+        found if found >= fewest => Ok(()),
+        found => Err(Error::Broadcast(Fault::Count {
+            what: "values",
+            found,
+            min: fewest,
+            max: MAX_VALUES,
+        })),
+    }
 }
 
 fn unverified(setback: Setback) -> Setback {

@@ -17,6 +17,12 @@ const DEFAULT_AFTER_CONTACT: Duration = Duration::from_secs(600);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
+/// The advice on giving up.
+pub(super) const NOT_YET_STORED: &str =
+    "Check that the provider is running and can be reached from here, then run this command again";
+pub(super) const STORED: &str = "The provider has this player's values. Ask it whether the shuffle \
+                                 is complete; if not, run this command again once it is back";
+
 pub(super) struct Retry<'a> {
     url: &'a ProviderUrl,
     limit: Option<Duration>,

@@ -20,6 +20,7 @@ pub(super) struct Attendance {
 struct Signs {
     heard: Option<Instant>,
     excused_until: Option<Instant>,
+    is_leaving: bool,
 }
 
 impl Attendance {
@@ -31,10 +32,17 @@ impl Attendance {
     }
 
     pub(super) fn hear(&self, player: PlayerId) {
-        *self.signs(player) = Signs {
-            heard: Some(Instant::now()),
-            excused_until: None,
-        };
+        let mut signs = self.signs(player);
+        (signs.heard, signs.excused_until) = (Some(Instant::now()), None);
+    }
+
+    /// What the player's latest request said about staying for round 2.
+    pub(super) fn set_leaving(&self, player: PlayerId, is_leaving: bool) {
+        self.signs(player).is_leaving = is_leaving;
+    }
+
+    pub(super) fn is_leaving(&self, player: PlayerId) -> bool {
+        self.signs(player).is_leaving
     }
 
     /// The player may be silent for `period`, or until it is heard again.

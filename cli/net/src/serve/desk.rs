@@ -10,13 +10,15 @@ use tokio::sync::watch;
 
 use super::attendance::Attendance;
 use super::gate::Gate;
+use super::inbox::{Delivery, Message};
 use super::record::Record;
 use super::refusal::Refusal;
 use super::report::Reporter;
-use super::routes::{self, Delivery, Message};
+use super::routes;
 use super::view::{View, index};
 use crate::Observer;
 use crate::digest::Digest;
+use crate::holder::Holder;
 use crate::status::{Stage, Turn};
 
 /// How often clocks and absences are looked at while nothing arrives.
@@ -31,7 +33,7 @@ pub(super) struct Desk<'a> {
     gate: Arc<Gate>,
     pub(super) attendance: Arc<Attendance>,
     reporter: Reporter<'a>,
-    players: usize,
+    participants: usize,
     timeout: Duration,
 }
 
@@ -44,14 +46,7 @@ impl<'a> Desk<'a> {
         timeout: Duration,
         observer: &'a dyn Observer,
     ) -> (Self, Router) {
-        let mut view = View::new(session.players());
-        view.progress.stage = record.stage();
-        view.progress.attempt = record.attempt;
-        view.round_1_closed = record.submission_sha256.is_some();
-        for (&player, &digest) in record.submission_sha256.iter().flatten() {
-            view.seat_mut(PlayerId(player)).submission_sha256 = Some(digest);
-        }
-        let (view, watcher) = watch::channel(view);
+        let (view, watcher) = watch::channel(View::of_record(record));
         let (sender, inbox) = mpsc::channel();
         let attendance = Arc::new(Attendance::new(session.players()));
         let routes = routes::router(
@@ -70,7 +65,7 @@ impl<'a> Desk<'a> {
             attendance,
             observer,
             reporter: Reporter::new(observer),
-            players: session.players(),
+            participants: record.parameters.participants(),
             timeout,
         };
         (desk, routes)
@@ -93,7 +88,7 @@ impl<'a> Desk<'a> {
     pub(super) fn receive(&self, wait: Duration) -> Vec<Delivery> {
         self.reporter.progress_if_due(&self.view());
         let first = self.inbox.recv_timeout(wait).ok();
-        let rest = self.inbox.try_iter().take(self.players);
+        let rest = self.inbox.try_iter().take(self.participants);
         first.into_iter().chain(rest).collect()
     }
 
@@ -102,12 +97,13 @@ impl<'a> Desk<'a> {
     }
 
     pub(super) fn reply(&self, delivery: Delivery, verdict: Result<(), Refusal>) {
+        let from = delivery.message.sender();
         if let Err(refusal) = &verdict {
-            self.reporter.refusal(delivery.from, &refusal.reason);
+            self.reporter.refusal(from, &refusal.reason);
         }
         // It was waiting for this reply, however long that took.
-        if !delivery.verdict.is_closed() {
-            self.attendance.hear(delivery.from);
+        if let (Holder::Player(player), false) = (from, delivery.verdict.is_closed()) {
+            self.attendance.hear(player);
         }
         // A player who is no longer listening will ask for its status.
         let _ = delivery.verdict.send(verdict);
@@ -115,15 +111,19 @@ impl<'a> Desk<'a> {
 
     /// Replies to a message for which this is not the time. Only a repeat is in order.
     pub(super) fn dismiss(&self, delivery: Delivery) {
-        let stored = self.view().seat(delivery.from).submission_sha256;
+        let stored = self.view().deposit(delivery.message.sender());
         let verdict = match (&delivery.message, stored) {
-            (Message::Submission(sent), Some(stored)) if Digest::of(&sent.message) == stored => {
+            (Message::Submission(_, sent), Some(stored))
+                if Digest::of(&sent.message) == stored.sha256 =>
+            {
                 Ok(())
             }
-            (Message::Submission(_), Some(_)) => Err(Refusal::second_submission(delivery.from)),
-            (Message::Submission(_), None) => Err(Refusal::round_one_closed()),
+            (Message::Submission(from, _), Some(_)) => Err(Refusal::second_submission(*from)),
+            (Message::Submission(..), None) => Err(Refusal::round_one_closed()),
             (Message::Answer { attempt, .. }, _) => Err(Refusal::not_under_way(*attempt)),
-            (Message::Abort, _) => Err(Refusal::out_of_turn("there is no broadcast to abort over")),
+            (Message::Abort(_), _) => {
+                Err(Refusal::out_of_turn("there is no broadcast to abort over"))
+            }
         };
         self.reply(delivery, verdict);
     }
@@ -132,19 +132,24 @@ impl<'a> Desk<'a> {
         self.gate.seen_within(index(player), Duration::ZERO)
     }
 
-    /// Whether the player has not been silent for long enough to count as gone.
+    /// Whether the player means to stay, and has not been silent for long enough to count as gone.
     pub(super) fn is_present(&self, player: PlayerId) -> bool {
         let may_be_downloading = || {
             self.attendance.is_excused(player) && self.gate.seen_within(index(player), self.timeout)
         };
-        self.attendance.silence(player) < self.timeout || may_be_downloading()
+        !self.attendance.is_leaving(player)
+            && (self.attendance.silence(player) < self.timeout || may_be_downloading())
     }
 
-    /// Publishes the last stage, and stays until the players who are around have heard of it.
+    /// Shows the last stage, and stays until the players who are around have heard of it.
     pub(super) fn announce(&self, stage: Stage) {
         self.update(|view| view.progress.stage = stage);
-        let start = Instant::now();
-        while start.elapsed() < self.timeout.max(RECONNECT_TIME) && self.anyone_yet_to_hear() {
+        let (start, limit) = (Instant::now(), self.timeout.max(RECONNECT_TIME));
+        self.stay_while(|| start.elapsed() < limit && self.anyone_yet_to_hear());
+    }
+
+    pub(super) fn stay_while(&self, is_needed: impl Fn() -> bool) {
+        while is_needed() {
             for delivery in self.receive(TICK) {
                 self.dismiss(delivery);
             }
@@ -152,11 +157,13 @@ impl<'a> Desk<'a> {
     }
 
     fn anyone_yet_to_hear(&self) -> bool {
-        self.view().seats().any(|(player, seat)| {
-            let allowance = match (seat.turn, seat.submission_sha256) {
+        let view = self.view();
+        view.seats().any(|(player, seat)| {
+            let is_waiting = view.has_submitted(player) && !self.attendance.is_leaving(player);
+            let allowance = match (seat.turn, is_waiting) {
                 (Turn::Answered, _) => self.timeout.max(RECONNECT_TIME),
-                (_, Some(_)) => RECONNECT_TIME,
-                (_, None) => Duration::ZERO,
+                (_, true) => RECONNECT_TIME,
+                (_, false) => Duration::ZERO,
             };
             self.gate.seen_within(index(player), allowance)
         })

@@ -2,18 +2,18 @@
 //! after the files that it vouches for, so a kill at any moment leaves something to resume from.
 
 use std::fs::{self, DirBuilder, File, TryLockError};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use paillier_engine::{KeySizes, SecretKey};
 use paillier_files::output::{self, Access, Existing};
-use paillier_shuffle::PlayerId;
 use zeroize::Zeroizing;
 
 use super::record::Record;
 use super::submission::Submission;
 use crate::document::Document;
+use crate::holder::Holder;
 use crate::invite::Invite;
 
 const LOCK: &str = "serve.lock";
@@ -93,7 +93,7 @@ impl Directory {
     pub(super) fn create_session(
         &self,
         record: &Record,
-        invites: &[Invite],
+        invites: impl Iterator<Item = Invite>,
         provider_key: &SecretKey,
         own_tls: Option<&str>,
     ) -> Result<()> {
@@ -108,12 +108,9 @@ impl Directory {
         if let Some(pem) = own_tls {
             write(&self.path.join(TLS), pem.as_bytes())?;
         }
-        let digits = invites.len().to_string().len();
-        for invite in invites {
-            let name = format!("player-{:0digits$}.json", invite.player);
-            let path = self.path.join(UNPUBLISHED_INVITES).join(name);
-            write(&path, &invite.to_json())?;
-        }
+        let unpublished = self.path.join(UNPUBLISHED_INVITES);
+        write_invites(&unpublished, invites)
+            .with_context(|| format!("cannot write {}", unpublished.display()))?;
         self.save_record(record)
     }
 
@@ -136,24 +133,24 @@ impl Directory {
         SecretKey::from_json(&json, sizes).with_context(unusable)
     }
 
-    pub(super) fn submission_path(&self, player: PlayerId) -> PathBuf {
-        let name = format!("player-{}.submission", player.0);
+    pub(super) fn submission_path(&self, holder: Holder) -> PathBuf {
+        let name = format!("{}-{}.submission", holder.role(), holder.number());
         self.path.join(TRANSCRIPT).join(name)
     }
 
-    pub(super) fn save_submission(&self, player: PlayerId, submission: &Submission) -> Result<()> {
-        let path = self.submission_path(player);
+    pub(super) fn save_submission(&self, holder: Holder, submission: &Submission) -> Result<()> {
+        let path = self.submission_path(holder);
         output::write_file(&path, Access::Owner, Existing::Replace, |file| {
             Ok(submission.write(file)?)
         })
     }
 
-    pub(super) fn submission(&self, player: PlayerId) -> Result<Option<Submission>> {
-        let path = self.submission_path(player);
+    pub(super) fn submission(&self, holder: Holder) -> Result<Option<Submission>> {
+        let path = self.submission_path(holder);
         let damaged = || {
             format!(
                 "{} is damaged; restore it, or, if round 1 is still open, delete it and have \
-                 {player} join again",
+                 {holder} join again",
                 path.display()
             )
         };
@@ -184,6 +181,21 @@ impl Directory {
             .with_context(|| format!("cannot delete {}", path.display()))?;
         Ok(())
     }
+}
+
+/// Nobody sees these files before they are all on disk, so Linux can flush them at once.
+fn write_invites(directory: &Path, invites: impl Iterator<Item = Invite>) -> io::Result<()> {
+    for invite in invites {
+        let (role, number) = (invite.holder.role(), invite.holder.number());
+        let digits = (invite.parameters.invited_like(invite.holder).to_string()).len();
+        let mut file = private_file(&directory.join(format!("{role}-{number:0digits$}.json")))?;
+        file.write_all(&invite.to_json())?;
+        #[cfg(not(target_os = "linux"))]
+        file.sync_all()?;
+    }
+    #[cfg(target_os = "linux")]
+    rustix::fs::syncfs(File::open(directory)?)?;
+    sync_directory(directory)
 }
 
 fn read_record(directory: &Path) -> Result<Option<Record>> {

@@ -12,6 +12,7 @@ use paillier_shuffle::{PlayerId, Session};
 use super::directory::Directory;
 use super::record::{Outcome, Record};
 use crate::Observer;
+use crate::holder::Holder;
 
 pub(super) struct Ending<'a> {
     pub(super) directory: &'a Directory,
@@ -21,9 +22,13 @@ pub(super) struct Ending<'a> {
 
 impl Ending<'_> {
     pub(super) fn save_output(&self, record: &Record, shuffled: &[Ciphertext]) -> Result<()> {
+        let agreed = &record.parameters;
         let header = Header {
-            session: Some(hex::encode(record.parameters.session)),
-            ..Header::new(record.parameters.decimals, shuffled.len() as u64)
+            session: Some(hex::encode(agreed.session)),
+            title: agreed.title().map(str::to_owned),
+            form: agreed.form().cloned(),
+            value_bits: (agreed.contributors() > 0).then(|| self.session.value_bits()),
+            ..Header::new(agreed.decimals, shuffled.len() as u64)
         };
         let path = self.directory.output();
         output::write_file(&path, Access::Owner, Existing::Refuse, |file| {
@@ -62,7 +67,7 @@ impl Ending<'_> {
         if path.symlink_metadata().is_err() {
             return Ok(());
         }
-        self.check_output(record, inputs).with_context(|| {
+        self.read_output(record, inputs).with_context(|| {
             format!(
                 "{} is not this session's whole result, so the inputs are kept; move it away and \
                  run the command again",
@@ -72,10 +77,11 @@ impl Ending<'_> {
         self.settle(record, Outcome::Complete)
     }
 
-    fn check_output(&self, record: &Record, inputs: usize) -> Result<()> {
+    /// The output, if it is this session's and whole.
+    pub(super) fn read_output(&self, record: &Record, inputs: usize) -> Result<Vec<Ciphertext>> {
         ensure!(record.attempt > 0, "the session has not got that far");
         let input = Input::open(Some(&self.directory.output()))?;
-        let mut reader = Reader::open(input, self.session.players_key())?;
+        let reader = Reader::open(input, self.session.players_key())?.allow_tables();
         let header = reader.header().context("it has no header")?.clone();
         let is_ours = match header.session {
             Some(named) => named == hex::encode(record.parameters.session),
@@ -86,13 +92,16 @@ impl Ending<'_> {
             is_ours && header.decimals == record.parameters.decimals,
             "its header is another's"
         );
-        reader.try_for_each(|entry| entry.map(drop))
+        reader.map(|entry| Ok(entry?.ciphertext)).collect()
     }
 
     fn could_hold(&self, count: u64, record: &Record, inputs: usize) -> Result<bool> {
         let mut values = inputs;
         for &player in record.submission_sha256.iter().flat_map(|all| all.keys()) {
-            let Some(stored) = self.directory.submission(PlayerId(player))? else {
+            let Some(stored) = self
+                .directory
+                .submission(Holder::Player(PlayerId(player)))?
+            else {
                 // The transcript has gone, which an earlier check of this output allowed.
                 return Ok(!self.directory.has_transcript());
             };

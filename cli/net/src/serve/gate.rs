@@ -1,6 +1,6 @@
 //! Which connections may stay open.
 //!
-//! A connection is a stranger's until it shows a token. Strangers and players have separate room,
+//! A connection is a stranger's until it shows a player's token. Strangers and players have separate room,
 //! and when either is full the newcomer displaces an older connection, so that nobody can keep a
 //! player out by holding connections open. A reverse proxy sends many players' requests over one
 //! connection, which then counts as that of the latest.
@@ -194,6 +194,11 @@ impl Pass {
         if state.players[player].connections.len() > CONNECTIONS_PER_PLAYER {
             state.displace_one_of(player, self.id);
         }
+    }
+
+    /// A request of a contributor has begun. Its visit is short, and takes a stranger's room.
+    pub(super) fn begin_visit(&self) {
+        self.gate.state().connection(self.id).busy_until = None;
     }
 
     /// The reply is on its way, and may take `transfer`. Buffers hide from here how far it has got.

@@ -5,7 +5,10 @@ mod desk;
 mod directory;
 mod ending;
 mod gate;
+mod inbox;
 mod listener;
+mod proposal;
+mod publication;
 pub mod record;
 mod refusal;
 mod report;
@@ -23,12 +26,14 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use paillier_engine::PublicKey;
 use paillier_files::input::Input;
+use paillier_files::table::Question;
 use paillier_shuffle::{Provider, Variant};
 
 use self::desk::Desk;
 use self::directory::Directory;
 use self::ending::Ending;
 use self::gate::Gate;
+use self::publication::Publication;
 use self::record::Outcome;
 use self::rounds::{Halt, Rounds};
 use self::setup::{Endpoint, Plan};
@@ -42,7 +47,16 @@ pub struct Options {
     pub dir: PathBuf,
     pub players_key: PublicKey,
     pub players: u32,
+    pub contributors: u32,
     pub min_players: Option<u32>,
+    pub title: Option<String>,
+    /// None for one unnamed number.
+    pub fields: Vec<Question>,
+    pub linked: bool,
+    /// The most players that an attempt asks.
+    pub shufflers: usize,
+    pub checked: bool,
+    pub publish_seconds: Option<u32>,
     pub listen: SocketAddr,
     pub url: Option<ProviderUrl>,
     pub decimals: u32,
@@ -83,11 +97,13 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
             let key = directory.provider_key(Parameters::key_sizes(&options.players_key))?;
             let provider =
                 Provider::new(&session, &key.with_backend(options.players_key.backend())?)?;
-            let rounds = Rounds::new(provider, &session, &directory, &desk, options.deadline);
+            let rounds = Rounds::new(provider, &session, &directory, &desk, options);
             let collecting = rounds.restore(&record, plan.inputs.unwrap_or_default())?;
             Some((rounds, collecting))
         }
     };
+
+    let mut publication = Publication::open(&ending, &mut record, &desk);
 
     let Endpoint { listener, identity } = endpoint;
     let address = listener.address()?;
@@ -104,12 +120,16 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
             Ok(shuffled) => (ending.save_output(&record, &shuffled)).map(|()| Outcome::Complete)?,
             Err(Halt::AbortedBy(player)) => Outcome::AbortedBy(player.0),
             Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::OutOfTime(cause)) => {
+            Err(Halt::Stopped(cause)) => {
                 desk.announce(Stage::Stopped);
                 bail!("{cause}. Every accepted input is kept: run the command again to resume");
             }
         };
         ending.settle(&mut record, outcome)?;
+        publication = Publication::open(&ending, &mut record, &desk);
+    }
+    if let Some(publication) = publication {
+        publication.keep_open(&ending, &desk);
     }
     desk.announce(record.stage());
     record.announced = true;

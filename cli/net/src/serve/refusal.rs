@@ -3,9 +3,10 @@
 use axum::http::header::{CONNECTION, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use paillier_shuffle::{Error, Fault, PlayerId};
+use paillier_shuffle::{Error, Fault};
 
 use crate::body::BodyError;
+use crate::holder::Holder;
 
 #[derive(Debug)]
 pub(super) struct Refusal {
@@ -28,10 +29,20 @@ impl Refusal {
         Self::out_of_turn("round 1 is closed")
     }
 
-    pub(super) fn second_submission(from: PlayerId) -> Self {
+    pub(super) fn second_submission(from: Holder) -> Self {
         Self::out_of_turn(format_args!(
             "{from} has sent a different round-1 message before"
         ))
+    }
+
+    /// The room that is left would show what the others have sent.
+    pub(super) fn no_room() -> Self {
+        let reason = "the session has no room left for so many values";
+        Self::new(StatusCode::PAYLOAD_TOO_LARGE, reason)
+    }
+
+    pub(super) fn malformed(reason: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, reason)
     }
 
     pub(super) fn not_under_way(attempt: u32) -> Self {
@@ -42,16 +53,12 @@ impl Refusal {
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         let Error::Message { fault, .. } = error else {
-            return Self::new(StatusCode::BAD_REQUEST, error);
+            return Self::malformed(error);
         };
         match fault {
             Fault::OtherBroadcast | Fault::NotInAttempt => Self::out_of_turn(fault),
-            // The room that is left would show what the others have sent.
-            Fault::TooManyValues { .. } => Self::new(
-                StatusCode::PAYLOAD_TOO_LARGE,
-                "the session has no room left for so many values",
-            ),
-            _ => Self::new(StatusCode::BAD_REQUEST, fault),
+            Fault::TooManyValues { .. } => Self::no_room(),
+            _ => Self::malformed(fault),
         }
     }
 }

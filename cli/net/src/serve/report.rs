@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use paillier_shuffle::PlayerId;
 
 use super::view::View;
+use crate::holder::Holder;
 use crate::status::{Progress, Stage, Turn};
 use crate::{Observer, count};
 
@@ -17,8 +18,8 @@ const REFUSALS_SHOWN_PER_PLAYER: usize = 5;
 
 pub(super) struct Reporter<'a> {
     observer: &'a dyn Observer,
-    shown: Cell<Option<(Progress, Instant)>>,
-    refusals: RefCell<HashMap<PlayerId, usize>>,
+    shown: Cell<Option<((Progress, usize), Instant)>>,
+    refusals: RefCell<HashMap<Holder, usize>>,
 }
 
 impl<'a> Reporter<'a> {
@@ -39,22 +40,31 @@ impl<'a> Reporter<'a> {
 
     /// Prints a line if there is news.
     pub(super) fn progress(&self, view: &View) {
-        let now = view.progress;
-        if self.shown.get().is_some_and(|(shown, _)| shown == now) {
+        let news @ (now, contributed) = (view.progress, view.group.contributed);
+        if self.shown.get().is_some_and(|(shown, _)| shown == news) {
             return;
         }
-        self.shown.set(Some((now, Instant::now())));
+        self.shown.set(Some((news, Instant::now())));
         match now.stage {
             Stage::Collecting => {
                 let joined = view.players_where(|seat| seat.submission.is_some());
                 let awaited = view.players_where(|seat| seat.submission.is_none());
+                let mut waiting_for = vec![list(&awaited)];
+                let mut others = String::new();
+                if let invited @ 1.. = view.parameters.contributors() {
+                    others = format!(" and {contributed} of {}", count(invited, "contributor"));
+                    if contributed < invited {
+                        waiting_for.retain(|_| !awaited.is_empty());
+                        waiting_for.push(count(invited - contributed, "contributor"));
+                    }
+                }
                 self.observer.note(&format_args!(
-                    "round 1: {} of {} have joined ({}), with {}; waiting for {}",
+                    "round 1: {} of {} have joined ({}){others}, with {}; waiting for {}",
                     now.joined,
                     now.joined + awaited.len(),
                     list(&joined),
                     count(now.values, "value"),
-                    list(&awaited)
+                    waiting_for.join(" and ")
                 ));
             }
             Stage::Answering => self.observer.note(&format_args!(
@@ -68,7 +78,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub(super) fn refusal(&self, from: PlayerId, reason: &str) {
+    pub(super) fn refusal(&self, from: Holder, reason: &str) {
         let mut refusals = self.refusals.borrow_mut();
         let so_far = refusals.entry(from).or_default();
         if *so_far < REFUSALS_SHOWN_PER_PLAYER {

@@ -1,11 +1,12 @@
 //! From the options to a session that is on disk and has a socket, new or resumed.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use paillier_engine::rand_core::Rng;
-use paillier_engine::{Ciphertext, PublicKey, SecretKey, SystemRng};
+use paillier_engine::{Ciphertext, SecretKey, SystemRng};
 use paillier_files::ciphertext_file::{Reader, locate};
 use paillier_files::input::Input;
 use paillier_files::text;
@@ -13,6 +14,7 @@ use paillier_files::text;
 use super::Options;
 use super::directory::Directory;
 use super::listener::Listener;
+use super::proposal::{differing_flag, modulus_bytes, propose};
 use super::record::Record;
 use crate::Observer;
 use crate::digest::Digest;
@@ -28,6 +30,8 @@ const MAX_PEM_BYTES: usize = 256 * 1024;
 /// The options, with the files that they name read and checked.
 pub(super) struct Plan<'a> {
     options: &'a Options,
+    /// With no session and no provider's key yet.
+    parameters: Parameters,
     pub(super) inputs: Option<Vec<Ciphertext>>,
     operators_identity: Option<Identity>,
 }
@@ -39,6 +43,7 @@ pub(super) struct Endpoint {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(options: &'a Options, inputs: Option<Input>) -> Result<Self> {
+        let parameters = propose(options)?;
         let inputs = inputs
             .map(|input| read_inputs(input, options))
             .transpose()?;
@@ -47,6 +52,7 @@ impl<'a> Plan<'a> {
             .transpose()?;
         Ok(Self {
             options,
+            parameters,
             inputs,
             operators_identity,
         })
@@ -76,59 +82,57 @@ impl<'a> Plan<'a> {
         let bits = self.options.players_key.bits().next_multiple_of(256);
         let provider_key = SecretKey::generate_insecure(bits, &mut SystemRng)?
             .with_backend(self.options.players_key.backend())?;
-        let parameters = self.parameters(provider_key.public_key())?;
-        let invites: Vec<_> = (1..=self.options.players)
-            .map(|player| Invite {
-                url: url.clone(),
-                certificate_sha256: identity.pin,
-                player,
-                token: Token::random(),
-                parameters: parameters.clone(),
-            })
-            .collect();
+        let mut parameters = self.parameters.clone();
+        SystemRng.fill_bytes(&mut parameters.session);
+        parameters.provider_key = modulus_bytes(provider_key.public_key())?;
+        parameters.to_session(&self.options.players_key)?;
+        let tokens: Vec<_> = parameters.holders().map(|_| Token::random()).collect();
         let record = Record {
             url,
             port: address.port(),
             certificate_sha256: identity.pin,
             parameters,
-            token_sha256: invites.iter().map(|invite| invite.token.digest()).collect(),
+            token_sha256: tokens.iter().map(Token::digest).collect(),
             inputs_sha256: self.inputs_digest(),
             submission_sha256: None,
+            contribution_sha256: BTreeMap::new(),
+            named: BTreeSet::new(),
             attempt: 0,
             output_is_named: false,
             outcome: None,
+            published_until: None,
             announced: false,
         };
+        let invites = (record.parameters.holders().zip(&tokens)).map(|(holder, token)| Invite {
+            url: record.url.clone(),
+            certificate_sha256: identity.pin,
+            holder,
+            token: token.clone(),
+            parameters: record.parameters.clone(),
+        });
         let own_tls = own_tls.as_ref().map(|pem| pem.as_str());
-        directory.create_session(&record, &invites, &provider_key, own_tls)?;
+        directory.create_session(&record, invites, &provider_key, own_tls)?;
         Ok((record, Endpoint { listener, identity }))
     }
 
     /// The invites are out, so nothing that they state may change, and neither may the inputs.
     pub(super) fn check_unchanged(&self, record: &Record) -> Result<()> {
         let (options, agreed) = (self.options, &record.parameters);
-        let started_with =
-            if Parameters::fingerprint(&self.options.players_key) != agreed.players_key {
-                "another --key".to_owned()
-            } else if options.players as usize != agreed.players {
-                format!("--players {}", agreed.players)
-            } else if self.min_players() != agreed.min_players {
-                format!("--min-players {}", agreed.min_players)
-            } else if options.decimals != agreed.decimals {
-                format!("--decimals {}", agreed.decimals)
-            } else if options.variant != agreed.variant {
-                format!("--variant {}", agreed.variant)
-            } else if self.inputs_digest() != record.inputs_sha256 {
-                match (&self.inputs, record.inputs_sha256) {
-                    (None, _) => "--inputs".to_owned(),
-                    (_, None) => "no --inputs".to_owned(),
-                    _ => "other --inputs".to_owned(),
-                }
-            } else if self.url(self.resumed_address(record)) != record.url {
-                format!("a --listen or --url that gave {}", record.url)
-            } else {
-                return Ok(());
-            };
+        let started_with = if Parameters::fingerprint(&options.players_key) != agreed.players_key {
+            "another --key".to_owned()
+        } else if let Some(flag) = differing_flag(&self.parameters, agreed) {
+            flag
+        } else if self.inputs_digest() != record.inputs_sha256 {
+            match (&self.inputs, record.inputs_sha256) {
+                (None, _) => "--inputs".to_owned(),
+                (_, None) => "no --inputs".to_owned(),
+                _ => "other --inputs".to_owned(),
+            }
+        } else if self.url(self.resumed_address(record)) != record.url {
+            format!("a --listen or --url that gave {}", record.url)
+        } else {
+            return Ok(());
+        };
         bail!(
             "the session in {} was started with {started_with}; \
              resume it with the same, or name a new directory",
@@ -154,25 +158,6 @@ impl<'a> Plan<'a> {
         Ok(Endpoint { listener, identity })
     }
 
-    fn parameters(&self, provider_key: &PublicKey) -> Result<Parameters> {
-        let mut session = [0; 32];
-        SystemRng.fill_bytes(&mut session);
-        let modulus_len = provider_key.bits().div_ceil(8) as usize;
-        Ok(Parameters {
-            session,
-            variant: self.options.variant,
-            players: self.options.players as usize,
-            min_players: self.min_players(),
-            decimals: self.options.decimals,
-            players_key: Parameters::fingerprint(&self.options.players_key),
-            provider_key: provider_key.modulus().to_be_bytes(modulus_len)?.to_vec(),
-        })
-    }
-
-    fn min_players(&self) -> usize {
-        self.options.min_players.unwrap_or(self.options.players) as usize
-    }
-
     fn inputs_digest(&self) -> Option<Digest> {
         let inputs = self.inputs.as_ref()?;
         Some(Digest::of_parts(inputs.iter().map(Ciphertext::to_bytes)))
@@ -194,7 +179,7 @@ impl<'a> Plan<'a> {
 fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
     let reader = Reader::open(input, &options.players_key)?;
     let (name, decimals) = (reader.name().to_owned(), reader.decimals());
-    let room = MAX_VALUES - options.players as usize;
+    let room = MAX_VALUES - (options.players + options.contributors) as usize;
     let mut inputs = Vec::new();
     for entry in reader {
         let entry = entry?;

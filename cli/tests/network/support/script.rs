@@ -13,10 +13,19 @@ use super::{Link, Message, World, wait_until};
 pub(crate) struct Script {
     address: SocketAddr,
     invite: Invite,
-    session: paillier_shuffle::Session,
+    pub(crate) session: paillier_shuffle::Session,
     player: Player,
     /// A valid round-1 message with the player's usual value.
     pub(crate) submission: Vec<u8>,
+}
+
+pub(super) fn head(invite: &Invite, request: &str) -> String {
+    let (method, path) = request.split_once(' ').unwrap();
+    let token = invite.token.to_header();
+    format!(
+        "{method} /v1/{path} HTTP/1.1\r\nHost: provider\r\nAuthorization: {}\r\n",
+        *token
+    )
 }
 
 impl Script {
@@ -49,12 +58,7 @@ impl Script {
 
     /// The lines that begin a request such as "GET status", with this player's token.
     pub(crate) fn head(&self, request: &str) -> String {
-        let (method, path) = request.split_once(' ').unwrap();
-        let token = self.invite.token.to_header();
-        format!(
-            "{method} /v1/{path} HTTP/1.1\r\nHost: provider\r\nAuthorization: {}\r\n",
-            *token
-        )
+        head(&self.invite, request)
     }
 
     pub(crate) fn encode(&self, request: &str, body: &[u8]) -> Vec<u8> {

@@ -9,8 +9,8 @@ use anyhow::{Result, anyhow, bail, ensure};
 use calamine::{Data, DataRef, DataType, Ods, Reader, SheetType, Xlsx, XlsxFormulaMetadata};
 
 use self::package::{DAMAGED, Kind, too_large};
-pub(super) use self::table::Table;
 use self::table::{Cell, Writer};
+pub(super) use self::table::{Table, text_of};
 use crate::input::Reread;
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
 

@@ -5,6 +5,7 @@ use std::io::{BufWriter, Write};
 
 use anyhow::{Result, ensure};
 use calamine::{CellErrorType, Data};
+use paillier_engine::Decimal;
 use zeroize::Zeroizing;
 
 use super::package::{DAMAGED, MAX_COLUMNS, MAX_ROWS, too_large};
@@ -17,6 +18,11 @@ const SIGNIFICANT_DIGITS: usize = 15;
 const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// Of cells that add up others, only so many are remembered.
 const MAX_TOTALS: usize = 100_000;
+
+/// Stands for a line break within a cell, since a line is a row.
+const LINE_BREAK: &str = "\u{2028}";
+/// Ends a cell that is not spelled as a spreadsheet shows it. Readers of numbers trim it.
+const NO_TEXT: char = '\u{200b}';
 
 pub(in crate::values) struct Table {
     pub(in crate::values) text: Spool,
@@ -72,12 +78,14 @@ impl Writer {
         let text = Zeroizing::new(match cell.value {
             Data::Float(number) => self.spell(*number),
             Data::Int(number) => number.to_string(),
-            Data::String(text) => text.replace('"', "\"\"").replace(char::is_control, " "),
+            Data::String(text) => quotable(text),
             Data::Bool(truth) => truth.to_string(),
-            Data::Error(CellErrorType::NA) => "#N/A".into(),
-            Data::Error(_) | Data::Empty => "#ERROR!".into(),
+            Data::Error(CellErrorType::NA) => format!("#N/A{NO_TEXT}"),
+            Data::Error(_) | Data::Empty => format!("#ERROR!{NO_TEXT}"),
             // It is stored as a number, but is none.
-            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => "date".into(),
+            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
+                format!("date{NO_TEXT}")
+            }
         });
         ["\"", &text, "\""]
             .into_iter()
@@ -106,7 +114,10 @@ impl Writer {
         self.is_rounded |= shown.parse() != Ok(number);
         let (digits, exponent) = shown.split_once('e').unwrap_or_default();
         let exponent = exponent.parse().unwrap_or(0) - (SIGNIFICANT_DIGITS as i32 - 1);
-        format!("{}e{exponent}", *Zeroizing::new(digits.replace('.', "")))
+        format!(
+            "{}e{exponent}{NO_TEXT}",
+            *Zeroizing::new(digits.replace('.', ""))
+        )
     }
 
     fn end_row(&mut self, column: u32) -> Result<()> {
@@ -119,6 +130,29 @@ impl Writer {
         ensure!(self.written <= MAX_EXPANDED_BYTES, too_large());
         Ok(self.text.write_all(text.as_bytes())?)
     }
+}
+
+fn quotable(text: &str) -> String {
+    let mut quotable = String::with_capacity(LINE_BREAK.len() * text.len());
+    let mut chars = text.trim_end_matches(NO_TEXT).chars().peekable();
+    while let Some(c) = chars.next() {
+        match c {
+            '"' => quotable.push_str("\"\""),
+            '\r' if chars.peek() == Some(&'\n') => {}
+            '\r' | '\n' => quotable.push_str(LINE_BREAK),
+            '\0' => quotable.push(char::REPLACEMENT_CHARACTER),
+            c => quotable.push(c),
+        }
+    }
+    quotable
+}
+
+/// What a written cell said, as text. `None` for a date or an error.
+pub(in crate::values) fn text_of(cell: &str) -> Option<Zeroizing<String>> {
+    Some(Zeroizing::new(match cell.strip_suffix(NO_TEXT) {
+        Some(number) => number.parse::<Decimal>().ok()?.normalized().to_string(),
+        None => cell.replace(LINE_BREAK, "\n"),
+    }))
 }
 
 fn may_be_total(formula: &str) -> bool {

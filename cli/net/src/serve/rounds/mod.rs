@@ -1,19 +1,23 @@
 //! The provider's two rounds, with their deadlines and dropouts. All of its big-number work and
 //! all of its writes happen here, on one thread and the rayon pool.
 
+mod muster;
 mod round_1;
 mod round_2;
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use paillier_engine::{Ciphertext, SystemRng};
 use paillier_shuffle::{Collecting, PlayerId, Provider, Session};
 
+use super::Options;
 use super::desk::{Desk, TICK};
 use super::directory::Directory;
+use super::inbox::Delivery;
 use super::record::Record;
-use super::routes::Delivery;
+use crate::holder::Holder;
 use crate::status::Stage;
 
 /// Values precomputed between two looks at the queue, for each worker thread.
@@ -21,8 +25,8 @@ const PRECOMPUTE_STEP: usize = 32;
 
 /// Why the rounds ended without output.
 pub(super) enum Halt {
-    /// A deadline passed; holds what was missing.
-    OutOfTime(String),
+    /// For this cause, and the session can be resumed.
+    Stopped(String),
     AbortedBy(PlayerId),
     /// A fault of this machine. The players are not told, and go on trying to reconnect.
     Failed(anyhow::Error),
@@ -40,6 +44,7 @@ pub(super) struct Rounds<'a> {
     directory: &'a Directory,
     desk: &'a Desk<'a>,
     deadline: Option<Duration>,
+    shufflers: usize,
     /// Values that the next broadcast has been prepared for.
     precomputed: Cell<usize>,
 }
@@ -50,14 +55,15 @@ impl<'a> Rounds<'a> {
         session: &'a Session,
         directory: &'a Directory,
         desk: &'a Desk<'a>,
-        deadline: Option<Duration>,
+        options: &Options,
     ) -> Self {
         Self {
             provider,
             session,
             directory,
             desk,
-            deadline,
+            deadline: options.deadline,
+            shufflers: options.shufflers,
             precomputed: Cell::new(0),
         }
     }
@@ -71,9 +77,17 @@ impl<'a> Rounds<'a> {
         if record.stage() == Stage::Collecting {
             self.collect(&mut collecting)?;
             let view = self.desk.view();
-            let digests =
-                (view.seats()).filter_map(|(id, seat)| Some((id.0, seat.submission_sha256?)));
-            record.submission_sha256 = Some(digests.collect());
+            let submissions = record.submission_sha256.insert(BTreeMap::new());
+            for holder in record.parameters.holders() {
+                let digests = match holder {
+                    Holder::Player(_) => &mut *submissions,
+                    Holder::Contributor(_) => &mut record.contribution_sha256,
+                };
+                digests.extend(
+                    view.deposit(holder)
+                        .map(|held| (holder.number(), held.sha256)),
+                );
+            }
             self.directory.save_record(record)?;
         }
         // Only now can no restart reopen round 1, and show the total twice.

@@ -1,6 +1,6 @@
 //! Attempts at round 2, until one has all its answers.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 use hyper::body::Bytes;
@@ -9,23 +9,30 @@ use paillier_shuffle::{Answering, Closed, Error, Fault, PlayerId};
 
 use super::{Halt, Rounds};
 use crate::count;
+use crate::serve::inbox::{Delivery, Message};
 use crate::serve::record::Record;
 use crate::serve::report::list;
-use crate::serve::routes::{Delivery, Message};
+use crate::serve::view::View;
 use crate::status::{Stage, Turn};
 
-/// How long players have to show that they are still there. It is twice their longest pause
-/// between tries to reconnect.
-const ROLL_CALL: Duration = Duration::from_secs(2);
+/// How an attempt ends, if the session goes on.
+enum Verdict {
+    Output(Vec<Ciphertext>),
+    /// No more answers could be expected.
+    Incomplete(Answering),
+    /// A majority contradicts these players' checked answers.
+    Dissent(Answering, Vec<PlayerId>),
+}
 
 impl Rounds<'_> {
-    /// Repeats round 2, each time with those who answered the last, until all of them answer.
+    /// Repeats round 2, each time without those who failed in the last, until all answers are good.
     pub(super) fn shuffle(
         &self,
         record: &mut Record,
         mut closed: Closed,
     ) -> Result<Vec<Ciphertext>, Halt> {
-        let everyone = closed.players();
+        let mut everyone = closed.players();
+        everyone.retain(|id| !record.named.contains(&id.0));
         let mut remaining = everyone.clone();
         let mut recalled = false;
         // After a failed attempt, only those heard from since then count as present.
@@ -35,75 +42,56 @@ impl Rounds<'_> {
                 view.progress.stage = Stage::Preparing;
                 view.broadcast = Bytes::new();
             });
-            let asked = self.muster(&remaining, &everyone, failed)?;
+            remaining = self.muster(&remaining, &everyone, failed)?;
+            let asked = self.choose_shufflers(&remaining);
             record.output_is_named = true;
             record.attempt += 1;
             self.directory.save_record(record)?;
             let answering = self.broadcast(closed, &asked, record.attempt)?;
             let start = Instant::now();
-            let unfinished = match self.attempt(answering, record.attempt, start)? {
-                Ok(shuffled) => return Ok(shuffled),
-                Err(unfinished) => unfinished,
+            let (unfinished, dropped) = match self.attempt(answering, record.attempt, start)? {
+                Verdict::Output(shuffled) => return Ok(shuffled),
+                Verdict::Incomplete(unfinished) => {
+                    let silent = unfinished.awaited();
+                    self.desk.observer.note(&format_args!(
+                        "attempt {} is discarded: no answer from {}",
+                        record.attempt,
+                        list(&silent)
+                    ));
+                    (unfinished, silent)
+                }
+                Verdict::Dissent(unfinished, named) => {
+                    self.name(record, &named)?;
+                    everyone.retain(|id| named.binary_search(id).is_err());
+                    (unfinished, named)
+                }
             };
-            self.desk.observer.note(&format_args!(
-                "attempt {} is discarded: no answer from {}",
-                record.attempt,
-                list(&unfinished.awaited())
-            ));
             failed = Some(Instant::now());
-            remaining = unfinished.answered();
+            remaining.retain(|id| dropped.binary_search(id).is_err());
             closed = unfinished.abandon();
-            if remaining.is_empty() && self.is_past_deadline(start) {
-                // Those who were dropped earlier may only have been slow. They get one more chance.
+            if dropped == asked && self.is_past_deadline(start) {
+                // Those who were not asked may be quicker. They get one chance.
                 remaining = everyone.clone();
                 remaining
                     .retain(|id| asked.binary_search(id).is_err() && self.desk.is_present(*id));
                 if recalled || remaining.is_empty() {
-                    return Err(nobody_left());
+                    return Err(self.nobody_left());
                 }
                 recalled = true;
             }
         }
     }
 
-    /// Those of `remaining` who are present; failing that, whoever else is or comes back.
-    fn muster(
-        &self,
-        remaining: &[PlayerId],
-        everyone: &[PlayerId],
-        heard_since: Option<Instant>,
-    ) -> Result<Vec<PlayerId>, Halt> {
-        let is_here = |&id: &PlayerId| {
-            let attendance = &self.desk.attendance;
-            self.desk.is_present(id)
-                && heard_since.is_none_or(|time| attendance.heard_since(id, time))
-        };
-        let (start, values) = (Instant::now(), self.desk.view().progress.values);
-        let mut reported = false;
-        loop {
-            let out_of_time = self.is_past_deadline(start);
-            let may_yet_call = |id: &PlayerId| self.desk.is_present(*id) && !is_here(id);
-            let calling = start.elapsed() < ROLL_CALL && remaining.iter().any(may_yet_call);
-            if out_of_time || !calling {
-                for players in [remaining, everyone] {
-                    let here: Vec<_> = players.iter().copied().filter(is_here).collect();
-                    if !here.is_empty() {
-                        return Ok(here);
-                    }
-                }
-                if !std::mem::replace(&mut reported, true) {
-                    self.desk.observer.note(
-                        &"every player has left; waiting for any of them to run `paillier join` again",
-                    );
-                }
-            }
-            if out_of_time {
-                return Err(nobody_left());
-            }
-            for delivery in self.receive_or_precompute(values) {
-                self.abort_or_dismiss(delivery)?;
-            }
-        }
+    fn name(&self, record: &mut Record, named: &[PlayerId]) -> Result<()> {
+        self.desk.observer.note(&format_args!(
+            "attempt {} is discarded: the other shufflers agree that {} answered wrongly, and go \
+             on alone",
+            record.attempt,
+            list(named)
+        ));
+        record.named.extend(named.iter().map(|id| id.0));
+        (self.desk).update(|view| named.iter().for_each(|&id| view.name(id)));
+        self.directory.save_record(record)
     }
 
     fn broadcast(&self, closed: Closed, asked: &[PlayerId], attempt: u32) -> Result<Answering> {
@@ -122,21 +110,20 @@ impl Rounds<'_> {
             view.progress.asked = asked.len();
             view.progress.answered = 0;
             for player in self.session.player_ids() {
-                let (seat, slots) = (view.seat_mut(player), answering.slots(player));
-                seat.turn = slots.map_or(Turn::None, |_| Turn::Due);
-                seat.answer_len = slots.map_or(0, |slots| self.session.answer_len(slots));
+                let (seat, len) = (view.seat_mut(player), answering.answer_len(player));
+                seat.turn = len.map_or(Turn::None, |_| Turn::Due);
+                seat.answer_len = len.unwrap_or(0);
             }
         });
         Ok(answering)
     }
 
-    /// The output, or the attempt as it stood when no more answers could be expected.
     fn attempt(
         &self,
         mut answering: Answering,
         attempt: u32,
         start: Instant,
-    ) -> Result<Result<Vec<Ciphertext>, Answering>, Halt> {
+    ) -> Result<Verdict, Halt> {
         loop {
             let out_of_time = self.is_past_deadline(start);
             let awaited = answering.awaited();
@@ -151,23 +138,36 @@ impl Rounds<'_> {
                 self.desk.report_progress();
                 let _task = self.desk.observer.begin("Unblinding the answers", None);
                 let refused = match answering.finish(&mut SystemRng) {
-                    Ok(shuffled) => return Ok(Ok(shuffled)),
-                    Err(refused) if matches!(refused.error, Error::Message { .. }) => refused,
-                    Err(refused) => return Err(refused.error.into()),
+                    Ok(shuffled) => return Ok(Verdict::Output(shuffled)),
+                    Err(refused) => refused,
                 };
-                self.desk
-                    .observer
-                    .note(&format_args!("an answer is discarded: {}", refused.error));
                 answering = *refused.state;
+                match refused.error {
+                    Error::Dissent(named) => return Ok(Verdict::Dissent(answering, named)),
+                    Error::NoMajority => return Err(self.disputed(&answering)),
+                    error @ Error::Message { .. } => {
+                        (self.desk.observer).note(&format_args!("an answer is discarded: {error}"));
+                    }
+                    error => return Err(error.into()),
+                }
                 for player in answering.awaited() {
                     self.set_turn(player, Turn::Due);
                 }
             }
             let awaited = answering.awaited();
             if out_of_time || !awaited.iter().any(|&id| self.desk.is_present(id)) {
-                return Ok(Err(answering));
+                return Ok(Verdict::Incomplete(answering));
             }
         }
+    }
+
+    fn disputed(&self, answering: &Answering) -> Halt {
+        self.desk.update(|view| view.group.disputed = true);
+        Halt::Stopped(format!(
+            "the checked answers of {} disagree, and no majority shows who is right. There is no \
+             output; three shufflers can name one who cheats",
+            list(&answering.answered())
+        ))
     }
 
     fn take_answer(
@@ -176,15 +176,17 @@ impl Rounds<'_> {
         current: u32,
         delivery: Delivery,
     ) -> Result<(), Halt> {
-        let accepted = match &delivery.message {
-            Message::Answer { attempt, bytes } if *attempt == current => {
-                answering.accept(delivery.from, bytes)
-            }
+        let (from, accepted) = match delivery.message {
+            Message::Answer {
+                from,
+                attempt,
+                ref bytes,
+            } if attempt == current => (from, answering.accept(from, bytes)),
             _ => return self.abort_or_dismiss(delivery),
         };
         let verdict = match accepted {
             Ok(()) => {
-                self.set_turn(delivery.from, Turn::Answered);
+                self.set_turn(from, Turn::Answered);
                 Ok(())
             }
             Err(Error::Message {
@@ -207,21 +209,17 @@ impl Rounds<'_> {
         });
     }
 
-    /// An abort counts even when it comes too late for its attempt: it is not a dropout.
-    fn abort_or_dismiss(&self, delivery: Delivery) -> Result<(), Halt> {
-        let from = delivery.from;
-        let took_part = self.desk.view().seat(from).submission.is_some();
-        if took_part && matches!(delivery.message, Message::Abort) {
+    /// An abort counts even when it comes too late for its attempt: it is not a dropout. That of a
+    /// player who has been named does not.
+    pub(super) fn abort_or_dismiss(&self, delivery: Delivery) -> Result<(), Halt> {
+        let counts = |view: &View, id| view.has_submitted(id) && !view.seat(id).is_named;
+        if let Message::Abort(from) = delivery.message
+            && counts(&self.desk.view(), from)
+        {
             self.desk.reply(delivery, Ok(()));
             return Err(Halt::AbortedBy(from));
         }
         self.desk.dismiss(delivery);
         Ok(())
     }
-}
-
-fn nobody_left() -> Halt {
-    let cause = "no player answered round 2 before the deadline; at least one must be running \
-                 `paillier join`, and --deadline must leave it the time to answer";
-    Halt::OutOfTime(cause.to_owned())
 }

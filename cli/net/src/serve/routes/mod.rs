@@ -1,86 +1,52 @@
 //! The provider's HTTP interface. Handlers check who is asking, the turn and the size, and pass
 //! whatever could change the session to the thread that runs the rounds.
 
+mod caller;
+
 use std::collections::HashMap;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use axum::Extension;
-use axum::Router;
-use axum::body::{Body, Bytes, HttpBody};
-use axum::extract::{Path, Request, State};
-use axum::http::header::{AUTHORIZATION, CONNECTION, CONTENT_RANGE, CONTENT_TYPE, RANGE};
+use axum::body::{Body, Bytes};
+use axum::extract::{Path, State};
+use axum::http::header::{CONNECTION, CONTENT_RANGE, CONTENT_TYPE, RANGE};
 use axum::http::{HeaderMap, StatusCode};
-use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post, put};
+use axum::{Extension, Router, middleware};
 use paillier_shuffle::{PlayerId, Session};
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot, watch};
 
+use self::caller::{Caller, authenticate};
 use super::attendance::Attendance;
-use super::gate::{Gate, Pass};
+use super::gate::Gate;
+use super::inbox::{Delivery, Message};
 use super::record::Record;
 use super::refusal::Refusal;
 use super::submission::Submission;
-use super::view::{View, index};
+use super::view::{View, index, place};
+use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::document::Document;
+use crate::holder::Holder;
 use crate::parameters::Parameters;
 use crate::status::{Claim, LONGEST_HOLD, Stage, Turn};
-use crate::token::Token;
-use crate::{body, range, receipt};
+use crate::{body, range};
 
 /// Held requests end at about a hundred a second, however many players wait.
 const HOLD_PER_PLAYER: Duration = Duration::from_millis(10);
 const SHORTEST_HOLD: Duration = Duration::from_secs(1);
 
-pub(super) enum Message {
-    Submission(Submission),
-    Answer { attempt: u32, bytes: Bytes },
-    Abort,
-}
-
-/// A message on its way to the rounds.
-pub(super) struct Delivery {
-    pub(super) from: PlayerId,
-    pub(super) message: Message,
-    pub(super) verdict: oneshot::Sender<Result<(), Refusal>>,
-    /// Keeps a player from queueing a second message behind this one.
-    _place_in_queue: OwnedMutexGuard<()>,
-}
-
 struct Shared {
     parameters: Parameters,
     session: Session,
-    players: HashMap<Digest, PlayerId>,
+    holders: HashMap<Digest, Holder>,
     places_in_queue: Vec<Arc<Mutex<()>>>,
     view: watch::Receiver<View>,
     rounds: mpsc::Sender<Delivery>,
     gate: Arc<Gate>,
     attendance: Arc<Attendance>,
     timeout: Duration,
-}
-
-/// Who is asking: the player whose token it shows, and the digest of the receipt that it shows.
-#[derive(Clone, Copy)]
-struct Caller {
-    player: PlayerId,
-    receipt_sha256: Option<Digest>,
-}
-
-impl Caller {
-    fn claim(self, view: &View) -> Claim {
-        view.seat(self.player).claim(self.receipt_sha256)
-    }
-
-    /// The player, unless the caller has nothing but its used invite.
-    fn entitled(self, view: &View) -> Result<PlayerId, Refusal> {
-        let reason = "this invite has been used, and the request lacks the receipt of that use";
-        match self.claim(view) {
-            Claim::Denied => Err(Refusal::new(StatusCode::FORBIDDEN, reason)),
-            Claim::Open | Claim::Proven => Ok(self.player),
-        }
-    }
 }
 
 type Provider = State<Arc<Shared>>;
@@ -98,8 +64,8 @@ pub(super) fn router(
     let tokens = record.token_sha256.iter().copied();
     let shared = Arc::new(Shared {
         parameters: record.parameters.clone(),
-        players: tokens.zip(session.player_ids()).collect(),
-        places_in_queue: session.player_ids().map(|_| Arc::default()).collect(),
+        holders: tokens.zip(record.parameters.holders()).collect(),
+        places_in_queue: (record.parameters.holders().map(|_| Arc::default())).collect(),
         session,
         view,
         rounds,
@@ -114,42 +80,11 @@ pub(super) fn router(
         .route("/v1/submission", get(stored_submission).put(submit))
         .route("/v1/broadcast/{attempt}", get(broadcast))
         .route("/v1/answer/{attempt}", put(answer))
+        .route("/v1/result", get(result))
         .route("/v1/abort", post(abort))
         .route("/v1/goodbye", post(goodbye))
         .layer(middleware::from_fn_with_state(shared.clone(), authenticate))
         .with_state(shared)
-}
-
-async fn authenticate(
-    State(shared): Provider,
-    Extension(pass): Extension<Arc<Pass>>,
-    mut request: Request,
-    next: Next,
-) -> Result<Response, Refusal> {
-    let header = request.headers().get(AUTHORIZATION);
-    let token = header.and_then(|value| Token::from_header(value.as_bytes()));
-    let Some(&player) = token.and_then(|token| shared.players.get(&token.digest())) else {
-        let reason = "the token is missing, or is not one of this session's";
-        return Err(Refusal::new(StatusCode::UNAUTHORIZED, reason));
-    };
-    let receipt = request.headers().get(receipt::HEADER).map(|value| {
-        let reason = "the receipt is not 64 hexadecimal digits";
-        Token::from_hex(value.as_bytes()).ok_or(Refusal::new(StatusCode::BAD_REQUEST, reason))
-    });
-    let caller = Caller {
-        player,
-        receipt_sha256: receipt.transpose()?.as_ref().map(Token::digest),
-    };
-    request.extensions_mut().insert(caller);
-    // Someone else with the invite neither stands in for the player nor takes its connections.
-    if caller.claim(&shared.view.borrow()) == Claim::Denied {
-        return Ok(next.run(request).await);
-    }
-    pass.begin_request(index(player));
-    shared.attendance.hear(player);
-    let response = next.run(request).await;
-    pass.end_request(body::transfer_time(response.size_hint().lower() as usize));
-    Ok(response)
 }
 
 async fn parameters(State(shared): Provider) -> Response {
@@ -158,7 +93,7 @@ async fn parameters(State(shared): Provider) -> Response {
 
 async fn status(State(shared): Provider, Extension(caller): Sender) -> Response {
     let view = shared.view.borrow();
-    json(&view.status(caller.player, caller.claim(&view), shared.timeout))
+    json(&view.status(caller.holder, caller.claim(&view), shared.timeout))
 }
 
 /// The status, once the session has left that stage of that attempt or a while has passed.
@@ -167,7 +102,7 @@ async fn status_after(
     sender: Sender,
     Path((stage, attempt)): Path<(Stage, u32)>,
 ) -> Response {
-    let hold = HOLD_PER_PLAYER * provider.players.len() as u32;
+    let hold = HOLD_PER_PLAYER * provider.parameters.players as u32;
     // A player is silent while it is held, and must not become a dropout for that.
     let hold = (hold.clamp(SHORTEST_HOLD, LONGEST_HOLD)).min(provider.timeout / 2);
     let mut view = provider.view.clone();
@@ -196,23 +131,29 @@ async fn submit(
     Extension(caller): Sender,
     body: Body,
 ) -> Result<StatusCode, Refusal> {
-    let (player, limit) = {
+    let from = caller.holder;
+    let room = {
         let view = shared.view.borrow();
-        let is_first = view.seat(caller.player).submission.is_none();
         if caller.claim(&view) == Claim::Denied {
-            return Err(Refusal::second_submission(caller.player));
-        } else if is_first && view.progress.stage != Stage::Collecting {
+            return Err(Refusal::second_submission(from));
+        } else if view.deposit(from).is_none() && view.progress.stage != Stage::Collecting {
             return Err(Refusal::round_one_closed());
         }
-        (caller.player, shared.session.submission_len(view.room))
+        view.room
+    };
+    let (limit, place) = match from {
+        Holder::Player(_) => (shared.session.submission_len(room), None),
+        // The gate does not count a contributor's connections, so its uploads take turns.
+        Holder::Contributor(_) => (
+            Contribution::encoded_len(&shared.session, room),
+            Some(shared.queue(from).await),
+        ),
     };
     let submission = Submission {
-        message: shared.read(player, body, limit).await?,
+        message: shared.read(from, body, limit).await?,
         receipt_sha256: caller.receipt_sha256,
     };
-    shared
-        .deliver(player, Message::Submission(submission))
-        .await
+    (shared.deliver(Message::Submission(from, submission), place)).await
 }
 
 async fn broadcast(
@@ -239,14 +180,36 @@ async fn answer(
         check_turn(&view, player, attempt)?;
         (player, view.seat(player).answer_len)
     };
-    let bytes = shared.read(player, body, limit).await?;
-    let message = Message::Answer { attempt, bytes };
-    shared.deliver(player, message).await
+    let message = Message::Answer {
+        from: player,
+        attempt,
+        bytes: shared.read(caller.holder, body, limit).await?,
+    };
+    shared.deliver(message, None).await
+}
+
+async fn result(
+    State(shared): Provider,
+    Extension(caller): Sender,
+    headers: HeaderMap,
+) -> Result<Response, Refusal> {
+    let view = shared.view.borrow();
+    let player = caller.entitled(&view)?;
+    let result = view.result.as_ref();
+    let result = result.ok_or(Refusal::new(
+        StatusCode::NOT_FOUND,
+        "no result is published",
+    ))?;
+    if !view.has_submitted(player) {
+        let reason = "the result is for the players whose values are in it";
+        return Err(Refusal::new(StatusCode::FORBIDDEN, reason));
+    }
+    Ok(shared.download(player, result, &headers))
 }
 
 async fn abort(State(shared): Provider, Extension(caller): Sender) -> Result<StatusCode, Refusal> {
     let player = caller.entitled(&shared.view.borrow())?;
-    shared.deliver(player, Message::Abort).await
+    shared.deliver(Message::Abort(player), None).await
 }
 
 async fn goodbye(State(shared): Provider, Extension(caller): Sender) -> Result<Response, Refusal> {
@@ -273,8 +236,13 @@ fn check_turn(view: &View, player: PlayerId, attempt: u32) -> Result<(), Refusal
 }
 
 impl Shared {
-    async fn read(&self, from: PlayerId, body: Body, limit: usize) -> Result<Bytes, Refusal> {
-        let (mut bytes, hear) = (Vec::new(), |_| self.attendance.hear(from));
+    async fn read(&self, from: Holder, body: Body, limit: usize) -> Result<Bytes, Refusal> {
+        let hear = |_| {
+            if let Holder::Player(player) = from {
+                self.attendance.hear(player);
+            }
+        };
+        let mut bytes = Vec::new();
         body::append(body, &mut bytes, limit, self.timeout, hear).await?;
         Ok(bytes.into_boxed_slice().into())
     }
@@ -295,14 +263,26 @@ impl Shared {
         (code, described, message.slice(part)).into_response()
     }
 
-    async fn deliver(&self, from: PlayerId, message: Message) -> Result<StatusCode, Refusal> {
+    async fn queue(&self, holder: Holder) -> OwnedMutexGuard<()> {
+        let own = &self.places_in_queue[place(&self.parameters, holder)];
+        own.clone().lock_owned().await
+    }
+
+    /// `place` is the sender's in the queue, if that is already taken.
+    async fn deliver(
+        &self,
+        message: Message,
+        place: Option<OwnedMutexGuard<()>>,
+    ) -> Result<StatusCode, Refusal> {
         let stopping = || Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the provider is stopping");
         let (verdict, awaited) = oneshot::channel();
         let delivery = Delivery {
-            from,
+            _place_in_queue: match place {
+                Some(place) => place,
+                None => self.queue(message.sender()).await,
+            },
             message,
             verdict,
-            _place_in_queue: self.places_in_queue[index(from)].clone().lock_owned().await,
         };
         self.rounds.send(delivery).map_err(|_| stopping())?;
         awaited.await.map_err(|_| stopping())??;

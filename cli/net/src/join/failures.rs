@@ -1,0 +1,50 @@
+//! Why a participant's values are not in a result.
+
+use anyhow::anyhow;
+
+use super::link::Setback;
+use crate::status::{Stage, Status};
+
+pub(super) fn invite_taken() -> Setback {
+    Setback::Fatal(anyhow!(
+        "this invite has been used to send other values, or the same from elsewhere, and these \
+         were not added. If someone else used it, ask the provider for an invite of your own. \
+         If you did, run the command as you did then, or name that run's receipt with --receipt"
+    ))
+}
+
+pub(super) fn other_values() -> Setback {
+    Setback::Fatal(anyhow!(
+        "this invite has been used to send other values. Those stay in the session and these were \
+         not added; to carry on, run the command with the earlier file"
+    ))
+}
+
+pub(super) fn left_out() -> Setback {
+    anyhow!("round 1 closed before this invite was used, so its values are not in the shuffle")
+        .into()
+}
+
+pub(super) fn no_room(status: &Status) -> Setback {
+    let room = crate::count(status.room, "more value");
+    anyhow!("the session has room for only {room}").into()
+}
+
+/// For a last stage but [`Stage::Complete`].
+pub(super) fn no_result(status: &Status) -> Setback {
+    let is_disputed = status.group.is_some_and(|group| group.disputed);
+    Setback::Fatal(anyhow!(match status.progress.stage {
+        Stage::Aborted => {
+            "a player aborted the session, and there is no result; ask the provider for an invite \
+             to a new one"
+        }
+        _ if is_disputed => {
+            "the shufflers' answers disagree, so one of them cheated, and there is no result. The \
+             provider keeps every input; if it resumes, run this command again"
+        }
+        _ => {
+            "the provider stopped at its deadline, with too few players; if it resumes, run this \
+             command again"
+        }
+    }))
+}

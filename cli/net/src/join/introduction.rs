@@ -1,0 +1,54 @@
+//! What a participant is shown of a session's terms, before anything is sent.
+
+use crate::holder::Holder;
+use crate::invite::Invite;
+use crate::{Observer, count};
+
+/// Shows nothing for a session without terms.
+pub fn introduce(invite: &Invite, observer: &dyn Observer) {
+    let agreed = &invite.parameters;
+    let Some(terms) = &agreed.terms else {
+        return;
+    };
+    let mut lines = Vec::new();
+    if let Some(form) = &terms.form {
+        lines.extend(form.fields.iter().map(|field| format!("field {field}")));
+        lines.push(
+            match form.linked {
+                true => {
+                    "rows are linked: whoever reads the result sees which cells belong together"
+                }
+                false => "each cell is shuffled alone: nobody sees which belong together",
+            }
+            .to_owned(),
+        );
+    }
+    lines.push(format!(
+        "{} and {} are invited, and it goes ahead with no fewer than {}",
+        count(agreed.players, "player"),
+        count(terms.contributors, "contributor"),
+        agreed.min_players
+    ));
+    lines.push(format!(
+        "values are encrypted to the players' key, with the fingerprint {}",
+        hex::encode(agreed.players_key.0)
+    ));
+    if let Holder::Contributor(_) = invite.holder {
+        lines.push("the provider with any one player could tell which values are yours".to_owned());
+    }
+    lines.push(match terms.checked_by {
+        Some(shufflers) => {
+            format!("up to {shufflers} shufflers, and at least 2, check each other's answers")
+        }
+        None => "the shufflers' answers are not checked".to_owned(),
+    });
+    lines.push(match terms.publish_seconds {
+        Some(seconds) => format!("the provider gives the result to the players for {seconds} s"),
+        None => "the provider keeps the encrypted result, and decides who gets it".to_owned(),
+    });
+    let title = terms
+        .title
+        .as_deref()
+        .unwrap_or("A session without a title");
+    observer.note(&format_args!("{title}\n  {}", lines.join("\n  ")));
+}

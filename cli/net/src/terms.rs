@@ -1,0 +1,73 @@
+//! What a session for a group adds to its parameters.
+
+use anyhow::{Result, ensure};
+use paillier_files::table::{Form, Kind, check_label};
+use serde::{Deserialize, Serialize};
+
+use crate::digest::Digest;
+use crate::limits::MAX_CONTRIBUTORS;
+
+/// No key has longer plaintexts.
+const MOST_VALUE_BITS: u32 = 4096;
+
+/// A term that a reader does not know could change who learns what.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Terms {
+    pub title: Option<String>,
+    pub form: Option<Form>,
+    pub contributors: usize,
+    /// With checked answers, how many shufflers are asked if that many are present.
+    pub checked_by: Option<usize>,
+    /// How long the provider gives the result to the players.
+    pub publish_seconds: Option<u32>,
+    /// Of the key that values are encrypted to, big-endian.
+    #[serde(with = "hex")]
+    pub players_modulus: Vec<u8>,
+}
+
+impl Terms {
+    pub(crate) fn check(&self, players: usize) -> Result<()> {
+        (self.title.iter()).try_for_each(|title| check_label(title, "the title"))?;
+        (self.form.iter()).try_for_each(|form| form.check(MOST_VALUE_BITS))?;
+        ensure!(
+            self.contributors <= MAX_CONTRIBUTORS,
+            "\"contributors\" must be at most {MAX_CONTRIBUTORS}"
+        );
+        ensure!(
+            self.checked_by
+                .is_none_or(|count| (2..=players).contains(&count)),
+            "\"checked_by\" must be from 2 to \"players\""
+        );
+        ensure!(
+            self.publish_seconds != Some(0),
+            "\"publish_seconds\" is zero"
+        );
+        Ok(())
+    }
+
+    /// Of every term, as 64-bit numbers and the digests of texts. What is absent is zero or empty.
+    pub(crate) fn digest(&self) -> Digest {
+        let number = |number: usize| (number as u64).to_be_bytes().to_vec();
+        let text = |text: &str| Digest::of(text.as_bytes()).0.to_vec();
+        let mut parts = vec![
+            text(self.title.as_deref().unwrap_or_default()),
+            number(self.contributors),
+            number(self.checked_by.unwrap_or(0)),
+            number(self.publish_seconds.unwrap_or(0) as usize),
+            number(self.form.as_ref().is_some_and(|form| form.linked).into()),
+        ];
+        for field in self.form.iter().flat_map(|form| &form.fields) {
+            let kind = match field.question.kind {
+                Kind::Text => 0,
+                Kind::Decimals(decimals) => decimals as usize + 1,
+            };
+            parts.extend([
+                text(&field.question.name),
+                number(kind),
+                number(field.bytes),
+            ]);
+        }
+        Digest::of_parts(parts)
+    }
+}

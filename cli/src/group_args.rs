@@ -1,0 +1,53 @@
+//! The flags that `serve` and `shuffle` share: what is shuffled, and by whom.
+
+use paillier_files::table::Question;
+use paillier_shuffle::Variant;
+
+use crate::UsageError;
+
+/// Enough to name one who cheats.
+const KEYED_SHUFFLERS: usize = 3;
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct GroupArgs {
+    /// A number with D decimals, or a text, found in each file by its heading; repeat for more
+    #[arg(long = "field", value_name = "NAME:D|NAME:text", help_heading = HEADING)]
+    pub(crate) fields: Vec<Question>,
+
+    /// Keep each row together, which identifies people more easily [default: shuffle cell by cell]
+    #[arg(long, help_heading = HEADING)]
+    pub(crate) linked: bool,
+
+    /// Ask at most this many players to shuffle [default: 3 if keyed; all in the paper's variant]
+    #[arg(long, value_name = "K|all", value_parser = parse_shufflers, help_heading = HEADING)]
+    shufflers: Option<usize>,
+
+    /// Have the shufflers check each other's answers; needs two, and the keyed variant
+    #[arg(long, help_heading = HEADING)]
+    pub(crate) checked: bool,
+}
+
+const HEADING: &str = "Fields and shufflers";
+
+impl GroupArgs {
+    /// The most players to ask, unless the flags contradict each other.
+    pub(crate) fn shufflers(&self, variant: Variant) -> Result<usize, UsageError> {
+        let problem = match (self.shufflers, variant == Variant::Keyed) {
+            (_, false) if self.checked => "--checked needs --variant keyed",
+            (Some(1), _) if self.checked => "--checked needs at least --shufflers 2",
+            (Some(given), _) => return Ok(given),
+            (None, true) => return Ok(KEYED_SHUFFLERS),
+            (None, false) => return Ok(usize::MAX),
+        };
+        Err(UsageError(problem.to_owned()))
+    }
+}
+
+fn parse_shufflers(text: &str) -> Result<usize, &'static str> {
+    match (text, text.parse()) {
+        ("all", _) => Ok(usize::MAX),
+        (_, Ok(count @ 1..)) => Ok(count),
+        _ => Err("expected a number from 1, or all"),
+    }
+}

@@ -1,0 +1,91 @@
+//! What is shuffled: a list of numbers, or a table.
+
+use anyhow::{Context as _, Result, ensure};
+use paillier_engine::Integer;
+use paillier_files::table::Form;
+use paillier_files::values::{Answers, ValueList};
+use paillier_shuffle::MAX_VALUES;
+
+use super::{Args, SAMPLE_PLAYERS, sample};
+use crate::UsageError;
+
+pub(super) enum Inputs {
+    List(ValueList),
+    Table(Answers),
+}
+
+impl Inputs {
+    pub(super) fn read(args: &Args) -> Result<Self> {
+        let (values, group) = (&args.values, &args.group);
+        let is_table = values.names_several_columns() || !group.fields.is_empty();
+        ensure!(
+            is_table || !group.linked,
+            UsageError("--linked needs several --column flags, or --field".into())
+        );
+        let Some(file) = args.file.as_deref() else {
+            ensure!(
+                !(is_table || values.names_part_of_a_file()),
+                UsageError(
+                    "--column needs a FILE, as do --sheet and --field; give - to read standard input"
+                        .into()
+                )
+            );
+            let size = args.sample_size.map(|size| size as usize).or(args.players);
+            return sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS)).map(Self::List);
+        };
+        match is_table {
+            true => (values.open_table(Some(file), &group.fields, MAX_VALUES)).map(Self::Table),
+            false => {
+                ValueList::collect(values.open(Some(file), MAX_VALUES as u64)?).map(Self::List)
+            }
+        }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        match self {
+            Self::List(list) => list.name(),
+            Self::Table(answers) => &answers.name,
+        }
+    }
+
+    /// How many things there are to share among players, and what one is called.
+    pub(super) fn size(&self) -> (usize, &'static str) {
+        match self {
+            Self::List(list) => (list.values().len(), "value"),
+            Self::Table(answers) => (answers.table.rows(), "row"),
+        }
+    }
+
+    pub(super) fn decimals(&self) -> u32 {
+        match self {
+            Self::List(list) => list.scale().decimals,
+            Self::Table(_) => 0,
+        }
+    }
+
+    /// With the form of a table.
+    pub(super) fn plaintexts(
+        &self,
+        linked: bool,
+        bits: u32,
+    ) -> Result<(Vec<Integer>, Option<Form>)> {
+        match self {
+            Self::List(list) => {
+                let mantissas = list.mantissas(list.scale(), bits);
+                Ok((
+                    mantissas.context("a value is too large to be hidden")?,
+                    None,
+                ))
+            }
+            Self::Table(answers) => {
+                let form = Form::new(&answers.questions(), linked, bits)?;
+                ensure!(
+                    answers.table.rows() * form.plaintexts_per_row() <= MAX_VALUES,
+                    "{} has more than the limit of {MAX_VALUES} cells",
+                    answers.name
+                );
+                Ok((answers.plaintexts(&form)?, Some(form)))
+            }
+        }
+    }
+}

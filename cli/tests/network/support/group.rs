@@ -1,0 +1,77 @@
+//! The commands of a session with fields and contributors.
+
+use std::fs;
+
+use paillier_net::invite::Invite;
+use paillier_shuffle::Session;
+
+use super::script::head;
+use super::{Link, Message, Process, World, files_under};
+
+/// The fields of a staff survey.
+pub(crate) const SURVEY: &str = "--field hours:1 --field rating:0 --field comment:text";
+
+impl World {
+    /// `join` with the invite of this name, as in `contributor-1`, on a new file of these contents.
+    pub(crate) fn send(&self, who: &str, contents: impl AsRef<[u8]>, flags: &str) -> Process {
+        Process::spawn(
+            self.command(&self.sending(who, contents, flags))
+                .args(["--threads", "1"]),
+        )
+    }
+
+    pub(crate) fn sending(&self, who: &str, contents: impl AsRef<[u8]>, flags: &str) -> String {
+        let (_, path) = tempfile::NamedTempFile::new_in(self.path(""))
+            .unwrap()
+            .keep()
+            .unwrap();
+        fs::write(&path, contents).unwrap();
+        let key = if who.starts_with("player") {
+            "--key key"
+        } else {
+            ""
+        };
+        let file = path.file_name().unwrap().display();
+        format!("join dir/invites/{who}.json {file} {key} {flags}")
+    }
+
+    /// Rows of a [`SURVEY`], under its heading.
+    pub(crate) fn answer(&self, who: &str, rows: &str, flags: &str) -> Process {
+        self.send(who, format!("hours,rating,comment\n{rows}\n"), flags)
+    }
+
+    pub(crate) fn invite_of(&self, who: &str) -> Invite {
+        Invite::load(&self.path(&format!("dir/invites/{who}.json"))).unwrap()
+    }
+
+    pub(crate) fn session(&self) -> Session {
+        let parameters = self.invite(1).parameters;
+        parameters.to_session(self.key().public_key()).unwrap()
+    }
+
+    /// A request such as "GET status", with the token of `who` and no receipt.
+    pub(crate) fn request(&self, who: &str, request: &str, body: &[u8]) -> Message {
+        let invite = self.invite_of(who);
+        let (head, body) = (head(&invite, request), body.to_vec());
+        let mut link = Link::open(self.address(), invite.certificate_sha256).unwrap();
+        link.exchange(&Message { head, body }.to_bytes())
+    }
+
+    /// What `decrypt` prints of the output, and what it remarks.
+    pub(crate) fn decrypted(&self, flags: &str) -> (String, String) {
+        let arguments = format!("decrypt key dir/shuffled.jsonl {flags}");
+        let output = self.command(&arguments).output().unwrap();
+        let [printed, notes] =
+            [output.stdout, output.stderr].map(|s| String::from_utf8(s).unwrap());
+        assert!(output.status.success(), "{notes}");
+        (printed, notes)
+    }
+
+    pub(crate) fn stored_messages(&self) -> usize {
+        let is_message = |name: &&String| name.ends_with(".submission");
+        files_under(&self.path("dir"))
+            .iter()
+            .filter(is_message)
+            .count()
+    }
+}

@@ -1,0 +1,73 @@
+//! Several columns of a file, and the plaintexts that a stranger may have put into a result.
+#![cfg_attr(fuzzing, no_main)]
+
+use std::sync::LazyLock;
+
+use paillier_engine::Integer;
+use paillier_files::table::{Form, Table, summary};
+use paillier_files::values::{Answers, ValueOptions, Wanted};
+
+paillier_fuzz::target!(check);
+
+const MAX_ROWS: usize = 50;
+const VALUE_BITS: u32 = 766;
+
+static FORMS: LazyLock<[Form; 2]> = LazyLock::new(|| {
+    let questions = ["hours:1", "rating:0", "comment:text"].map(|field| field.parse().unwrap());
+    [false, true].map(|linked| Form::new(&questions, linked, VALUE_BITS).unwrap())
+});
+
+fn check(input: &[u8]) {
+    let parse = |wanted| Answers::parse(input, ValueOptions::default(), wanted, MAX_ROWS);
+    let questions = FORMS[0].questions();
+    if let Ok(answers) = parse(Wanted::Fields(&questions)) {
+        FORMS
+            .iter()
+            .for_each(|form| check_round_trip(&answers, form));
+    }
+    let columns = [["1", "2"], ["hours", "3"]].map(|names| names.map(String::from));
+    for answers in columns
+        .iter()
+        .flat_map(|names| parse(Wanted::Columns(names)))
+    {
+        if let Ok(form) = Form::new(&answers.questions(), true, VALUE_BITS) {
+            check_round_trip(&answers, &form);
+        }
+    }
+    let plaintexts: Vec<_> = input
+        .split(|&byte| byte == b'\n')
+        .map(Integer::from_be_bytes)
+        .collect();
+    for form in &*FORMS {
+        let (table, unreadable) = form.decode(&plaintexts);
+        let cells: usize = table.columns.iter().map(|column| column.cells.len()).sum();
+        let cells_each = form.fields.len() / form.plaintexts_per_row();
+        assert_eq!(cells, (plaintexts.len() - unreadable) * cells_each);
+        check_printing(&table);
+    }
+}
+
+fn check_round_trip(answers: &Answers, form: &Form) {
+    let Ok(plaintexts) = answers.plaintexts(form) else {
+        return;
+    };
+    assert!(plaintexts.iter().all(|x| x.bits_vartime() <= VALUE_BITS));
+    let (table, unreadable) = form.decode(&plaintexts);
+    assert_eq!(unreadable, 0);
+    for (sent, found) in answers.table.columns.iter().zip(&table.columns) {
+        let [mut sent, mut found] = [sent.cells.clone(), found.cells.clone()];
+        sent.sort();
+        found.sort();
+        assert!(sent == found);
+    }
+    check_printing(&table);
+}
+
+fn check_printing(table: &Table) {
+    let mut printed = Vec::new();
+    table.write_csv(&mut printed).unwrap();
+    summary::write(&mut printed, table).unwrap();
+    summary::write_places(&mut printed, table, table).unwrap();
+    let printed = String::from_utf8(printed).unwrap();
+    assert!(!printed.contains(|c: char| c.is_control() && !"\n\t".contains(c)));
+}
