@@ -45,7 +45,8 @@ fn contributors_leave_at_once_and_count_once_across_a_restart() {
         [("player-1", "5,5,e"), ("player-2", "6,6,f")].map(|(who, row)| world.answer(who, row, ""));
     world.answer("contributor-3", "4,4,d", "").succeeds();
     let _ = players.map(Process::succeeds);
-    provider.succeeds();
+    let log = provider.succeeds();
+    assert!(log.contains("1 contributor sent more than one row; the most, 2, came from contributor 2"));
     assert_eq!(
         world.decrypted("").0,
         "hours,rating,comment\n1,1,a\n2,2,b\n3,3,c\n4,4,d\n5,5,e\n6,6,f\n"

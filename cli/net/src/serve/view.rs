@@ -7,7 +7,7 @@ use paillier_shuffle::PlayerId;
 
 use super::record::Record;
 use crate::digest::Digest;
-use crate::holder::Holder;
+use crate::holder::{ContributorId, Holder};
 use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
 use crate::parameters::Parameters;
 use crate::status::{Claim, Group, Progress, Status, Turn};
@@ -24,6 +24,8 @@ pub(super) struct View {
     pub(super) room: usize,
     pub(super) round_1_closed: bool,
     pub(super) parameters: Parameters,
+    /// The contributors who sent more than one row, with how many.
+    pub(super) prolific: Vec<(usize, ContributorId)>,
     /// In the order of [`Parameters::holders`].
     deposits: Vec<Option<Deposit>>,
     seats: Vec<Seat>,
@@ -71,6 +73,7 @@ impl View {
             room: 0,
             round_1_closed: false,
             parameters: parameters.clone(),
+            prolific: Vec::new(),
             deposits: vec![None; parameters.participants()],
             seats: vec![Seat::default(); parameters.players],
         }
@@ -100,10 +103,14 @@ impl View {
     /// `values` is the new total.
     pub(super) fn add_deposit(&mut self, holder: Holder, deposit: Deposit, values: usize) {
         self.deposits[place(&self.parameters, holder)] = Some(deposit);
+        let rows = (values - self.progress.values) / self.parameters.values_per_row();
         self.progress.values = values;
         match holder {
             Holder::Player(_) => self.progress.joined += 1,
-            Holder::Contributor(_) => self.group.contributed += 1,
+            Holder::Contributor(id) => {
+                self.group.contributed += 1;
+                self.prolific.extend((rows > 1).then_some((rows, id)));
+            }
         }
     }
 
@@ -200,7 +207,6 @@ mod tests {
     use paillier_shuffle::Variant;
 
     use super::*;
-    use crate::holder::ContributorId;
     use crate::terms::Terms;
 
     #[test]

@@ -8,6 +8,7 @@ use paillier_shuffle::Collecting;
 
 use super::{Halt, Rounds};
 use crate::contribution::Contribution;
+use crate::count;
 use crate::digest::Digest;
 use crate::holder::Holder;
 use crate::serve::inbox::{Delivery, Message};
@@ -67,6 +68,13 @@ impl Rounds<'_> {
         }
         self.desk.report_progress();
         let view = self.desk.view();
+        if let Some(&(rows, id)) = view.prolific.iter().max() {
+            self.desk.observer.note(&format_args!(
+                "note: {} sent more than one row; the most, {rows}, came from {}",
+                count(view.prolific.len(), "contributor"),
+                Holder::Contributor(id)
+            ));
+        }
         let (came, needed, who) = match (view.progress.joined, view.arrived()) {
             (joined, _) if joined < agreed.fewest_players() => {
                 (joined, agreed.fewest_players(), "players")
