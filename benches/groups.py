@@ -106,6 +106,8 @@ class Session:
 @contextmanager
 def new_session(paillier: Path) -> Iterator[Session]:
     with tempfile.TemporaryDirectory() as work:
+        # For the contributors' receipts.
+        os.environ["XDG_STATE_HOME"] = work
         session = Session(paillier, Path(work), [])
         try:
             yield session

@@ -6,11 +6,9 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use paillier_engine::{Error, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
+use paillier_files::limits::SECURE_BITS;
 
 use crate::{Context, UsageError, console, progress};
-
-/// A modulus of a 2048-bit key may be one bit short.
-const SECURE_BITS: u32 = 2047;
 
 /// Loads either kind of key, and warns if it is too small to be secure.
 pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {

@@ -186,6 +186,10 @@ pub enum Fault {
     /// A different submission from this player was accepted before.
     #[error("the player has already made another submission")]
     Conflicting,
+    /// With checked answers, another submission has the same ticket. Equal tickets would make the
+    /// honest players of an attempt abort, and leave the others to check themselves.
+    #[error("another player has the same ticket")]
+    TicketTaken,
     /// It answers an earlier attempt, or a broadcast that was changed on its way.
     #[error("it answers another broadcast than the current one")]
     OtherBroadcast,

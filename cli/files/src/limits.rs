@@ -3,6 +3,9 @@
 /// A 4096-bit secret key takes under 2 KiB.
 pub const MAX_KEY_FILE_BYTES: usize = 64 << 10;
 
+/// A modulus of a 2048-bit key may be one bit short.
+pub const SECURE_BITS: u32 = 2047;
+
 /// Bounds a line, and a CSV row whose quoted cells span lines.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
 

@@ -14,6 +14,11 @@ impl Digest {
         Self::of_parts([bytes])
     }
 
+    /// Whether `text` is its hexadecimal digits, in either case.
+    pub fn is_spelled(&self, text: &str) -> bool {
+        hex::encode(self.0).eq_ignore_ascii_case(text)
+    }
+
     /// The digest of the parts, end to end.
     pub fn of_parts(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let mut context = Context::new(&SHA256);

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use paillier_engine::{Integer, KeySizes, PublicKey};
-use paillier_files::limits::MAX_DECIMALS;
+use paillier_files::limits::{MAX_DECIMALS, SECURE_BITS};
 use paillier_files::table::Form;
 use paillier_shuffle::{PlayerId, Session, Variant};
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::digest::Digest;
 use crate::document::Document;
 use crate::holder::{ContributorId, Holder};
-use crate::limits::{MAX_PLAYERS, MAX_VALUES};
+use crate::limits::{MAX_PLAYERS, MAX_VALUES, MAX_VALUES_PER_PLAYER};
 use crate::terms::Terms;
 
 const SESSION_LABEL: &[u8] = b"paillier network session 1";
@@ -43,9 +43,9 @@ impl Parameters {
 
     /// The provider's key may be short only if the players chose a short one themselves.
     pub fn key_sizes(players_key: &PublicKey) -> KeySizes {
-        match PublicKey::from_modulus(players_key.modulus(), KeySizes::Secure) {
-            Ok(_) => KeySizes::Secure,
-            Err(_) => KeySizes::AllowInsecure,
+        match players_key.bits() {
+            SECURE_BITS.. => KeySizes::Secure,
+            _ => KeySizes::AllowInsecure,
         }
     }
 
@@ -105,6 +105,24 @@ impl Parameters {
 
     pub fn publish_seconds(&self) -> Option<u32> {
         self.terms.as_ref()?.publish_seconds
+    }
+
+    pub fn max_rows(&self) -> Option<usize> {
+        self.terms.as_ref()?.max_rows
+    }
+
+    /// The most values that one participant may send.
+    pub fn max_values_each(&self) -> usize {
+        let in_rows = self
+            .max_rows()
+            .map(|rows| rows.saturating_mul(self.values_per_row()));
+        in_rows.unwrap_or(usize::MAX).min(MAX_VALUES_PER_PLAYER)
+    }
+
+    /// Whether an abort costs only its attempt. In the paper's variant a player's verdicts could
+    /// teach a provider, and a session without terms keeps to what its `join` may expect.
+    pub fn outlives_an_abort(&self) -> bool {
+        self.terms.is_some() && self.variant == Variant::Keyed
     }
 
     /// Everyone sends whole rows of so many.

@@ -62,9 +62,13 @@ impl Receipt {
 
     /// The receipt beside the invite's file or, if it cannot be there, in the user's state
     /// directory. With nowhere to write, it lasts for this run.
+    ///
+    /// A contributor's is never beside the invite, where the provider may read or have put it: its
+    /// seal would let the provider guess the values.
     pub fn near(invite_path: &Path, invite: &Invite, observer: &dyn Observer) -> Result<Self> {
         let session = hex::encode(&invite.parameters.session[..8]);
-        let beside = beside(invite_path, &session);
+        let is_player = matches!(invite.holder, Holder::Player(_));
+        let beside = beside(invite_path, &session).filter(|_| is_player);
         let (role, number) = (invite.holder.role(), invite.holder.number());
         let in_state = state_directory()
             .map(|directory| directory.join(format!("{session}-{role}-{number}.receipt")));

@@ -17,6 +17,8 @@ pub struct Terms {
     pub title: Option<String>,
     pub form: Option<Form>,
     pub contributors: usize,
+    /// Of one player or contributor. Without fields, a value is a row.
+    pub max_rows: Option<usize>,
     /// With checked answers, how many shufflers are asked if that many are present.
     pub checked_by: Option<usize>,
     /// How long the provider gives the result to the players.
@@ -43,6 +45,7 @@ impl Terms {
             self.publish_seconds != Some(0),
             "\"publish_seconds\" is zero"
         );
+        ensure!(self.max_rows != Some(0), "\"max_rows\" is zero");
         Ok(())
     }
 
@@ -53,6 +56,7 @@ impl Terms {
         let mut parts = vec![
             text(self.title.as_deref().unwrap_or_default()),
             number(self.contributors),
+            number(self.max_rows.unwrap_or(0)),
             number(self.checked_by.unwrap_or(0)),
             number(self.publish_seconds.unwrap_or(0) as usize),
             number(self.form.as_ref().is_some_and(|form| form.linked).into()),

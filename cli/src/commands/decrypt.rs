@@ -39,6 +39,12 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     if let Some(title) = header.as_ref().and_then(|header| header.title.as_ref()) {
         console::note(title);
     }
+    if let Some(named) = header.as_ref().and_then(|header| header.named) {
+        console::note(format_args!(
+            "warning: the majority contradicted {named} of the shufflers. This result is right \
+             unless that majority cheated; the provider knows who is who"
+        ));
+    }
     // A list of numbers has no count to show that it is cut short, so it is held back until whole.
     let mut held = BufWriter::new(Spool::default());
     match header.filter(|header| header.form.is_some() || header.value_bits.is_some()) {

@@ -13,7 +13,6 @@ use paillier_files::values::{Scale, ValueList};
 use paillier_net::holder::{ContributorId, Holder};
 use paillier_net::invite::Invite;
 use paillier_net::join::{self, Stay, Visit};
-use paillier_net::limits::MAX_VALUES_PER_PLAYER;
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
 use paillier_shuffle::{PlayerId, Session, Variant};
@@ -41,6 +40,10 @@ pub(crate) struct Args {
     /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
+    /// Refuse an invite to any other players' key than that of this fingerprint
+    #[arg(long, value_name = "HEX")]
+    fingerprint: Option<String>,
+
     /// Write the published result to this new file, and show its summary with your own figures
     #[arg(short, long, value_name = "FILE", conflicts_with = "leave")]
     output: Option<PathBuf>,
@@ -54,7 +57,8 @@ pub(crate) struct Args {
     variant: Option<Variant>,
 
     /// Where to keep the secret that lets this command, and no other holder of the invite, carry
-    /// on when run again [default: a hidden file beside the invite]
+    /// on when run again [default: a hidden file beside a player's invite; a contributor's is in
+    /// ~/.local/state/paillier]
     #[arg(long, value_name = "FILE")]
     receipt: Option<PathBuf>,
 
@@ -77,6 +81,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             agreed.variant
         );
     }
+    ensure!(
+        (args.fingerprint.as_ref()).is_none_or(|given| agreed.players_key.is_spelled(given.trim())),
+        "the invite is for another players' key than that of --fingerprint. Send nothing, and tell \
+         the players"
+    );
     match invite.holder {
         Holder::Player(id) => play(&args, &invite, id, context),
         Holder::Contributor(id) => contribute(&args, &invite, id, context),
@@ -147,10 +156,10 @@ fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<In
     join::introduce(invite, &Terminal);
     let (agreed, path) = (&invite.parameters, args.file.as_deref());
     if let Some(form) = agreed.form() {
-        let max_rows = MAX_VALUES_PER_PLAYER / form.plaintexts_per_row();
+        let max_rows = agreed.max_values_each() / form.plaintexts_per_row();
         return (args.values.open_table(path, &form.questions(), max_rows)?).plaintexts(form);
     }
-    let file = args.values.open(path, MAX_VALUES_PER_PLAYER as u64)?;
+    let file = args.values.open(path, agreed.max_values_each() as u64)?;
     let scale = Scale {
         decimals: agreed.decimals,
         set_by: "the provider for this session",

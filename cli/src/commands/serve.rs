@@ -44,6 +44,10 @@ pub(crate) struct Args {
     #[arg(value_parser = value_parser!(u32).range(..=MAX_CONTRIBUTORS as i64))]
     contributors: u32,
 
+    /// The most rows that anyone may send; 1 gives everyone one voice [default: no limit]
+    #[arg(long, value_name = "R", value_parser = value_parser!(u32).range(1..))]
+    max_rows: Option<u32>,
+
     /// What the invites and the result call this session
     #[arg(long, value_name = "TEXT", value_parser = parse_title)]
     title: Option<String>,
@@ -118,6 +122,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         players: args.players,
         contributors: args.contributors,
         min_players: args.min_players,
+        max_rows: args.max_rows,
         title: args.title,
         fields: args.group.fields,
         linked: args.group.linked,

@@ -89,13 +89,15 @@ fn what_is_assumed_is_told_and_what_is_in_doubt_is_refused() {
 }
 
 #[test]
-fn an_answer_is_never_taken_for_a_total_or_a_heading() {
+fn an_answer_is_taken_for_no_heading_and_for_a_total_only_if_it_is_the_sum() {
     let (rows, _) = read(
         "mood,score\nfine,4\naverage,4\n,4\nall good,4",
         "mood:text score:0",
     )
     .unwrap();
     assert_eq!(rows, "all good,4\naverage,4\nfine,4\n,4\n");
+    let error = read("mood,score\na,4\nb,4\nTotal,8", "mood:text score:0").unwrap_err();
+    assert!(error.contains("line 4") && error.contains("--keep-totals"));
     let (rows, _) = read("note\nnote, or not\n\"\"\nNA", "note:text").unwrap();
     assert_eq!(rows, "NA\n\"note, or not\"\n\"\"\n");
 }

@@ -2,7 +2,7 @@
 
 use paillier_net::status::Stage;
 
-use crate::support::{Process, Script, World};
+use crate::support::{Process, Script, World, wait_until};
 
 /// Changes an answer of two slots, which end it.
 type Cheat = fn(&World, &mut [u8]);
@@ -73,6 +73,12 @@ fn among_three_the_cheater_is_named_and_the_output_is_right() {
         }
         let log = world.completes_with(provider, [], (1..=3).flat_map(twice).collect());
         assert!(
+            world
+                .decrypted("")
+                .1
+                .contains("contradicted 1 of the shufflers")
+        );
+        assert!(
             log.contains("agree that player 3 answered wrongly"),
             "{log}"
         );
@@ -101,7 +107,7 @@ fn between_two_there_is_no_output_and_no_input_is_lost() {
 }
 
 #[test]
-fn one_who_was_named_cannot_abort_and_is_not_asked_after_a_restart() {
+fn one_who_was_named_is_not_asked_after_a_restart() {
     let world = World::new(3);
     let mut provider = world.serve("--checked");
     let scripts = [1, 2, 3].map(|id| Script::with_copies(&world, id, 2));
@@ -114,7 +120,6 @@ fn one_who_was_named_cannot_abort_and_is_not_asked_after_a_restart() {
         script.request("PUT answer/1", &answer).is(204, "");
     }
     provider.wait_for("checked answers take two players");
-    scripts[2].request("POST abort", &[]).is(409, "");
     provider.kill();
 
     let provider = world.serve("--checked");
@@ -131,4 +136,43 @@ fn one_who_was_named_cannot_abort_and_is_not_asked_after_a_restart() {
         log.contains("attempt 2: shuffling 6 values with players 1-2"),
         "{log}"
     );
+}
+
+#[test]
+fn an_abort_costs_one_attempt_and_no_input() {
+    let world = World::new(3);
+    let provider = world.serve("--checked");
+    let spoiler = Script::new(&world, 3);
+    spoiler.submit();
+    spoiler.request("POST abort", &[]).is(409, "");
+    let players = world.submitted(1..=2);
+    spoiler.wait_for(Stage::Answering, 1);
+    spoiler.request("POST abort", &[]).is(204, "");
+    spoiler.request("POST abort", &[]).is(409, "");
+    let log = world.completes(provider, players);
+    assert!(
+        log.contains("player 3 says that the broadcast is wrong"),
+        "{log}"
+    );
+}
+
+#[test]
+fn one_of_two_who_stays_and_never_answers_gets_two_chances() {
+    let world = World::new(2);
+    let provider = world.serve("--checked");
+    let idler = Script::new(&world, 2);
+    idler.submit();
+    world
+        .join_by(&world.invite_name(1), 1, "--leave")
+        .succeeds();
+    provider.kill();
+
+    let honest = world.join(1);
+    let provider = world.serve("--checked --deadline 4");
+    wait_until(|| idler.status().progress.stage == Stage::Stopped);
+    idler.request("POST goodbye", &[]).is(204, "");
+    let log = provider.fails_with("no two players answered");
+    assert_eq!(log.matches("is discarded").count(), 2, "{log}");
+    honest.fails_with("stopped");
+    assert_eq!(world.stored_messages(), 2);
 }

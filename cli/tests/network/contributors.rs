@@ -7,7 +7,7 @@ use paillier_net::contribution::Contribution;
 use paillier_net::digest::Digest;
 use paillier_net::holder::ContributorId;
 
-use crate::support::{Process, Relay, SURVEY, World};
+use crate::support::{Process, Relay, SURVEY, World, files_under};
 
 fn message(world: &World, sender: u32, values: Vec<Ciphertext>) -> Vec<u8> {
     let tag = Digest::of(b"");
@@ -46,7 +46,9 @@ fn contributors_leave_at_once_and_count_once_across_a_restart() {
     world.answer("contributor-3", "4,4,d", "").succeeds();
     let _ = players.map(Process::succeeds);
     let log = provider.succeeds();
-    assert!(log.contains("1 contributor sent more than one row; the most, 2, came from contributor 2"));
+    assert!(
+        log.contains("1 contributor sent more than one row; the most, 2, came from contributor 2")
+    );
     assert_eq!(
         world.decrypted("").0,
         "hours,rating,comment\n1,1,a\n2,2,b\n3,3,c\n4,4,d\n5,5,e\n6,6,f\n"
@@ -211,6 +213,10 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
     world.write("other.pub", fs::read(other.path("key.pub")).unwrap());
     (world.send("contributor-1", "1", "--key other.pub")).fails_with("another players' key");
 
+    let fingerprint =
+        |world: &World| format!("--fingerprint {}", world.key().public_key().fingerprint());
+    (world.send("contributor-1", "1", &fingerprint(&other))).fails_with("Send nothing");
+
     let own = fs::read_to_string(world.path("dir/invites/contributor-1.json")).unwrap();
     let modulus =
         |world: &World| hex::encode(world.invite(1).parameters.terms.unwrap().players_modulus);
@@ -228,4 +234,33 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
         .send("moved", "1", "")
         .fails_with("for another session");
     assert_eq!((world.stored_messages(), other.stored_messages()), (0, 0));
+
+    world
+        .send("contributor-1", "1", &fingerprint(&world))
+        .succeeds();
+    let is_receipt = |name: &String| name.ends_with(".receipt");
+    assert!(!files_under(&world.path("dir")).iter().any(is_receipt));
+    assert!(files_under(&world.path("state")).iter().any(is_receipt));
+}
+
+#[test]
+fn nobody_sends_more_rows_than_the_terms_allow() {
+    let world = World::new(2);
+    let _provider = world.serve("--field a:0 --field b:0 --contributors 1 --max-rows 1");
+    for who in ["player-1", "contributor-1"] {
+        let log = world
+            .send(who, "a,b\n1,2\n3,4", "")
+            .fails_with("line 3: more than the limit");
+        assert!(log.contains("each may send 1 row"));
+    }
+    let two_rows = message(
+        &world,
+        1,
+        encrypted(&world, &[1, 2, 1, 2].map(Integer::from)),
+    );
+    world
+        .request("contributor-1", "PUT submission", &two_rows)
+        .is(413, "");
+    assert_eq!(world.stored_messages(), 0);
+    world.send("contributor-1", "a,b\n1,2", "").succeeds();
 }

@@ -159,8 +159,9 @@ fn every_term_is_compared_bound_into_the_messages_and_fixed_on_resuming() {
     let flags = "--field a:1 --field b:text --title T --contributors 2 --min-players 2 --publish 9 \
                  --checked --linked";
     let provider = world.serve(flags);
-    let edits: [fn(&mut Value); 9] = [
+    let edits: [fn(&mut Value); 10] = [
         |terms| terms["title"] = json!("U"),
+        |terms| terms["max_rows"] = json!(3),
         |terms| terms["contributors"] = json!(3),
         |terms| terms["checked_by"] = json!(2),
         |terms| terms["checked_by"] = json!(null),

@@ -53,7 +53,7 @@ fn the_sample_directory_resumes_and_its_contribution_is_recognized() {
         );
     }
     let provider = world.serve(&format!(
-        "{SURVEY} --title Sample --contributors 1 --linked --checked --publish 1 \
+        "{SURVEY} --title Sample --contributors 1 --max-rows 2 --linked --checked --publish 1 \
          --listen {address} --url https://provider.example:8443"
     ));
     let again = world.answer(

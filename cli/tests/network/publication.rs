@@ -50,15 +50,14 @@ fn players_get_the_table_and_their_places_now_or_later_until_the_time_is_up() {
     world
         .request("player-3", "GET result", &[])
         .is(403, "whose values are in it");
-    world
-        .request("player-1", "GET result", &[])
-        .is(403, "receipt");
     for is_restarted in [false, true] {
         if is_restarted {
             provider.kill();
             provider = world.serve(&flags);
-            world.request("player-1", "GET submission", &[]).is(404, "");
         }
+        world
+            .request("player-1", "GET result", &[])
+            .is(403, "receipt");
         assert!(fetch("player-1", "40,5,a", "later.csv").contains("your 40 is in place 3 of 3"));
         assert_eq!(read(&world, "later.csv"), TABLE);
         world.answer("player-1", "40,5,a", "").succeeds();

@@ -117,14 +117,21 @@ fn is_square(x: &Nat) -> bool {
 
 fn has_small_factor(n: &Nat) -> bool {
     let mut composite = vec![false; SMALL_FACTOR_LIMIT];
-    (3..SMALL_FACTOR_LIMIT).step_by(2).any(|candidate| {
-        if composite[candidate] {
-            return false;
+    let is_prime = |&candidate: &usize| {
+        let is_prime = !composite[candidate];
+        if is_prime {
+            let multiples = composite.iter_mut().skip(candidate).step_by(2 * candidate);
+            multiples.for_each(|multiple| *multiple = true);
         }
-        for multiple in (candidate..SMALL_FACTOR_LIMIT).step_by(2 * candidate) {
-            composite[multiple] = true;
-        }
-        let divisor = NonZero::<Limb>::new_unwrap(Limb(candidate as u64));
-        n.as_uint().rem_limb(divisor) == Limb::ZERO
+        is_prime
+    };
+    let primes = (3..SMALL_FACTOR_LIMIT).step_by(2).filter(is_prime);
+    let primes: Vec<u64> = primes.map(|prime| prime as u64).collect();
+    // So many have a product that fits a word, and share one long division.
+    let at_once = (u64::BITS / SMALL_FACTOR_LIMIT.ilog2()) as usize;
+    primes.chunks(at_once).any(|some| {
+        let product = NonZero::<Limb>::new_unwrap(Limb(some.iter().product()));
+        let remainder = n.as_uint().rem_limb(product).0;
+        some.iter().any(|&prime| remainder.is_multiple_of(prime))
     })
 }

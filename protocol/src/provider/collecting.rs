@@ -1,13 +1,13 @@
 //! The provider in round 1.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use paillier_engine::Ciphertext;
 
 use super::{Closed, Provider};
 use crate::message::{Digest, Submission, digest};
-use crate::ticket::SentTicket;
+use crate::ticket::{self, SentTicket};
 use crate::{Error, Fault, PlayerId, Refused, Result};
 
 /// The provider while it takes submissions.
@@ -16,6 +16,8 @@ pub struct Collecting {
     inputs: Vec<Ciphertext>,
     /// Each player's ticket, and the hash of the message that it came in.
     submitted: BTreeMap<PlayerId, (SentTicket, Digest)>,
+    /// With checked answers, the hashes of the tickets.
+    tickets: BTreeSet<Digest>,
 }
 
 impl Collecting {
@@ -24,6 +26,7 @@ impl Collecting {
             provider,
             inputs: Vec::new(),
             submitted: BTreeMap::new(),
+            tickets: BTreeSet::new(),
         }
     }
 
@@ -44,7 +47,10 @@ impl Collecting {
         }
         let Submission { values, ticket } =
             Submission::decode(self.provider.session(), from, message)?;
-        let digest = digest(message);
+        let (ticket_digest, digest) = (
+            ticket.plain().map(|t| digest(&*ticket::to_bytes(t))),
+            digest(message),
+        );
         match self.submitted.get(&from) {
             Some((_, earlier)) if *earlier == digest => return Err(Fault::Repeated),
             Some(_) => return Err(Fault::Conflicting),
@@ -56,6 +62,11 @@ impl Collecting {
                 found: values.len(),
                 room,
             });
+        }
+        if self.provider.session().has_checked_answers()
+            && ticket_digest.is_some_and(|ticket| !self.tickets.insert(ticket))
+        {
+            return Err(Fault::TicketTaken);
         }
         self.inputs.extend(values);
         self.submitted.insert(from, (ticket, digest));

@@ -252,3 +252,18 @@ fn it_takes_the_keyed_variant_two_players_and_every_digest() {
     let (found, needed) = (1, 2);
     assert_eq!(refusal.error, Error::TooFewPlayers { found, needed });
 }
+
+#[test]
+fn two_players_cannot_share_a_ticket() {
+    let setup = Setup::checked(3);
+    let submissions = setup.submit_each(&[1, 2], &mut seeded(1)).submissions;
+    let mut collecting = setup.provider().open();
+    collecting.accept(id(0), &submissions[0]).unwrap();
+    let copy = patched(&submissions[0], FIRST_NUMBER, &[0, 0, 0, 2]);
+    assert_eq!(
+        collecting.accept(id(1), &copy),
+        refused(1, Fault::TicketTaken)
+    );
+    collecting.accept(id(1), &submissions[1]).unwrap();
+    assert_eq!(collecting.values(), 2);
+}

@@ -25,6 +25,8 @@ pub struct Header {
     pub form: Option<Form>,
     /// Where strangers could send anything: a plaintext of more bits is garbage.
     pub value_bits: Option<u32>,
+    /// How many shufflers a majority contradicted, if any.
+    pub named: Option<u64>,
 }
 
 impl Header {
@@ -36,6 +38,7 @@ impl Header {
             title: None,
             form: None,
             value_bits: None,
+            named: None,
         }
     }
 }
@@ -55,6 +58,8 @@ struct HeaderLine {
     form: Value,
     #[serde(default, skip_serializing_if = "Value::is_null")]
     value_bits: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    named: Value,
 }
 
 pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
@@ -102,6 +107,7 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
         form: form.context("the \"form\" that a header of version 2 has")?,
         value_bits: (header.value_bits.as_u64()).map(|bits| bits.min(key.bits().into()) as u32),
+        named: header.named.as_u64(),
         decimals: header.decimals,
         count: header.count,
         session: header.session.as_str().map(str::to_owned),
@@ -119,6 +125,7 @@ pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Res
         title: header.title.into(),
         form: serde_json::to_value(header.form)?,
         value_bits: header.value_bits.into(),
+        named: header.named.into(),
     })?;
     Ok(writeln!(out, "{line}")?)
 }

@@ -145,6 +145,11 @@ impl<'a> Totals<'a> {
             return refuse(line, "seems to be the total or average of those above");
         }
         let error = (value - self.all.sum).abs();
+        // An answer may be "average", so only the sum bears out a label among the answers.
+        let says_so = || self.beside.iter().any(|&other| is_label(&row.cell(other)));
+        if self.all.count >= 2 && value != 0.0 && error <= self.all.float_error() && says_so() {
+            return refuse(line, "seems to be the total of those above");
+        }
         let equals_sum = self.all.count >= 3 && value != 0.0 && error <= self.all.float_error();
         if self.last.as_ref().is_some_and(|last| last.line + 1 < line) {
             self.group = Tally::default();
@@ -180,11 +185,15 @@ pub(super) fn check_label(row: &Row, answers: &[usize]) -> Result<()> {
     let Some((_, label)) = first.filter(|(column, _)| !answers.contains(column)) else {
         return Ok(());
     };
-    let label = label.trim_end_matches(':');
-    if label.starts_with(char::is_alphabetic) && LABELS.contains(&label.to_lowercase().as_str()) {
+    if is_label(&label) {
         return refuse(row.line, "is labelled as a total or average");
     }
     Ok(())
+}
+
+fn is_label(cell: &str) -> bool {
+    let label = cell.trim_end_matches(':');
+    label.starts_with(char::is_alphabetic) && LABELS.contains(&label.to_lowercase().as_str())
 }
 
 fn hints_at_total(cell: &str) -> bool {

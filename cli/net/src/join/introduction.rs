@@ -29,6 +29,11 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         count(terms.contributors, "contributor"),
         agreed.min_players
     ));
+    lines.extend(
+        terms
+            .max_rows
+            .map(|rows| format!("each may send {}", count(rows, "row"))),
+    );
     lines.push(format!(
         "values are encrypted to the players' key, with the fingerprint {}",
         hex::encode(agreed.players_key.0)

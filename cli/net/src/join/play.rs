@@ -103,8 +103,12 @@ impl<'a> Play<'a> {
             }
         };
         match self.objection {
-            Some(objection) => Err(anyhow!(objection)
-                .context("aborted the session, because the provider's broadcast is wrong")),
+            Some(objection) => Err(anyhow!(objection).context(
+                match self.agreed.outlives_an_abort() {
+                    true => "left the session, because the provider's broadcast is wrong",
+                    false => "aborted the session, because the provider's broadcast is wrong",
+                },
+            )),
             None => ended,
         }
     }
@@ -123,7 +127,11 @@ impl<'a> Play<'a> {
             return verdict.map(ControlFlow::Break);
         }
         if self.objection.is_some() {
-            self.client.abort()?;
+            let told = self.client.abort();
+            if self.agreed.outlives_an_abort() {
+                return Ok(ControlFlow::Break(None));
+            }
+            told?;
             self.idle_in = Some(progress);
             return Ok(ControlFlow::Continue(()));
         }

@@ -28,6 +28,7 @@ impl Ending<'_> {
             title: agreed.title().map(str::to_owned),
             form: agreed.form().cloned(),
             value_bits: (agreed.contributors() > 0).then(|| self.session.value_bits()),
+            named: Some(record.named.len() as u64).filter(|&named| named > 0),
             ..Header::new(agreed.decimals, shuffled.len() as u64)
         };
         let path = self.directory.output();

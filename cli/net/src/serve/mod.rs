@@ -49,6 +49,7 @@ pub struct Options {
     pub players: u32,
     pub contributors: u32,
     pub min_players: Option<u32>,
+    pub max_rows: Option<u32>,
     pub title: Option<String>,
     /// None for one unnamed number.
     pub fields: Vec<Question>,

@@ -22,6 +22,7 @@ pub(super) fn propose(options: &Options) -> Result<Parameters> {
         title: options.title.clone(),
         form: form.transpose()?,
         contributors: options.contributors as usize,
+        max_rows: options.max_rows.map(|rows| rows as usize),
         checked_by: options.checked.then_some(options.shufflers.min(players)),
         publish_seconds: options.publish_seconds,
         players_modulus: Vec::new(),
@@ -53,7 +54,7 @@ pub(super) fn differing_flag(proposed: &Parameters, agreed: &Parameters) -> Opti
     pairs.find(|(new, old)| new != old).map(|(_, old)| old)
 }
 
-fn flags(parameters: &Parameters) -> [String; 10] {
+fn flags(parameters: &Parameters) -> [String; 11] {
     let flag = |name: &str, rest: Option<String>| match rest {
         Some(rest) => format!("--{name}{rest}"),
         None => format!("no --{name}"),
@@ -67,6 +68,10 @@ fn flags(parameters: &Parameters) -> [String; 10] {
         format!("--players {}", parameters.players),
         format!("--contributors {}", parameters.contributors()),
         format!("--min-players {}", parameters.min_players),
+        flag(
+            "max-rows",
+            parameters.max_rows().map(|rows| format!(" {rows}")),
+        ),
         flag("field", fields),
         flag("linked", is_linked.then(String::new)),
         format!("--decimals {}", parameters.decimals),

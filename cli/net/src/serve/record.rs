@@ -28,6 +28,9 @@ pub struct Record {
     /// By contributor, likewise.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub contribution_sha256: BTreeMap<u32, Digest>,
+    /// By player, likewise, where they guard a result after the transcript is gone.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub receipt_sha256: BTreeMap<u32, Digest>,
     /// Players whose checked answers a majority has contradicted. They are not asked again.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub named: BTreeSet<u32>,

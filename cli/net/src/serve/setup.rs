@@ -96,6 +96,7 @@ impl<'a> Plan<'a> {
             inputs_sha256: self.inputs_digest(),
             submission_sha256: None,
             contribution_sha256: BTreeMap::new(),
+            receipt_sha256: BTreeMap::new(),
             named: BTreeSet::new(),
             attempt: 0,
             output_is_named: false,

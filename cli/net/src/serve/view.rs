@@ -1,5 +1,6 @@
 //! The session as the network threads see it. Only the thread that runs the rounds changes it.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use hyper::body::Bytes;
@@ -8,7 +9,7 @@ use paillier_shuffle::PlayerId;
 use super::record::Record;
 use crate::digest::Digest;
 use crate::holder::{ContributorId, Holder};
-use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
+use crate::limits::MAX_VALUES;
 use crate::parameters::Parameters;
 use crate::status::{Claim, Group, Progress, Status, Turn};
 
@@ -86,14 +87,39 @@ impl View {
         view.progress.attempt = record.attempt;
         view.round_1_closed = record.submission_sha256.is_some();
         for (holder, deposit) in record.parameters.holders().zip(&mut view.deposits) {
+            let receipt_sha256 = match holder {
+                Holder::Player(player) => record.receipt_sha256.get(&player.0).copied(),
+                Holder::Contributor(_) => None,
+            };
             *deposit = record.closed_with(holder).flatten().map(|sha256| Deposit {
                 sha256,
-                receipt_sha256: None,
+                receipt_sha256,
                 tag: None,
             });
         }
         record.named.iter().for_each(|&id| view.name(PlayerId(id)));
         view
+    }
+
+    /// Notes the messages that count, from which [`Self::of_record`] starts.
+    pub(super) fn close_round_1_in(&self, record: &mut Record) {
+        let submissions = record.submission_sha256.insert(BTreeMap::new());
+        let is_published = self.parameters.publish_seconds().is_some();
+        for (holder, deposit) in self.parameters.holders().zip(&self.deposits) {
+            match (holder, deposit) {
+                (Holder::Player(PlayerId(id)), Some(deposit)) => {
+                    submissions.insert(id, deposit.sha256);
+                    let receipt = deposit.receipt_sha256.filter(|_| is_published);
+                    record
+                        .receipt_sha256
+                        .extend(receipt.map(|digest| (id, digest)));
+                }
+                (Holder::Contributor(ContributorId(id)), Some(deposit)) => {
+                    record.contribution_sha256.insert(id, deposit.sha256);
+                }
+                (_, None) => {}
+            }
+        }
     }
 
     pub(super) fn deposit(&self, holder: Holder) -> Option<Deposit> {
@@ -166,7 +192,9 @@ impl View {
     /// Counts the provider's own values.
     pub(super) fn hold_inputs(&mut self, inputs: usize) {
         self.progress.values = inputs;
-        self.room = self.free_for_the_next().min(MAX_VALUES_PER_PLAYER);
+        self.room = self
+            .free_for_the_next()
+            .min(self.parameters.max_values_each());
     }
 
     /// The room for the next to arrive, with a row kept for each who is yet to come.

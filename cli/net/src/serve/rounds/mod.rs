@@ -6,7 +6,6 @@ mod round_1;
 mod round_2;
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use paillier_engine::{Ciphertext, SystemRng};
@@ -17,7 +16,6 @@ use super::desk::{Desk, TICK};
 use super::directory::Directory;
 use super::inbox::Delivery;
 use super::record::Record;
-use crate::holder::Holder;
 use crate::status::Stage;
 
 /// Values precomputed between two looks at the queue, for each worker thread.
@@ -76,18 +74,7 @@ impl<'a> Rounds<'a> {
     ) -> Result<Vec<Ciphertext>, Halt> {
         if record.stage() == Stage::Collecting {
             self.collect(&mut collecting)?;
-            let view = self.desk.view();
-            let submissions = record.submission_sha256.insert(BTreeMap::new());
-            for holder in record.parameters.holders() {
-                let digests = match holder {
-                    Holder::Player(_) => &mut *submissions,
-                    Holder::Contributor(_) => &mut record.contribution_sha256,
-                };
-                digests.extend(
-                    view.deposit(holder)
-                        .map(|held| (holder.number(), held.sha256)),
-                );
-            }
+            self.desk.view().close_round_1_in(record);
             self.directory.save_record(record)?;
         }
         // Only now can no restart reopen round 1, and show the total twice.
@@ -104,8 +91,8 @@ impl<'a> Rounds<'a> {
         let deliveries = self.desk.receive(Duration::ZERO);
         if deliveries.is_empty() {
             let step = PRECOMPUTE_STEP * rayon::current_num_threads();
-            self.precomputed
-                .set(values.min(self.precomputed.get() + step));
+            // Whole steps fill the lanes, also while values arrive one by one.
+            self.precomputed.set(self.precomputed.get() + step);
             self.provider
                 .precompute(self.precomputed.get(), &mut SystemRng);
         }

@@ -71,8 +71,8 @@ impl Rounds<'_> {
             true => ("no two players", "two"),
         };
         Halt::Stopped(format!(
-            "{who} answered round 2 before the deadline; at least {needed} must be running \
-             `paillier join`, and --deadline must leave the time to answer"
+            "{who} answered round 2 in time; at least {needed} must be running `paillier join`, \
+             and --deadline must leave the time to answer"
         ))
     }
 }

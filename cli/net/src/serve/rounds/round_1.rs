@@ -68,9 +68,14 @@ impl Rounds<'_> {
         }
         self.desk.report_progress();
         let view = self.desk.view();
-        if let Some(&(rows, id)) = view.prolific.iter().max() {
+        if let Some(&(rows, id)) = view
+            .prolific
+            .iter()
+            .max()
+            .filter(|_| agreed.max_rows().is_none())
+        {
             self.desk.observer.note(&format_args!(
-                "note: {} sent more than one row; the most, {rows}, came from {}",
+                "note: {} sent more than one row; the most, {rows}, came from {}. --max-rows limits that",
                 count(view.prolific.len(), "contributor"),
                 Holder::Contributor(id)
             ));

@@ -1,5 +1,6 @@
 //! Attempts at round 2, until one has all its answers.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -12,14 +13,18 @@ use crate::count;
 use crate::serve::inbox::{Delivery, Message};
 use crate::serve::record::Record;
 use crate::serve::report::list;
-use crate::serve::view::View;
 use crate::status::{Stage, Turn};
+
+/// A player who stays, and misses the deadline or aborts so often, is not asked again in this run.
+const MOST_FAILURES: u32 = 2;
 
 /// How an attempt ends, if the session goes on.
 enum Verdict {
     Output(Vec<Ciphertext>),
     /// No more answers could be expected.
     Incomplete(Answering),
+    /// This shuffler aborted, in a session that outlives that.
+    Refused(Answering, PlayerId),
     /// A majority contradicts these players' checked answers.
     Dissent(Answering, Vec<PlayerId>),
 }
@@ -34,7 +39,7 @@ impl Rounds<'_> {
         let mut everyone = closed.players();
         everyone.retain(|id| !record.named.contains(&id.0));
         let mut remaining = everyone.clone();
-        let mut recalled = false;
+        let (mut recalled, mut failures) = (false, BTreeMap::<PlayerId, u32>::new());
         // After a failed attempt, only those heard from since then count as present.
         let mut failed = (record.attempt > 0).then_some(self.desk.attendance.opened);
         loop {
@@ -58,7 +63,18 @@ impl Rounds<'_> {
                         record.attempt,
                         list(&silent)
                     ));
+                    for &player in silent.iter().filter(|&&id| self.desk.is_present(id)) {
+                        *failures.entry(player).or_default() += 1;
+                    }
                     (unfinished, silent)
+                }
+                Verdict::Refused(unfinished, player) => {
+                    self.desk.observer.note(&format_args!(
+                        "attempt {} is discarded: {player} says that the broadcast is wrong",
+                        record.attempt
+                    ));
+                    *failures.entry(player).or_default() += 1;
+                    (unfinished, vec![player])
                 }
                 Verdict::Dissent(unfinished, named) => {
                     self.name(record, &named)?;
@@ -69,6 +85,10 @@ impl Rounds<'_> {
             failed = Some(Instant::now());
             remaining.retain(|id| dropped.binary_search(id).is_err());
             closed = unfinished.abandon();
+            everyone.retain(|id| failures.get(id) < Some(&MOST_FAILURES));
+            if everyone.len() < self.session.min_shufflers() {
+                return Err(self.nobody_left());
+            }
             if dropped == asked && self.is_past_deadline(start) {
                 // Those who were not asked may be quicker. They get one chance.
                 remaining = everyone.clone();
@@ -130,8 +150,18 @@ impl Rounds<'_> {
             // A lost connection makes another attempt likely, so its preparation can begin.
             let in_doubt = awaited.iter().any(|&id| !self.desk.is_connected(id));
             let values = self.desk.view().progress.values;
+            let mut refuser = None;
             for delivery in self.receive_or_precompute(if in_doubt { values } else { 0 }) {
-                self.take_answer(&mut answering, attempt, delivery)?;
+                match delivery.message {
+                    Message::Abort(from) if self.outlives_an_abort() && awaited.contains(&from) => {
+                        refuser = Some(from);
+                        self.desk.reply(delivery, Ok(()));
+                    }
+                    _ => self.take_answer(&mut answering, attempt, delivery)?,
+                }
+            }
+            if let Some(player) = refuser {
+                return Ok(Verdict::Refused(answering, player));
             }
 
             if answering.awaited().is_empty() {
@@ -209,12 +239,15 @@ impl Rounds<'_> {
         });
     }
 
-    /// An abort counts even when it comes too late for its attempt: it is not a dropout. That of a
-    /// player who has been named does not.
+    fn outlives_an_abort(&self) -> bool {
+        self.desk.view().parameters.outlives_an_abort()
+    }
+
+    /// An abort that ends a session counts even when it comes too late for its attempt.
     pub(super) fn abort_or_dismiss(&self, delivery: Delivery) -> Result<(), Halt> {
-        let counts = |view: &View, id| view.has_submitted(id) && !view.seat(id).is_named;
         if let Message::Abort(from) = delivery.message
-            && counts(&self.desk.view(), from)
+            && !self.outlives_an_abort()
+            && self.desk.view().has_submitted(from)
         {
             self.desk.reply(delivery, Ok(()));
             return Err(Halt::AbortedBy(from));
