@@ -11,7 +11,7 @@ use crate::party::{Key, Party};
 use crate::ticket::{PlayersHashes, Ticket};
 
 /// Slots that are disguised at a time. Those of other players are then hashed and dropped.
-const RUN: usize = 2048;
+const RUN: usize = 512;
 
 /// Tells r3 from the randomness of each [`Part`].
 const R3: u8 = 3;

@@ -201,19 +201,19 @@ fn full_size_keys_of_either_order_give_the_textbook_answers() {
 #[test]
 fn no_slot_shares_its_noise_with_another_or_with_an_earlier_attempt() {
     let (setup, rng) = (Setup::checked(2), &mut seeded(1));
-    let mut players = setup.submit(&[integers(0..2050), integers([2050])], rng);
+    let mut players = setup.submit(&[integers(0..520), integers([520])], rng);
     let mut attempt = first_attempt(players.collected_by(&setup.provider()), rng);
     let mut answers = vec![players.answer(0, &attempt.message(), rng)];
     attempt = attempt.abandon().broadcast(&[id(0), id(1)], rng).unwrap();
     answers.extend(players.answer_all(&mut attempt, rng));
     let output = attempt.finish(rng).unwrap();
-    assert!(setup.decrypt_sorted(&output).into_iter().eq(0..=2050));
+    assert!(setup.decrypt_sorted(&output).into_iter().eq(0..=520));
 
     let observer = Observer::new(&setup);
     let slots = answers.iter().flat_map(|answer| observer.answer(answer));
     let mut masks: Vec<_> = slots.map(|[_, _, mask]| mask).collect();
     masks.sort();
-    assert!(masks.len() > 3000 && masks.windows(2).all(|two| two[0] != two[1]));
+    assert!(masks.len() > 780 && masks.windows(2).all(|two| two[0] != two[1]));
 }
 
 #[test]

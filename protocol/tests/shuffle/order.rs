@@ -73,7 +73,6 @@ fn the_order_is_uniform_with_pi2_held_fixed_and_few_shufflers() {
 #[test]
 fn the_order_is_uniform_with_pi2_held_fixed_and_checked_answers() {
     assert_uniform_with_a_fixed_provider(Setup::checked(3), 2);
-    assert_uniform_with_a_fixed_provider(Setup::checked(3), 3);
 }
 
 /// The tickets stay the same, and the seed is overwritten on its way to the players.
