@@ -19,6 +19,9 @@ from comparison.workers import ROOT, Worker, two_cores
 
 CASES = [sys.executable, str(Path(__file__).with_name("cases.py"))]
 CIPHERTEXT_BYTES = 512
+# Otherwise the largest block that a process happens to have freed decides whether glibc returns
+# each result's pages to the kernel.
+STEADY_HEAP = ["env", f"MALLOC_TRIM_THRESHOLD_={1 << 30}", f"MALLOC_MMAP_THRESHOLD_={32 << 20}"]
 
 OPERATIONS = {
     "encrypt": "`public.encrypt(v)`",
@@ -118,7 +121,7 @@ def rust_worker() -> Path:
 
 
 def operations() -> str:
-    with worker([rust_worker()]) as rust, worker(CASES) as python:
+    with worker([*STEADY_HEAP, rust_worker()]) as rust, worker([*STEADY_HEAP, *CASES]) as python:
         lines = []
         for case, call in OPERATIONS.items():
             native, own = sharing_a_core([Side(rust, case), Side(python, case)], seconds=5)

@@ -138,7 +138,7 @@ def combine(grids: Sequence[Grid], arrange: Callable[[list[Positions]], Position
     # Joined with this, a piece comes to the finest scale.
     finest = max(grids, key=lambda grid: grid.format.decimals).take(positions_in((0,)))
     parts = [
-        concat([piece, finest])
+        piece if grid.format.decimals == finest.format.decimals else concat([piece, finest])
         for grid in grids
         for piece in grid.pieces(_alignment_cost(grid.format, finest.format))
     ]

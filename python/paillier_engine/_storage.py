@@ -1,6 +1,7 @@
 """An array as bytes: its shape around the engine's frames. docs/formats.md has the layout."""
 
 import hashlib
+import io
 import math
 import struct
 from collections.abc import Iterator
@@ -14,7 +15,8 @@ _VERSION = 1
 _HEAD = struct.Struct(">4sBBB")
 _LENGTH = struct.Struct(">Q")
 _DIGEST_BYTES = 32
-_VALUES_PER_FRAME = 8192
+# A frame is copied and hashed while it is still in the cache.
+_VALUES_PER_FRAME = 1024
 _FLOAT, _COMPUTED = 1, 2
 
 _FRAME_MAGIC = b"PAIL"
@@ -23,17 +25,20 @@ _PACKED_FRAME = _FRAME_MAGIC + b"\x07"
 
 def to_bytes(data: Grid | Pack, is_float: bool, is_computed: bool) -> bytes:
     flags = is_float * _FLOAT | is_computed * _COMPUTED
-    parts = [
-        _HEAD.pack(_MAGIC, _VERSION, flags, len(data.shape)),
-        *map(_LENGTH.pack, data.shape),
-    ]
+    out, digest = io.BytesIO(), hashlib.sha256()
+
+    def write(part: bytes) -> None:
+        out.write(part)
+        digest.update(part)
+
+    write(_HEAD.pack(_MAGIC, _VERSION, flags, len(data.shape)))
+    write(b"".join(map(_LENGTH.pack, data.shape)))
     for vector in _vectors(data):
         frame = vector.to_frame()
-        parts += [_LENGTH.pack(len(frame)), frame]
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(part)
-    return b"".join([*parts, digest.digest()])
+        write(_LENGTH.pack(len(frame)))
+        write(frame)
+    out.write(digest.digest())
+    return out.getvalue()
 
 
 def _vectors(data: Grid | Pack) -> Iterator[Vector | Packed]:
