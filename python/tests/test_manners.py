@@ -4,6 +4,7 @@ import _thread
 import gc
 import multiprocessing
 import pickle
+import signal
 import sys
 import threading
 import weakref
@@ -59,6 +60,14 @@ def test_threads_share_a_key_and_an_array():
         assert list(pool.map(task, range(4))) == [124_750 * factor + 500 for factor in range(4)]
 
 
+@pytest.fixture
+def hearing_ctrl_c():
+    """A shell starts its background jobs with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 # Each would run for minutes. The interrupt comes from a thread, which needs the GIL to send it.
 @pytest.mark.parametrize(
     "call",
@@ -71,7 +80,7 @@ def test_threads_share_a_key_and_an_array():
         "many.to_bytes()",
     ],
 )
-def test_ctrl_c_stops_a_long_call(secret, public, call):
+def test_ctrl_c_stops_a_long_call(secret, public, call, hearing_ctrl_c):
     names = {"np": np, "secret": secret, "public": public}
     names["many"] = np.broadcast_to(public.encrypt(1.0, max=10**100), 3_000_000)
     timer = threading.Timer(0.3, _thread.interrupt_main)

@@ -1,16 +1,18 @@
 //! A player's part. Each step starts from a fresh status, so it does not matter which request was
 //! lost, or which side has restarted.
 
+mod verdict;
+
 use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow};
 use hyper::body::Bytes;
-use paillier_engine::{Ciphertext, CiphertextVector, Integer, SystemRng};
+use paillier_engine::{Ciphertext, Integer, SystemRng};
 use paillier_shuffle::{Broadcast, Error, Fault, Player, Session, Submitted};
 
 use super::Stay;
 use super::client::Client;
-use super::failures::{invite_taken, left_out, no_result, no_room, other_values};
+use super::failures::{invite_taken, left_out, no_room, other_values};
 use super::link::Setback;
 use super::retry::{NOT_YET_STORED, Retry, STORED};
 use crate::count;
@@ -21,9 +23,6 @@ use crate::status::{Claim, Progress, Stage, Status, Turn};
 
 /// Slots precomputed between two looks at the status, for each worker thread.
 const PRECOMPUTE_STEP: usize = 64;
-
-/// More than the frame of a vector adds to its ciphertexts.
-const FRAME_BYTES: usize = 256;
 
 type Output = Option<Vec<Ciphertext>>;
 
@@ -151,51 +150,6 @@ impl<'a> Play<'a> {
             true => ControlFlow::Break(None),
             false => ControlFlow::Continue(()),
         })
-    }
-
-    /// How the session ended for this player.
-    fn verdict(&mut self, status: &Status) -> Result<Output, Setback> {
-        let stored = match (status.progress.stage, status.submission_sha256) {
-            (Stage::Complete, None) => return Err(left_out()),
-            (Stage::Complete, Some(stored)) => stored,
-            _ => return Err(no_result(status)),
-        };
-        // A provider that publishes has forgotten the submissions.
-        let is_unproven = self.agreed.publish_seconds().is_some() && !self.has_made(stored);
-        if !is_unproven {
-            self.recognize(stored, status.claim)?;
-        }
-        let wanted = is_unproven || self.stay == Stay::ForTheResult;
-        let output = wanted.then(|| self.fetch_result(status)).transpose()?;
-        self.say_who_was_named(status);
-        if !is_unproven {
-            let line = "complete: this player's values are in the provider's result";
-            self.client.observer.note(&line);
-        }
-        Ok(output)
-    }
-
-    fn fetch_result(&mut self, status: &Status) -> Result<Vec<Ciphertext>, Setback> {
-        let key = self.session.players_key();
-        let limit = FRAME_BYTES + status.progress.values * key.ciphertext_len();
-        let vector = CiphertextVector::from_bytes(key, &self.client.result(limit)?);
-        Ok(vector
-            .context("the provider's result is refused")?
-            .to_ciphertexts())
-    }
-
-    fn say_who_was_named(&self, status: &Status) {
-        match status.group.filter(|group| group.named > 0) {
-            Some(group) if group.is_named => self.client.observer.note(
-                &"warning: the other shufflers contradicted this player's answer, and went on \
-                  alone. If nothing is wrong here, they cheated: do not trust the result",
-            ),
-            Some(group) => self.client.observer.note(&format_args!(
-                "warning: the majority contradicted {}; the provider knows who",
-                count(group.named, "shuffler")
-            )),
-            None => {}
-        }
     }
 
     fn submit(&mut self, status: &Status) -> Result<(), Setback> {
