@@ -4,7 +4,7 @@
 export CARGO_INCREMENTAL=0
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-published=(--package=paillier-{engine,shuffle,files,local,net,cli})
+published=(--package=paillier-{engine,shuffle,threshold,files,local,net,cli})
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
 spark=('pyspark[sql]==4.3.0')
@@ -69,7 +69,8 @@ python_with_engine() {
 }
 
 python_for_tests() {
-  python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 pandas==3.1.2
+  python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 pandas==3.1.2 \
+    damgard-jurik==0.0.3
 }
 
 # check_types BIN: mypy on the Python that ruff checks, but for the tests.

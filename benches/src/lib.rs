@@ -6,10 +6,12 @@
 mod arithmetic;
 mod baseline;
 mod case;
+mod degrees;
 mod encryption;
 mod fixture;
 mod scaling;
 mod shuffle;
+mod threshold;
 
 pub use baseline::versions;
 pub use case::{Case, Prepared, Timing};
@@ -19,6 +21,8 @@ pub fn catalogue() -> Vec<Case> {
     let mut cases = case::Catalogue::default();
     encryption::register(&mut cases);
     arithmetic::register(&mut cases);
+    degrees::register(&mut cases);
+    threshold::register(&mut cases);
     baseline::register(&mut cases);
     scaling::register(&mut cases);
     shuffle::register(&mut cases);

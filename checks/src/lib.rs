@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use paillier_engine::rand_core::{CryptoRng, SeedableRng, TryCryptoRng, TryRng, utils};
-use paillier_engine::{Backend, Integer, SecretKey};
+use paillier_engine::{Backend, Integer, KeySizes, SecretKey};
 use paillier_shuffle::{Closed, Player, PlayerId, Provider, Session, Submitted, Variant};
 use rand_chacha::ChaCha8Rng;
 
@@ -18,6 +18,16 @@ pub fn seeded(seed: u64) -> ChaCha8Rng {
 /// The same key in every run.
 pub fn key(bits: u32, seed: u64, backend: Backend) -> Result<SecretKey> {
     Ok(SecretKey::generate_insecure(bits, &mut seeded(seed))?.with_backend(backend)?)
+}
+
+/// A 1024-bit key of safe primes. The search for them would take minutes under valgrind.
+pub fn safe_key(backend: Backend) -> Result<SecretKey> {
+    let (p, q) = include_str!("safe-primes.txt")
+        .trim()
+        .split_once('\n')
+        .ok_or("two lines")?;
+    let key = SecretKey::from_primes(&p.parse()?, &q.parse()?, KeySizes::AllowInsecure)?;
+    Ok(key.with_backend(backend)?)
 }
 
 /// Keeps rayon on the calling thread, whose work is then all there is to observe.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
 
-use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum};
+use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum, threshold};
 use crate::console::{self, ClosedPipe};
 use crate::shuffle;
 
@@ -32,7 +32,7 @@ struct Cli {
 enum Command {
     /// Secretly shuffle values with every party in this process, and show where the time goes
     Shuffle(shuffle::Args),
-    /// Make a secret key and its public key
+    /// Make a public key, and its secret key or shares of it
     Keygen(keygen::Args),
     /// Encrypt a list of numbers or a CSV column
     Encrypt(encrypt::Args),
@@ -40,6 +40,10 @@ enum Command {
     Sum(sum::Args),
     /// Decrypt a ciphertext file to exact decimals, a table or a summary
     Decrypt(decrypt::Args),
+    /// Make one share's part in decrypting a ciphertext file
+    Open(threshold::OpenArgs),
+    /// Check parts, and decrypt a ciphertext file with enough of them
+    Combine(threshold::CombineArgs),
     /// Measure operations per second on each available backend
     Speed(speed::Args),
     Serve(serve::Args),
@@ -84,6 +88,8 @@ fn run(cli: Cli) -> Result<()> {
         Command::Encrypt(args) => encrypt::run(args, &context),
         Command::Sum(args) => sum::run(args, &context),
         Command::Decrypt(args) => decrypt::run(args, &context),
+        Command::Open(args) => threshold::open(args, &context),
+        Command::Combine(args) => threshold::combine(args, &context),
         Command::Speed(args) => speed::run(args, asked, &context),
         Command::Serve(args) => serve::run(args, &context),
         Command::Join(args) => join::run(args, &context),

@@ -1,12 +1,13 @@
 //! Keys from files and from the generator, on the chosen backend.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use paillier_engine::{Error, PublicKey, SecretKey, SystemRng};
+use paillier_engine::{Error, KeySizes, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
 use paillier_files::limits::SECURE_BITS;
+use paillier_files::threshold;
 
 use crate::{Context, UsageError, console, progress};
 
@@ -31,6 +32,10 @@ pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
 pub(crate) fn load_secret(path: &Path, context: &Context) -> Result<SecretKey> {
     match load(path, context)? {
         Key::Secret(key) => Ok(key),
+        Key::Public(_) if threshold::read_key(path).is_ok() => bail!(
+            "{} has shares in place of a secret key; use `paillier open` and `paillier combine`",
+            path.display()
+        ),
         Key::Public(_) => bail!(
             "{} is a public key; this needs the secret key, whose name has no .pub",
             path.display()
@@ -38,16 +43,62 @@ pub(crate) fn load_secret(path: &Path, context: &Context) -> Result<SecretKey> {
     }
 }
 
+#[derive(Clone, Copy, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Degree {
+    /// Damgård–Jurik's s: a plaintext is S times as long as the modulus, and 1 is Paillier
+    #[arg(long = "degree", value_name = "S", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(PublicKey::MAX_DEGREE)))]
+    pub(crate) value: u32,
+}
+
+/// What follows the word "key" in a report: nothing, for Paillier.
+impl Display for Degree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.value {
+            1 => Ok(()),
+            degree => write!(f, " of degree {degree}"),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Primes {
+    Any,
+    Safe,
+}
+
 /// A new key. A size that is refused is wrong usage.
-pub(crate) fn generate(bits: u32, insecure: bool, context: &Context) -> Result<SecretKey> {
-    let _spinner = progress::spinner(format!("Generating a {bits}-bit key"));
-    let generated = if insecure {
-        SecretKey::generate_insecure(bits, &mut SystemRng)
-    } else {
-        SecretKey::generate(bits, &mut SystemRng)
+pub(crate) fn generate(
+    bits: u32,
+    degree: Degree,
+    primes: Primes,
+    insecure: bool,
+    context: &Context,
+) -> Result<SecretKey> {
+    let rng = &mut SystemRng;
+    let generated = match primes {
+        Primes::Any => {
+            let _spinner = progress::spinner(format!("Generating a {bits}-bit key"));
+            match insecure {
+                true => SecretKey::generate_insecure(bits, rng),
+                false => SecretKey::generate(bits, rng),
+            }
+        }
+        Primes::Safe => {
+            let bar = progress::counter("Seeking two safe primes; candidates tested:");
+            let sizes = if insecure {
+                KeySizes::AllowInsecure
+            } else {
+                KeySizes::Secure
+            };
+            SecretKey::generate_from_safe_primes(bits, sizes, rng, |n| bar.set_position(n as u64))
+        }
     };
     match generated {
-        Ok(key) => Ok(key.with_backend(context.backend)?),
+        Ok(key) => Ok(key
+            .with_degree(degree.value)?
+            .with_backend(context.backend)?),
         Err(_) if !insecure && (1024..2048).contains(&bits) => bail!(UsageError(format!(
             "a key of {bits} bits is insecure; give --bits 2048 or more, or --insecure for a test"
         ))),

@@ -14,7 +14,7 @@ pub(crate) fn plaintexts(
     ciphertexts: &[Ciphertext],
 ) -> paillier_engine::Result<Vec<Integer>> {
     key.decrypt_batch_vartime(ciphertexts).or_else(|_| {
-        let nearest = |Residue(residue)| match &residue - key.public_key().modulus() {
+        let nearest = |Residue(residue)| match &residue - key.public_key().plaintext_modulus() {
             negative if negative.abs() < residue => negative,
             _ => residue,
         };

@@ -60,7 +60,7 @@ impl Ciphertext {
     }
 
     pub(crate) fn check_unit(&self) -> Result<()> {
-        let unit = self.is_known_unit() || self.key.are_units_by(&self.digits.low, [self]);
+        let unit = self.is_known_unit() || self.key.are_units_by(self.digits.low(), [self]);
         unit.then_some(()).ok_or(Error::NotACiphertext)
     }
 
@@ -88,7 +88,7 @@ impl Ciphertext {
 
     /// E(-a).
     pub fn neg(&self) -> Result<Self> {
-        self.inverse_from(self.key.n().invert(&self.digits.low))
+        self.inverse_from(self.key.n().invert(self.digits.low()))
     }
 
     /// As [`sub`](Self::sub), and faster. **Leaks the ciphertext `other`** through timing, which
@@ -100,10 +100,10 @@ impl Ciphertext {
     /// As [`neg`](Self::neg), and faster. **Leaks this ciphertext** through timing, which is
     /// harmless once it has been sent or received. Its plaintext stays hidden.
     pub fn neg_vartime(&self) -> Result<Self> {
-        self.inverse_from(self.key.n().invert_vartime(&self.digits.low))
+        self.inverse_from(self.key.n().invert_vartime(self.digits.low()))
     }
 
-    /// The inverse modulo n², from the one modulo n.
+    /// The inverse, from the one modulo n.
     fn inverse_from(&self, low: Option<Nat>) -> Result<Self> {
         let low = low.ok_or(Error::NotACiphertext)?;
         self.note_unit();
@@ -118,27 +118,28 @@ impl Ciphertext {
         Ok(sum)
     }
 
-    /// Multiplies by 1 + `value`·n, which changes the second digit alone.
     pub(crate) fn add_checked(&mut self, value: &Integer) {
-        let n = self.key.n();
-        let mut subtrahend = n.mul(&self.digits.low, value.magnitude());
-        subtrahend.assign_if(&n.value().wrapping_sub(&subtrahend), !value.sign());
-        self.digits.high = n.sub(&self.digits.high, &subtrahend);
+        self.key.add_plaintext(&mut self.digits, value);
     }
 
     /// E(a·`scalar`). The time depends on the scalar's type or width, not on its value or sign.
     /// A signed type adds the cost of [`neg`](Self::neg).
     pub fn mul<T: Plaintext>(&self, scalar: T) -> Result<Self> {
-        self.mul_checked(&*scalar.checked(&self.key)?, T::SIGNED)
+        let scalar = scalar.checked(&self.key)?;
+        self.power(
+            &scalar,
+            scalar.width().min(self.key.plain().bits()),
+            T::SIGNED,
+        )
     }
 
-    fn mul_checked(&self, scalar: &Integer, signed: bool) -> Result<Self> {
+    /// For a `scalar` below 2^`bits` in size, which may be negative only if it is `signed`.
+    pub(crate) fn power(&self, scalar: &Integer, bits: u32, signed: bool) -> Result<Self> {
         let mut base = self.digits.clone();
         if signed {
             base.assign_if(&self.neg()?.digits, scalar.sign());
         }
         self.check_unit()?;
-        let bits = scalar.width().min(self.key.bits());
         let power = self.key.rings().alone(|worker| {
             let base = worker.load([&base]);
             worker.power(&base, &[scalar.magnitude()], bits)
@@ -158,8 +159,7 @@ impl Ciphertext {
     pub fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
         self.check_choice(other)?;
         (self.as_loaded, other.as_loaded) = (false, false);
-        self.digits.low.swap_if(&mut other.digits.low, choice);
-        self.digits.high.swap_if(&mut other.digits.high, choice);
+        self.digits.swap_if(&mut other.digits, choice);
         Ok(())
     }
 
@@ -177,7 +177,7 @@ impl Ciphertext {
 
     /// The number modulo n².
     pub fn to_integer(&self) -> Integer {
-        Integer::unsigned(self.published(), 2 * self.key.bits())
+        Integer::unsigned(self.published(), self.key.ciphertext_bits())
     }
 
     fn published(&self) -> Nat {
@@ -199,8 +199,7 @@ impl Clone for Ciphertext {
 /// Whether the two are the same number under the same key, not whether their plaintexts agree.
 impl PartialEq for Ciphertext {
     fn eq(&self, other: &Self) -> bool {
-        let (a, b) = (&self.digits, &other.digits);
-        self.key == other.key && reveal(a.low.equals(&b.low) & a.high.equals(&b.high))
+        self.key == other.key && reveal(self.digits.equals(&other.digits))
     }
 }
 

@@ -37,6 +37,12 @@ pub enum Error {
         /// The length of its modulus.
         bits: u32,
     },
+    /// No key has this degree.
+    #[error("a key has degree 1, 2 or 3, not {degree}")]
+    UnsupportedDegree {
+        /// The degree asked for.
+        degree: u32,
+    },
     /// A key fails a check.
     #[error("invalid key: {0}")]
     InvalidKey(KeyFault),
@@ -44,6 +50,14 @@ pub enum Error {
     /// The operands belong to different keys.
     #[error("the ciphertext, noise or vector belongs to another key")]
     WrongKey,
+    /// The operands have one modulus, but different [degrees](crate::PublicKey::with_degree).
+    #[error("the ciphertext, noise or vector has degree {found}, and the key degree {expected}")]
+    MixedDegrees {
+        /// The degree of the key.
+        expected: u32,
+        /// The degree of the operand.
+        found: u32,
+    },
     /// The bytes of a ciphertext have the wrong length.
     #[error("a ciphertext of this key has {expected} bytes, not {found}")]
     CiphertextLength {
@@ -61,6 +75,18 @@ pub enum Error {
     /// The caller's r is not a unit modulo n.
     #[error("the randomness must be above 0, below n and share no factor with n")]
     InvalidRandomness,
+    /// A ciphertext is no power of 1 + n.
+    #[error("the ciphertext has noise, so only its secret key can read it")]
+    HasNoise,
+    /// A number has no inverse modulo n.
+    #[error("the number shares a factor with n, and has no inverse")]
+    NotInvertible,
+    /// An exponent is wider than a power supports.
+    #[error("an exponent can have a width of at most {max} bits")]
+    ExponentTooWide {
+        /// The limit.
+        max: u32,
+    },
 
     /// A signed plaintext or scalar exceeds [`max_signed`](crate::PublicKey::max_signed) in size.
     #[error("the plaintext is too large for this key: its size can be at most n/3 - 1")]
@@ -183,7 +209,7 @@ pub enum Error {
     BoundOverflow {
         /// What the format needs.
         bits: u32,
-        /// The length of the modulus.
+        /// The key's [`plaintext_bits`](crate::PublicKey::plaintext_bits).
         key_bits: u32,
     },
     /// A packed slot might spill into its neighbour.

@@ -13,6 +13,9 @@
 //! - **Batch what you can.** The `simd` [`Backend`] is fastest on eight numbers at once, and
 //!   batches spread over the current rayon pool. A [`NoisePool`] does the same for values that
 //!   come one at a time, and a [`CiphertextVector`] for arithmetic.
+//! - **Longer plaintexts** come with [`PublicKey::with_degree`], which makes a key one of
+//!   Damgård–Jurik. Where these pages say n of a plaintext and n² of a ciphertext, read n^s and
+//!   n^(s+1) at degree s.
 //! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.
 //!   Key generation, decimal text and [`Decimal::normalized`] are the exceptions, and key import
 //!   shows a few bits.
@@ -33,6 +36,7 @@ mod number;
 pub mod oblivious;
 mod plaintext;
 mod process;
+mod proofs;
 mod rng;
 mod threads;
 mod units;

@@ -47,7 +47,7 @@ pub(crate) mod sealed {
 }
 
 fn check_signed(value: &Integer, key: &PublicKey) -> Result<()> {
-    let surely_small = value.width() + 3 <= key.bits();
+    let surely_small = value.width() + 3 <= key.plain().bits();
     if surely_small || !reveal(key.max_signed().magnitude().less_than(value.magnitude())) {
         Ok(())
     } else {
@@ -68,7 +68,7 @@ impl sealed::FromPlaintext for Integer {
         let max = key.max_signed();
         let negative = max.magnitude().less_than(residue.magnitude());
         let mut magnitude: Nat = residue.magnitude().clone();
-        magnitude.assign_if(&key.n().value().wrapping_sub(&magnitude), negative);
+        magnitude.assign_if(&key.plain().value().wrapping_sub(&magnitude), negative);
         if reveal(max.magnitude().less_than(&magnitude)) {
             return Err(Error::Overflow);
         }
@@ -81,7 +81,7 @@ impl sealed::Plaintext for Residue {
     const SIGNED: bool = false;
 
     fn checked(&self, key: &PublicKey) -> Result<Cow<'_, Integer>> {
-        if reveal(self.0.magnitude().less_than(key.n().value()) & !self.0.sign()) {
+        if reveal(self.0.magnitude().less_than(key.plain().value()) & !self.0.sign()) {
             Ok(Cow::Borrowed(&self.0))
         } else {
             Err(Error::ResidueOutOfRange)
@@ -138,5 +138,5 @@ pub(crate) fn scalars(values: &[impl Plaintext], key: &PublicKey) -> Result<(Vec
     let owned = |value: &_| sealed::Plaintext::checked(value, key).map(Cow::into_owned);
     let values = crate::error::indexed(values.iter().map(owned))?;
     let widest = values.iter().map(Integer::width).max().unwrap_or(0);
-    Ok((values, widest.min(key.bits())))
+    Ok((values, widest.min(key.plain().bits())))
 }

@@ -18,11 +18,14 @@ pub(crate) fn nat(x: &BigUint) -> Nat {
     Nat::from_words(&x.to_u64_digits())
 }
 
-/// The value of `x`, after checking that both digits are reduced.
+/// The value of `x`, after checking that all digits are reduced.
 pub(crate) fn value_of(x: &Digits, m: &Modulus) -> BigUint {
-    let (low, high, m) = (big(&x.low), big(&x.high), big(m.value()));
-    assert!(low < m && high < m, "a digit is not reduced");
-    low + high * m
+    let (digits, m) = (x.iter().rev().map(big), big(m.value()));
+    assert!(
+        digits.clone().all(|digit| digit < m),
+        "a digit is not reduced"
+    );
+    digits.fold(BigUint::ZERO, |upper, digit| upper * &m + digit)
 }
 
 /// Odd moduli of exactly `bits`: the largest, the smallest and a random one.

@@ -47,7 +47,7 @@ impl PublicKey {
         if unknown.is_empty() {
             return true;
         }
-        let lows: Vec<&Nat> = unknown.iter().map(|c| &c.digits().low).collect();
+        let lows: Vec<&Nat> = unknown.iter().map(|c| c.digits().low()).collect();
         self.are_units_by(&self.rings().unit_witness(&lows), unknown)
     }
 

@@ -116,8 +116,9 @@ impl Party {
         values.iter().map(reduce).collect()
     }
 
+    /// The modulus of the key's plaintexts.
     pub(crate) fn modulus(&self, key: Key) -> &Integer {
-        self.public_key(key).modulus()
+        self.public_key(key).plaintext_modulus()
     }
 
     /// Multiplies ciphertexts pair by pair, which adds their plaintexts.
@@ -155,7 +156,7 @@ impl Party {
         }
     }
 
-    fn public_key(&self, key: Key) -> &PublicKey {
+    pub(crate) fn public_key(&self, key: Key) -> &PublicKey {
         self.noise(key).public_key()
     }
 }

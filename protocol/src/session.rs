@@ -96,7 +96,7 @@ impl Session {
     ///
     /// # Errors
     ///
-    /// With fewer than two players or more than [`MAX_PLAYERS`], or if the keys are the same.
+    /// With fewer than two players or more than [`MAX_PLAYERS`], or if the keys have one modulus.
     pub fn new(
         id: [u8; 32],
         variant: Variant,
@@ -113,7 +113,7 @@ impl Session {
         if players > MAX_PLAYERS {
             return Err(Error::TooManyPlayers(players));
         }
-        if players_key == provider_key {
+        if players_key.modulus() == provider_key.modulus() {
             return Err(Error::SameKeys);
         }
         Ok(Self::from_parameters(Parameters {
@@ -267,7 +267,8 @@ impl Session {
         &self.parameters.provider_key
     }
 
-    /// Every input must be below 2 to this power in magnitude: 1,790 with 2048-bit keys.
+    /// Every input must be below 2 to this power in magnitude: 1,790 with 2048-bit keys, and
+    /// 5,884 if both have degree 3.
     pub fn value_bits(&self) -> u32 {
         self.blinding_bits() - STATISTICAL_BITS
     }
@@ -275,7 +276,9 @@ impl Session {
     /// The length of r2. With r3 uniform modulo the provider's modulus, r2 + r3 then wraps with a
     /// probability below 2^-σ, and r2 is far below the players' modulus.
     pub(crate) fn blinding_bits(&self) -> u32 {
-        self.players_key().bits().min(self.provider_key().bits()) - 2 - STATISTICAL_BITS
+        let [players, provider] =
+            [self.players_key(), self.provider_key()].map(PublicKey::plaintext_bits);
+        players.min(provider) - 2 - STATISTICAL_BITS
     }
 
     pub(crate) fn invites(&self, player: PlayerId) -> bool {

@@ -14,6 +14,7 @@ from ._array import EncryptedArray
 from ._errors import RangeError
 from ._keys import PublicKey, SecretKey
 from ._plain import Plain
+from ._threshold import BadPartWarning, Share, SharedKey
 
-__all__ = ["EncryptedArray", "Plain", "PublicKey", "RangeError", "SecretKey", "accelerate_phe"]
+__all__ = ["BadPartWarning", "EncryptedArray", "Plain", "PublicKey", "RangeError", "SecretKey", "Share", "SharedKey", "accelerate_phe"]
 __version__ = _version("paillier-engine")

@@ -33,10 +33,10 @@ def to_decimal_scale(grid: Grid, scales: Sequence[Scale], largest: Number | None
         (places + 4 * max(-exponent, 0) for exponent, places in distinct),
         default=grid.format.decimals,
     )
-    if (10**decimals).bit_length() > grid.key.bits:
+    if (10**decimals).bit_length() > grid.key.plaintext_bits:
         raise RangeError(f"the numbers need {decimals} decimals, which is too many for the key")
     if largest is None:
-        format = Format(decimals, str(max(2 ** (grid.key.bits // 2), FLOAT_MAX * 10**decimals)))
+        format = Format(decimals, str(max(2 ** (grid.key.plaintext_bits // 2), FLOAT_MAX * 10**decimals)))
     else:
         format = format_of(decimals, largest)
     factors = [int(Fraction(16) ** e * 10 ** (decimals - places)) for e, places in distinct]
@@ -86,10 +86,18 @@ def to_hexadecimal_scale(grid: Grid, is_float: bool) -> tuple[Grid, int]:
     return grid.mul(operand(round(Fraction(16**steps, scale)))), -steps
 
 
-def to_phe(grid: Grid, exponent: int) -> Any:
-    from phe import EncryptedNumber, PaillierPublicKey
+def key_to_phe(key: Key) -> Any:
+    if key.degree > 1:
+        raise ValueError(f"python-paillier has no keys of degree {key.degree}")
+    from phe import PaillierPublicKey
 
-    key, size = PaillierPublicKey(int(grid.key.modulus())), grid.key.ciphertext_len
+    return PaillierPublicKey(int(key.modulus()))
+
+
+def to_phe(grid: Grid, exponent: int) -> Any:
+    from phe import EncryptedNumber
+
+    key, size = key_to_phe(grid.key), grid.key.ciphertext_len
     numbers = [
         EncryptedNumber(key, int.from_bytes(bare[start : start + size], "big"), exponent)
         for bare in map(Vector.to_bare, grid.pieces())

@@ -74,8 +74,8 @@ class Grid:
         return Grid.join(self.key, list(map(operation, self.pieces(cost))), self.shape)
 
     def decrypt(self, key: Key) -> Iterator[Decrypted]:
-        # Short values share a power, up to a quarter of the key's length.
-        cost, start = 32 + min(self.format.bits * 3 // 4, key.bits // 4), 0
+        # Short values share a power, up to a quarter of a plaintext's length.
+        cost, start = 32 + min(self.format.bits * 3 // 4, key.plaintext_bits // 4), 0
         for piece in self.pieces(cost):
             with located(self.shape, start, DAMAGE_HINT):
                 yield key.decrypt(piece)

@@ -7,19 +7,15 @@ import operator
 import warnings
 from collections import deque
 from collections.abc import Iterable
-from decimal import Decimal
 from os import PathLike
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ._array import EncryptedArray
-from ._errors import RangeError, Shape, at
-from ._foreign import big_endian
+from ._decrypted import to_numpy
+from ._foreign import big_endian, key_to_phe
 from ._grid import Grid
-from ._native import Decrypted, Key
+from ._native import Key
 from ._packed import Pack
 from ._pieces import in_thread
 from ._plain import Number, Values, secret_operand
@@ -48,8 +44,7 @@ class _AnyKey:
 
     @classmethod
     def _loaded(cls: type[K], native: Key) -> K:
-        if native.bits < _SECURE_BITS:
-            warnings.warn(f"a key of {native.bits} bits is insecure", stacklevel=3)
+        warn_if_insecure(native)
         return cls._of(native)
 
     @classmethod
@@ -76,8 +71,17 @@ class _AnyKey:
         return self._native.bits
 
     @property
+    def degree(self) -> int:
+        """Damgård–Jurik's s: a plaintext is s times as long as the modulus. Paillier has 1."""
+        return self._native.degree
+
+    def with_degree(self: K, degree: int) -> K:
+        """The key of the same modulus at degree 1, 2 or 3. Arrays of different degrees do not mix."""
+        return self._of(self._native.with_degree(checked_degree(degree)))
+
+    @property
     def fingerprint(self) -> str:
-        """SHA-256 of the modulus, which names the key in files."""
+        """SHA-256 of the modulus and any higher degree, which names the key in files."""
         return self._native.fingerprint
 
     @property
@@ -123,8 +127,9 @@ class _AnyKey:
         return hash(self.fingerprint)
 
     def __repr__(self) -> str:
+        degree = f"degree={self.degree}, " if self.degree > 1 else ""
         return (
-            f"{type(self).__name__}(bits={self.bits}, fingerprint={self.fingerprint[:8]}, "
+            f"{type(self).__name__}(bits={self.bits}, {degree}fingerprint={self.fingerprint[:8]}, "
             f"kernel={self._native.kernel})"
         )
 
@@ -156,9 +161,7 @@ class PublicKey(_AnyKey):
 
     def to_phe(self) -> Any:
         """The same key as python-paillier's `PaillierPublicKey`."""
-        from phe import PaillierPublicKey
-
-        return PaillierPublicKey(int(self._native.modulus()))
+        return key_to_phe(self._native)
 
 
 class SecretKey(_AnyKey):
@@ -176,11 +179,10 @@ class SecretKey(_AnyKey):
         return key
 
     @classmethod
-    def generate(cls, bits: int = 3072, *, insecure: bool = False) -> SecretKey:
+    def generate(cls, bits: int = 3072, *, degree: int = 1, insecure: bool = False) -> SecretKey:
         """A new key: a multiple of 128 bits from 2048 to 4096, or for tests from 1024 if `insecure`."""
-        if not 0 <= operator.index(bits) < 2**32:
-            raise ValueError("bits must be a multiple of 128 from 2048 to 4096")
-        return cls._of(in_thread(lambda: Key.generate(bits, insecure)))
+        bits, degree = checked_bits(bits), checked_degree(degree)
+        return cls._of(in_thread(lambda: Key.generate(bits, insecure).with_degree(degree)))
 
     @classmethod
     def from_phe(cls, key: Any) -> SecretKey:
@@ -209,18 +211,36 @@ class SecretKey(_AnyKey):
         nearest float64. With `exact`, all come as `Decimal`s. Python's integers and `Decimal`s
         take time that depends on their size.
         """
-        if not isinstance(array, EncryptedArray):
-            raise TypeError(f"expected an EncryptedArray, found {type(array).__name__}")
-        if array.public_key != self._public_key:
-            raise ValueError("the array is encrypted under another key")
-        pieces = array._entries.decrypt(self._native)
-        if exact:
-            values = _objects(Decimal(text) for piece in pieces for text in piece.texts())
-        elif array._is_float:
-            values = _finite(np.concatenate([piece.floats() for piece in pieces]), array.shape)
-        else:
-            values = np.concatenate([_integers(piece) for piece in pieces])
-        return values.reshape(array.shape)[()]
+        check_array(array, self._public_key)
+        return to_numpy(array, array._entries.decrypt(self._native), exact)
+
+
+def checked_bits(bits: int) -> int:
+    if not 0 <= operator.index(bits) < 2**32:
+        raise ValueError("bits must be a multiple of 128 from 2048 to 4096")
+    return bits
+
+
+def checked_degree(degree: int) -> int:
+    if operator.index(degree) not in (1, 2, 3):
+        raise ValueError(f"a key has degree 1, 2 or 3, not {degree}")
+    return degree
+
+
+def warn_if_insecure(key: Key) -> None:
+    """For a helper of the method that the user called."""
+    if key.bits < _SECURE_BITS:
+        warnings.warn(f"a key of {key.bits} bits is insecure", stacklevel=4)
+
+
+def check_array(array: EncryptedArray, key: PublicKey) -> None:
+    if not isinstance(array, EncryptedArray):
+        raise TypeError(f"expected an EncryptedArray, found {type(array).__name__}")
+    if array.public_key.degree != key.degree:
+        found = array.public_key.degree
+        raise ValueError(f"the array has degree {found}, and the key degree {key.degree}")
+    if array.public_key != key:
+        raise ValueError("the array is encrypted under another key")
 
 
 def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
@@ -228,21 +248,6 @@ def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
         return [big_endian(getattr(key, name)) for name in names]
     except AttributeError:
         raise TypeError(f"expected a {kind}, found {type(key).__name__}") from None
-
-
-def _objects(values: Iterable[object]) -> NDArray[Any]:
-    return np.fromiter(values, dtype=object)
-
-
-def _integers(piece: Decrypted) -> NDArray[Any]:
-    small = piece.integers()
-    return _objects(map(int, piece.texts())) if small is None else small
-
-
-def _finite(floats: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
-    for index in np.flatnonzero(np.isinf(floats))[:1]:
-        raise RangeError(f"{at(int(index), shape)}too large for a float; decrypt with exact=True")
-    return floats
 
 
 def _unpickle(text: bytes) -> _AnyKey:

@@ -35,7 +35,7 @@ class Pack:
             raise ValueError("headroom must be from 0 to 2**64 - 1")
         flat = plain.positions.reshape(-1)
         slot_bits = plain.numbers.format.bits + headroom.bit_length() + 1
-        noise_cost(key, flat.size * slot_bits // key.bits)
+        noise_cost(key, flat.size * slot_bits // key.plaintext_bits)
         parts = [
             key.encrypt_packed(plain.numbers, flat[start : start + _VALUES_PER_PART], headroom)
             for start in range(0, max(flat.size, 1), _VALUES_PER_PART)

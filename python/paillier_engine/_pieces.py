@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from ._native import Key
@@ -15,13 +15,14 @@ T = TypeVar("T")
 _BUDGET = 1 << 19
 # A piece this quick has had several cores, so the next is larger.
 _QUICK_SECONDS = 0.25
+_TICK_SECONDS = 0.1
 # Moving an entry counts as this much, which also bounds the memory that a piece takes.
 COPY = 8
 
 
 def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
     """Cuts `count` items of `cost` each into at least one span. Do each one's work in turn."""
-    size = min(_BUDGET * 2048**2 // key.bits**2 // max(cost, 1), _BUDGET // COPY)
+    size = min(_BUDGET * 512**2 // key.ciphertext_len**2 // max(cost, 1), _BUDGET // COPY)
     # A power of two fills the engine's lanes and blocks.
     size = 1 << (max(size, 1).bit_length() - 1)
     start = 0
@@ -35,8 +36,11 @@ def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
         start = stop
 
 
-def in_thread(work: Callable[[], T]) -> T:
-    """For work that cannot be cut. After Ctrl-C it runs on to its end, unseen."""
+def in_thread(work: Callable[[], T], tick: Callable[[], object] | None = None) -> T:
+    """For work that cannot be cut. After Ctrl-C it runs on to its end, unseen.
+
+    `tick` is called on this thread, now and then and at the end.
+    """
     future: Future[T] = Future()
 
     def run() -> None:
@@ -46,6 +50,10 @@ def in_thread(work: Callable[[], T]) -> T:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
+    is_done = False
+    while tick and not is_done:
+        is_done = bool(wait([future], _TICK_SECONDS).done)
+        tick()
     return future.result()
 
 

@@ -22,6 +22,15 @@ impl From<Error> for Failure {
     }
 }
 
+impl From<paillier_threshold::Error> for Failure {
+    fn from(error: paillier_threshold::Error) -> Self {
+        match error {
+            paillier_threshold::Error::Engine(error) => Self::Engine(error),
+            error => Self::File(error.into()),
+        }
+    }
+}
+
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
         error.downcast().map_or_else(Self::File, Self::Python)

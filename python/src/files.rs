@@ -62,7 +62,7 @@ pub(crate) fn write_ciphertexts(
 ) -> Result<()> {
     let (ciphertexts, format) = (vector.0.ciphertexts(), vector.0.format());
     let (key, len) = (ciphertexts.public_key(), ciphertexts.len());
-    let bits = key.bits() - HEADROOM_BITS;
+    let bits = key.plaintext_bits() - HEADROOM_BITS;
     if format.max().mantissa().bits_vartime() > bits || format.decimals() > MAX_DECIMALS {
         return Err(RangeError::new_err(format!(
             "a ciphertext file holds numbers of up to {bits} bits and {MAX_DECIMALS} decimals, and \

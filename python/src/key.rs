@@ -28,7 +28,7 @@ macro_rules! either {
 }
 
 #[pyclass(frozen, module = "paillier_engine._native")]
-pub(crate) struct Key(keyfile::Key);
+pub(crate) struct Key(pub(crate) keyfile::Key);
 
 #[pymethods]
 impl Key {
@@ -87,6 +87,24 @@ impl Key {
     #[getter]
     fn bits(&self) -> u32 {
         self.public().bits()
+    }
+
+    #[getter]
+    fn degree(&self) -> u32 {
+        self.public().degree()
+    }
+
+    #[getter]
+    fn plaintext_bits(&self) -> u32 {
+        self.public().plaintext_bits()
+    }
+
+    fn with_degree(&self, py: Python, degree: u32) -> Result<Self> {
+        let key = py.detach(|| match &self.0 {
+            keyfile::Key::Public(key) => key.with_degree(degree).map(keyfile::Key::Public),
+            keyfile::Key::Secret(key) => key.with_degree(degree).map(keyfile::Key::Secret),
+        });
+        Ok(Self(key?))
     }
 
     #[getter]

@@ -9,6 +9,7 @@ mod key;
 mod numbers;
 mod packed;
 mod raw;
+mod threshold;
 mod vector;
 
 #[pyo3::pymodule]
@@ -20,6 +21,7 @@ mod _native {
         numbers::{Decrypted, Format, Numbers},
         packed::Packed,
         raw::Raw,
+        threshold::{Plaintexts, Share, SharedKey, Tally},
         vector::Vector,
     };
 }

@@ -18,7 +18,7 @@ def test_an_example_reaches_the_plaintext_result(name, capsys):
     assert "plaintext" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/threshold.md"])
 def test_a_pages_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # tests/spark runs the rest.

@@ -19,16 +19,6 @@ SAMPLES = Path(__file__).parent / "samples"
 load = pe.EncryptedArray.from_bytes
 
 
-@pytest.fixture
-def paillier(tmp_path, monkeypatch):
-    """Runs the command in an empty directory."""
-    program = Path(os.environ.get("PAILLIER", ROOT / "target/debug/paillier")).resolve()
-    monkeypatch.chdir(tmp_path)
-    return lambda line, text="": subprocess.check_output(
-        [program, *line.split()], input=text, text=True
-    )
-
-
 @pytest.mark.parametrize(
     "values", [7, [], np.ones((2, 0, 3), int), [[1.0], [-2.0]], np.arange(8200)]
 )

@@ -1,12 +1,16 @@
 //! What the engine is compared with.
 
 #[cfg(feature = "gmp")]
+mod damgard_jurik;
+#[cfg(feature = "gmp")]
 pub(crate) mod gmp;
 #[cfg(feature = "peers")]
 mod peers;
 mod powers;
 #[cfg(feature = "gmp")]
 mod scheme;
+#[cfg(feature = "gmp")]
+mod threshold;
 
 use crate::case::Catalogue;
 
@@ -14,6 +18,10 @@ pub(crate) fn register(cases: &mut Catalogue) {
     powers::register::<powers::CryptoBigint>(cases);
     #[cfg(feature = "gmp")]
     gmp::register(cases);
+    #[cfg(feature = "gmp")]
+    damgard_jurik::register(cases);
+    #[cfg(feature = "gmp")]
+    threshold::register(cases);
     #[cfg(feature = "peers")]
     peers::register(cases);
 }

@@ -7,8 +7,9 @@ mod needles;
 
 use std::collections::BTreeSet;
 use std::hint::black_box;
+use std::sync::Mutex;
 
-use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, seeded, session};
+use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, safe_key, seeded, session};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, FixedFormat, FixedVector, Integer,
@@ -16,6 +17,7 @@ use paillier_engine::{
     UniformNoise,
 };
 use paillier_shuffle::{Broadcast, Variant};
+use paillier_threshold::{Quorum, Share, deal};
 
 use needles::Needles;
 
@@ -25,12 +27,15 @@ struct Secrets {
     values: Vec<Integer>,
 }
 
+/// What a scenario has dealt, which is then searched for.
+static SHARES: Mutex<Vec<Share>> = Mutex::new(Vec::new());
+
 /// Returns encryptions of the first values, whose noise is then searched for.
 type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 8] = [
+    let scenarios: [(&str, Scenario); 10] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
@@ -39,12 +44,14 @@ fn freed_memory_holds_no_secret() -> Result {
         ("arithmetic", arithmetic),
         ("encodings", encodings),
         ("shuffle", shuffle),
+        ("degree 3", third_degree),
+        ("threshold", threshold),
     ];
     let mut left = Vec::new();
     for backend in Backend::available() {
         let rng = &mut seeded(3);
         let secrets = Secrets {
-            keys: [key(1024, 1, backend)?, key(1024, 2, backend)?],
+            keys: [safe_key(backend)?, key(1024, 2, backend)?],
             values: (0..9).map(|_| Integer::random_bits(384, rng)).collect(),
         };
         let all = BTreeSet::from(["noise", "plaintext", "prime", "random"]);
@@ -75,6 +82,12 @@ fn left_by(secrets: &Secrets, scenario: Scenario) -> Result<BTreeSet<&'static st
 
     let mut needles = Needles::default();
     needles.bytes("random", &random);
+    for share in SHARES.lock().unwrap().drain(..) {
+        needles.bytes(
+            "share",
+            &share.to_bytes()[share.shared_key().to_bytes().len() + 1..],
+        );
+    }
     secrets.keys.iter().for_each(|key| needles.key(key));
     for value in &secrets.values {
         needles.number("plaintext", value);
@@ -229,5 +242,36 @@ fn shuffle(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>
     }
     let output = keys[0].decrypt_batch::<Integer>(&attempt.finish(rng)?)?;
     assert!(output.contains(&values[0]));
+    Ok(Vec::new())
+}
+
+fn third_degree(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, values) = (secrets.keys[0].with_degree(3)?, &secrets.values);
+    let (mut ciphertexts, r) = key
+        .public_key()
+        .encrypt_batch_returning_randomness(&values[..2], rng)?;
+    assert_eq!(key.randomness_batch(&ciphertexts)?, r);
+    ciphertexts.extend(key.encrypt_batch(&values[2..], rng)?);
+    assert_eq!(&key.decrypt_batch::<Integer>(&ciphertexts)?, values);
+    Ok(ciphertexts)
+}
+
+fn threshold(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, shares) = deal(secrets.keys[0].clone(), Quorum::new(2, 2)?, rng)?;
+    let loaded = Share::from_bytes(&shares[0].to_bytes(), KeySizes::AllowInsecure)?;
+    // Ciphertexts that are opened are public, and their noise modulo n with them.
+    let ciphertexts = key
+        .public_key()
+        .encrypt_batch(&secrets.values, &mut seeded(5))?;
+    let parts = [
+        loaded.open(&ciphertexts, b"", rng)?,
+        shares[1].open(&ciphertexts, b"", rng)?,
+    ];
+    assert_eq!(
+        key.combine::<Vec<Integer>>(&ciphertexts, b"", &parts)?
+            .plain,
+        secrets.values
+    );
+    SHARES.lock().unwrap().extend(shares.iter().cloned());
     Ok(Vec::new())
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use paillier_engine::{Error, KeySizes, PublicKey, SecretKey};
 
 use crate::limits::MAX_KEY_FILE_BYTES;
-use crate::text;
+use crate::{text, threshold};
 
 #[derive(Clone, Debug)]
 pub enum Key {
@@ -33,6 +33,7 @@ impl Key {
     }
 
     fn from_json(json: &str) -> Result<Self> {
+        threshold::refuse_as_key(json)?;
         Ok(match SecretKey::from_json(json, KeySizes::AllowInsecure) {
             Err(Error::WrongKind { .. }) => {
                 Self::Public(PublicKey::from_json(json, KeySizes::AllowInsecure)?)
@@ -40,4 +41,9 @@ impl Key {
             secret => Self::Secret(secret?),
         })
     }
+}
+
+/// The keys of this modulus, among which a fingerprint names one.
+pub fn every_degree(key: &PublicKey) -> impl Iterator<Item = PublicKey> {
+    (1..=PublicKey::MAX_DEGREE).filter_map(|degree| key.with_degree(degree).ok())
 }

@@ -14,5 +14,6 @@ mod scanner;
 pub mod spool;
 pub mod table;
 pub mod text;
+pub mod threshold;
 #[cfg(feature = "values")]
 pub mod values;

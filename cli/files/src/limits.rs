@@ -1,7 +1,10 @@
 //! Limits on the files that the command reads. `docs/cli.md` lists them.
 
-/// A 4096-bit secret key takes under 2 KiB.
-pub const MAX_KEY_FILE_BYTES: usize = 64 << 10;
+/// The largest shared key takes 270 KiB, and twice that in UTF-16.
+pub const MAX_KEY_FILE_BYTES: usize = 1 << 20;
+
+/// Ciphertexts that one part opens. They are held in memory, and take an hour on a few cores.
+pub const MAX_OPENED_VALUES: usize = 1_000_000;
 
 /// A modulus of a 2048-bit key may be one bit short.
 pub const SECURE_BITS: u32 = 2047;
@@ -9,7 +12,7 @@ pub const SECURE_BITS: u32 = 2047;
 /// Bounds a line, and a CSV row whose quoted cells span lines.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
 
-/// The largest key holds 1,233 digits.
+/// The largest key holds 3,699 digits.
 pub const MAX_NUMBER_CHARS: usize = 4000;
 
 /// Bounds the exponent in 1.2E+05, either way.
@@ -17,7 +20,7 @@ pub const MAX_EXPONENT: u32 = 4000;
 
 pub const MAX_DECIMALS: u32 = 1000;
 
-/// Values in a ciphertext file are this many bits shorter than the modulus, so that they add up.
+/// Values in a ciphertext file are this many bits shorter than a plaintext, so that they add up.
 pub const HEADROOM_BITS: u32 = 40;
 
 /// Values in one value file or ciphertext file.

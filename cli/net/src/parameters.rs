@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use paillier_engine::{Integer, KeySizes, PublicKey};
+use paillier_files::keyfile::every_degree;
 use paillier_files::limits::{MAX_DECIMALS, SECURE_BITS};
 use paillier_files::table::Form;
 use paillier_shuffle::{PlayerId, Session, Variant};
@@ -29,7 +30,7 @@ pub struct Parameters {
     pub decimals: u32,
     /// The key's fingerprint.
     pub players_key: Digest,
-    /// The key's modulus, big-endian.
+    /// The key's modulus, big-endian. Its degree is that of the players' key.
     #[serde(with = "hex")]
     pub provider_key: Vec<u8>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -53,7 +54,8 @@ impl Parameters {
     pub fn to_session(&self, players_key: &PublicKey) -> Result<Session> {
         let modulus = Integer::from_be_bytes(&self.provider_key);
         let provider_key = PublicKey::from_modulus(&modulus, Self::key_sizes(players_key))
-            .context("the provider's key is not acceptable")?;
+            .context("the provider's key is not acceptable")?
+            .with_degree(players_key.degree())?;
         let id = self.session_id().0;
         let session = Session::new(id, self.variant, self.players, players_key, &provider_key)?;
         let session = session.with_min_players(self.fewest_players())?;
@@ -80,11 +82,9 @@ impl Parameters {
         let modulus = Integer::from_be_bytes(&terms.players_modulus);
         let key = PublicKey::from_modulus(&modulus, KeySizes::AllowInsecure)
             .context("the players' key in the invite is not acceptable")?;
-        ensure!(
-            Self::fingerprint(&key) == self.players_key,
-            "the players' key in the invite is not the one of its fingerprint"
-        );
-        Ok(key)
+        every_degree(&key)
+            .find(|key| Self::fingerprint(key) == self.players_key)
+            .context("the players' key in the invite is not the one of its fingerprint")
     }
 
     pub fn title(&self) -> Option<&str> {

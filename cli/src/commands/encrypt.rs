@@ -41,7 +41,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         let set_by = "--decimals";
         let scale = (args.decimals).map_or(file.scale(), |decimals| Scale { decimals, set_by });
         // Every value is known to fit before the first line goes out.
-        let max_bits = key.public_key().bits() - HEADROOM_BITS;
+        let max_bits = key.public_key().plaintext_bits() - HEADROOM_BITS;
         let name = file.name().to_owned();
         file.for_each(|value| {
             (value.mantissa(scale, max_bits).map(drop)).with_context(|| name.clone())

@@ -3,10 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use paillier_engine::SystemRng;
 use paillier_files::output::{self, Access, Existing};
+use paillier_files::threshold;
+use paillier_threshold::{Quorum, deal};
 use zeroize::Zeroizing;
 
-use crate::{Context, UsageError, console, keys};
+use crate::keys::{Degree, Primes};
+use crate::{Context, UsageError, console, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -16,6 +20,17 @@ pub(crate) struct Args {
     /// The size of the modulus
     #[arg(long, default_value_t = 3072)]
     bits: u32,
+
+    #[command(flatten)]
+    degree: Degree,
+
+    /// Write KEY.share-1 to KEY.share-N, at most 100, in place of the secret key
+    #[arg(long, value_name = "N", requires = "threshold")]
+    shares: Option<usize>,
+
+    /// How many of the shares it takes to decrypt
+    #[arg(long, value_name = "T", requires = "shares")]
+    threshold: Option<usize>,
 
     /// Allow fewer than 2048 bits, for tests
     #[arg(long)]
@@ -27,34 +42,67 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         args.key.as_os_str() != "-",
         UsageError("KEY must name a file; a secret key is not printed".into())
     );
-    let (secret_path, public_path) = (&args.key, &args.key.with_added_extension("pub"));
-    output::ensure_absent(secret_path)?;
-    output::ensure_absent(public_path)?;
+    let quorum = (args.threshold.zip(args.shares)).map(|(t, n)| Quorum::new(t, n));
+    let quorum = quorum
+        .transpose()
+        .map_err(|error| UsageError(error.to_string()))?;
+    let share_path = |party| args.key.with_added_extension(format!("share-{party}"));
+    let mut paths = match quorum {
+        Some(quorum) => (1..=quorum.parties()).map(share_path).collect(),
+        None => vec![args.key.clone()],
+    };
+    let public_path = args.key.with_added_extension("pub");
+    paths.push(public_path.clone());
+    paths
+        .iter()
+        .try_for_each(|path| output::ensure_absent(path))?;
 
-    let key = keys::generate(args.bits, args.insecure, context)?;
-    let secret = Zeroizing::new([key.to_json().as_str(), "\n"].concat());
-    let public = key.public_key().to_json() + "\n";
-    // The secret comes first: what is encrypted under a public key without it is lost.
-    output::write_bytes(
-        secret_path,
-        Access::Owner,
-        Existing::Refuse,
-        secret.as_bytes(),
-    )?;
-    output::write_bytes(
-        public_path,
-        Access::Shared,
-        Existing::Refuse,
-        public.as_bytes(),
-    )
-    .inspect_err(|_| drop(std::fs::remove_file(secret_path)))?;
+    let primes = quorum.map_or(Primes::Any, |_| Primes::Safe);
+    let key = keys::generate(args.bits, args.degree, primes, args.insecure, context)?;
+    let fingerprint = key.public_key().fingerprint();
+    let (secrets, public) = match quorum {
+        Some(quorum) => {
+            let _spinner = progress::spinner("Dealing the shares");
+            let (key, shares) = deal(key, quorum, &mut SystemRng)?;
+            let shares = shares.iter().map(threshold::share_to_json);
+            (shares.collect(), threshold::key_to_json(&key))
+        }
+        None => {
+            let secret = Zeroizing::new([key.to_json().as_str(), "\n"].concat());
+            (vec![secret], key.public_key().to_json() + "\n")
+        }
+    };
+    // The secrets come first: what is encrypted under a public key without them is lost.
+    let secrets = secrets.iter().map(|text| (Access::Owner, text.as_str()));
+    write_all_or_none(&paths, secrets.chain([(Access::Shared, public.as_str())]))?;
 
-    console::note(format_args!(
-        "Wrote the {}-bit secret key {} and its public key {}\nFingerprint: {}",
-        args.bits,
-        secret_path.display(),
-        public_path.display(),
-        key.public_key().fingerprint()
-    ));
+    let (bits, degree) = (args.bits, args.degree);
+    let (first, public_path) = (paths[0].display(), public_path.display());
+    console::note(match quorum {
+        Some(quorum) => format!(
+            "Wrote the {bits}-bit public key {public_path}{degree}, and its shares {first} to {}\n\
+             It takes {} of them to decrypt. Hand each to its holder, and keep no copy.",
+            share_path(quorum.parties()).display(),
+            quorum.threshold()
+        ),
+        None => format!(
+            "Wrote the {bits}-bit secret key {first}{degree} and its public key {public_path}"
+        ),
+    });
+    console::note(format_args!("Fingerprint: {fingerprint}"));
+    Ok(())
+}
+
+fn write_all_or_none<'a>(
+    paths: &[PathBuf],
+    texts: impl Iterator<Item = (Access, &'a str)>,
+) -> Result<()> {
+    for (index, (path, (access, text))) in paths.iter().zip(texts).enumerate() {
+        output::write_bytes(path, access, Existing::Refuse, text.as_bytes()).inspect_err(|_| {
+            for written in &paths[..index] {
+                let _ = std::fs::remove_file(written);
+            }
+        })?;
+    }
     Ok(())
 }

@@ -7,6 +7,7 @@ pub(crate) mod keygen;
 pub(crate) mod serve;
 pub(crate) mod speed;
 pub(crate) mod sum;
+pub(crate) mod threshold;
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};

@@ -11,6 +11,7 @@ use paillier_engine::{
     TablePolicy, UniformNoise,
 };
 
+use crate::keys::{Degree, Primes};
 use crate::{Context, console, keys, progress};
 
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub(crate) struct Args {
     /// The size of the modulus
     #[arg(long, default_value_t = 2048)]
     bits: u32,
+
+    #[command(flatten)]
+    degree: Degree,
 
     /// Allow fewer than 2048 bits
     #[arg(long)]
@@ -38,13 +42,13 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 /// Measures the backend that was asked for by name, or else all that are available.
 pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Result<()> {
     let backends = asked.map_or_else(Backend::available, |backend| vec![backend]);
-    let key = keys::generate(args.bits, args.insecure, context)?;
+    let key = keys::generate(args.bits, args.degree, Primes::Any, args.insecure, context)?;
     let threads = rayon::current_num_threads();
     let mut out = console::stdout();
     writeln!(
         out,
-        "Operations per second: {}-bit key, threads: {threads}",
-        args.bits
+        "Operations per second: {}-bit key{}, threads: {threads}",
+        args.bits, args.degree
     )?;
     for backend in backends {
         writeln!(out, "\n{backend} (kernel {})", backend.kernel()?)?;

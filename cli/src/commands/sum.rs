@@ -12,7 +12,7 @@ use paillier_files::output::Access;
 use super::{Destination, batch_size};
 use crate::{Context, console, keys, progress};
 
-/// How many of `encrypt`'s values can be added. With k bits in n, each is below 2^(k - 40), and
+/// How many of `encrypt`'s values can be added. With k bits in a plaintext, each is below 2^(k - 40), and
 /// the largest signed plaintext is at least 2^(k - 3).
 const MAX_TERMS: u64 = 1 << (HEADROOM_BITS - 3);
 
@@ -24,6 +24,10 @@ pub(crate) struct Args {
     /// Ciphertext files [default: standard input]
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
+
+    /// Add no noise, so that anyone with the same files gets the same ciphertext and can check it
+    #[arg(long)]
+    reproducible: bool,
 
     #[command(flatten)]
     destination: Destination,
@@ -45,7 +49,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         }
         let (total, decimals) = totals.combine(key)?;
         // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
-        let total = total.rerandomize(key, &mut SystemRng)?;
+        let total = match args.reproducible {
+            true => total,
+            false => total.rerandomize(key, &mut SystemRng)?,
+        };
         ciphertext_file::write_header(out, key, Header::new(decimals, 1))?;
         Ok(writeln!(out, "{}", total.to_json())?)
     })

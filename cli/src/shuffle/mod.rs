@@ -15,6 +15,7 @@ use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
 
 use crate::group_args::GroupArgs;
+use crate::keys::{Degree, Primes};
 use crate::results::{self, Meaning};
 use crate::{Context, UsageError, ValueArgs, console, keys, progress};
 use inputs::Inputs;
@@ -43,6 +44,9 @@ pub(crate) struct Args {
     /// The size of both keys; under 2048 is insecure
     #[arg(long, default_value_t = 2048)]
     bits: u32,
+
+    #[command(flatten)]
+    degree: Degree,
 
     /// paper encrypts the tickets; keyed hashes them under a shared key, which is faster
     #[arg(long, default_value = "paper", value_name = "paper|keyed")]
@@ -80,8 +84,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let players = count_players(&args, &inputs, shufflers)?;
 
     let start = Instant::now();
-    let players_key = keys::generate(args.bits, true, context)?;
-    let provider_key = keys::generate(args.bits, true, context)?;
+    let players_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
+    let provider_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let key_generation = start.elapsed();
     if args.bits < 2048 {
         console::note(format_args!(
@@ -114,6 +118,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         variant: args.variant,
         checked: args.group.checked,
         bits: args.bits,
+        degree: args.degree,
         key_generation,
         check: start.elapsed(),
         run: &outcome.measurements,

@@ -9,6 +9,8 @@ use paillier_local::{Account, Measurements, Step};
 use paillier_shuffle::{Operations, Variant};
 use serde_json::{Value, json};
 
+use crate::keys::Degree;
+
 pub(super) struct Report<'a> {
     pub(super) source: &'a str,
     pub(super) backend: Backend,
@@ -16,6 +18,7 @@ pub(super) struct Report<'a> {
     pub(super) variant: Variant,
     pub(super) checked: bool,
     pub(super) bits: u32,
+    pub(super) degree: Degree,
     pub(super) key_generation: Duration,
     pub(super) check: Duration,
     pub(super) run: &'a Measurements,
@@ -98,6 +101,7 @@ impl Report<'_> {
             "threads_per_player": run.threads_per_player,
             "variant": self.variant.to_string(),
             "bits": self.bits,
+            "degree": self.degree.value,
             "players": run.players.len(),
             "values": run.values,
             "shufflers": run.shufflers,
@@ -128,6 +132,7 @@ impl Report<'_> {
             kernel,
             variant,
             bits,
+            degree,
             run,
             ..
         } = self;
@@ -142,7 +147,7 @@ impl Report<'_> {
         )?;
         writeln!(
             f,
-            "Variant {variant}, {bits}-bit keys, backend {backend} ({kernel})."
+            "Variant {variant}, {bits}-bit keys{degree}, backend {backend} ({kernel})."
         )?;
         if run.shufflers < players || self.checked {
             let checks = if self.checked {

@@ -18,7 +18,7 @@ fn capped(desk: &Desk, script: &str) -> Run {
 fn endless_input() {
     let desk = Desk::new();
     let ones = "tr '\\0' 1 </dev/zero";
-    capped(&desk, "\"$P\" encrypt /dev/zero").fails(&["limit of 65536 bytes"]);
+    capped(&desk, "\"$P\" encrypt /dev/zero").fails(&["limit of 1048576 bytes"]);
     for command in ["encrypt key", "sum key", "decrypt key"] {
         capped(&desk, &format!("\"$P\" {command} /dev/zero")).fails(&["line 1", "binary"]);
         capped(&desk, &format!("(printf '{{x'; {ones}) | \"$P\" {command}"))

@@ -2,6 +2,7 @@
 
 mod answers;
 mod ciphertexts;
+mod degrees;
 mod guesses;
 mod keys;
 #[cfg(target_os = "linux")]
@@ -13,5 +14,6 @@ mod shuffle;
 mod speed;
 mod support;
 mod tables;
+mod threshold;
 mod values;
 mod workbooks;

@@ -264,3 +264,21 @@ fn nobody_sends_more_rows_than_the_terms_allow() {
     assert_eq!(world.stored_messages(), 0);
     world.send("contributor-1", "a,b\n1,2", "").succeeds();
 }
+
+#[test]
+fn a_key_of_degree_3_carries_long_rows_from_players_and_contributors() {
+    let world = World::with_key(2, "--bits 1024 --degree 3");
+    let flags = format!("{SURVEY} --linked --contributors 1 --checked");
+    let rows =
+        [(1, "a"), (2, "b"), (3, "c")].map(|(n, text)| format!("{n},{n},{}", text.repeat(320)));
+    let provider = world.serve(&flags);
+    world.answer("contributor-1", &rows[0], "").succeeds();
+    provider.kill();
+
+    let provider = world.serve(&flags);
+    let players = [1, 2].map(|n| world.answer(&format!("player-{n}"), &rows[n], ""));
+    let _ = players.map(Process::succeeds);
+    provider.succeeds();
+    let expected = format!("hours,rating,comment\n{}\n", rows.join("\n"));
+    assert_eq!(world.decrypted("").0, expected);
+}

@@ -1,4 +1,4 @@
-//! Algorithms modulo m², written once for every backend. None knows about Paillier.
+//! Algorithms modulo a power of m, written once for every backend. None knows about Paillier.
 
 mod chunks;
 mod multi_power;

@@ -29,8 +29,8 @@ impl Worker<'_> {
     /// The groups `base`^0 to `base`^(2^`window` - 1).
     pub(super) fn small_powers(&mut self, base: &[u64], window: u32) -> Buffer {
         let len = base.len();
-        let mut table = self.ring.zeroed(1 << window);
-        table[..len].copy_from_slice(&self.ring.one);
+        let mut table = self.zeroed(1 << window);
+        table[..len].copy_from_slice(self.one());
         table[len..2 * len].copy_from_slice(base);
         for exponent in 2..1 << window {
             let (known, next) = table.split_at_mut(exponent * len);
@@ -47,7 +47,7 @@ impl Worker<'_> {
     pub(crate) fn power(&mut self, base: &[u64], exponents: &[&Nat], bits: u32) -> Buffer {
         let (ring, window) = (self.ring, secret_window(bits));
         let table = self.small_powers(base, window);
-        let (mut result, mut factors) = (ring.zeroed(1), ring.zeroed(LOOKUPS_PER_SCAN));
+        let (mut result, mut factors) = (self.zeroed(1), self.zeroed(LOOKUPS_PER_SCAN));
         let steps = bits.div_ceil(window).max(1);
         for done in (0..steps).step_by(LOOKUPS_PER_SCAN) {
             let count = LOOKUPS_PER_SCAN.min((steps - done) as usize);
@@ -73,16 +73,16 @@ impl Worker<'_> {
     pub(crate) fn power_vartime(&mut self, base: &[u64], exponent: &Nat) -> Buffer {
         const WINDOW: u32 = 6;
         let len = base.len();
-        let mut squared = self.ring.zeroed(1);
+        let mut squared = self.zeroed(1);
         self.square(&mut squared, base);
-        let mut odd_powers = self.ring.zeroed(1 << (WINDOW - 1));
+        let mut odd_powers = self.zeroed(1 << (WINDOW - 1));
         odd_powers[..len].copy_from_slice(base);
         for index in 1..1 << (WINDOW - 1) {
             let (known, next) = odd_powers.split_at_mut(index * len);
             self.mul(&mut next[..len], &known[(index - 1) * len..], &squared);
         }
 
-        let mut result = self.ring.one.clone();
+        let mut result = Buffer::copy_of(self.one());
         let mut left = exponent.bits_vartime();
         let mut started = false;
         while left > 0 {

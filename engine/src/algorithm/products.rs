@@ -34,7 +34,7 @@ impl Rings {
                 mem::swap(&mut product, &mut next);
             }
             (0..lanes)
-                .map(|lane| ring.read(&product, lane).low)
+                .map(|lane| ring.read(&product[..digit], lane).split_low().0)
                 .collect()
         });
         let product = by_lane.into_iter().reduce(|a, b| m.mul(&a, &b));
@@ -135,7 +135,10 @@ struct Copies {
 impl Copies {
     fn new(vector: &Vector) -> Self {
         let (ring, lanes) = (&vector.ring, vector.ring.lanes());
-        let (mut words, number_len) = (ring.zeroed(vector.groups.len() + 1), 2 * ring.shape.limbs);
+        let (mut words, number_len) = (
+            ring.zeroed(vector.groups.len() + 1),
+            ring.digits * ring.shape.limbs,
+        );
         let groups = vector
             .groups
             .iter()

@@ -3,16 +3,19 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crypto_bigint::Choice;
+
 use super::{Worker, parallel};
-use crate::backend::{Driver, Kernel, Shape, valgrind};
+use crate::backend::{Build, Driver, Kernel, Shape, valgrind};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Modulus, Nat};
 use crate::threads;
 
-/// The integers modulo m², on a group of lanes.
+/// The integers modulo m^`digits`, on a group of lanes.
 pub(crate) struct Ring {
     pub(super) kernel: Box<dyn Kernel>,
     pub(super) shape: Shape,
+    pub(super) digits: usize,
     /// Lane i has modulus `i % len`.
     moduli: Vec<Modulus>,
     /// 1, by which a product leaves Montgomery form.
@@ -24,11 +27,14 @@ pub(crate) struct Ring {
 }
 
 impl Ring {
-    fn new(kernel: Box<dyn Kernel>, moduli: &[Modulus]) -> Self {
+    pub(crate) fn new(build: Build, moduli: &[Modulus], digits: usize) -> Self {
+        threads::note_process();
+        let kernel = build(moduli, digits);
         let shape = kernel.shape();
         let mut ring = Self {
             kernel,
             shape,
+            digits,
             moduli: moduli[..moduli.len().min(shape.lanes)].to_vec(),
             plain_one: Buffer::zeroed(0),
             one: Buffer::zeroed(0),
@@ -37,7 +43,11 @@ impl Ring {
         [ring.plain_one, ring.one, ring.radix_squared] = [0, 1, 2].map(|exponent| {
             let power = Nat::power_of_two(exponent * shape.radix_bits);
             let mut group = ring.zeroed(1);
-            let powers: Vec<_> = ring.moduli.iter().map(|m| m.split(&power)).collect();
+            let powers: Vec<_> = ring
+                .moduli
+                .iter()
+                .map(|m| m.split(&power, digits))
+                .collect();
             for (lane, power) in (0..shape.lanes).zip(powers.iter().cycle()) {
                 ring.write(&mut group, lane, power);
             }
@@ -61,48 +71,49 @@ impl Ring {
 
     /// Words in one group.
     pub(super) fn group_len(&self) -> usize {
-        2 * self.digit_len()
+        self.digits * self.digit_len()
     }
 
     pub(super) fn zeroed(&self, groups: usize) -> Buffer {
         Buffer::zeroed(groups * self.group_len())
     }
 
-    pub(super) fn write(&self, group: &mut [u64], lane: usize, value: &Digits) {
-        let (low, high) = group.split_at_mut(self.digit_len());
-        self.kernel.write_digit(low, lane, &value.low);
-        self.kernel.write_digit(high, lane, &value.high);
+    /// Digits that `value` lacks stay as they are.
+    pub(super) fn write(&self, group: &mut [u64], lane: usize, value: &[Nat]) {
+        for (limbs, digit) in group.chunks_mut(self.digit_len()).zip(value) {
+            self.kernel.write_digit(limbs, lane, digit);
+        }
     }
 
-    /// One lane, with both digits brought into [0, m).
+    /// One lane of as many digits as `group` has, each brought into [0, m).
     pub(super) fn read(&self, group: &[u64], lane: usize) -> Digits {
         let m = self.modulus(lane).value();
-        let (mut low, mut high) = (Nat::zero(m.len() + 1), Nat::zero(m.len() + 1));
-        let (low_limbs, high_limbs) = group.split_at(self.digit_len());
-        self.kernel.read_digit(low_limbs, lane, &mut low);
-        self.kernel.read_digit(high_limbs, lane, &mut high);
-        // Taking m from `low` gives 1 to `high`, and each time m goes back, so does the 1.
-        let mut given = 1u64;
-        low.sub_assign(m);
-        for _ in 0..2 {
-            let negative = low.top_bit();
-            low.add_assign_if(m, negative);
-            given = given.wrapping_add(negative.to_u64_mask());
+        let (mut digits, mut digit) = (Digits::default(), Nat::zero(m.len() + 1));
+        // From -1 to 2, as two's complement.
+        let mut carry = 0u64;
+        for limbs in group.chunks(self.digit_len()) {
+            self.kernel.read_digit(limbs, lane, &mut digit);
+            // The first digit is in (-m, 2m), and the others with their carry in [-m, 3m).
+            let excess = if digits.is_empty() { 1 } else { 2 };
+            if !digits.is_empty() {
+                let mut extended = Nat::zero(digit.len());
+                extended.words_mut().fill((carry as i64 >> 63) as u64);
+                extended.words_mut()[0] = carry;
+                digit.add_assign_if(&extended, Choice::TRUE);
+            }
+            // Taking m from a digit gives 1 to the next, and each time m goes back, so does the 1.
+            for _ in 0..excess {
+                digit.sub_assign(m);
+            }
+            carry = excess;
+            for _ in 0..=excess {
+                let negative = digit.top_bit();
+                digit.add_assign_if(m, negative);
+                carry = carry.wrapping_add(negative.to_u64_mask());
+            }
+            digits.push(digit.resized(m.len()));
         }
-        let mut adjustment = Nat::zero(high.len());
-        adjustment.words_mut().fill((given as i64 >> 63) as u64);
-        adjustment.words_mut()[0] = given;
-        high.add_assign_if(&adjustment, crypto_bigint::Choice::TRUE);
-        // `high` is in [-m, 2m].
-        high.sub_assign(m);
-        high.sub_assign(m);
-        for _ in 0..3 {
-            high.add_assign_if(m, high.top_bit());
-        }
-        Digits {
-            low: low.resized(m.len()),
-            high: high.resized(m.len()),
-        }
+        digits
     }
 
     fn mark_secret(&self) {
@@ -122,15 +133,14 @@ pub(crate) struct Rings {
 }
 
 impl Rings {
-    pub(crate) fn new(driver: Driver, moduli: &[Modulus]) -> Self {
-        threads::note_process();
-        let wide_ring = |moduli| Arc::new(Ring::new((driver.wide)(moduli), moduli));
+    pub(crate) fn new(driver: Driver, moduli: &[Modulus], digits: usize) -> Self {
+        let wide_ring = |moduli| Arc::new(Ring::new(driver.wide, moduli, digits));
         let mut wide = vec![wide_ring(moduli)];
         if wide[0].lanes() < moduli.len() {
             wide.push(wide_ring(&moduli[1..]));
         }
-        let kernels = driver.narrow.iter().map(|build| build(moduli));
-        let narrow = kernels.map(|kernel| Ring::new(kernel, moduli)).collect();
+        let narrow_ring = |&build| Ring::new(build, moduli, digits);
+        let narrow = driver.narrow.iter().map(narrow_ring).collect();
         Self { wide, narrow }
     }
 
@@ -152,11 +162,11 @@ impl Rings {
         worker.store(&result, 1).remove(0)
     }
 
-    /// One product, modulo the square of the first modulus.
+    /// One product, in the base of the first modulus.
     pub(crate) fn mul(&self, a: &Digits, b: &Digits) -> Digits {
         // Entering Montgomery form doubles the work, which only vectors make up for.
         let Some(ring) = self.narrow.first() else {
-            return self.wide().modulus(0).mul_digits(a, b);
+            return self.wide().modulus(0).mul_digits(a, b, a.len());
         };
         let mut memory = Buffer::zeroed(3 * ring.group_len() + ring.shape.scratch_words);
         let (x, rest) = memory.split_at_mut(ring.group_len());

@@ -1,7 +1,7 @@
 //! Products of one secretly chosen entry from each row of a table of powers.
 //!
-//! An entry is kept as u·(1 + t·m), where u has one digit. The u are multiplied, which is cheaper
-//! than for two digits. The t are only added, and join the product at the end.
+//! An entry is kept as u·exp(t·m), where u has one digit. The u are multiplied, which is cheaper
+//! than for all digits. The t are only added, and join the product at the end.
 
 use crypto_bigint::Choice;
 use zeroize::Zeroizing;
@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 use super::{Ring, Rings, Vector, Worker, parallel};
 use crate::backend::{BLOCK_ENTRIES, MAX_LANES};
 use crate::buffer::Buffer;
-use crate::number::{Digits, Nat, words_for};
+use crate::number::{Digits, Nat, Series, words_for};
 
 /// Values that share one pass over the table, which is too large for a core's own cache. Their
 /// tallies fit that cache, at about 1.4 kB each under a 2048-bit key.
@@ -32,15 +32,20 @@ pub(crate) struct TableShape {
 }
 
 /// Row i holds g_i^d for every d below 2^window: the limbs of u in the wide ring that built it,
-/// and then the pieces of t.
+/// and then the pieces of each digit of t.
 pub(crate) struct Table {
     rows: Vec<Buffer>,
     window: u32,
+    exp: Series,
 }
 
-/// Words in an entry. A t is stored as a number below 3m.
+fn pieces_per_digit(ring: &Ring) -> usize {
+    ring.modulus(0).bits().div_ceil(PIECE_BITS) as usize
+}
+
+/// Words in an entry.
 fn entry_len(ring: &Ring) -> usize {
-    ring.shape.limbs + (ring.modulus(0).bits() + 2).div_ceil(PIECE_BITS) as usize
+    ring.shape.limbs + (ring.digits - 1) * pieces_per_digit(ring)
 }
 
 impl Table {
@@ -50,14 +55,16 @@ impl Table {
         let (ring, m) = (rings.wide(), rings.wide().modulus(0));
         let bases = Vector::load(ring, generators.len(), &|i| &generators[i]);
         let inverses = bases.invert().unwrap_or_else(|_| {
-            let inverse = |i: usize| m.invert(&generators[i].low).unwrap_or(Nat::from(0));
-            Vector::load(ring, generators.len(), &|i| m.lift(&inverse(i)))
+            let inverse = |i: usize| m.invert_digits(&generators[i]).unwrap_or_default();
+            Vector::load(ring, generators.len(), &inverse)
         });
+        let log = Series::log_of_reciprocal(m, ring.digits - 1);
         let rows = parallel::flat_map(generators.len(), ring.lanes(), &|items| {
             let [base, inverse] = [&bases, &inverses].map(|v| v.group_at(items.start));
-            Worker::new(ring).rows(base, inverse, items.len(), window)
+            Worker::new(ring).rows([base, inverse], items.len(), window, &log)
         });
-        Self { rows, window }
+        let exp = Series::exp(m, ring.digits - 1);
+        Self { rows, window, exp }
     }
 
     #[cfg(test)]
@@ -115,37 +122,46 @@ impl Table {
                 tally.take(&mut worker, position);
             }
         }
-        let finish = |tally: Tally| tally.finish(&mut worker, rings);
+        let finish = |tally: Tally| tally.finish(&mut worker, rings, &self.exp);
         tallies.into_iter().flat_map(finish).collect()
     }
 }
 
 impl Worker<'_> {
     /// The rows for the first `count` lanes of `base`.
-    fn rows(&mut self, base: &[u64], inverse: &[u64], count: usize, window: u32) -> Vec<Buffer> {
+    ///
+    /// A power g = u + w·m is u/(1 - v·m) for v = w/g, so t is the `log` of v.
+    fn rows(
+        &mut self,
+        [base, inverse]: [&Buffer; 2],
+        count: usize,
+        window: u32,
+        log: &Series,
+    ) -> Vec<Buffer> {
         let (ring, digit) = (self.ring, self.ring.digit_len());
-        let (m, entry_len) = (ring.modulus(0).value(), entry_len(ring));
+        let (m, entry_len) = (ring.modulus(0), entry_len(ring));
         let mut rows = (0..count)
             .map(|_| Buffer::zeroed(entry_len * BLOCK_ENTRIES.max(1 << window)))
             .collect::<Vec<_>>();
-        // Outside Montgomery form, so that its product with a second digit is t itself.
-        let mut divisor = Buffer::copy_of(&ring.plain_one[..digit]);
-        let (mut quotient, mut t) = (Buffer::zeroed(digit), Nat::zero(m.len() + 1));
+        // Outside Montgomery form, so that its product with w is v itself.
+        let mut divisor = Buffer::copy_of(&ring.plain_one[..ring.group_len() - digit]);
+        let mut quotient = divisor.clone();
         let powers = self.small_powers(base, window);
         for (exponent, power) in powers.chunks(ring.group_len()).enumerate() {
-            let (u, second) = power.split_at(digit);
-            self.mul(&mut quotient, second, &divisor);
+            let (u, w) = power.split_at(digit);
+            self.mul(&mut quotient, w, &divisor);
             let (block, place) = (exponent / BLOCK_ENTRIES, exponent % BLOCK_ENTRIES);
             for (lane, row) in rows.iter_mut().enumerate() {
-                ring.kernel.read_digit(&quotient, lane, &mut t);
-                t.add_assign_if(m, Choice::TRUE);
+                let t = log.of(m, ring.read(&quotient, lane));
                 let block = &mut row.as_chunks_mut::<BLOCK_ENTRIES>().0[block * entry_len..];
                 let (limbs, pieces) = block[..entry_len].split_at_mut(ring.shape.limbs);
                 for (words, limb) in limbs.iter_mut().zip(u.chunks_exact(ring.lanes())) {
                     words[place] = limb[lane];
                 }
-                for (words, piece) in pieces.iter_mut().zip(0..) {
-                    words[place] = t.window(piece * PIECE_BITS, PIECE_BITS);
+                for (pieces, digit) in pieces.chunks_mut(pieces_per_digit(ring)).zip(t.iter()) {
+                    for (words, piece) in pieces.iter_mut().zip(0..) {
+                        words[place] = digit.window(piece * PIECE_BITS, PIECE_BITS);
+                    }
                 }
             }
             self.mul(&mut quotient, &divisor, inverse);
@@ -208,21 +224,22 @@ impl<'a> Tally<'a> {
         u.fill(0);
     }
 
-    fn finish(mut self, worker: &mut Worker, rings: &Rings) -> Vec<Digits> {
+    fn finish(mut self, worker: &mut Worker, rings: &Rings, exp: &Series) -> Vec<Digits> {
         let (ring, lanes) = (worker.ring, 0..self.shares * self.count);
         let (m, pieces) = (ring.modulus(0), &self.sums[ring.digit_len()..]);
-        // 1 + t·m, by which the product also leaves Montgomery form.
+        let per_digit = pieces_per_digit(ring);
+        // exp(t·m), by which the product also leaves Montgomery form.
         let mut factor = ring.plain_one.clone();
         for lane in lanes.clone() {
-            let mut t = Nat::zero(words_for(m.bits() + 2 + MAX_ROWS.ilog2()));
-            t.set_limbs(
-                PIECE_BITS,
-                pieces[lane..]
-                    .iter()
-                    .step_by(ring.lanes())
-                    .map(|&p| p.into()),
-            );
-            (ring.kernel).write_digit(&mut factor[ring.digit_len()..], lane, &m.reduce(&t));
+            let t = m.settle(ring.digits - 1, |k, carry| {
+                let own = pieces[k * per_digit * ring.lanes() + lane..].iter();
+                let own = own.step_by(ring.lanes()).take(per_digit);
+                let mut sum = Nat::zero(words_for(m.bits() + 1 + MAX_ROWS.ilog2()));
+                sum.set_limbs(PIECE_BITS, own.map(|&piece| piece.into()));
+                sum.add_assign_if(carry, Choice::TRUE);
+                sum
+            });
+            ring.write(&mut factor[ring.digit_len()..], lane, &exp.of(m, t));
         }
         worker.mul_assign(&mut self.product, &factor);
         let mut shares = lanes.map(|lane| ring.read(&self.product, lane));

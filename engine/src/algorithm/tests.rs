@@ -14,15 +14,18 @@ fn products_are_exact_at_every_size() {
     let sizes = (20..4096)
         .step_by(41)
         .chain([512, 1024, 1031, 1037, 2048, 3072, 4096]);
-    for bits in sizes {
+    let longer = (20..4096).step_by(509).chain([1024, 2048, 3072, 4096]);
+    let longer = longer.flat_map(|bits| [1, 3, 4].map(|count| (bits, count)));
+    for (bits, count) in sizes.map(|bits| (bits, 2)).chain(longer) {
         for m in moduli(bits, &mut rng) {
-            let square = big(m.value()).pow(2);
-            let mut values = vec![&square - 1u8, BigUint::ZERO, big(m.value()) - 1u8];
-            values.extend((0..8).map(|_| big(&Nat::random(2 * bits, &mut rng)) % &square));
-            let expected: Vec<_> = values.iter().map(|x| x.pow(5) % &square).collect();
-            let digits: Vec<Digits> = values.iter().map(|x| m.split(&nat(x))).collect();
+            let whole = big(m.value()).pow(count as u32);
+            let mut values = vec![&whole - 1u8, BigUint::ZERO, big(m.value()) - 1u8];
+            values
+                .extend((0..8).map(|_| big(&Nat::random(count as u32 * bits, &mut rng)) % &whole));
+            let expected: Vec<_> = values.iter().map(|x| x.pow(5) % &whole).collect();
+            let digits: Vec<Digits> = values.iter().map(|x| m.split(&nat(x), count)).collect();
             for driver in Driver::all() {
-                let rings = Rings::new(driver, std::slice::from_ref(&m));
+                let rings = Rings::new(driver, std::slice::from_ref(&m), count);
                 // Every kernel of the driver gets a group.
                 for part in [0..11, 0..1, 3..4, 1..3] {
                     let (digits, expected) = (&digits[part.clone()], &expected[part]);
@@ -37,7 +40,7 @@ fn products_are_exact_at_every_size() {
                     assert_eq!(found, expected, "{} at {bits} bits", driver.name);
                 }
                 let product = value_of(&rings.mul(&digits[0], &digits[3]), &m);
-                assert_eq!(product, &values[0] * &values[3] % &square);
+                assert_eq!(product, &values[0] * &values[3] % &whole);
             }
         }
     }
@@ -60,8 +63,8 @@ fn lanes_may_differ_in_modulus_and_exponent() {
     for (driver, (bits, count)) in drivers.flat_map(|driver| cases.map(|case| (driver, case))) {
         let bases: Vec<Nat> = (0..count).map(|_| Nat::random(600, &mut rng)).collect();
         let exponents: Vec<Nat> = (0..count).map(|_| Nat::random(bits, &mut rng)).collect();
-        let powers = Rings::new(driver, &pair).map_groups(count, &|worker, items| {
-            let group = worker.load(items.clone().map(|i| pair[i % 2].split(&bases[i])));
+        let powers = Rings::new(driver, &pair, 2).map_groups(count, &|worker, items| {
+            let group = worker.load(items.clone().map(|i| pair[i % 2].split(&bases[i], 2)));
             let exponents: Vec<&Nat> = exponents[items].iter().collect();
             let powers = worker.power(&group, &exponents, bits);
             worker.store(&powers, exponents.len())
@@ -78,18 +81,21 @@ fn lanes_may_differ_in_modulus_and_exponent() {
 fn a_table_multiplies_the_chosen_entries() {
     let mut rng = seeded(3);
     let m = Modulus::new(&nat(&((BigUint::from(1u8) << 521) - 1u8)));
-    let square = big(m.value()).pow(2);
     let every_tail: Vec<usize> = (0..=9).chain([131]).collect();
     let shapes = [
-        (11, 6, &every_tail[..]),
-        (3, 5, &[1, 5]),
-        (1024, 2, &[1, 8]),
+        (2, 11, 6, &every_tail[..]),
+        (2, 3, 5, &[1, 5]),
+        (2, 1024, 2, &[1, 8]),
+        (3, 11, 6, &[1, 2, 9]),
+        (4, 11, 6, &[1, 2, 9]),
+        (4, 1024, 1, &[8]),
     ];
-    for (rows, window, counts) in shapes {
-        let generator = |_| m.split(&Nat::random(1042, &mut rng));
+    for (digits, rows, window, counts) in shapes {
+        let whole = big(m.value()).pow(digits as u32);
+        let generator = |_| m.split(&Nat::random(2084, &mut rng), digits);
         let generators: Vec<_> = (0..rows).map(generator).collect();
         let drivers = Driver::all().into_iter();
-        let rings = drivers.map(|driver| Rings::new(driver, std::slice::from_ref(&m)));
+        let rings = drivers.map(|driver| Rings::new(driver, std::slice::from_ref(&m), digits));
         let tables: Vec<_> = (rings.map(|r| (Table::new(&r, &generators, window), r))).collect();
         for &count in counts {
             let mut choices = vec![0; rows * count];
@@ -97,7 +103,7 @@ fn a_table_multiplies_the_chosen_entries() {
             let power = |(g, d): (&Digits, &u8)| value_of(g, &m).pow(u32::from(d % (1 << window)));
             let product = |run| {
                 let powers = generators.iter().zip(run).map(power);
-                powers.fold(BigUint::from(1u8), |all, x| all * x % &square)
+                powers.fold(BigUint::from(1u8), |all, x| all * x % &whole)
             };
             let expected: Vec<_> = choices.chunks(rows).map(product).collect();
             for (table, rings) in &tables {
@@ -113,27 +119,33 @@ fn a_table_multiplies_the_chosen_entries() {
 #[test]
 fn a_generator_that_is_no_unit_spoils_only_the_products_that_it_is_in() {
     let m = Modulus::new(&Nat::from(65_537 * 65_539));
-    let generators = [3, 2 * 65_537].map(|g| m.split(&Nat::from(g)));
+    let generators = [3, 2 * 65_537].map(|g| m.split(&Nat::from(g), 2));
     for driver in Driver::all() {
-        let rings = Rings::new(driver, std::slice::from_ref(&m));
+        let rings = Rings::new(driver, std::slice::from_ref(&m), 2);
         let products = Table::new(&rings, &generators, 4).products(&rings, &[5, 0, 5, 1]);
         assert_eq!(value_of(&products[0], &m), 243u8.into());
-        assert!(m.invert(&products[1].low).is_none());
+        assert!(m.invert(products[1].low()).is_none());
     }
 }
 
 #[test]
 fn vector_algorithms_agree_with_the_reference() {
+    check_vector_algorithms(2, &[(0, 2), (1, 1), (3, 0), (9, 35), (17, 9), (1100, 1)]);
+    check_vector_algorithms(3, &[(9, 5)]);
+    check_vector_algorithms(4, &[(1, 1), (70, 2)]);
+}
+
+fn check_vector_algorithms(digit_count: usize, shapes: &[(usize, usize)]) {
     let mut rng = seeded(4);
     let m = Modulus::new(&nat(&((BigUint::from(1u8) << 127) - 1u8)));
-    let square = big(m.value()).pow(2);
+    let whole = big(m.value()).pow(digit_count as u32);
     let product = |factors: &mut dyn Iterator<Item = BigUint>| {
-        factors.fold(BigUint::from(1u8), |all, x| all * x % &square)
+        factors.fold(BigUint::from(1u8), |all, x| all * x % &whole)
     };
     let power = |x: &BigUint, exponent: i16| {
-        let raised = x.modpow(&exponent.unsigned_abs().into(), &square);
+        let raised = x.modpow(&exponent.unsigned_abs().into(), &whole);
         if exponent < 0 {
-            raised.modinv(&square).unwrap()
+            raised.modinv(&whole).unwrap()
         } else {
             raised
         }
@@ -144,9 +156,9 @@ fn vector_algorithms_agree_with_the_reference() {
             .map(|x| value_of(x, &m))
             .collect::<Vec<_>>()
     };
-    for (len, row_count) in [(0, 2), (1, 1), (3, 0), (9, 35), (17, 9), (1100, 1)] {
+    for &(len, row_count) in shapes {
         let digits: Vec<_> = (0..len)
-            .map(|_| m.split(&Nat::random(254, &mut rng)))
+            .map(|_| m.split(&Nat::random(508, &mut rng), digit_count))
             .collect();
         let values: Vec<_> = digits.iter().map(|x| value_of(x, &m)).collect();
         let mut random_row = || {
@@ -190,7 +202,7 @@ fn vector_algorithms_agree_with_the_reference() {
         let folds: Vec<_> = values.chunks(4).map(fold).collect();
 
         for driver in Driver::all() {
-            let rings = Rings::new(driver, std::slice::from_ref(&m));
+            let rings = Rings::new(driver, std::slice::from_ref(&m), digit_count);
             let vector = Vector::load(rings.wide(), len, &|i| &digits[i]);
             assert_eq!(
                 values_of(vector.product()),
@@ -210,7 +222,7 @@ fn vector_algorithms_agree_with_the_reference() {
             let unsigned = values
                 .iter()
                 .zip(&sizes)
-                .map(|(x, e)| x.modpow(&big(e), &square));
+                .map(|(x, e)| x.modpow(&big(e), &whole));
             assert_eq!(
                 value_of(&vector.product_of_powers_vartime(&rings, &sizes, 16), &m),
                 product(&mut unsigned.into_iter())

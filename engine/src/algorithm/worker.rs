@@ -15,22 +15,52 @@ pub(crate) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub(crate) fn new(ring: &'a Ring) -> Self {
+        Self::with_digits(ring, ring.digits)
+    }
+
+    /// A worker modulo m^`digits`, whose groups are the first `digits` of the ring's.
+    fn with_digits(ring: &'a Ring, digits: usize) -> Self {
         Self {
             ring,
             scratch: Buffer::zeroed(ring.shape.scratch_words),
-            spare: ring.zeroed(1),
+            spare: Buffer::zeroed(digits * ring.digit_len()),
         }
     }
 
-    /// A group of at most one value a lane; the other lanes hold 1.
+    /// A worker modulo m alone.
+    pub(crate) fn for_low_digit(&self) -> Self {
+        Self::with_digits(self.ring, 1)
+    }
+
+    pub(super) fn zeroed(&self, groups: usize) -> Buffer {
+        Buffer::zeroed(groups * self.spare.len())
+    }
+
+    pub(super) fn one(&self) -> &'a [u64] {
+        &self.ring.one[..self.spare.len()]
+    }
+
+    /// A group of at most one value a lane; the other lanes hold 1. Missing digits are zero.
     pub(crate) fn load(&mut self, values: impl IntoIterator<Item: Borrow<Digits>>) -> Buffer {
         let ring = self.ring;
-        let mut group = ring.plain_one.clone();
+        let mut group = Buffer::copy_of(&ring.plain_one[..self.spare.len()]);
         for (lane, value) in values.into_iter().enumerate() {
             ring.write(&mut group, lane, value.borrow());
         }
         self.mul_assign(&mut group, &ring.radix_squared);
         group
+    }
+
+    /// Raises each lane to m^s, for s + 1 digits, given the means to raise it to m.
+    ///
+    /// Numbers that agree modulo m^k have m-th powers that agree modulo m^(k+1). So each step needs
+    /// only one digit more than the step before.
+    pub(crate) fn lift(&self, group: &mut [u64], to_m: impl Fn(&mut Self, &[u64]) -> Buffer) {
+        for digits in 2..=self.ring.digits {
+            let lower = &mut group[..digits * self.ring.digit_len()];
+            let raised = to_m(&mut Self::with_digits(self.ring, digits), lower);
+            lower.copy_from_slice(&raised);
+        }
     }
 
     /// The first `count` lanes.
@@ -72,7 +102,7 @@ impl<'a> Worker<'a> {
         mut term: impl FnMut(&mut Self, usize) -> Buffer,
     ) -> Buffer {
         let Some(last) = terms.checked_sub(1) else {
-            return self.ring.one.clone();
+            return Buffer::copy_of(self.one());
         };
         let mut folded = term(self, last);
         for index in (0..last).rev() {

@@ -3,8 +3,8 @@
 use super::{Backend, Kernel};
 use crate::number::Modulus;
 
-/// Makes a kernel whose lane i works modulo the square of `moduli[i % moduli.len()]`.
-pub(crate) type Build = fn(moduli: &[Modulus]) -> Box<dyn Kernel>;
+/// Makes a kernel whose lane i holds up to `digits` digits in base `moduli[i % moduli.len()]`.
+pub(crate) type Build = fn(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel>;
 
 /// A family of kernels that this CPU can run.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
-//! Arithmetic modulo m² on a group of lanes. Only this layer may use `unsafe`.
+//! Arithmetic modulo a power of m on a group of lanes. Only this layer may use `unsafe`.
 //!
-//! A number is two digits in base m, in Montgomery form with a radix R just above m;
+//! A number is one to four digits in base m, in Montgomery form with a radix R just above m;
 //! `docs/arithmetic.md` derives the product and its bounds.
 
 // Loops over constant ranges unroll into registers, which iterators do less reliably.
@@ -17,7 +17,7 @@ pub(crate) mod valgrind;
 mod words;
 
 pub use choice::Backend;
-pub(crate) use driver::Driver;
+pub(crate) use driver::{Build, Driver};
 pub(crate) use float_mode::with_default_float_mode;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 
@@ -39,11 +39,11 @@ pub(crate) type LaneIndices = [u64; MAX_LANES];
 pub(crate) trait Kernel: Send + Sync {
     fn shape(&self) -> Shape;
 
-    /// `out = x·y / R`. A second digit that `y` lacks is zero. If `out` has only a first digit,
-    /// the product is modulo m, and takes only the first digits of `x` and `y`.
+    /// `out = x·y / R`, in as many digits as `out` has. `x` has at least as many, and so has `y`
+    /// unless it has only one.
     fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]);
 
-    /// `out = x² / R`.
+    /// `out = x² / R`, likewise.
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]);
 
     /// Gives each lane of `out` the entry of `table` that its index names, reading all entries.

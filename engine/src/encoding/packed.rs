@@ -4,9 +4,10 @@ use rand_core::CryptoRng;
 
 use super::fixed::common_format;
 use super::slots::Slots;
+use crate::error::{indexed, same_length};
 use crate::{
     CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, PublicKey,
-    Result, SecretKey, UniformNoise,
+    Residue, Result, SecretKey, UniformNoise,
 };
 
 /// Signed fixed-point numbers or integers, many to a ciphertext, so that one encryption, addition
@@ -154,9 +155,20 @@ impl PackedVector {
             .check_same(self.ciphertexts().public_key())?;
         // Not as a `FixedVector`, whose format is one slot's: a fold would show if the rest are zero.
         let plaintexts: Vec<Integer> = key.decrypt_batch(&self.ciphertexts().to_ciphertexts())?;
-        let slots = self.packing.slots(key.public_key())?;
+        self.unpack(&plaintexts)
+    }
+
+    /// As [`decrypt`](Self::decrypt), from the ciphertexts' plaintexts, however those were found.
+    pub fn decode(&self, plaintexts: &[Residue]) -> Result<Vec<Decimal>> {
+        same_length(self.ciphertexts().len(), plaintexts.len())?;
+        let key = self.ciphertexts().public_key();
+        self.unpack(&indexed(plaintexts.iter().map(|x| key.decode(x)))?)
+    }
+
+    fn unpack(&self, plaintexts: &[Integer]) -> Result<Vec<Decimal>> {
+        let slots = self.packing.slots(self.ciphertexts().public_key())?;
         let mut values = Vec::with_capacity(self.len());
-        for plaintext in &plaintexts {
+        for plaintext in plaintexts {
             let count = slots.count().min(self.len() - values.len());
             for mantissa in slots
                 .split(plaintext, count)

@@ -20,10 +20,10 @@ impl Slots {
     /// As many slots of `width` bits as fit.
     pub(super) fn new(key: &PublicKey, width: u32) -> Result<Self> {
         // A modulus of b bits has n/3 - 1 >= 2^(b - 3).
-        match (key.bits() - 2) / width {
+        match (key.plaintext_bits() - 2) / width {
             0 => Err(Error::BoundOverflow {
                 bits: width - 1,
-                key_bits: key.bits(),
+                key_bits: key.plaintext_bits(),
             }),
             count => Ok(Self {
                 width,

@@ -4,7 +4,7 @@ use super::envelope::{Kind, Reader, Writer};
 use crate::encoding::{Packing, check_digits};
 use crate::error::indexed;
 use crate::{
-    Ciphertext, CiphertextVector, EncryptedFixed, Error, FixedFormat, FixedVector, PackedVector,
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, PackedVector,
     PublicKey, Result,
 };
 
@@ -24,9 +24,7 @@ fn read<T>(
     fields: impl FnOnce(&mut Reader<'_>) -> Result<T>,
 ) -> Result<T> {
     Reader::read(kind, bytes, |reader| {
-        if &reader.array()? != key.fingerprint().as_bytes() {
-            return Err(Error::WrongKey);
-        }
+        key.check_fingerprint(&reader.array()?)?;
         fields(reader)
     })
 }
@@ -50,7 +48,7 @@ impl Writer {
 impl Reader<'_> {
     fn format(&mut self, key: &PublicKey) -> Result<FixedFormat> {
         let decimals = check_digits(u32::from_be_bytes(self.array()?).into())?;
-        FixedFormat::from_bound(decimals, &self.number()?).within(key)
+        FixedFormat::from_bound(decimals, &self.number_at(key.degree())?).within(key)
     }
 
     fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext> {

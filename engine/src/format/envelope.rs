@@ -7,7 +7,7 @@ use crate::{Error, Integer, Result};
 const MAGIC: &[u8; 4] = b"PAIL";
 const VERSION: u8 = 1;
 
-/// No stored number, other than a ciphertext, is longer than the largest modulus.
+/// The largest modulus. No stored number but a ciphertext is longer than that to the key's degree.
 pub(super) const MAX_NUMBER_BYTES: usize = 512;
 
 /// What a frame holds. The numbers are part of the format.
@@ -32,6 +32,15 @@ impl Kind {
         Self::FixedVector,
         Self::PackedVector,
     ];
+
+    /// The number of a frame that holds a key above degree 1, and that degree in its first byte.
+    fn tag_with_degree(self) -> Option<u8> {
+        match self {
+            Self::PublicKey => Some(8),
+            Self::SecretKey => Some(9),
+            _ => None,
+        }
+    }
 
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -81,11 +90,21 @@ impl Writer {
         Self(bytes)
     }
 
+    /// As `new`, for a key.
+    pub(super) fn for_key(kind: Kind, degree: u32, capacity: usize) -> Self {
+        let mut writer = Self::new(kind, 1 + capacity);
+        if let Some(tag) = kind.tag_with_degree().filter(|_| degree > 1) {
+            writer.0[MAGIC.len()] = tag;
+            writer.bytes(&[degree as u8]);
+        }
+        writer
+    }
+
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
         self.0.extend_from_slice(bytes);
     }
 
-    /// A positive number no longer than a modulus, after two bytes of length.
+    /// A positive number no longer than a plaintext, after two bytes of length.
     pub(super) fn number(&mut self, number: &Integer) {
         let bytes = minimal_bytes(number);
         self.bytes(&(bytes.len() as u16).to_be_bytes());
@@ -100,6 +119,8 @@ impl Writer {
 /// Takes a frame apart. It only borrows, so a false length allocates nothing.
 pub(super) struct Reader<'a> {
     kind: Kind,
+    /// The degree of the key that the frame holds, if it holds one.
+    pub(super) degree: u32,
     rest: &'a [u8],
 }
 
@@ -113,15 +134,28 @@ impl<'a> Reader<'a> {
         let rest = bytes
             .strip_prefix(MAGIC)
             .ok_or(kind.malformed("it does not start with \"PAIL\""))?;
-        let mut reader = Self { kind, rest };
+        let mut reader = Self {
+            kind,
+            degree: 1,
+            rest,
+        };
         let [tag, version] = reader.array()?;
         if version != VERSION {
             return Err(Error::UnsupportedVersion { version });
         }
-        match Kind::ALL.into_iter().find(|&known| known as u8 == tag) {
+        match Kind::ALL
+            .into_iter()
+            .find(|&known| known as u8 == tag || known.tag_with_degree() == Some(tag))
+        {
             Some(found) if found == kind => {}
             Some(found) => return Err(kind.mistaken_for(found)),
             None => return Err(kind.malformed("its kind is unknown")),
+        }
+        if tag != kind as u8 {
+            let [degree @ (2..)] = reader.array()? else {
+                return Err(kind.malformed("its kind needs a degree above 1"));
+            };
+            reader.degree = degree.into();
         }
         let value = fields(&mut reader)?;
         if !reader.rest.is_empty() {
@@ -149,11 +183,19 @@ impl<'a> Reader<'a> {
         Ok(usize::try_from(u64::from_be_bytes(self.array()?)).unwrap_or(usize::MAX))
     }
 
-    /// The counterpart of [`Writer::number`].
+    /// The counterpart of [`Writer::number`], for a modulus or a prime.
     pub(super) fn number(&mut self) -> Result<Integer> {
+        self.number_at(1)
+    }
+
+    /// A number that a plaintext of `degree` may have the length of.
+    pub(super) fn number_at(&mut self, degree: u32) -> Result<Integer> {
         let len = u16::from_be_bytes(self.array()?).into();
-        if len > MAX_NUMBER_BYTES {
-            return Err(self.malformed("a number has more than 4096 bits"));
+        if len > MAX_NUMBER_BYTES * degree as usize {
+            return Err(self.malformed(match degree {
+                1 => "a number has more than 4096 bits",
+                _ => "a number has more than 4096 bits for each degree",
+            }));
         }
         match self.bytes(len)? {
             [] | [0, ..] => Err(self.malformed("a number is empty or starts with a zero byte")),

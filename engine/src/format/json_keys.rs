@@ -4,7 +4,7 @@ use base64ct::{Base64UrlUnpadded, Encoding};
 use zeroize::Zeroizing;
 
 use super::envelope::{Kind, minimal_bytes};
-use super::key_document::KeyDocument;
+use super::key_document::{DAMGARD_JURIK, KeyDocument, PAILLIER};
 use super::keys::secret_key_from_stored;
 use crate::key::factors_from_totient;
 use crate::{Integer, KeySizes, PublicKey, Result, SecretKey};
@@ -15,9 +15,15 @@ fn encode(number: &Integer) -> Zeroizing<String> {
 
 impl PublicKey {
     /// The key as python-paillier's `pheutil` stores it: one line of JSON, with no line end.
+    ///
+    /// Above degree 1 it has another `alg` and a `degree`, so that python-paillier refuses it.
     pub fn to_json(&self) -> String {
+        let scheme = match self.degree() {
+            1 => format!(r#""alg":"{PAILLIER}""#),
+            degree => format!(r#""alg":"{DAMGARD_JURIK}","degree":{degree}"#),
+        };
         format!(
-            r#"{{"kty":"DAJ","alg":"PAI-GN1","key_ops":["encrypt"],"n":"{}","kid":"{}"}}"#,
+            r#"{{"kty":"DAJ",{scheme},"key_ops":["encrypt"],"n":"{}","kid":"{}"}}"#,
             encode(self.modulus()).as_str(),
             self.fingerprint(),
         )
@@ -26,14 +32,16 @@ impl PublicKey {
     /// Loads a public key in python-paillier's JSON, of at most 64 KiB.
     ///
     /// It also reads `{"n": …}` in decimal, alone or as the `public_key` of a larger object, whose
-    /// `values` may have any length.
+    /// `values` may have any length. So may the `sharing` that goes with a key for threshold
+    /// decryption, and neither is read.
     ///
     /// # Errors
     /// [`Error::WrongKind`](crate::Error::WrongKind) for a secret key. Also if the text is
     /// malformed, a member `g` is not n + 1, or [`from_modulus`](Self::from_modulus) refuses the key.
     pub fn from_json(text: &str, sizes: KeySizes) -> Result<Self> {
         let kind = Kind::PublicKey;
-        Self::from_modulus(&KeyDocument::parse(kind, text)?.modulus(kind)?, sizes)
+        let (n, degree) = KeyDocument::parse(kind, text)?.public_key(kind)?;
+        Self::from_modulus(&n, sizes)?.with_degree(degree)
     }
 }
 
@@ -68,7 +76,7 @@ impl SecretKey {
     pub fn from_json(text: &str, sizes: KeySizes) -> Result<Self> {
         let kind = Kind::SecretKey;
         let document = KeyDocument::parse(kind, text)?;
-        let (n, secrets) = (document.modulus(kind)?, document.secrets()?);
+        let ((n, degree), secrets) = (document.public_key(kind)?, document.secrets()?);
         let number = |member, reason| document.number(member, kind.malformed(reason));
         let lambda = number(secrets.totient(), "\"lambda\" is not a number");
         let [p, q] = match (secrets.p.or(secrets.q), secrets.totient()) {
@@ -85,6 +93,6 @@ impl SecretKey {
         {
             return Err(kind.malformed("\"mu\" is not 1/lambda modulo n, as it is for g = n + 1"));
         }
-        Ok(key)
+        key.with_degree(degree)
     }
 }

@@ -11,6 +11,10 @@ use crate::{Error, Integer, KeyFault, Result};
 /// What errors call a text whose kind of key is not known.
 const KEY: &str = "key";
 
+/// The `alg` of degree 1, and of the others.
+pub(super) const PAILLIER: &str = "PAI-GN1";
+pub(super) const DAMGARD_JURIK: &str = "DJ-GN1";
+
 /// Enough for a pair of keys whose secret one holds the public one again.
 const MAX_NESTING: usize = 2;
 
@@ -20,6 +24,7 @@ pub(super) struct Members<'a> {
     #[serde(borrow)]
     kty: Member<'a>,
     alg: Member<'a>,
+    degree: Member<'a>,
     n: Member<'a>,
     g: Member<'a>,
     pub(super) p: Member<'a>,
@@ -35,6 +40,8 @@ pub(super) struct Members<'a> {
     private_key: Member<'a>,
     /// python-paillier's ciphertexts, which do not count towards the limit on length.
     values: Member<'a>,
+    /// Nor does what checks the parts of a threshold decryption.
+    sharing: Member<'a>,
 }
 
 impl<'a> Members<'a> {
@@ -56,7 +63,11 @@ impl<'a> KeyDocument<'a> {
     /// It is a secret key if it has a secret member anywhere.
     pub(super) fn parse(kind: Kind, text: &'a str) -> Result<Self> {
         let top: Members<'a> = json::object(KEY, text)?;
-        json::check_len(KEY, text.len() - top.values.map_or(0, |v| v.get().len()))?;
+        let unread = [top.values, top.sharing].into_iter().flatten();
+        json::check_len(
+            KEY,
+            text.len() - unread.map(|v| v.get().len()).sum::<usize>(),
+        )?;
         let mut document = Self {
             objects: Vec::new(),
         };
@@ -86,8 +97,8 @@ impl<'a> KeyDocument<'a> {
         Ok(())
     }
 
-    /// n, if every `g` in the document is n + 1.
-    pub(super) fn modulus(&self, kind: Kind) -> Result<Integer> {
+    /// n and the degree, if every `g` in the document is n + 1.
+    pub(super) fn public_key(&self, kind: Kind) -> Result<(Integer, u32)> {
         let is_foreign = |o: &Members<'_>| o.kty.is_some() && json::string(o.kty) != Some("DAJ");
         if self.objects.iter().any(is_foreign) {
             return Err(kind.malformed("\"kty\" is not \"DAJ\""));
@@ -106,10 +117,17 @@ impl<'a> KeyDocument<'a> {
                 return Err(other);
             }
         }
-        if public.kty.or(public.alg).is_some() && json::string(public.alg) != Some("PAI-GN1") {
-            return Err(kind.malformed("\"alg\" is not \"PAI-GN1\""));
-        }
-        Ok(n)
+        let stated = |member: Member<'_>| json::digits(member)?.parse::<u32>().ok();
+        let degree = match json::string(public.alg) {
+            Some(DAMGARD_JURIK) => stated(public.degree).filter(|&degree| degree > 1),
+            Some(PAILLIER) => Some(1),
+            None if public.kty.or(public.alg).is_none() => Some(1),
+            _ => return Err(kind.malformed("\"alg\" is not \"PAI-GN1\" or \"DJ-GN1\"")),
+        };
+        let mut all = self.objects.iter().filter_map(|object| object.degree);
+        let degree = degree.filter(|&degree| all.all(|other| stated(Some(other)) == Some(degree)));
+        let reason = "\"degree\" must be above 1 if \"alg\" is \"DJ-GN1\", and only then";
+        Ok((n, degree.ok_or(kind.malformed(reason))?))
     }
 
     /// The one object with secret members.

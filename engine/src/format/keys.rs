@@ -8,7 +8,7 @@ use crate::{Error, Integer, KeyFault, KeySizes, PublicKey, Result, SecretKey};
 impl PublicKey {
     /// The key in its versioned binary form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut writer = Writer::new(Kind::PublicKey, self.ciphertext_len());
+        let mut writer = Writer::for_key(Kind::PublicKey, self.degree(), self.ciphertext_len());
         writer.number(self.modulus());
         writer.finish()
     }
@@ -19,8 +19,10 @@ impl PublicKey {
     /// If the bytes are malformed or hold something else, or [`from_modulus`](Self::from_modulus)
     /// refuses the key.
     pub fn from_bytes(bytes: &[u8], sizes: KeySizes) -> Result<Self> {
-        let modulus = Reader::read(Kind::PublicKey, bytes, Reader::number)?;
-        Self::from_modulus(&modulus, sizes)
+        let (degree, modulus) = Reader::read(Kind::PublicKey, bytes, |reader| {
+            Ok((reader.degree, reader.number()?))
+        })?;
+        Self::from_modulus(&modulus, sizes)?.with_degree(degree)
     }
 }
 
@@ -30,7 +32,11 @@ impl SecretKey {
         let public = self.public_key();
         let (p, q) = self.primes();
         // The three numbers take about as much as one ciphertext, so the buffer never moves.
-        let mut writer = Writer::new(Kind::SecretKey, 2 * public.ciphertext_len());
+        let mut writer = Writer::for_key(
+            Kind::SecretKey,
+            public.degree(),
+            2 * public.ciphertext_len(),
+        );
         for number in [public.modulus(), p, q] {
             writer.number(number);
         }
@@ -43,10 +49,13 @@ impl SecretKey {
     /// If the bytes are malformed or hold something else, the factors do not belong to the
     /// modulus, or [`from_primes`](Self::from_primes) refuses the key.
     pub fn from_bytes(bytes: &[u8], sizes: KeySizes) -> Result<Self> {
-        let [n, p, q] = Reader::read(Kind::SecretKey, bytes, |reader| {
-            Ok([reader.number()?, reader.number()?, reader.number()?])
+        let (degree, [n, p, q]) = Reader::read(Kind::SecretKey, bytes, |reader| {
+            Ok((
+                reader.degree,
+                [reader.number()?, reader.number()?, reader.number()?],
+            ))
         })?;
-        secret_key_from_stored(&n, &p, &q, sizes)
+        secret_key_from_stored(&n, &p, &q, sizes)?.with_degree(degree)
     }
 }
 

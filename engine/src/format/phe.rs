@@ -10,7 +10,7 @@ use super::json::{self, Member};
 use crate::encoding::{check_digits, power};
 use crate::error::indexed;
 use crate::{
-    Ciphertext, CiphertextVector, Decimal, Error, Integer, PublicKey, Result, SecretKey,
+    Ciphertext, CiphertextVector, Decimal, Error, Integer, PublicKey, Residue, Result, SecretKey,
     UniformNoise,
 };
 
@@ -107,7 +107,7 @@ impl PheCiphertext {
         let exponent = terms.iter().map(|term| term.exponent).min().unwrap_or(0);
         let highest = terms.iter().map(|term| term.highest).max().unwrap_or(0);
         let gap = highest.abs_diff(exponent);
-        let max = (key.bits().div_ceil(2) - SUM_MARGIN_BITS) / 4;
+        let max = (key.plaintext_bits().div_ceil(2) - SUM_MARGIN_BITS) / 4;
         if gap > max {
             return Err(Error::ExponentGap { gap, max });
         }
@@ -167,7 +167,12 @@ impl PheCiphertext {
     /// [`Error::Overflow`] if the plaintext lies between the positive and the negative range. Also
     /// for another key, or more than [`Decimal::MAX_DIGITS`] places.
     pub fn decrypt(&self, key: &SecretKey, decimals: u32) -> Result<Decimal> {
-        self.decode(&key.decrypt(&self.ciphertext)?, decimals)
+        self.scaled(&key.decrypt(&self.ciphertext)?, decimals)
+    }
+
+    /// As [`decrypt`](Self::decrypt), from the ciphertext's plaintext, however that was found.
+    pub fn decode(&self, plaintext: &Residue, decimals: u32) -> Result<Decimal> {
+        self.scaled(&self.ciphertext.public_key().decode(plaintext)?, decimals)
     }
 
     /// [`decrypt`](Self::decrypt) for many numbers, and much faster.
@@ -199,10 +204,10 @@ impl PheCiphertext {
         let ciphertexts: Vec<_> = numbers.iter().map(|n| n.ciphertext.clone()).collect();
         let mantissas = decrypt(&ciphertexts)?;
         let pairs = numbers.iter().zip(&mantissas);
-        indexed(pairs.map(|(number, mantissa)| number.decode(mantissa, decimals)))
+        indexed(pairs.map(|(number, mantissa)| number.scaled(mantissa, decimals)))
     }
 
-    fn decode(&self, mantissa: &Integer, decimals: u32) -> Result<Decimal> {
+    fn scaled(&self, mantissa: &Integer, decimals: u32) -> Result<Decimal> {
         let bits = 4 * self.exponent.unsigned_abs();
         // 2^-k = 5^k / 10^k
         let (base, places) = if self.exponent < 0 { (5, bits) } else { (2, 0) };

@@ -6,7 +6,7 @@ use crypto_primes::{Flavor, is_prime};
 use super::prime;
 use crate::backend::Driver;
 use crate::number::Nat;
-use crate::{Error, Integer, KeyFault, Result};
+use crate::{Error, Integer, KeyFault, PublicKey, Result};
 
 pub(super) const MAX_BITS: u32 = 4096;
 
@@ -48,6 +48,13 @@ impl KeySizes {
         }
         Ok(())
     }
+}
+
+pub(super) fn degree(degree: u32) -> Result<u32> {
+    let supported = (1..=PublicKey::MAX_DEGREE).contains(&degree);
+    supported
+        .then_some(degree)
+        .ok_or(Error::UnsupportedDegree { degree })
 }
 
 fn require(condition: bool, fault: KeyFault) -> Result<()> {

@@ -7,7 +7,7 @@ use crypto_bigint::Choice;
 use super::SecretKey;
 use super::factors::{self, Prime};
 use crate::algorithm::Vector;
-use crate::number::{Nat, words_for};
+use crate::number::{Digits, Nat, words_for};
 use crate::oblivious::reveal;
 use crate::{Ciphertext, Integer};
 
@@ -24,7 +24,7 @@ impl SecretKey {
     /// modulo p, and so give away the primes to whoever chooses ciphertexts.
     pub(super) fn fold_checked(&self, block: &[Ciphertext], bits: u32) -> Option<Vec<Integer>> {
         let primes @ [_, larger] = &self.factors().primes;
-        let most_per_fold = ((larger.modulus.bits() - 1) / bits.checked_add(1)?) as usize;
+        let most_per_fold = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
         if most_per_fold < 2 || block.len() < larger.rings.wide().lanes() + BREAK_EVEN {
             return None;
         }
@@ -41,7 +41,7 @@ impl SecretKey {
         if !reveal(self.confirm(&halves, &raised, bits, &weights)) {
             return None;
         }
-        let (n, offset) = (self.public_key().n(), Nat::power_of_two(bits));
+        let (n, offset) = (self.public_key().plain(), Nat::power_of_two(bits));
         let residue = |raised: &Nat| Integer::unsigned(n.sub(raised, &offset), n.bits());
         Some(raised.iter().map(residue).collect())
     }
@@ -60,7 +60,7 @@ impl SecretKey {
             sum.add_product(raised.words(), weight.words());
             total_weight.add_assign_if(weight, Choice::TRUE);
         }
-        let n = self.public_key().n();
+        let n = self.public_key().plain();
         let expected = n.sub(&n.reduce(&sum), &n.reduce(&total_weight.shl(bits)));
         unit & found.equals(&expected)
     }
@@ -83,15 +83,17 @@ fn raised_candidates(prime: &Prime, numbers: &Vector, per_fold: usize, bits: u32
         let (primes, bases) = (vec![prime; items.len()], worker.load(&folds[items]));
         factors::plaintexts(worker, &bases, &primes, p.bits())
     });
-    let mut minus_offsets = p.value().clone();
+    let mut offsets = Nat::zero(words_for(prime.plaintext_bits()));
     for index in 0..per_fold as u32 {
-        minus_offsets.sub_assign(&Nat::power_of_two(index * slot + bits));
+        offsets.add_assign_if(&Nat::power_of_two(index * slot + bits), Choice::TRUE);
     }
-    let slots = |(plaintext, _): &(Nat, Choice)| {
-        let raised = p.sub(plaintext, &minus_offsets);
+    let offsets = p.split(&offsets, prime.degree());
+    let slots = |(mut plaintext, _): (Digits, Choice)| {
+        p.add_or_sub_digits(&mut plaintext, &offsets, Choice::FALSE);
+        let raised = p.join(&plaintext);
         (0..per_fold as u32).map(move |index| raised.extract(index * slot, slot))
     };
-    let candidates = plaintexts.iter().flat_map(slots);
+    let candidates = plaintexts.into_iter().flat_map(slots);
     candidates.take(numbers.len()).collect()
 }
 
@@ -132,7 +134,15 @@ mod tests {
         let mut rng = seeded(1);
         let key = SecretKey::generate_insecure(1024, &mut rng).unwrap();
         let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
-        for (bits, count) in [(0, 11), (7, 70), (63, 57), (64, 131), (254, 17)] {
+        let cases = [
+            (1, 0, 11),
+            (1, 7, 70),
+            (1, 63, 57),
+            (1, 64, 131),
+            (1, 254, 17),
+        ];
+        for (degree, bits, count) in cases.into_iter().chain([(2, 510, 17), (3, 63, 200)]) {
+            let key = key.with_degree(degree).unwrap();
             let (limit, one) = (&Integer::from(1) << bits, Integer::from(1));
             let mut random = |_| &Integer::random_bits(bits + 1, &mut rng) - &limit;
             let mut values: Vec<_> = (0..count).map(&mut random).collect();
@@ -141,7 +151,7 @@ mod tests {
             let residues: Vec<Residue> = key.decrypt_batch(&block).unwrap();
             let residues: Vec<_> = residues.into_iter().map(|residue| residue.0).collect();
             for driver in Driver::all() {
-                let key = SecretKey::new(p, q, driver, TablePolicy::Never);
+                let key = SecretKey::new(p, q, degree, driver, TablePolicy::Never);
                 assert_eq!(key.fold_checked(&block, bits).as_ref(), Some(&residues));
                 for (index, step) in [(0, -1), (3, 1)] {
                     let mut block = block.clone();

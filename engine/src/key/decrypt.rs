@@ -37,7 +37,7 @@ impl SecretKey {
 
     /// [`decrypt_batch`](Self::decrypt_batch) to integers of [width](Integer::width) `bits`, at
     /// the speed of a primitive type. The gain shrinks as `bits` grows, and ends at a quarter of
-    /// the key's length. No width exceeds that of [`max_signed`](crate::PublicKey::max_signed).
+    /// a plaintext's length. No width exceeds that of [`max_signed`](crate::PublicKey::max_signed).
     ///
     /// # Errors
     /// Also [`Error::TooWide`] at the first value with |x| ≥ 2^`bits`, which tells whoever chose
@@ -104,7 +104,7 @@ impl SecretKey {
     }
 
     fn residues(&self, ciphertexts: &[Ciphertext]) -> Vec<Result<Integer>> {
-        let (factors, bits) = (self.factors(), self.public_key().bits());
+        let (factors, bits) = (self.factors(), self.public_key().plain().bits());
         let half = |item: usize| factors.prime_of(item).reduce(&ciphertexts[item / 2]);
         let checked = |(residue, unit)| match reveal(unit) {
             true => Ok(Integer::unsigned(residue, bits)),
@@ -114,8 +114,8 @@ impl SecretKey {
         residues.into_iter().map(checked).collect()
     }
 
-    /// The plaintexts of `count` numbers, and whether each is a unit. Number i is `half(2i)` modulo
-    /// the square of the smaller prime, and `half(2i + 1)` modulo that of the larger.
+    /// The plaintexts of `count` numbers, and whether each is a unit. Number i is `half(2i)` in
+    /// the base of the smaller prime, and `half(2i + 1)` in that of the larger.
     pub(super) fn decrypt_halves(
         &self,
         count: usize,
@@ -127,7 +127,7 @@ impl SecretKey {
             let primes: Vec<_> = items.map(|item| factors.prime_of(item)).collect();
             super::factors::plaintexts(worker, &bases, &primes, factors.bits())
         });
-        let combine = |[(mod_p, p_unit), (mod_q, q_unit)]: &[(Nat, Choice); 2]| {
+        let combine = |[(mod_p, p_unit), (mod_q, q_unit)]: &[(Digits, Choice); 2]| {
             (factors.combine(mod_p, mod_q), *p_unit & *q_unit)
         };
         halves.as_chunks().0.iter().map(combine).collect()

@@ -4,7 +4,7 @@ use crypto_bigint::Choice;
 
 use crate::algorithm::{Rings, Worker};
 use crate::backend::{Driver, valgrind};
-use crate::number::{Digits, Modulus, Nat};
+use crate::number::{Digits, Modulus, Nat, Series};
 use crate::{Ciphertext, Integer};
 
 /// One prime and its constants. The comments call it p and the other one q.
@@ -15,24 +15,59 @@ pub(crate) struct Prime {
     pub(crate) rings: Rings,
     /// p - 1.
     order: Nat,
-    /// q and q·2^(64k) modulo p, which has k words.
-    cofactors: [Nat; 2],
-    /// -1/q mod p: c^(p-1) is 1 - x·q·p modulo p² for the plaintext x.
-    unscale: Nat,
+    /// For each digit k ≥ 1 of a ciphertext: q^k and q^k·2^(64w) modulo p^(s+1-k), for p of w words.
+    cofactors: Vec<[Nat; 2]>,
+    log: Series,
+    /// What turns the `log` of c^(p-1) into the plaintext, modulo p^s. At degree 1 it is -1/q.
+    unscale: Digits,
 }
 
 impl Prime {
-    /// The ciphertext modulo p². Its second digit counts multiples of q·p.
+    fn new(p: &Modulus, q: &Nat, degree: usize, driver: Driver) -> Self {
+        let (order, log) = (
+            p.value().wrapping_sub(&Nat::from(1)),
+            Series::log(p, degree),
+        );
+        // 1 + n is 1 + p·q, and c^(p-1) is that to the power of p - 1 times the plaintext.
+        let scale = p.scale_digits(&log.of(p, p.split(q, degree)), &order);
+        let powers = std::iter::successors(Some(q.clone()), |power| Some(power.mul(q)));
+        let cofactors = |(digits, power): (usize, Nat)| {
+            [0, 64 * p.len() as u32].map(|bits| p.join(&p.split(&power.shl(bits), digits)))
+        };
+        Self {
+            modulus: p.clone(),
+            integer: Integer::unsigned(p.value().clone(), p.bits()),
+            rings: Rings::new(driver, std::slice::from_ref(p), degree + 1),
+            order,
+            cofactors: (1..=degree).rev().zip(powers).map(cofactors).collect(),
+            log,
+            unscale: p.invert_digits(&scale).expect(COPRIME),
+        }
+    }
+
+    /// The ciphertext modulo p^(s+1). Its digit k counts multiples of q^k·p^k.
     pub(super) fn reduce(&self, ciphertext: &Ciphertext) -> Digits {
         let (p, digits) = (&self.modulus, ciphertext.digits());
-        let (carry, low) = p.div_rem(&digits.low);
-        let (lower, upper) = digits.high.words().split_at(p.len());
-        let mut high = carry.resized(digits.high.len().max(2 * p.len()) + 1);
-        for (words, cofactor) in [lower, upper].into_iter().zip(&self.cofactors) {
-            high.add_product(words, cofactor.words());
-        }
-        let high = p.reduce(&high);
-        Digits { low, high }
+        p.settle(digits.len(), |k, carry| {
+            let Some(cofactors) = k.checked_sub(1).map(|below| &self.cofactors[below]) else {
+                return digits.low().clone();
+            };
+            let (lower, upper) = digits[k].words().split_at(p.len());
+            let mut sum = carry.resized(upper.len().max(p.len()) + cofactors[0].len() + 1);
+            for (words, cofactor) in [lower, upper].into_iter().zip(cofactors) {
+                sum.add_product(words, cofactor.words());
+            }
+            sum
+        })
+    }
+
+    pub(super) fn degree(&self) -> usize {
+        self.unscale.len()
+    }
+
+    /// Bits that p^s has at least.
+    pub(super) fn plaintext_bits(&self) -> u32 {
+        self.degree() as u32 * (self.modulus.bits() - 1) + 1
     }
 
     /// How many of `count` ciphertexts to fold into one, up to `most`. Spare lanes are free, so
@@ -44,19 +79,21 @@ impl Prime {
     }
 }
 
-/// For each lane's prime p, of at most `bits`: the plaintext modulo p of that lane of `group`, and
+/// For each lane's prime p, of at most `bits`: the plaintext modulo p^s of that lane of `group`, and
 /// whether the lane is prime to p.
 pub(super) fn plaintexts(
     worker: &mut Worker,
     group: &[u64],
     primes: &[&Prime],
     bits: u32,
-) -> Vec<(Nat, Choice)> {
+) -> Vec<(Digits, Choice)> {
     let orders: Vec<&Nat> = primes.iter().map(|prime| &prime.order).collect();
     let powers = worker.power(group, &orders, bits);
     let plaintext = |(prime, power): (&&Prime, Digits)| {
-        let unit = power.low.equals(&Nat::from(1));
-        (prime.modulus.mul(&power.high, &prime.unscale), unit)
+        let (p, (low, upper)) = (&prime.modulus, power.split_low());
+        let log = prime.log.of(p, upper);
+        let plaintext = p.mul_digits(&log, &prime.unscale, log.len());
+        (plaintext, low.equals(&Nat::from(1)))
     };
     let powers = worker.store(&powers, primes.len());
     primes.iter().zip(powers).map(plaintext).collect()
@@ -67,36 +104,31 @@ pub(crate) struct Factors {
     pub(crate) primes: [Prime; 2],
     /// Rings whose lanes alternate between the two primes.
     pub(crate) both: Rings,
-    /// The square of the smaller prime, and its inverse modulo the square of the larger.
-    smaller_square: Nat,
-    smaller_square_inverse: Digits,
+    /// For k from 1 to s + 1: the smaller prime to the k, and its inverse modulo the larger to the k.
+    smaller_powers: Vec<(Nat, Digits)>,
 }
 
 const COPRIME: &str = "distinct primes are coprime";
 
 impl Factors {
     /// For checked primes `p` < `q`.
-    pub(super) fn new(p: &Nat, q: &Nat, driver: Driver) -> Self {
+    pub(super) fn new(p: &Nat, q: &Nat, degree: usize, driver: Driver) -> Self {
         let moduli = [Modulus::new(p), Modulus::new(q)];
-        let primes = [0, 1].map(|index| {
-            let (own, other) = (&moduli[index], moduli[1 - index].value());
-            let inverse = own.invert(other).expect(COPRIME);
-            Prime {
-                modulus: own.clone(),
-                integer: Integer::unsigned(own.value().clone(), own.bits()),
-                rings: Rings::new(driver, std::slice::from_ref(own)),
-                order: own.value().wrapping_sub(&Nat::from(1)),
-                cofactors: [0, 64 * own.len() as u32].map(|bits| own.reduce(&other.shl(bits))),
-                unscale: own.value().wrapping_sub(&inverse),
-            }
-        });
-        let smaller_square = p.mul(p);
-        let inverse = moduli[1].invert_digits(&moduli[1].split(&smaller_square));
+        let [p, q] = &moduli;
+        let inverse = q
+            .invert_digits(&q.split(p.value(), degree + 1))
+            .expect(COPRIME);
+        let next = |(power, last): &(Nat, Digits)| {
+            Some((
+                power.mul(p.value()),
+                q.mul_digits(last, &inverse, last.len()),
+            ))
+        };
+        let powers = std::iter::successors(Some((p.value().clone(), inverse.clone())), next);
         let factors = Self {
-            primes,
-            both: Rings::new(driver, &moduli),
-            smaller_square,
-            smaller_square_inverse: inverse.expect(COPRIME),
+            primes: [(p, q), (q, p)].map(|(p, q)| Prime::new(p, q.value(), degree, driver)),
+            both: Rings::new(driver, &moduli, degree + 1),
+            smaller_powers: powers.take(degree + 1).collect(),
         };
         factors.mark_secret();
         factors
@@ -112,39 +144,47 @@ impl Factors {
         self.primes[1].modulus.bits()
     }
 
-    /// The number modulo n with these remainders.
-    pub(super) fn combine(&self, mod_p: &Nat, mod_q: &Nat) -> Nat {
-        let [p, q] = &self.primes;
-        let steps = q.modulus.mul(&q.modulus.sub(mod_p, mod_q), &q.unscale);
-        let mut whole = steps.mul(p.modulus.value());
-        whole.add_assign_if(mod_p, Choice::TRUE);
+    /// The number modulo n^k with these remainders of k digits each.
+    pub(crate) fn combine(&self, mod_p: &Digits, mod_q: &Digits) -> Nat {
+        let [p, q] = self.primes.each_ref().map(|prime| &prime.modulus);
+        let (count, start) = (mod_p.len(), p.join(mod_p));
+        let (power, inverse) = &self.smaller_powers[count - 1];
+        let mut difference = mod_q.clone();
+        q.sub_digits(&mut difference, &q.split(&start, count));
+        let mut whole = q
+            .join(&q.mul_digits(&difference, inverse, count))
+            .mul(power);
+        whole.add_assign_if(&start, Choice::TRUE);
         whole
     }
 
-    /// The number modulo n² with these remainders modulo p² and q².
-    pub(crate) fn combine_squares(&self, n: &Modulus, mod_p: &Digits, mod_q: &Digits) -> Digits {
-        let [p, q] = self.primes.each_ref().map(|prime| &prime.modulus);
-        let start = p.join(mod_p);
-        // Adding q² ≥ p² keeps the difference positive.
-        let mut difference = q.join(mod_q).add(&q.value().mul(q.value()));
-        difference.sub_assign(&start);
-        let steps = q.mul_digits(&q.split(&difference), &self.smaller_square_inverse);
-        let mut whole = q.join(&steps).mul(&self.smaller_square);
-        whole.add_assign_if(&start, Choice::TRUE);
-        let (high, low) = n.div_rem(&whole);
-        let high = high.resized(n.len());
-        Digits { low, high }
+    /// For each prime p, the exponent that takes n-th roots modulo p: 1/q modulo p - 1.
+    pub(crate) fn root_exponents(&self) -> [Nat; 2] {
+        [0, 1].map(|index| {
+            let (order, q) = (&self.primes[index].order, &self.primes[1 - index].modulus);
+            // With k = -1/(p - 1) modulo q, 1 + k·(p - 1) is a multiple of q.
+            let k = q
+                .value()
+                .wrapping_sub(&q.invert(order).expect("n is prime to φ(n)"));
+            let (exponent, _) = q.div_rem(&k.mul(order).add(&Nat::from(1)));
+            exponent.resized(order.len())
+        })
     }
 
     fn mark_secret(&self) {
         self.both.mark_secret();
-        let inverse = &self.smaller_square_inverse;
-        let mut secrets = vec![&self.smaller_square, &inverse.low, &inverse.high];
+        let mut secrets = Vec::new();
+        for (power, inverse) in &self.smaller_powers {
+            secrets.push(power);
+            inverse.mark_secret();
+        }
         for prime in &self.primes {
             prime.modulus.mark_secret();
             prime.rings.mark_secret();
-            secrets.extend([&prime.order, &prime.unscale, prime.integer.magnitude()]);
-            secrets.extend(&prime.cofactors);
+            prime.log.mark_secret();
+            prime.unscale.mark_secret();
+            secrets.extend([&prime.order, prime.integer.magnitude()]);
+            secrets.extend(prime.cofactors.as_flattened());
         }
         for secret in secrets {
             valgrind::mark_secret(secret.words());

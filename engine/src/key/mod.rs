@@ -4,8 +4,10 @@ mod check;
 mod checked;
 mod decrypt;
 mod factors;
+mod generator;
 mod prime;
 mod public;
+mod safe_primes;
 mod secret;
 mod short;
 #[cfg(feature = "json")]

@@ -5,7 +5,7 @@
 use crypto_bigint::Choice;
 
 use crate::SystemRng;
-use crate::algorithm::{Rings, Worker};
+use crate::algorithm::{Ring, Worker};
 use crate::backend::Driver;
 use crate::number::{Modulus, Nat};
 use crate::oblivious::reveal;
@@ -25,19 +25,19 @@ pub(super) fn is_prime(p: &Nat, driver: Driver) -> bool {
     let twos = minus_one.as_uint().trailing_zeros();
     let odd_part = minus_one.extract(twos, modulus.bits());
 
-    // The rings work modulo p², where the low digit is the number modulo p.
-    let rings = Rings::new(driver, std::slice::from_ref(&modulus));
+    let ring = Ring::new(driver.wide, std::slice::from_ref(&modulus), 1);
     // On the calling thread, so that loading a key does not start rayon's pool.
-    let (mut worker, lanes) = (Worker::new(rings.wide()), rings.wide().lanes());
+    let (mut worker, lanes) = (Worker::new(&ring), ring.lanes());
     let mut all_passed = Choice::TRUE;
     for _ in 0..ROUNDS.div_ceil(lanes) {
-        let bases = worker.load((0..lanes).map(|_| modulus.lift(&modulus.random(&mut SystemRng))));
+        let bases =
+            worker.load((0..lanes).map(|_| modulus.lift(&modulus.random(&mut SystemRng), 1)));
         let mut powers = worker.power(&bases, &vec![&odd_part; lanes], modulus.bits());
         let first = worker.store(&powers, lanes);
-        let mut passed: Vec<Choice> = first.iter().map(|x| x.low.equals(&one)).collect();
+        let mut passed: Vec<Choice> = first.iter().map(|x| x.low().equals(&one)).collect();
         for _ in 0..twos {
             for (passed, x) in passed.iter_mut().zip(worker.store(&powers, lanes)) {
-                *passed |= x.low.equals(&minus_one);
+                *passed |= x.low().equals(&minus_one);
             }
             worker.square_assign(&mut powers, 1);
         }

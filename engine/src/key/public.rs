@@ -10,18 +10,17 @@ use sha2::{Digest, Sha256};
 use super::{KeySizes, check};
 use crate::algorithm::Rings;
 use crate::backend::Driver;
-use crate::error::{indexed, same_length};
-use crate::noise::{self, Source, TableSlot};
-use crate::number::{Digits, Modulus, Nat};
+use crate::noise::{Source, TableSlot};
+use crate::number::{Digits, MAX_DIGITS, Modulus, Nat};
 use crate::oblivious::reveal;
-use crate::{Backend, Ciphertext, Error, Integer, Noise, Plaintext, Result, TablePolicy};
+use crate::{Backend, Ciphertext, Error, Integer, Result, TablePolicy};
 
 /// Encrypts, through [`Encrypt`](crate::Encrypt) and [`UniformNoise`](crate::UniformNoise).
 ///
 /// The generator g is always n + 1.
 ///
-/// Cheap to clone; clones share one noise table. Two keys are equal if their moduli are, whatever
-/// their backends.
+/// Cheap to clone; clones share one noise table. Two keys are equal if their moduli and degrees
+/// are, whatever their backends.
 #[derive(Clone)]
 pub struct PublicKey {
     shared: Arc<Shared>,
@@ -30,7 +29,11 @@ pub struct PublicKey {
 
 struct Shared {
     n: Modulus,
+    degree: u32,
+    /// n^s.
+    plain: Modulus,
     modulus: Integer,
+    plaintext_modulus: Integer,
     max_signed: Integer,
     fingerprint: Fingerprint,
     backend: Backend,
@@ -38,10 +41,15 @@ struct Shared {
 }
 
 /// Names a public key: SHA-256 of its modulus, big-endian without leading zeros. Displays as hex.
+///
+/// Above degree 1, a zero byte and a byte for the degree come before the modulus.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Fingerprint([u8; 32]);
 
 impl PublicKey {
+    /// The highest degree that [`with_degree`](Self::with_degree) takes.
+    pub const MAX_DEGREE: u32 = MAX_DIGITS as u32 - 1;
+
     /// The key with modulus `n`, unless `n` has a size outside `sizes`, is even, prime or a
     /// square, has a factor below 2^16, or has two factors that agree in their upper half.
     ///
@@ -49,22 +57,26 @@ impl PublicKey {
     pub fn from_modulus(n: &Integer, sizes: KeySizes) -> Result<Self> {
         Ok(Self::new(
             &check::modulus(n, sizes)?,
+            1,
             Driver::auto()?,
             TablePolicy::Auto,
         ))
     }
 
-    pub(crate) fn new(n: &Nat, driver: Driver, policy: TablePolicy) -> Self {
+    pub(crate) fn new(n: &Nat, degree: u32, driver: Driver, policy: TablePolicy) -> Self {
         let n = Modulus::new(n);
-        let (third, _) = Modulus::new(&Nat::from(3)).div_rem(n.value());
-        let bytes = n.value().to_be_bytes(n.bits().div_ceil(8) as usize);
+        let plain = (1..degree).fold(n.clone(), |x, _| Modulus::new(&x.value().mul(n.value())));
+        let (third, _) = Modulus::new(&Nat::from(3)).div_rem(plain.value());
         let shared = Shared {
+            degree,
             modulus: Integer::unsigned(n.value().clone(), n.bits()),
-            max_signed: Integer::unsigned(third.wrapping_sub(&Nat::from(1)), n.bits() - 1),
-            fingerprint: Fingerprint(Sha256::digest(bytes).into()),
+            plaintext_modulus: Integer::unsigned(plain.value().clone(), plain.bits()),
+            max_signed: Integer::unsigned(third.wrapping_sub(&Nat::from(1)), plain.bits() - 1),
+            fingerprint: Fingerprint::of(&n, degree),
             backend: driver.backend,
-            rings: Rings::new(driver, std::slice::from_ref(&n)),
+            rings: Rings::new(driver, std::slice::from_ref(&n), degree as usize + 1),
             n,
+            plain,
         };
         Self {
             shared: Arc::new(shared),
@@ -82,7 +94,44 @@ impl PublicKey {
         self.n().bits()
     }
 
-    /// ⌊n/3⌋ - 1, the largest size of a signed plaintext.
+    /// The degree s: 1 for Paillier, and more for Damgård–Jurik.
+    pub fn degree(&self) -> u32 {
+        self.shared.degree
+    }
+
+    /// The key of the same modulus at `degree` s, from 1 to 3: plaintexts are below n^s, and a
+    /// ciphertext is (1 + n)^m·r^(n^s) modulo n^(s+1). It has a fingerprint and a table of its own.
+    ///
+    /// Whoever can decrypt at one degree can do so at all.
+    ///
+    /// ```
+    /// use paillier_engine::{Encrypt, Integer, SecretKey, SystemRng};
+    ///
+    /// let secret = SecretKey::generate(2048, &mut SystemRng)?.with_degree(3)?;
+    /// let long = &Integer::from(1) << 6000;
+    /// let ciphertext = secret.public_key().encrypt(&long, &mut SystemRng)?;
+    /// assert_eq!(secret.decrypt::<Integer>(&ciphertext)?, long);
+    /// # Ok::<(), paillier_engine::Error>(())
+    /// ```
+    pub fn with_degree(&self, degree: u32) -> Result<Self> {
+        if check::degree(degree)? == self.degree() {
+            return Ok(self.clone());
+        }
+        let (driver, policy) = (self.backend().driver()?, self.table.policy());
+        Ok(Self::new(self.n().value(), degree, driver, policy))
+    }
+
+    /// n^s, modulo which plaintexts wrap.
+    pub fn plaintext_modulus(&self) -> &Integer {
+        &self.shared.plaintext_modulus
+    }
+
+    /// The bits that n^s has for every n of this length: s·([`bits`](Self::bits) - 1) + 1.
+    pub fn plaintext_bits(&self) -> u32 {
+        self.degree() * (self.bits() - 1) + 1
+    }
+
+    /// ⌊n^s/3⌋ - 1, the largest size of a signed plaintext.
     pub fn max_signed(&self) -> &Integer {
         &self.shared.max_signed
     }
@@ -101,6 +150,7 @@ impl PublicKey {
     pub fn with_backend(&self, backend: Backend) -> Result<Self> {
         Ok(Self::new(
             self.n().value(),
+            self.degree(),
             backend.driver()?,
             self.table.policy(),
         ))
@@ -119,9 +169,9 @@ impl PublicKey {
         Source::build_table(self, &mut rng);
     }
 
-    /// The length of [`Ciphertext::to_bytes`]: twice the bytes of n.
+    /// The length of [`Ciphertext::to_bytes`]: s + 1 times the bytes of n.
     pub fn ciphertext_len(&self) -> usize {
-        2 * self.bits().div_ceil(8) as usize
+        self.digits() * self.bits().div_ceil(8) as usize
     }
 
     /// Reads what [`Ciphertext::to_bytes`] wrote. The bytes do not name their key.
@@ -133,88 +183,51 @@ impl PublicKey {
         self.load(&Nat::from_be_bytes(bytes))
     }
 
-    /// Takes a number in (0, n²) as a ciphertext. A multiple of n is refused here; one of p or q
+    /// Takes a number in (0, n^(s+1)) as a ciphertext. A multiple of n is refused here; one of p or q
     /// alone by [the first operation that it could mark](Self::check_ciphertexts).
     pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
         let (n, magnitude) = (self.n(), number.magnitude());
-        if !reveal(magnitude.fits(2 * n.bits()) & !number.sign()) {
+        if !reveal(magnitude.fits(self.ciphertext_bits()) & !number.sign()) {
             return Err(Error::CiphertextOutOfRange);
         }
-        self.load(&magnitude.resized(2 * n.len()))
+        self.load(&magnitude.resized(self.digits() * n.len()))
     }
 
     fn load(&self, number: &Nat) -> Result<Ciphertext> {
         let n = self.n();
-        let (high, low) = n.div_rem(number);
-        if !reveal(high.less_than(n.value()) & !number.is_zero()) {
+        let (mut rest, low) = n.div_rem(number);
+        if !reveal(rest.less_than(self.plain().value()) & !number.is_zero()) {
             return Err(Error::CiphertextOutOfRange);
         }
         if reveal(low.is_zero()) {
             return Err(Error::NotACiphertext);
         }
-        let high = high.resized(n.len());
-        Ok(Ciphertext::loaded(self, Digits { low, high }))
-    }
-
-    /// (1 + `value`·n)·`r`^n mod n², for proofs and known-answer tests.
-    ///
-    /// The result hides `value` only if `r` is secret, uniform and used once.
-    pub fn encrypt_with_randomness(
-        &self,
-        value: impl Plaintext,
-        r: &Integer,
-    ) -> Result<Ciphertext> {
-        let mut noise = noise::powers_of(self, &[self.check_randomness(r)?]);
-        Noise::new(self, noise.remove(0)).encrypt(value)
-    }
-
-    /// [`encrypt_with_randomness`](Self::encrypt_with_randomness) for each pair.
-    pub fn encrypt_batch_with_randomness(
-        &self,
-        values: &[impl Plaintext],
-        r: &[Integer],
-    ) -> Result<Vec<Ciphertext>> {
-        same_length(values.len(), r.len())?;
-        let bases = match self.all_randomness(r) {
-            Some(bases) => bases,
-            None => indexed(r.iter().map(|r| self.check_randomness(r)))?,
-        };
-        let pairs = noise::powers_of(self, &bases).into_iter().zip(values);
-        indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
-    }
-
-    fn check_randomness(&self, r: &Integer) -> Result<Nat> {
-        let unit = self.residue_of(r).filter(|r| self.n().invert(r).is_some());
-        unit.ok_or(Error::InvalidRandomness)
-    }
-
-    /// As `check_randomness` for each, by one inversion.
-    fn all_randomness(&self, r: &[Integer]) -> Option<Vec<Nat>> {
-        let bases: Vec<_> = r
-            .iter()
-            .map(|r| self.residue_of(r))
-            .collect::<Option<_>>()?;
-        let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
-        self.n().invert(&witness).map(|_| bases)
-    }
-
-    /// `None` unless 0 ≤ `r` < n.
-    fn residue_of(&self, r: &Integer) -> Option<Nat> {
-        let (n, magnitude) = (self.n(), r.magnitude());
-        reveal(magnitude.less_than(n.value()) & !r.sign()).then(|| magnitude.resized(n.len()))
-    }
-
-    /// 1 + `value`·n, for a `value` below n in size.
-    pub(crate) fn without_noise(&self, value: &Integer) -> Digits {
-        let mut digits = self.n().lift(&Nat::from(1));
-        digits.high = value.magnitude().resized(self.n().len());
-        let negated = self.n().value().wrapping_sub(&digits.high);
-        digits.high.assign_if(&negated, value.sign());
-        digits
+        let mut digits = Digits::from_iter([low]);
+        for _ in 1..self.degree() {
+            let digit;
+            (rest, digit) = n.div_rem(&rest);
+            digits.push(digit);
+        }
+        digits.push(rest.resized(n.len()));
+        Ok(Ciphertext::loaded(self, digits))
     }
 
     pub(crate) fn n(&self) -> &Modulus {
         &self.shared.n
+    }
+
+    /// n^s, to reduce by. It is too long to invert by.
+    pub(crate) fn plain(&self) -> &Modulus {
+        &self.shared.plain
+    }
+
+    /// The digits of a ciphertext.
+    pub(crate) fn digits(&self) -> usize {
+        self.degree() as usize + 1
+    }
+
+    pub(crate) fn ciphertext_bits(&self) -> u32 {
+        (self.degree() + 1) * self.bits()
     }
 
     pub(crate) fn rings(&self) -> &Rings {
@@ -226,7 +239,20 @@ impl PublicKey {
     }
 
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
-        (self == other).then_some(()).ok_or(Error::WrongKey)
+        self.check_fingerprint(other.fingerprint().as_bytes())
+    }
+
+    /// An error, which tells another degree from another modulus, unless this key is `named`.
+    pub(crate) fn check_fingerprint(&self, named: &[u8; 32]) -> Result<()> {
+        if self.fingerprint().as_bytes() == named {
+            return Ok(());
+        }
+        let is_named = |&degree: &u32| Fingerprint::of(self.n(), degree).as_bytes() == named;
+        let (expected, found) = (self.degree(), (1..=Self::MAX_DEGREE).find(is_named));
+        Err(found.map_or(Error::WrongKey, |found| Error::MixedDegrees {
+            expected,
+            found,
+        }))
     }
 
     /// Names the first of `ciphertexts` that belongs to another key.
@@ -234,10 +260,8 @@ impl PublicKey {
         &self,
         ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
     ) -> Result<()> {
-        match ciphertexts.into_iter().position(|c| c.public_key() != self) {
-            Some(index) => Err(Error::WrongKey.at(index)),
-            None => Ok(()),
-        }
+        let mut entries = ciphertexts.into_iter().enumerate();
+        entries.try_for_each(|(index, c)| self.check_same(c.public_key()).map_err(|e| e.at(index)))
     }
 }
 
@@ -257,8 +281,12 @@ impl Hash for PublicKey {
 
 impl fmt::Debug for PublicKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PublicKey")
-            .field("bits", &self.bits())
+        let mut fields = f.debug_struct("PublicKey");
+        fields.field("bits", &self.bits());
+        if self.degree() > 1 {
+            fields.field("degree", &self.degree());
+        }
+        fields
             .field("fingerprint", &self.fingerprint())
             .field("backend", &self.backend())
             .finish()
@@ -266,6 +294,15 @@ impl fmt::Debug for PublicKey {
 }
 
 impl Fingerprint {
+    fn of(n: &Modulus, degree: u32) -> Self {
+        let mut hash = Sha256::new();
+        if degree > 1 {
+            hash.update([0, degree as u8]);
+        }
+        hash.update(n.value().to_be_bytes(n.bits().div_ceil(8) as usize));
+        Self(hash.finalize().into())
+    }
+
     /// The hash itself.
     pub fn as_bytes(&self) -> &[u8; 32] {
         &self.0

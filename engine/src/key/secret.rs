@@ -9,7 +9,7 @@ use crypto_primes::hazmat::{SetBits, SmallFactorsSieveFactory};
 use crypto_primes::{Flavor, is_prime, sieve_and_find};
 use rand_core::CryptoRng;
 
-use super::{Factors, KeySizes, check};
+use super::{Factors, KeySizes, check, prime, safe_primes};
 use crate::backend::Driver;
 use crate::noise::{Source, TableSlot};
 use crate::number::{Modulus, Nat};
@@ -49,10 +49,42 @@ impl SecretKey {
         Self::generate_sized(bits, KeySizes::Secure, primes_for_short_exponent, &mut rng)
     }
 
+    /// As [`generate`](Self::generate), with primes p and q for which (p - 1)/2 and (q - 1)/2 are
+    /// prime too, as many proofs need. The key serves all other uses as well.
+    ///
+    /// The search takes seconds at 2048 bits, on all lanes and cores, and varies widely. Every few
+    /// milliseconds it tells `progress` how many candidates it has tested in all.
+    pub fn generate_from_safe_primes<R: CryptoRng + ?Sized>(
+        bits: u32,
+        sizes: KeySizes,
+        mut rng: &mut R,
+        mut progress: impl FnMut(usize),
+    ) -> Result<Self> {
+        let (driver, mut total) = (Driver::auto()?, 0);
+        let mut tested = |count| {
+            total += count;
+            progress(total);
+        };
+        let primes = |bits, rng: &mut dyn CryptoRng| {
+            [(); 2].map(|()| safe_primes::random(bits, driver, rng, &mut tested))
+        };
+        Self::generate_sized(bits, sizes, primes, &mut rng)
+    }
+
+    /// Whether the primes have one length, and are as
+    /// [`generate_from_safe_primes`](Self::generate_from_safe_primes) makes them. The time shows
+    /// what that of [`from_primes`](Self::from_primes) does, of (p - 1)/2 and (q - 1)/2.
+    pub fn has_safe_primes(&self) -> bool {
+        let ([p, q], bits) = (self.published_primes(), self.factors.bits());
+        let driver = self.backend().driver().expect("it runs this key");
+        let is_safe = |p: &Nat| prime::is_prime(&p.extract(1, bits - 1), driver);
+        p.bits_vartime() == bits && is_safe(&p) && is_safe(&q)
+    }
+
     fn generate_sized(
         bits: u32,
         sizes: KeySizes,
-        primes: fn(u32, &mut dyn CryptoRng) -> [Nat; 2],
+        primes: impl FnOnce(u32, &mut dyn CryptoRng) -> [Nat; 2],
         rng: &mut dyn CryptoRng,
     ) -> Result<Self> {
         let min = sizes.nominal_minimum();
@@ -65,7 +97,7 @@ impl SecretKey {
         p.swap_if(&mut q, swapped);
         // Fails with probability 2^-97, or for a generator that repeats itself.
         check::pair(&p, &q)?;
-        Ok(Self::new(&p, &q, driver, TablePolicy::Auto))
+        Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
     }
 
     /// The key with these primes, in either order. The time depends on their lengths, and on the
@@ -76,13 +108,13 @@ impl SecretKey {
     pub fn from_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
         let driver = Driver::auto()?;
         let [p, q] = check::primes(p, q, sizes, driver)?;
-        Ok(Self::new(&p, &q, driver, TablePolicy::Auto))
+        Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
     }
 
-    pub(crate) fn new(p: &Nat, q: &Nat, driver: Driver, policy: TablePolicy) -> Self {
+    pub(crate) fn new(p: &Nat, q: &Nat, degree: u32, driver: Driver, policy: TablePolicy) -> Self {
         Self {
-            public: PublicKey::new(&p.mul(q), driver, policy),
-            factors: Arc::new(Factors::new(p, q, driver)),
+            public: PublicKey::new(&p.mul(q), degree, driver, policy),
+            factors: Arc::new(Factors::new(p, q, degree as usize, driver)),
             table: Arc::new(TableSlot::new(policy)),
         }
     }
@@ -105,12 +137,26 @@ impl SecretKey {
 
     /// The same key on `backend`, with no table yet.
     pub fn with_backend(&self, backend: Backend) -> Result<Self> {
-        let [p, q] = self
-            .factors
-            .primes
-            .each_ref()
-            .map(|p| p.integer.magnitude().published());
-        Ok(Self::new(&p, &q, backend.driver()?, self.table.policy()))
+        self.rebuilt(self.public.degree(), backend)
+    }
+
+    /// The key of the same primes at another [degree](PublicKey::with_degree), from 1 to 3.
+    pub fn with_degree(&self, degree: u32) -> Result<Self> {
+        if check::degree(degree)? == self.public.degree() {
+            return Ok(self.clone());
+        }
+        self.rebuilt(degree, self.backend())
+    }
+
+    fn rebuilt(&self, degree: u32, backend: Backend) -> Result<Self> {
+        let ([p, q], policy) = (self.published_primes(), self.table.policy());
+        Ok(Self::new(&p, &q, degree, backend.driver()?, policy))
+    }
+
+    /// Copies whose lengths may be read.
+    fn published_primes(&self) -> [Nat; 2] {
+        let primes = self.factors.primes.each_ref();
+        primes.map(|p| p.integer.magnitude().published())
     }
 
     /// The same key with tables of its own, not yet built, under `policy`.

@@ -13,7 +13,8 @@ const SHORT_MARGIN: u32 = 128;
 impl SecretKey {
     /// Decrypts a plaintext known to be in [0, 2^`bits`), with half the work of a full decryption.
     ///
-    /// `bits` can be up to 128 less than the length of a prime: 896 for a 2048-bit key.
+    /// `bits` can be up to 128 less than the length of a prime: 896 for a 2048-bit key. Each
+    /// further degree adds one bit less than that length.
     /// [`Error::NotShort`] tells whoever chose the ciphertext whether its plaintext was in range.
     ///
     /// **Show no result to whoever chose the ciphertext.** A plaintext just above the larger prime
@@ -37,7 +38,7 @@ impl SecretKey {
     pub fn decrypt_folded(&self, ciphertexts: &[Ciphertext], bits: u32) -> Result<Vec<Integer>> {
         self.public_key().check_all(ciphertexts)?;
         let prime = &self.factors().primes[1];
-        let max = prime.modulus.bits() - SHORT_MARGIN;
+        let max = prime.plaintext_bits() - SHORT_MARGIN;
         if !(1..=max).contains(&bits) {
             return Err(Error::UnsupportedShortBits { bits, max });
         }
@@ -45,7 +46,7 @@ impl SecretKey {
         self.decrypt_folds(ciphertexts, bits, per_fold)
     }
 
-    /// For `per_fold`·`bits` at least `SHORT_MARGIN` below the length of the larger prime.
+    /// For `per_fold`·`bits` at least `SHORT_MARGIN` below the larger prime's `plaintext_bits`.
     fn decrypt_folds(
         &self,
         ciphertexts: &[Ciphertext],
@@ -69,7 +70,7 @@ impl SecretKey {
         let (mut valid, mut short) = (Choice::TRUE, Choice::TRUE);
         let mut values = Vec::with_capacity(ciphertexts.len());
         for ((plaintext, coprime), fold) in plaintexts.iter().zip(&folds) {
-            let count = fold.len() as u32;
+            let (count, plaintext) = (fold.len() as u32, prime.modulus.join(plaintext));
             valid &= *coprime;
             short &= plaintext.fits(count * bits);
             let parts = (0..count).map(|index| plaintext.extract(index * bits, bits));
@@ -78,7 +79,7 @@ impl SecretKey {
         // The powers show only multiples of the larger prime.
         let smaller = &self.factors().primes[0].modulus;
         for unknown in ciphertexts.iter().filter(|c| !c.is_known_unit()) {
-            valid &= !smaller.reduce(&unknown.digits().low).is_zero();
+            valid &= !smaller.reduce(unknown.digits().low()).is_zero();
         }
         if !reveal(valid) {
             return Err(Error::NotACiphertext);

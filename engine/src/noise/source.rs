@@ -11,7 +11,7 @@ use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 /// Values whose randomness and intermediate results are held at once.
 const BLOCK: usize = 2048;
 
-/// Makes uniform n-th residues, in parts: modulo n², or modulo p² and q².
+/// Makes uniform residues of order n^s, in parts: in base n, or in bases p and q.
 pub(crate) trait Source: Encrypt + Sync {
     fn slot(&self) -> &TableSlot;
 
@@ -21,7 +21,7 @@ pub(crate) trait Source: Encrypt + Sync {
     /// `count` residues by powers, the parts of each one after another.
     fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits>;
 
-    /// The number modulo n² with these parts.
+    /// The number in base n with these parts.
     fn combine(&self, parts: &[&Digits]) -> Digits;
 
     /// The shape of each part's table.
@@ -78,14 +78,14 @@ pub(super) fn in_blocks(
     zeros
 }
 
-/// r^n modulo n² for each r.
+/// r^(n^s) for each r.
 pub(crate) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
     let n = key.n();
     key.rings().map_groups(bases.len(), &|worker, items| {
         let count = items.len();
-        let bases = worker.load(bases[items].iter().map(|r| n.lift(r)));
-        let powers = worker.power_vartime(&bases, n.value());
-        worker.store(&powers, count)
+        let mut group = worker.load(bases[items].iter().map(|r| n.lift(r, 1)));
+        worker.lift(&mut group, |worker, x| worker.power_vartime(x, n.value()));
+        worker.store(&group, count)
     })
 }
 
@@ -118,22 +118,25 @@ impl Source for SecretKey {
         self.factors().primes.iter().map(|p| &p.rings).collect()
     }
 
-    /// s^p is a uniform n-th residue modulo p², since n is prime to p - 1.
+    /// x^(p^s) is a uniform residue modulo p^(s+1), since n is prime to p - 1.
     fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits> {
         let factors = self.factors();
         let prime = |item: usize| &factors.prime_of(item).modulus;
         let bases: Vec<Nat> = (0..2 * count).map(|item| prime(item).random(rng)).collect();
         factors.both.map_groups(bases.len(), &|worker, items| {
-            let group = worker.load(items.clone().map(|item| prime(item).lift(&bases[item])));
+            let base = |item: usize| prime(item).lift(&bases[item], 1);
+            let mut group = worker.load(items.clone().map(base));
             let exponents: Vec<&Nat> = items.map(|item| prime(item).value()).collect();
-            let powers = worker.power(&group, &exponents, factors.bits());
-            worker.store(&powers, exponents.len())
+            worker.lift(&mut group, |worker, x| {
+                worker.power(x, &exponents, factors.bits())
+            });
+            worker.store(&group, exponents.len())
         })
     }
 
     fn combine(&self, parts: &[&Digits]) -> Digits {
-        let n = self.public_key().n();
-        self.factors().combine_squares(n, parts[0], parts[1])
+        let whole = self.factors().combine(parts[0], parts[1]);
+        self.public_key().n().split(&whole, parts[0].len())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Arithmetic on single numbers modulo m and m², around the backends' bulk work.
+//! Arithmetic on single numbers modulo m, around the backends' bulk work.
 
 use crypto_bigint::{Choice, Odd, Uint};
 use rand_core::CryptoRng;
@@ -10,20 +10,6 @@ use crate::oblivious::reveal;
 
 /// Reducing this many extra random bits leaves a bias below 2^-192.
 const SAMPLING_MARGIN: u32 = 192;
-
-/// `low + high·m` modulo m². Both digits are below m and have its length.
-#[derive(Clone)]
-pub(crate) struct Digits {
-    pub(crate) low: Nat,
-    pub(crate) high: Nat,
-}
-
-impl Digits {
-    pub(crate) fn assign_if(&mut self, other: &Self, choice: Choice) {
-        self.low.assign_if(&other.low, choice);
-        self.high.assign_if(&other.high, choice);
-    }
-}
 
 /// An odd m > 1 of public bit length. Every operation takes constant time in m and its operands.
 #[derive(Clone)]
@@ -74,6 +60,9 @@ impl Modulus {
     /// remainder, and writes what fits of the quotient over the zeros in `quotient`.
     fn divide(&self, x: &Nat, quotient: &mut [u64]) -> Nat {
         let (k, mut end) = (self.len(), x.len().max(self.len() + 1));
+        if x.len() < k {
+            return x.resized(k);
+        }
         let mut memory = x.resized(end + 2 * k + 5);
         let (rest, scratch) = memory.words_mut().split_at_mut(end);
         loop {
@@ -168,70 +157,6 @@ impl Modulus {
         };
         let (inverse, exists) = invert(&self.reduce(x), &self.value);
         reveal(exists).then_some(inverse)
-    }
-
-    /// `low`, which is below m, as a number modulo m².
-    pub(crate) fn lift(&self, low: &Nat) -> Digits {
-        Digits {
-            low: low.resized(self.len()),
-            high: Nat::zero(self.len()),
-        }
-    }
-
-    /// `x` modulo m².
-    pub(crate) fn split(&self, x: &Nat) -> Digits {
-        let (quotient, low) = self.div_rem(x);
-        let high = self.reduce(&quotient);
-        Digits { low, high }
-    }
-
-    pub(crate) fn join(&self, x: &Digits) -> Nat {
-        let mut whole = x.high.mul(&self.value);
-        whole.add_assign_if(&x.low, Choice::TRUE);
-        whole
-    }
-
-    pub(crate) fn mul_digits(&self, a: &Digits, b: &Digits) -> Digits {
-        let (carry, low) = self.div_rem(&a.low.mul(&b.low));
-        let mut high = a.low.mul(&b.high).add(&a.high.mul(&b.low));
-        high.add_assign_if(&carry, Choice::TRUE);
-        Digits {
-            low,
-            high: self.reduce(&high),
-        }
-    }
-
-    pub(crate) fn invert_digits(&self, x: &Digits) -> Option<Digits> {
-        Some(self.lift_inverse(x, &self.invert(&x.low)?))
-    }
-
-    /// 1/`x` modulo m², from its inverse `u` modulo m.
-    pub(crate) fn lift_inverse(&self, x: &Digits, u: &Nat) -> Digits {
-        // If x·u = 1 + t·m, the inverse is u·(1 - t·m).
-        let mut inverse = self.lift(u);
-        let t = self.mul_digits(x, &inverse).high;
-        inverse.high = self.sub(&inverse.high, &self.mul(&t, u));
-        inverse
-    }
-
-    /// The inverses of one or more values, for the price of one and three products each.
-    pub(crate) fn invert_each(&self, values: &[Digits]) -> Option<Vec<Digits>> {
-        if let [single] = values {
-            return Some(vec![self.invert_digits(single)?]);
-        }
-        let pair_product = |pair: &[Digits]| match pair {
-            [a, b] => self.mul_digits(a, b),
-            _ => pair[0].clone(),
-        };
-        let products: Vec<Digits> = values.chunks(2).map(pair_product).collect();
-        let mut inverses = Vec::with_capacity(values.len());
-        for (pair, inverse) in values.chunks(2).zip(self.invert_each(&products)?) {
-            match pair {
-                [a, b] => inverses.extend([b, a].map(|other| self.mul_digits(&inverse, other))),
-                _ => inverses.push(inverse),
-            }
-        }
-        Some(inverses)
     }
 }
 

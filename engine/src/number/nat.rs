@@ -210,7 +210,13 @@ impl Nat {
 
     /// Subtracts modulo this length, and returns the borrow.
     pub(crate) fn sub_assign(&mut self, other: &Self) -> Choice {
-        let mut borrow = false;
+        self.borrowing_sub_assign(other, Choice::FALSE)
+    }
+
+    /// As `sub_assign`, and takes 1 more if `borrow`.
+    #[inline(always)]
+    pub(crate) fn borrowing_sub_assign(&mut self, other: &Self, borrow: Choice) -> Choice {
+        let mut borrow = borrow.to_u64_mask() & 1 == 1;
         for (index, word) in self.words_mut().iter_mut().enumerate() {
             (*word, borrow) = word.borrowing_sub(other.word(index), borrow);
         }

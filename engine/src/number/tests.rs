@@ -1,10 +1,11 @@
+use crypto_bigint::Choice;
 use num_bigint::{BigInt, BigUint, Sign};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::Error;
-use crate::testing::{big, moduli, seeded, value_of};
+use crate::testing::{big, moduli, nat, seeded, value_of};
 
 /// Words that make carries run far, and estimates of a quotient miss.
 fn words(len: std::ops::Range<usize>) -> impl Strategy<Value = Vec<u64>> {
@@ -78,19 +79,61 @@ proptest! {
 }
 
 #[test]
-fn digits_multiply_and_invert_modulo_the_square() {
+fn digits_multiply_subtract_and_invert() {
     let mut rng = seeded(2);
-    for m in [65, 512, 1025]
-        .map(|bits| moduli(bits, &mut rng))
+    let all = [65, 512, 1025].map(|bits| moduli(bits, &mut rng));
+    for (m, count) in all
         .as_flattened()
+        .iter()
+        .flat_map(|m| (1..=4).map(move |count| (m, count)))
     {
-        let square = big(m.value()).pow(2);
-        for _ in 0..20 {
-            let [a, b] = [(); 2].map(|()| Nat::random(5 * m.bits(), &mut rng));
-            let product = m.mul_digits(&m.split(&a), &m.split(&b));
-            assert_eq!(value_of(&product, m), big(&a) * big(&b) % &square);
-            let inverse = m.invert_digits(&m.split(&a));
-            assert_eq!(inverse.map(|x| value_of(&x, m)), big(&a).modinv(&square));
+        let power = big(m.value()).pow(count as u32);
+        let mut values = [(); 5]
+            .map(|()| big(&Nat::random(5 * m.bits(), &mut rng)))
+            .to_vec();
+        values.extend([0u8.into(), 1u8.into(), &power - 1u8]);
+        for a in &values {
+            let x = m.split(&nat(a), count);
+            assert_eq!(big(&m.join(&x)), a % &power);
+            assert_eq!(
+                m.invert_digits(&x).map(|x| value_of(&x, m)),
+                a.modinv(&power)
+            );
+            for b in &values {
+                let y = m.split(&nat(b), count);
+                assert_eq!(value_of(&m.mul_digits(&x, &y, count), m), a * b % &power);
+                assert_eq!(value_of(&m.scale_digits(&x, &nat(b)), m), a * b % &power);
+                for (subtract, expected) in [(0, a + b), (1, a + &power - b % &power)] {
+                    let mut sum = x.clone();
+                    m.add_or_sub_digits(&mut sum, &y, Choice::from_u8_lsb(subtract));
+                    assert_eq!(value_of(&sum, m), expected % &power);
+                }
+            }
+        }
+    }
+}
+
+/// The logarithm turns powers into multiples, and the other two series undo and mirror it.
+#[test]
+fn the_series_are_those_of_the_logarithm_and_the_exponential() {
+    let (mut rng, one) = (seeded(3), BigUint::from(1u8));
+    let m = Modulus::new(&nat(&((&one << 521) - &one)));
+    for s in 1..=3 {
+        let (base, plain) = (big(m.value()), big(m.value()).pow(s as u32));
+        let at = |series: Series, x: &BigUint| value_of(&series.of(&m, m.split(&nat(x), s)), &m);
+        let random = [(); 4].map(|()| big(&Nat::random(2000, &mut rng)) % &plain);
+        for x in random.into_iter().chain([&plain - &one, one.clone()]) {
+            let (log, k) = (
+                at(Series::log(&m, s), &x),
+                big(&Nat::random(2000, &mut rng)),
+            );
+            let power = (&one + &x * &base).modpow(&k, &(&plain * &base));
+            assert_eq!(at(Series::log(&m, s), &(power / &base)), &log * k % &plain);
+            assert_eq!(at(Series::exp(&m, s), &log), x);
+            assert_eq!(
+                at(Series::log_of_reciprocal(&m, s), &(&plain - x)),
+                &plain - log
+            );
         }
     }
 }

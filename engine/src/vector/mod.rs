@@ -33,7 +33,7 @@ pub struct CiphertextVector {
     product: Option<Arc<Digits>>,
 }
 
-fn not_a_ciphertext(index: usize) -> Error {
+pub(crate) fn not_a_ciphertext(index: usize) -> Error {
     Error::NotACiphertext.at(index)
 }
 
@@ -49,7 +49,7 @@ impl CiphertextVector {
         let mut product = None;
         if !ciphertexts.iter().all(Ciphertext::is_known_unit) {
             let total = numbers.product().store().remove(0);
-            if !key.are_units_by(&total.low, ciphertexts) {
+            if !key.are_units_by(total.low(), ciphertexts) {
                 let named = key.check_ciphertexts(ciphertexts).err();
                 return Err(named.unwrap_or(Error::NotACiphertext));
             }
@@ -62,7 +62,11 @@ impl CiphertextVector {
         })
     }
 
-    fn with(&self, numbers: Vector) -> Self {
+    pub(crate) fn numbers(&self) -> &Vector {
+        &self.numbers
+    }
+
+    pub(crate) fn with(&self, numbers: Vector) -> Self {
         Self {
             key: self.key.clone(),
             numbers: Arc::new(numbers),
@@ -78,7 +82,7 @@ impl CiphertextVector {
             .collect()
     }
 
-    fn into_single(self) -> Ciphertext {
+    pub(crate) fn into_single(self) -> Ciphertext {
         self.to_ciphertexts().remove(0)
     }
 
@@ -154,7 +158,7 @@ impl CiphertextVector {
     /// Every entry times one scalar. The time depends on the scalar's type or width.
     pub fn mul_scalar<T: Plaintext>(&self, scalar: T) -> Result<Self> {
         let scalar = scalar.checked(&self.key)?;
-        let bits = scalar.width().min(self.key.bits());
+        let bits = scalar.width().min(self.key.plain().bits());
         let powers = self.numbers.common_power(&scalar, bits, T::SIGNED);
         Ok(self.with(powers.map_err(not_a_ciphertext)?))
     }

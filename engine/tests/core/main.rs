@@ -1,5 +1,6 @@
 //! Keys, encryption, noise and vectors through the public API, on every backend.
 
+mod degrees;
 mod float_modes;
 mod folding;
 mod isolated;
@@ -7,6 +8,7 @@ mod kernel_choice;
 mod keys;
 mod noise;
 mod non_units;
+mod proofs;
 mod scheme;
 mod short_exponent;
 mod textbook;

@@ -1,4 +1,4 @@
-//! Paillier as the 1999 paper gives it, on num-bigint: the reference for the engine.
+//! Paillier (1999) and Damgård–Jurik (2001) as the papers give them, on num-bigint: the reference for the engine.
 
 use num_bigint::{BigInt, BigUint};
 use paillier_engine::{Ciphertext, Integer, SecretKey};
@@ -43,4 +43,46 @@ pub(crate) fn big(x: &Integer) -> BigUint {
 
 pub(crate) fn integer(x: &impl ToString) -> Integer {
     x.to_string().parse().unwrap()
+}
+
+/// At any degree s.
+pub(crate) struct DamgardJurik {
+    n: BigUint,
+    s: u32,
+    pub(crate) plain: BigUint,
+    pub(crate) whole: BigUint,
+    totient: BigUint,
+}
+
+impl DamgardJurik {
+    pub(crate) fn new(key: &SecretKey) -> Self {
+        let (Textbook { n, totient, .. }, s) = (Textbook::new(key), key.public_key().degree());
+        let (plain, whole) = (n.pow(s), n.pow(s + 1));
+        Self {
+            n,
+            s,
+            plain,
+            whole,
+            totient,
+        }
+    }
+
+    pub(crate) fn encrypt(&self, m: &BigUint, r: &BigUint) -> BigUint {
+        (&self.n + 1u8).modpow(m, &self.whole) * r.modpow(&self.plain, &self.whole) % &self.whole
+    }
+
+    /// Finds the exponent of 1 + n one digit at a time, with no series.
+    pub(crate) fn decrypt(&self, c: &Ciphertext) -> BigUint {
+        let mut rest = big(&c.to_integer()).modpow(&self.totient, &self.whole);
+        let mut step = (&self.n + 1u8).modinv(&self.whole).unwrap();
+        let mut exponent = BigUint::ZERO;
+        for k in 0..self.s {
+            let digit = &rest / self.n.pow(k + 1) % &self.n;
+            rest = rest * step.modpow(&digit, &self.whole) % &self.whole;
+            step = step.modpow(&self.n, &self.whole);
+            exponent += digit * self.n.pow(k);
+        }
+        assert_eq!(rest, 1u8.into());
+        exponent * self.totient.modinv(&self.plain).unwrap() % &self.plain
+    }
 }

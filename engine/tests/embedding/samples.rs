@@ -92,3 +92,50 @@ fn packed_vector() {
         assert_eq!(vector.to_bytes(), PACKED);
     }
 }
+
+#[test]
+fn keys_and_a_long_number_at_degree_3() {
+    let (key, sizes) = (sample_key().with_degree(3).unwrap(), KeySizes::Secure);
+    let public = key.public_key();
+    let bytes = include_bytes!("samples/degree-3-public-key.bin");
+    assert_eq!(PublicKey::from_bytes(bytes, sizes).as_ref(), Ok(public));
+    assert_eq!(public.to_bytes(), bytes);
+    let bytes = include_bytes!("samples/degree-3-secret-key.bin");
+    assert_eq!(SecretKey::from_bytes(bytes, sizes).as_ref(), Ok(&key));
+    assert_eq!(*key.to_bytes(), bytes);
+    let json = include_str!("samples/degree-3-public-key.json").trim_end();
+    assert_eq!(PublicKey::from_json(json, sizes).as_ref(), Ok(public));
+    assert_eq!(public.to_json(), json);
+    let json = include_str!("samples/degree-3-secret-key.json").trim_end();
+    assert_eq!(SecretKey::from_json(json, sizes).as_ref(), Ok(&key));
+    assert_eq!(*key.to_json(), json);
+
+    let bytes = include_bytes!("samples/degree-3-fixed.bin");
+    let number = EncryptedFixed::from_bytes(public, bytes).unwrap();
+    assert_eq!(
+        number.decrypt(&key).unwrap().to_string(),
+        format!("-1{}.00", "0".repeat(1698))
+    );
+    assert_eq!(number.to_bytes(), bytes);
+}
+
+#[test]
+fn a_stored_degree_is_never_guessed() {
+    let json = include_str!("samples/degree-3-public-key.json");
+    for (from, to) in [
+        (r#""degree":3,"#, ""),
+        (r#""degree":3"#, r#""degree":1"#),
+        (r#""degree":3"#, r#""degree":4"#),
+        (r#""degree":3"#, r#""degree":2.5"#),
+        ("DJ-GN1", "PAI-GN1"),
+    ] {
+        let refusal = PublicKey::from_json(&json.replace(from, to), KeySizes::Secure);
+        assert!(refusal.unwrap_err().to_string().contains("degree"), "{to}");
+    }
+    let mut bytes = include_bytes!("samples/degree-3-public-key.bin").to_vec();
+    for degree in [0, 1, 4] {
+        bytes[6] = degree;
+        let refusal = PublicKey::from_bytes(&bytes, KeySizes::Secure);
+        assert!(refusal.unwrap_err().to_string().contains("degree"));
+    }
+}

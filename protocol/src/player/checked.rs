@@ -43,7 +43,8 @@ impl Randomness for Derived<'_> {
         part: Part,
         values: &[Residue],
     ) -> Result<Vec<Ciphertext>> {
-        let randomness = self.numbers(part as u8, party.modulus(part.key()), values.len())?;
+        let n = party.public_key(part.key()).modulus();
+        let randomness = self.numbers(part as u8, n, values.len())?;
         Ok(party.encrypt_with(part.key(), values, &randomness)?)
     }
 }

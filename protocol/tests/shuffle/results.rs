@@ -2,7 +2,7 @@
 
 use num_bigint::{BigInt, BigUint};
 use paillier_engine::{Backend, Encrypt, Integer};
-use paillier_shuffle::{Operations, Variant};
+use paillier_shuffle::{Error, Operations, Session, Variant};
 
 use crate::observer::Observer;
 use crate::support::{KEYS, Setup, VARIANTS, first_attempt, id, integers, seeded};
@@ -184,4 +184,44 @@ fn precomputed_parties_make_no_noise_online() {
     let output = attempt.finish(rng).unwrap();
     assert_eq!(rng.get_word_pos(), before);
     assert_eq!(setup.decrypt_sorted(&output), Vec::from_iter(0..40));
+}
+
+#[test]
+fn higher_degrees_carry_longer_values_in_every_variant() {
+    let rng = &mut seeded(1);
+    for (degrees, value_bits) in [
+        ([2, 2], 1789),
+        ([3, 3], 2812),
+        ([3, 1], 766),
+        ([2, 3], 1789),
+    ] {
+        let [key_1, key_2] = [0, 1].map(|at| KEYS[at].with_degree(degrees[at]).unwrap());
+        let [paper, keyed] = VARIANTS.map(|variant| Setup::with_keys(variant, 2, &key_1, &key_2));
+        let checked = keyed.clone().adjusted(Session::with_checked_answers);
+        for setup in [paper, keyed, checked] {
+            assert_eq!(setup.session.value_bits(), value_bits);
+            let largest = &(&Integer::from(1) << value_bits) - &1.into();
+            let hands = [vec![-&largest], vec![0.into(), largest]];
+            let mut players = setup.submit(&hands, rng);
+            let attempt = first_attempt(players.collected_by(&setup.provider()), rng);
+            let mut output: Vec<Integer> = key_1
+                .decrypt_batch(&players.complete(attempt, rng))
+                .unwrap();
+            output.sort();
+            assert_eq!(output, hands.concat());
+        }
+    }
+}
+
+#[test]
+fn one_modulus_at_two_degrees_is_one_key() {
+    let key = KEYS[0].public_key();
+    let refusal = Session::new(
+        [0; 32],
+        Variant::Paper,
+        2,
+        key,
+        &key.with_degree(2).unwrap(),
+    );
+    assert_eq!(refusal, Err(Error::SameKeys));
 }

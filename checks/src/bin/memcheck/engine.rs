@@ -33,13 +33,63 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     unit_checks(cases, key, &ciphertexts)?;
     arithmetic(cases, &ciphertexts)?;
     vectors(cases, key, &ciphertexts)?;
-    encodings(cases, key)
+    encodings(cases, key)?;
+    proofs(cases, key, &ciphertexts)
+}
+
+/// Degree 3 runs every kernel's code for three and four digits, and every series to its end.
+pub(crate) fn check_degrees(cases: &mut Cases, key: &SecretKey) -> Result {
+    let (key, rng) = (&key.with_degree(3)?, &mut secret_rng());
+    let public = key.public_key();
+    let widest = secret_integer(380).with_width(public.plaintext_bits())?;
+    let fresh = cases.secret("degree 3: owner's noise, long values", || {
+        key.encrypt_batch(&[&widest; 2], rng)
+    })?;
+    cases.secret("degree 3: public noise", || {
+        public.encrypt(secret(-5_i64), rng)
+    })?;
+    let loaded = public.ciphertext_from_bytes(&fresh[0].to_bytes())?;
+    cases.secret("degree 3: decrypt", || key.decrypt::<Integer>(&loaded))?;
+    let small = fresh[0].sub(&fresh[1])?.add_plain(secret(-1_i8))?;
+    cases.secret("degree 3: checked fold", || {
+        key.decrypt_batch::<i8>(&vec![small; FOLDED])
+    })?;
+    cases.secret("degree 3: vector", || {
+        let vector = CiphertextVector::new(public, &fresh)?.mul(&secret([-3_i8, 5]))?;
+        vector.add_scalar(&widest)
+    })?;
+    cases.secret("degree 3: recover randomness", || key.randomness(&loaded))?;
+    Ok(())
+}
+
+fn proofs(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Result {
+    let public = key.public_key();
+    let vector = CiphertextVector::new(public, &ciphertexts[..2])?;
+    let exponents = [secret_integer(20), secret_integer(10)];
+    cases.secret("power: one ciphertext", || {
+        ciphertexts[0].pow(&exponents[0])
+    })?;
+    cases.secret("power: one exponent", || vector.pow(&exponents[0]))?;
+    cases.secret("power: an exponent each", || vector.pow_each(&exponents))?;
+    cases.secret("power: product", || vector.multi_pow(&exponents))?;
+    cases.secret("randomness: returned", || {
+        public.encrypt_returning_randomness(1, &mut secret_rng())
+    })?;
+    cases.secret("randomness: recovered", || key.randomness(&ciphertexts[0]))?;
+    cases.secret("inverse of a plaintext", || {
+        public.plaintext_inverse(&exponents[0])
+    })?;
+    Ok(())
 }
 
 /// A table of the least size takes minutes on emulated FMA. [`ShortExponent`] has the same
 /// code build and read a smaller one.
 pub(crate) fn check_tables(cases: &mut Cases, key: &SecretKey) -> Result {
     let (owner, rng) = (key.with_backend(key.backend())?, &mut secret_rng());
+    cases.secret("degree 3: build a short table, encrypt", || {
+        let short = ShortExponent::new(&key.public_key().with_degree(3)?, rng);
+        short.encrypt_batch(&secret(VALUES), rng)
+    })?;
     cases.secret("owner's table: build, encrypt", || {
         owner.build_table(rng);
         owner.encrypt_batch(&secret(VALUES), rng)

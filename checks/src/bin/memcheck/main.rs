@@ -7,6 +7,7 @@ mod case;
 mod engine;
 mod heap;
 mod shuffle;
+mod threshold;
 mod valgrind;
 
 use std::hint::black_box;
@@ -18,7 +19,8 @@ use paillier_shuffle::Variant;
 
 use case::Cases;
 
-const USAGE: &str = "usage: memcheck BACKEND KERNEL BITS (engine|shuffle|tables|controls)...";
+const USAGE: &str =
+    "usage: memcheck BACKEND KERNEL BITS (engine|degrees|threshold|shuffle|tables|controls)...";
 
 fn main() -> Result<ExitCode> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -35,6 +37,8 @@ fn main() -> Result<ExitCode> {
     for part in parts {
         match part.as_str() {
             "engine" => engine::check(cases, &keys[0])?,
+            "degrees" => engine::check_degrees(cases, &keys[0])?,
+            "threshold" => threshold::check(cases, backend)?,
             "tables" => engine::check_tables(cases, &keys[0])?,
             "shuffle" => {
                 shuffle::check(cases, Variant::Paper, &keys)?;

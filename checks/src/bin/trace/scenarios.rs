@@ -71,7 +71,9 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
     all.push(scenario("decryption, two numbers", 2048, decryption::<1>, silent(3_000, 64)));
     all.push(scenario("decryption, two numbers", 3072, decryption::<1>, silent(7_000, 64)));
     all.extend([
- scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
+        scenario("degree 3, eight lanes", 1024, fourth_digit::<5>, silent(60_000, 64)),
+        scenario("degree 3, one number", 1024, fourth_digit::<1>, silent(20_000, 64)),
+        scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -104,6 +106,16 @@ fn decryption<const N: usize>(secrets: Secrets) -> Result<Work> {
 fn small_power(secrets: Secrets) -> Result<Work> {
     let (ciphertexts, [scalar]) = (secrets.ciphertexts::<1>()?, secrets.values());
     work(move || ciphertexts[0].mul(scalar as u8))
+}
+
+fn fourth_digit<const N: usize>(mut secrets: Secrets) -> Result<Work> {
+    secrets.key = secrets.key.with_degree(3)?;
+    let (ciphertexts, [scalar]) = (secrets.ciphertexts::<N>()?, secrets.values());
+    let vector = CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?;
+    match N {
+        1 => work(move || ciphertexts[0].mul(scalar as u8)),
+        _ => work(move || vector.mul_scalar(scalar as u8)),
+    }
 }
 
 fn addition(secrets: Secrets) -> Result<Work> {

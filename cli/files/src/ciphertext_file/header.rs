@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::PublicKey;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::keyfile::every_degree;
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
 use crate::table::{Form, check_label};
 
@@ -82,12 +83,7 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         "the file has version {version}, and this program reads only versions 1 and 2"
     );
     let header: HeaderLine = serde_json::from_str(text).map_err(malformed)?;
-    let fingerprint = key.fingerprint().to_string();
-    ensure!(
-        header.key.eq_ignore_ascii_case(&fingerprint),
-        "encrypted under another key: the header's fingerprint is not the given key's, \
-         {fingerprint}"
-    );
+    check_fingerprint(&header.key, key)?;
     ensure!(
         header.decimals <= MAX_DECIMALS,
         "the header's decimals are more than the limit of {MAX_DECIMALS}"
@@ -99,19 +95,37 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
     let read_form = || -> Result<Form> {
         let form =
             Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
-        form.check(key.bits()).map(|()| form)
+        form.check(key.plaintext_bits()).map(|()| form)
     };
     let form = (version == 2).then(read_form).transpose();
     let title = header.title.as_str();
     Ok(Header {
         title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
         form: form.context("the \"form\" that a header of version 2 has")?,
-        value_bits: (header.value_bits.as_u64()).map(|bits| bits.min(key.bits().into()) as u32),
+        value_bits: (header.value_bits.as_u64())
+            .map(|bits| bits.min(key.plaintext_bits().into()) as u32),
         named: header.named.as_u64(),
         decimals: header.decimals,
         count: header.count,
         session: header.session.as_str().map(str::to_owned),
     })
+}
+
+fn check_fingerprint(named: &str, key: &PublicKey) -> Result<()> {
+    let is_named = |key: &PublicKey| named.eq_ignore_ascii_case(&key.fingerprint().to_string());
+    if is_named(key) {
+        return Ok(());
+    }
+    match every_degree(key).find(is_named).map(|other| other.degree()) {
+        Some(degree) => bail!(
+            "encrypted at degree {degree}, and the given key has degree {}",
+            key.degree()
+        ),
+        None => bail!(
+            "encrypted under another key: the header's fingerprint is not the given key's, {}",
+            key.fingerprint()
+        ),
+    }
 }
 
 pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {

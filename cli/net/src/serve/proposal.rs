@@ -15,7 +15,7 @@ const BLINDING_MARGIN_BITS: u32 = 258;
 /// The parameters, but for the session and the provider's key.
 pub(super) fn propose(options: &Options) -> Result<Parameters> {
     let players = options.players as usize;
-    let value_bits = options.players_key.bits() - BLINDING_MARGIN_BITS;
+    let value_bits = options.players_key.plaintext_bits() - BLINDING_MARGIN_BITS;
     let form = (!options.fields.is_empty())
         .then(|| Form::new(&options.fields, options.linked, value_bits));
     let mut terms = Terms {

@@ -81,6 +81,7 @@ impl<'a> Plan<'a> {
         // The shorter key bounds the values, so this one is no shorter than the players'.
         let bits = self.options.players_key.bits().next_multiple_of(256);
         let provider_key = SecretKey::generate_insecure(bits, &mut SystemRng)?
+            .with_degree(self.options.players_key.degree())?
             .with_backend(self.options.players_key.backend())?;
         let mut parameters = self.parameters.clone();
         SystemRng.fill_bytes(&mut parameters.session);

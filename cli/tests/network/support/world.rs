@@ -32,6 +32,10 @@ impl World {
     }
 
     pub(crate) fn with_bits(players: u32, bits: u32) -> Self {
+        Self::with_key(players, &format!("--bits {bits}"))
+    }
+
+    pub(crate) fn with_key(players: u32, flags: &str) -> Self {
         let root = TempDir::new().unwrap();
         let program = PAILLIER.into();
         let world = Self {
@@ -39,7 +43,7 @@ impl World {
             players,
             program,
         };
-        world.run(&format!("keygen key --bits {bits} --insecure"));
+        world.run(&format!("keygen key {flags} --insecure"));
         world
     }
 

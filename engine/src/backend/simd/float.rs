@@ -7,7 +7,7 @@
 use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
-use super::limbs::{Column, Cut, Limbs, MAX_BITS};
+use super::limbs::{Column, Cut, Limbs, Size};
 use super::shuffle::Shuffle;
 use crate::backend::with_default_float_mode;
 
@@ -24,31 +24,32 @@ pub(super) const fn largest_limb(limb_bits: u32) -> u128 {
 }
 
 /// Whether no operation rounds unnoticed.
-const fn is_exact(cut: Cut) -> bool {
+const fn is_exact(cut: Cut, digits: usize) -> bool {
     let (limbs, w) = (cut.limbs as u128, cut.limb_bits);
     let (limb, rounding) = (largest_limb(w), 1 << (w - 1));
-    // The fullest column is the first of the second digit's upper half: x0·y1, x1·y0 and q·m.
-    let products = 3 * (limbs - 1);
+    // The fullest column is the first of the last digit's upper half: each x_i·y_(k-i), and q·m.
+    let terms = digits as u128 + 1;
+    let products = terms * (limbs - 1);
     // A stacked kernel makes two products from three roundings.
-    let roundings = 3 * (limbs - 1 + (limbs - 1) / 2);
+    let roundings = terms * (limbs - 1 + (limbs - 1) / 2);
     // The carry into it comes from columns of `limbs` products each, and their own carries.
-    let carry = ((3 * limbs * limb * limb) >> w) + (1 << (55 - w));
+    let carry = ((terms * limbs * limb * limb) >> w) + (1 << (55 - w));
     let low = roundings * rounding + limb + carry;
     let high = products * limb * limb + 2 * low + rounding;
     low < 1 << 53 && high < 1 << (51 + w)
 }
 
 /// The fewest limbs that are exact, at the widest exact width.
-const fn cut(bits: u32, step: usize) -> Cut {
+const fn cut(size: Size, step: usize) -> Cut {
     let mut limb_bits = 48;
-    while !is_exact(Cut::new(bits, limb_bits, step)) {
+    while !is_exact(Cut::new(size, limb_bits, step), size.digits) {
         limb_bits -= 1;
     }
-    Cut::new(bits, limb_bits, step)
+    Cut::new(size, limb_bits, step)
 }
 
-// Exactness only gets harder with more limbs, so the search ends for every shorter modulus too.
-const _: () = assert!(cut(MAX_BITS, 8).limb_bits == 44);
+// Exactness only gets harder with more limbs and digits, so the search ends for every other size too.
+const _: () = assert!(cut(Size::LARGEST, 8).limb_bits == 44);
 
 #[derive(Clone, Copy)]
 pub(super) struct Float<S: Simd> {
@@ -96,8 +97,8 @@ impl<S: Detect> Limbs for Float<S> {
     type Simd = S;
     const SIGNED: bool = true;
 
-    fn cut(bits: u32, step: usize) -> Cut {
-        cut(bits, step)
+    fn cut(size: Size, step: usize) -> Cut {
+        cut(size, step)
     }
 
     // A cast would do, but Rust's saturates, which may branch.

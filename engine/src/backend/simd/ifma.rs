@@ -11,12 +11,16 @@ use pulp::Simd;
 use pulp::x86::{V3, V4};
 
 use super::float::Detect;
-use super::limbs::{Column, Cut, Limbs, MAX_BITS};
+use super::limbs::{Column, Cut, Limbs, Size};
 
 const FACTOR_BITS: u32 = 52;
 
-// A column and the carry into it hold under 16L terms below 2^52 in size, and must fit an i64.
-const _: () = assert!((16 * Cut::new(MAX_BITS, 51, 8).limbs as u128) << FACTOR_BITS < 1 << 63);
+// With D digits, a column and the carry into it hold under 4(D + 1)L terms below 2^52 in size, and
+// must fit an i64.
+const _: () = {
+    let terms = 4 * (Size::LARGEST.digits + 1) * Cut::new(Size::LARGEST, 51, 8).limbs;
+    assert!((terms as u128) << FACTOR_BITS < 1 << 63);
+};
 
 pulp::simd_type!({
     pub(super) struct Cpu {
@@ -41,15 +45,31 @@ pub(super) fn has_two_multipliers() -> bool {
 
 /// The instructions that pulp has no common name for, at one width of vector.
 pub(super) trait Width: Detect {
-    fn add_low(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
-    fn add_high(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
+    /// Proves that they can run.
+    type Cpu: Copy + Send + Sync + 'static;
+
+    fn cpu() -> Option<Self::Cpu>;
+    fn enabled(cpu: Self::Cpu, body: impl FnOnce());
+    fn add_low(cpu: Self::Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
+    fn add_high(cpu: Self::Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s;
     /// Arithmetic, since subtracting can make a column negative.
-    fn shift_right(cpu: Cpu, a: Self::u64s, bits: u32) -> Self::u64s;
+    fn shift_right(cpu: Self::Cpu, a: Self::u64s, bits: u32) -> Self::u64s;
 }
 
 macro_rules! width {
     ($simd:ty: $low:ident, $high:ident, $shift:ident) => {
         impl Width for $simd {
+            type Cpu = Cpu;
+
+            fn cpu() -> Option<Cpu> {
+                Cpu::try_new()
+            }
+
+            #[inline(always)]
+            fn enabled(cpu: Cpu, body: impl FnOnce()) {
+                cpu.vectorize(body);
+            }
+
             #[inline(always)]
             fn add_low(cpu: Cpu, sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s {
                 cast(cpu.avx512ifma.$low(cast(sum), cast(a), cast(b)))
@@ -72,16 +92,50 @@ macro_rules! width {
 width!(V4: _mm512_madd52lo_epu64, _mm512_madd52hi_epu64, _mm512_srav_epi64);
 width!(V3: _mm256_madd52lo_epu64, _mm256_madd52hi_epu64, _mm256_srav_epi64);
 
+/// The instructions as Intel's manual defines them, to test results on any CPU.
+#[cfg(test)]
+impl Width for pulp::Scalar128b {
+    type Cpu = ();
+
+    fn cpu() -> Option<()> {
+        Some(())
+    }
+
+    fn enabled((): (), body: impl FnOnce()) {
+        body();
+    }
+
+    fn add_low((): (), sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s {
+        emulated_multiply_add([sum, a, b], 0)
+    }
+
+    fn add_high((): (), sum: Self::u64s, a: Self::u64s, b: Self::u64s) -> Self::u64s {
+        emulated_multiply_add([sum, a, b], FACTOR_BITS)
+    }
+
+    fn shift_right((): (), a: Self::u64s, bits: u32) -> Self::u64s {
+        cast(cast::<_, [i64; 2]>(a).map(|word| word >> bits))
+    }
+}
+
+#[cfg(test)]
+fn emulated_multiply_add(operands: [pulp::u64x2; 3], shift: u32) -> pulp::u64x2 {
+    let [sum, a, b] = operands.map(cast::<_, [u64; 2]>);
+    let cut = |word: u64| word & ((1 << FACTOR_BITS) - 1);
+    let part = |at: usize| cut(((u128::from(cut(a[at])) * u128::from(cut(b[at]))) >> shift) as u64);
+    cast([0, 1].map(|at| sum[at].wrapping_add(part(at))))
+}
+
 /// Limbs of `BITS` bits, 51 or 52.
 #[derive(Clone, Copy)]
-pub(super) struct Ifma<S, const BITS: u32> {
+pub(super) struct Ifma<S: Width, const BITS: u32> {
     simd: S,
-    cpu: Cpu,
+    cpu: S::Cpu,
 }
 
 impl<S: Width, const BITS: u32> Ifma<S, BITS> {
     #[inline(always)]
-    pub(super) fn cpu(self) -> Cpu {
+    pub(super) fn cpu(self) -> S::Cpu {
         self.cpu
     }
 
@@ -96,8 +150,8 @@ impl<S: Width, const BITS: u32> Limbs for Ifma<S, BITS> {
     type Simd = S;
     const SIGNED: bool = false;
 
-    fn cut(bits: u32, step: usize) -> Cut {
-        Cut::new(bits, BITS, step)
+    fn cut(size: Size, step: usize) -> Cut {
+        Cut::new(size, BITS, step)
     }
 
     #[inline(always)]
@@ -111,7 +165,7 @@ impl<S: Width, const BITS: u32> Limbs for Ifma<S, BITS> {
     }
 
     fn new(_: Cut) -> Option<Self> {
-        let (simd, cpu) = (S::detect()?, Cpu::try_new()?);
+        let (simd, cpu) = (S::detect()?, S::cpu()?);
         Some(Self { simd, cpu })
     }
 
@@ -122,7 +176,7 @@ impl<S: Width, const BITS: u32> Limbs for Ifma<S, BITS> {
 
     #[inline(always)]
     fn vectorize(self, body: impl FnOnce()) {
-        self.cpu.vectorize(body);
+        S::enabled(self.cpu, body);
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::limbs::{Cut, Limbs, Vector};
+use super::limbs::{Cut, Limbs, Size, Vector};
 use super::product::Multiply;
 use crate::backend::{Kernel, LOOKUPS_PER_SCAN, LaneIndices, Shape, negated_inverse, select};
 use crate::buffer::Buffer;
@@ -11,12 +11,17 @@ use crate::number::{Modulus, Nat};
 struct SimdKernel<L, M> {
     limbs: L,
     cut: Cut,
+    digits: usize,
     multiply: M,
 }
 
 /// For limbs that this CPU has.
-pub(super) fn build<L: Limbs, M: Multiply<L>>(moduli: &[Modulus]) -> Box<dyn Kernel> {
-    let cut = M::cut(moduli.iter().map(Modulus::bits).fold(0, u32::max));
+pub(super) fn build<L: Limbs, M: Multiply<L>>(
+    moduli: &[Modulus],
+    digits: usize,
+) -> Box<dyn Kernel> {
+    let bits = moduli.iter().map(Modulus::bits).fold(0, u32::max);
+    let cut = M::cut(Size { bits, digits });
     let limbs = L::new(cut).expect("the CPU was checked before this driver was offered");
     let mut modulus = Buffer::zeroed(cut.limbs * M::LANES);
     let mut inverse = modulus.clone();
@@ -31,6 +36,7 @@ pub(super) fn build<L: Limbs, M: Multiply<L>>(moduli: &[Modulus]) -> Box<dyn Ker
     Box::new(SimdKernel {
         limbs,
         cut,
+        digits,
         multiply,
     })
 }
@@ -58,7 +64,7 @@ impl<L: Limbs, M: Multiply<L>> SimdKernel<L, M> {
 
 impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
     fn shape(&self) -> Shape {
-        let scratch_vectors = M::scratch_len(self.cut.limbs * M::LANES / Self::WORDS);
+        let scratch_vectors = M::scratch_len(self.cut.limbs * M::LANES / Self::WORDS, self.digits);
         Shape {
             lanes: M::LANES,
             limbs: self.cut.limbs,

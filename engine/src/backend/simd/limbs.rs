@@ -3,12 +3,28 @@
 use pulp::Simd;
 
 use super::shuffle::Shuffle;
+use crate::number::MAX_DIGITS;
 
-/// The longest m that a kernel is asked for.
-pub(super) const MAX_BITS: u32 = 4096;
+/// The numbers that a kernel is made for.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    /// The length of m.
+    pub(super) bits: u32,
+    pub(super) digits: usize,
+}
 
-/// Bits by which R must exceed m: products stay within their operands' bounds for R ≥ 8m.
-pub(super) const HEADROOM: u32 = 3;
+impl Size {
+    pub(super) const LARGEST: Self = Self {
+        bits: 4096,
+        digits: MAX_DIGITS,
+    };
+
+    /// Bits by which R must exceed m: products of D digits stay within their operands' bounds for
+    /// R ≥ 4D·m.
+    const fn headroom(self) -> u32 {
+        (4 * self.digits).next_power_of_two().ilog2()
+    }
+}
 
 /// One limb in each word, in the encoding of `L`.
 pub(super) type Vector<L> = <<L as Limbs>::Simd as Simd>::u64s;
@@ -54,9 +70,10 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    /// The fewest limbs of `limb_bits` for a modulus of `bits`, in multiples of `step`.
-    pub(super) const fn new(bits: u32, limb_bits: u32, step: usize) -> Self {
-        let limbs = ((bits + HEADROOM).div_ceil(limb_bits) as usize).next_multiple_of(step);
+    /// The fewest limbs of `limb_bits` for `size`, in multiples of `step`.
+    pub(super) const fn new(size: Size, limb_bits: u32, step: usize) -> Self {
+        let bits = size.bits + size.headroom();
+        let limbs = (bits.div_ceil(limb_bits) as usize).next_multiple_of(step);
         Self {
             limbs,
             limb_bits,
@@ -72,8 +89,8 @@ pub(super) trait Limbs: Copy + Send + Sync + 'static {
     /// Whether limbs lie around zero, or from zero up.
     const SIGNED: bool;
 
-    /// The cheapest exact cut for a modulus of `bits` that has a multiple of `step` limbs.
-    fn cut(bits: u32, step: usize) -> Cut;
+    /// The cheapest exact cut for `size` that has a multiple of `step` limbs.
+    fn cut(size: Size, step: usize) -> Cut;
     fn encode(limb: i64) -> u64;
     fn decode(word: u64) -> i64;
 

@@ -24,6 +24,8 @@ use std::ffi::OsStr;
 use super::Driver;
 use super::driver::Build;
 use crate::Backend;
+#[cfg(target_arch = "x86_64")]
+use crate::{backend::Kernel, number::Modulus};
 use float::{Detect, Float};
 use limbs::Limbs;
 use product::ByDigit;
@@ -70,23 +72,29 @@ const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
 /// Pairing limbs moves half the work off the multiplier, but adds work on every limb. With two
 /// multipliers that does not pay for the primes of keys under 3600 bits.
 #[cfg(target_arch = "x86_64")]
-fn ifma_batch<S: ifma::Width>(moduli: &[crate::number::Modulus]) -> Box<dyn super::Kernel> {
+fn ifma_batch<S: ifma::Width>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
     let short = moduli.iter().all(|m| (400..1800).contains(&m.bits()));
     if short && ifma::has_two_multipliers() {
-        kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, plain::Plain<_>>>(moduli)
+        kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, plain::Plain<_>>>(moduli, digits)
     } else {
-        stacked::<ifma::Ifma<S, 51>>()(moduli)
+        stacked::<ifma::Ifma<S, 51>>()(moduli, digits)
+    }
+}
+
+/// `N` numbers, one or two. Past the digits that `rows` holds, they take doubles.
+#[cfg(target_arch = "x86_64")]
+fn ifma_few<const N: usize>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
+    if digits <= rows::DIGITS {
+        kernel::build::<_, rows::Rows<N>>(moduli, digits)
+    } else {
+        spread::<pulp::x86::V4, N>()(moduli, digits)
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 const IFMA: Driver = {
     use pulp::x86::{V3, V4};
-    const NARROW: [Build; 3] = [
-        kernel::build::<_, rows::Rows<1>>,
-        kernel::build::<_, rows::Rows<2>>,
-        ifma_batch::<V3>,
-    ];
+    const NARROW: [Build; 3] = [ifma_few::<1>, ifma_few::<2>, ifma_batch::<V3>];
     simd_driver("avx512ifma", ifma_batch::<V4>, &NARROW)
 };
 

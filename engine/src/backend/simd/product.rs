@@ -1,7 +1,10 @@
-//! The Montgomery product of two-digit numbers, and how it follows from the REDC of one digit.
+//! The Montgomery product of numbers of several digits, and how it follows from the REDC of one digit.
 
-use super::limbs::{Cut, Limbs, Vector};
+use std::array;
+
+use super::limbs::{Cut, Limbs, Size, Vector};
 use super::shuffle::Shuffle;
+use crate::number::MAX_DIGITS;
 
 pub(super) type Digit<'a, L> = &'a [Vector<L>];
 
@@ -14,14 +17,14 @@ pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
     /// The numbers in a group.
     const LANES: usize;
 
-    fn cut(bits: u32) -> Cut;
+    fn cut(size: Size) -> Cut;
 
     /// From the moduli of the lanes, and -1/m modulo R for each.
     fn new(limbs: L, cut: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self;
     fn mark_secret(&self);
 
-    /// Vectors of scratch, for digits of `len` vectors.
-    fn scratch_len(len: usize) -> usize;
+    /// Vectors of scratch, for `digits` of `len` vectors.
+    fn scratch_len(len: usize, digits: usize) -> usize;
     fn mul(&self, out: &mut [Vector<L>], x: Digit<L>, y: Digit<L>, scratch: &mut [Vector<L>]);
     fn square(&self, out: &mut [Vector<L>], x: Digit<L>, scratch: &mut [Vector<L>]);
 }
@@ -74,8 +77,8 @@ pub(super) struct ByDigit<L, R> {
 impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
     const LANES: usize = R::LANES;
 
-    fn cut(bits: u32) -> Cut {
-        L::cut(bits, R::STEP)
+    fn cut(size: Size) -> Cut {
+        L::cut(size, R::STEP)
     }
 
     fn new(limbs: L, _: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self {
@@ -90,35 +93,72 @@ impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
         self.reduce.mark_secret();
     }
 
-    fn scratch_len(len: usize) -> usize {
-        R::work_len(len) + len + 2 * R::prepared_len(len)
+    fn scratch_len(len: usize, digits: usize) -> usize {
+        R::work_len(len) + (digits - 1) * len + digits * R::prepared_len(len)
     }
 
     fn mul(&self, out: &mut [Vector<L>], x: Digit<L>, y: Digit<L>, scratch: &mut [Vector<L>]) {
-        let Self { reduce, len, .. } = self;
-        let ((x0, x1), (y0, y1)) = (x.split_at(*len), y.split_at(*len));
-        let (z0, z1) = out.split_at_mut(*len);
-        let (work, scratch) = scratch.split_at_mut(R::work_len(*len));
-        let (first, second) = scratch.split_at_mut(R::prepared_len(*len));
-        let y0 = reduce.prepare(y0, first);
-        let y1 = (!y1.is_empty()).then(|| reduce.prepare(y1, second));
-        reduce.products(z0, [(x0, y0)], work, false);
-        match y1 {
-            _ if z1.is_empty() => {}
-            None => reduce.products(z1, [(x1, y0)], work, true),
-            Some(y1) => reduce.products(z1, [(x1, y0), (x0, y1)], work, true),
+        let (work, scratch) = scratch.split_at_mut(R::work_len(self.len));
+        let (x, is_short) = (|k| self.digit(x, k), y.len() == self.len);
+        let y = self.prepared(&y[..y.len().min(out.len())], scratch);
+        for (k, z) in out.chunks_mut(self.len).enumerate() {
+            let pair = |i| (x(k - i), y[i]);
+            let reduce = &self.reduce;
+            match if is_short { 0 } else { k } {
+                0 => reduce.products::<1>(z, array::from_fn(pair), work, k > 0),
+                1 => reduce.products::<2>(z, array::from_fn(pair), work, true),
+                2 => reduce.products::<3>(z, array::from_fn(pair), work, true),
+                _ => reduce.products::<MAX_DIGITS>(z, array::from_fn(pair), work, true),
+            }
         }
     }
 
     fn square(&self, out: &mut [Vector<L>], x: Digit<L>, scratch: &mut [Vector<L>]) {
         let Self { limbs, reduce, len } = self;
-        let ((z0, z1), (x0, x1)) = (out.split_at_mut(*len), x.split_at(*len));
         let (work, scratch) = scratch.split_at_mut(R::work_len(*len));
-        let (twice_x1, scratch) = scratch.split_at_mut(*len);
-        let prepared = reduce.prepare(x0, scratch);
-        reduce.square(z0, (x0, prepared), work);
-        double::<L, Self>(*limbs, twice_x1, x1);
-        reduce.products(z1, [(twice_x1, prepared)], work, true);
+        let (doubles, scratch) = scratch.split_at_mut(out.len() - len);
+        for (twice, digit) in doubles.chunks_mut(*len).zip(x[*len..].chunks(*len)) {
+            double::<L, Self>(*limbs, twice, digit);
+        }
+        // Each product of two different digits is made once, with the higher one doubled.
+        let y = self.prepared(
+            &x[..if out.len() > 2 * len { 2 * len } else { *len }],
+            scratch,
+        );
+        let (x, twice) = (|k| self.digit(x, k), |k: usize| self.digit(doubles, k - 1));
+        for (k, z) in out.chunks_mut(*len).enumerate() {
+            match k {
+                0 => reduce.square(z, (x(0), y[0]), work),
+                1 => reduce.products(z, [(twice(1), y[0])], work, true),
+                2 => reduce.products(z, [(twice(2), y[0]), (x(1), y[1])], work, true),
+                _ => reduce.products(z, [(twice(3), y[0]), (twice(2), y[1])], work, true),
+            }
+        }
+    }
+}
+
+const _: () = assert!(MAX_DIGITS == 4, "`ByDigit` has an arm for each digit");
+
+impl<L: Limbs, R: Reduce<L>> ByDigit<L, R> {
+    #[inline(always)]
+    fn digit<'a>(&self, number: Digit<'a, L>, k: usize) -> Digit<'a, L> {
+        &number[k * self.len..][..self.len]
+    }
+
+    /// Each digit of `number`, ready to be the second of a pair.
+    #[inline(always)]
+    fn prepared<'a>(
+        &self,
+        number: Digit<'a, L>,
+        mut scratch: &'a mut [Vector<L>],
+    ) -> [Digit<'a, L>; MAX_DIGITS] {
+        let mut digits = [&number[..0]; MAX_DIGITS];
+        for (prepared, digit) in digits.iter_mut().zip(number.chunks(self.len)) {
+            let own;
+            (own, scratch) = scratch.split_at_mut(R::prepared_len(self.len));
+            *prepared = self.reduce.prepare(digit, own);
+        }
+        digits
     }
 }
 

@@ -11,7 +11,7 @@ use pulp::x86::V4;
 use pulp::{Simd, u64x8};
 
 use super::ifma::{Ifma, Width};
-use super::limbs::{Cut, Limbs, MAX_BITS};
+use super::limbs::{Cut, Limbs, Size};
 use super::product::{Multiply, double};
 use super::shuffle::Shuffle;
 use crate::backend::valgrind;
@@ -22,9 +22,12 @@ type Full = Ifma<V4, LIMB_BITS>;
 const LIMB_BITS: u32 = 52;
 const WORDS: usize = 8;
 
+/// The sums of more digits would not stay in registers.
+pub(super) const DIGITS: usize = 2;
+
 /// The lengths of a digit, in vectors, for which there is code. Others are padded.
 const LENGTHS: [usize; 6] = [3, 5, 8, 10, 15, 20];
-const _: () = assert!(2 * Cut::new(MAX_BITS, LIMB_BITS, 1).limbs <= 20 * WORDS);
+const _: () = assert!(2 * Cut::new(Size::LARGEST, LIMB_BITS, 1).limbs <= 20 * WORDS);
 
 /// Vectors whose carries ripple in one addition of masks.
 const RIPPLE: usize = 5;
@@ -42,8 +45,9 @@ pub(super) struct Rows<const N: usize> {
 impl<const N: usize> Multiply<Full> for Rows<N> {
     const LANES: usize = N;
 
-    fn cut(bits: u32) -> Cut {
-        let cut = Full::cut(bits, 1);
+    fn cut(size: Size) -> Cut {
+        assert!(size.digits <= DIGITS);
+        let cut = Full::cut(size, 1);
         let fits = |&vectors: &usize| vectors * WORDS >= cut.limbs * N;
         let vectors = LENGTHS.into_iter().find(fits).expect("m is not too long");
         let limbs = vectors * WORDS / N;
@@ -70,12 +74,12 @@ impl<const N: usize> Multiply<Full> for Rows<N> {
         valgrind::mark_secret(&self.constants);
     }
 
-    fn scratch_len(len: usize) -> usize {
+    fn scratch_len(len: usize, _digits: usize) -> usize {
         len
     }
 
     fn mul(&self, out: &mut [u64x8], x: &[u64x8], y: &[u64x8], _: &mut [u64x8]) {
-        let len = self.constants.len() / WORDS / 2 - 1;
+        let len = self.len();
         let ((x0, x1), (y0, y1)) = (x.split_at(len), y.split_at(len));
         match (out.len() > len, y1.is_empty()) {
             (true, false) => self.dispatch::<true>(out, [x0, x1], [y0, y1]),
@@ -85,13 +89,21 @@ impl<const N: usize> Multiply<Full> for Rows<N> {
     }
 
     fn square(&self, out: &mut [u64x8], x: &[u64x8], twice_x1: &mut [u64x8]) {
-        let (x0, x1) = x.split_at(x.len() / 2);
+        if out.len() == self.len() {
+            return self.mul(out, x, x, &mut []);
+        }
+        let (x0, x1) = x.split_at(self.len());
         double::<Full, Self>(self.limbs, twice_x1, x1);
         self.dispatch::<false>(out, [x0, twice_x1], [x0; 2]);
     }
 }
 
 impl<const N: usize> Rows<N> {
+    /// Vectors in a digit.
+    fn len(&self) -> usize {
+        self.constants.len() / WORDS / 2 - 1
+    }
+
     fn dispatch<const CROSS: bool>(&self, out: &mut [u64x8], x: [&[u64x8]; 2], y: [&[u64x8]; 2]) {
         macro_rules! by_length {
             ($($index:literal)*) => {match x[0].len() {
@@ -235,7 +247,7 @@ mod tests {
     fn check_ripples<const N: usize, const V: usize>(limbs: Full) {
         const FULL: u64 = (1 << LIMB_BITS) - 1;
         let zeros = [limbs.splat(0); V];
-        let rows = Rows::<N>::new(limbs, Full::cut(1, 1), &zeros, &zeros);
+        let rows = Rows::<N>::new(limbs, Full::cut(Size::LARGEST, 1), &zeros, &zeros);
         let value = |words: &[u64], number: usize| {
             let own = words[number..].iter().step_by(N).rev();
             own.fold(BigUint::ZERO, |sum, &word| (sum << LIMB_BITS) + word)
@@ -266,7 +278,7 @@ mod tests {
 
     #[test]
     fn carries_ripple_through_all_limbs_and_stay_in_their_number() {
-        let Some(limbs) = Full::new(Full::cut(1, 1)) else {
+        let Some(limbs) = Full::new(Full::cut(Size::LARGEST, 1)) else {
             return eprintln!("skipped, since this CPU lacks IFMA");
         };
         macro_rules! for_lengths {

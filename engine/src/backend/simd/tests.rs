@@ -3,22 +3,24 @@
 use num_bigint::BigInt;
 
 use super::float::largest_limb;
-use super::limbs::{Cut, MAX_BITS};
+use super::limbs::{Cut, Size};
 use super::product::Multiply;
 use super::*;
 use crate::backend::Kernel;
 use crate::buffer::Buffer;
-use crate::number::{Modulus, Nat};
+use crate::number::{MAX_DIGITS, Modulus, Nat};
 use crate::testing::{big, nat, seeded};
 
-/// Two digits, as limbs.
-type Number = [Vec<i64>; 2];
+/// Digits, as limbs.
+type Number = Vec<Vec<i64>>;
 
 /// The largest modulus of each cut, where the top limbs are as large as they get.
-fn tightest_sizes(cut: fn(u32) -> Cut) -> impl Iterator<Item = u32> {
-    let last_of_cut =
-        move |&bits: &u32| bits == MAX_BITS || cut(bits).radix_bits != cut(bits + 1).radix_bits;
-    (500..=MAX_BITS).filter(last_of_cut)
+fn tightest_sizes(cut: fn(Size) -> Cut, digits: usize) -> Vec<Size> {
+    let sizes: Vec<Size> = (500..=Size::LARGEST.bits)
+        .map(|bits| Size { bits, digits })
+        .collect();
+    let cuts = sizes.chunk_by(|&a, &b| cut(a).radix_bits == cut(b).radix_bits);
+    cuts.map(|sizes| sizes[sizes.len() - 1]).collect()
 }
 
 /// Pairs of limbs. For doubles, products of 2^(W-1) + 1 and 2^(W-1) - 2 lie halfway between two
@@ -60,31 +62,38 @@ struct Bench<L> {
     kernel: Box<dyn Kernel>,
     cut: Cut,
     m: BigInt,
+    digits: usize,
     limbs: std::marker::PhantomData<L>,
 }
 
 impl<L: Limbs> Bench<L> {
-    fn new<M: Multiply<L>>(m: BigInt) -> Self {
+    fn new<M: Multiply<L>>(m: BigInt, digits: usize) -> Self {
+        let bits = m.bits() as u32;
         Self {
-            kernel: kernel::build::<L, M>(&[Modulus::new(&nat(m.magnitude()))]),
-            cut: M::cut(m.bits() as u32),
+            kernel: kernel::build::<L, M>(&[Modulus::new(&nat(m.magnitude()))], digits),
+            cut: M::cut(Size { bits, digits }),
             m,
+            digits,
             limbs: std::marker::PhantomData,
         }
     }
 
-    fn whole(&self, [low, high]: &Number) -> BigInt {
-        value(low, self.cut) + value(high, self.cut) * &self.m
+    fn whole(&self, number: &Number) -> BigInt {
+        let horner = |upper: BigInt, digit: &Vec<i64>| upper * &self.m + value(digit, self.cut);
+        number.iter().rev().fold(BigInt::ZERO, horner)
     }
 
-    /// For `x` in [0, m²).
+    /// For `x` ≥ 0.
     fn number(&self, x: &BigInt) -> Number {
         let lanes = self.kernel.shape().lanes;
-        [x % &self.m, x / &self.m].map(|digit| {
-            let mut words = vec![0; self.cut.limbs * lanes];
-            (self.kernel).write_digit(&mut words, 0, &nat(digit.magnitude()));
-            words.into_iter().step_by(lanes).map(L::decode).collect()
-        })
+        let digits = (0..self.digits as u32).map(|k| x / self.m.pow(k) % &self.m);
+        digits
+            .map(|digit| {
+                let mut words = vec![0; self.cut.limbs * lanes];
+                (self.kernel).write_digit(&mut words, 0, &nat(digit.magnitude()));
+                words.into_iter().step_by(lanes).map(L::decode).collect()
+            })
+            .collect()
     }
 
     fn group(&self, numbers: &[Number]) -> Buffer {
@@ -93,7 +102,11 @@ impl<L: Limbs> Bench<L> {
             let (number, limb) = (&numbers[at % lanes % numbers.len()], at / lanes);
             L::encode(number[limb / limbs][limb % limbs])
         };
-        Buffer::copy_of(&(0..2 * limbs * lanes).map(word).collect::<Vec<_>>())
+        Buffer::copy_of(
+            &(0..self.digits * limbs * lanes)
+                .map(word)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// Checks every form of product of `x` with each of `ys`, and returns their first results.
@@ -111,17 +124,14 @@ impl<L: Limbs> Bench<L> {
         };
         for ys in ys.chunks(shape.lanes) {
             let (left, right) = (self.group(std::slice::from_ref(x)), self.group(ys));
-            let mut outs = [(); 4].map(|()| Buffer::zeroed(2 * digit_len));
+            let mut outs =
+                [0, 0, 0, 1, 1].map(|less| Buffer::zeroed((self.digits - less) * digit_len));
             let (kernel, first) = (&self.kernel, &right[..digit_len]);
             kernel.mul(&mut outs[0], &left, &right, &mut scratch);
             kernel.square(&mut outs[1], &right, &mut scratch);
             kernel.mul(&mut outs[2], &left, first, &mut scratch);
-            kernel.mul(
-                &mut outs[3][..digit_len],
-                &left[..digit_len],
-                first,
-                &mut scratch,
-            );
+            kernel.mul(&mut outs[3], &left, &right, &mut scratch);
+            kernel.square(&mut outs[4], &right, &mut scratch);
             for (lane, y) in ys.iter().enumerate() {
                 let results = outs.each_ref().map(|out| {
                     let limbs = |digit: &[u64]| {
@@ -131,18 +141,18 @@ impl<L: Limbs> Bench<L> {
                             .map(|&word| L::decode(word))
                             .collect()
                     };
-                    [limbs(&out[..digit_len]), limbs(&out[digit_len..])]
+                    out.chunks(digit_len).map(limbs).collect()
                 });
                 let (x, y0, y) = (self.whole(x), value(&y[0], self.cut), self.whole(y));
-                let expected = [(&x * &y, 2), (&y * &y, 2), (&x * &y0, 2), (&x * &y0, 1)];
-                for (result, (expected, digits)) in results.iter().zip(expected) {
+                let expected = [&x * &y, &y * &y, &x * &y0, &x * &y, &y * &y];
+                for (result, expected) in results.iter().zip(expected) {
                     let result: &Number = result;
                     assert!(result.iter().flatten().all(|limb| allowed.contains(limb)));
                     let in_range = |digit: BigInt| digit > -m && digit < 2 * m;
                     assert!(result.iter().all(|digit| in_range(value(digit, self.cut))));
                     let difference = (self.whole(result) << shape.radix_bits) - expected;
                     assert_eq!(
-                        difference % m.pow(digits),
+                        difference % m.pow(result.len() as u32),
                         BigInt::ZERO,
                         "{} bits",
                         m.bits()
@@ -155,8 +165,8 @@ impl<L: Limbs> Bench<L> {
     }
 }
 
-fn extreme_limbs<L: Limbs, M: Multiply<L>>(bits: u32) {
-    let cut = M::cut(bits);
+fn extreme_limbs<L: Limbs, M: Multiply<L>>(size: Size) {
+    let (cut, bits) = (M::cut(size), size.bits);
     let patterns = extremes(L::SIGNED, cut);
     // Limbs that a stacked kernel pairs differ most if the two halves of a digit do.
     let half = cut.radix_bits.div_ceil(2 * cut.limb_bits) as usize;
@@ -166,11 +176,11 @@ fn extreme_limbs<L: Limbs, M: Multiply<L>>(bits: u32) {
             .into_iter()
             .chain(alternating)
     };
-    let numbers: Vec<Number> = digits(bits - 1).map(|d| [d.clone(), d]).collect();
+    let numbers: Vec<Number> = digits(bits - 1).map(|d| vec![d; size.digits]).collect();
     for limbs in digits(bits - 3).take(2) {
         let mut m = value(&limbs, cut) + (BigInt::from(3) << (bits - 2));
         m.set_bit(0, true);
-        let bench = Bench::<L>::new::<M>(m);
+        let bench = Bench::<L>::new::<M>(m, size.digits);
         for x in &numbers {
             bench.check(x, &numbers);
         }
@@ -179,17 +189,18 @@ fn extreme_limbs<L: Limbs, M: Multiply<L>>(bits: u32) {
 
 /// Results with long runs of zero or full limbs, through which a carry has to pass, and operands
 /// without a second digit, for which the sum under that digit's REDC is -q.
-fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(bits: u32) {
+fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(Size { bits, digits }: Size) {
     let (mut rng, one) = (seeded(bits.into()), BigInt::from(1));
     let mut random = |bits| BigInt::from(big(&Nat::random(bits, &mut rng)));
-    let bench = Bench::<L>::new::<M>(random(bits) | &one << (bits - 1) | &one);
-    let (m, square) = (&bench.m, bench.m.pow(2));
-    let (x, inverse) = std::iter::repeat_with(|| random(2 * bits - 2))
-        .find_map(|x| x.modinv(&square).map(|inverse| (x, inverse)))
+    let bench = Bench::<L>::new::<M>(random(bits) | &one << (bits - 1) | &one, digits);
+    let (m, whole) = (&bench.m, bench.m.pow(digits as u32));
+    let (x, inverse) = std::iter::repeat_with(|| random(digits as u32 * (bits - 1)))
+        .find_map(|x| x.modinv(&whole).map(|inverse| (x, inverse)))
         .unwrap();
     let top = &one << (bits - 2);
-    let targets = [&top, &(&top - 1), &(m - &top), &one].map(|digit: &BigInt| digit * (m + 1));
-    let factor = |target: &BigInt| (target << bench.cut.radix_bits) * &inverse % &square;
+    let targets = [&top, &(&top - 1), &(m - &top), &one]
+        .map(|digit: &BigInt| digit * ((&whole - 1) / (m - 1)));
+    let factor = |target: &BigInt| (target << bench.cut.radix_bits) * &inverse % &whole;
     bench.check(
         &bench.number(&x),
         &targets.each_ref().map(|t| bench.number(&factor(t))),
@@ -197,22 +208,28 @@ fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(bits: u32) {
 
     let short: Vec<Number> = (0..24).map(|_| bench.number(&random(bits - 1))).collect();
     let products = bench.check(&short[0], &short);
-    let negative = |[_, high]: &&Number| value(high, bench.cut) < BigInt::ZERO;
+    let negative = |number: &&Number| value(&number[1], bench.cut) < BigInt::ZERO;
     match products.iter().find(negative) {
         Some(found) => drop(bench.check(found, &products[..2])),
         None => assert!(!L::SIGNED, "no second digit came out negative"),
     }
 }
 
-fn strain<L: Limbs, M: Multiply<L>>() {
-    if L::new(M::cut(MAX_BITS)).is_none() {
+/// `most` is the number of digits that the kernel holds.
+fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
+    if L::new(L::cut(Size::LARGEST, 1)).is_none() {
         return eprintln!("skipped on this CPU: {}", std::any::type_name::<M>());
     }
-    for bits in tightest_sizes(M::cut) {
-        extreme_limbs::<L, M>(bits);
-    }
-    for bits in [512, 1024, 1536, 2048, 3072, 4096] {
-        ripples_and_negative_digits::<L, M>(bits);
+    for digits in 2..=most {
+        let sizes = tightest_sizes(M::cut, digits);
+        // With more digits, only the longest modulus of each width of limb: its columns are the fullest.
+        let alike = |&a: &Size, &b: &Size| digits > 2 && M::cut(a).limb_bits == M::cut(b).limb_bits;
+        for sizes in sizes.chunk_by(alike) {
+            extreme_limbs::<L, M>(sizes[sizes.len() - 1]);
+        }
+        for bits in [512, 1024, 1536, 2048, 3072, 4096] {
+            ripples_and_negative_digits::<L, M>(Size { bits, digits });
+        }
     }
 }
 
@@ -224,7 +241,7 @@ macro_rules! strain_tests {
         $(#[$only])*
         #[test]
         fn $name() {
-            $(strain::<_, $kernel>();)*
+            $(strain::<_, $kernel>(MAX_DIGITS);)*
         }
     )*};
 }
@@ -241,7 +258,10 @@ use {
 
 strain_tests! {
     #[cfg(target_arch = "x86_64")]
-    ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>, Rows<1>, Rows<2>;
+    ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>;
+    #[cfg(target_arch = "x86_64")]
+    emulated_ifma_is_exact_under_strain:
+        Stacked<Ifma<Scalar128b, 51>>, ByDigit<_, plain::Plain<Ifma<Scalar128b, 52>>>;
     #[cfg(target_arch = "x86_64")]
     plain_ifma_is_exact_under_strain:
         ByDigit<_, plain::Plain<Ifma<V4, 52>>>, ByDigit<_, plain::Plain<Ifma<V3, 52>>>;
@@ -257,14 +277,24 @@ strain_tests! {
         Spread<pulp::Scalar512b, 1>, Spread<pulp::Scalar512b, 2>;
 }
 
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn rows_of_ifma_are_exact_under_strain() {
+    strain::<_, Rows<1>>(rows::DIGITS);
+    strain::<_, Rows<2>>(rows::DIGITS);
+}
+
 /// The fullest column and carry there can be, which no modulus and operands produce all at once: by plain
 /// products as `spread` makes it, and from a diagonal and pairs as `stacked` does.
 #[test]
 fn the_fullest_column_of_doubles_is_exact() {
     type Doubles = Float<Scalar128b>;
     let first = |vector: pulp::u64x2| f64::from_bits(vector.0) as i128;
-    for cut in tightest_sizes(|bits| Doubles::cut(bits, 1)).map(|bits| Doubles::cut(bits, 1)) {
-        let (doubles, products) = (Doubles::new(cut).unwrap(), 3 * (cut.limbs - 1));
+    for size in
+        (1..=MAX_DIGITS).flat_map(|digits| tightest_sizes(|size| Doubles::cut(size, 1), digits))
+    {
+        let (cut, terms) = (Doubles::cut(size, 1), size.digits + 1);
+        let (doubles, products) = (Doubles::new(cut).unwrap(), terms * (cut.limbs - 1));
         let limbs = extremes(true, cut);
         for (a, b) in limbs.iter().flat_map(|a| limbs.iter().map(move |b| (a, b))) {
             let [i, j] = [0, 1].map(|at| [doubles.splat(a[at]), doubles.splat(b[at])]);
@@ -282,7 +312,7 @@ fn the_fullest_column_of_doubles_is_exact() {
             let pairs = (products / 2) as i128 * (times(0, 1) + times(1, 0));
             for (column, expected) in [(plain, products as i128 * times(0, 0)), (paired, pairs)] {
                 let (w, most) = (cut.limb_bits, largest_limb(cut.limb_bits) as i128);
-                let largest = (3 * cut.limbs as i128 * most * most) >> w;
+                let largest = ((terms * cut.limbs) as i128 * most * most) >> w;
                 for carried in [largest, -largest] {
                     let mut carry = bytemuck::cast([(carried << w) as f64; 2]);
                     let limb = first(doubles.settle(column, &mut carry));

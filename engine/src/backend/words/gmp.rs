@@ -12,12 +12,12 @@ use crate::backend::Driver;
 pub(in crate::backend) const DRIVER: Driver = Driver {
     backend: Backend::Gmp,
     name: "gmp-mpn",
-    wide: |moduli| {
+    wide: |moduli, digits| {
         let words = moduli[0].len() as gmp::size_t;
         // SAFETY: these only compute sizes.
         let scratch = unsafe { gmp::mpn_sec_mul_itch(words, words) + gmp::mpn_sec_sqr_itch(words) };
         assert_eq!(scratch, 0, "this GMP's silent products need scratch space");
-        build::<Gmp>(moduli)
+        build::<Gmp>(moduli, digits)
     },
     narrow: &[],
 };

@@ -1,6 +1,6 @@
 //! The one-lane kernel on 64-bit words, over the products of crypto-bigint or GMP.
 //!
-//! R is 2^(64·L) for m of L words, and both digits stay in [0, m).
+//! R is 2^(64·L) for m of L words, and all digits stay in [0, m).
 
 #[cfg(feature = "ct")]
 pub(super) mod ct;
@@ -69,7 +69,7 @@ struct WordKernel<Ops> {
     ops: PhantomData<Ops>,
 }
 
-fn build<Ops: WordOps>(moduli: &[Modulus]) -> Box<dyn Kernel> {
+fn build<Ops: WordOps>(moduli: &[Modulus], _digits: usize) -> Box<dyn Kernel> {
     Box::new(WordKernel::<Ops> {
         modulus: moduli[0].value().clone(),
         inverse: negated_inverse(&moduli[0], 64),
@@ -78,31 +78,67 @@ fn build<Ops: WordOps>(moduli: &[Modulus]) -> Box<dyn Kernel> {
 }
 
 impl<Ops: WordOps> WordKernel<Ops> {
-    /// Reduces `first` = x0·y0 and `second` + `overflow`·R² = x0·y1 + x1·y0 to two digits.
+    /// Reduces one digit after the other. `column(k, sum, spare)` writes Σ x_i·y_(k-i) to `sum`,
+    /// and returns how often that holds R².
     #[inline(always)]
-    fn reduce(&self, out: &mut [u64], first: &mut [u64], second: &mut [u64], overflow: u64) {
+    fn reduce(
+        &self,
+        out: &mut [u64],
+        scratch: &mut [u64],
+        column: impl Fn(usize, &mut [u64], &mut [u64]) -> u64,
+    ) {
         let limbs = self.modulus.len();
-        let (z0, z1) = out.split_at_mut(limbs);
-
-        let q = &mut *z1;
-        let mut top = self.redc(first, q);
-        let wrapped = self.subtract_modulus(z0, &first[limbs..], &mut top);
-
-        // `first` becomes `second` - q + `wrapped`·R, with its signed excess in `carry`.
-        let (low, high) = first.split_at_mut(limbs);
-        let borrow = Ops::sub(low, &second[..limbs], q);
-        let mut carry = i128::from(wrapped.wrapping_sub(borrow) as i64);
-        for (word, &term) in high.iter_mut().zip(&second[limbs..]) {
-            carry = carry.wrapping_add(term.into());
-            *word = carry as u64;
-            carry >>= 64;
+        let (q, scratch) = scratch.split_at_mut(limbs);
+        let (t, scratch) = scratch.split_at_mut(2 * limbs);
+        let (spare, mut wrapped) = (&mut scratch[..2 * limbs], 0u64);
+        for (k, z) in out.chunks_mut(limbs).enumerate() {
+            let mut top = if k == 0 {
+                column(k, t, spare)
+            } else {
+                // t is the column - q + `wrapped`·R, with its signed excess in `carry`.
+                let overflow = column(k, spare, t);
+                let (low, high) = t.split_at_mut(limbs);
+                let borrow = Ops::sub(low, &spare[..limbs], q);
+                let mut carry = i128::from(wrapped.wrapping_sub(borrow) as i64);
+                for (word, &term) in high.iter_mut().zip(&spare[limbs..]) {
+                    carry = carry.wrapping_add(term.into());
+                    *word = carry as u64;
+                    carry >>= 64;
+                }
+                overflow.wrapping_add(carry as u64)
+            };
+            top = top.wrapping_add(self.redc(t, q));
+            // The digit is now in [0, (k + 2)·m), and each m taken from it is 1 for the next.
+            let (mut free, mut digit) = t.split_at_mut(limbs);
+            wrapped = 0;
+            for _ in 0..k {
+                wrapped = wrapped.wrapping_add(self.subtract_modulus(free, digit, &mut top));
+                (free, digit) = (digit, free);
+            }
+            wrapped = wrapped.wrapping_add(self.subtract_modulus(z, digit, &mut top));
         }
-        let excess = overflow.wrapping_add(carry as u64);
-        let mut top = self.redc(first, q).wrapping_add(excess);
-        // The second digit is now in [0, 3m).
-        let once_reduced = &mut second[..limbs];
-        self.subtract_modulus(once_reduced, &first[limbs..], &mut top);
-        self.subtract_modulus(z1, once_reduced, &mut top);
+    }
+
+    /// Writes Σ x_(k-i)·y_i over i below `terms` to `sum`, and returns its overflow.
+    #[inline(always)]
+    fn sum_of_products(
+        sum: &mut [u64],
+        spare: &mut [u64],
+        [x, y]: [&[u64]; 2],
+        k: usize,
+        terms: usize,
+    ) -> u64 {
+        let (limbs, mut overflow) = (sum.len() / 2, 0u64);
+        Ops::mul(sum, &x[k * limbs..][..limbs], &y[..limbs]);
+        for i in 1..terms {
+            Ops::mul(
+                spare,
+                &x[(k - i) * limbs..][..limbs],
+                &y[i * limbs..][..limbs],
+            );
+            overflow = overflow.wrapping_add(Ops::add(sum, spare));
+        }
+        overflow
     }
 
     /// Finds q, leaves (t + q·m) / R in the upper half of `t`, and returns its carry.
@@ -139,41 +175,37 @@ impl<Ops: WordOps> Kernel for WordKernel<Ops> {
             lanes: 1,
             limbs,
             radix_bits: 64 * limbs as u32,
-            scratch_words: 4 * limbs,
+            scratch_words: 5 * limbs,
         }
     }
 
     fn mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]) {
-        let limbs = self.modulus.len();
-        let ((x0, x1), (y0, y1)) = (x.split_at(limbs), y.split_at(limbs));
-        let (first, second) = scratch.split_at_mut(2 * limbs);
-        if out.len() == limbs {
-            Ops::mul(first, x0, y0);
-            let mut top = self.redc(first, &mut second[..limbs]);
-            self.subtract_modulus(out, &first[limbs..], &mut top);
-            return;
-        }
-        Ops::mul(second, x1, y0);
-        let mut overflow = 0;
-        if !y1.is_empty() {
-            Ops::mul(first, x0, y1);
-            overflow = Ops::add(second, first);
-        }
-        Ops::mul(first, x0, y0);
-        self.reduce(out, first, second, overflow);
+        let is_short = y.len() == self.modulus.len();
+        self.reduce(out, scratch, |k, sum, spare| {
+            Self::sum_of_products(sum, spare, [x, y], k, if is_short { 1 } else { k + 1 })
+        });
     }
 
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]) {
-        let (x0, x1) = x.split_at(self.modulus.len());
-        let (first, second) = scratch.split_at_mut(x.len());
-        Ops::mul(first, x0, x1);
-        second[0] = first[0] << 1;
-        for (doubled, [below, word]) in second[1..].iter_mut().zip(first.array_windows()) {
-            *doubled = word << 1 | below >> 63;
-        }
-        let overflow = first[first.len() - 1] >> 63;
-        Ops::square(first, x0);
-        self.reduce(out, first, second, overflow);
+        let limbs = self.modulus.len();
+        self.reduce(out, scratch, |k, sum, spare| {
+            let middle = &x[k / 2 * limbs..][..limbs];
+            if k == 0 {
+                Ops::square(sum, middle);
+                return 0;
+            }
+            let half = Self::sum_of_products(spare, sum, [x, x], k, k.div_ceil(2));
+            sum[0] = spare[0] << 1;
+            for (doubled, [below, word]) in sum[1..].iter_mut().zip(spare.array_windows()) {
+                *doubled = word << 1 | below >> 63;
+            }
+            let overflow = half << 1 | spare[spare.len() - 1] >> 63;
+            if k % 2 == 1 {
+                return overflow;
+            }
+            Ops::square(spare, middle);
+            overflow.wrapping_add(Ops::add(sum, spare))
+        });
     }
 
     fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use rand_core::CryptoRng;
 
 use crate::{
-    Ciphertext, Decimal, Encrypt, Fixed, FixedFormat, PublicKey, Result, SecretKey, UniformNoise,
+    Ciphertext, Decimal, Encrypt, Fixed, FixedFormat, PublicKey, Residue, Result, SecretKey,
+    UniformNoise,
 };
 
 /// An encrypted fixed-point number that carries its public [`FixedFormat`].
@@ -76,6 +77,11 @@ impl EncryptedFixed {
     /// damaged or its format was declared falsely.
     pub fn decrypt(&self, key: &SecretKey) -> Result<Decimal> {
         self.format.checked(&key.decrypt(&self.ciphertext)?)
+    }
+
+    /// As [`decrypt`](Self::decrypt), from the ciphertext's plaintext, however that was found.
+    pub fn decode(&self, plaintext: &Residue) -> Result<Decimal> {
+        self.format.checked(&self.key().decode(plaintext)?)
     }
 
     /// The sum. It has the finer of the two scales, and the bounds add.

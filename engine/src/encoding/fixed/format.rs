@@ -105,7 +105,7 @@ impl FixedFormat {
         if self.bound() > key.max_signed() {
             return Err(Error::BoundOverflow {
                 bits: self.bound.width(),
-                key_bits: key.bits(),
+                key_bits: key.plaintext_bits(),
             });
         }
         Ok(self)

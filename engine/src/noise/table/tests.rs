@@ -26,7 +26,7 @@ fn tables_of_2048_bit_keys_take_under_32_mb() {
     let key = SecretKey::generate(2048, &mut seeded(1)).unwrap();
     let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
     for driver in Driver::all() {
-        let key = SecretKey::new(p, q, driver, TablePolicy::Auto);
+        let key = SecretKey::new(p, q, 1, driver, TablePolicy::Auto);
         let bytes = |parts: Vec<&Rings>, shape: TableShape| -> usize {
             parts.iter().map(|rings| Table::bytes(rings, shape)).sum()
         };
@@ -39,7 +39,13 @@ fn tables_of_2048_bit_keys_take_under_32_mb() {
 /// n = 11·13 has 120 n-th residues, in a group of rank 2.
 fn toy_key() -> SecretKey {
     let driver = Driver::auto().unwrap();
-    SecretKey::new(&Nat::from(11), &Nat::from(13), driver, TablePolicy::Never)
+    SecretKey::new(
+        &Nat::from(11),
+        &Nat::from(13),
+        1,
+        driver,
+        TablePolicy::Never,
+    )
 }
 
 fn toy_residues() -> Vec<u64> {
@@ -52,8 +58,12 @@ fn toy_residues() -> Vec<u64> {
 /// Whether products of a table of random residues pass a chi-square test over all residues.
 fn looks_uniform(key: &PublicKey, rows: usize, window: u32, seed: u64) -> bool {
     let (n, residues, mut rng) = (key.n(), toy_residues(), seeded(seed));
-    let mut generator =
-        || n.split(&residues[Nat::random(32, &mut rng).word(0) as usize % 120].into());
+    let mut generator = || {
+        n.split(
+            &residues[Nat::random(32, &mut rng).word(0) as usize % 120].into(),
+            2,
+        )
+    };
     let generators: Vec<_> = (0..rows).map(|_| generator()).collect();
     let table = Table::new(key.rings(), &generators, window);
     let mut counts: HashMap<u64, f64> = residues.iter().map(|&x| (x, 0.0)).collect();
@@ -99,6 +109,7 @@ fn the_owners_noise_reaches_every_residue_equally_often() {
                 let mut unit = || {
                     p.split(
                         &toy_residues()[Nat::random(32, &mut rng).word(0) as usize % 120].into(),
+                        2,
                     )
                 };
                 Table::new(

@@ -136,6 +136,13 @@ impl FixedVector {
         )
     }
 
+    /// As [`decrypt`](Self::decrypt), from the ciphertexts' plaintexts, however those were found.
+    pub fn decode(&self, plaintexts: &[Residue]) -> Result<Vec<Decimal>> {
+        same_length(self.len(), plaintexts.len())?;
+        let value = |plaintext| self.format.checked(&self.key().decode(plaintext)?);
+        indexed(plaintexts.iter().map(value))
+    }
+
     /// Entry-by-entry sums.
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.combine(other, CiphertextVector::add)

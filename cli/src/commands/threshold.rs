@@ -1,0 +1,162 @@
+//! `paillier open` and `paillier combine`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use paillier_engine::{Ciphertext, PublicKey, Residue, SystemRng};
+use paillier_files::ciphertext_file::{Entry, Reader, locate};
+use paillier_files::limits::MAX_OPENED_VALUES;
+use paillier_files::output::Access;
+use paillier_files::threshold;
+use paillier_threshold::{Combined, Error};
+
+use super::Destination;
+use crate::{Context, console, keys, progress};
+
+#[derive(clap::Args)]
+pub(crate) struct OpenArgs {
+    /// Your share
+    share: PathBuf,
+
+    /// The ciphertext file that you agree to have decrypted [default: standard input]
+    file: Option<PathBuf>,
+
+    #[command(flatten)]
+    purpose: Purpose,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct CombineArgs {
+    /// The public key that was made with the shares
+    key: PathBuf,
+
+    /// The ciphertext file that was opened; - is standard input
+    file: PathBuf,
+
+    /// What `paillier open` wrote, from at least as many holders as the threshold
+    #[arg(value_name = "PART", required = true)]
+    parts: Vec<PathBuf>,
+
+    #[command(flatten)]
+    purpose: Purpose,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+struct Purpose {
+    /// What the decryption is for; a part counts only under the text that it was made with
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
+    context: String,
+}
+
+pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
+    let share = threshold::read_share(&args.share)?.with_backend(context.backend)?;
+    let key = share.shared_key().public_key();
+    keys::warn_if_insecure(key, args.share.display());
+    args.destination.check()?;
+    let ciphertexts = Opened::read(args.file.as_deref(), key)?.ciphertexts();
+    let part = {
+        let bar = progress::bar("Opening", ciphertexts.len() as u64);
+        let (purpose, advance) = (args.purpose.context, |done| bar.set_position(done as u64));
+        share.open_with_progress(&ciphertexts, purpose.as_bytes(), &mut SystemRng, advance)?
+    };
+    let line = threshold::part_to_json(&part);
+    (args.destination).write(Access::Owner, |out| Ok(out.write_all(line.as_bytes())?))?;
+    let (count, party) = (ciphertexts.len(), share.party());
+    console::note(format_args!(
+        "Opened {count} {} as {party}. Whoever has the parts of {} holders can read {}.",
+        if count == 1 { "value" } else { "values" },
+        share.shared_key().quorum().threshold(),
+        if count == 1 { "it" } else { "each of them" },
+    ));
+    Ok(())
+}
+
+pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
+    let key = threshold::read_key(&args.key)?.with_backend(context.backend)?;
+    keys::warn_if_insecure(key.public_key(), args.key.display());
+    args.destination.check()?;
+    let opened = Opened::read(Some(&args.file), key.public_key())?;
+
+    let (mut paths, mut parts) = (Vec::new(), Vec::new());
+    for path in &args.parts {
+        match threshold::read_part(path, key.public_key(), opened.entries.len()) {
+            Ok(part) => {
+                paths.push(path);
+                parts.push(part);
+            }
+            Err(error) => console::note(format_args!("warning: left out {error:#}")),
+        }
+    }
+    let combined = {
+        let _spinner = progress::spinner("Checking the parts");
+        key.combine(
+            &opened.ciphertexts(),
+            args.purpose.context.as_bytes(),
+            &parts,
+        )
+    };
+    if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
+        for part in rejected {
+            let path = paths[part.index].display();
+            console::note(format_args!("warning: left out {path}: {part}"));
+        }
+    }
+    let plaintexts: Vec<Residue> = match combined {
+        Err(Error::TooFewParts { needed, good, .. }) => bail!(
+            "too few parts: it takes good ones from {needed} of the {} holders, and {good} gave one",
+            key.quorum().parties()
+        ),
+        combined => combined?.plain,
+    };
+
+    let mut text = Vec::new();
+    for (entry, plaintext) in opened.entries.iter().zip(&plaintexts) {
+        let value = entry.to_number()?.decode(plaintext, entry.decimals);
+        let value = value.map_err(|error| anyhow!("{}: {}: {error}", opened.name, entry.place))?;
+        writeln!(text, "{}", value.normalized())?;
+    }
+    (args.destination).write(Access::Owner, |out| Ok(out.write_all(&text)?))
+}
+
+/// A whole ciphertext file, since one proof covers all of it.
+struct Opened {
+    name: String,
+    entries: Vec<Entry>,
+}
+
+impl Opened {
+    fn read(path: Option<&Path>, key: &PublicKey) -> Result<Self> {
+        let mut reader = Reader::open(console::input(path)?, key)?.allow_joined_files();
+        let (name, entries) = (
+            reader.name().to_owned(),
+            reader.next_batch(MAX_OPENED_VALUES + 1)?,
+        );
+        ensure!(
+            entries.len() <= MAX_OPENED_VALUES,
+            "{name}: more than the limit of {MAX_OPENED_VALUES} values for one part"
+        );
+        let checked = key.check_ciphertexts(entries.iter().map(|entry| &entry.ciphertext));
+        checked
+            .map_err(|error| locate(error, &entries))
+            .with_context(|| name.clone())?;
+        Ok(Self { name, entries })
+    }
+
+    fn ciphertexts(&self) -> Vec<Ciphertext> {
+        let each = self.entries.iter().map(|entry| entry.ciphertext.clone());
+        each.collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! The r in (1 + n)^m·r^(n^s): choosing it, keeping it and recovering it.
+
+use rand_core::CryptoRng;
+
+use crate::error::{indexed, same_length};
+use crate::noise;
+use crate::number::Nat;
+use crate::oblivious::reveal;
+use crate::{Ciphertext, Error, Integer, Noise, Plaintext, PublicKey, Result, SecretKey};
+
+impl PublicKey {
+    /// Encrypts `value`, and returns the r that [`encrypt_with_randomness`](Self::encrypt_with_randomness)
+    /// would need for that. **It opens the ciphertext**, so it is as secret as `value`.
+    pub fn encrypt_returning_randomness<R: CryptoRng + ?Sized>(
+        &self,
+        value: impl Plaintext,
+        mut rng: &mut R,
+    ) -> Result<(Ciphertext, Integer)> {
+        value.checked(self)?;
+        let (noise, r) = self.noise_and_randomness(1, &mut rng).remove(0);
+        Ok((noise.encrypt(value)?, r))
+    }
+
+    /// [`encrypt_returning_randomness`](Self::encrypt_returning_randomness) for each, on all lanes
+    /// and cores. A table knows no r, so each takes a whole power.
+    pub fn encrypt_batch_returning_randomness<R: CryptoRng + ?Sized>(
+        &self,
+        values: &[impl Plaintext],
+        mut rng: &mut R,
+    ) -> Result<(Vec<Ciphertext>, Vec<Integer>)> {
+        indexed(values.iter().map(|value| value.checked(self).map(drop)))?;
+        let pairs = self
+            .noise_and_randomness(values.len(), &mut rng)
+            .into_iter();
+        let encrypt = |((noise, r), value): ((Noise, _), _)| Ok((noise.encrypt(value)?, r));
+        pairs.zip(values).map(encrypt).collect()
+    }
+
+    fn noise_and_randomness(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<(Noise, Integer)> {
+        // An r that shares a factor with n is as likely as guessing that factor.
+        let bases: Vec<Nat> = (0..count).map(|_| self.n().random(rng)).collect();
+        let pair = |(power, r)| (Noise::new(self, power), Integer::unsigned(r, self.bits()));
+        let powers = noise::powers_of(self, &bases).into_iter();
+        powers.zip(bases).map(pair).collect()
+    }
+
+    /// (1 + n)^`value`·`r`^(n^s) mod n^(s+1), for proofs and known-answer tests.
+    ///
+    /// The result hides `value` only if `r` is secret, uniform and used once.
+    pub fn encrypt_with_randomness(
+        &self,
+        value: impl Plaintext,
+        r: &Integer,
+    ) -> Result<Ciphertext> {
+        let mut noise = noise::powers_of(self, &[self.check_randomness(r)?]);
+        Noise::new(self, noise.remove(0)).encrypt(value)
+    }
+
+    /// [`encrypt_with_randomness`](Self::encrypt_with_randomness) for each pair.
+    pub fn encrypt_batch_with_randomness(
+        &self,
+        values: &[impl Plaintext],
+        r: &[Integer],
+    ) -> Result<Vec<Ciphertext>> {
+        same_length(values.len(), r.len())?;
+        let bases = match self.all_randomness(r) {
+            Some(bases) => bases,
+            None => indexed(r.iter().map(|r| self.check_randomness(r)))?,
+        };
+        let pairs = noise::powers_of(self, &bases).into_iter().zip(values);
+        indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
+    }
+
+    fn check_randomness(&self, r: &Integer) -> Result<Nat> {
+        let unit = self.residue_of(r).filter(|r| self.n().invert(r).is_some());
+        unit.ok_or(Error::InvalidRandomness)
+    }
+
+    /// As `check_randomness` for each, by one inversion.
+    fn all_randomness(&self, r: &[Integer]) -> Option<Vec<Nat>> {
+        let bases: Vec<_> = r
+            .iter()
+            .map(|r| self.residue_of(r))
+            .collect::<Option<_>>()?;
+        let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
+        self.n().invert(&witness).map(|_| bases)
+    }
+
+    /// `None` unless 0 ≤ `r` < n.
+    fn residue_of(&self, r: &Integer) -> Option<Nat> {
+        let (n, magnitude) = (self.n(), r.magnitude());
+        reveal(magnitude.less_than(n.value()) & !r.sign()).then(|| magnitude.resized(n.len()))
+    }
+}
+
+impl SecretKey {
+    /// The r below n with which [`PublicKey::encrypt_with_randomness`] makes `ciphertext` from its
+    /// plaintext. The two together prove what it holds.
+    ///
+    /// **Showing r to whoever chose the ciphertext is as bad as decrypting for them.**
+    pub fn randomness(&self, ciphertext: &Ciphertext) -> Result<Integer> {
+        self.public_key().check_same(ciphertext.public_key())?;
+        ciphertext.check_unit()?;
+        Ok(self.roots(std::slice::from_ref(ciphertext)).remove(0))
+    }
+
+    /// [`randomness`](Self::randomness) for each, on all lanes and cores.
+    pub fn randomness_batch(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<Integer>> {
+        self.public_key().check_ciphertexts(ciphertexts)?;
+        Ok(self.roots(ciphertexts))
+    }
+
+    /// Modulo a prime, a ciphertext is r^(n^s), so s roots of order n give r.
+    fn roots(&self, ciphertexts: &[Ciphertext]) -> Vec<Integer> {
+        let (key, factors) = (self.public_key(), self.factors());
+        let exponents = factors.root_exponents();
+        let halves = factors
+            .both
+            .map_groups(2 * ciphertexts.len(), &|worker, items| {
+                let mut worker = worker.for_low_digit();
+                let mut group = worker.load(items.clone().map(|item| {
+                    let low = ciphertexts[item / 2].digits().low();
+                    factors.prime_of(item).modulus.split(low, 1)
+                }));
+                let exponents: Vec<&Nat> = items.map(|item| &exponents[item % 2]).collect();
+                for _ in 0..key.degree() {
+                    group = worker.power(&group, &exponents, factors.bits());
+                }
+                worker.store(&group, exponents.len())
+            });
+        let join = |[p, q]: &[_; 2]| Integer::unsigned(factors.combine(p, q), key.bits());
+        halves.as_chunks().0.iter().map(join).collect()
+    }
+}

@@ -1,0 +1,90 @@
+"""Decryption by t of n, also together with the command."""
+
+import pickle
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import paillier_engine as pe
+
+pytestmark = pytest.mark.filterwarnings("ignore:a key of")
+
+
+@pytest.fixture(scope="module")
+def dealt():
+    return pe.SharedKey.deal(1024, shares=3, threshold=2, degree=2, insecure=True)
+
+
+@pytest.mark.parametrize("values", [7, [], [[1.5, -2.25], [0.0, 4.0]], np.arange(6).reshape(3, 2).T])
+def test_an_array_opens_as_it_would_decrypt(dealt, values):
+    team, shares = dealt
+    x = team.public_key.encrypt(values)
+    found = team.combine(x, [share.open(x, context="q4") for share in shares[1:]], context="q4")
+    assert np.array_equal(found, values) and np.shape(found) == np.shape(values)
+
+
+def test_a_packed_array_of_several_pieces_opens(dealt):
+    team, shares = dealt
+    values = np.arange(8200).astype(np.int8)
+    x = team.public_key.encrypt_packed(values, headroom=1)
+    heard = []
+    parts = [share.open(x + x, progress=heard.append) for share in shares[:2]]
+    assert (team.combine(x + x, parts) == 2 * values.astype(int)).all()
+    assert heard[-1] > 1
+
+
+def test_bad_parts_are_named(dealt):
+    team, shares = dealt
+    x = team.public_key.encrypt([Decimal("0.10")], decimals=2)
+    good = [share.open(x) for share in shares]
+    bad = [shares[2].open(x, context="other"), good[0][:-50], good[0]]
+    with pytest.warns(pe.BadPartWarning) as warned:
+        assert team.combine(x, [good[0], *bad, good[1]], exact=True) == [Decimal("0.1")]
+    assert [str(warning.message) for warning in warned] == [
+        "left out parts[1]: party 3: the part is for another context",
+        "left out parts[2]: it is cut short, or is not one JSON object",
+        "left out parts[3]: party 1: the part was given twice",
+    ]
+    with pytest.raises(ValueError, match=r"from 2 parties, and there are 1; parts\[0\]: party 3"):
+        team.combine(x, bad)
+    with pytest.raises(TypeError, match="list of parts"):
+        team.combine(x, good[0])
+
+
+def test_a_computed_array_that_was_sent_anew_is_explained(dealt):
+    team, shares = dealt
+    total = team.public_key.encrypt([1, 2]).sum()
+    received = pe.EncryptedArray.from_bytes(team.public_key, total.to_bytes())
+    with pytest.raises(ValueError, match="other ciphertexts.*rerandomize once"):
+        team.combine(total, [share.open(received) for share in shares])
+
+
+def test_bad_arguments(dealt, other):
+    with pytest.raises(ValueError, match="another key"):
+        dealt[1][0].open(other.with_degree(2).encrypt(1))
+    for shares, threshold in (3, 4), (3, 0), (101, 2), (-1, 1):
+        with pytest.raises(ValueError, match="shares"):
+            pe.SharedKey.deal(shares=shares, threshold=threshold)
+    with pytest.raises(ValueError, match="2048"):
+        pe.SharedKey.deal(1024, shares=2, threshold=2)
+
+
+def test_keys_shares_and_parts_go_both_ways_with_the_command(dealt, paillier):
+    team, shares = pickle.loads(pickle.dumps(dealt))
+    assert (team, team.threshold, team.shares, shares[2].party) == (dealt[0], 2, 3, 3)
+    assert len(repr(shares[0])) < 200
+    team.save("team.pub")
+    shares[0].save("share")
+    assert Path("share").stat().st_mode & 0o777 == 0o600
+    assert pe.SharedKey.load("team.pub") == pe.Share.load("share").shared_key == team
+    assert pe.PublicKey.load("team.pub") == team.public_key
+
+    paillier("encrypt team.pub -o values", "1.25\n-3\n")
+    x = pe.EncryptedArray.load(team.public_key, "values")
+    theirs, ours = paillier("open share values"), shares[1].open(x)
+    assert team.combine(x, [theirs, ours]).tolist() == [1.25, -3]
+    Path("theirs").write_text(theirs)
+    Path("ours").write_bytes(ours)
+    assert paillier("combine team.pub values theirs ours") == "1.25\n-3\n"

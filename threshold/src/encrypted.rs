@@ -1,0 +1,73 @@
+//! What can be opened, and what it opens to.
+
+use paillier_engine::{
+    Ciphertext, CiphertextVector, Decimal, EncryptedFixed, Error, FixedVector, FromPlaintext,
+    PackedVector, PublicKey, Residue, Result,
+};
+
+/// A [`Ciphertext`], a slice or `Vec` of them, a [`CiphertextVector`], an [`EncryptedFixed`], a
+/// [`FixedVector`] or a [`PackedVector`].
+///
+/// A part covers the ciphertexts, and not their format. A packed ciphertext opens whole.
+pub trait Encrypted: sealed::Encrypted {}
+
+/// An [`Encrypted`] that opens to `T`, as it would decrypt: a ciphertext to any integer type or a
+/// [`Residue`], fixed point to a [`Decimal`], and many of either to a `Vec`.
+pub trait Decode<T>: Encrypted + sealed::Decode<T> {}
+
+mod sealed {
+    use super::{Ciphertext, PublicKey, Residue, Result};
+
+    pub trait Encrypted {
+        fn each_ciphertext(&self) -> Vec<Ciphertext>;
+    }
+
+    pub trait Decode<T> {
+        /// From a plaintext for each ciphertext.
+        fn values(&self, key: &PublicKey, residues: &[Residue]) -> Result<T>;
+    }
+}
+
+fn integers<T: FromPlaintext>(key: &PublicKey, residues: &[Residue]) -> Result<Vec<T>> {
+    let mut values = Vec::with_capacity(residues.len());
+    for (index, residue) in residues.iter().enumerate() {
+        let at = |cause| Error::InBatch {
+            index,
+            cause: Box::new(cause),
+        };
+        values.push(key.decode(residue).map_err(at)?);
+    }
+    Ok(values)
+}
+
+macro_rules! encrypted {
+    ($($type:ty => $(<$t:ident>)? ($plain:ty), $ciphertexts:expr, $values:expr;)*) => {$(
+        impl Encrypted for $type {}
+
+        impl sealed::Encrypted for $type {
+            fn each_ciphertext(&self) -> Vec<Ciphertext> {
+                let get: fn(&Self) -> _ = $ciphertexts;
+                get(self)
+            }
+        }
+
+        impl$(<$t: FromPlaintext>)? Decode<$plain> for $type {}
+
+        impl$(<$t: FromPlaintext>)? sealed::Decode<$plain> for $type {
+            fn values(&self, key: &PublicKey, residues: &[Residue]) -> Result<$plain> {
+                let decode: fn(&Self, &PublicKey, &[Residue]) -> _ = $values;
+                decode(self, key, residues)
+            }
+        }
+    )*};
+}
+
+encrypted! {
+    Ciphertext => <T>(T), |c| vec![c.clone()], |_, key, x| key.decode(&x[0]);
+    [Ciphertext] => <T>(Vec<T>), |all| all.to_vec(), |_, key, x| integers(key, x);
+    Vec<Ciphertext> => <T>(Vec<T>), |all| all.clone(), |_, key, x| integers(key, x);
+    CiphertextVector => <T>(Vec<T>), |v| v.to_ciphertexts(), |_, key, x| integers(key, x);
+    EncryptedFixed => (Decimal), |c| vec![c.ciphertext().clone()], |c, _, x| c.decode(&x[0]);
+    FixedVector => (Vec<Decimal>), |v| v.ciphertexts().to_ciphertexts(), |v, _, x| v.decode(x);
+    PackedVector => (Vec<Decimal>), |v| v.ciphertexts().to_ciphertexts(), |v, _, x| v.decode(x);
+}

@@ -1,0 +1,137 @@
+//! What can go wrong, and whose fault it is. No error carries a secret.
+
+use std::fmt::{self, Write};
+
+use crate::{Party, Quorum};
+
+/// The result of a call to this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There are no parties, or more than [`Quorum::MAX_PARTIES`].
+    #[error("a key can have 1 to {} shares, not {parties}", Quorum::MAX_PARTIES)]
+    UnsupportedParties {
+        /// The count asked for.
+        parties: usize,
+    },
+    /// The threshold is zero, or more than there are parties.
+    #[error("the threshold must be from 1 to the {parties} shares, not {threshold}")]
+    UnsupportedThreshold {
+        /// The threshold asked for.
+        threshold: usize,
+        /// The count of parties.
+        parties: usize,
+    },
+    /// The key to be dealt was not made from safe primes.
+    #[error("only a key of two safe primes of one length can be dealt")]
+    NotSafePrimes,
+
+    /// A part fails its check.
+    #[error("{party}: {fault}")]
+    BadPart {
+        /// Whose it claims to be.
+        party: Party,
+        /// What is wrong with it.
+        fault: Fault,
+    },
+    /// Fewer parties than the threshold gave a good part.
+    #[error("it takes good parts from {needed} parties, and there are {good}{}", list(.rejected))]
+    TooFewParts {
+        /// The threshold.
+        needed: usize,
+        /// The parties whose parts passed.
+        good: usize,
+        /// The parts that did not count.
+        rejected: Vec<Rejected>,
+    },
+    /// Parts that passed their checks do not fit together, which an honest dealer rules out.
+    #[error("the parts pass their checks but give no plaintext, so the key was dealt wrongly")]
+    WronglyDealt,
+
+    /// Stored data is damaged, or not in the format.
+    #[error("not a valid {what}: {reason}")]
+    Malformed {
+        /// What was being read.
+        what: &'static str,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// Stored data has a version that this release does not know.
+    #[error("the data has format version {version}, but this release reads only version 1")]
+    UnsupportedVersion {
+        /// The version in the data.
+        version: u8,
+    },
+    /// The engine refused the caller's key or ciphertexts, or a plaintext is outside its format.
+    #[error(transparent)]
+    Engine(#[from] paillier_engine::Error),
+}
+
+/// What is wrong with a part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// It was made with a key of another degree.
+    #[error("the part is for a key of degree {found}, not {expected}")]
+    MixedDegrees {
+        /// The degree of the key.
+        expected: u32,
+        /// The degree of the part.
+        found: u32,
+    },
+    /// It was made with a share of another key, or of another dealing of this one.
+    #[error("the part is for another key")]
+    OtherKey,
+    /// Its party's number is above the count of shares.
+    #[error("the key has no such share")]
+    UnknownParty,
+    /// It opens other ciphertexts, or these in another order.
+    #[error("the part is for other ciphertexts")]
+    OtherCiphertexts,
+    /// It was made under another context.
+    #[error("the part is for another context")]
+    OtherContext,
+    /// It is too long or too short for these ciphertexts.
+    #[error("the part is damaged: it has the wrong length")]
+    WrongLength,
+    /// One of its numbers is zero, or too large.
+    #[error("the part holds a number that is out of range")]
+    OutOfRange,
+    /// One of its numbers shares a factor with n.
+    #[error("the part holds a number that shares a factor with the modulus")]
+    NonUnit,
+    /// Its proof does not hold.
+    #[error("the proof fails, so the part is forged or damaged")]
+    WrongProof,
+    /// The same party has given a good part already.
+    #[error("the part was given twice")]
+    Repeated,
+}
+
+/// A part that did not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rejected {
+    /// Its position among the parts given, from 0.
+    pub index: usize,
+    /// Whose it claims to be. Parts are not signed, so anyone can make a bad one in any name.
+    pub party: Party,
+    /// What is wrong with it.
+    pub fault: Fault,
+}
+
+impl fmt::Display for Rejected {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.party, self.fault)
+    }
+}
+
+fn list(rejected: &[Rejected]) -> String {
+    rejected.iter().fold(String::new(), |mut text, part| {
+        let _ = write!(text, "; {part}");
+        text
+    })
+}

@@ -1,0 +1,127 @@
+//! One party's share, and partial decryption with it.
+
+use std::fmt;
+
+use paillier_engine::rand_core::CryptoRng;
+use paillier_engine::{Backend, Integer, KeySizes};
+use zeroize::Zeroizing;
+
+use crate::frame::{Kind, Reader};
+use crate::part::Subject;
+use crate::proof::Statement;
+use crate::{Encrypted, Error, Fault, Part, Party, Result, SharedKey};
+
+/// Ciphertexts between two reports of progress: enough to fill many cores.
+const STEP: usize = 256;
+
+/// One party's secret, with the key that it belongs to. Wiped on drop, and hidden from `Debug`.
+#[derive(Clone)]
+pub struct Share {
+    key: SharedKey,
+    party: Party,
+    /// d_j, with the width that all shares have.
+    exponent: Integer,
+}
+
+impl Share {
+    pub(crate) fn new(key: &SharedKey, party: Party, exponent: Integer) -> Self {
+        Self {
+            key: key.clone(),
+            party,
+            exponent,
+        }
+    }
+
+    /// The key that this is a share of.
+    pub fn shared_key(&self) -> &SharedKey {
+        &self.key
+    }
+
+    /// Whose share this is.
+    pub fn party(&self) -> Party {
+        self.party
+    }
+
+    /// The same share on `backend`.
+    pub fn with_backend(&self, backend: Backend) -> Result<Self> {
+        let key = self.key.with_backend(backend)?;
+        Ok(Self::new(&key, self.party, self.exponent.clone()))
+    }
+
+    /// This party's part in decrypting `encrypted`, with its proof. The time depends on the
+    /// ciphertexts, which are taken to be public, and not on the share.
+    ///
+    /// `context` says what the part is for, and may be empty; it verifies under no other.
+    ///
+    /// # Errors
+    /// If a ciphertext belongs to another key, or shares a factor with n.
+    pub fn open<R: CryptoRng + ?Sized>(
+        &self,
+        encrypted: &(impl Encrypted + ?Sized),
+        context: &[u8],
+        rng: &mut R,
+    ) -> Result<Part> {
+        self.open_with_progress(encrypted, context, rng, |_| ())
+    }
+
+    /// As [`open`](Self::open), and tells `progress` how many ciphertexts are done so far.
+    pub fn open_with_progress<R: CryptoRng + ?Sized>(
+        &self,
+        encrypted: &(impl Encrypted + ?Sized),
+        context: &[u8],
+        mut rng: &mut R,
+        mut progress: impl FnMut(usize),
+    ) -> Result<Part> {
+        let subject = Subject::new(&self.key, encrypted, context)?;
+        let exponent = &self.key.quorum().delta_times(2) * &self.exponent;
+        let (count, mut partials) = (subject.ciphertexts.len(), Vec::new());
+        for start in (0..count).step_by(STEP) {
+            let end = count.min(start + STEP);
+            let powers = subject.ciphertexts.slice(start..end)?.pow(&exponent)?;
+            partials.extend(powers.to_ciphertexts().iter().flat_map(|b| b.to_bytes()));
+            progress(end);
+        }
+        let party = self.party;
+        let statement = Statement::new(&subject, party, &partials);
+        let statement = statement.map_err(|fault: Fault| Error::BadPart { party, fault })?;
+        let proof = statement.prove(&self.exponent, &mut rng)?;
+        Ok(Part::new(&subject, party, [proof, partials].concat()))
+    }
+
+    /// The share and its key in a versioned binary form. The bytes are not encrypted.
+    pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+        let exponent = self.exponent.to_be_bytes(exponent_len(&self.key));
+        let exponent = exponent.expect("a share fits its width");
+        let (header, key) = (Kind::Share.header(), self.key.checked_fields());
+        // `concat` allocates once, so no copy is left behind.
+        Zeroizing::new([&header[..], &key, &[self.party.0.get()], &exponent].concat())
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote, and checks the share against its key.
+    pub fn from_bytes(bytes: &[u8], sizes: KeySizes) -> Result<Self> {
+        let mut reader = Reader::new(Kind::Share, bytes)?;
+        let (key, party) = (SharedKey::read(&mut reader, sizes)?, reader.party()?);
+        let exponent = Integer::from_be_bytes(reader.bytes(exponent_len(&key))?);
+        reader.end()?;
+        let damaged = || Kind::Share.malformed("it is damaged: it does not match its key");
+        let exponent = exponent
+            .with_width(key.share_bits())
+            .map_err(|_| damaged())?;
+        if key.commitment(party) != Some(&key.base().pow(&exponent)?) {
+            return Err(damaged());
+        }
+        Ok(Self::new(&key, party, exponent))
+    }
+}
+
+fn exponent_len(key: &SharedKey) -> usize {
+    key.share_bits().div_ceil(8) as usize
+}
+
+impl fmt::Debug for Share {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Share");
+        fields.field("key", &self.key).field("party", &self.party);
+        fields.finish_non_exhaustive()
+    }
+}
