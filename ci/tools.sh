@@ -60,9 +60,7 @@ python_with_engine() {
   local bin
   bin=$(python_env "$2" maturin==1.16.0 'numpy>=2.3,<2.5' "${@:3}") || exit 1
   rm -rf "$wheels"
-  # The engine's own tests run its assertions, which make the kernels several times slower.
   "$bin/maturin" build --quiet --locked --manifest-path python/Cargo.toml --profile "$profile" \
-    --config=profile.dev.package.paillier-engine.{debug-assertions,overflow-checks}=false \
     --interpreter "$bin/python" --out "$wheels" >&2 || exit 1
   "$bin/pip" install --quiet --force-reinstall --no-deps "$wheels"/*.whl >&2 || exit 1
   echo "$bin"

@@ -60,7 +60,8 @@ fn scan<B: Bitwise, const LOOKUPS: usize>(
     indices: &[LaneIndices; LOOKUPS],
 ) {
     let len = out.len() / LOOKUPS;
-    debug_assert!(table.len().is_multiple_of(STRIDE * len));
+    #[cfg(any(test, debug_assertions))]
+    assert!(table.len().is_multiple_of(STRIDE * len));
     let mut groups = out.chunks_exact_mut(len);
     let out: [_; LOOKUPS] = array::from_fn(|_| &mut groups.next().expect("one for each")[..len]);
     for (pass, stride) in table.chunks_exact(STRIDE * len).enumerate() {

@@ -239,7 +239,7 @@ impl Nat {
 
     pub(crate) fn assign_if(&mut self, other: &Self, choice: Choice) {
         let mask = choice.to_u64_mask();
-        debug_assert_eq!(self.len(), other.len());
+        assert_eq!(self.len(), other.len());
         for (word, new) in self.words_mut().iter_mut().zip(other.words()) {
             *word ^= (*word ^ new) & mask;
         }
@@ -247,7 +247,7 @@ impl Nat {
 
     pub(crate) fn swap_if(&mut self, other: &mut Self, choice: Choice) {
         let mask = choice.to_u64_mask();
-        debug_assert_eq!(self.len(), other.len());
+        assert_eq!(self.len(), other.len());
         for (a, b) in self.words_mut().iter_mut().zip(other.words_mut()) {
             let difference = (*a ^ *b) & mask;
             *a ^= difference;

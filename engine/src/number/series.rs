@@ -42,7 +42,7 @@ impl Series {
     }
 
     pub(crate) fn of(&self, m: &Modulus, x: Digits) -> Digits {
-        debug_assert_eq!(x.len(), self.ratios.len() + 1);
+        assert_eq!(x.len(), self.ratios.len() + 1);
         // From the innermost bracket out. Each is multiplied by m, and so needs one digit less.
         let mut bracket: Option<Digits> = None;
         let times_x = |bracket: Option<Digits>, count| match bracket {

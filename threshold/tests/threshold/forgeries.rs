@@ -167,7 +167,7 @@ fn ciphertexts_must_be_units_of_this_key() {
 /// Under its own head the mistake is named. Under the head that is expected, the proof fails.
 #[test]
 fn a_part_for_something_else_does_not_count_under_any_head() {
-    let (scene, rng) = (Scene::new(1), &mut seeded(2));
+    let (scene, rng) = (Scene::new(1), &mut seeded(9));
     let (share, ciphertexts) = (&scene.team.shares[1], &scene.ciphertexts);
     let (_, dealt_again) = deal(SECRET.clone(), scene.team.key.quorum(), rng).unwrap();
     let reversed: Vec<_> = ciphertexts.iter().rev().cloned().collect();

@@ -149,7 +149,8 @@ impl<T, const N: usize, const MIRRORED: bool> Columns<T, N, MIRRORED> {
     where
         T: Symmetric<L>,
     {
-        debug_assert!(start + offset < self.first + N);
+        #[cfg(any(test, debug_assertions))]
+        assert!(start + offset < self.first + N);
         let top = self.term.len() - 1;
         // SAFETY: `new` has checked the last column. A check on each limb would leave a second
         // exit in the innermost loop.

@@ -1,0 +1,128 @@
+"""Measures degrees 2 and 3 and threshold decryption, and rewrites their figures in the manual.
+
+Run it as `benches/with-tuned-gmp python3 benches/degrees.py`. Needs Linux and an idle machine.
+"""
+
+import os
+import subprocess
+import sys
+import textwrap
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+
+from against import executable
+from comparison.machine import cpu_name
+from comparison.markdown import duration, replace_blocks, table, times
+from comparison.workers import ROOT, Worker
+
+PASSES = 5
+PASS_SECONDS = 1.5
+KEYS = 21
+
+# A work, its case, and the case that it is compared with.
+Row = tuple[str, str, str]
+
+AGAINST_GMP: list[Row] = [
+    *(
+        (f"{work.title()} a batch, degree {degree}", f"{case}/simd-batch", f"{case}/plain-gmp")
+        for work in ("encrypt", "decrypt")
+        for degree in (2, 3)
+        for case in [f"{work}/2048-s{degree}"]
+    ),
+    (
+        "Open 1,000 ciphertexts, with the proof",
+        "threshold-open/2048/simd",
+        "threshold-open/2048/plain-gmp",
+    ),
+]
+AGAINST_OURS: list[Row] = [
+    ("Verify that part; against opening", "threshold-verify/2048/simd", "threshold-open/2048/simd"),
+    (
+        "Verify and combine three parts; against opening",
+        "threshold-combine/2048/simd",
+        "threshold-open/2048/simd",
+    ),
+    *(
+        (f"{work}, degree {degree}; against degree 1", f"{case}-{degree}", f"{case}-1")
+        for work, case in [
+            ("Encrypt packed, with a table", "encrypt-packed-table/2048/degree"),
+            ("Decrypt packed", "decrypt-packed-long/2048/degree"),
+        ]
+        for degree in (2, 3)
+    ),
+]
+
+
+def one_round(worker: Worker, case: str) -> tuple[float, float]:
+    """Its seconds, and its count of values."""
+    worker.run(case, 0)
+    start = time.perf_counter()
+    per_value = worker.run(case, 1).elapsed
+    seconds = time.perf_counter() - start
+    return seconds, round(seconds / per_value)
+
+
+def compare(workers: list[Worker], cases: list[str]) -> tuple[float, float]:
+    """The first case's seconds per value, and their ratio to the second's.
+
+    Both run at once on one core and for about as long, so they meet the same disturbances.
+    """
+    sizes = [one_round(worker, case) for worker, case in zip(workers, cases, strict=True)]
+    longest = max(PASS_SECONDS, *(seconds for seconds, _ in sizes))
+    rounds = [round(longest / seconds) for seconds, _ in sizes]
+
+    def one_pass() -> Iterator[float]:
+        before = [worker.cpu_seconds() for worker in workers]
+        for worker, case, count in zip(workers, cases, rounds, strict=True):
+            worker.start(case, count)
+        for worker, start, count, (_, values) in zip(workers, before, rounds, sizes, strict=True):
+            worker.finish()
+            yield (worker.cpu_seconds() - start) / (count * values)
+
+    passes = [tuple(one_pass()) for _ in range(PASSES if longest < 5 else 1)]
+    return median(ours for ours, _ in passes), median(ours / other for ours, other in passes)
+
+
+def measure(program: Path) -> str:
+    with ExitStack() as stack:
+        workers = [Worker([program], [max(os.sched_getaffinity(0))], "") for _ in range(2)]
+        for worker in workers:
+            stack.callback(worker.stop)
+        speeds, costs = [], []
+        for work, *cases in AGAINST_GMP:
+            seconds, ratio = compare(workers, cases)
+            speeds.append([work, duration(seconds), times(1 / ratio)])
+        for work, *cases in AGAINST_OURS:
+            seconds, ratio = compare(workers, cases)
+            costs.append([work, duration(seconds), times(ratio)])
+        keys = sorted(workers[0].run("keygen-safe/2048/simd", 1).elapsed for _ in range(KEYS))
+        greeting = workers[0].greeting
+    sentences = (
+        f"Of {KEYS} keys from safe primes, the median took {duration(median(keys))} and the "
+        f"slowest {duration(keys[-1])}. Measured on {cpu_name()} with the `{greeting['kernel']}` "
+        f"kernel, and GMP {greeting['versions']['GMP']}."
+    )
+    return "\n\n".join(
+        [
+            table(["Work", ">Time", ">Speed against plain GMP"], speeds),
+            table(["Work", ">Time", ">Time against the other"], costs),
+            textwrap.fill(sentences, 100),
+        ]
+    )
+
+
+def main() -> None:
+    build = "bench --locked --no-run --package paillier-benches --features gmp --bench worker"
+    figures = measure(executable(ROOT, build, "worker"))
+    print(figures)
+    replace_blocks(ROOT / "docs" / "performance.md", {"degrees": figures})
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"error: {error}")
