@@ -16,5 +16,15 @@ from ._keys import PublicKey, SecretKey
 from ._plain import Plain
 from ._threshold import BadPartWarning, Share, SharedKey
 
-__all__ = ["BadPartWarning", "EncryptedArray", "Plain", "PublicKey", "RangeError", "SecretKey", "Share", "SharedKey", "accelerate_phe"]
+__all__ = [
+    "BadPartWarning",
+    "EncryptedArray",
+    "Plain",
+    "PublicKey",
+    "RangeError",
+    "SecretKey",
+    "Share",
+    "SharedKey",
+    "accelerate_phe",
+]
 __version__ = _version("paillier-engine")

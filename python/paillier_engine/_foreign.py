@@ -36,7 +36,9 @@ def to_decimal_scale(grid: Grid, scales: Sequence[Scale], largest: Number | None
     if (10**decimals).bit_length() > grid.key.plaintext_bits:
         raise RangeError(f"the numbers need {decimals} decimals, which is too many for the key")
     if largest is None:
-        format = Format(decimals, str(max(2 ** (grid.key.plaintext_bits // 2), FLOAT_MAX * 10**decimals)))
+        format = Format(
+            decimals, str(max(2 ** (grid.key.plaintext_bits // 2), FLOAT_MAX * 10**decimals))
+        )
     else:
         format = format_of(decimals, largest)
     factors = [int(Fraction(16) ** e * 10 ** (decimals - places)) for e, places in distinct]

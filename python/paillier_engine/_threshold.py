@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from typing import Any, TypeVar
 
-from . import _native
 from ._array import EncryptedArray
 from ._decrypted import to_numpy
 from ._errors import DAMAGE_HINT, Shape, located
 from ._keys import PublicKey, check_array, checked_bits, checked_degree, warn_if_insecure
 from ._native import Decrypted, Packed, Plaintexts, Tally, Vector
+from ._native import Share as NativeShare
+from ._native import SharedKey as NativeSharedKey
 from ._packed import Pack
 from ._pieces import in_thread
 
@@ -36,14 +37,14 @@ class SharedKey:
     """A public key whose secret is split into shares, with what it takes to check their parts."""
 
     __module__ = "paillier_engine"
-    _native: _native.SharedKey
+    _native: NativeSharedKey
     _public_key: PublicKey
 
     def __init__(self) -> None:
         raise TypeError("a SharedKey comes from SharedKey.deal, or from load or from_json")
 
     @classmethod
-    def _of(cls, native: _native.SharedKey, *, is_loaded: bool = False) -> SharedKey:
+    def _of(cls, native: NativeSharedKey, *, is_loaded: bool = False) -> SharedKey:
         if is_loaded:
             warn_if_insecure(native.public())
         key = object.__new__(cls)
@@ -70,19 +71,19 @@ class SharedKey:
         for name, count in ("shares", shares), ("threshold", threshold):
             if not 0 <= operator.index(count) < 2**32:
                 raise ValueError(f"{name} must be from 1 to 100")
-        dealt = _run(lambda done: _native.SharedKey.deal(size, (threshold, shares), done), progress)
+        dealt = _run(lambda done: NativeSharedKey.deal(size, (threshold, shares), done), progress)
         key = cls._of(dealt[0].shared_key())
         return key, [Share._of(share, key) for share in dealt]
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> SharedKey:
         """Reads the public key that `paillier keygen --shares` writes."""
-        return cls._of(_native.SharedKey.load(path), is_loaded=True)
+        return cls._of(NativeSharedKey.load(path), is_loaded=True)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> SharedKey:
         """Reads what that file holds."""
-        return cls._of(_native.SharedKey.from_json(_bytes(text)), is_loaded=True)
+        return cls._of(NativeSharedKey.from_json(_bytes(text)), is_loaded=True)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new file, which `PublicKey.load` reads too. It never overwrites one."""
@@ -151,14 +152,14 @@ class Share:
     """One holder's secret. Its JSON and its pickle hold that secret."""
 
     __module__ = "paillier_engine"
-    _native: _native.Share
+    _native: NativeShare
     _key: SharedKey
 
     def __init__(self) -> None:
         raise TypeError("a Share comes from SharedKey.deal, or from load or from_json")
 
     @classmethod
-    def _of(cls, native: _native.Share, key: SharedKey) -> Share:
+    def _of(cls, native: NativeShare, key: SharedKey) -> Share:
         share = object.__new__(cls)
         share._native, share._key = native, key
         return share
@@ -166,13 +167,13 @@ class Share:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Share:
         """Reads a share that `paillier keygen --shares` writes."""
-        native = _native.Share.load(path)
+        native = NativeShare.load(path)
         return cls._of(native, SharedKey._of(native.shared_key(), is_loaded=True))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Share:
         """Reads what that file holds."""
-        native = _native.Share.from_json(_bytes(text))
+        native = NativeShare.from_json(_bytes(text))
         return cls._of(native, SharedKey._of(native.shared_key(), is_loaded=True))
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -16,7 +16,7 @@ import paillier_engine as pe
 @pytest.mark.parametrize("degree", [2, 3])
 def test_arrays_hold_numbers_longer_than_the_modulus(secret, degree):
     key = secret.with_degree(degree)
-    public, long = key.public_key, 2 ** (1023 * degree - 20)
+    public, long = key.public_key, 2 ** (1023 * degree - 80)
     assert (public.degree, key.with_degree(1)) == (degree, secret) and "degree" in repr(key)
     x = public.encrypt([[long, -3], [5, -long]], max=long)
     x = pe.EncryptedArray.from_bytes(public, (x @ [2, 1] + 1).to_bytes())

@@ -2,10 +2,8 @@
 
 import copy
 import hashlib
-import os
 import pickle
 import random
-import subprocess
 from decimal import Decimal
 from pathlib import Path
 

@@ -17,7 +17,9 @@ def dealt():
     return pe.SharedKey.deal(1024, shares=3, threshold=2, degree=2, insecure=True)
 
 
-@pytest.mark.parametrize("values", [7, [], [[1.5, -2.25], [0.0, 4.0]], np.arange(6).reshape(3, 2).T])
+@pytest.mark.parametrize(
+    "values", [7, [], [[1.5, -2.25], [0.0, 4.0]], np.arange(6).reshape(3, 2).T]
+)
 def test_an_array_opens_as_it_would_decrypt(dealt, values):
     team, shares = dealt
     x = team.public_key.encrypt(values)

@@ -22,7 +22,15 @@ pub(crate) fn main() -> Result<ExitCode> {
     };
     let (kernel, mnemonics): (_, &[_]) = match Backend::Simd.kernel() {
         Ok(name @ "avx512ifma") => (name, &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq]),
-        Ok(name @ "avx512") => (name, &[Mnemonic::Vfmadd213pd, Mnemonic::Vfmadd231pd, Mnemonic::Vfnmadd213pd, Mnemonic::Vfnmadd231pd]),
+        Ok(name @ "avx512") => (
+            name,
+            &[
+                Mnemonic::Vfmadd213pd,
+                Mnemonic::Vfmadd231pd,
+                Mnemonic::Vfnmadd213pd,
+                Mnemonic::Vfnmadd231pd,
+            ],
+        ),
         _ => {
             let wanted = std::env::var("PAILLIER_KERNEL").unwrap_or("avx512".into());
             println!("trace: skipped, since the {wanted} kernel is not in use on this CPU");
@@ -61,21 +69,37 @@ pub(crate) fn main() -> Result<ExitCode> {
     Ok(u8::from(failed > 0).into())
 }
 
-fn run(scenario: &Scenario, keys: &[SecretKey; 2], mnemonics: &'static [Mnemonic], whole: bool) -> Result<bool> {
+fn run(
+    scenario: &Scenario,
+    keys: &[SecretKey; 2],
+    mnemonics: &'static [Mnemonic],
+    whole: bool,
+) -> Result<bool> {
     let start = Instant::now();
     let [first, second] = [0, 1].map(|seed| {
         Tracee::spawn(|| {
             // Built again, so that either key lies at the same addresses.
             let key = keys[seed as usize].with_backend(Backend::Simd)?;
             let common_key = keys[0].public_key().with_backend(Backend::Simd)?;
-(scenario.prepare)(Secrets { key, seed, common_key })
+            (scenario.prepare)(Secrets {
+                key,
+                seed,
+                common_key,
+            })
         })
     });
     let (products, vector_bytes) = match scenario.expected {
         Expected::Silent {
             products,
             vector_bytes,
-        } => (if whole && scenario.bits <= 2048 { u64::MAX } else { products }, vector_bytes),
+        } => (
+            if whole && scenario.bits <= 2048 {
+                u64::MAX
+            } else {
+                products
+            },
+            vector_bytes,
+        ),
         Expected::SilentAtFirst { products } => (products, 64),
         Expected::Caught(_) => (u64::MAX, 0),
     };
@@ -85,7 +109,9 @@ fn run(scenario: &Scenario, keys: &[SecretKey; 2], mnemonics: &'static [Mnemonic
     };
     let outcome = compare(&[first?, second?], multiplier, products)?;
     let passed = match scenario.expected {
-        Expected::Silent { .. } | Expected::SilentAtFirst { .. } => outcome.leak.is_none() && outcome.products > 0,
+        Expected::Silent { .. } | Expected::SilentAtFirst { .. } => {
+            outcome.leak.is_none() && outcome.products > 0
+        }
         Expected::Caught(expected) => outcome.leak.is_some_and(|(leak, _)| leak == expected),
     };
     let finding = match outcome.leak {
