@@ -205,7 +205,10 @@ pub enum Error {
     #[error("the value is too large for the bound of its format")]
     OutOfBound,
     /// A result's format does not fit the key, so the result might wrap.
-    #[error("overflow: the result may need {bits} bits, too many for a key of {key_bits} bits")]
+    #[error(
+        "overflow: the result may need {bits} bits, too many for a key whose plaintexts have \
+         {key_bits}"
+    )]
     BoundOverflow {
         /// What the format needs.
         bits: u32,

@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use arrayvec::ArrayVec;
 use crypto_bigint::Choice;
+use zeroize::Zeroize;
 
 use super::{Modulus, Nat};
 use crate::backend::valgrind;
@@ -12,8 +13,22 @@ use crate::backend::valgrind;
 pub(crate) const MAX_DIGITS: usize = 4;
 
 /// Σ x_k·m^k, modulo m to the count of digits. Each is below m and has its length.
-#[derive(Clone, Default)]
 pub(crate) struct Digits(ArrayVec<Nat, MAX_DIGITS>);
+
+impl Default for Digits {
+    /// Unused slots would otherwise carry whatever the stack held, secrets too, to the heap.
+    fn default() -> Self {
+        let mut slots = ArrayVec::new();
+        slots.zeroize();
+        Self(slots)
+    }
+}
+
+impl Clone for Digits {
+    fn clone(&self) -> Self {
+        self.iter().cloned().collect()
+    }
+}
 
 impl Digits {
     /// The number modulo m.
@@ -68,7 +83,9 @@ impl DerefMut for Digits {
 
 impl FromIterator<Nat> for Digits {
     fn from_iter<I: IntoIterator<Item = Nat>>(digits: I) -> Self {
-        Self(digits.into_iter().collect())
+        let mut all = Self::default();
+        all.0.extend(digits);
+        all
     }
 }
 

@@ -170,7 +170,8 @@ fn are_coprime_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> bool {
 
 /// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.
 fn invert_in<const WORDS: usize, const VARTIME: bool>(x: &Nat, m: &Nat) -> (Nat, Choice) {
-    let odd = Zeroizing::new(Odd::new(fixed::<WORDS>(m)).expect("a modulus is odd"));
+    // With the bit set again, the check reads nothing of a secret m.
+    let odd = Zeroizing::new(Odd::new(fixed::<WORDS>(m) | Uint::ONE).expect("it is odd"));
     let x = Zeroizing::new(fixed::<WORDS>(x));
     let inverse = if VARTIME {
         x.invert_odd_mod_vartime(&odd)

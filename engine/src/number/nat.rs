@@ -23,9 +23,15 @@ fn precision(words: usize) -> u32 {
 #[derive(Clone)]
 pub(crate) struct Nat(BoxedUint);
 
+impl Zeroize for Nat {
+    fn zeroize(&mut self) {
+        self.0.zeroize();
+    }
+}
+
 impl Drop for Nat {
     fn drop(&mut self) {
-        self.0.zeroize();
+        self.zeroize();
     }
 }
 

@@ -52,7 +52,7 @@ pub(crate) fn check_degrees(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.secret("degree 3: decrypt", || key.decrypt::<Integer>(&loaded))?;
     let small = fresh[0].sub(&fresh[1])?.add_plain(secret(-1_i8))?;
     cases.secret("degree 3: checked fold", || {
-        key.decrypt_batch::<i8>(&vec![small; FOLDED])
+        key.decrypt_batch::<i64>(&vec![small; FOLDED])
     })?;
     cases.secret("degree 3: vector", || {
         let vector = CiphertextVector::new(public, &fresh)?.mul(&secret([-3_i8, 5]))?;
@@ -119,16 +119,22 @@ fn encryption(cases: &mut Cases, key: &SecretKey) -> Result {
     let (public, rng) = (key.public_key(), &mut secret_rng());
     let mut noise = public.noise(4, &mut seeded(2)).into_iter();
     let mut noise = || noise.next().expect("four were made");
+    // Noise becomes its ciphertext in place, and only new blocks are judged.
+    let copied = |result: paillier_engine::Result<Ciphertext>| result.clone();
     let zero = cases.judge(
         "encrypt: nothing secret, so nothing undefined",
-        || noise().encrypt(0),
+        || copied(noise().encrypt(0)),
         |leaks, secret| leaks == 0 && secret == 0,
     )?;
-    cases.secret("encrypt: primitive", || noise().encrypt(secret(-5_i64)))?;
+    cases.secret("encrypt: primitive", || {
+        copied(noise().encrypt(secret(-5_i64)))
+    })?;
     let (widest, residue) = (secret_integer(127), Residue(secret_integer(127).abs()));
     let widest = widest.with_width(public.bits())?;
-    cases.secret("encrypt: widest integer", || noise().encrypt(widest))?;
-    cases.secret("encrypt: residue", || noise().encrypt(residue))?;
+    cases.secret("encrypt: widest integer", || {
+        copied(noise().encrypt(widest))
+    })?;
+    cases.secret("encrypt: residue", || copied(noise().encrypt(residue)))?;
 
     cases.secret("noise: public key, two", || {
         public.encrypt_batch(&[1, 2], rng)
