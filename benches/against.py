@@ -61,9 +61,9 @@ class Programs:
     worker: Path | None
 
 
-def executable(tree: Path, command: str, name: str) -> Path:
-    """Builds in the tree's own target directory, since cargo cannot tell two checkouts apart."""
-    options = ["--message-format=json-render-diagnostics", f"--target-dir={tree / 'target'}"]
+def executable(tree: Path, command: str, name: str, target: str = "target") -> Path:
+    """Builds under the tree by default, since cargo cannot tell two checkouts apart."""
+    options = ["--message-format=json-render-diagnostics", f"--target-dir={tree / target}"]
     cargo = ["cargo", *command.split(), *options]
     output = subprocess.run(cargo, cwd=tree, stdout=subprocess.PIPE, check=True).stdout
     messages = map(json.loads, output.splitlines())

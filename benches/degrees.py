@@ -116,7 +116,8 @@ def measure(program: Path) -> str:
 
 def main() -> None:
     build = "bench --locked --no-run --package paillier-benches --features gmp --bench worker"
-    figures = measure(executable(ROOT, build, "worker"))
+    target = os.environ.get("CARGO_TARGET_DIR", "target")
+    figures = measure(executable(ROOT, build, "worker", target))
     print(figures)
     replace_blocks(ROOT / "docs" / "performance.md", {"degrees": figures})
 
