@@ -216,8 +216,8 @@ fn low_diagonals<L: Limbs, T: Symmetric<L>, const TERMS: usize, const N: usize>(
     tile
 }
 
-/// Runs `$body` for tiles of `$n` columns from `$first` that cover `0..$len`. Full tiles start at
-/// multiples of their size, and the rest are single columns.
+/// Runs `$body` for tiles of `$n` columns from `$first` that cover `0..$len`. Tiles start at
+/// multiples of their size, and those of two columns and of one take the rest.
 macro_rules! for_each_tile {
     (upward, $len:expr, |$first:ident, $n:ident| $body:block) => {
         let mut $first = 0;
@@ -226,16 +226,25 @@ macro_rules! for_each_tile {
             $body
             $first += $n;
         }
-        while $first < $len {
-            const $n: usize = 1;
+        if $first + 2 <= $len {
+            const $n: usize = 2;
             $body
             $first += $n;
+        }
+        if $first < $len {
+            const $n: usize = 1;
+            $body
         }
     };
     (downward, $len:expr, |$first:ident, $n:ident| $body:block) => {
         let mut $first = $len;
-        while $first % TILE != 0 {
+        if $first % 2 != 0 {
             const $n: usize = 1;
+            $first -= $n;
+            $body
+        }
+        if $first % TILE != 0 {
+            const $n: usize = 2;
             $first -= $n;
             $body
         }
