@@ -150,7 +150,7 @@ impl Factors {
         let (count, start) = (mod_p.len(), p.join(mod_p));
         let (power, inverse) = &self.smaller_powers[count - 1];
         let mut difference = mod_q.clone();
-        q.sub_digits(&mut difference, &q.split(&start, count));
+        q.add_or_sub_digits(&mut difference, &q.split(&start, count), Choice::TRUE);
         let mut whole = q
             .join(&q.mul_digits(&difference, inverse, count))
             .mul(power);

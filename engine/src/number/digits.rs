@@ -146,26 +146,28 @@ impl Modulus {
         // A carry is at most `factor`, so the sum is at most m·`factor` and fits.
         self.settle(x.len(), |k, carry| {
             let mut product = x[k].mul(factor);
-            product.add_assign_if(carry, Choice::TRUE);
+            if k > 0 {
+                product.add_assign_if(carry, Choice::TRUE);
+            }
             product
         })
     }
 
-    /// `a -= b`, for as many digits of each.
-    pub(crate) fn sub_digits(&self, a: &mut [Nat], b: &[Nat]) {
-        let mut borrow = Choice::FALSE;
+    /// `a += b`, or `a -= b` if `subtract`, for as many digits of each.
+    pub(crate) fn add_or_sub_digits(&self, a: &mut [Nat], b: &[Nat], subtract: Choice) {
+        // To add b is to subtract 1, and the number whose digits are m - 1 - b_k.
+        let (adds, mut borrow) = ((!subtract).to_u64_mask(), !subtract);
         for (a, b) in a.iter_mut().zip(b) {
-            borrow = a.borrowing_sub_assign(b, borrow);
+            let (mut owed, mut one) = (borrow.to_u64_mask() & 1 == 1, true);
+            let others = b.words().iter().zip(self.value().words());
+            for (word, (&b, &m)) in a.words_mut().iter_mut().zip(others) {
+                let complement;
+                (complement, one) = m.borrowing_sub(b, one);
+                (*word, owed) = word.borrowing_sub(b ^ (b ^ complement) & adds, owed);
+            }
+            borrow = Choice::from_u8_lsb(owed.into());
             a.add_assign_if(self.value(), borrow);
         }
-    }
-
-    /// `a += b`, or `a -= b` if `subtract`.
-    pub(crate) fn add_or_sub_digits(&self, a: &mut [Nat], b: &Digits, subtract: Choice) {
-        let mut subtrahend: Digits = b.iter().map(|_| Nat::zero(self.len())).collect();
-        self.sub_digits(&mut subtrahend, b);
-        subtrahend.assign_if(b, subtract);
-        self.sub_digits(a, &subtrahend);
     }
 
     pub(crate) fn invert_digits(&self, x: &Digits) -> Option<Digits> {

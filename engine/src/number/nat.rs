@@ -25,7 +25,8 @@ pub(crate) struct Nat(BoxedUint);
 
 impl Zeroize for Nat {
     fn zeroize(&mut self) {
-        self.0.zeroize();
+        self.words_mut().fill(0);
+        zeroize::optimization_barrier(self.words());
     }
 }
 
@@ -216,13 +217,7 @@ impl Nat {
 
     /// Subtracts modulo this length, and returns the borrow.
     pub(crate) fn sub_assign(&mut self, other: &Self) -> Choice {
-        self.borrowing_sub_assign(other, Choice::FALSE)
-    }
-
-    /// As `sub_assign`, and takes 1 more if `borrow`.
-    #[inline(always)]
-    pub(crate) fn borrowing_sub_assign(&mut self, other: &Self, borrow: Choice) -> Choice {
-        let mut borrow = borrow.to_u64_mask() & 1 == 1;
+        let mut borrow = false;
         for (index, word) in self.words_mut().iter_mut().enumerate() {
             (*word, borrow) = word.borrowing_sub(other.word(index), borrow);
         }
