@@ -8,8 +8,8 @@ import subprocess
 import sys
 import textwrap
 import time
-from collections.abc import Iterator
 from contextlib import ExitStack
+from math import prod
 from pathlib import Path
 from statistics import median
 
@@ -18,8 +18,10 @@ from comparison.machine import cpu_name
 from comparison.markdown import duration, replace_blocks, table, times
 from comparison.workers import ROOT, Worker
 
-PASSES = 5
-PASS_SECONDS = 1.5
+PASSES = 9
+PASS_SECONDS = 1.0
+# A pass as long as this is made only once.
+LONG_SECONDS = 4.0
 KEYS = 21
 
 # A work, its case, and the case that it is compared with.
@@ -65,25 +67,34 @@ def one_round(worker: Worker, case: str) -> tuple[float, float]:
     return seconds, round(seconds / per_value)
 
 
-def compare(workers: list[Worker], cases: list[str]) -> tuple[float, float]:
-    """The first case's seconds per value, and their ratio to the second's.
+class Comparison:
+    """Two cases that run at once on one core, for about as long, and meet the same disturbances."""
 
-    Both run at once on one core and for about as long, so they meet the same disturbances.
-    """
-    sizes = [one_round(worker, case) for worker, case in zip(workers, cases, strict=True)]
-    longest = max(PASS_SECONDS, *(seconds for seconds, _ in sizes))
-    rounds = [round(longest / seconds) for seconds, _ in sizes]
+    def __init__(self, workers: list[Worker], cases: list[str]) -> None:
+        sizes = [one_round(worker, case) for worker, case in zip(workers, cases, strict=True)]
+        self.seconds = max(PASS_SECONDS, *(seconds for seconds, _ in sizes))
+        self.sides = [
+            (worker, case, round(self.seconds / seconds), values)
+            for worker, case, (seconds, values) in zip(workers, cases, sizes, strict=True)
+        ]
+        self.passes: list[list[float]] = []
 
-    def one_pass() -> Iterator[float]:
-        before = [worker.cpu_seconds() for worker in workers]
-        for worker, case, count in zip(workers, cases, rounds, strict=True):
-            worker.start(case, count)
-        for worker, start, count, (_, values) in zip(workers, before, rounds, sizes, strict=True):
+    def run(self) -> None:
+        if self.passes and self.seconds > LONG_SECONDS:
+            return
+        before = [worker.cpu_seconds() for worker, *_ in self.sides]
+        for worker, case, rounds, _ in self.sides:
+            worker.start(case, rounds)
+        self.passes.append([])
+        for (worker, _, rounds, values), start in zip(self.sides, before, strict=True):
             worker.finish()
-            yield (worker.cpu_seconds() - start) / (count * values)
+            self.passes[-1].append((worker.cpu_seconds() - start) / (rounds * values))
 
-    passes = [tuple(one_pass()) for _ in range(PASSES if longest < 5 else 1)]
-    return median(ours for ours, _ in passes), median(ours / other for ours, other in passes)
+    def cells(self, is_speed: bool) -> list[str]:
+        """The first case's time per value, and a ratio, from the quickest third of the passes."""
+        quiet = sorted(self.passes, key=prod)[: max(1, len(self.passes) // 3)]
+        ratio = median(other / ours if is_speed else ours / other for ours, other in quiet)
+        return [duration(median(ours for ours, _ in quiet)), times(ratio)]
 
 
 def measure(program: Path) -> str:
@@ -91,13 +102,12 @@ def measure(program: Path) -> str:
         workers = [Worker([program], [max(os.sched_getaffinity(0))], "") for _ in range(2)]
         for worker in workers:
             stack.callback(worker.stop)
-        speeds, costs = [], []
-        for work, *cases in AGAINST_GMP:
-            seconds, ratio = compare(workers, cases)
-            speeds.append([work, duration(seconds), times(1 / ratio)])
-        for work, *cases in AGAINST_OURS:
-            seconds, ratio = compare(workers, cases)
-            costs.append([work, duration(seconds), times(ratio)])
+        rows = {work: Comparison(workers, cases) for work, *cases in AGAINST_GMP + AGAINST_OURS}
+        for _ in range(PASSES):
+            for comparison in rows.values():
+                comparison.run()
+        speeds = [[work, *rows[work].cells(is_speed=True)] for work, *_ in AGAINST_GMP]
+        costs = [[work, *rows[work].cells(is_speed=False)] for work, *_ in AGAINST_OURS]
         keys = sorted(workers[0].run("keygen-safe/2048/simd", 1).elapsed for _ in range(KEYS))
         greeting = workers[0].greeting
     sentences = (
