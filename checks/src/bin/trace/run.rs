@@ -14,23 +14,23 @@ use crate::compare::{Multiplier, compare};
 use crate::scenarios::{Expected, Scenario, Secrets, scenarios};
 use crate::tracee::Tracee;
 
+const IFMA: &[Mnemonic] = &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq];
+const DOUBLES: &[Mnemonic] = &[
+    Mnemonic::Vfmadd213pd,
+    Mnemonic::Vfmadd231pd,
+    Mnemonic::Vfnmadd213pd,
+    Mnemonic::Vfnmadd231pd,
+];
+
 pub(crate) fn main() -> Result<ExitCode> {
     let whole = match std::env::args().nth(1).as_deref() {
         None => false,
         Some("--whole") => true,
         Some(_) => return Err("usage: trace [--whole]".into()),
     };
-    let (kernel, mnemonics): (_, &[_]) = match Backend::Simd.kernel() {
-        Ok(name @ "avx512ifma") => (name, &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq]),
-        Ok(name @ "avx512") => (
-            name,
-            &[
-                Mnemonic::Vfmadd213pd,
-                Mnemonic::Vfmadd231pd,
-                Mnemonic::Vfnmadd213pd,
-                Mnemonic::Vfnmadd231pd,
-            ],
-        ),
+    let (kernel, mnemonics) = match Backend::Simd.kernel() {
+        Ok(name @ "avx512ifma") => (name, IFMA),
+        Ok(name @ "avx512") => (name, DOUBLES),
         _ => {
             let wanted = std::env::var("PAILLIER_KERNEL").unwrap_or("avx512".into());
             println!("trace: skipped, since the {wanted} kernel is not in use on this CPU");
@@ -88,20 +88,18 @@ fn run(
             })
         })
     });
-    let (products, vector_bytes) = match scenario.expected {
+    let limit = |products| match whole && scenario.bits <= 2048 {
+        true => u64::MAX,
+        false => products,
+    };
+    let (products, mnemonics, vector_bytes) = match scenario.expected {
         Expected::Silent {
             products,
             vector_bytes,
-        } => (
-            if whole && scenario.bits <= 2048 {
-                u64::MAX
-            } else {
-                products
-            },
-            vector_bytes,
-        ),
-        Expected::SilentAtFirst { products } => (products, 64),
-        Expected::Caught(_) => (u64::MAX, 0),
+        } => (limit(products), mnemonics, vector_bytes),
+        Expected::SilentOnDoubles { products } => (limit(products), DOUBLES, 64),
+        Expected::SilentAtFirst { products } => (products, mnemonics, 64),
+        Expected::Caught(_) => (u64::MAX, mnemonics, 0),
     };
     let multiplier = Multiplier {
         mnemonics,
@@ -109,10 +107,8 @@ fn run(
     };
     let outcome = compare(&[first?, second?], multiplier, products)?;
     let passed = match scenario.expected {
-        Expected::Silent { .. } | Expected::SilentAtFirst { .. } => {
-            outcome.leak.is_none() && outcome.products > 0
-        }
         Expected::Caught(expected) => outcome.leak.is_some_and(|(leak, _)| leak == expected),
+        _ => outcome.leak.is_none() && outcome.products > 0,
     };
     let finding = match outcome.leak {
         Some((leak, by)) => format!("{leak:?} leak by {:?} at {:#x}", by.mnemonic(), by.ip()),

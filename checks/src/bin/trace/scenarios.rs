@@ -27,6 +27,8 @@ pub(crate) enum Expected {
     /// As `Silent`, on 64 bytes. The work goes on with public weights that differ between two runs,
     /// so it is never followed further.
     SilentAtFirst { products: u64 },
+    /// As `Silent`, on 64 bytes of doubles, which the IFMA kernel uses too for this work.
+    SilentOnDoubles { products: u64 },
     Caught(Leak),
 }
 
@@ -72,7 +74,7 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
     all.push(scenario("decryption, two numbers", 3072, decryption::<1>, silent(7_000, 64)));
     all.extend([
         scenario("degree 3, eight lanes", 1024, fourth_digit::<5>, silent(60_000, 64)),
-        scenario("degree 3, one number", 1024, fourth_digit::<1>, silent(20_000, 64)),
+        scenario("degree 3, one number", 1024, fourth_digit::<1>, Expected::SilentOnDoubles { products: 20_000 }),
         scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
