@@ -200,7 +200,8 @@ class Share:
         """This holder's part in decrypting `array`, as `paillier open` writes it.
 
         **It opens whatever it is given**, a single term as readily as a sum. The part counts only
-        for these very ciphertexts and this `context`. `progress` hears how many are done.
+        for these very ciphertexts, at their scale, and this `context`. `progress` hears how many
+        are done.
         """
         check_array(array, self._key.public_key)
         pieces, purpose = _pieces(array), _bytes(context)

@@ -61,6 +61,20 @@ fn ciphertexts(pieces: &[Piece]) -> Vec<Ciphertext> {
     each.flat_map(|vector| vector.to_ciphertexts()).collect()
 }
 
+fn purpose(pieces: &[Piece], context: &[u8]) -> files::Purpose {
+    let mut purpose = files::Purpose::new(context);
+    for piece in pieces {
+        match piece {
+            Piece::Vector(vector) => {
+                let (decimals, len) = (vector.get().0.format().decimals(), vector.get().0.len());
+                (0..len).for_each(|_| purpose.add_number(decimals, 0));
+            }
+            Piece::Packed(packed) => purpose.add_packed(&packed.get().0),
+        }
+    }
+    purpose
+}
+
 fn save(path: &Path, access: Access, line: &str) -> Result<()> {
     Ok(output::write_bytes(
         path,
@@ -147,18 +161,18 @@ impl SharedKey {
                     Err(error) => complaints.push((index, format!("{error:#}"))),
                 }
             }
-            let (plaintexts, rejected) =
-                match self.0.combine(&ciphertexts(&pieces), context, &parts) {
-                    Ok(Combined {
-                        plain, rejected, ..
-                    }) => (Some(Plaintexts(plain)), rejected),
-                    Err(Error::TooFewParts { rejected, .. }) => (None, rejected),
-                    Err(error) => return Err(error.into()),
-                };
+            let (all, purpose) = (ciphertexts(&pieces), purpose(&pieces, context));
+            let (plaintexts, rejected) = match self.0.combine(&all, purpose.as_bytes(), &parts) {
+                Ok(Combined {
+                    plain, rejected, ..
+                }) => (Some(Plaintexts(plain)), rejected),
+                Err(Error::TooFewParts { rejected, .. }) => (None, rejected),
+                Err(error) => return Err(error.into()),
+            };
             complaints.extend(
                 rejected
                     .iter()
-                    .map(|part| (places[part.index], part.to_string())),
+                    .map(|part| (places[part.index], files::complaint(part))),
             );
             Ok((plaintexts, complaints))
         })
@@ -207,7 +221,8 @@ impl Share {
         tally: &Tally,
     ) -> Result<Vec<u8>> {
         py.detach(|| {
-            let (all, rng) = (ciphertexts(&pieces), &mut SystemRng);
+            let (all, purpose) = (ciphertexts(&pieces), purpose(&pieces, context));
+            let (context, rng) = (purpose.as_bytes(), &mut SystemRng);
             let part = self
                 .0
                 .open_with_progress(&all, context, rng, tally.setter())?;

@@ -35,6 +35,8 @@ def test_a_packed_array_of_several_pieces_opens(dealt):
     parts = [share.open(x + x, progress=heard.append) for share in shares[:2]]
     assert (team.combine(x + x, parts) == 2 * values.astype(int)).all()
     assert heard[-1] > 1
+    received = pe.EncryptedArray.from_bytes(team.public_key, (x + x).to_bytes(rerandomize=False))
+    assert (team.combine(received, parts) == 2 * values.astype(int)).all()
 
 
 def test_bad_parts_are_named(dealt):
@@ -45,8 +47,9 @@ def test_bad_parts_are_named(dealt):
     with pytest.warns(pe.BadPartWarning) as warned:
         assert team.combine(x, [good[0], *bad, good[1]], exact=True) == [Decimal("0.1")]
     assert [str(warning.message) for warning in warned] == [
-        "left out parts[1]: party 3: the part is for another context",
-        "left out parts[2]: it is cut short, or is not one JSON object",
+        "left out parts[1]: party 3: the part is for another context, or for these ciphertexts at "
+        "another scale",
+        "left out parts[2]: party 1: it is cut short, or is not one JSON object",
         "left out parts[3]: party 1: the part was given twice",
     ]
     with pytest.raises(ValueError, match=r"from 2 parties, and there are 1; parts\[0\]: party 3"):
@@ -87,6 +90,9 @@ def test_keys_shares_and_parts_go_both_ways_with_the_command(dealt, paillier):
     x = pe.EncryptedArray.load(team.public_key, "values")
     theirs, ours = paillier("open share values"), shares[1].open(x)
     assert team.combine(x, [theirs, ours]).tolist() == [1.25, -3]
+    Path("moved").write_text(Path("values").read_text().replace('"decimals":2', '"decimals":0'))
+    with pytest.raises(ValueError, match="party 1: .* another scale"):
+        team.combine(pe.EncryptedArray.load(team.public_key, "moved"), [theirs, ours])
     Path("theirs").write_text(theirs)
     Path("ours").write_bytes(ours)
     assert paillier("combine team.pub values theirs ours") == "1.25\n-3\n"

@@ -33,7 +33,7 @@ impl Key {
     }
 
     fn from_json(json: &str) -> Result<Self> {
-        threshold::refuse_as_key(json)?;
+        threshold::refuse_as("a key", json)?;
         Ok(match SecretKey::from_json(json, KeySizes::AllowInsecure) {
             Err(Error::WrongKind { .. }) => {
                 Self::Public(PublicKey::from_json(json, KeySizes::AllowInsecure)?)

@@ -5,12 +5,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use base64ct::{Base64UrlUnpadded, Encoding};
-use paillier_engine::{KeySizes, PublicKey};
-use paillier_threshold::{Part, Party, Share, SharedKey};
+use paillier_engine::{KeySizes, PackedVector, PublicKey};
+use paillier_threshold::{Fault, Part, Party, Rejected, Share, SharedKey};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
+use crate::ciphertext_file::header::FORMAT as CIPHERTEXTS;
 use crate::limits::MAX_KEY_FILE_BYTES;
 use crate::text;
 
@@ -18,13 +19,45 @@ const SHARE: &str = "paillier-share";
 const PART: &str = "paillier-part";
 const VERSION: u64 = 1;
 
+/// The context of a part: the user's text, and what turns each plaintext into numbers. Otherwise
+/// whoever passes the ciphertexts on could move the decimal point of the result.
+pub struct Purpose(Vec<u8>);
+
+impl Purpose {
+    pub fn new(text: &[u8]) -> Self {
+        Self([&(text.len() as u64).to_be_bytes(), text].concat())
+    }
+
+    /// The next ciphertext holds a number times 10^`decimals`/16^`exponent`.
+    pub fn add_number(&mut self, decimals: u32, exponent: i32) {
+        self.0.extend(decimals.to_be_bytes());
+        self.0.extend(exponent.to_be_bytes());
+    }
+
+    /// A frame starts as no count of decimals does, and gives its own length.
+    pub fn add_packed(&mut self, vector: &PackedVector) {
+        self.0.extend(vector.to_bytes());
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+/// Why a part that was made with a [`Purpose`] did not count.
+pub fn complaint(part: &Rejected) -> String {
+    match part.fault {
+        Fault::OtherContext => format!("{part}, or for these ciphertexts at another scale"),
+        _ => part.to_string(),
+    }
+}
+
 /// Borrowed as raw text, so that a share is neither copied nor quoted in an error.
 #[derive(Default, Deserialize)]
 struct Members<'a> {
     #[serde(borrow)]
     format: Option<&'a RawValue>,
     version: Option<&'a RawValue>,
-    party: Option<&'a RawValue>,
     data: Option<&'a RawValue>,
     sharing: Option<&'a RawValue>,
     kty: Option<&'a RawValue>,
@@ -33,8 +66,10 @@ struct Members<'a> {
 impl<'a> Members<'a> {
     fn parse(json: &'a str) -> Result<Self> {
         ensure!(!json.trim().is_empty(), "it is empty");
-        serde_json::from_str(json)
-            .map_err(|_| anyhow!("it is cut short, or is not one JSON object"))
+        let header = || serde_json::from_str::<Self>(json.lines().next()?).ok();
+        let ciphertexts = || header().filter(|line| string(line.format) == Some(CIPHERTEXTS));
+        (serde_json::from_str(json).ok().or_else(ciphertexts))
+            .context("it is cut short, or is not one JSON object")
     }
 
     /// What the file is, for a user who has mixed two up.
@@ -42,6 +77,7 @@ impl<'a> Members<'a> {
         match (string(self.format), self.sharing, self.kty) {
             (Some(SHARE), ..) => "a share, which must stay with its holder",
             (Some(PART), ..) => "a part",
+            (Some(CIPHERTEXTS), ..) => "a ciphertext file",
             (_, Some(_), _) => "the public key",
             (_, _, Some(_)) => "a key that has no shares",
             _ => "something else",
@@ -126,19 +162,26 @@ pub fn parse_share(json: &str) -> Result<Share> {
 
 /// An error names the party, if the file still says whose it is.
 pub fn parse_part(json: &str) -> Result<Part> {
-    let members = Members::parse(json)?;
-    let part = (members.contents(PART, "part")).and_then(|bytes| Ok(Part::from_bytes(&bytes)?));
-    match number(members.party) {
+    let bytes = Members::parse(json).and_then(|members| members.contents(PART, "part"));
+    let part = bytes.and_then(|bytes| Ok(Part::from_bytes(&bytes)?));
+    match stated_party(json) {
         Some(party) => part.with_context(|| format!("party {party}")),
         None => part,
     }
 }
 
-pub(crate) fn refuse_as_key(json: &str) -> Result<()> {
+/// Also of a file that is cut short.
+fn stated_party(json: &str) -> Option<u8> {
+    let (_, rest) = json.split_once("\"party\":")?;
+    rest.split_once(',')?.0.trim().parse().ok()
+}
+
+/// Names a share or a part that stands where `expected` should.
+pub(crate) fn refuse_as(expected: &str, json: &str) -> Result<()> {
     let members = Members::parse(json).unwrap_or_default();
     ensure!(
         !matches!(string(members.format), Some(SHARE | PART)),
-        "expected a key, found {}",
+        "expected {expected}, found {}",
         members.description()
     );
     Ok(())

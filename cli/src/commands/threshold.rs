@@ -8,11 +8,13 @@ use paillier_engine::{Ciphertext, PublicKey, Residue, SystemRng};
 use paillier_files::ciphertext_file::{Entry, Reader, locate};
 use paillier_files::limits::MAX_OPENED_VALUES;
 use paillier_files::output::Access;
-use paillier_files::threshold;
-use paillier_threshold::{Combined, Error};
+use paillier_files::threshold::{self, Purpose};
+use paillier_threshold::{Combined, Error, Fault};
 
 use super::Destination;
 use crate::{Context, console, keys, progress};
+
+const SUM_HINT: &str = ". Holders who each make the sum must give `sum --reproducible`";
 
 #[derive(clap::Args)]
 pub(crate) struct OpenArgs {
@@ -23,7 +25,7 @@ pub(crate) struct OpenArgs {
     file: Option<PathBuf>,
 
     #[command(flatten)]
-    purpose: Purpose,
+    purpose: ContextFlag,
 
     #[command(flatten)]
     destination: Destination,
@@ -42,7 +44,7 @@ pub(crate) struct CombineArgs {
     parts: Vec<PathBuf>,
 
     #[command(flatten)]
-    purpose: Purpose,
+    purpose: ContextFlag,
 
     #[command(flatten)]
     destination: Destination,
@@ -50,7 +52,7 @@ pub(crate) struct CombineArgs {
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
-struct Purpose {
+struct ContextFlag {
     /// What the decryption is for; a part counts only under the text that it was made with
     #[arg(
         long,
@@ -66,17 +68,18 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     let key = share.shared_key().public_key();
     keys::warn_if_insecure(key, args.share.display());
     args.destination.check()?;
-    let ciphertexts = Opened::read(args.file.as_deref(), key)?.ciphertexts();
+    let opened = Opened::read(args.file.as_deref(), key)?;
+    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.purpose));
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
-        let (purpose, advance) = (args.purpose.context, |done| bar.set_position(done as u64));
+        let advance = |done| bar.set_position(done as u64);
         share.open_with_progress(&ciphertexts, purpose.as_bytes(), &mut SystemRng, advance)?
     };
     let line = threshold::part_to_json(&part);
     (args.destination).write(Access::Owner, |out| Ok(out.write_all(line.as_bytes())?))?;
     let (count, party) = (ciphertexts.len(), share.party());
     console::note(format_args!(
-        "Opened {count} {} as {party}. Whoever has the parts of {} holders can read {}.",
+        "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
         if count == 1 { "value" } else { "values" },
         share.shared_key().quorum().threshold(),
         if count == 1 { "it" } else { "each of them" },
@@ -97,28 +100,33 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
                 paths.push(path);
                 parts.push(part);
             }
-            Err(error) => console::note(format_args!("warning: left out {error:#}")),
+            Err(error) => console::note(format_args!("warning: left out a part: {error:#}")),
         }
     }
     let combined = {
         let _spinner = progress::spinner("Checking the parts");
-        key.combine(
-            &opened.ciphertexts(),
-            args.purpose.context.as_bytes(),
-            &parts,
-        )
+        let purpose = opened.purpose(&args.purpose);
+        key.combine(&opened.ciphertexts(), purpose.as_bytes(), &parts)
     };
     if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
         for part in rejected {
-            let path = paths[part.index].display();
-            console::note(format_args!("warning: left out {path}: {part}"));
+            let (path, why) = (paths[part.index].display(), threshold::complaint(part));
+            console::note(format_args!("warning: left out a part: {path}: {why}"));
         }
     }
     let plaintexts: Vec<Residue> = match combined {
-        Err(Error::TooFewParts { needed, good, .. }) => bail!(
-            "too few parts: it takes good ones from {needed} of the {} holders, and {good} gave one",
-            key.quorum().parties()
-        ),
+        Err(Error::TooFewParts {
+            needed,
+            good,
+            rejected,
+        }) => {
+            let is_mixed_up = rejected.iter().any(|r| r.fault == Fault::OtherCiphertexts);
+            bail!(
+                "too few parts: it takes good ones from {needed} of the {} holders, and {good} gave one{}",
+                key.quorum().parties(),
+                if is_mixed_up { SUM_HINT } else { "" }
+            )
+        }
         combined => combined?.plain,
     };
 
@@ -153,6 +161,14 @@ impl Opened {
             .map_err(|error| locate(error, &entries))
             .with_context(|| name.clone())?;
         Ok(Self { name, entries })
+    }
+
+    fn purpose(&self, flag: &ContextFlag) -> Purpose {
+        let mut purpose = Purpose::new(flag.context.as_bytes());
+        for entry in &self.entries {
+            purpose.add_number(entry.decimals, entry.exponent);
+        }
+        purpose
     }
 
     fn ciphertexts(&self) -> Vec<Ciphertext> {

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use paillier_files::threshold;
+
 use crate::support::{BINARY, Desk, Run, resaved};
 
 /// A desk with three of five shares, `total`, and each holder's `part-N` for it.
@@ -69,7 +71,7 @@ fn bad_parts_are_named_and_three_good_ones_suffice() {
         "of-audit: party 2: the part is for another context",
         "forged: party 3: the proof fails",
         "garbled: party 3: it is damaged",
-        "cut: it is cut short",
+        "cut: party 3: it is cut short",
         "empty: it is empty",
         "foreign: party 3: the part is for a key of degree 2, not 1",
         "team.share-4: party 4: expected a part, found a share",
@@ -90,6 +92,33 @@ fn bad_parts_are_named_and_three_good_ones_suffice() {
 }
 
 #[test]
+fn parts_do_not_count_for_a_file_whose_scale_was_changed() {
+    let desk = team();
+    let total = desk.read("total");
+    for changed in [
+        total.replace("\"decimals\":2", "\"decimals\":0"),
+        total.replace("\"e\":0", "\"e\":1"),
+        total.split_once('\n').unwrap().1.to_owned(),
+    ] {
+        desk.run("combine team.pub - part-1 part-2 part-3", changed)
+            .fails(&["party 2: the part is for another context", "another scale"]);
+    }
+}
+
+#[test]
+fn the_pinned_part_has_the_context_that_the_manual_describes() {
+    let key = threshold::parse_key(include_str!("samples/team.pub")).unwrap();
+    let part = threshold::parse_part(include_str!("samples/team.part-3")).unwrap();
+    let lines = include_str!("samples/team.jsonl").lines().skip(1);
+    let ciphertexts: Vec<_> = lines
+        .map(|line| line.split('"').nth(3).unwrap().parse().unwrap())
+        .map(|number| key.public_key().ciphertext_from_integer(&number).unwrap())
+        .collect();
+    let context = b"\0\0\0\0\0\0\0\x06a test\0\0\0\x01\0\0\0\0\0\0\0\x01\0\0\0\0";
+    assert_eq!(key.verify(&ciphertexts, context, &part), Ok(()));
+}
+
+#[test]
 fn a_reproducible_sum_can_be_checked_by_each_holder() {
     let desk = team();
     let sum = |flags: &str| {
@@ -97,7 +126,8 @@ fn a_reproducible_sum_can_be_checked_by_each_holder() {
             .succeeds()
     };
     assert_eq!(sum("--reproducible"), sum("--reproducible"));
-    assert_ne!(sum(""), sum(""));
+    desk.run("combine team.pub - part-1 part-2 part-3", sum(""))
+        .fails(&["other ciphertexts", "sum --reproducible"]);
 }
 
 #[test]
@@ -109,6 +139,10 @@ fn files_in_the_wrong_place_are_explained() {
         .fails(&["expected a key, found a share"]);
     desk.run("open team.pub total", "")
         .fails(&["expected a share, found the public key"]);
+    desk.run("open total team.share-1", "")
+        .fails(&["expected a share, found a ciphertext file"]);
+    desk.run("combine team.pub part-1 part-2", "")
+        .fails(&["expected a ciphertext file, found a part"]);
     desk.run("combine key.pub total part-1", "")
         .fails(&["a key that has no shares"]);
     let foreign = desk.pipe("1\n", &["encrypt key"]);

@@ -11,7 +11,7 @@ use crate::keyfile::every_degree;
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
 use crate::table::{Form, check_label};
 
-const FORMAT: &str = "paillier-ciphertexts";
+pub(crate) const FORMAT: &str = "paillier-ciphertexts";
 /// Version 2 has a form. Its plaintexts are no numbers, so a reader of version 1 must refuse it.
 const VERSIONS: [u64; 2] = [1, 2];
 
@@ -77,6 +77,7 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         )
     };
     let Kind { format, version } = serde_json::from_str(text).map_err(malformed)?;
+    crate::threshold::refuse_as("a ciphertext file", text)?;
     ensure!(format == FORMAT, "the header's format is not {FORMAT:?}");
     ensure!(
         VERSIONS.contains(&version),

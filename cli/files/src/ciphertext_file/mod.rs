@@ -1,7 +1,7 @@
 //! Ciphertext files: a JSON header, then python-paillier's encrypted numbers, one per line. The
 //! reader also takes them in any layout, and python-paillier's lists of them.
 
-mod header;
+pub(crate) mod header;
 mod json;
 
 use std::io::{Read, Write};
