@@ -2,7 +2,6 @@
 //!
 //! Internal to the `paillier` command and the Python package: **no supported API**, and any release may change it.
 #![allow(missing_docs)]
-#![cfg_attr(not(feature = "values"), allow(dead_code))]
 
 pub mod ciphertext_file;
 pub mod input;

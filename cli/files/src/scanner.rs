@@ -101,6 +101,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes over the rest of the line, but not its end.
+    #[cfg(feature = "values")]
     pub(crate) fn skip_line(&mut self) -> io::Result<()> {
         while let Some(byte) = self.peek()?
             && byte != b'\n'

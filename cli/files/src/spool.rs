@@ -35,6 +35,7 @@ impl Default for Spool {
 }
 
 impl Spool {
+    #[cfg(feature = "values")]
     pub(crate) fn len(&self) -> u64 {
         self.len
     }

@@ -1,6 +1,6 @@
 //! Text as editors and shells save it: byte-order marks, UTF-16 and any line ends.
 
-use std::io::{BufRead, BufReader, Cursor, Read};
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -10,7 +10,6 @@ use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use crate::input::open_file;
-use crate::limits::MAX_LINE_BYTES;
 
 /// How files that people mistake for text begin, and the way out.
 const NOT_TEXT: [(&[u8], &str); 6] = [
@@ -100,66 +99,4 @@ pub(crate) fn fold(name: &str) -> String {
     let name = trim(name).trim_start_matches('#').replace(['_', '-'], " ");
     let words: Vec<&str> = name.split_whitespace().collect();
     words.join(" ").to_uppercase().nfkc().collect()
-}
-
-/// Numbered lines of bounded length, ended by LF, CRLF or CR.
-pub(crate) struct Lines<'a> {
-    reader: Box<dyn BufRead + 'a>,
-    line: Zeroizing<Vec<u8>>,
-    number: u64,
-    after_carriage_return: bool,
-}
-
-impl<'a> Lines<'a> {
-    pub(crate) fn new(source: impl Read + 'a) -> Result<Self> {
-        Ok(Self {
-            reader: Box::new(BufReader::with_capacity(64 << 10, transcoded(source)?)),
-            line: Zeroizing::new(Vec::with_capacity(256)),
-            number: 0,
-            after_carriage_return: false,
-        })
-    }
-
-    /// The next line's number, from 1, and its bytes without the line end.
-    pub(crate) fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
-        self.line.clear();
-        let number = self.number + 1;
-        loop {
-            let available = self.reader.fill_buf()?;
-            if available.is_empty() {
-                if self.line.is_empty() {
-                    return Ok(None);
-                }
-                break;
-            }
-            if std::mem::take(&mut self.after_carriage_return) && available[0] == b'\n' {
-                self.reader.consume(1);
-                continue;
-            }
-            let end = available
-                .iter()
-                .position(|b| matches!(b, b'\n' | b'\r' | 0));
-            let taken = end.unwrap_or(available.len());
-            ensure!(
-                self.line.len() + taken <= MAX_LINE_BYTES,
-                "line {number}: longer than the limit of {MAX_LINE_BYTES} bytes"
-            );
-            self.line.extend_from_slice(&available[..taken]);
-            let ending = end.map(|index| available[index]);
-            self.reader.consume(taken + usize::from(end.is_some()));
-            match ending {
-                None => {}
-                Some(0) => bail!("line {number}: binary data where text should be"),
-                Some(ending) => {
-                    self.after_carriage_return = ending == b'\r';
-                    break;
-                }
-            }
-        }
-        self.number = number;
-        // Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
-        let line = self.line.strip_prefix("\u{feff}".as_bytes());
-        let line = line.unwrap_or(&self.line);
-        Ok(Some((number, line.strip_suffix(b"\x1A").unwrap_or(line))))
-    }
 }

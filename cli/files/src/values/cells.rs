@@ -8,9 +8,9 @@ use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
 use super::rows::{Row, Rows};
 use super::{delimiter, totals};
-use crate::input::Reread;
 use crate::place::Place;
-use crate::text::Lines;
+use crate::values::lines::Lines;
+use crate::values::reread::Reread;
 
 pub(super) struct Cells<'a> {
     source: Box<dyn Reread + 'a>,

@@ -6,8 +6,8 @@ use super::column;
 use super::heading::is_from_pandas;
 use super::options::{Delimiter, ValueOptions};
 use super::rows::{Row, Rows};
-use crate::input::Reread;
-use crate::text::Lines;
+use crate::values::lines::Lines;
+use crate::values::reread::Reread;
 
 /// Delimiters that never occur in a number. Commas and spaces do.
 pub(super) const UNMISTAKABLE: [Delimiter; 3] =

@@ -15,10 +15,12 @@ mod column;
 mod delimiter;
 mod heading;
 mod layout;
+mod lines;
 mod list;
 mod notation;
 mod number;
 mod options;
+mod reread;
 mod rows;
 mod totals;
 mod workbook;
@@ -35,9 +37,10 @@ use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
 use self::rows::Row;
 use self::totals::Totals;
-use crate::input::{Input, Reread};
+use crate::input::Input;
 use crate::limits::MAX_DECIMALS;
 use crate::place::Place;
+use crate::values::reread::Reread;
 
 #[derive(Clone, Debug)]
 pub struct Value {

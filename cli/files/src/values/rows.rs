@@ -12,7 +12,8 @@ use zeroize::Zeroizing;
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
 use crate::limits::MAX_LINE_BYTES;
-use crate::text::{Lines, fold, trim};
+use crate::text::{fold, trim};
+use crate::values::lines::Lines;
 
 /// What Excel saves in around the world. The first also decodes cells: digits, signs and the
 /// no-break space are the same in the others.

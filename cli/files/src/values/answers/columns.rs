@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::input::Reread;
 use crate::values::column::list_columns;
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
 use crate::values::heading::table_heading;
 use crate::values::options::{Delimiter, ValueOptions};
+use crate::values::reread::Reread;
 use crate::values::rows::Row;
 
 const MAX_TITLE_ROWS: usize = 30;

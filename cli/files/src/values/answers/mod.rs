@@ -18,10 +18,11 @@ use super::options::{DecimalMark, Delimiter, ValueOptions};
 use super::rows::{Row, Rows};
 use super::totals::{self, Totals};
 use super::workbook;
-use crate::input::{Input, Reread};
+use crate::input::Input;
 use crate::place::Place;
 use crate::table::{Cell, Column, Form, Kind, Question, Table};
-use crate::text::Lines;
+use crate::values::lines::Lines;
+use crate::values::reread::Reread;
 
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {

@@ -11,8 +11,8 @@ use calamine::{Data, DataRef, DataType, Ods, Reader, SheetType, Xlsx, XlsxFormul
 use self::package::{DAMAGED, Kind, too_large};
 use self::table::{Cell, Writer};
 pub(super) use self::table::{Table, text_of};
-use crate::input::Reread;
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
+use crate::values::reread::Reread;
 
 type Bytes = Cursor<Vec<u8>>;
 
