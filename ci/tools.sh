@@ -5,6 +5,9 @@ export CARGO_INCREMENTAL=0
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 published=(--package=paillier-{engine,shuffle,threshold,files,local,net,cli})
+supported=(--package=paillier-{engine,shuffle,threshold})
+# The commits of the releases, the first one first.
+releases=(53a88a1 304e1ad)
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
 spark=('pyspark[sql]==4.3.0')
@@ -98,4 +101,17 @@ nginx_binary() {
   echo "error: nginx is missing. Install it and run this again:" >&2
   echo "  sudo apt-get install nginx    # or your system's package of that name" >&2
   exit 1
+}
+
+# release_tree COMMIT: prints a directory that holds the files of that commit.
+release_tree() {
+  local -r tree=$PWD/target/releases/$1
+  need git git
+  if ! git cat-file -e "$1^{commit}" 2>/dev/null; then
+    echo "error: commit $1 is not in this clone; run git fetch --unshallow" >&2
+    exit 1
+  fi
+  mkdir -p "$tree"
+  git archive "$1" | tar -x -C "$tree" || exit 1
+  echo "$tree"
 }

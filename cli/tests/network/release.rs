@@ -1,5 +1,5 @@
 //! This build together with a released one, which `ci/release` builds and names in
-//! `PAILLIER_RELEASE`.
+//! `PAILLIER_RELEASE`. It runs `only_first` with the first release, and `from_second` with the others.
 
 use std::path::PathBuf;
 use std::{env, fs, mem};
@@ -36,9 +36,6 @@ fn either_provider_serves_both_kinds_of_player() {
             old.freeze();
             let mut new = world.join(2);
             new.wait_for("submitted");
-            if provider_is_released {
-                new.wait_for("keeps no receipts");
-            }
             new.kill();
             old.thaw();
             world.completes(provider, [old, world.join(2)]);
@@ -136,18 +133,91 @@ fn the_releases_join_serves_as_one_of_few_shufflers_or_sits_out() {
     );
 }
 
-#[test]
-#[ignore = "needs the release; ci/release runs it"]
-fn the_release_refuses_terms_and_tables_rather_than_misread_them() {
-    let mut world = World::new(2);
-    let provider = world.serve("--field a:0");
-    released(&mut world, |world| world.join(1).fails_with("\"version\""));
-    let players = ["player-1", "player-2"].map(|who| world.send(who, "a\n1", ""));
-    let _ = players.map(Process::succeeds);
-    provider.succeeds();
-    released(&mut world, |world| {
-        world
-            .start("decrypt key dir/shuffled.jsonl")
-            .fails_with("version 2")
-    });
+mod only_first {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs the release; ci/release runs it"]
+    fn the_release_refuses_terms_and_tables_rather_than_misread_them() {
+        let mut world = World::new(2);
+        let provider = world.serve("--field a:0");
+        released(&mut world, |world| world.join(1).fails_with("\"version\""));
+        let players = ["player-1", "player-2"].map(|who| world.send(who, "a\n1", ""));
+        let _ = players.map(Process::succeeds);
+        provider.succeeds();
+        released(&mut world, |world| {
+            world
+                .start("decrypt key dir/shuffled.jsonl")
+                .fails_with("version 2")
+        });
+    }
+
+    #[test]
+    #[ignore = "needs the release; ci/release runs it"]
+    fn a_player_is_told_that_the_releases_provider_keeps_no_receipts() {
+        let mut world = World::new(2);
+        let provider = released(&mut world, |world| world.serve(""));
+        let mut first = world.join(1);
+        first.wait_for("keeps no receipts");
+        world.completes(provider, [first, world.join(2)]);
+    }
+}
+
+mod from_second {
+    use super::*;
+    use crate::support::SURVEY;
+
+    #[test]
+    #[ignore = "needs the release; ci/release runs it"]
+    fn a_survey_that_either_began_is_finished_by_the_other() {
+        let flags = format!("{SURVEY} --linked --contributors 2 --checked --title Staff");
+        let contribute = |world: &World| world.answer("contributor-1", "1,1,a", "").succeeds();
+        let begin = |world: &World| {
+            let provider = world.serve(&flags);
+            contribute(world);
+            provider.kill();
+        };
+        let resume = |world: &World| {
+            let provider = world.serve(&flags);
+            // By the receipt that the other wrote.
+            assert!(contribute(world).contains("count once"));
+            provider
+        };
+        for release_begins in [true, false] {
+            let mut world = World::new(2);
+            let provider = if release_begins {
+                released(&mut world, begin);
+                resume(&world)
+            } else {
+                begin(&world);
+                released(&mut world, resume)
+            };
+            let old = released(&mut world, |world| world.answer("player-1", "3,3,c", ""));
+            let new = world.answer("player-2", "4,4,d", "");
+            world.answer("contributor-2", "2.5,2,b", "").succeeds();
+            let _ = [old, new, provider].map(Process::succeeds);
+            let table = "hours,rating,comment\n1,1,a\n2.5,2,b\n3,3,c\n4,4,d\n";
+            assert_eq!(world.decrypted("").0, table);
+            assert_eq!(released(&mut world, |world| world.decrypted("").0), table);
+        }
+    }
+
+    #[test]
+    #[ignore = "needs the release; ci/release runs it"]
+    fn shares_parts_and_keys_of_higher_degree_pass_both_ways() {
+        let mut world = World::new(2);
+        world.write("values", "12.34\n-0.5\n");
+        released(&mut world, |world| {
+            world.run("keygen team --bits 2048 --degree 2 --shares 3 --threshold 2");
+            world.run("encrypt team.pub values -o terms");
+            world.run("sum team.pub terms --reproducible -o total");
+            world.run("open team.share-1 total --context audit -o old");
+        });
+        let total = fs::read_to_string(world.path("total")).unwrap();
+        assert_eq!(world.run("sum team.pub terms --reproducible"), total);
+        world.run("open team.share-3 total --context audit -o new");
+        let combine = |world: &World| world.run("combine team.pub total old new --context audit");
+        assert_eq!(combine(&world), "11.84\n");
+        assert_eq!(released(&mut world, combine), "11.84\n");
+    }
 }
