@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crypto_bigint::Choice;
 
 use crate::number::{Digits, Nat};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Integer, Plaintext, PublicKey, Result};
 
 /// An encrypted integer modulo n, which knows its key.

@@ -38,6 +38,7 @@ mod plaintext;
 mod process;
 mod proofs;
 mod rng;
+mod secrecy;
 mod threads;
 mod units;
 mod vector;

@@ -5,19 +5,9 @@ use crypto_bigint::{Choice, CtLt, CtSelect, U256};
 use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
-use crate::backend::valgrind;
 use crate::error::same_length;
+pub use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Result};
-
-/// Makes a bit that was derived from secrets public, so that it may be branched on.
-///
-/// The constant-time check treats every other such branch as a leak.
-#[inline]
-pub fn reveal(choice: Choice) -> bool {
-    let mut bit = [choice.to_u8()];
-    valgrind::mark_public(&mut bit);
-    bit[0] != 0
-}
 
 /// Something that [`sort`] and [`shuffle`] can move without showing whether it moved.
 pub trait Swap {

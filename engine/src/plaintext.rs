@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use zeroize::Zeroize;
 
 use crate::number::Nat;
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Integer, PublicKey, Result};
 
 /// A plaintext as the scheme sees it: an integer in [0, n), with no sign and no overflow check.

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use crypto_bigint::Choice;
 
 use super::{Worker, parallel};
-use crate::backend::{Build, Driver, Kernel, Shape, valgrind};
+use crate::backend::{Build, Driver, Kernel, Shape};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Modulus, Nat};
+use crate::secrecy;
 use crate::threads;
 
 /// The integers modulo m^`digits`, on a group of lanes.
@@ -119,8 +120,8 @@ impl Ring {
     fn mark_secret(&self) {
         self.kernel.mark_secret();
         self.moduli.iter().for_each(Modulus::mark_secret);
-        valgrind::mark_secret(&self.one);
-        valgrind::mark_secret(&self.radix_squared);
+        secrecy::mark_secret(&self.one);
+        secrecy::mark_secret(&self.radix_squared);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Arithmetic modulo a power of m on a group of lanes. Only this layer may use `unsafe`.
+//! Arithmetic modulo a power of m on a group of lanes. Only this layer computes with `unsafe`.
 //!
 //! A number is one to four digits in base m, in Montgomery form with a radix R just above m;
 //! `docs/arithmetic.md` derives the product and its bounds.
@@ -12,7 +12,6 @@ mod float_mode;
 mod select;
 #[cfg(feature = "simd")]
 mod simd;
-pub(crate) mod valgrind;
 #[cfg(any(feature = "ct", feature = "gmp"))]
 mod words;
 

@@ -7,7 +7,7 @@
 use crypto_bigint::Choice;
 
 use crate::number::{Nat, words_for};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Integer, PublicKey, Result};
 
 /// How a plaintext of some key is cut up.

@@ -8,7 +8,7 @@ use super::SecretKey;
 use super::factors::{self, Prime};
 use crate::algorithm::Vector;
 use crate::number::{Digits, Nat, words_for};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Ciphertext, Integer};
 
 /// A wrong candidate passes the check for one value of its weight at most.

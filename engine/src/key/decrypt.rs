@@ -4,7 +4,7 @@ use crypto_bigint::Choice;
 
 use super::SecretKey;
 use crate::number::{Digits, Nat};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, FromPlaintext, Integer, Result};
 
 /// Ciphertexts whose intermediate results are held at once, and that share one check.

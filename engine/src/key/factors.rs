@@ -3,8 +3,9 @@
 use crypto_bigint::Choice;
 
 use crate::algorithm::{Rings, Worker};
-use crate::backend::{Driver, valgrind};
+use crate::backend::Driver;
 use crate::number::{Digits, Modulus, Nat, Series};
+use crate::secrecy;
 use crate::{Ciphertext, Integer};
 
 /// One prime and its constants. The comments call it p and the other one q.
@@ -187,7 +188,7 @@ impl Factors {
             secrets.extend(prime.cofactors.as_flattened());
         }
         for secret in secrets {
-            valgrind::mark_secret(secret.words());
+            secrecy::mark_secret(secret.words());
         }
     }
 }

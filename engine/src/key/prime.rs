@@ -8,7 +8,7 @@ use crate::SystemRng;
 use crate::algorithm::{Ring, Worker};
 use crate::backend::Driver;
 use crate::number::{Modulus, Nat};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 
 /// A composite passes a round with probability under 1/4, even if it was made to pass.
 const ROUNDS: usize = 32;

@@ -12,7 +12,7 @@ use crate::algorithm::Rings;
 use crate::backend::Driver;
 use crate::noise::{Source, TableSlot};
 use crate::number::{Digits, MAX_DIGITS, Modulus, Nat};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Backend, Ciphertext, Error, Integer, Result, TablePolicy};
 
 /// Encrypts, through [`Encrypt`](crate::Encrypt) and [`UniformNoise`](crate::UniformNoise).

@@ -3,7 +3,7 @@
 use crypto_bigint::Choice;
 
 use super::{SecretKey, factors};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Integer, Result};
 
 /// Bits of p that a short result must leave unused. A plaintext past p then passes for a short

@@ -1,7 +1,7 @@
 //! The primes of a key that was stored as n and λ.
 
 use crate::number::{Nat, words_for};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Integer, KeyFault, Result};
 
 /// The factors of `n`, from a divisor of φ(n) that exceeds p + q, such as φ or lcm(p - 1, q - 1).

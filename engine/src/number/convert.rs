@@ -7,7 +7,7 @@ use crypto_bigint::{BoxedUint, Choice};
 use zeroize::Zeroizing;
 
 use super::{Integer, Nat};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Result};
 
 /// Parsing is quadratic; this keeps it to milliseconds.

@@ -7,7 +7,7 @@ use crypto_bigint::Choice;
 use zeroize::Zeroize;
 
 use super::{Modulus, Nat};
-use crate::backend::valgrind;
+use crate::secrecy;
 
 /// A ciphertext of the highest degree has this many.
 pub(crate) const MAX_DIGITS: usize = 4;
@@ -63,7 +63,7 @@ impl Digits {
     }
 
     pub(crate) fn mark_secret(&self) {
-        self.iter().for_each(|x| valgrind::mark_secret(x.words()));
+        self.iter().for_each(|x| secrecy::mark_secret(x.words()));
     }
 }
 

@@ -9,7 +9,7 @@ use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
 use super::{Nat, words_for};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Error, Result};
 
 /// The most that a call which can fail widens an integer to: 32 MiB.

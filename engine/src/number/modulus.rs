@@ -5,8 +5,8 @@ use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
 use super::{Nat, words_for};
-use crate::backend::valgrind;
-use crate::oblivious::reveal;
+use crate::secrecy;
+use crate::secrecy::reveal;
 
 /// Reducing this many extra random bits leaves a bias below 2^-192.
 const SAMPLING_MARGIN: u32 = 192;
@@ -34,8 +34,8 @@ impl Modulus {
     }
 
     pub(crate) fn mark_secret(&self) {
-        valgrind::mark_secret(self.value.words());
-        valgrind::mark_secret(self.reciprocal.words());
+        secrecy::mark_secret(self.value.words());
+        secrecy::mark_secret(self.reciprocal.words());
     }
 
     pub(crate) fn value(&self) -> &Nat {

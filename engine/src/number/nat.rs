@@ -122,7 +122,7 @@ impl Nat {
     /// A copy that the constant-time check treats as public.
     pub(crate) fn published(&self) -> Self {
         let mut copy = self.clone();
-        crate::backend::valgrind::mark_public(copy.words_mut());
+        crate::secrecy::mark_public(copy.words_mut());
         copy
     }
 

@@ -5,7 +5,7 @@ use rand_core::CryptoRng;
 use crate::error::{indexed, same_length};
 use crate::noise;
 use crate::number::Nat;
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Integer, Noise, Plaintext, PublicKey, Result, SecretKey};
 
 impl PublicKey {

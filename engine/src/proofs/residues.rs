@@ -2,8 +2,8 @@
 
 use crate::error::indexed;
 use crate::number::{Digits, Nat, Series};
-use crate::oblivious::reveal;
 use crate::plaintext::sealed::Plaintext;
+use crate::secrecy::reveal;
 use crate::{CiphertextVector, Error, FromPlaintext, Integer, PublicKey, Residue, Result};
 
 impl PublicKey {

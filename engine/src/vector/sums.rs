@@ -6,7 +6,7 @@ use super::CiphertextVector;
 use crate::algorithm::Vector;
 use crate::error::{indexed, same_length};
 use crate::number::Digits;
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Result};
 
 /// The most buckets: every lane and thread keeps a total for each secret one.

@@ -7,8 +7,8 @@ use bytemuck::cast_slice;
 
 use super::limbs::{Column, Limbs, Vector};
 use super::product::{Digit, Pair, Reduce};
-use crate::backend::valgrind;
 use crate::buffer::Buffer;
+use crate::secrecy;
 
 /// Columns in a tile: enough independent sums to hide the multiplier's latency.
 const TILE: usize = 4;
@@ -208,8 +208,8 @@ impl<L: Limbs> Reduce<L> for Plain<L> {
     }
 
     fn mark_secret(&self) {
-        valgrind::mark_secret(&self.modulus);
-        valgrind::mark_secret(&self.inverse);
+        secrecy::mark_secret(&self.modulus);
+        secrecy::mark_secret(&self.inverse);
     }
 
     fn products<const PAIRS: usize>(

@@ -14,8 +14,8 @@ use super::ifma::{Ifma, Width};
 use super::limbs::{Cut, Limbs, Size};
 use super::product::{Multiply, double};
 use super::shuffle::Shuffle;
-use crate::backend::valgrind;
 use crate::buffer::Buffer;
+use crate::secrecy;
 
 type Full = Ifma<V4, LIMB_BITS>;
 
@@ -71,7 +71,7 @@ impl<const N: usize> Multiply<Full> for Rows<N> {
     }
 
     fn mark_secret(&self) {
-        valgrind::mark_secret(&self.constants);
+        secrecy::mark_secret(&self.constants);
     }
 
     fn scratch_len(len: usize, _digits: usize) -> usize {

@@ -9,8 +9,8 @@ use bytemuck::cast_slice;
 use super::limbs::{Column, Limbs, Vector};
 use super::product::{Digit, Pair, Reduce};
 use super::shuffle::{Shuffle, load};
-use crate::backend::valgrind;
 use crate::buffer::Buffer;
+use crate::secrecy;
 
 /// Vectors of columns in a tile: enough independent sums to hide the multiplier's latency.
 const TILE: usize = 4;
@@ -71,7 +71,7 @@ impl<L: Limbs, const N: usize> Reduce<L> for Spread<L, N> {
 
     fn mark_secret(&self) {
         for digit in [&self.modulus, &self.inverse, &self.mirrored] {
-            valgrind::mark_secret(digit);
+            secrecy::mark_secret(digit);
         }
     }
 

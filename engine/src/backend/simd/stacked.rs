@@ -14,8 +14,8 @@ use bytemuck::cast_slice;
 
 use super::limbs::{Column, Limbs, Vector};
 use super::product::{Digit, Pair, Reduce};
-use crate::backend::valgrind;
 use crate::buffer::Buffer;
+use crate::secrecy;
 
 /// Columns in a tile: enough independent sums to hide the multiplier's latency.
 const TILE: usize = 4;
@@ -275,8 +275,8 @@ impl<L: Limbs> Reduce<L> for Stacked<L> {
     }
 
     fn mark_secret(&self) {
-        valgrind::mark_secret(&self.modulus);
-        valgrind::mark_secret(&self.inverse);
+        secrecy::mark_secret(&self.modulus);
+        secrecy::mark_secret(&self.inverse);
     }
 
     /// Also a column for each diagonal.

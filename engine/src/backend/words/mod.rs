@@ -11,8 +11,9 @@ use std::marker::PhantomData;
 
 use crypto_bigint::Choice;
 
-use super::{Kernel, LaneIndices, Shape, negated_inverse, select, valgrind};
+use super::{Kernel, LaneIndices, Shape, negated_inverse, select};
 use crate::number::{Modulus, Nat};
+use crate::secrecy;
 
 /// Constant-time routines on little-endian words. Operands have one length, products twice that.
 trait WordOps: Send + Sync + 'static {
@@ -231,7 +232,7 @@ impl<Ops: WordOps> Kernel for WordKernel<Ops> {
     }
 
     fn mark_secret(&self) {
-        valgrind::mark_secret(self.modulus.words());
-        valgrind::mark_secret(self.inverse.words());
+        secrecy::mark_secret(self.modulus.words());
+        secrecy::mark_secret(self.inverse.words());
     }
 }

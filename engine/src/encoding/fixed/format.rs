@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::encoding::{check_digits, power, trimmed};
-use crate::oblivious::reveal;
+use crate::secrecy::reveal;
 use crate::{Decimal, Error, Fixed, Integer, PublicKey, Result, Rounding};
 
 /// The public scale and bound of fixed-point numbers: how many decimals they have, and how large

@@ -1,10 +1,23 @@
-//! Marks for the constant-time check, which builds with `--cfg paillier_valgrind`.
+//! What is secret and what is public, as marks for the constant-time check, which builds
+//! with `--cfg paillier_valgrind`.
 //!
 //! Memcheck reports every branch on, and address made from, memory that it holds to be undefined.
 //! Calling secrets undefined turns that into a check for leaks. Other builds get empty functions.
 
+use crypto_bigint::Choice;
+
 const MAKE_UNDEFINED: u64 = 0x4d43_0001;
 const MAKE_DEFINED: u64 = 0x4d43_0002;
+
+/// Makes a bit that was derived from secrets public, so that it may be branched on.
+///
+/// The constant-time check treats every other such branch as a leak.
+#[inline]
+pub fn reveal(choice: Choice) -> bool {
+    let mut bit = [choice.to_u8()];
+    mark_public(&mut bit);
+    bit[0] != 0
+}
 
 #[inline(always)]
 pub(crate) fn mark_secret<T>(values: &[T]) {
