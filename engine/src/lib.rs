@@ -53,8 +53,8 @@ pub use error::{Error, KeyFault, Result};
 pub use format::PheCiphertext;
 #[cfg(feature = "serde")]
 pub use format::{Storable, Stored};
-pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey};
-pub use noise::{Encrypt, Noise, NoisePool, Refill, ShortExponent, TablePolicy, UniformNoise};
+pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey, TablePolicy};
+pub use noise::{Encrypt, Noise, NoisePool, Refill, ShortExponent, UniformNoise};
 pub use number::Integer;
 pub use plaintext::{FromPlaintext, Plaintext, Residue};
 pub use rng::SystemRng;

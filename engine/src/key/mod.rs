@@ -10,6 +10,7 @@ mod public;
 mod safe_primes;
 mod secret;
 mod short;
+mod table_slot;
 #[cfg(feature = "json")]
 mod totient;
 
@@ -17,5 +18,7 @@ pub use check::KeySizes;
 pub(crate) use factors::Factors;
 pub use public::{Fingerprint, PublicKey};
 pub use secret::SecretKey;
+pub use table_slot::TablePolicy;
+pub(crate) use table_slot::TableSlot;
 #[cfg(feature = "json")]
 pub(crate) use totient::factors_from_totient;

@@ -4,13 +4,11 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rand_core::CryptoRng;
 use sha2::{Digest, Sha256};
 
-use super::{KeySizes, check};
+use super::{KeySizes, TableSlot, check};
 use crate::algorithm::Rings;
 use crate::backend::Driver;
-use crate::noise::{Source, TableSlot};
 use crate::number::{Digits, MAX_DIGITS, Modulus, Nat};
 use crate::secrecy::reveal;
 use crate::{Backend, Ciphertext, Error, Integer, Result, TablePolicy};
@@ -162,11 +160,6 @@ impl PublicKey {
             shared: self.shared.clone(),
             table: Arc::new(TableSlot::new(policy)),
         }
-    }
-
-    /// Builds the noise table now, whatever the policy, unless there is one.
-    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
-        Source::build_table(self, &mut rng);
     }
 
     /// The length of [`Ciphertext::to_bytes`]: s + 1 times the bytes of n.

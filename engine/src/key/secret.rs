@@ -9,9 +9,8 @@ use crypto_primes::hazmat::{SetBits, SmallFactorsSieveFactory};
 use crypto_primes::{Flavor, is_prime, sieve_and_find};
 use rand_core::CryptoRng;
 
-use super::{Factors, KeySizes, check, prime, safe_primes};
+use super::{Factors, KeySizes, TableSlot, check, prime, safe_primes};
 use crate::backend::Driver;
-use crate::noise::{Source, TableSlot};
 use crate::number::{Modulus, Nat};
 use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
 
@@ -166,11 +165,6 @@ impl SecretKey {
             factors: self.factors.clone(),
             table: Arc::new(TableSlot::new(policy)),
         }
-    }
-
-    /// Builds the owner's noise table now, whatever the policy, unless there is one.
-    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
-        Source::build_table(self, &mut rng);
     }
 
     pub(crate) fn factors(&self) -> &Factors {

@@ -11,6 +11,4 @@ pub use encrypt::{Encrypt, Noise, UniformNoise};
 pub use pool::NoisePool;
 pub use refill::Refill;
 pub use short::ShortExponent;
-pub(crate) use source::{Source, powers_of};
-pub use table::TablePolicy;
-pub(crate) use table::TableSlot;
+pub(crate) use source::powers_of;

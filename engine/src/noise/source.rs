@@ -3,8 +3,9 @@
 use rand_core::CryptoRng;
 
 use super::encrypt::sealed::Zeros;
-use super::table::{TableSlot, draw, uniform_shape};
+use super::table::{break_even, draw, uniform_shape};
 use crate::algorithm::{Rings, Table, TableShape, parallel};
+use crate::key::TableSlot;
 use crate::number::{Digits, Nat};
 use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 
@@ -12,7 +13,7 @@ use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 const BLOCK: usize = 2048;
 
 /// Makes uniform residues of order n^s, in parts: in base n, or in bases p and q.
-pub(crate) trait Source: Encrypt + Sync {
+pub(super) trait Source: Encrypt + Sync {
     fn slot(&self) -> &TableSlot;
 
     /// The rings of each part.
@@ -44,7 +45,10 @@ pub(crate) trait Source: Encrypt + Sync {
 }
 
 fn uniform_zeros(source: &impl Source, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
-    if source.slot().should_build(count, source.table_shape()) {
+    if source
+        .slot()
+        .should_build(count, break_even(source.table_shape()))
+    {
         source.build_table(rng);
     }
     let parts = source.parts();
@@ -87,6 +91,32 @@ pub(crate) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
         worker.lift(&mut group, |worker, x| worker.power_vartime(x, n.value()));
         worker.store(&group, count)
     })
+}
+
+impl PublicKey {
+    /// Builds the noise table now, whatever the policy, unless there is one.
+    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
+        Source::build_table(self, &mut rng);
+    }
+
+    /// The count of encryptions from which a table pays for its building: 616 at 2048 bits.
+    ///
+    /// A key counts its demand by itself. Ask this if you hand it a large job in small pieces.
+    pub fn table_break_even(&self) -> usize {
+        break_even(self.table_shape())
+    }
+}
+
+impl SecretKey {
+    /// Builds the owner's noise table now, whatever the policy, unless there is one.
+    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
+        Source::build_table(self, &mut rng);
+    }
+
+    /// As [`PublicKey::table_break_even`], for the owner's table.
+    pub fn table_break_even(&self) -> usize {
+        break_even(self.table_shape())
+    }
 }
 
 impl Source for PublicKey {

@@ -2,10 +2,11 @@ use std::collections::HashMap;
 
 use super::*;
 use crate::backend::Driver;
-use crate::noise::Source;
+use crate::key::TableSlot;
+use crate::noise::source::Source;
 use crate::number::Nat;
 use crate::testing::seeded;
-use crate::{PublicKey, SecretKey};
+use crate::{PublicKey, SecretKey, TablePolicy};
 
 #[test]
 fn shapes_meet_the_bound_with_at_most_one_row_to_spare() {
@@ -139,12 +140,12 @@ fn the_owners_noise_reaches_every_residue_equally_often() {
 
 #[test]
 fn a_table_is_built_once_it_pays_unless_forbidden() {
-    let shape = uniform_shape(2048);
+    let mark = break_even(uniform_shape(2048));
     let (auto, never) = (
         TableSlot::new(TablePolicy::Auto),
         TableSlot::new(TablePolicy::Never),
     );
-    let asked = [600, 15, 1, 1].map(|count| auto.should_build(count, shape));
+    let asked = [600, 15, 1, 1].map(|count| auto.should_build(count, mark));
     assert_eq!(asked, [false, false, true, false]);
-    assert!(!never.should_build(1 << 20, shape));
+    assert!(!never.should_build(1 << 20, mark));
 }

@@ -1,0 +1,67 @@
+//! Where a key keeps its noise tables, and who gets to build them.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use crate::algorithm::Table;
+
+/// Whether a key builds a noise table by itself.
+///
+/// A table makes noise several times as fast, within 2^-128 of the same distribution and with no
+/// further assumption. It takes up to 19 MB at 2048 bits and 70 MB at 4096, and as long to build
+/// as some 450 encryptions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TablePolicy {
+    /// Once enough noise has been asked for that a table would have paid: see
+    /// [`table_break_even`](crate::PublicKey::table_break_even). The call that passes that mark
+    /// does the building.
+    #[default]
+    Auto,
+    /// Only if `build_table` is called.
+    Never,
+}
+
+/// A key's tables, one for each part, and the demand that decides when to build them.
+pub(crate) struct TableSlot {
+    policy: TablePolicy,
+    demand: AtomicUsize,
+    claimed: AtomicBool,
+    tables: OnceLock<Vec<Table>>,
+}
+
+impl TableSlot {
+    pub(crate) fn new(policy: TablePolicy) -> Self {
+        Self {
+            policy,
+            demand: AtomicUsize::new(0),
+            claimed: AtomicBool::new(false),
+            tables: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn policy(&self) -> TablePolicy {
+        self.policy
+    }
+
+    pub(crate) fn tables(&self) -> Option<&[Table]> {
+        self.tables.get().map(Vec::as_slice)
+    }
+
+    /// Records a demand for `count` values. True for one caller at most; the others carry on.
+    pub(crate) fn should_build(&self, count: usize, break_even: usize) -> bool {
+        let before = self.demand.fetch_add(count, Ordering::Relaxed);
+        self.policy == TablePolicy::Auto
+            && before.saturating_add(count) >= break_even
+            && !self.claimed.swap(true, Ordering::Relaxed)
+    }
+
+    /// No lock is held while building: a rayon thread that waits may steal a task that comes here.
+    pub(crate) fn fill(&self, build: impl FnOnce() -> Vec<Table>) {
+        if self.tables.get().is_none() {
+            self.claimed.store(true, Ordering::Relaxed);
+            let built = build();
+            self.tables.get_or_init(|| built);
+        }
+    }
+}
