@@ -9,6 +9,15 @@ use crate::number::{Digits, Nat};
 use crate::secrecy::reveal;
 use crate::{Error, Integer, Plaintext, PublicKey, Result};
 
+/// A multi-power keeps a product for every window, which is under 100 MB a thread at this width.
+const MAX_EXPONENT_BITS: u32 = 1 << 16;
+
+pub(crate) fn exponent_width(exponent: &Integer) -> Result<u32> {
+    let max = MAX_EXPONENT_BITS;
+    let width = Some(exponent.width()).filter(|&width| width <= max);
+    width.ok_or(Error::ExponentTooWide { max })
+}
+
 /// An encrypted integer modulo n, which knows its key.
 ///
 /// The operations here add no noise: a result is a function of its inputs, and `c.mul(0)` is the
@@ -131,6 +140,15 @@ impl Ciphertext {
             scalar.width().min(self.key.plain().bits()),
             T::SIGNED,
         )
+    }
+
+    /// This number to a secret `exponent` of either sign, with a [width](Integer::width) of up to
+    /// 65,536 bits. The time depends on that width.
+    ///
+    /// It is [`mul`](Self::mul) for exponents outside the range of plaintexts. They cannot be
+    /// reduced beforehand, since the order of the group is secret.
+    pub fn pow(&self, exponent: &Integer) -> Result<Self> {
+        self.power(exponent, exponent_width(exponent)?, true)
     }
 
     /// For a `scalar` below 2^`bits` in size, which may be negative only if it is `signed`.

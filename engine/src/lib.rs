@@ -36,7 +36,6 @@ mod number;
 pub mod oblivious;
 mod plaintext;
 mod process;
-mod proofs;
 mod rng;
 mod secrecy;
 mod threads;

@@ -2,6 +2,7 @@
 
 mod encrypt;
 mod pool;
+mod randomness;
 mod refill;
 mod short;
 mod source;
@@ -11,4 +12,3 @@ pub use encrypt::{Encrypt, Noise, UniformNoise};
 pub use pool::NoisePool;
 pub use refill::Refill;
 pub use short::ShortExponent;
-pub(crate) use source::powers_of;

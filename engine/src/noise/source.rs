@@ -83,7 +83,7 @@ pub(super) fn in_blocks(
 }
 
 /// r^(n^s) for each r.
-pub(crate) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
+pub(super) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
     let n = key.n();
     key.rings().map_groups(bases.len(), &|worker, items| {
         let count = items.len();

@@ -1,6 +1,8 @@
 //! Vectors of ciphertexts.
 
 mod arrange;
+mod noiseless;
+mod powers;
 mod sums;
 mod weighted;
 
@@ -33,7 +35,7 @@ pub struct CiphertextVector {
     product: Option<Arc<Digits>>,
 }
 
-pub(crate) fn not_a_ciphertext(index: usize) -> Error {
+fn not_a_ciphertext(index: usize) -> Error {
     Error::NotACiphertext.at(index)
 }
 

@@ -2,8 +2,8 @@
 
 use rand_core::CryptoRng;
 
+use super::source::powers_of;
 use crate::error::{indexed, same_length};
-use crate::noise;
 use crate::number::Nat;
 use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Integer, Noise, Plaintext, PublicKey, Result, SecretKey};
@@ -40,7 +40,7 @@ impl PublicKey {
         // An r that shares a factor with n is as likely as guessing that factor.
         let bases: Vec<Nat> = (0..count).map(|_| self.n().random(rng)).collect();
         let pair = |(power, r)| (Noise::new(self, power), Integer::unsigned(r, self.bits()));
-        let powers = noise::powers_of(self, &bases).into_iter();
+        let powers = powers_of(self, &bases).into_iter();
         powers.zip(bases).map(pair).collect()
     }
 
@@ -52,7 +52,7 @@ impl PublicKey {
         value: impl Plaintext,
         r: &Integer,
     ) -> Result<Ciphertext> {
-        let mut noise = noise::powers_of(self, &[self.check_randomness(r)?]);
+        let mut noise = powers_of(self, &[self.check_randomness(r)?]);
         Noise::new(self, noise.remove(0)).encrypt(value)
     }
 
@@ -67,7 +67,7 @@ impl PublicKey {
             Some(bases) => bases,
             None => indexed(r.iter().map(|r| self.check_randomness(r)))?,
         };
-        let pairs = noise::powers_of(self, &bases).into_iter().zip(values);
+        let pairs = powers_of(self, &bases).into_iter().zip(values);
         indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
     }
 

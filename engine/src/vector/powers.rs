@@ -1,35 +1,16 @@
 //! Powers to exponents that may be far longer than a plaintext.
 
+use super::not_a_ciphertext;
+use crate::ciphertext::exponent_width;
 use crate::error::{indexed, same_length};
-use crate::vector::not_a_ciphertext;
-use crate::{Ciphertext, CiphertextVector, Error, Integer, Result};
-
-/// A multi-power keeps a product for every window, which is under 100 MB a thread at this width.
-const MAX_EXPONENT_BITS: u32 = 1 << 16;
-
-fn width(exponent: &Integer) -> Result<u32> {
-    let max = MAX_EXPONENT_BITS;
-    let width = Some(exponent.width()).filter(|&width| width <= max);
-    width.ok_or(Error::ExponentTooWide { max })
-}
-
-impl Ciphertext {
-    /// This number to a secret `exponent` of either sign, with a [width](Integer::width) of up to
-    /// 65,536 bits. The time depends on that width.
-    ///
-    /// It is [`mul`](Self::mul) for exponents outside the range of plaintexts. They cannot be
-    /// reduced beforehand, since the order of the group is secret.
-    pub fn pow(&self, exponent: &Integer) -> Result<Self> {
-        self.power(exponent, width(exponent)?, true)
-    }
-}
+use crate::{Ciphertext, CiphertextVector, Integer, Result};
 
 impl CiphertextVector {
     /// [`Ciphertext::pow`] of every entry, to one exponent.
     pub fn pow(&self, exponent: &Integer) -> Result<Self> {
         let powers = self
             .numbers()
-            .common_power(exponent, width(exponent)?, true);
+            .common_power(exponent, exponent_width(exponent)?, true);
         Ok(self.with(powers.map_err(not_a_ciphertext)?))
     }
 
@@ -56,7 +37,7 @@ impl CiphertextVector {
 
     fn widest(&self, exponents: &[Integer]) -> Result<u32> {
         same_length(self.len(), exponents.len())?;
-        let widths = indexed(exponents.iter().map(width))?;
+        let widths = indexed(exponents.iter().map(exponent_width))?;
         Ok(widths.into_iter().max().unwrap_or(0))
     }
 }

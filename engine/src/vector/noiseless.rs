@@ -1,34 +1,9 @@
-//! Plaintexts that a protocol finds by itself.
+//! The plaintexts of ciphertexts whose noise a protocol has taken off by itself.
 
 use crate::error::indexed;
 use crate::number::{Digits, Nat, Series};
-use crate::plaintext::sealed::Plaintext;
 use crate::secrecy::reveal;
-use crate::{CiphertextVector, Error, FromPlaintext, Integer, PublicKey, Residue, Result};
-
-impl PublicKey {
-    /// 1/`x` modulo n^s, in a time that depends on the width of `x`.
-    ///
-    /// # Errors
-    /// [`Error::NotInvertible`] if `x` shares a factor with n.
-    pub fn plaintext_inverse(&self, x: &Integer) -> Result<Residue> {
-        let (n, plain) = (self.n(), self.plain());
-        let inverse = n.invert_digits(&n.split(x.magnitude(), self.degree() as usize));
-        let mut inverse = n
-            .join(&inverse.ok_or(Error::NotInvertible)?)
-            .resized(plain.len());
-        inverse.assign_if(&plain.value().wrapping_sub(&inverse), x.sign());
-        Ok(Residue(Integer::unsigned(inverse, plain.bits())))
-    }
-
-    /// What [decryption](crate::SecretKey::decrypt) to `T` gives for the plaintext `residue`.
-    pub fn decode<T: FromPlaintext>(&self, residue: &Residue) -> Result<T> {
-        T::from_residue(
-            residue.checked(self)?.with_width(self.plain().bits())?,
-            self,
-        )
-    }
-}
+use crate::{CiphertextVector, Error, Integer, Residue, Result};
 
 impl CiphertextVector {
     /// The m of each entry (1 + n)^(`factor`·m), which has no noise and so needs no secret key.
