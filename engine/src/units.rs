@@ -40,6 +40,15 @@ impl PublicKey {
         Err(Error::NotACiphertext.at(start))
     }
 
+    /// Names the first of `ciphertexts` that belongs to another key.
+    pub(crate) fn check_all<'a>(
+        &self,
+        ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
+    ) -> Result<()> {
+        let mut entries = ciphertexts.into_iter().enumerate();
+        entries.try_for_each(|(index, c)| self.check_same(c.public_key()).map_err(|e| e.at(index)))
+    }
+
     /// For ciphertexts of this key, which remember a yes.
     fn are_units(&self, ciphertexts: &[&Ciphertext]) -> bool {
         let unknown = ciphertexts.iter().copied().filter(|c| !c.is_known_unit());

@@ -6,11 +6,13 @@ pub(crate) mod parallel;
 mod power;
 mod products;
 mod ring;
+mod rings;
 mod table;
 mod vector;
 mod worker;
 
-pub(crate) use ring::{Ring, Rings};
+pub(crate) use ring::Ring;
+pub(crate) use rings::Rings;
 pub(crate) use table::{Table, TableShape};
 pub(crate) use vector::Vector;
 pub(crate) use worker::Worker;

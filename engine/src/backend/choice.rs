@@ -1,31 +1,11 @@
 //! The one place that decides which kernel runs.
 
 use std::ffi::{OsStr, OsString};
-use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use super::Driver;
+use super::{Backend, Driver};
 use crate::{Error, Result};
-
-/// An implementation of the arithmetic. All give the same keys, ciphertexts and results.
-///
-/// The Cargo feature of the same name compiles one in. Keys use [`Backend::auto`] until
-/// `with_backend` says otherwise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Backend {
-    /// SIMD vectors: the fastest. Needs AVX2 with FMA, or NEON.
-    ///
-    /// It runs the best kernel that the CPU has, unless the environment variable
-    /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`. If it names anything
-    /// that cannot run, no key can be made or loaded.
-    Simd,
-    /// Portable code on crypto-bigint.
-    Ct,
-    /// The routines that GMP builds its own side-channel-silent power from. Links LGPL code.
-    Gmp,
-}
 
 /// In the order of preference.
 const BACKENDS: [Backend; 3] = [Backend::Simd, Backend::Ct, Backend::Gmp];
@@ -72,20 +52,6 @@ impl Backend {
             backend: self,
             remedy,
         })
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Simd => "simd",
-            Self::Ct => "ct",
-            Self::Gmp => "gmp",
-        }
-    }
-}
-
-impl fmt::Display for Backend {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
     }
 }
 

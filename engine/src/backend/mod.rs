@@ -9,15 +9,16 @@
 mod choice;
 mod driver;
 mod float_mode;
+mod name;
 mod select;
 #[cfg(feature = "simd")]
 mod simd;
 #[cfg(any(feature = "ct", feature = "gmp"))]
 mod words;
 
-pub use choice::Backend;
 pub(crate) use driver::{Build, Driver};
 pub(crate) use float_mode::with_default_float_mode;
+pub use name::Backend;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 
 use crate::number::{Modulus, Nat};

@@ -5,10 +5,13 @@ use crypto_primes::{Flavor, is_prime};
 
 use super::prime;
 use crate::backend::Driver;
-use crate::number::Nat;
-use crate::{Error, Integer, KeyFault, PublicKey, Result};
+use crate::number::{MAX_DIGITS, Nat};
+use crate::{Error, Integer, KeyFault, Result};
 
 pub(super) const MAX_BITS: u32 = 4096;
+
+/// A number has one digit more than its degree.
+pub(super) const MAX_DEGREE: u32 = MAX_DIGITS as u32 - 1;
 
 /// Libraries that leave the top bits of their primes to chance make "1024-bit" keys this short.
 const MIN_BITS: u32 = 1008;
@@ -51,7 +54,7 @@ impl KeySizes {
 }
 
 pub(super) fn degree(degree: u32) -> Result<u32> {
-    let supported = (1..=PublicKey::MAX_DEGREE).contains(&degree);
+    let supported = (1..=MAX_DEGREE).contains(&degree);
     supported
         .then_some(degree)
         .ok_or(Error::UnsupportedDegree { degree })

@@ -9,9 +9,8 @@ use sha2::{Digest, Sha256};
 use super::{KeySizes, TableSlot, check};
 use crate::algorithm::Rings;
 use crate::backend::Driver;
-use crate::number::{Digits, MAX_DIGITS, Modulus, Nat};
-use crate::secrecy::reveal;
-use crate::{Backend, Ciphertext, Error, Integer, Result, TablePolicy};
+use crate::number::{Modulus, Nat};
+use crate::{Backend, Error, Integer, Result, TablePolicy};
 
 /// Encrypts, through [`Encrypt`](crate::Encrypt) and [`UniformNoise`](crate::UniformNoise).
 ///
@@ -46,7 +45,7 @@ pub struct Fingerprint([u8; 32]);
 
 impl PublicKey {
     /// The highest degree that [`with_degree`](Self::with_degree) takes.
-    pub const MAX_DEGREE: u32 = MAX_DIGITS as u32 - 1;
+    pub const MAX_DEGREE: u32 = check::MAX_DEGREE;
 
     /// The key with modulus `n`, unless `n` has a size outside `sizes`, is even, prime or a
     /// square, has a factor below 2^16, or has two factors that agree in their upper half.
@@ -162,47 +161,10 @@ impl PublicKey {
         }
     }
 
-    /// The length of [`Ciphertext::to_bytes`]: s + 1 times the bytes of n.
+    /// The length of [`Ciphertext::to_bytes`](crate::Ciphertext::to_bytes):
+    /// s + 1 times the bytes of n.
     pub fn ciphertext_len(&self) -> usize {
         self.digits() * self.bits().div_ceil(8) as usize
-    }
-
-    /// Reads what [`Ciphertext::to_bytes`] wrote. The bytes do not name their key.
-    pub fn ciphertext_from_bytes(&self, bytes: &[u8]) -> Result<Ciphertext> {
-        let (expected, found) = (self.ciphertext_len(), bytes.len());
-        if found != expected {
-            return Err(Error::CiphertextLength { expected, found });
-        }
-        self.load(&Nat::from_be_bytes(bytes))
-    }
-
-    /// Takes a number in (0, n^(s+1)) as a ciphertext. A multiple of n is refused here; one of p or q
-    /// alone by [the first operation that it could mark](Self::check_ciphertexts).
-    pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
-        let (n, magnitude) = (self.n(), number.magnitude());
-        if !reveal(magnitude.fits(self.ciphertext_bits()) & !number.sign()) {
-            return Err(Error::CiphertextOutOfRange);
-        }
-        self.load(&magnitude.resized(self.digits() * n.len()))
-    }
-
-    fn load(&self, number: &Nat) -> Result<Ciphertext> {
-        let n = self.n();
-        let (mut rest, low) = n.div_rem(number);
-        if !reveal(rest.less_than(self.plain().value()) & !number.is_zero()) {
-            return Err(Error::CiphertextOutOfRange);
-        }
-        if reveal(low.is_zero()) {
-            return Err(Error::NotACiphertext);
-        }
-        let mut digits = Digits::from_iter([low]);
-        for _ in 1..self.degree() {
-            let digit;
-            (rest, digit) = n.div_rem(&rest);
-            digits.push(digit);
-        }
-        digits.push(rest.resized(n.len()));
-        Ok(Ciphertext::loaded(self, digits))
     }
 
     pub(crate) fn n(&self) -> &Modulus {
@@ -246,15 +208,6 @@ impl PublicKey {
             expected,
             found,
         }))
-    }
-
-    /// Names the first of `ciphertexts` that belongs to another key.
-    pub(crate) fn check_all<'a>(
-        &self,
-        ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
-    ) -> Result<()> {
-        let mut entries = ciphertexts.into_iter().enumerate();
-        entries.try_for_each(|(index, c)| self.check_same(c.public_key()).map_err(|e| e.at(index)))
     }
 }
 

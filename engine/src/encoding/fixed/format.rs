@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::encoding::{check_digits, power, trimmed};
 use crate::secrecy::reveal;
-use crate::{Decimal, Error, Fixed, Integer, PublicKey, Result, Rounding};
+use crate::{Decimal, Error, Integer, PublicKey, Result};
 
 /// The public scale and bound of fixed-point numbers: how many decimals they have, and how large
 /// they may be.
@@ -51,32 +51,6 @@ impl FixedFormat {
     /// The largest magnitude of a number.
     pub fn max(&self) -> Decimal {
         Decimal::new(self.bound().clone(), self.decimals)
-    }
-
-    /// An integer or a decimal in this format.
-    ///
-    /// # Errors
-    /// [`Error::Inexact`] if it needs more places; [`Error::OutOfBound`] if it is too large.
-    pub fn exact(&self, value: impl Into<Decimal>) -> Result<Fixed> {
-        let scaled = value.into().with_decimals(self.decimals)?;
-        let mantissa = self.checked(scaled.mantissa())?.into_mantissa();
-        Ok(Fixed::from_parts(mantissa, self.clone()))
-    }
-
-    /// Decimal text in this format. The time taken depends on the text.
-    ///
-    /// # Errors
-    /// If [`Decimal`] does not parse it, or [`exact`](Self::exact) refuses it.
-    pub fn parse(&self, text: &str) -> Result<Fixed> {
-        self.exact(text.parse::<Decimal>()?)
-    }
-
-    /// A float rounded to this format.
-    ///
-    /// # Errors
-    /// Those of [`Decimal::from_f64`], and [`Error::OutOfBound`] if the rounded value is too large.
-    pub fn round(&self, value: f64, rounding: Rounding) -> Result<Fixed> {
-        self.exact(Decimal::from_f64(value, self.decimals, rounding)?)
     }
 
     /// `bound` must be positive.

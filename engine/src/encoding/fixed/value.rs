@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{Decimal, FixedFormat, Integer, Result};
+use crate::{Decimal, FixedFormat, Integer, Result, Rounding};
 
 /// A secret number in a public [`FixedFormat`]: a value to encrypt, or a scalar.
 ///
@@ -61,6 +61,36 @@ impl Fixed {
             Some(factor) => &self.mantissa * &factor,
             None => self.mantissa,
         }
+    }
+}
+
+impl FixedFormat {
+    /// An integer or a decimal in this format.
+    ///
+    /// # Errors
+    /// [`Error::Inexact`](crate::Error::Inexact) if it needs more places;
+    /// [`Error::OutOfBound`](crate::Error::OutOfBound) if it is too large.
+    pub fn exact(&self, value: impl Into<Decimal>) -> Result<Fixed> {
+        let scaled = value.into().with_decimals(self.decimals())?;
+        let mantissa = self.checked(scaled.mantissa())?.into_mantissa();
+        Ok(Fixed::from_parts(mantissa, self.clone()))
+    }
+
+    /// Decimal text in this format. The time taken depends on the text.
+    ///
+    /// # Errors
+    /// If [`Decimal`] does not parse it, or [`exact`](Self::exact) refuses it.
+    pub fn parse(&self, text: &str) -> Result<Fixed> {
+        self.exact(text.parse::<Decimal>()?)
+    }
+
+    /// A float rounded to this format.
+    ///
+    /// # Errors
+    /// Those of [`Decimal::from_f64`], and [`Error::OutOfBound`](crate::Error::OutOfBound)
+    /// if the rounded value is too large.
+    pub fn round(&self, value: f64, rounding: Rounding) -> Result<Fixed> {
+        self.exact(Decimal::from_f64(value, self.decimals(), rounding)?)
     }
 }
 
