@@ -1,21 +1,30 @@
 //! The `simd` backend.
 //!
-//! `stacked` and `plain` hold a number in each word of a vector. `spread` and `rows` hold one or two numbers
-//! across the words. `float` and `ifma` say how limbs are held and multiplied.
+//! A kernel's file is named for its layout and then its method. *Stacked* has one number in each
+//! word of a vector. *Spread* has one or two numbers, with neighbouring limbs side by side.
+//!
+//! | File | Method | Limbs | Serves |
+//! |---|---|---|---|
+//! | `stacked_karatsuba` | Karatsuba's identity on every two limbs | doubles, IFMA | batches |
+//! | `stacked_schoolbook` | every product | IFMA | batches of short digits, on two multipliers |
+//! | `spread_columns` | a tile of columns at a time | doubles | one or two numbers |
+//! | `spread_rows` | a row at a time, in registers | IFMA | one or two numbers of up to two digits |
+//!
+//! `float` and `ifma` say how limbs are held and multiplied.
 
 mod float;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod kernel;
 mod limbs;
-#[cfg(target_arch = "x86_64")]
-mod plain;
 mod product;
-#[cfg(target_arch = "x86_64")]
-mod rows;
 mod shuffle;
-mod spread;
-mod stacked;
+mod spread_columns;
+#[cfg(target_arch = "x86_64")]
+mod spread_rows;
+mod stacked_karatsuba;
+#[cfg(target_arch = "x86_64")]
+mod stacked_schoolbook;
 #[cfg(test)]
 mod tests;
 
@@ -31,11 +40,11 @@ use limbs::Limbs;
 use product::ByDigit;
 
 const fn stacked<L: Limbs>() -> Build {
-    kernel::build::<L, ByDigit<L, stacked::Stacked<L>>>
+    kernel::build::<L, ByDigit<L, stacked_karatsuba::StackedKaratsuba<L>>>
 }
 
 const fn spread<S: Detect, const N: usize>() -> Build {
-    kernel::build::<_, ByDigit<Float<S>, spread::Spread<_, N>>>
+    kernel::build::<_, ByDigit<Float<S>, spread_columns::SpreadColumns<_, N>>>
 }
 
 const fn simd_driver(name: &'static str, wide: Build, narrow: &'static [Build]) -> Driver {
@@ -75,17 +84,19 @@ const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
 fn ifma_batch<S: ifma::Width>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
     let short = moduli.iter().all(|m| (400..1800).contains(&m.bits()));
     if short && ifma::has_two_multipliers() {
-        kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, plain::Plain<_>>>(moduli, digits)
+        kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<_>>>(
+            moduli, digits,
+        )
     } else {
         stacked::<ifma::Ifma<S, 51>>()(moduli, digits)
     }
 }
 
-/// `N` numbers, one or two. Past the digits that `rows` holds, they take doubles.
+/// `N` numbers, one or two. Past the digits that `spread_rows` holds, they take doubles.
 #[cfg(target_arch = "x86_64")]
 fn ifma_few<const N: usize>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
-    if digits <= rows::DIGITS {
-        kernel::build::<_, rows::Rows<N>>(moduli, digits)
+    if digits <= spread_rows::DIGITS {
+        kernel::build::<_, spread_rows::SpreadRows<N>>(moduli, digits)
     } else {
         spread::<pulp::x86::V4, N>()(moduli, digits)
     }

@@ -233,8 +233,8 @@ fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
     }
 }
 
-type Stacked<L> = ByDigit<L, stacked::Stacked<L>>;
-type Spread<S, const N: usize> = ByDigit<Float<S>, spread::Spread<Float<S>, N>>;
+type Stacked<L> = ByDigit<L, stacked_karatsuba::StackedKaratsuba<L>>;
+type Spread<S, const N: usize> = ByDigit<Float<S>, spread_columns::SpreadColumns<Float<S>, N>>;
 
 macro_rules! strain_tests {
     ($($(#[$only:meta])* $name:ident: $($kernel:ty),*;)*) => {$(
@@ -253,7 +253,7 @@ use pulp::aarch64::Neon;
 use {
     ifma::Ifma,
     pulp::x86::{V3, V4},
-    rows::Rows,
+    spread_rows::SpreadRows,
 };
 
 strain_tests! {
@@ -261,10 +261,10 @@ strain_tests! {
     ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>;
     #[cfg(target_arch = "x86_64")]
     emulated_ifma_is_exact_under_strain:
-        Stacked<Ifma<Scalar128b, 51>>, ByDigit<_, plain::Plain<Ifma<Scalar128b, 52>>>;
+        Stacked<Ifma<Scalar128b, 51>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<Scalar128b, 52>>>;
     #[cfg(target_arch = "x86_64")]
     plain_ifma_is_exact_under_strain:
-        ByDigit<_, plain::Plain<Ifma<V4, 52>>>, ByDigit<_, plain::Plain<Ifma<V3, 52>>>;
+        ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V4, 52>>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V3, 52>>>;
     #[cfg(target_arch = "x86_64")]
     avx512_is_exact_under_strain: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
     #[cfg(target_arch = "x86_64")]
@@ -280,8 +280,8 @@ strain_tests! {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn rows_of_ifma_are_exact_under_strain() {
-    strain::<_, Rows<1>>(rows::DIGITS);
-    strain::<_, Rows<2>>(rows::DIGITS);
+    strain::<_, SpreadRows<1>>(spread_rows::DIGITS);
+    strain::<_, SpreadRows<2>>(spread_rows::DIGITS);
 }
 
 /// The fullest column and carry there can be, which no modulus and operands produce all at once: by plain

@@ -1,7 +1,7 @@
-//! REDC with one number in each word of a vector, by plain products, a tile of columns at a time.
+//! REDC with one number in each word of a vector, by schoolbook products, a tile of columns at a time.
 //!
-//! It takes more multiplications than `stacked` and fewer instructions, which pays for short digits
-//! where multipliers are plenty. Digits have an even number L ≥ 4 of limbs.
+//! It takes more multiplications than `stacked_karatsuba` and fewer instructions, which pays for
+//! short digits where multipliers are plenty. Digits have an even number L ≥ 4 of limbs.
 
 use bytemuck::cast_slice;
 
@@ -170,7 +170,7 @@ fn settle<L: Limbs, const N: usize>(
 }
 
 /// Runs `$body` for each tile of a half: one of two columns if `$len` needs it, then full ones.
-macro_rules! for_each_tile {
+macro_rules! tiles_of_4_2 {
     ($len:expr, |$at:ident, $n:ident| $body:block) => {
         let mut $at = 0;
         if $len % TILE != 0 {
@@ -186,13 +186,13 @@ macro_rules! for_each_tile {
     };
 }
 
-pub(super) struct Plain<L> {
+pub(super) struct StackedSchoolbook<L> {
     limbs: L,
     modulus: Buffer,
     inverse: Buffer,
 }
 
-impl<L: Limbs> Reduce<L> for Plain<L> {
+impl<L: Limbs> Reduce<L> for StackedSchoolbook<L> {
     const LANES: usize = size_of::<Vector<L>>() / 8;
     const STEP: usize = 2;
 
@@ -238,7 +238,7 @@ impl<L: Limbs> Reduce<L> for Plain<L> {
     }
 }
 
-impl<L: Limbs> Plain<L> {
+impl<L: Limbs> StackedSchoolbook<L> {
     #[inline(always)]
     fn reduce(
         &self,
@@ -256,7 +256,7 @@ impl<L: Limbs> Plain<L> {
 
         // z holds t modulo R until the last pass.
         let mut carry = limbs.splat(0);
-        for_each_tile!(len, |at, N| {
+        tiles_of_4_2!(len, |at, N| {
             let mut tile = terms.low::<N>(limbs, at);
             if carried {
                 for (column, &limb) in tile.iter_mut().zip(&q[at..][..N]) {
@@ -267,14 +267,14 @@ impl<L: Limbs> Plain<L> {
         });
 
         let mut q_carry = limbs.splat(0);
-        for_each_tile!(len, |at, N| {
+        tiles_of_4_2!(len, |at, N| {
             let tile = [(inverse, &*z)].low::<N>(limbs, at);
             settle(limbs, tile, &mut q[at..], &mut q_carry);
         });
 
         carry = limbs.add(carry, self.carry_of_lower_half(z[len - 1], (m, q)));
 
-        for_each_tile!(len, |at, N| {
+        tiles_of_4_2!(len, |at, N| {
             let mut tile = terms.high::<N>(limbs, at);
             add_high(limbs, &mut tile, (m, q), at);
             settle(limbs, tile, &mut z[at..], &mut carry);

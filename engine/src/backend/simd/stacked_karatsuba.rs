@@ -218,7 +218,7 @@ fn low_diagonals<L: Limbs, T: Symmetric<L>, const TERMS: usize, const N: usize>(
 
 /// Runs `$body` for tiles of `$n` columns from `$first` that cover `0..$len`. Tiles start at
 /// multiples of their size, and those of two columns and of one take the rest.
-macro_rules! for_each_tile {
+macro_rules! tiles_of_4_2_1 {
     (upward, $len:expr, |$first:ident, $n:ident| $body:block) => {
         let mut $first = 0;
         while $first + TILE <= $len {
@@ -256,13 +256,13 @@ macro_rules! for_each_tile {
     };
 }
 
-pub(super) struct Stacked<L> {
+pub(super) struct StackedKaratsuba<L> {
     limbs: L,
     modulus: Buffer,
     inverse: Buffer,
 }
 
-impl<L: Limbs> Reduce<L> for Stacked<L> {
+impl<L: Limbs> Reduce<L> for StackedKaratsuba<L> {
     const LANES: usize = size_of::<Vector<L>>() / 8;
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
@@ -311,7 +311,7 @@ impl<L: Limbs> Reduce<L> for Stacked<L> {
     }
 }
 
-impl<L: Limbs> Stacked<L> {
+impl<L: Limbs> StackedKaratsuba<L> {
     #[inline(always)]
     fn reduce<T: Symmetric<L>, const TERMS: usize>(
         &self,
@@ -326,7 +326,7 @@ impl<L: Limbs> Stacked<L> {
 
         // z holds t modulo R until the last pass.
         let (mut sum, mut carry) = (limbs.empty(), limbs.splat(0));
-        for_each_tile!(upward, len, |first, N| {
+        tiles_of_4_2_1!(upward, len, |first, N| {
             let mut tile = low_diagonals::<L, T, TERMS, N>(limbs, terms, &mut sum, first);
             if T::HAS_DIAGONAL {
                 for (kept, column) in diagonals[first..][..N].iter_mut().zip(tile) {
@@ -348,7 +348,7 @@ impl<L: Limbs> Stacked<L> {
 
         let quotient = Product::new((cast_slice(&self.inverse), z), len);
         let (mut sum, mut q_carry) = (limbs.empty(), limbs.splat(0));
-        for_each_tile!(upward, len, |first, N| {
+        tiles_of_4_2_1!(upward, len, |first, N| {
             let mut tile = low_diagonals::<L, _, 1, N>(limbs, [quotient], &mut sum, first);
             Columns::<_, N, false>::new(quotient, first).add_to(limbs, &mut tile);
             for (limb, column) in q[first..][..N].iter_mut().zip(tile) {
@@ -360,7 +360,7 @@ impl<L: Limbs> Stacked<L> {
         let from_below = cross_the_middle::<L, T>(limbs, multiple, z[len - 1], diagonals);
         carry = limbs.add(carry, from_below);
 
-        for_each_tile!(downward, len - 1, |first, N| {
+        tiles_of_4_2_1!(downward, len - 1, |first, N| {
             let at = len - 1 - first - N;
             let (out, diagonals) = (&mut z[at..][..N], &diagonals[at..][..N]);
             // Doubles stay within their bounds only if the diagonals come first.

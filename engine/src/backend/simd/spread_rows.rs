@@ -33,7 +33,7 @@ const _: () = assert!(2 * Cut::new(Size::LARGEST, LIMB_BITS, 1).limbs <= 20 * WO
 const RIPPLE: usize = 5;
 
 /// For `N` numbers.
-pub(super) struct Rows<const N: usize> {
+pub(super) struct SpreadRows<const N: usize> {
     limbs: Full,
     /// Limbs in R.
     rows: usize,
@@ -42,7 +42,7 @@ pub(super) struct Rows<const N: usize> {
     constants: Buffer,
 }
 
-impl<const N: usize> Multiply<Full> for Rows<N> {
+impl<const N: usize> Multiply<Full> for SpreadRows<N> {
     const LANES: usize = N;
 
     fn cut(size: Size) -> Cut {
@@ -98,7 +98,7 @@ impl<const N: usize> Multiply<Full> for Rows<N> {
     }
 }
 
-impl<const N: usize> Rows<N> {
+impl<const N: usize> SpreadRows<N> {
     /// Vectors in a digit.
     fn len(&self) -> usize {
         self.constants.len() / WORDS / 2 - 1
@@ -247,7 +247,7 @@ mod tests {
     fn check_ripples<const N: usize, const V: usize>(limbs: Full) {
         const FULL: u64 = (1 << LIMB_BITS) - 1;
         let zeros = [limbs.splat(0); V];
-        let rows = Rows::<N>::new(limbs, Full::cut(Size::LARGEST, 1), &zeros, &zeros);
+        let rows = SpreadRows::<N>::new(limbs, Full::cut(Size::LARGEST, 1), &zeros, &zeros);
         let value = |words: &[u64], number: usize| {
             let own = words[number..].iter().step_by(N).rev();
             own.fold(BigUint::ZERO, |sum, &word| (sum << LIMB_BITS) + word)

@@ -16,7 +16,7 @@ use crate::secrecy;
 const TILE: usize = 4;
 
 /// For `N` numbers. All three digits are prepared.
-pub(super) struct Spread<L, const N: usize> {
+pub(super) struct SpreadColumns<L, const N: usize> {
     limbs: L,
     modulus: Buffer,
     inverse: Buffer,
@@ -32,7 +32,7 @@ struct Carries<L: Limbs> {
 
 /// Runs `$body` for tiles of `$t` vectors from `$at` that cover `0..$len`: single ones where
 /// `$single`, and otherwise full ones.
-macro_rules! for_each_tile {
+macro_rules! tiles_of_4_1 {
     ($len:expr, |$at:ident, $t:ident| single_if $single:expr, $body:block) => {
         let mut $at = 0;
         while $at < $len {
@@ -49,7 +49,7 @@ macro_rules! for_each_tile {
     };
 }
 
-impl<L: Limbs, const N: usize> Reduce<L> for Spread<L, N> {
+impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
     const LANES: usize = N;
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
@@ -107,7 +107,7 @@ impl<L: Limbs, const N: usize> Reduce<L> for Spread<L, N> {
     }
 }
 
-impl<L: Limbs, const N: usize> Spread<L, N> {
+impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     const WORDS: usize = size_of::<Vector<L>>() / 8;
     const S: usize = Self::WORDS / N;
 
@@ -128,7 +128,7 @@ impl<L: Limbs, const N: usize> Spread<L, N> {
 
         // z holds t modulo R until the last pass.
         let mut carries = self.no_carries();
-        for_each_tile!(len, |at, T| single_if at < len % TILE, {
+        tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
             let mut tile = [limbs.empty(); T];
             for index in 0..PAIRS {
                 self.add_low(&mut tile, pairs[index], at);
@@ -142,7 +142,7 @@ impl<L: Limbs, const N: usize> Spread<L, N> {
         });
 
         let mut q_carries = self.no_carries();
-        for_each_tile!(len, |at, T| single_if at < len % TILE, {
+        tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
             let mut tile = [limbs.empty(); T];
             self.add_low(&mut tile, (z, inverse), at);
             self.settle(tile, &mut q[at..], &mut q_carries);
@@ -150,7 +150,7 @@ impl<L: Limbs, const N: usize> Spread<L, N> {
 
         carries.upper = limbs.add(carries.upper, self.carry_of_lower_half(z[len - 1], q));
 
-        for_each_tile!(len, |at, T| single_if at + TILE > len, {
+        tiles_of_4_1!(len, |at, T| single_if at + TILE > len, {
             let mut tile = [limbs.empty(); T];
             for index in 0..PAIRS {
                 self.add_high(&mut tile, pairs[index], at);
