@@ -82,7 +82,7 @@ impl Ciphertext {
         &self.key
     }
 
-    /// E(a + b), from E(a) and E(b).
+    /// E(a + b), which is E(a)·E(b) mod n².
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.key.check_same(&other.key)?;
         let product = self.key.rings().mul(&self.digits, &other.digits);
@@ -95,7 +95,7 @@ impl Ciphertext {
         self.add(&other.neg()?)
     }
 
-    /// E(-a).
+    /// E(-a), which is 1/E(a) mod n².
     pub fn neg(&self) -> Result<Self> {
         self.inverse_from(self.key.n().invert(self.digits.low()))
     }
@@ -120,7 +120,7 @@ impl Ciphertext {
         Ok(Self::new(&self.key, inverse))
     }
 
-    /// E(a + `value`).
+    /// E(a + `value`), which is E(a)·(1 + n)^`value` mod n².
     pub fn add_plain(&self, value: impl Plaintext) -> Result<Self> {
         let mut sum = self.clone();
         sum.add_checked(&*value.checked(&self.key)?);
@@ -131,7 +131,9 @@ impl Ciphertext {
         self.key.add_plaintext(&mut self.digits, value);
     }
 
-    /// E(a·`scalar`). The time depends on the scalar's type or width, not on its value or sign.
+    /// E(a·`scalar`), which is E(a)^`scalar` mod n².
+    ///
+    /// The time depends on the scalar's type or width, not on its value or sign.
     /// A signed type adds the cost of [`neg`](Self::neg).
     pub fn mul<T: Plaintext>(&self, scalar: T) -> Result<Self> {
         let scalar = scalar.checked(&self.key)?;

@@ -10,6 +10,24 @@
 //! # Ok::<(), paillier_engine::Error>(())
 //! ```
 //!
+//! # The scheme
+//!
+//! The secret key is two primes p and q. The public key is n = p·q, and the generator is 1 + n.
+//! A plaintext m is an integer modulo n, and r is a fresh random number below n.
+//!
+//! | Step | Formula | Call |
+//! |---|---|---|
+//! | Encrypt | c = (1 + n)^m · r^n mod n² | [`Encrypt::encrypt`] |
+//! | Decrypt | m = L(c^λ mod n²) / λ mod n | [`SecretKey::decrypt`] |
+//! | Add | c₁ · c₂ mod n² encrypts m₁ + m₂ | [`Ciphertext::add`] |
+//! | Scale | c^k mod n² encrypts k · m | [`Ciphertext::mul`] |
+//!
+//! Here λ = lcm(p - 1, q - 1) and L(x) = (x - 1)/n. Modulo n², (1 + n)^m is 1 + m·n, and r^(n·λ)
+//! is 1. So the power λ removes the *noise* r^n, and L reads m·λ from what is left. The engine does
+//! this modulo p² and q², with the exponents p - 1 and q - 1, and joins the two results.
+//!
+//! # What to know first
+//!
 //! - **Batch what you can.** The `simd` [`Backend`] is fastest on eight numbers at once, and
 //!   batches spread over the current rayon pool. A [`NoisePool`] does the same for values that
 //!   come one at a time, and a [`CiphertextVector`] for arithmetic.

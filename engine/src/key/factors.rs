@@ -2,6 +2,7 @@
 
 use crypto_bigint::Choice;
 
+use super::l_function;
 use crate::algorithm::{Rings, Worker};
 use crate::backend::Driver;
 use crate::number::{Digits, Modulus, Nat, Series};
@@ -82,6 +83,8 @@ impl Prime {
 
 /// For each lane's prime p, of at most `bits`: the plaintext modulo p^s of that lane of `group`, and
 /// whether the lane is prime to p.
+///
+/// At degree 1, m = L(c^(p-1) mod p²)·(-1/q) mod p. Above it, `log` carries L's series further.
 pub(super) fn plaintexts(
     worker: &mut Worker,
     group: &[u64],
@@ -91,10 +94,10 @@ pub(super) fn plaintexts(
     let orders: Vec<&Nat> = primes.iter().map(|prime| &prime.order).collect();
     let powers = worker.power(group, &orders, bits);
     let plaintext = |(prime, power): (&&Prime, Digits)| {
-        let (p, (low, upper)) = (&prime.modulus, power.split_low());
-        let log = prime.log.of(p, upper);
+        let (p, (l, is_unit)) = (&prime.modulus, l_function(power));
+        let log = prime.log.of(p, l);
         let plaintext = p.mul_digits(&log, &prime.unscale, log.len());
-        (plaintext, low.equals(&Nat::from(1)))
+        (plaintext, is_unit)
     };
     let powers = worker.store(&powers, primes.len());
     primes.iter().zip(powers).map(plaintext).collect()
@@ -145,7 +148,8 @@ impl Factors {
         self.primes[1].modulus.bits()
     }
 
-    /// The number modulo n^k with these remainders of k digits each.
+    /// The number modulo n^k with these remainders of k digits each:
+    /// x = x_p + p^k·((x_q - x_p)/p^k mod q^k).
     pub(crate) fn combine(&self, mod_p: &Digits, mod_q: &Digits) -> Nat {
         let [p, q] = self.primes.each_ref().map(|prime| &prime.modulus);
         let (count, start) = (mod_p.len(), p.join(mod_p));

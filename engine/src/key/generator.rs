@@ -2,8 +2,17 @@
 //!
 //! The binomials of a short x are short, whatever its sign, so small values cost little.
 
+use crypto_bigint::Choice;
+
 use crate::number::{Digits, Nat};
 use crate::{Integer, PublicKey};
+
+/// Paillier's L(x) = (x - 1)/m, and whether that division is exact. In base m, which is n or one of
+/// its primes, the quotient is every digit but the lowest, and the lowest must be 1.
+pub(crate) fn l_function(x: Digits) -> (Digits, Choice) {
+    let (low, upper) = x.split_low();
+    (upper, low.equals(&Nat::from(1)))
+}
 
 impl PublicKey {
     /// (1 + n)^`value`, for a `value` below n^s in size.
@@ -17,7 +26,8 @@ impl PublicKey {
         digits
     }
 
-    /// Multiplies `digits` by [`without_noise`](Self::without_noise). The low digit stays.
+    /// Multiplies `digits` by (1 + n)^`value`. On the noise r^n, that is encryption:
+    /// c = (1 + n)^m·r^n. The low digit stays.
     pub(crate) fn add_plaintext(&self, digits: &mut Digits, value: &Integer) {
         let n = self.n();
         // The first term alone takes the last of these, and that before anything has changed.

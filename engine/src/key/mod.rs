@@ -1,4 +1,12 @@
 //! Keys, with g = n + 1: generation, checks on import, and decryption.
+//!
+//! | Formula, at degree 1 | Function |
+//! |---|---|
+//! | (1 + n)^m = 1 + m·n mod n² | `add_plaintext` in `generator.rs` |
+//! | r^n mod n² | `powers_of` in `noise/source.rs` |
+//! | L(x) = (x - 1)/p | `l_function` in `generator.rs` |
+//! | m mod p = L(c^(p-1) mod p²) · (-1/q) | `plaintexts` in `factors.rs` |
+//! | m from m mod p and m mod q | `combine` in `factors.rs` |
 
 mod check;
 mod checked;
@@ -16,6 +24,7 @@ mod totient;
 
 pub use check::KeySizes;
 pub(crate) use factors::Factors;
+pub(crate) use generator::l_function;
 pub use public::{Fingerprint, PublicKey};
 pub use secret::SecretKey;
 pub use table_slot::TablePolicy;

@@ -82,7 +82,7 @@ pub(super) fn in_blocks(
     zeros
 }
 
-/// r^(n^s) for each r.
+/// The noise r^(n^s) mod n^(s+1), for each r.
 pub(super) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
     let n = key.n();
     key.rings().map_groups(bases.len(), &|worker, items| {

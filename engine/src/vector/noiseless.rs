@@ -1,6 +1,7 @@
 //! The plaintexts of ciphertexts whose noise a protocol has taken off by itself.
 
 use crate::error::indexed;
+use crate::key::l_function;
 use crate::number::{Digits, Nat, Series};
 use crate::secrecy::reveal;
 use crate::{CiphertextVector, Error, Integer, Residue, Result};
@@ -19,12 +20,10 @@ impl CiphertextVector {
         let unit = Integer::unsigned(log(n.lift(&one, s)), plain.bits());
         let Residue(unscale) = key.plaintext_inverse(&(&unit * factor))?;
         let plaintext = |digits: Digits| {
-            let (low, upper) = digits.split_low();
-            let residue = plain.mul(&log(upper), unscale.magnitude());
+            let (l, is_exact) = l_function(digits);
+            let residue = plain.mul(&log(l), unscale.magnitude());
             let residue = Residue(Integer::unsigned(residue, plain.bits()));
-            reveal(low.equals(&one))
-                .then_some(residue)
-                .ok_or(Error::HasNoise)
+            reveal(is_exact).then_some(residue).ok_or(Error::HasNoise)
         };
         indexed(self.numbers().store().into_iter().map(plaintext))
     }
