@@ -9,10 +9,7 @@ use paillier_engine::PublicKey;
 use sha2::{Digest as _, Sha256};
 
 use crate::message::Digest;
-use crate::{Error, Result};
-
-/// The most players that a session can have.
-pub const MAX_PLAYERS: usize = 100_000;
+use crate::{Error, MAX_PLAYERS, PlayerId, Result};
 
 /// The most values that a session can shuffle.
 pub const MAX_VALUES: usize = 1_000_000;
@@ -24,16 +21,6 @@ const MIN_CHECKING_SHUFFLERS: usize = 2;
 
 /// σ: blinding fails, by wrapping or by showing a value, with a probability of about 2^-σ.
 const STATISTICAL_BITS: u32 = 128;
-
-/// A player's number within its session, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PlayerId(pub u32);
-
-impl fmt::Display for PlayerId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "player {}", self.0)
-    }
-}
 
 /// How the players keep the provider from computing their ranks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use paillier_engine::CiphertextVector;
 
-use crate::part::Subject;
+use crate::subject::Subject;
 use crate::{Decode, Error, Fault, Part, Party, Rejected, Result, SharedKey};
 
 /// What [`SharedKey::combine`] found.

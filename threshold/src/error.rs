@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::{Party, Quorum};
+use crate::party::{MAX_PARTIES, Party};
 
 /// The result of a call to this crate.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -11,8 +11,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// There are no parties, or more than [`Quorum::MAX_PARTIES`].
-    #[error("a key can have 1 to {} shares, not {parties}", Quorum::MAX_PARTIES)]
+    /// There are no parties, or more than [`Quorum::MAX_PARTIES`](crate::Quorum::MAX_PARTIES).
+    #[error("a key can have 1 to {MAX_PARTIES} shares, not {parties}")]
     UnsupportedParties {
         /// The count asked for.
         parties: usize,

@@ -1,12 +1,12 @@
-//! A party's partial decryptions with their proof, and what they are about.
+//! A party's partial decryptions with their proof.
 
 use std::fmt;
 
-use paillier_engine::{Ciphertext, CiphertextVector};
-use sha2::{Digest as _, Sha256};
+use paillier_engine::CiphertextVector;
 
-use crate::frame::{Digest, Kind, Reader};
+use crate::frame::{Kind, Reader};
 use crate::proof::{self, Statement};
+use crate::subject::{Label, Subject};
 use crate::{Encrypted, Error, Fault, Party, Result, SharedKey};
 
 /// One party's share in decrypting a batch, with the proof that it was made rightly.
@@ -16,50 +16,6 @@ pub struct Part {
     label: Label,
     /// The proof, and then a number for each ciphertext. None is read before it is verified.
     body: Vec<u8>,
-}
-
-/// What a part claims to be about. It only names a mistake: the proof binds all of it anyway.
-#[derive(Clone, PartialEq, Eq)]
-struct Label {
-    degree: u8,
-    key: Digest,
-    ciphertexts: Digest,
-    context: Digest,
-}
-
-/// What is being decrypted.
-pub(crate) struct Subject<'a> {
-    pub(crate) key: &'a SharedKey,
-    pub(crate) context: &'a [u8],
-    pub(crate) ciphertexts: CiphertextVector,
-    /// The ciphertexts, one after another.
-    pub(crate) bytes: Vec<u8>,
-    label: Label,
-}
-
-impl<'a> Subject<'a> {
-    pub(crate) fn new(
-        key: &'a SharedKey,
-        encrypted: &(impl Encrypted + ?Sized),
-        context: &'a [u8],
-    ) -> Result<Self> {
-        let (public, each) = (key.public_key(), encrypted.each_ciphertext());
-        let ciphertexts = CiphertextVector::new(public, &each)?;
-        let bytes: Vec<u8> = each.iter().flat_map(Ciphertext::to_bytes).collect();
-        let label = Label {
-            degree: public.degree() as u8,
-            key: *key.digest(),
-            ciphertexts: Sha256::digest(&bytes).into(),
-            context: Sha256::digest(context).into(),
-        };
-        Ok(Self {
-            key,
-            context,
-            ciphertexts,
-            bytes,
-            label,
-        })
-    }
 }
 
 impl Part {

@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use crate::frame::Digest;
 use crate::key::units;
-use crate::part::Subject;
+use crate::subject::Subject;
 use crate::{Fault, Party, Result, SharedKey};
 
 const LABEL: &[u8] = b"paillier-threshold 1: partial decryption";

@@ -1,11 +1,11 @@
 //! Who holds shares, how many it takes, and the public numbers that follow from that.
 
-use std::fmt;
 use std::num::NonZeroU8;
 
 use paillier_engine::{Integer, PublicKey};
 
-use crate::{Error, Result};
+use crate::party::MAX_PARTIES;
+use crate::{Error, Party, Result};
 
 /// Bits by which the polynomial's coefficients exceed what they hide.
 const HIDING_BITS: u32 = 130;
@@ -17,13 +17,9 @@ pub struct Quorum {
     parties: u8,
 }
 
-/// The holder of one share, numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Party(pub(crate) NonZeroU8);
-
 impl Quorum {
     /// Exponents grow with the factorial of the count: by a quarter for this many, at 2048 bits.
-    pub const MAX_PARTIES: usize = 100;
+    pub const MAX_PARTIES: usize = MAX_PARTIES;
 
     /// Any `threshold` of `parties`. With a threshold of 1, each share is as good as the key.
     pub fn new(threshold: usize, parties: usize) -> Result<Self> {
@@ -99,17 +95,4 @@ fn log(x: u8) -> u32 {
 fn product(factors: impl Iterator<Item = i16>) -> Integer {
     let wide = factors.fold(Integer::from(1u8), |all, factor| &all * &factor.into());
     wide.with_width(wide.bits_vartime()).unwrap_or(wide)
-}
-
-impl Party {
-    /// From 1 up.
-    pub fn number(self) -> usize {
-        self.0.get().into()
-    }
-}
-
-impl fmt::Display for Party {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "party {}", self.0)
-    }
 }

@@ -7,8 +7,8 @@ use paillier_engine::{Backend, Integer, KeySizes};
 use zeroize::Zeroizing;
 
 use crate::frame::{Kind, Reader};
-use crate::part::Subject;
 use crate::proof::Statement;
+use crate::subject::Subject;
 use crate::{Encrypted, Error, Fault, Part, Party, Result, SharedKey};
 
 /// Ciphertexts between two reports of progress: enough to fill many cores.

@@ -7,12 +7,9 @@ use paillier_engine::crypto_bigint::Choice;
 use paillier_engine::oblivious::Swap;
 
 use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
-use super::{Digest, MessageKind, digest};
+use super::{Digest, MessageKind, Seed, digest};
 use crate::ticket::SentTicket;
 use crate::{Error, Fault, Result, Session};
-
-/// The provider's share of every slot's hash: step 2.4.
-pub(crate) type Seed = [u8; 32];
 
 /// The entries of lists 2.2 and 2.3 at one index.
 #[derive(Clone)]

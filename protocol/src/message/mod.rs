@@ -11,7 +11,7 @@ use sha2::{Digest as _, Sha256};
 
 pub(crate) use answer::{Answer, AnswerHash, SlotAnswer};
 pub use broadcast::Broadcast;
-pub(crate) use broadcast::{Entry, Seed};
+pub(crate) use broadcast::Entry;
 pub(crate) use submission::Submission;
 pub(crate) use wire::{Reader, Writer};
 
@@ -19,6 +19,9 @@ pub(crate) use wire::{Reader, Writer};
 pub(crate) type Digest = [u8; DIGEST_LEN];
 
 const DIGEST_LEN: usize = 32;
+
+/// The provider's share of every slot's hash: step 2.4.
+pub(crate) type Seed = [u8; 32];
 
 pub(crate) fn digest(message: &[u8]) -> Digest {
     Sha256::digest(message).into()

@@ -26,8 +26,31 @@ pub struct Answering {
     agreement: Agreement,
 }
 
+impl Closed {
+    /// Steps 2.1 to 2.4: starts an attempt in which `players` answer for all values, also for
+    /// those of the other players. The permutations, r2, the noise and the seed are new. The order
+    /// is hidden equally well however few are asked, and each of them downloads every value.
+    ///
+    /// Send the broadcast to these players only. Any other would miss its ticket and abort.
+    ///
+    /// # Errors
+    ///
+    /// If `players` are fewer than [`Session::min_shufflers`](crate::Session::min_shufflers), or
+    /// one of them has not submitted.
+    pub fn broadcast<R: CryptoRng + ?Sized>(
+        self,
+        players: &[PlayerId],
+        rng: &mut R,
+    ) -> Result<Answering, Refused<Self>> {
+        match self.encode_attempt(&players.iter().copied().collect(), rng) {
+            Ok((message, slots)) => Ok(Answering::new(self, message, slots)),
+            Err(error) => Err(Refused::new(self, error)),
+        }
+    }
+}
+
 impl Answering {
-    pub(super) fn new(closed: Closed, message: Vec<u8>, slots: SlotCounts) -> Self {
+    fn new(closed: Closed, message: Vec<u8>, slots: SlotCounts) -> Self {
         let digest = digest(&message);
         Self {
             closed,

@@ -7,11 +7,11 @@ use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, Integer, oblivious};
 use zeroize::Zeroizing;
 
-use super::{Answering, Provider};
+use super::Provider;
 use crate::message::{Entry, Seed};
 use crate::party::Key;
 use crate::ticket::{SentTicket, Ticket, slots_at};
-use crate::{Broadcast, Error, PlayerId, Refused, Result};
+use crate::{Broadcast, Error, PlayerId, Result};
 
 /// How many slots each player of an attempt has.
 pub(super) type SlotCounts = BTreeMap<PlayerId, usize>;
@@ -50,28 +50,8 @@ impl Closed {
         self.tickets.get(&player)?.plain()
     }
 
-    /// Steps 2.1 to 2.4: starts an attempt in which `players` answer for all values, also for
-    /// those of the other players. The permutations, r2, the noise and the seed are new. The order
-    /// is hidden equally well however few are asked, and each of them downloads every value.
-    ///
-    /// Send the broadcast to these players only. Any other would miss its ticket and abort.
-    ///
-    /// # Errors
-    ///
-    /// If `players` are fewer than [`Session::min_shufflers`](crate::Session::min_shufflers), or
-    /// one of them has not submitted.
-    pub fn broadcast<R: CryptoRng + ?Sized>(
-        self,
-        players: &[PlayerId],
-        rng: &mut R,
-    ) -> Result<Answering, Refused<Self>> {
-        match self.encode_attempt(&players.iter().copied().collect(), rng) {
-            Ok((message, slots)) => Ok(Answering::new(self, message, slots)),
-            Err(error) => Err(Refused::new(self, error)),
-        }
-    }
-
-    fn encode_attempt<R: CryptoRng + ?Sized>(
+    /// Steps 2.1 to 2.4: the broadcast, and each player's count of slots.
+    pub(super) fn encode_attempt<R: CryptoRng + ?Sized>(
         &self,
         players: &BTreeSet<PlayerId>,
         rng: &mut R,

@@ -1,0 +1,23 @@
+//! Who holds a share.
+
+use std::fmt;
+use std::num::NonZeroU8;
+
+pub(crate) const MAX_PARTIES: usize = 100;
+
+/// The holder of one share, numbered from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Party(pub(crate) NonZeroU8);
+
+impl Party {
+    /// From 1 up.
+    pub fn number(self) -> usize {
+        self.0.get().into()
+    }
+}
+
+impl fmt::Display for Party {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "party {}", self.0)
+    }
+}
