@@ -310,7 +310,32 @@ pub enum KeyFault {
 }
 
 impl Error {
-    pub(crate) fn at(self, index: usize) -> Self {
+    /// The index of the entry that a batch refused. In a batch of batches it is the outer one.
+    pub fn index(&self) -> Option<usize> {
+        match self {
+            Self::InBatch { index, .. } => Some(*index),
+            _ => None,
+        }
+    }
+
+    /// What went wrong, behind any [`InBatch`](Self::InBatch).
+    ///
+    /// ```
+    /// use paillier_engine::Error;
+    ///
+    /// let error = Error::Overflow.at(7);
+    /// assert_eq!((error.index(), error.root_cause()), (Some(7), &Error::Overflow));
+    /// assert_eq!(Error::Overflow.index(), None);
+    /// ```
+    pub fn root_cause(&self) -> &Self {
+        match self {
+            Self::InBatch { cause, .. } => cause.root_cause(),
+            cause => cause,
+        }
+    }
+
+    /// This error as that of entry `index` of a batch, for loops of your own.
+    pub fn at(self, index: usize) -> Self {
         let cause = self.boxed();
         Self::InBatch { index, cause }
     }

@@ -167,8 +167,11 @@ class SharedKey:
         """The threshold, and the count of shares."""
     def combine(
         self, pieces: Sequence[Vector | Packed], context: bytes, texts: Sequence[bytes]
-    ) -> tuple[Plaintexts | None, list[tuple[int, str]]]:
-        """The plaintexts if enough parts are good, and the position and fault of each other one."""
+    ) -> tuple[Plaintexts | None, list[tuple[int, str, bool]]]:
+        """The plaintexts, if enough parts are good.
+
+        Each other part has its position, its fault, and whether it is for other ciphertexts.
+        """
 
 @final
 class Share:

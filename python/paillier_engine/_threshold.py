@@ -125,11 +125,11 @@ class SharedKey:
             raise TypeError("expected a list of parts, found a single one")
         pieces, texts, purpose = _pieces(array), list(map(_bytes, parts)), _bytes(context)
         plaintexts, complaints = in_thread(lambda: self._native.combine(pieces, purpose, texts))
-        faults = [f"parts[{index}]: {fault}" for index, fault in sorted(complaints)]
+        faults = [f"parts[{index}]: {fault}" for index, fault, _ in sorted(complaints)]
         if plaintexts is None:
             good = len(texts) - len(faults)
             lack = f"it takes good parts from {self.threshold} parties, and there are {good}"
-            is_confused = array._is_computed and any("other ciphertexts" in f for f in faults)
+            is_confused = array._is_computed and any(for_others for *_, for_others in complaints)
             raise ValueError("; ".join([lack, *faults]) + _COMPUTED_HINT * is_confused)
         for fault in faults:
             warnings.warn(f"left out {fault}", BadPartWarning, stacklevel=2)

@@ -46,7 +46,7 @@ impl From<PyErr> for Failure {
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::Engine(error) => from_engine(error),
+            Failure::Engine(error) => from_engine(&error),
             Failure::File(error) => {
                 let message = format!("{error:#}");
                 match error.downcast_ref::<io::Error>() {
@@ -59,19 +59,15 @@ impl From<Failure> for PyErr {
     }
 }
 
-pub(crate) fn at(index: usize, cause: Error) -> Error {
-    let cause = Box::new(cause);
-    Error::InBatch { index, cause }
+/// An index in a batch becomes the attribute `index`, for the caller to name in its own shape.
+fn from_engine(error: &Error) -> PyErr {
+    let raised = exception(error.root_cause());
+    let note = |index| Python::attach(|py| raised.value(py).setattr("index", index).err());
+    error.index().and_then(note).unwrap_or(raised)
 }
 
-/// An index in a batch becomes the attribute `index`, for the caller to name in its own shape.
-fn from_engine(error: Error) -> PyErr {
+fn exception(error: &Error) -> PyErr {
     match error {
-        Error::InBatch { index, cause } => Python::attach(|py| {
-            let error = from_engine(*cause);
-            let noted = error.value(py).setattr("index", index);
-            noted.err().unwrap_or(error)
-        }),
         Error::BoundOverflow { .. } => RangeError::new_err(format!(
             "{error}; give the operands fewer decimals= or a lower max=, or decrypt and encrypt again"
         )),

@@ -5,7 +5,7 @@ use paillier_engine::{Decimal, Error, Fixed, FixedFormat, Rounding};
 use pyo3::prelude::*;
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::error::{Result, at};
+use crate::error::Result;
 
 /// Values that are converted before signals are looked at again.
 const BLOCK: usize = 1 << 16;
@@ -144,7 +144,7 @@ fn convert<T: Sync>(
         py.check_signals()?;
         py.detach(|| {
             block.iter().try_for_each(|item| {
-                values.push(to_fixed(item).map_err(|error| at(values.len(), error))?);
+                values.push(to_fixed(item).map_err(|error| error.at(values.len()))?);
                 Result::Ok(())
             })
         })?;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use paillier_engine::{Ciphertext, KeySizes, Residue, SecretKey, SystemRng};
 use paillier_files::output::{self, Access, Existing};
 use paillier_files::{keyfile, text, threshold as files};
-use paillier_threshold::{Combined, Error, Quorum, deal};
+use paillier_threshold::{Combined, Error, Fault, Quorum, deal};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyString;
@@ -84,8 +84,8 @@ fn save(path: &Path, access: Access, line: &str) -> Result<()> {
     )?)
 }
 
-/// The position of each part that did not count, and why.
-type Complaints = Vec<(usize, String)>;
+/// The position of each part that did not count, why, and whether it is for other ciphertexts.
+type Complaints = Vec<(usize, String, bool)>;
 
 #[pyclass(frozen, eq, module = "paillier_engine._native")]
 #[derive(PartialEq)]
@@ -158,7 +158,7 @@ impl SharedKey {
                         places.push(index);
                         parts.push(part);
                     }
-                    Err(error) => complaints.push((index, format!("{error:#}"))),
+                    Err(error) => complaints.push((index, format!("{error:#}"), false)),
                 }
             }
             let (all, purpose) = (ciphertexts(&pieces), purpose(&pieces, context));
@@ -169,11 +169,10 @@ impl SharedKey {
                 Err(Error::TooFewParts { rejected, .. }) => (None, rejected),
                 Err(error) => return Err(error.into()),
             };
-            complaints.extend(
-                rejected
-                    .iter()
-                    .map(|part| (places[part.index], files::complaint(part))),
-            );
+            complaints.extend(rejected.iter().map(|part| {
+                let is_for_others = part.fault == Fault::OtherCiphertexts;
+                (places[part.index], files::complaint(part), is_for_others)
+            }));
             Ok((plaintexts, complaints))
         })
     }

@@ -4,7 +4,7 @@ use paillier_engine::{Ciphertext, CiphertextVector, FixedVector, SystemRng};
 use pyo3::prelude::*;
 use zeroize::Zeroizing;
 
-use crate::error::{Result, at};
+use crate::error::Result;
 use crate::key::Key;
 use crate::numbers::{Format, Numbers, Positions, indices};
 
@@ -34,7 +34,7 @@ impl Vector {
     #[staticmethod]
     fn from_bare(py: Python, key: &Key, bytes: &[u8], format: &Format) -> Result<Self> {
         let key = key.public();
-        let load = |(index, bytes)| key.ciphertext_from_bytes(bytes).map_err(|e| at(index, e));
+        let load = |(index, bytes)| key.ciphertext_from_bytes(bytes).map_err(|e| e.at(index));
         Self::compute(py, || {
             let entries = bytes.chunks(key.ciphertext_len()).enumerate().map(load);
             let entries = entries.collect::<paillier_engine::Result<Vec<_>>>()?;

@@ -1,7 +1,7 @@
 //! What can be opened, and what it opens to.
 
 use paillier_engine::{
-    Ciphertext, CiphertextVector, Decimal, EncryptedFixed, Error, FixedVector, FromPlaintext,
+    Ciphertext, CiphertextVector, Decimal, EncryptedFixed, FixedVector, FromPlaintext,
     PackedVector, PublicKey, Residue, Result,
 };
 
@@ -31,11 +31,7 @@ mod sealed {
 fn integers<T: FromPlaintext>(key: &PublicKey, residues: &[Residue]) -> Result<Vec<T>> {
     let mut values = Vec::with_capacity(residues.len());
     for (index, residue) in residues.iter().enumerate() {
-        let at = |cause| Error::InBatch {
-            index,
-            cause: Box::new(cause),
-        };
-        values.push(key.decode(residue).map_err(at)?);
+        values.push(key.decode(residue).map_err(|error| error.at(index))?);
     }
     Ok(values)
 }

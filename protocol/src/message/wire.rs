@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use paillier_engine::{Ciphertext, Error as EngineError, PublicKey};
+use paillier_engine::{Ciphertext, PublicKey};
 
 use super::{DIGEST_LEN, MessageKind};
 use crate::{Fault, PlayerId, Result, Session};
@@ -28,11 +28,8 @@ pub(super) fn check_units<'a>(
     offset_of: impl Fn(usize) -> usize,
 ) -> Result<(), Fault> {
     key.check_ciphertexts(ciphertexts).map_err(|error| {
-        let (index, cause) = match error {
-            EngineError::InBatch { index, cause } => (index, *cause),
-            cause => (0, cause),
-        };
-        let offset = offset_of(index);
+        let offset = offset_of(error.index().unwrap_or(0));
+        let cause = error.root_cause().clone();
         Fault::Ciphertext { offset, cause }
     })
 }

@@ -188,9 +188,7 @@ impl Answering {
             .answers
             .iter()
             .flat_map(|(id, slots)| slots.iter().map(|_| *id));
-        if let paillier_engine::Error::InBatch { index, .. } = &error
-            && let Some(from) = senders.nth(*index)
-        {
+        if let Some(from) = error.index().and_then(|index| senders.nth(index)) {
             return Error::Message {
                 from,
                 fault: Fault::Undecryptable,

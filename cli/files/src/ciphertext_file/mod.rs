@@ -37,11 +37,9 @@ impl Entry {
 
 /// Replaces the index in an error about a batch of `entries` by that entry's place.
 pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
-    match error {
-        Error::InBatch { index, cause } if index < entries.len() => {
-            anyhow!(cause).context(entries[index].place)
-        }
-        error => error.into(),
+    match error.index().and_then(|index| entries.get(index)) {
+        Some(entry) => anyhow!(error.root_cause().clone()).context(entry.place),
+        None => error.into(),
     }
 }
 
