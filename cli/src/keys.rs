@@ -6,7 +6,6 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use paillier_engine::{Error, KeySizes, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
-use paillier_files::limits::SECURE_BITS;
 use paillier_files::threshold;
 
 use crate::{Context, UsageError, console, progress};
@@ -22,7 +21,8 @@ pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {
 }
 
 pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
-    if let bits @ ..SECURE_BITS = key.bits() {
+    let bits = key.bits();
+    if !KeySizes::Secure.bits().contains(&bits) {
         console::note(format_args!(
             "warning: {name} has only {bits} bits and is insecure; use it for tests alone"
         ));
@@ -99,9 +99,13 @@ pub(crate) fn generate(
         Ok(key) => Ok(key
             .with_degree(degree.value)?
             .with_backend(context.backend)?),
-        Err(_) if !insecure && (1024..2048).contains(&bits) => bail!(UsageError(format!(
-            "a key of {bits} bits is insecure; give --bits 2048 or more, or --insecure for a test"
-        ))),
+        Err(Error::UnsupportedKeySize { min, .. })
+            if !insecure && bits < min && KeySizes::AllowInsecure.bits().contains(&bits) =>
+        {
+            bail!(UsageError(format!(
+                "a key of {bits} bits is insecure; give --bits {min} or more, or --insecure for a test"
+            )))
+        }
         Err(error @ (Error::UnsupportedKeySize { .. } | Error::InsecureKey { .. })) => {
             bail!(UsageError(format!("--bits: {error}")))
         }

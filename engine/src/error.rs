@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use crate::Backend;
+use crate::key::{MAX_BITS, MIN_BITS};
 
 /// The result of an engine call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -24,7 +25,9 @@ pub enum Error {
     UnknownBackend,
 
     /// Keys of this size are not generated.
-    #[error("cannot generate a key of {bits} bits: choose a multiple of 128 from {min} to 4096")]
+    #[error(
+        "cannot generate a key of {bits} bits: choose a multiple of 128 from {min} to {MAX_BITS}"
+    )]
     UnsupportedKeySize {
         /// The size asked for.
         bits: u32,
@@ -272,7 +275,7 @@ pub enum Error {
 #[non_exhaustive]
 pub enum KeyFault {
     /// The modulus or a factor is not positive, or has an unsupported length.
-    #[error("the modulus must be positive and have 1008 to 4096 bits")]
+    #[error("the modulus must be positive and have {MIN_BITS} to {MAX_BITS} bits")]
     SizeOutOfRange,
     /// n is even.
     #[error("the modulus is even")]

@@ -257,15 +257,20 @@ impl Session {
     /// Every input must be below 2 to this power in magnitude: 1,790 with 2048-bit keys, and
     /// 5,884 if both have degree 3.
     pub fn value_bits(&self) -> u32 {
-        self.blinding_bits() - STATISTICAL_BITS
+        Self::value_bits_under(self.players_key()).min(Self::value_bits_under(self.provider_key()))
+    }
+
+    /// The [`value_bits`](Self::value_bits) of any session whose other key has plaintexts at least
+    /// as long as those of `key`.
+    pub fn value_bits_under(key: &PublicKey) -> u32 {
+        // σ bits for r2 to hide a value, and 2 + σ for r2 + r3 not to wrap.
+        key.plaintext_bits() - 2 - 2 * STATISTICAL_BITS
     }
 
     /// The length of r2. With r3 uniform modulo the provider's modulus, r2 + r3 then wraps with a
     /// probability below 2^-σ, and r2 is far below the players' modulus.
     pub(crate) fn blinding_bits(&self) -> u32 {
-        let [players, provider] =
-            [self.players_key(), self.provider_key()].map(PublicKey::plaintext_bits);
-        players.min(provider) - 2 - STATISTICAL_BITS
+        self.value_bits() + STATISTICAL_BITS
     }
 
     pub(crate) fn invites(&self, player: PlayerId) -> bool {

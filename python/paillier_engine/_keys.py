@@ -15,14 +15,12 @@ from ._array import EncryptedArray
 from ._decrypted import to_numpy
 from ._foreign import big_endian, key_to_phe
 from ._grid import Grid
-from ._native import Key
+from ._native import MAX_DEGREE, SECURE_BITS, Key
 from ._packed import Pack
 from ._pieces import in_thread
 from ._plain import Number, Values, secret_operand
 
 K = TypeVar("K", bound="_AnyKey")
-
-_SECURE_BITS = 2047
 
 # A key that is unpickled again and again, as by a pool's worker, keeps its table: copies are one
 # object, by a hash of their JSON, and the latest few stay alive.
@@ -222,14 +220,14 @@ def checked_bits(bits: int) -> int:
 
 
 def checked_degree(degree: int) -> int:
-    if operator.index(degree) not in (1, 2, 3):
+    if not 1 <= operator.index(degree) <= MAX_DEGREE:
         raise ValueError(f"a key has degree 1, 2 or 3, not {degree}")
     return degree
 
 
 def warn_if_insecure(key: Key) -> None:
     """For a helper of the method that the user called."""
-    if key.bits < _SECURE_BITS:
+    if key.bits < SECURE_BITS:
         warnings.warn(f"a key of {key.bits} bits is insecure", stacklevel=4)
 
 

@@ -60,6 +60,6 @@ def in_thread(work: Callable[[], T], tick: Callable[[], object] | None = None) -
 def noise_cost(key: Key, count: int) -> int:
     """Readies `key` for `count` values of noise, and returns the cost of each."""
     # The engine's own rule for building a table sees only one piece at a time.
-    if count >= max(440, key.bits * 3 // 10):
+    if count >= key.table_break_even:
         in_thread(key.build_table)
     return key.bits // 5

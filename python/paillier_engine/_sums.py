@@ -11,11 +11,9 @@ import numpy as np
 from ._coerce import to_array
 from ._errors import at
 from ._grid import Grid, check_memory, combine, concat
-from ._native import Numbers, Vector
+from ._native import MAX_BUCKETS, Numbers, Vector
 from ._pieces import COPY, spans
 from ._plain import Operand, Positions, Values, positions_in
-
-_MAX_BUCKETS = 4096
 
 
 def _as_rows(grid: Grid, axes: Sequence[int]) -> tuple[Positions, tuple[int, ...]]:
@@ -82,8 +80,8 @@ def by_bucket(grid: Grid, bins: Values, buckets: int) -> Grid:
 
 
 def _checked_bins(bins: Values, rows: tuple[int, ...], buckets: int) -> Positions:
-    if not 0 <= buckets <= _MAX_BUCKETS:
-        raise ValueError(f"buckets must be from 0 to {_MAX_BUCKETS}")
+    if not 0 <= buckets <= MAX_BUCKETS:
+        raise ValueError(f"buckets must be from 0 to {MAX_BUCKETS}")
     numbers = to_array(bins)
     if numbers.size and numbers.dtype.kind not in "biu":
         raise TypeError(f"bins must be integers of up to 64 bits, not {numbers.dtype}")

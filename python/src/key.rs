@@ -135,6 +135,11 @@ impl Key {
         Self(keyfile::Key::Public(self.public().clone()))
     }
 
+    #[getter]
+    fn table_break_even(&self) -> usize {
+        either!(self, key => key.table_break_even())
+    }
+
     fn build_table(&self, py: Python) {
         py.detach(|| either!(self, key => key.build_table(&mut SystemRng)));
     }

@@ -14,6 +14,15 @@ mod vector;
 
 #[pyo3::pymodule]
 mod _native {
+    use paillier_engine::{CiphertextVector, KeySizes, PublicKey};
+
+    #[pymodule_export]
+    const SECURE_BITS: u32 = *KeySizes::Secure.bits().start();
+    #[pymodule_export]
+    const MAX_DEGREE: u32 = PublicKey::MAX_DEGREE;
+    #[pymodule_export]
+    const MAX_BUCKETS: usize = CiphertextVector::MAX_BUCKETS;
+
     #[pymodule_export]
     use crate::{
         files::{read_ciphertexts, write_ciphertexts},

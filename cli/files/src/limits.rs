@@ -6,9 +6,6 @@ pub const MAX_KEY_FILE_BYTES: usize = 1 << 20;
 /// Ciphertexts that one part opens. They are held in memory, and take an hour on a few cores.
 pub const MAX_OPENED_VALUES: usize = 1_000_000;
 
-/// A modulus of a 2048-bit key may be one bit short.
-pub const SECURE_BITS: u32 = 2047;
-
 /// Bounds a line, and a CSV row whose quoted cells span lines.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
 

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use paillier_engine::{Integer, KeySizes, PublicKey};
 use paillier_files::keyfile::every_degree;
-use paillier_files::limits::{MAX_DECIMALS, SECURE_BITS};
+use paillier_files::limits::MAX_DECIMALS;
 use paillier_files::table::Form;
 use paillier_shuffle::{PlayerId, Session, Variant};
 use serde::{Deserialize, Serialize};
@@ -44,9 +44,9 @@ impl Parameters {
 
     /// The provider's key may be short only if the players chose a short one themselves.
     pub fn key_sizes(players_key: &PublicKey) -> KeySizes {
-        match players_key.bits() {
-            SECURE_BITS.. => KeySizes::Secure,
-            _ => KeySizes::AllowInsecure,
+        match KeySizes::Secure.bits().contains(&players_key.bits()) {
+            true => KeySizes::Secure,
+            false => KeySizes::AllowInsecure,
         }
     }
 

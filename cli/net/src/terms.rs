@@ -1,6 +1,7 @@
 //! What a session for a group adds to its parameters.
 
 use anyhow::{Result, ensure};
+use paillier_engine::{KeySizes, PublicKey};
 use paillier_files::table::{Form, Kind, check_label};
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +9,7 @@ use crate::digest::Digest;
 use crate::limits::MAX_CONTRIBUTORS;
 
 /// No key has longer plaintexts.
-const MOST_VALUE_BITS: u32 = 4096;
+const MOST_VALUE_BITS: u32 = *KeySizes::Secure.bits().end() * PublicKey::MAX_DEGREE;
 
 /// A term that a reader does not know could change who learns what.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

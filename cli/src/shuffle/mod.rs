@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::Integer;
+use paillier_engine::KeySizes;
 use paillier_files::table::summary;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
@@ -87,7 +88,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let players_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let provider_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let key_generation = start.elapsed();
-    if args.bits < 2048 {
+    if !KeySizes::Secure.bits().contains(&args.bits) {
         console::note(format_args!(
             "warning: keys of {} bits are insecure",
             args.bits

@@ -3,18 +3,13 @@
 use crypto_bigint::{Limb, NonZero};
 use crypto_primes::{Flavor, is_prime};
 
-use super::prime;
+use super::{KeySizes, MAX_BITS, prime};
 use crate::backend::Driver;
 use crate::number::{MAX_DIGITS, Nat};
 use crate::{Error, Integer, KeyFault, Result};
 
-pub(super) const MAX_BITS: u32 = 4096;
-
 /// A number has one digit more than its degree.
 pub(super) const MAX_DEGREE: u32 = MAX_DIGITS as u32 - 1;
-
-/// Libraries that leave the top bits of their primes to chance make "1024-bit" keys this short.
-const MIN_BITS: u32 = 1008;
 
 /// Trial division looks for factors below this.
 const SMALL_FACTOR_LIMIT: usize = 1 << 16;
@@ -22,35 +17,11 @@ const SMALL_FACTOR_LIMIT: usize = 1 << 16;
 /// The most by which the lengths of p and q may differ.
 const MAX_IMBALANCE: u32 = 64;
 
-/// Which sizes an imported key may have. A product of two primes can be one bit short of its name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KeySizes {
-    /// 2047 to 4096 bits.
-    #[default]
-    Secure,
-    /// Also 1008 to 2046 bits: for tests, and for reading old data.
-    AllowInsecure,
-}
-
-impl KeySizes {
-    pub(super) fn nominal_minimum(self) -> u32 {
-        match self {
-            Self::Secure => 2048,
-            Self::AllowInsecure => 1024,
-        }
-    }
-
-    fn check(self, bits: u32) -> Result<()> {
-        require(
-            (MIN_BITS..=MAX_BITS).contains(&bits),
-            KeyFault::SizeOutOfRange,
-        )?;
-        if self == Self::Secure && bits + 1 < self.nominal_minimum() {
-            return Err(Error::InsecureKey { bits });
-        }
-        Ok(())
-    }
+fn size(bits: u32, sizes: KeySizes) -> Result<()> {
+    let is_supported = KeySizes::AllowInsecure.bits().contains(&bits);
+    require(is_supported, KeyFault::SizeOutOfRange)?;
+    let is_allowed = sizes.bits().contains(&bits);
+    is_allowed.then_some(()).ok_or(Error::InsecureKey { bits })
 }
 
 pub(super) fn degree(degree: u32) -> Result<u32> {
@@ -74,7 +45,7 @@ fn trimmed(value: &Integer) -> Result<Nat> {
 
 pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
     let n = trimmed(n)?;
-    sizes.check(n.bits_vartime())?;
+    size(n.bits_vartime(), sizes)?;
     require(n.word(0) % 2 == 1, KeyFault::EvenModulus)?;
     require(!has_small_factor(&n), KeyFault::SmallFactor)?;
     // One step of Fermat's method, which finds p and q if they share their upper half.
@@ -95,7 +66,7 @@ pub(super) fn primes(
     driver: Driver,
 ) -> Result<[Nat; 2]> {
     let (p, q) = (trimmed(p.min(q))?, trimmed(p.max(q))?);
-    sizes.check(p.mul(&q).bits_vartime())?;
+    size(p.mul(&q).bits_vartime(), sizes)?;
     pair(&p, &q)?;
     for factor in [&p, &q] {
         require(prime::is_prime(factor, driver), KeyFault::CompositeFactor)?;

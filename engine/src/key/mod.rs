@@ -18,15 +18,17 @@ mod public;
 mod safe_primes;
 mod secret;
 mod short;
+mod sizes;
 mod table_slot;
 #[cfg(feature = "json")]
 mod totient;
 
-pub use check::KeySizes;
 pub(crate) use factors::Factors;
 pub(crate) use generator::l_function;
 pub use public::{Fingerprint, PublicKey};
 pub use secret::SecretKey;
+pub use sizes::KeySizes;
+pub(crate) use sizes::{MAX_BITS, MIN_BITS};
 pub use table_slot::TablePolicy;
 pub(crate) use table_slot::TableSlot;
 #[cfg(feature = "json")]

@@ -9,7 +9,7 @@ use crypto_primes::hazmat::{SetBits, SmallFactorsSieveFactory};
 use crypto_primes::{Flavor, is_prime, sieve_and_find};
 use rand_core::CryptoRng;
 
-use super::{Factors, KeySizes, TableSlot, check, prime, safe_primes};
+use super::{Factors, KeySizes, MAX_BITS, TableSlot, check, prime, safe_primes};
 use crate::backend::Driver;
 use crate::number::{Modulus, Nat};
 use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
@@ -87,7 +87,7 @@ impl SecretKey {
         rng: &mut dyn CryptoRng,
     ) -> Result<Self> {
         let min = sizes.nominal_minimum();
-        if !(min..=check::MAX_BITS).contains(&bits) || !bits.is_multiple_of(128) {
+        if !(min..=MAX_BITS).contains(&bits) || !bits.is_multiple_of(128) {
             return Err(Error::UnsupportedKeySize { bits, min });
         }
         let driver = Driver::auto()?;

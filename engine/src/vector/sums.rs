@@ -10,10 +10,12 @@ use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Result};
 
 /// The most buckets: every lane and thread keeps a total for each secret one.
-const MAX_SECRET_BUCKETS: usize = 1 << 12;
 const MAX_PUBLIC_BUCKETS: usize = 1 << 20;
 
 impl CiphertextVector {
+    /// The most buckets that a sum by secret bucket numbers can have.
+    pub const MAX_BUCKETS: usize = 1 << 12;
+
     /// Leaves an entry out of one of the [`histograms`](Self::histograms).
     pub const NO_BUCKET: usize = usize::MAX;
 
@@ -47,7 +49,7 @@ impl CiphertextVector {
     ///
     /// Every entry touches every bucket, which hides the bucket numbers and adds time with each.
     pub fn sum_by_bucket(&self, bucket_of: &[usize], buckets: usize) -> Result<Self> {
-        self.check_buckets(bucket_of, buckets, MAX_SECRET_BUCKETS)?;
+        self.check_buckets(bucket_of, buckets, Self::MAX_BUCKETS)?;
         Ok(self.with(self.numbers.bucket_products(bucket_of, buckets)))
     }
 
@@ -66,7 +68,7 @@ impl CiphertextVector {
     /// whose bucket is [`NO_BUCKET`](Self::NO_BUCKET) is left out, which is as secret as a bucket.
     /// An error in a feature names the feature first.
     pub fn histograms(&self, features: &[impl AsRef<[usize]>], buckets: usize) -> Result<Self> {
-        check_count(buckets, MAX_SECRET_BUCKETS)?;
+        check_count(buckets, Self::MAX_BUCKETS)?;
         let check = |feature: &[usize]| self.check_numbers(feature, 1, buckets);
         indexed(features.iter().map(|feature| check(feature.as_ref())))?;
         let sums = |feature: &[usize]| self.numbers.bucket_products(feature, buckets);

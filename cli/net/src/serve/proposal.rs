@@ -3,19 +3,18 @@
 use anyhow::Result;
 use paillier_engine::PublicKey;
 use paillier_files::table::Form;
+use paillier_shuffle::Session;
 
 use super::Options;
 use crate::document::Document;
 use crate::parameters::Parameters;
 use crate::terms::Terms;
 
-/// What the protocol keeps of the shorter modulus for blinding. The provider's is never shorter.
-const BLINDING_MARGIN_BITS: u32 = 258;
-
 /// The parameters, but for the session and the provider's key.
 pub(super) fn propose(options: &Options) -> Result<Parameters> {
     let players = options.players as usize;
-    let value_bits = options.players_key.plaintext_bits() - BLINDING_MARGIN_BITS;
+    // The provider's key is never the shorter.
+    let value_bits = Session::value_bits_under(&options.players_key);
     let form = (!options.fields.is_empty())
         .then(|| Form::new(&options.fields, options.linked, value_bits));
     let mut terms = Terms {
