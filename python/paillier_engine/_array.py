@@ -20,7 +20,8 @@ from ._packed import ONLY_ADDED, Pack
 from ._plain import Number, Operand, Positions, Values
 
 if TYPE_CHECKING:
-    from ._keys import PublicKey
+    # Keys make arrays, and an array names its key: the package above both joins them.
+    from . import PublicKey
 
 Axes: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 
@@ -328,7 +329,7 @@ class EncryptedArray:
 
         `max` is as in `load`.
         """
-        from ._keys import PublicKey
+        from . import PublicKey
 
         grid, scales = _foreign.from_phe(numbers)
         public, grid = PublicKey._of(grid.key), _foreign.to_decimal_scale(grid, scales, max)
@@ -389,7 +390,7 @@ def _factor(value: EncryptedArray | Values) -> Operand:
 
 
 def _checked_key(public: PublicKey) -> PublicKey:
-    from ._keys import PublicKey
+    from . import PublicKey
 
     if not isinstance(public, PublicKey):
         raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")

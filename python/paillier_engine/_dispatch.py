@@ -3,12 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ._array import EncryptedArray
+from ._plain import Positions
+
+
+class _Array(Protocol):
+    """What is called here by name; operators and reductions are looked up."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    def ravel(self, order: Any = ...) -> object: ...
+    def __lt__(self, other: object) -> object: ...
+    def _dot(self, other: Any, is_reflected: bool) -> object: ...
+    def _rearranged(self, arrange: Callable[[Positions], Any]) -> object: ...
+    def _combined(self, arrays: Any, arrange: Callable[[list[Positions]], Any]) -> object: ...
+
 
 _OPERATORS = {
     np.add: "add",
@@ -43,7 +55,7 @@ _REARRANGEMENTS = (
 
 
 def ufunc(
-    array: EncryptedArray,
+    array: _Array,
     ufunc: np.ufunc,
     method: str,
     inputs: Sequence[Any],
@@ -62,7 +74,7 @@ def ufunc(
 
 
 def function(
-    array: EncryptedArray,
+    array: _Array,
     function: Callable[..., Any],
     args: Sequence[Any],
     options: Mapping[str, Any],

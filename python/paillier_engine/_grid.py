@@ -43,7 +43,7 @@ class Grid:
         flat, cost = plain.positions.reshape(-1), noise_cost(key, plain.positions.size)
 
         def encrypt(span: slice) -> Vector:
-            return key.encrypt(plain.numbers, flat[span])
+            return Vector.encrypt(key, plain.numbers, flat[span])
 
         return cls.build(key.public_half(), plain.positions.shape, cost, encrypt)
 
@@ -78,7 +78,7 @@ class Grid:
         cost, start = 32 + min(self.format.bits * 3 // 4, key.plaintext_bits // 4), 0
         for piece in self.pieces(cost):
             with located(self.shape, start, DAMAGE_HINT):
-                yield key.decrypt(piece)
+                yield piece.decrypt(key)
             start += len(piece)
 
     def rerandomize(self) -> Grid:

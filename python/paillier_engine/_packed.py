@@ -37,7 +37,7 @@ class Pack:
         slot_bits = plain.numbers.format.bits + headroom.bit_length() + 1
         noise_cost(key, flat.size * slot_bits // key.plaintext_bits)
         parts = [
-            key.encrypt_packed(plain.numbers, flat[start : start + _VALUES_PER_PART], headroom)
+            Packed.encrypt(key, plain.numbers, flat[start : start + _VALUES_PER_PART], headroom)
             for start in range(0, max(flat.size, 1), _VALUES_PER_PART)
         ]
         return cls(key.public_half(), parts, plain.positions.shape)
@@ -49,7 +49,7 @@ class Pack:
     def decrypt(self, key: Key) -> Iterator[Decrypted]:
         for index, part in enumerate(self.parts):
             with located(self.shape, index * _VALUES_PER_PART, DAMAGE_HINT):
-                yield key.decrypt_packed(part)
+                yield part.decrypt(key)
 
     def rerandomize(self) -> Pack:
         noise_cost(self.key, sum(part.ciphertexts for part in self.parts))

@@ -1,11 +1,8 @@
-//! A key of either kind, and what needs its noise or its primes.
+//! A key of either kind.
 
 use std::path::PathBuf;
 
-use paillier_engine::{
-    CiphertextVector, Error, FixedVector, Integer, KeySizes, PackedVector, PublicKey, SecretKey,
-    SystemRng,
-};
+use paillier_engine::{Error, Integer, KeySizes, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile;
 use paillier_files::output::{self, Access, Existing};
 use pyo3::prelude::*;
@@ -13,19 +10,17 @@ use pyo3::types::PyString;
 use zeroize::Zeroizing;
 
 use crate::error::Result;
-use crate::numbers::{Decrypted, Numbers, Positions};
-use crate::packed::Packed;
-use crate::vector::Vector;
 
 /// Evaluates `$body` with `$key` as whichever kind `$either` is.
 macro_rules! either {
     ($either:expr, $key:ident => $body:expr) => {
         match &$either.0 {
-            keyfile::Key::Public($key) => $body,
-            keyfile::Key::Secret($key) => $body,
+            paillier_files::keyfile::Key::Public($key) => $body,
+            paillier_files::keyfile::Key::Secret($key) => $body,
         }
     };
 }
+pub(crate) use either;
 
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Key(pub(crate) keyfile::Key);
@@ -142,46 +137,6 @@ impl Key {
 
     fn build_table(&self, py: Python) {
         py.detach(|| either!(self, key => key.build_table(&mut SystemRng)));
-    }
-
-    fn encrypt(&self, py: Python, numbers: &Numbers, positions: Positions) -> Result<Vector> {
-        let values = numbers.at(&positions)?;
-        Vector::compute(py, || {
-            // No value is there to give an empty vector its format.
-            if values.is_empty() {
-                let empty = CiphertextVector::new(self.public(), &[])?;
-                return FixedVector::from_ciphertexts(empty, numbers.format.clone());
-            }
-            either!(self, key => FixedVector::encrypt(key, &values, &mut SystemRng))
-        })
-    }
-
-    fn encrypt_packed(
-        &self,
-        py: Python,
-        numbers: &Numbers,
-        positions: Positions,
-        headroom: u64,
-    ) -> Result<Packed> {
-        let values = numbers.at(&positions)?;
-        if values.is_empty() {
-            let empty = self.encrypt(py, numbers, positions)?;
-            return Ok(Packed(PackedVector::pack(&empty.0, headroom)?));
-        }
-        Packed::compute(
-            py,
-            || either!(self, key => PackedVector::encrypt(key, &values, headroom, &mut SystemRng)),
-        )
-    }
-
-    fn decrypt(&self, py: Python, vector: &Vector) -> Result<Decrypted> {
-        let key = self.secret()?;
-        Ok(Decrypted(py.detach(|| vector.0.decrypt(key))?))
-    }
-
-    fn decrypt_packed(&self, py: Python, packed: &Packed) -> Result<Decrypted> {
-        let key = self.secret()?;
-        Ok(Decrypted(py.detach(|| packed.0.decrypt(key))?))
     }
 }
 

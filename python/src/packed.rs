@@ -4,8 +4,9 @@ use paillier_engine::{Error, PackedVector, SystemRng};
 use pyo3::prelude::*;
 
 use crate::error::Result;
-use crate::key::Key;
-use crate::numbers::{Format, Numbers};
+use crate::key::{Key, either};
+use crate::numbers::{Decrypted, Format, Numbers, Positions};
+use crate::vector::Vector;
 
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Packed(pub(crate) PackedVector);
@@ -21,6 +22,30 @@ impl Packed {
 
 #[pymethods]
 impl Packed {
+    #[staticmethod]
+    fn encrypt(
+        py: Python,
+        key: &Key,
+        numbers: &Numbers,
+        positions: Positions,
+        headroom: u64,
+    ) -> Result<Self> {
+        let values = numbers.at(&positions)?;
+        if values.is_empty() {
+            let empty = Vector::encrypt(py, key, numbers, positions)?;
+            return Ok(Self(PackedVector::pack(&empty.0, headroom)?));
+        }
+        Self::compute(
+            py,
+            || either!(key, key => PackedVector::encrypt(key, &values, headroom, &mut SystemRng)),
+        )
+    }
+
+    fn decrypt(&self, py: Python, key: &Key) -> Result<Decrypted> {
+        let key = key.secret()?;
+        Ok(Decrypted(py.detach(|| self.0.decrypt(key))?))
+    }
+
     #[staticmethod]
     fn from_frame(py: Python, key: &Key, frame: &[u8]) -> Result<Self> {
         Self::compute(py, || PackedVector::from_bytes(key.public(), frame))

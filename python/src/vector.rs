@@ -5,8 +5,8 @@ use pyo3::prelude::*;
 use zeroize::Zeroizing;
 
 use crate::error::Result;
-use crate::key::Key;
-use crate::numbers::{Format, Numbers, Positions, indices};
+use crate::key::{Key, either};
+use crate::numbers::{Decrypted, Format, Numbers, Positions, indices};
 
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Vector(pub(crate) FixedVector);
@@ -22,6 +22,29 @@ impl Vector {
 
 #[pymethods]
 impl Vector {
+    #[staticmethod]
+    pub(crate) fn encrypt(
+        py: Python,
+        key: &Key,
+        numbers: &Numbers,
+        positions: Positions,
+    ) -> Result<Self> {
+        let values = numbers.at(&positions)?;
+        Self::compute(py, || {
+            // No value is there to give an empty vector its format.
+            if values.is_empty() {
+                let empty = CiphertextVector::new(key.public(), &[])?;
+                return FixedVector::from_ciphertexts(empty, numbers.format.clone());
+            }
+            either!(key, key => FixedVector::encrypt(key, &values, &mut SystemRng))
+        })
+    }
+
+    fn decrypt(&self, py: Python, key: &Key) -> Result<Decrypted> {
+        let key = key.secret()?;
+        Ok(Decrypted(py.detach(|| self.0.decrypt(key))?))
+    }
+
     #[staticmethod]
     fn from_frame(py: Python, key: &Key, frame: &[u8]) -> Result<Self> {
         Self::compute(py, || FixedVector::from_bytes(key.public(), frame))
