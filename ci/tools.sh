@@ -4,7 +4,7 @@
 export CARGO_INCREMENTAL=0
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-published=(--package=paillier-{engine,shuffle,threshold,files,local,net,cli})
+published=(--package=paillier-{engine,shuffle,threshold,files,tables,local,net,cli})
 supported=(--package=paillier-{engine,shuffle,threshold})
 # The commits of the releases, the first one first.
 releases=(53a88a1 304e1ad)

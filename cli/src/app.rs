@@ -8,7 +8,7 @@ use paillier_engine::Backend;
 
 use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum, threshold};
 use crate::console::{self, ClosedPipe};
-use crate::shuffle;
+use crate::{Context, UsageError, remedies, shuffle};
 
 /// Paillier encryption and secret shuffling.
 #[derive(Parser)]
@@ -50,23 +50,12 @@ enum Command {
     Join(join::Args),
 }
 
-/// What the global flags give every subcommand.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Context {
-    pub(crate) backend: Backend,
-}
-
-/// Wrong usage that the argument parser cannot see. Exits with status 2.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct UsageError(pub(crate) String);
-
 pub fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if ClosedPipe::caused(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            console::note(format_args!("error: {error:#}"));
+            console::note(format_args!("error: {}", remedies::explain(&error)));
             ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
     }

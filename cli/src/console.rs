@@ -5,12 +5,12 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use paillier_files::input::Input;
+use paillier_files::input::{Input, Source};
 
 /// Opens a file, or standard input for no path or `-`.
 pub(crate) fn input(path: Option<&Path>) -> Result<Input> {
     let input = Input::open(path)?;
-    if input.is_stdin() && io::stdin().is_terminal() {
+    if matches!(input.source, Source::Stdin) && io::stdin().is_terminal() {
         note("Reading from the terminal; end with Ctrl-D.");
     }
     Ok(input)

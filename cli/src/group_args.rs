@@ -1,6 +1,6 @@
 //! The flags that `serve` and `shuffle` share: what is shuffled, and by whom.
 
-use paillier_files::table::Question;
+use paillier_files::form::Question;
 use paillier_shuffle::Variant;
 
 use crate::UsageError;

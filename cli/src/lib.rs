@@ -8,13 +8,16 @@
 mod app;
 mod commands;
 mod console;
+mod context;
 mod group_args;
 mod keys;
 mod progress;
+pub mod remedies;
 mod results;
+mod serve_flags;
 mod shuffle;
 mod value_args;
 
 pub use app::main;
-use app::{Context, UsageError};
+use context::{Context, UsageError};
 pub use value_args::ValueArgs;

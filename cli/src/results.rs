@@ -4,7 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use paillier_engine::{Ciphertext, Decimal, Integer, Residue, SecretKey};
-use paillier_files::table::{Cell, Column, Form, Kind, Question, Table};
+use paillier_files::form::{Form, Kind, Question};
+use paillier_tables::table::{Cell, Column, Table};
 
 use crate::console;
 
@@ -40,7 +41,7 @@ impl Meaning<'_> {
     /// Sorted if there is a form. Warns of the entries that are left out.
     pub(crate) fn table(self, plaintexts: &[Integer]) -> Table {
         let (table, unreadable) = match self.form {
-            Some(form) => form.decode(plaintexts),
+            Some(form) => Table::decode(form, plaintexts),
             None => {
                 let fits = |x: &&Integer| self.value_bits.is_none_or(|b| x.bits_vartime() <= b);
                 let numbers = plaintexts.iter().filter(fits);

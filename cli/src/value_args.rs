@@ -6,10 +6,11 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use paillier_files::table::Question;
-use paillier_files::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions, Wanted};
+use paillier_files::form::Question;
+use paillier_tables::Note;
+use paillier_tables::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions, Wanted};
 
-use crate::{UsageError, console};
+use crate::{UsageError, console, remedies};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(about = None, long_about = None)]
@@ -61,15 +62,13 @@ impl ValueArgs {
     }
 
     /// Checks the whole file, and prints the notes on how it is read.
-    pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile<'static>> {
+    pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile> {
         ensure!(
             !self.names_several_columns(),
             UsageError("--column can be given only once here".into())
         );
         let file = ValueFile::open(console::input(path)?, self.clone().into(), max_values)?;
-        for note in file.notes() {
-            console::note(format_args!("note: {}: {note}", file.name()));
-        }
+        print_notes(&file.name, &file.notes);
         Ok(file)
     }
 
@@ -95,10 +94,14 @@ impl ValueArgs {
             )
         );
         let answers = Answers::open(console::input(path)?, self.clone().into(), wanted, max_rows)?;
-        for note in &answers.notes {
-            console::note(format_args!("note: {}: {note}", answers.name));
-        }
+        print_notes(&answers.name, &answers.notes);
         Ok(answers)
+    }
+}
+
+fn print_notes(name: &str, notes: &[Note]) {
+    for note in notes.iter().map(remedies::for_values) {
+        console::note(format_args!("note: {name}: {note}"));
     }
 }
 

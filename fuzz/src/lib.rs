@@ -3,6 +3,9 @@
 //! A target gives each input to a family of parsers. None may panic, hang or take much memory, and
 //! whatever one accepts must be usable, and the same after it is written and read again.
 
+use paillier_files::input::Input;
+use paillier_tables::values::{ValueFile, ValueList, ValueOptions};
+
 /// Makes `$check` a libFuzzer target under cargo-fuzz. In any other build the program runs it on
 /// the files that it is given, which replays a finding.
 #[macro_export]
@@ -19,4 +22,11 @@ macro_rules! target {
             Ok(())
         }
     };
+}
+
+/// The values of a file, if it is read without a fault.
+pub fn read_values(file: &[u8], options: &ValueOptions, max_values: usize) -> Option<ValueList> {
+    let input = Input::from_bytes("input", file);
+    let file = ValueFile::open(input, options.clone(), max_values as u64);
+    file.and_then(ValueList::collect).ok()
 }

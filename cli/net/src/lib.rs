@@ -14,6 +14,7 @@ pub mod limits;
 pub mod parameters;
 mod range;
 pub mod receipt;
+mod remedy;
 pub mod serve;
 pub mod status;
 pub mod terms;
@@ -23,10 +24,15 @@ pub mod url;
 
 use std::fmt::Display;
 
+pub use remedy::{Advice, Remedy};
+
 /// Whoever shows a person how a session is going.
 pub trait Observer: Sync {
     /// A line of news.
     fn note(&self, line: &dyn Display);
+
+    /// A line of news that has a remedy.
+    fn advise(&self, advice: Advice);
 
     /// A stretch of work begins, of `size` units if that is known.
     fn begin(&self, label: &'static str, size: Option<u64>) -> Task;

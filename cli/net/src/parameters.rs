@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 use paillier_engine::{Integer, KeySizes, PublicKey};
+use paillier_files::form::Form;
 use paillier_files::keyfile::every_degree;
 use paillier_files::limits::MAX_DECIMALS;
-use paillier_files::table::Form;
 use paillier_shuffle::{PlayerId, Session, Variant};
 use serde::{Deserialize, Serialize};
 
@@ -40,6 +40,11 @@ pub struct Parameters {
 impl Parameters {
     pub fn fingerprint(key: &PublicKey) -> Digest {
         Digest(*key.fingerprint().as_bytes())
+    }
+
+    pub fn modulus_bytes(key: &PublicKey) -> Result<Vec<u8>> {
+        let len = key.bits().div_ceil(8) as usize;
+        Ok(key.modulus().to_be_bytes(len)?.to_vec())
     }
 
     /// The provider's key may be short only if the players chose a short one themselves.
@@ -152,6 +157,15 @@ impl Parameters {
             Holder::Player(_) => self.players,
             Holder::Contributor(_) => self.contributors(),
         }
+    }
+
+    /// Without what a provider draws or derives by itself.
+    pub(crate) fn as_chosen(&self) -> Self {
+        let mut chosen = self.clone();
+        (chosen.session, chosen.provider_key) = Default::default();
+        let form = chosen.terms.iter_mut().flat_map(|terms| &mut terms.form);
+        (form.flat_map(|form| &mut form.fields)).for_each(|field| field.bytes = 0);
+        chosen
     }
 
     /// The name of the first field in which the two differ.

@@ -8,15 +8,15 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use paillier_files::output::{self, Access, Existing};
-use paillier_files::text;
+use paillier_files::{advice, refuse, text};
 use serde::{Deserialize, Serialize};
 
-use crate::Observer;
 use crate::document::Document;
 use crate::holder::Holder;
 use crate::invite::Invite;
 use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::token::Token;
+use crate::{Observer, Remedy};
 
 /// The request header that carries the secret, in hexadecimal.
 pub const HEADER: &str = "paillier-receipt";
@@ -52,11 +52,13 @@ impl Receipt {
         let receipt = Self::from_json(json.as_bytes())
             .with_context(|| format!("{} is not a usable receipt", path.display()))?;
         // Shown to two providers, it would let one of them pose as the player to the other.
-        ensure!(
-            (receipt.session, receipt.holder) == (invite.parameters.session, invite.holder),
-            "{} is the receipt of another invite; name a new file with --receipt",
-            path.display()
-        );
+        if (receipt.session, receipt.holder) != (invite.parameters.session, invite.holder) {
+            let path = path.display();
+            refuse!(
+                Remedy::NewReceipt,
+                "{path} is the receipt of another invite"
+            );
+        }
         Ok(receipt)
     }
 
@@ -81,10 +83,11 @@ impl Receipt {
             make(in_state?)
         });
         Ok(made.unwrap_or_else(|| {
-            observer.note(
-                &"warning: there is nowhere to keep a receipt, so this command cannot carry on if \
-                  it is run again; --receipt names a place",
-            );
+            observer.advise(advice!(
+                Remedy::PlaceForReceipt,
+                "warning: there is nowhere to keep a receipt, so this command cannot carry on if \
+                 it is run again"
+            ));
             Self::new(invite)
         }))
     }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use paillier_engine::{KeySizes, PublicKey};
-use paillier_files::table::{Form, Kind, check_label};
+use paillier_files::form::{Form, Kind, check_label};
 use serde::{Deserialize, Serialize};
 
 use crate::digest::Digest;

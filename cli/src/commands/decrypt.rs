@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use paillier_engine::{Decimal, Error, Integer, PheCiphertext, SecretKey};
 use paillier_files::ciphertext_file::{Entry, Reader, locate};
-use paillier_files::limits::MAX_SORTED_VALUES;
 use paillier_files::output::Access;
-use paillier_files::spool::Spool;
-use paillier_files::table::summary;
+use paillier_tables::limits::MAX_SORTED_VALUES;
+use paillier_tables::spool::Spool;
+use paillier_tables::table::summary;
 
 use super::{Destination, batch_size};
 use crate::results::{self, Meaning};

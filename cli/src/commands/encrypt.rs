@@ -9,7 +9,7 @@ use paillier_files::ciphertext_file::{self, Header};
 use paillier_files::keyfile::Key;
 use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
 use paillier_files::output::Access;
-use paillier_files::values::{Scale, ValueFile};
+use paillier_tables::values::{Scale, ValueFile};
 
 use super::{Destination, batch_size};
 use crate::{Context, ValueArgs, keys, progress};
@@ -39,10 +39,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     args.destination.write(Access::Shared, |out| {
         let mut file = args.values.open(args.file.as_deref(), MAX_VALUES)?;
         let set_by = "--decimals";
-        let scale = (args.decimals).map_or(file.scale(), |decimals| Scale { decimals, set_by });
+        let scale = (args.decimals).map_or(file.scale, |decimals| Scale { decimals, set_by });
         // Every value is known to fit before the first line goes out.
         let max_bits = key.public_key().plaintext_bits() - HEADROOM_BITS;
-        let name = file.name().to_owned();
+        let name = file.name.clone();
         file.for_each(|value| {
             (value.mantissa(scale, max_bits).map(drop)).with_context(|| name.clone())
         })?;
@@ -61,7 +61,7 @@ fn encrypt(
     max_bits: u32,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let count = file.count();
+    let count = file.count;
     ciphertext_file::write_header(out, key.public_key(), Header::new(scale.decimals, count))?;
     let bar = progress::bar("Encrypting", count);
     let mut batch = Vec::new();

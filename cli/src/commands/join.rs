@@ -8,14 +8,14 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use paillier_engine::{Ciphertext, Integer, PublicKey, SecretKey};
 use paillier_files::output::Access;
-use paillier_files::table::summary;
-use paillier_files::values::{Scale, ValueList};
 use paillier_net::holder::{ContributorId, Holder};
 use paillier_net::invite::Invite;
 use paillier_net::join::{self, Stay, Visit};
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
 use paillier_shuffle::{PlayerId, Session, Variant};
+use paillier_tables::table::summary;
+use paillier_tables::values::{Scale, ValueList};
 use zeroize::Zeroizing;
 
 use super::Destination;

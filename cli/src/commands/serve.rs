@@ -6,13 +6,17 @@ use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
 use clap::value_parser;
+use paillier_engine::PublicKey;
+use paillier_files::form::check_label;
 use paillier_files::keyfile::Key;
 use paillier_files::limits::MAX_DECIMALS;
-use paillier_files::table::check_label;
 use paillier_net::limits::{MAX_CONTRIBUTORS, MAX_PLAYERS};
+use paillier_net::parameters::Parameters;
 use paillier_net::serve::{self, Options};
+use paillier_net::terms::Terms;
 use paillier_net::url::ProviderUrl;
-use paillier_shuffle::Variant;
+use paillier_shuffle::{Session, Variant};
+use paillier_tables::table::lay_out;
 
 use crate::console::{self, note};
 use crate::group_args::GroupArgs;
@@ -115,29 +119,48 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             args.key.display()
         );
     };
-    let inputs = args.inputs.map(|path| console::input(Some(&path)));
+    let inputs = (args.inputs.as_deref()).map(|path| console::input(Some(path)));
+    let inputs = inputs.transpose()?;
     let options = Options {
+        parameters: propose(&args, &players_key, shufflers)?,
         dir: args.dir,
         players_key,
-        players: args.players,
-        contributors: args.contributors,
-        min_players: args.min_players,
-        max_rows: args.max_rows,
-        title: args.title,
-        fields: args.group.fields,
-        linked: args.group.linked,
         shufflers,
-        checked: args.group.checked,
-        publish_seconds: args.publish,
         listen: args.listen,
         url: args.url,
-        decimals: args.decimals,
-        variant: args.variant,
         deadline: args.deadline,
         timeout: Duration::from_secs(args.timeout.into()),
         tls: args.tls_cert.zip(args.tls_key),
     };
-    serve::run(&options, inputs.transpose()?, &Terminal)
+    serve::run(&options, inputs, &Terminal)
+}
+
+fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Parameters> {
+    let (players, group) = (args.players as usize, &args.group);
+    // The provider's key is never the shorter.
+    let bits = Session::value_bits_under(players_key);
+    let form = (!group.fields.is_empty()).then(|| lay_out(&group.fields, group.linked, bits));
+    let mut terms = Terms {
+        title: args.title.clone(),
+        form: form.transpose()?,
+        contributors: args.contributors as usize,
+        max_rows: args.max_rows.map(|rows| rows as usize),
+        checked_by: group.checked.then_some(shufflers.min(players)),
+        publish_seconds: args.publish,
+        players_modulus: Vec::new(),
+    };
+    let is_plain = terms == Terms::default();
+    terms.players_modulus = Parameters::modulus_bytes(players_key)?;
+    Ok(Parameters {
+        session: [0; 32],
+        variant: args.variant,
+        players,
+        min_players: args.min_players.unwrap_or(args.players + args.contributors) as usize,
+        decimals: terms.form.as_ref().map_or(args.decimals, |_| 0),
+        players_key: Parameters::fingerprint(players_key),
+        provider_key: Vec::new(),
+        terms: (!is_plain).then_some(terms),
+    })
 }
 
 fn check_usage(args: &Args) -> Result<(), UsageError> {

@@ -2,9 +2,10 @@
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::Integer;
-use paillier_files::table::Form;
-use paillier_files::values::{Answers, ValueList};
+use paillier_files::form::Form;
 use paillier_shuffle::MAX_VALUES;
+use paillier_tables::table::lay_out;
+use paillier_tables::values::{Answers, ValueList};
 
 use super::{Args, SAMPLE_PLAYERS, sample};
 use crate::UsageError;
@@ -43,7 +44,7 @@ impl Inputs {
 
     pub(super) fn name(&self) -> &str {
         match self {
-            Self::List(list) => list.name(),
+            Self::List(list) => &list.name,
             Self::Table(answers) => &answers.name,
         }
     }
@@ -51,14 +52,14 @@ impl Inputs {
     /// How many things there are to share among players, and what one is called.
     pub(super) fn size(&self) -> (usize, &'static str) {
         match self {
-            Self::List(list) => (list.values().len(), "value"),
+            Self::List(list) => (list.values.len(), "value"),
             Self::Table(answers) => (answers.table.rows(), "row"),
         }
     }
 
     pub(super) fn decimals(&self) -> u32 {
         match self {
-            Self::List(list) => list.scale().decimals,
+            Self::List(list) => list.scale.decimals,
             Self::Table(_) => 0,
         }
     }
@@ -71,14 +72,14 @@ impl Inputs {
     ) -> Result<(Vec<Integer>, Option<Form>)> {
         match self {
             Self::List(list) => {
-                let mantissas = list.mantissas(list.scale(), bits);
+                let mantissas = list.mantissas(list.scale, bits);
                 Ok((
                     mantissas.context("a value is too large to be hidden")?,
                     None,
                 ))
             }
             Self::Table(answers) => {
-                let form = Form::new(&answers.questions(), linked, bits)?;
+                let form = lay_out(&answers.questions(), linked, bits)?;
                 ensure!(
                     answers.table.rows() * form.plaintexts_per_row() <= MAX_VALUES,
                     "{} has more than the limit of {MAX_VALUES} cells",

@@ -11,9 +11,9 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::Integer;
 use paillier_engine::KeySizes;
-use paillier_files::table::summary;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
+use paillier_tables::table::summary;
 
 use crate::group_args::GroupArgs;
 use crate::keys::{Degree, Primes};

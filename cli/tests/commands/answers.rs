@@ -1,7 +1,10 @@
 //! Several columns of a file, as people save them, and as text that is safe to open.
 
-use paillier_files::table::{Form, Question};
-use paillier_files::values::{Answers, ValueOptions, Wanted};
+use paillier_cli::remedies;
+use paillier_files::form::Question;
+use paillier_files::input::Input;
+use paillier_tables::table::{Table, lay_out};
+use paillier_tables::values::{Answers, ValueOptions, Wanted};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -13,17 +16,28 @@ const SURVEY: &str = "hours:1 rating:0 comment:text";
 /// The rows as CSV, after their way through linked plaintexts, and the notes.
 fn read_with(file: &[u8], fields: &str, options: ValueOptions) -> Result<(String, String), String> {
     let questions: Vec<Question> = fields.split(' ').map(|f| f.parse().unwrap()).collect();
-    let form = Form::new(&questions, true, 1790).unwrap();
-    let explain = |error| format!("{error:#}");
-    let answers = Answers::parse(file, options, Wanted::Fields(&questions), 9).map_err(explain)?;
-    let (table, unreadable) = form.decode(&answers.plaintexts(&form).map_err(explain)?);
+    let form = lay_out(&questions, true, 1790).unwrap();
+    let explain = |error| remedies::explain(&error);
+    let answers = Answers::open(
+        Input::from_bytes("input", file),
+        options,
+        Wanted::Fields(&questions),
+        9,
+    )
+    .map_err(explain)?;
+    let (table, unreadable) = Table::decode(&form, &answers.plaintexts(&form).map_err(explain)?);
     assert_eq!(unreadable, 0);
     let mut csv = Vec::new();
     table.write_csv(&mut csv).unwrap();
     let csv = String::from_utf8(csv).unwrap();
     Ok((
         csv.split_once('\n').unwrap().1.to_owned(),
-        answers.notes.join("\n"),
+        answers
+            .notes
+            .iter()
+            .map(remedies::for_values)
+            .collect::<Vec<_>>()
+            .join("\n"),
     ))
 }
 

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 use paillier_files::ciphertext_file::{self, Header, Reader};
+use paillier_files::input::Input;
 use paillier_files::keyfile::Key;
 
 use crate::support::{
@@ -20,7 +21,11 @@ fn version_1_is_read_and_written_as_pinned() {
     assert_eq!(fresh.lines().next(), SAMPLE_FILE.lines().next());
 
     let key = Key::parse(PUBLIC_KEY.as_bytes()).unwrap();
-    let reader = Reader::from_bytes("sample", SAMPLE_FILE.as_bytes(), key.public_key()).unwrap();
+    let reader = Reader::open(
+        Input::from_bytes("sample", SAMPLE_FILE.as_bytes()),
+        key.public_key(),
+    )
+    .unwrap();
     let ciphertexts: Vec<_> = reader.map(|entry| entry.unwrap().ciphertext).collect();
     let mut written = Vec::new();
     ciphertext_file::write_header(&mut written, key.public_key(), Header::new(2, 3)).unwrap();
@@ -142,7 +147,13 @@ fn another_keys_file_is_refused() {
 fn joined_files_are_refused_unless_asked_for() {
     let key = Key::parse(PUBLIC_KEY.as_bytes()).unwrap();
     let joined = SAMPLE_FILE.repeat(2);
-    let open = || Reader::from_bytes("joined", joined.as_bytes(), key.public_key()).unwrap();
+    let open = || {
+        Reader::open(
+            Input::from_bytes("joined", joined.as_bytes()),
+            key.public_key(),
+        )
+        .unwrap()
+    };
     let error = open().find_map(Result::err).unwrap();
     assert_eq!(
         format!("{error:#}"),

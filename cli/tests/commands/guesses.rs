@@ -1,11 +1,7 @@
 //! Tables that invite a wrong guess, and cells with units or without a value.
 
 use crate::support::Desk;
-use crate::values::{assert_reads, assert_refused, parse};
-
-fn notes(file: &str, flags: &str) -> String {
-    parse(file, flags).unwrap().notes().join("\n")
-}
+use crate::values::{assert_reads, assert_refused, notes};
 
 #[test]
 fn row_numbers_and_years_are_not_taken_for_the_percentages_beside_them() {

@@ -1,6 +1,7 @@
 //! Seeded properties of the parsers.
 
 use paillier_files::ciphertext_file::Reader;
+use paillier_files::input::Input;
 use paillier_files::keyfile::Key;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -164,7 +165,7 @@ proptest! {
         static KEY: std::sync::LazyLock<Key> =
             std::sync::LazyLock::new(|| Key::parse(PUBLIC_KEY.as_bytes()).unwrap());
         let count = |bytes: &[u8]| -> anyhow::Result<usize> {
-            let reader = Reader::from_bytes("file", bytes, KEY.public_key())?;
+            let reader = Reader::open(Input::from_bytes("file", bytes), KEY.public_key())?;
             Ok(reader.collect::<anyhow::Result<Vec<_>>>()?.len())
         };
         prop_assert_eq!(count(&bytes).unwrap_or(3), 3);

@@ -2,8 +2,10 @@
 
 use num_bigint::BigUint;
 use paillier_engine::Integer;
-use paillier_files::table::{Form, Question};
-use paillier_files::values::{Answers, ValueOptions, Wanted};
+use paillier_files::form::{Form, Question};
+use paillier_files::input::Input;
+use paillier_tables::table::{Table, lay_out};
+use paillier_tables::values::{Answers, ValueOptions, Wanted};
 
 use crate::support::{Desk, SAMPLE_FILE};
 
@@ -15,12 +17,18 @@ fn form(fields: &str, linked: bool, bits: u32) -> Form {
         .split_whitespace()
         .map(|f| f.parse().unwrap())
         .collect();
-    Form::new(&questions, linked, bits).unwrap()
+    lay_out(&questions, linked, bits).unwrap()
 }
 
 fn encode(form: &Form, file: &str) -> anyhow::Result<Vec<Integer>> {
     let (options, questions) = (ValueOptions::default(), form.questions());
-    Answers::parse(file.as_bytes(), options, Wanted::Fields(&questions), 9)?.plaintexts(form)
+    Answers::open(
+        Input::from_bytes("input", file),
+        options,
+        Wanted::Fields(&questions),
+        9,
+    )?
+    .plaintexts(form)
 }
 
 #[test]
@@ -66,7 +74,10 @@ fn a_linked_row_shares_its_plaintext_and_holds_what_the_invite_promises() {
         let plaintexts = encode(&form, &file).unwrap();
         assert!(plaintexts.iter().all(|x| x.bits_vartime() <= bits));
         let mut printed = Vec::new();
-        form.decode(&plaintexts).0.write_csv(&mut printed).unwrap();
+        Table::decode(&form, &plaintexts)
+            .0
+            .write_csv(&mut printed)
+            .unwrap();
         assert_eq!(String::from_utf8(printed).unwrap(), file);
         assert!(encode(&form, &format!("a,b\n9{nines},")).is_err());
         assert!(encode(&form, &format!("a,b\n,x{text}")).is_err());

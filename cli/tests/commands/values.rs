@@ -2,7 +2,9 @@
 
 use clap::Parser;
 use paillier_cli::ValueArgs;
-use paillier_files::values::{Scale, ValueList};
+use paillier_cli::remedies::{explain, for_values};
+use paillier_files::input::Input;
+use paillier_tables::values::{Scale, ValueFile, ValueList};
 
 use crate::support::{Desk, resaved};
 
@@ -12,17 +14,26 @@ struct Flags {
     values: ValueArgs,
 }
 
-pub(crate) fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
+fn open(file: &[u8], flags: &str) -> Result<ValueFile, String> {
     let flags = Flags::parse_from(["test"].into_iter().chain(flags.split_whitespace()));
-    ValueList::parse("file", file.as_ref(), &flags.values.into(), 2000)
-        .map_err(|e| format!("{e:#}"))
+    let file = ValueFile::open(Input::from_bytes("file", file), flags.values.into(), 2000);
+    file.map_err(|error| explain(&error))
+}
+
+pub(crate) fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
+    ValueList::collect(open(file.as_ref(), flags)?).map_err(|error| explain(&error))
+}
+
+pub(crate) fn notes(file: impl AsRef<[u8]>, flags: &str) -> String {
+    let notes = open(file.as_ref(), flags).unwrap().notes;
+    notes.iter().map(for_values).collect::<Vec<_>>().join("\n")
 }
 
 /// The values, separated by spaces.
 pub(crate) fn read(file: impl AsRef<[u8]>, flags: &str) -> Result<String, String> {
     let list = parse(file, flags)?;
     let values: Vec<_> = list
-        .values()
+        .values
         .iter()
         .map(|value| value.number.to_string())
         .collect();
@@ -272,14 +283,13 @@ fn a_damaged_table_is_refused() {
 fn lines_are_counted_as_an_editor_counts_them() {
     for end in ["\n", "\r\n", "\r"] {
         let list = parse("a,b\n\n\"x\ny\",1\nz,2\n".replace('\n', end), "").unwrap();
-        let lines: Vec<_> = list.values().iter().map(|value| value.place.line).collect();
+        let lines: Vec<_> = list.values.iter().map(|value| value.place.line).collect();
         assert_eq!(lines, [3, 5]);
     }
 }
 
 #[test]
 fn whatever_is_assumed_is_noted() {
-    let notes = |file, flags| parse(file, flags).unwrap().notes().join("\n");
     assert!(notes("twelve\n13\n", "").contains("line 1 is taken as a heading"));
     assert!(notes("a,b\nx,1\n", "").contains("column \"b\""));
     assert!(notes("12,5\n7,25\n", "").contains("--delimiter comma"));
@@ -297,7 +307,7 @@ fn whatever_is_assumed_is_noted() {
 
 #[test]
 fn the_number_of_values_is_limited() {
-    assert_eq!(parse("1\n".repeat(2000), "").unwrap().values().len(), 2000);
+    assert_eq!(parse("1\n".repeat(2000), "").unwrap().values.len(), 2000);
     assert_refused(
         &"1\n".repeat(2001),
         "",
@@ -308,8 +318,8 @@ fn the_number_of_values_is_limited() {
 #[test]
 fn mantissas_share_a_scale_and_a_width() {
     let list = parse("1.50\n-25.5\n", "").unwrap();
-    assert_eq!(list.scale().decimals, 1);
-    let mantissas = list.mantissas(list.scale(), 8).unwrap();
+    assert_eq!(list.scale.decimals, 1);
+    let mantissas = list.mantissas(list.scale, 8).unwrap();
     assert_eq!(mantissas, [15.into(), (-255).into()]);
     assert!(mantissas.iter().all(|mantissa| mantissa.width() == 8));
     let error = format!(
@@ -317,7 +327,7 @@ fn mantissas_share_a_scale_and_a_width() {
         list.mantissas(
             Scale {
                 decimals: 2,
-                ..list.scale()
+                ..list.scale
             },
             8
         )

@@ -6,7 +6,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::support::{BINARY, Desk, Run};
-use crate::values::{parse, read};
+use crate::values::{notes, read};
 
 /// The sheets "KPIs", "Other" and an empty one; `samples/README.md` lists their cells.
 pub(crate) const SAMPLES: [&[u8]; 3] = [
@@ -47,8 +47,8 @@ fn a_column_is_read_as_its_cells_hold_it() {
         );
         assert_refused(sample, "--sheet 1", &["--column", "3, 4, 5, 6"]);
     }
-    let dusty = parse(SAMPLES[0], "--sheet 1 --column margin").unwrap();
-    assert!(dusty.notes().concat().contains("15 significant digits"));
+    let dusty = notes(SAMPLES[0], "--sheet 1 --column margin");
+    assert!(dusty.contains("15 significant digits"));
 }
 
 #[test]

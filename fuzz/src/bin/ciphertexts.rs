@@ -8,6 +8,7 @@ use paillier_engine::{
     PheCiphertext, PublicKey, Stored,
 };
 use paillier_files::ciphertext_file::{Entry, Reader};
+use paillier_files::input::Input;
 
 paillier_fuzz::target!(check);
 
@@ -27,7 +28,7 @@ fn check(input: &[u8]) {
 }
 
 fn check_file(key: &PublicKey, input: &[u8]) {
-    let Ok(reader) = Reader::from_bytes("input", input, key) else {
+    let Ok(reader) = Reader::open(Input::from_bytes("input", input), key) else {
         return;
     };
     let header = reader.header().cloned();

@@ -4,8 +4,10 @@
 use std::sync::LazyLock;
 
 use paillier_engine::Integer;
-use paillier_files::table::{Form, Table, summary};
-use paillier_files::values::{Answers, ValueOptions, Wanted};
+use paillier_files::form::Form;
+use paillier_files::input::Input;
+use paillier_tables::table::{Table, lay_out, summary};
+use paillier_tables::values::{Answers, ValueOptions, Wanted};
 
 paillier_fuzz::target!(check);
 
@@ -14,11 +16,12 @@ const VALUE_BITS: u32 = 766;
 
 static FORMS: LazyLock<[Form; 2]> = LazyLock::new(|| {
     let questions = ["hours:1", "rating:0", "comment:text"].map(|field| field.parse().unwrap());
-    [false, true].map(|linked| Form::new(&questions, linked, VALUE_BITS).unwrap())
+    [false, true].map(|linked| lay_out(&questions, linked, VALUE_BITS).unwrap())
 });
 
 fn check(input: &[u8]) {
-    let parse = |wanted| Answers::parse(input, ValueOptions::default(), wanted, MAX_ROWS);
+    let file = || Input::from_bytes("input", input);
+    let parse = |wanted| Answers::open(file(), ValueOptions::default(), wanted, MAX_ROWS);
     let questions = FORMS[0].questions();
     if let Ok(answers) = parse(Wanted::Fields(&questions)) {
         FORMS
@@ -30,7 +33,7 @@ fn check(input: &[u8]) {
         .iter()
         .flat_map(|names| parse(Wanted::Columns(names)))
     {
-        if let Ok(form) = Form::new(&answers.questions(), true, VALUE_BITS) {
+        if let Ok(form) = lay_out(&answers.questions(), true, VALUE_BITS) {
             check_round_trip(&answers, &form);
         }
     }
@@ -39,7 +42,7 @@ fn check(input: &[u8]) {
         .map(Integer::from_be_bytes)
         .collect();
     for form in &*FORMS {
-        let (table, unreadable) = form.decode(&plaintexts);
+        let (table, unreadable) = Table::decode(form, &plaintexts);
         let cells: usize = table.columns.iter().map(|column| column.cells.len()).sum();
         let cells_each = form.fields.len() / form.plaintexts_per_row();
         assert_eq!(cells, (plaintexts.len() - unreadable) * cells_each);
@@ -52,7 +55,7 @@ fn check_round_trip(answers: &Answers, form: &Form) {
         return;
     };
     assert!(plaintexts.iter().all(|x| x.bits_vartime() <= VALUE_BITS));
-    let (table, unreadable) = form.decode(&plaintexts);
+    let (table, unreadable) = Table::decode(form, &plaintexts);
     assert_eq!(unreadable, 0);
     for (sent, found) in answers.table.columns.iter().zip(&table.columns) {
         let [mut sent, mut found] = [sent.cells.clone(), found.cells.clone()];

@@ -3,7 +3,7 @@
 #![cfg_attr(fuzzing, no_main)]
 
 use paillier_engine::{Decimal, Integer};
-use paillier_files::values::{DecimalMark, Delimiter, ValueList, ValueOptions};
+use paillier_tables::values::{DecimalMark, Delimiter, ValueOptions};
 
 paillier_fuzz::target!(check);
 
@@ -32,27 +32,22 @@ fn check(input: &[u8]) {
 /// Whatever serde_json takes for a list of integers is read as just those, or refused.
 fn check_against_json(text: &str) {
     let expected = serde_json::from_str::<Vec<i64>>(text);
-    let found = ValueList::parse(
-        "input",
-        text.as_bytes(),
-        &ValueOptions::default(),
-        MAX_VALUES,
-    );
-    if let (Ok(expected), Ok(found)) = (expected, found) {
-        let found = found.values().iter().map(|value| value.number.to_string());
+    let found = paillier_fuzz::read_values(text.as_bytes(), &ValueOptions::default(), MAX_VALUES);
+    if let (Ok(expected), Some(found)) = (expected, found) {
+        let found = found.values.iter().map(|value| value.number.to_string());
         assert!(found.eq(expected.iter().map(i64::to_string)));
     }
 }
 
 fn check_file(file: &[u8], args: &ValueOptions) {
-    let Ok(list) = ValueList::parse("input", file, args, MAX_VALUES) else {
+    let Some(list) = paillier_fuzz::read_values(file, args, MAX_VALUES) else {
         return;
     };
-    assert!((1..=MAX_VALUES).contains(&list.values().len()));
-    assert!(list.values().is_sorted_by(|a, b| a.place < b.place));
-    let decimals = list.scale().decimals;
-    let mantissas = list.mantissas(list.scale(), 1790).unwrap_or_default();
-    for (mantissa, value) in mantissas.into_iter().zip(list.values()) {
+    assert!((1..=MAX_VALUES).contains(&list.values.len()));
+    assert!(list.values.is_sorted_by(|a, b| a.place < b.place));
+    let decimals = list.scale.decimals;
+    let mantissas = list.mantissas(list.scale, 1790).unwrap_or_default();
+    for (mantissa, value) in mantissas.into_iter().zip(&list.values) {
         assert_eq!(Decimal::new(mantissa, decimals), value.number);
     }
 }

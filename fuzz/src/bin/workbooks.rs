@@ -4,7 +4,7 @@
 
 use std::io::{Cursor, Write};
 
-use paillier_files::values::{ValueList, ValueOptions};
+use paillier_tables::values::ValueOptions;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -84,8 +84,8 @@ fn check_file(file: &[u8]) {
         skip_empty: true,
         ..ValueOptions::default()
     };
-    if let Ok(list) = ValueList::parse("input", file, &options, MAX_VALUES) {
-        assert!((1..=MAX_VALUES).contains(&list.values().len()));
-        assert!(list.values().is_sorted_by(|a, b| a.place < b.place));
+    if let Some(list) = paillier_fuzz::read_values(file, &options, MAX_VALUES) {
+        assert!((1..=MAX_VALUES).contains(&list.values.len()));
+        assert!(list.values.is_sorted_by(|a, b| a.place < b.place));
     }
 }

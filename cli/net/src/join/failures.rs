@@ -1,16 +1,19 @@
 //! Why a participant's values are not in a result.
 
 use anyhow::anyhow;
+use paillier_files::advice;
 
 use super::link::Setback;
+use crate::Remedy;
 use crate::status::{Stage, Status};
 
 pub(super) fn invite_taken() -> Setback {
-    Setback::Fatal(anyhow!(
+    let advice = advice!(
+        Remedy::EarlierReceipt,
         "this invite has been used to send other values, or the same from elsewhere, and these \
-         were not added. If someone else used it, ask the provider for an invite of your own. \
-         If you did, run the command as you did then, or name that run's receipt with --receipt"
-    ))
+         were not added. If someone else used it, ask the provider for an invite of your own"
+    );
+    Setback::Fatal(advice.into())
 }
 
 pub(super) fn other_values() -> Setback {

@@ -7,7 +7,6 @@ mod ending;
 mod gate;
 mod inbox;
 mod listener;
-mod proposal;
 mod publication;
 pub mod record;
 mod refusal;
@@ -26,8 +25,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use paillier_engine::PublicKey;
 use paillier_files::input::Input;
-use paillier_files::table::Question;
-use paillier_shuffle::{Provider, Variant};
+use paillier_shuffle::Provider;
 
 use self::desk::Desk;
 use self::directory::Directory;
@@ -42,26 +40,16 @@ use crate::parameters::Parameters;
 use crate::status::Stage;
 use crate::url::ProviderUrl;
 
-/// What the operator chose. Errors call these by the command's flags.
+/// What the operator chose.
 pub struct Options {
     pub dir: PathBuf,
     pub players_key: PublicKey,
-    pub players: u32,
-    pub contributors: u32,
-    pub min_players: Option<u32>,
-    pub max_rows: Option<u32>,
-    pub title: Option<String>,
-    /// None for one unnamed number.
-    pub fields: Vec<Question>,
-    pub linked: bool,
+    /// With no session and no provider's key yet.
+    pub parameters: Parameters,
     /// The most players that an attempt asks.
     pub shufflers: usize,
-    pub checked: bool,
-    pub publish_seconds: Option<u32>,
     pub listen: SocketAddr,
     pub url: Option<ProviderUrl>,
-    pub decimals: u32,
-    pub variant: Variant,
     pub deadline: Option<Duration>,
     pub timeout: Duration,
     /// Files of a certificate chain and of its key.
@@ -72,7 +60,7 @@ pub struct Options {
 /// `inputs` is a ciphertext file to shuffle in.
 pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) -> Result<()> {
     let plan = Plan::new(options, inputs)?;
-    let gate = Arc::new(Gate::for_players(options.players as usize)?);
+    let gate = Arc::new(Gate::for_players(options.parameters.players)?);
     let directory = Directory::open(&options.dir)?;
     let (mut record, endpoint) = match directory.record()? {
         Some(record) => plan.check_unchanged(&record).map(|()| (record, None))?,
@@ -123,7 +111,7 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Stopped(cause)) => {
                 desk.announce(Stage::Stopped);
-                bail!("{cause}. Every accepted input is kept: run the command again to resume");
+                bail!(cause);
             }
         };
         ending.settle(&mut record, outcome)?;

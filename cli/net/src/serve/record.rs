@@ -21,7 +21,7 @@ pub struct Record {
     pub parameters: Parameters,
     /// The players' in order, then the contributors'.
     pub token_sha256: Vec<Digest>,
-    /// Of the `--inputs` ciphertexts.
+    /// Of the provider's own ciphertexts.
     pub inputs_sha256: Option<Digest>,
     /// By player, from when round 1 closes.
     pub submission_sha256: Option<BTreeMap<u32, Digest>>,

@@ -4,34 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, ensure};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{Ciphertext, SecretKey, SystemRng};
 use paillier_files::ciphertext_file::{Reader, locate};
 use paillier_files::input::Input;
-use paillier_files::text;
+use paillier_files::{refuse, text};
 
 use super::Options;
 use super::directory::Directory;
 use super::listener::Listener;
-use super::proposal::{differing_flag, modulus_bytes, propose};
 use super::record::Record;
-use crate::Observer;
 use crate::digest::Digest;
+use crate::document::Document;
 use crate::invite::Invite;
 use crate::limits::MAX_VALUES;
 use crate::parameters::Parameters;
 use crate::tls::Identity;
 use crate::token::Token;
 use crate::url::ProviderUrl;
+use crate::{Observer, Remedy};
 
 const MAX_PEM_BYTES: usize = 256 * 1024;
 
 /// The options, with the files that they name read and checked.
 pub(super) struct Plan<'a> {
     options: &'a Options,
-    /// With no session and no provider's key yet.
-    parameters: Parameters,
     pub(super) inputs: Option<Vec<Ciphertext>>,
     operators_identity: Option<Identity>,
 }
@@ -43,7 +41,7 @@ pub(super) struct Endpoint {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(options: &'a Options, inputs: Option<Input>) -> Result<Self> {
-        let parameters = propose(options)?;
+        options.parameters.check()?;
         let inputs = inputs
             .map(|input| read_inputs(input, options))
             .transpose()?;
@@ -52,7 +50,6 @@ impl<'a> Plan<'a> {
             .transpose()?;
         Ok(Self {
             options,
-            parameters,
             inputs,
             operators_identity,
         })
@@ -83,9 +80,9 @@ impl<'a> Plan<'a> {
         let provider_key = SecretKey::generate_insecure(bits, &mut SystemRng)?
             .with_degree(self.options.players_key.degree())?
             .with_backend(self.options.players_key.backend())?;
-        let mut parameters = self.parameters.clone();
+        let mut parameters = self.options.parameters.clone();
         SystemRng.fill_bytes(&mut parameters.session);
-        parameters.provider_key = modulus_bytes(provider_key.public_key())?;
+        parameters.provider_key = Parameters::modulus_bytes(provider_key.public_key())?;
         parameters.to_session(&self.options.players_key)?;
         let tokens: Vec<_> = parameters.holders().map(|_| Token::random()).collect();
         let record = Record {
@@ -120,26 +117,20 @@ impl<'a> Plan<'a> {
     /// The invites are out, so nothing that they state may change, and neither may the inputs.
     pub(super) fn check_unchanged(&self, record: &Record) -> Result<()> {
         let (options, agreed) = (self.options, &record.parameters);
-        let started_with = if Parameters::fingerprint(&options.players_key) != agreed.players_key {
-            "another --key".to_owned()
-        } else if let Some(flag) = differing_flag(&self.parameters, agreed) {
-            flag
+        let remedy = if options.parameters.players_key != agreed.players_key {
+            Remedy::SameKey
+        } else if options.parameters.as_chosen() != agreed.as_chosen() {
+            Remedy::SameParameters([options.parameters.clone(), agreed.clone()].into())
         } else if self.inputs_digest() != record.inputs_sha256 {
-            match (&self.inputs, record.inputs_sha256) {
-                (None, _) => "--inputs".to_owned(),
-                (_, None) => "no --inputs".to_owned(),
-                _ => "other --inputs".to_owned(),
-            }
+            let (had, has) = (record.inputs_sha256.is_some(), self.inputs.is_some());
+            Remedy::SameInputs { had, has }
         } else if self.url(self.resumed_address(record)) != record.url {
-            format!("a --listen or --url that gave {}", record.url)
+            Remedy::SameUrl(record.url.clone())
         } else {
             return Ok(());
         };
-        bail!(
-            "the session in {} was started with {started_with}; \
-             resume it with the same, or name a new directory",
-            options.dir.display()
-        )
+        let directory = options.dir.display();
+        refuse!(remedy, "the session in {directory} was started")
     }
 
     pub(super) fn reopen(&self, directory: &Directory, record: &Record) -> Result<Endpoint> {
@@ -150,12 +141,12 @@ impl<'a> Plan<'a> {
             }
             (None, None) => None,
         };
-        let identity = identity
-            .filter(|identity| identity.pin == record.certificate_sha256)
-            .context(
-                "the invites pin another certificate; resume with the --tls-cert and --tls-key \
-                 that the session was started with, or with neither if it had none",
-            )?;
+        let Some(identity) = identity.filter(|own| own.pin == record.certificate_sha256) else {
+            refuse!(
+                Remedy::SameCertificate,
+                "the invites pin another certificate"
+            );
+        };
         let listener = Listener::bind(self.resumed_address(record))?;
         Ok(Endpoint { listener, identity })
     }
@@ -180,30 +171,31 @@ impl<'a> Plan<'a> {
 
 fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
     let reader = Reader::open(input, &options.players_key)?;
-    let (name, decimals) = (reader.name().to_owned(), reader.decimals());
-    let room = MAX_VALUES - (options.players + options.contributors) as usize;
+    let name = reader.name().to_owned();
+    let (file, session) = (reader.decimals(), options.parameters.decimals);
+    let room = MAX_VALUES - options.parameters.participants();
     let mut inputs = Vec::new();
     for entry in reader {
         let entry = entry?;
-        ensure!(
-            entry.exponent == 0,
-            "{name}, {}: \"e\" is {}, and --inputs needs 0, since an exponent of its own \
-             would mark a value in the shuffle; encrypt the values with `paillier encrypt`",
-            entry.place,
-            entry.exponent
-        );
+        if entry.exponent != 0 {
+            let (place, e) = (entry.place, entry.exponent);
+            refuse!(
+                Remedy::InputsWithoutExponents,
+                "{name}, {place}: \"e\" is {e}"
+            );
+        }
         ensure!(
             inputs.len() < room,
             "{name} has over {room} values; a session holds {MAX_VALUES}, the players' included"
         );
         inputs.push(entry);
     }
-    ensure!(
-        decimals == options.decimals,
-        "{name} has {decimals} decimals and the session has {0}; pass --decimals {decimals}, \
-         or encrypt the values with --decimals {0}",
-        options.decimals
-    );
+    if file != session {
+        refuse!(
+            Remedy::Decimals { file, session },
+            "{name} has {file} decimals and the session has {session}"
+        );
+    }
     (options
         .players_key
         .check_ciphertexts(inputs.iter().map(|entry| &entry.ciphertext)))

@@ -16,6 +16,7 @@ use super::desk::{Desk, TICK};
 use super::directory::Directory;
 use super::inbox::Delivery;
 use super::record::Record;
+use crate::Advice;
 use crate::status::Stage;
 
 /// Values precomputed between two looks at the queue, for each worker thread.
@@ -24,7 +25,7 @@ const PRECOMPUTE_STEP: usize = 32;
 /// Why the rounds ended without output.
 pub(super) enum Halt {
     /// For this cause, and the session can be resumed.
-    Stopped(String),
+    Stopped(Advice),
     AbortedBy(PlayerId),
     /// A fault of this machine. The players are not told, and go on trying to reconnect.
     Failed(anyhow::Error),

@@ -4,9 +4,11 @@ use std::time::{Duration, Instant};
 
 use paillier_engine::SystemRng;
 use paillier_engine::rand_core::Rng;
+use paillier_files::advice;
 use paillier_shuffle::PlayerId;
 
 use super::{Halt, Rounds};
+use crate::Remedy;
 
 /// How long players have to show that they are still there. It is twice their longest pause
 /// between tries to reconnect.
@@ -70,9 +72,9 @@ impl Rounds<'_> {
             false => ("no player", "one"),
             true => ("no two players", "two"),
         };
-        Halt::Stopped(format!(
-            "{who} answered round 2 in time; at least {needed} must be running `paillier join`, \
-             and --deadline must leave the time to answer"
+        Halt::Stopped(advice!(
+            Remedy::ResumeWithMoreTime,
+            "{who} answered round 2 in time; at least {needed} must be running `paillier join`"
         ))
     }
 }

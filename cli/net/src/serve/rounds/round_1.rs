@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
 use paillier_engine::Ciphertext;
+use paillier_files::advice;
 use paillier_shuffle::Collecting;
 
 use super::{Halt, Rounds};
 use crate::contribution::Contribution;
-use crate::count;
 use crate::digest::Digest;
 use crate::holder::Holder;
 use crate::serve::inbox::{Delivery, Message};
@@ -16,6 +16,7 @@ use crate::serve::record::Record;
 use crate::serve::refusal::Refusal;
 use crate::serve::submission::Submission;
 use crate::serve::view::Deposit;
+use crate::{Remedy, count};
 
 impl Rounds<'_> {
     /// Round 1 as it stands on disk.
@@ -74,8 +75,9 @@ impl Rounds<'_> {
             .max()
             .filter(|_| agreed.max_rows().is_none())
         {
-            self.desk.observer.note(&format_args!(
-                "note: {} sent more than one row; the most, {rows}, came from {}. --max-rows limits that",
+            self.desk.observer.advise(advice!(
+                Remedy::MaxRows,
+                "note: {} sent more than one row; the most, {rows}, came from {}",
                 count(view.prolific.len(), "contributor"),
                 Holder::Contributor(id)
             ));
@@ -89,7 +91,8 @@ impl Rounds<'_> {
             }
             _ => return Ok(()),
         };
-        Err(Halt::Stopped(format!(
+        Err(Halt::Stopped(advice!(
+            Remedy::Resume,
             "the deadline passed when only {came} of the {needed} {who} needed had joined"
         )))
     }

@@ -6,14 +6,15 @@ use std::time::Instant;
 use anyhow::Result;
 use hyper::body::Bytes;
 use paillier_engine::{Ciphertext, SystemRng};
+use paillier_files::advice;
 use paillier_shuffle::{Answering, Closed, Error, Fault, PlayerId};
 
 use super::{Halt, Rounds};
-use crate::count;
 use crate::serve::inbox::{Delivery, Message};
 use crate::serve::record::Record;
 use crate::serve::report::list;
 use crate::status::{Stage, Turn};
+use crate::{Remedy, count};
 
 /// A player who stays, and misses the deadline or aborts so often, is not asked again in this run.
 const MOST_FAILURES: u32 = 2;
@@ -193,7 +194,8 @@ impl Rounds<'_> {
 
     fn disputed(&self, answering: &Answering) -> Halt {
         self.desk.update(|view| view.group.disputed = true);
-        Halt::Stopped(format!(
+        Halt::Stopped(advice!(
+            Remedy::Resume,
             "the checked answers of {} disagree, and no majority shows who is right. There is no \
              output; three shufflers can name one who cheats",
             list(&answering.answered())

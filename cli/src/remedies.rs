@@ -1,0 +1,135 @@
+//! The remedies of the internal crates, as sentences that name flags.
+
+use paillier_net::Advice;
+use paillier_tables::Note;
+use paillier_tables::values::DecimalMark;
+
+use crate::serve_flags::differing_flag;
+
+/// An error with its causes, and the remedy if it has one.
+pub fn explain(error: &anyhow::Error) -> String {
+    let word = |cause: &(dyn std::error::Error + 'static)| {
+        let of_values = cause.downcast_ref().map(for_values);
+        let worded = of_values.or_else(|| cause.downcast_ref().map(for_sessions));
+        worded.unwrap_or_else(|| cause.to_string())
+    };
+    error.chain().map(word).collect::<Vec<_>>().join(": ")
+}
+
+pub fn for_values(Note { text, remedy }: &Note) -> String {
+    use paillier_tables::Remedy::*;
+    let Some(remedy) = remedy else {
+        return text.clone();
+    };
+    let mark = |mark: &DecimalMark| format!("--decimal-mark {mark:?}").to_lowercase();
+    let split = |by| format!("--delimiter {by} --column N");
+    let words: &str = match remedy {
+        NoSheet => return "--sheet is for .xlsx and .ods workbooks, and this is none".into(),
+        SheetNamed(names) => &format!("; --sheet takes {names}"),
+        SheetAmong(names) => &format!("; choose one with --sheet: {names}"),
+        Column => "; choose one with --column",
+        NoColumn => "; leave out --column",
+        ColumnAt(at) => &format!("; choose one by its position, such as --column {at}"),
+        ColumnOn(line, names) => &format!("; --column takes one of those on line {line}: {names}"),
+        ColumnAmong(names) => &format!("; choose one with --column: {names}"),
+        ColumnAmongOrWholeLines(names) => &format!(
+            "; choose one with --column: {names}; or, if each line is one number, give \
+             --delimiter none; or put a list in square brackets"
+        ),
+        ColumnOrDelimiter => {
+            "; name one with --column to learn why, or the delimiter with --delimiter"
+        }
+        ColumnOfCsv => "; flatten it, or save it as CSV and choose with --column",
+        OnlyPositionUpTo(last) => {
+            return format!("with --no-header, --column takes a position from 1 to {last}");
+        }
+        AlsoPositionUpTo(last) => &format!("; --column also takes a position from 1 to {last}"),
+        PositionWithout(line, at) => &format!(
+            ", so --column {at} could mean either; give --ignore-lines {line} and the position"
+        ),
+        PositionsWithout(line) => {
+            &format!("; give --ignore-lines {line} --no-header and positions")
+        }
+        Header => ", so leave out --no-header",
+        NoHeaderOrYear => "; give the year as --column, or --no-header",
+        NoHeaderOrNames => "; give the columns' names, or --no-header",
+        NoHeaderOrIgnore(line) => {
+            &format!("; read it with --no-header, or leave it out with --ignore-lines {line}")
+        }
+        OtherDelimiter => ", or name another with --delimiter",
+        AnyDelimiter => {
+            "; write all numbers one way, or name the columns' separator with --delimiter"
+        }
+        CommaOr(by) => &format!("; say which with --delimiter comma or --delimiter {by}"),
+        Split(by) => &format!(
+            "; write one per line or put them in square brackets, or choose a column with {}",
+            split(by)
+        ),
+        SplitOrWhole(by) => &format!("; say which with --delimiter none or {}", split(by)),
+        SplitIfColumns(by) => &format!("; if its {by}s separate columns, give {}", split(by)),
+        NotThisMark(given) => &format!(" with {}", mark(given)),
+        MarkOrOther(seen, other) => &format!(
+            "; give {} for decimals or {} for thousands",
+            mark(seen),
+            mark(other)
+        ),
+        CommaIfThousands => "; if they group thousands, give --decimal-mark comma",
+        SkipEmpty => "; fill it in, or leave all such out with --skip-empty",
+        IgnoreFaulty(line) => &format!("; correct it, or leave it out with --ignore-lines {line}"),
+        IgnoreShort(line) => &format!(
+            "; an empty cell needs its delimiter too, and --ignore-lines {line} leaves the line \
+             out"
+        ),
+        IgnoreOrSkipEmpty(line) => {
+            &format!("; leave it out with --ignore-lines {line}, or all such with --skip-empty")
+        }
+        IgnoreOrKeepTotal(line) => &format!(
+            "; leave it out with --ignore-lines {line}, or read it as a value with --keep-totals"
+        ),
+        IgnoreIfTotal(line) => &format!("; if it is a total, give --ignore-lines {line}"),
+        Fields => "; --field says otherwise",
+        Unlinked => "; ask for fewer fields or decimals, use a longer key, or leave out --linked",
+    };
+    format!("{text}{words}")
+}
+
+pub(crate) fn for_sessions(Advice { text, remedy }: &Advice) -> String {
+    use paillier_net::Remedy::*;
+    let Some(remedy) = remedy else {
+        return text.clone();
+    };
+    let kept = "Every accepted input is kept: run the command again to resume";
+    let started_with = |flag: &str| {
+        format!("{text} with {flag}; resume it with the same, or name a new directory")
+    };
+    match remedy {
+        EarlierReceipt => format!(
+            "{text}. If you did, run the command as you did then, or name that run's receipt with \
+             --receipt"
+        ),
+        NewReceipt => format!("{text}; name a new file with --receipt"),
+        PlaceForReceipt => format!("{text}; --receipt names a place"),
+        MaxRows => format!("{text}. --max-rows limits that"),
+        InputsWithoutExponents => format!(
+            "{text}, and --inputs needs 0, since an exponent of its own would mark a value in the \
+             shuffle; encrypt the values with `paillier encrypt`"
+        ),
+        Decimals { file, session } => format!(
+            "{text}; pass --decimals {file}, or encrypt the values with --decimals {session}"
+        ),
+        Resume => format!("{text}. {kept}"),
+        ResumeWithMoreTime => {
+            format!("{text}, and --deadline must leave the time to answer. {kept}")
+        }
+        SameKey => started_with("another --key"),
+        SameParameters(both) => started_with(&differing_flag(&both[0], &both[1])),
+        SameInputs { has: false, .. } => started_with("--inputs"),
+        SameInputs { had: false, .. } => started_with("no --inputs"),
+        SameInputs { .. } => started_with("other --inputs"),
+        SameUrl(url) => started_with(&format!("a --listen or --url that gave {url}")),
+        SameCertificate => format!(
+            "{text}; resume with the --tls-cert and --tls-key that the session was started with, \
+             or with neither if it had none"
+        ),
+    }
+}

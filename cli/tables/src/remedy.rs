@@ -1,0 +1,52 @@
+//! Which setting settles a doubt about a file.
+
+use crate::values::{DecimalMark, Delimiter};
+
+/// What the reader left out or assumed.
+pub type Note = paillier_files::advice::Advice<Remedy>;
+
+type Line = u64;
+/// From 1.
+type Position = usize;
+/// As they may be shown, with commas between them.
+type Names = String;
+
+#[derive(Clone, Debug)]
+pub enum Remedy {
+    NoSheet,
+    SheetNamed(Names),
+    SheetAmong(Names),
+    Column,
+    NoColumn,
+    ColumnAt(Position),
+    ColumnOn(Line, Names),
+    ColumnAmong(Names),
+    ColumnAmongOrWholeLines(Names),
+    ColumnOrDelimiter,
+    ColumnOfCsv,
+    OnlyPositionUpTo(Position),
+    AlsoPositionUpTo(Position),
+    PositionWithout(Line, Position),
+    PositionsWithout(Line),
+    Header,
+    NoHeaderOrYear,
+    NoHeaderOrNames,
+    NoHeaderOrIgnore(Line),
+    OtherDelimiter,
+    AnyDelimiter,
+    CommaOr(Delimiter),
+    Split(Delimiter),
+    SplitOrWhole(Delimiter),
+    SplitIfColumns(Delimiter),
+    NotThisMark(DecimalMark),
+    MarkOrOther(DecimalMark, DecimalMark),
+    CommaIfThousands,
+    SkipEmpty,
+    IgnoreFaulty(Line),
+    IgnoreShort(Line),
+    IgnoreOrSkipEmpty(Line),
+    IgnoreOrKeepTotal(Line),
+    IgnoreIfTotal(Line),
+    Fields,
+    Unlinked,
+}

@@ -1,0 +1,182 @@
+//! Where in a table several named columns stand.
+
+use std::cmp::Reverse;
+
+use anyhow::{Result, bail, ensure};
+use paillier_files::refuse;
+
+use crate::values::column::list_columns;
+use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
+use crate::values::heading::table_heading;
+use crate::values::options::{Delimiter, ValueOptions};
+use crate::values::reread::Reread;
+use crate::values::rows::{QUOTE_IT, Row};
+use crate::{Note, Remedy};
+
+const MAX_TITLE_ROWS: usize = 30;
+
+pub(super) struct Columns {
+    pub(super) delimiter: Delimiter,
+    /// Rows that start before this line are the title and the heading.
+    pub(super) first_line: u64,
+    width: usize,
+    pub(super) indices: Vec<usize>,
+    pub(super) names: Vec<String>,
+}
+
+impl Columns {
+    /// With `positions`, a number that heads no column counts columns from 1.
+    pub(super) fn find(
+        source: &mut dyn Reread,
+        wanted: &[&str],
+        positions: bool,
+        options: &ValueOptions,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
+        let position = |name: &str| name.parse::<usize>().ok()?.checked_sub(1);
+        let position = |name: &str| position(name).filter(|_| positions);
+        let names: Vec<_> = (wanted
+            .iter()
+            .copied()
+            .filter(|name| position(name).is_none()))
+        .collect();
+        let (sample, heading) = match names.is_empty() {
+            true => by_shape(source, options, notes)?,
+            false => by_names(source, &names, options)?,
+        };
+        let title = &sample.rows[..heading.unwrap_or(0)];
+        let heading = heading.map(|index| &sample.rows[index]);
+        if let (Some(first), Some(heading)) = (title.first(), heading) {
+            let (first, last) = (first.line, heading.line);
+            notes.push(format!("lines {first} to {last} are taken as a heading").into());
+        }
+        let widest = || sample.rows.iter().map(Row::width).max().unwrap_or(0);
+        let mut columns = Self {
+            delimiter: sample.delimiter,
+            first_line: heading.map_or(0, |heading| heading.line + 1),
+            width: heading.map_or_else(widest, Row::width),
+            indices: Vec::new(),
+            names: Vec::new(),
+        };
+        for &name in wanted {
+            columns.add(name, position(name), heading)?;
+        }
+        Ok(columns)
+    }
+
+    fn add(&mut self, name: &str, position: Option<usize>, heading: Option<&Row>) -> Result<()> {
+        let line = self.first_line.saturating_sub(1);
+        let found = heading.map(|row| row.find(name)).unwrap_or_default();
+        let (index, name) = match (found.as_slice(), position.filter(|&at| at < self.width)) {
+            (&[index], None) => (index, name.to_owned()),
+            (&[index], Some(position)) if index != position => refuse!(
+                Remedy::PositionsWithout(line),
+                "line {line}: column {} is called {name:?}, so that could mean either",
+                index + 1
+            ),
+            ([] | [_], Some(index)) => match heading.map(|row| row.cell(index)) {
+                Some(own) if !own.is_empty() => (index, own.into_owned()),
+                _ => (index, format!("column {name}")),
+            },
+            ([], None) if heading.is_none() => bail!("there is no column {name}"),
+            ([], None) => bail!(
+                "line {line}: no column is called {name:?}; the columns are {}",
+                list_columns(heading, 0..self.width)
+            ),
+            _ => bail!("line {line}: {} columns are called {name:?}", found.len()),
+        };
+        ensure!(
+            !self.indices.contains(&index),
+            "column {} is asked for twice",
+            index + 1
+        );
+        self.indices.push(index);
+        self.names.push(name);
+        Ok(())
+    }
+
+    /// Refuses a row whose cells may not stand under their headings.
+    pub(super) fn check(&self, row: &Row) -> Result<()> {
+        let (line, width) = (row.line, self.width);
+        ensure!(
+            !row.overflows(self.delimiter, width, width),
+            "line {line}: {} cells where the heading has {width}; {QUOTE_IT}",
+            row.width()
+        );
+        match self.indices.iter().position(|&index| index >= row.width()) {
+            None => Ok(()),
+            Some(field) => refuse!(
+                Remedy::IgnoreShort(line),
+                "line {line}, field {:?}: the line ends before it",
+                self.names[field]
+            ),
+        }
+    }
+}
+
+/// The delimiter and the row that show the most of `names`; of equals the earliest, then the widest.
+fn by_names(
+    source: &mut dyn Reread,
+    names: &[&str],
+    options: &ValueOptions,
+) -> Result<(Sample, Option<usize>)> {
+    if options.no_header {
+        refuse!(Remedy::Header, "columns are found by their names");
+    }
+    let lines = Sample::take(source, Delimiter::None, options)?;
+    let delimiters = match options.delimiter.or(lines.declared) {
+        Some(given) => vec![given],
+        // The last of equals wins, so a single column is not split.
+        None => [&UNMISTAKABLE[..], &[Delimiter::Comma, Delimiter::None]].concat(),
+    };
+    let samples = delimiters.iter().map(|&d| Sample::take(source, d, options));
+    let samples = samples.collect::<Result<Vec<_>>>()?;
+    let merit = |row: &Row| {
+        let found = names.iter().filter(|name| !row.find(name).is_empty());
+        (found.count(), Reverse(row.line), row.width())
+    };
+    let best_of = |sample: Sample| {
+        let mut best = None;
+        for (index, row) in sample.rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
+            best = best.max(Some((merit(row), index)));
+            if best.is_some_and(|((found, ..), _)| found == names.len()) {
+                break;
+            }
+        }
+        best.map(|(merit, index)| (merit, index, sample))
+    };
+    match samples
+        .into_iter()
+        .filter_map(best_of)
+        .max_by_key(|best| best.0)
+    {
+        Some(((1.., ..), index, sample)) => Ok((sample, Some(index))),
+        None => lines.outcome.and_then(|()| bail!("there are no values")),
+        Some(_) => bail!(
+            "line 1: no column is called {:?}; the file needs a heading such as {}",
+            names[0],
+            names.join(",")
+        ),
+    }
+}
+
+fn by_shape(
+    source: &mut dyn Reread,
+    options: &ValueOptions,
+    notes: &mut Vec<Note>,
+) -> Result<(Sample, Option<usize>)> {
+    // Asking for a second column makes a table of what could be a list.
+    let options = ValueOptions {
+        column: Some("2".to_owned()),
+        ..options.clone()
+    };
+    let sample = delimiter::detect(source, &options, notes)?;
+    let width = sample.rows.iter().map(Row::width).max().unwrap_or(0);
+    let heading = table_heading(&sample.rows, width, &options);
+    match heading.map(|index| sample.rows[index].line) {
+        Some(line) => notes.push(format!("line {line} is taken as the heading").into()),
+        None if options.no_header => {}
+        None => refuse!(Remedy::NoHeaderOrNames, "no line is clearly a heading"),
+    }
+    Ok((sample, heading))
+}

@@ -1,0 +1,301 @@
+//! Several columns of a table or workbook, as numbers and texts.
+//!
+//! Numbers are read as in a single column. An empty cell is an answer like any other, and a text
+//! is kept as it was written.
+
+mod columns;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use paillier_engine::Integer;
+use paillier_files::advice;
+use paillier_files::form::{Form, Kind, Question};
+use paillier_files::input::Input;
+use paillier_files::place::Place;
+
+use self::columns::Columns;
+use super::notation::Evidence;
+use super::number::{Fault, Number};
+use super::options::{DecimalMark, Delimiter, ValueOptions};
+use super::rows::{Row, Rows};
+use super::totals::{self, Totals};
+use super::workbook;
+use crate::table::{Cell, Column, Table};
+use crate::values::lines::Lines;
+use crate::values::reread::Reread;
+use crate::{Note, Remedy};
+
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    Fields(&'a [Question]),
+    /// Headings or positions. A column is text if most of what it holds is no number.
+    Columns(&'a [String]),
+}
+
+/// The rows of a file, in memory. There is at least one.
+pub struct Answers {
+    pub name: String,
+    pub table: Table,
+    /// What the reader left out or assumed.
+    pub notes: Vec<Note>,
+    lines: Vec<u64>,
+}
+
+impl Answers {
+    pub fn open(
+        input: Input,
+        options: ValueOptions,
+        wanted: Wanted,
+        max_rows: usize,
+    ) -> Result<Self> {
+        let name = input.name.clone();
+        Self::read(input, options, wanted, max_rows).context(name)
+    }
+
+    fn read(
+        Input { name, source }: Input,
+        mut options: ValueOptions,
+        wanted: Wanted,
+        max_rows: usize,
+    ) -> Result<Self> {
+        let mut notes = Vec::new();
+        let (mut source, formulas) = workbook::as_text(source, &mut options, &mut notes)?;
+        let (names, positions): (Vec<_>, _) = match wanted {
+            Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), false),
+            Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), true),
+        };
+        let columns = Columns::find(&mut *source, &names, positions, &options, &mut notes)?;
+        let mut file = File {
+            source,
+            options,
+            columns,
+            formulas,
+            max_rows,
+        };
+        let is_text = match wanted {
+            Wanted::Fields(fields) => fields.iter().map(|f| f.kind == Kind::Text).collect(),
+            Wanted::Columns(_) => file.find_texts(&mut notes)?,
+        };
+        let marks = file.decimal_marks(&is_text, &mut notes)?;
+        let (mut table, lines) = file.cells(&marks, &mut notes)?;
+        if let Wanted::Fields(fields) = wanted {
+            for (column, field) in table.columns.iter_mut().zip(fields) {
+                column.question = field.clone();
+            }
+        }
+        Ok(Self {
+            name,
+            table,
+            notes,
+            lines,
+        })
+    }
+
+    pub fn questions(&self) -> Vec<Question> {
+        (self.table.columns.iter().map(|c| c.question.clone())).collect()
+    }
+
+    /// `form` has these questions.
+    pub fn plaintexts(&self, form: &Form) -> Result<Vec<Integer>> {
+        self.table.encode(form).map_err(|misfit| {
+            let field = &form.fields[misfit.field].question.name;
+            let place = cell_at(self.lines[misfit.row], field);
+            anyhow!("{}: {place}: {}", self.name, misfit.reason)
+        })
+    }
+}
+
+fn cell_at(line: u64, field: &str) -> String {
+    format!("line {line}, field {field:?}")
+}
+
+struct File {
+    source: Box<dyn Reread>,
+    options: ValueOptions,
+    columns: Columns,
+    /// Of a workbook: the cells that may be totals.
+    formulas: Option<workbook::Positions>,
+    max_rows: usize,
+}
+
+impl File {
+    /// Visits each wanted cell, as its row and the number of its field. Spreadsheets save lines of
+    /// bare delimiters below a table; those are counted and returned instead.
+    fn for_each(&mut self, mut visit: impl FnMut(&Row, usize) -> Result<()>) -> Result<usize> {
+        self.source.restart()?;
+        let (columns, max_rows) = (&self.columns, self.max_rows);
+        let mut rows = Rows::new(
+            Lines::new(&mut self.source)?,
+            columns.delimiter,
+            &self.options,
+        );
+        rows.keeps_blanks = true;
+        let (mut taken, mut held, mut blanks) = (0, Vec::new(), 0);
+        while let Some(row) = rows.next()? {
+            if row.line < columns.first_line {
+                continue;
+            }
+            let is_blank = row.width() > 1 && row.filled_cells() == 0;
+            if taken + held.len() <= max_rows {
+                held.push(row);
+            }
+            if is_blank && taken > 0 {
+                blanks += 1;
+                continue;
+            }
+            blanks = 0;
+            for row in held.drain(..) {
+                let line = row.line;
+                taken += 1;
+                ensure!(
+                    taken <= max_rows,
+                    "line {line}: more than the limit of {max_rows} rows"
+                );
+                columns.check(&row)?;
+                if !self.options.keep_totals {
+                    totals::check_label(&row, &columns.indices)?;
+                }
+                for (field, name) in columns.names.iter().enumerate() {
+                    visit(&row, field).with_context(|| cell_at(line, name))?;
+                }
+            }
+        }
+        ensure!(taken > 0, "there are no rows below the heading");
+        Ok(blanks)
+    }
+
+    fn find_texts(&mut self, notes: &mut Vec<Note>) -> Result<Vec<bool>> {
+        let indices = self.columns.indices.clone();
+        let mut lead_of_texts = vec![0_i64; indices.len()];
+        self.for_each(|row, field| {
+            lead_of_texts[field] += match Number::parse(&row.cell(indices[field])) {
+                Err(Fault::Empty | Fault::Missing) => 0,
+                Err(_) => 1,
+                Ok(_) => -1,
+            };
+            Ok(())
+        })?;
+        let is_text: Vec<_> = lead_of_texts.iter().map(|&lead| lead > 0).collect();
+        for (name, _) in (self.columns.names.iter().zip(&is_text)).filter(|(_, is)| **is) {
+            notes.push(advice!(Remedy::Fields, "column {name:?} is read as text"));
+        }
+        Ok(is_text)
+    }
+
+    /// For each column of numbers, its mark. One that shows none follows the others.
+    fn decimal_marks(
+        &mut self,
+        is_text: &[bool],
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<Option<DecimalMark>>> {
+        let indices = self.columns.indices.clone();
+        let mut evidence: Vec<_> = is_text.iter().map(|_| Evidence::default()).collect();
+        let mut missing = vec![None; indices.len()];
+        self.for_each(
+            |row, field| match Number::parse(&row.cell(indices[field])) {
+                _ if is_text[field] => Ok(()),
+                Ok(number) => evidence[field].add(&number, Place::line(row.line)),
+                Err(Fault::Empty) => Ok(()),
+                Err(Fault::Missing) => {
+                    missing[field].get_or_insert(row.line);
+                    Ok(())
+                }
+                Err(fault) => bail!("{fault}; correct it, or leave the cell empty"),
+            },
+        )?;
+        let mut shown = evidence.iter().filter_map(|e| Some(e.shown()?.0));
+        let common = shown
+            .next()
+            .filter(|&first| shown.all(|mark| mark == first));
+        let given = self.options.decimal_mark.or(common);
+
+        let mut marks = Vec::new();
+        for (field, name) in self.columns.names.iter().enumerate() {
+            let mut own = Vec::new();
+            let mark = evidence[field].settle(given, self.columns.delimiter, &mut own);
+            let mark = mark.with_context(|| format!("field {name:?}"))?;
+            own.extend(missing[field].map(|line| {
+                format!("marks of missing values, as on line {line}, are read as empty cells")
+                    .into()
+            }));
+            for mut note in own {
+                note.text = format!("field {name:?}: {note}");
+                notes.push(note);
+            }
+            marks.push((!is_text[field]).then_some(mark));
+        }
+        Ok(marks)
+    }
+
+    /// The table, with the fewest decimals that hold each column, and the lines of its rows.
+    fn cells(
+        &mut self,
+        marks: &[Option<DecimalMark>],
+        notes: &mut Vec<Note>,
+    ) -> Result<(Table, Vec<u64>)> {
+        let (indices, keep_totals) = (self.columns.indices.clone(), self.options.keep_totals);
+        let is_workbook = self.formulas.is_some();
+        let has_pipes = self.columns.delimiter == Delimiter::Pipe;
+        let formulas = self.formulas.take().unwrap_or_default();
+        let watch = |&index: &usize| Totals::new(index, &indices, &formulas);
+        let mut totals: Vec<_> = indices.iter().map(watch).collect();
+        let column = |(name, mark): (&String, &Option<_>)| {
+            let (name, kind) = (name.clone(), mark.map_or(Kind::Text, |_| Kind::Decimals(0)));
+            Column::new(Question { name, kind })
+        };
+        let mut columns: Vec<_> = self.columns.names.iter().zip(marks).map(column).collect();
+        let mut lines = Vec::new();
+
+        let blanks = self.for_each(|row, field| {
+            let (index, column) = (indices[field], &mut columns[field]);
+            let cell = match marks[field] {
+                Some(mark) => number(&row.cell(index), mark)?,
+                // Markdown pads its cells.
+                None if has_pipes => text(row.cell_bytes(index).trim_ascii_end(), false)?,
+                None => text(row.cell_bytes(index), is_workbook)?,
+            };
+            if let (Cell::Number(number), Kind::Decimals(most)) = (&cell, &mut column.question.kind)
+            {
+                *most = number.decimals().max(*most);
+                if !keep_totals {
+                    totals[field].check(row, number)?;
+                }
+            }
+            column.cells.push(cell);
+            lines.extend((field == 0).then_some(row.line));
+            Ok(())
+        })?;
+        if blanks > 0 {
+            notes.push(format!("empty rows at the end are left out: {blanks}").into());
+        }
+        let of_totals = totals.into_iter().filter_map(Totals::finish);
+        let distinct: BTreeMap<_, _> = of_totals.map(|note| (note.text.clone(), note)).collect();
+        notes.extend(distinct.into_values());
+        Ok((Table { columns }, lines))
+    }
+}
+
+fn number(cell: &str, mark: DecimalMark) -> Result<Cell> {
+    match Number::parse(cell) {
+        Err(Fault::Empty | Fault::Missing) => Ok(Cell::Empty),
+        parsed => (parsed.ok().and_then(|number| number.value(mark)))
+            .map(Cell::Number)
+            .context("the file changed while it was being read"),
+    }
+}
+
+fn text(bytes: &[u8], is_workbook: bool) -> Result<Cell> {
+    let invalid = "the text is not valid UTF-8; save the file as CSV UTF-8, or as .xlsx";
+    // The replacement character is what a decoder leaves of text that it could not read.
+    let is_whole = |text: &&str| !text.contains(char::REPLACEMENT_CHARACTER);
+    let text = str::from_utf8(bytes)
+        .ok()
+        .filter(is_whole)
+        .context(invalid)?;
+    if !is_workbook {
+        return Cell::text(bytes).context(invalid);
+    }
+    let text = workbook::text_of(text).context("a date or an error; format the cell as text")?;
+    Cell::text(text.as_bytes()).context(invalid)
+}

@@ -1,0 +1,169 @@
+//! Which delimiter a file uses, judged by its first rows.
+
+use anyhow::Result;
+use paillier_files::{advice, refuse};
+
+use super::heading::{counts_rows, holds_years, is_from_pandas};
+use super::lines::Lines;
+use super::options::{Delimiter, ValueOptions};
+use super::reread::Reread;
+use super::rows::{Row, Rows};
+use crate::{Note, Remedy};
+
+/// Delimiters that never occur in a number. Commas and spaces do.
+pub(super) const UNMISTAKABLE: [Delimiter; 3] =
+    [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe];
+
+/// A file's first rows, as one delimiter splits them.
+pub(super) struct Sample {
+    pub(super) delimiter: Delimiter,
+    pub(super) rows: Vec<Row>,
+    /// What stopped the reading, if it was a fault.
+    pub(super) outcome: Result<()>,
+    pub(super) declared: Option<Delimiter>,
+}
+
+impl Sample {
+    pub(super) fn take(
+        source: &mut dyn Reread,
+        delimiter: Delimiter,
+        options: &ValueOptions,
+    ) -> Result<Self> {
+        source.restart()?;
+        let mut reader = Rows::new(Lines::new(source)?, delimiter, options);
+        let (rows, outcome) = reader.sample();
+        Ok(Self {
+            delimiter,
+            rows,
+            outcome,
+            declared: reader.declared,
+        })
+    }
+
+    /// The rows above the first number, and the rest.
+    fn split_at_data(&self) -> (&[Row], &[Row]) {
+        let is_data =
+            |(index, row): (usize, &Row)| row.has_number() && (index > 0 || !is_from_pandas(row));
+        let first = self.rows.iter().enumerate().position(is_data);
+        self.rows.split_at(first.unwrap_or(self.rows.len()))
+    }
+
+    /// Whether most rows of data have several cells.
+    fn is_table(&self) -> bool {
+        let (_, data) = self.split_at_data();
+        2 * data.iter().filter(|row| row.width() > 1).count() > data.len()
+    }
+
+    fn has_table_heading(&self) -> bool {
+        let (above, _) = self.split_at_data();
+        above.last().is_some_and(|row| row.width() > 1)
+    }
+
+    /// The rows of data, if all have the same several cells and each cell is a number.
+    fn as_grid(&self) -> Option<&[Row]> {
+        let (_, data) = self.split_at_data();
+        let width = data.first()?.width();
+        let full = |row: &Row| row.width() == width && (0..width).all(|i| row.is_number(i));
+        (width > 1 && data.iter().all(full)).then_some(data)
+    }
+
+    /// The width of the widest row that has this heading.
+    fn width_with(&self, name: &str) -> Option<usize> {
+        let named = self.rows.iter().filter(|row| !row.find(name).is_empty());
+        named.map(Row::width).max()
+    }
+}
+
+pub(super) fn detect(
+    source: &mut dyn Reread,
+    options: &ValueOptions,
+    notes: &mut Vec<Note>,
+) -> Result<Sample> {
+    let mut take = |delimiter| Sample::take(source, delimiter, options);
+    let list = take(Delimiter::None)?;
+    if let Some(given) = options.delimiter.or(list.declared) {
+        return take(given);
+    }
+    let comma = take(Delimiter::Comma)?;
+    let column = options.column.as_deref();
+    let position = column.and_then(|column| column.trim().parse::<usize>().ok());
+    let name = column.filter(|_| position.is_none());
+    let named_in_table = |sample: &Sample| name.and_then(|name| sample.width_with(name)) > Some(1);
+
+    for delimiter in UNMISTAKABLE {
+        let sample = take(delimiter)?;
+        if named_in_table(&sample) {
+            return Ok(sample);
+        }
+        if !sample.is_table() || named_in_table(&comma) {
+            continue;
+        }
+        if comma.is_table() && comma.has_table_heading() && !sample.has_table_heading() {
+            refuse!(
+                Remedy::CommaOr(delimiter),
+                "the columns could be separated by commas or by {delimiter}s"
+            );
+        }
+        return Ok(sample);
+    }
+    if named_in_table(&comma) {
+        return Ok(comma);
+    }
+    if name.is_some_and(|name| list.width_with(name).is_some()) {
+        return Ok(list);
+    }
+
+    let (_, data) = comma.split_at_data();
+    let whole_numbers = (list.rows.iter())
+        .filter(|row| data.first().is_some_and(|first| row.line >= first.line) && row.is_number(0));
+    let mostly_list = 2 * whole_numbers.count() >= data.len();
+    let wants_table = comma.has_table_heading() || position > Some(1);
+    if comma.is_table() && (wants_table || !mostly_list) {
+        return Ok(comma);
+    }
+    if data.is_empty() && !list.rows.iter().any(Row::has_number) && comma.has_table_heading() {
+        return Ok(comma);
+    }
+    for split in [comma, take(Delimiter::Space)?] {
+        check_list_is_no_grid(&split, &list, position.is_some(), notes)?;
+    }
+    Ok(list)
+}
+
+/// Without a heading, `12,5` on every line is a list with decimal commas or two columns. It is
+/// taken for a list, with a note, unless it shows a sign of being columns.
+fn check_list_is_no_grid(
+    split: &Sample,
+    list: &Sample,
+    column_asked: bool,
+    notes: &mut Vec<Note>,
+) -> Result<()> {
+    let Some(grid) = split.as_grid() else {
+        return Ok(());
+    };
+    let (line, by) = (grid[0].line, split.delimiter);
+    if !(list.rows.iter()).any(|row| row.line >= line && row.is_number(0)) {
+        refuse!(
+            Remedy::Split(by),
+            "line {line}: several numbers on one line"
+        );
+    }
+    // 1,5 above 2,5 is too usual a list to doubt, unless the rest speaks for columns too.
+    let has_units = grid[0].cells().any(|cell| cell.ends_with('%'));
+    let numbered = counts_rows(grid, 0) && (grid.len() >= 4 || has_units && grid.len() > 1)
+        || holds_years(grid, 0) && (grid.len() > 1 || has_units);
+    let alike = (grid.iter().flat_map(Row::cells)).all(|cell| cell.len() == 3);
+    // 100,200 is refused anyway, for want of a decimal mark.
+    let left_to_the_mark = split.delimiter == Delimiter::Comma && grid[0].width() == 2;
+    let (above, _) = split.split_at_data();
+    let one_heading = !above.is_empty() && !split.has_table_heading();
+    if !one_heading && (column_asked || numbered || (alike && !left_to_the_mark)) {
+        refuse!(
+            Remedy::SplitOrWhole(by),
+            "line {line}: each line could be one number or several separated by {by}s"
+        );
+    }
+    let remedy = Remedy::SplitIfColumns(by);
+    notes.push(advice!(remedy, "each line is read as one number"));
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! Cells written out as lines of text, separated by tabs.
+
+use std::collections::BTreeSet;
+use std::io::{BufWriter, Write};
+
+use anyhow::{Result, ensure};
+use calamine::{CellErrorType, Data};
+use paillier_engine::Decimal;
+use zeroize::Zeroizing;
+
+use super::package::{DAMAGED, MAX_COLUMNS, MAX_ROWS, too_large};
+use crate::Note;
+use crate::limits::MAX_EXPANDED_BYTES;
+use crate::spool::Spool;
+
+/// What a spreadsheet shows of a float. The digits beyond are the dust of binary arithmetic.
+const SIGNIFICANT_DIGITS: usize = 15;
+/// Every whole number below this is a float.
+const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+/// Of cells that add up others, only so many are remembered.
+const MAX_TOTALS: usize = 100_000;
+
+/// Stands for a line break within a cell, since a line is a row.
+const LINE_BREAK: &str = "\u{2028}";
+/// Ends a cell that is not spelled as a spreadsheet shows it. Readers of numbers trim it.
+const NO_TEXT: char = '\u{200b}';
+
+pub(in crate::values) struct Table {
+    pub(in crate::values) text: Spool,
+    /// By line and column, the cells whose formulas may add up or average.
+    pub(in crate::values) totals: BTreeSet<(u64, usize)>,
+}
+
+pub(super) struct Cell<'a> {
+    pub(super) value: &'a Data,
+    pub(super) formula: Option<&'a str>,
+}
+
+pub(super) struct Writer {
+    text: BufWriter<Spool>,
+    totals: BTreeSet<(u64, usize)>,
+    /// Of the latest cell.
+    position: Option<(u32, u32)>,
+    /// Every row is padded up to it, as in a saved table.
+    last_column: u32,
+    written: u64,
+    is_rounded: bool,
+}
+
+impl Writer {
+    pub(super) fn new(last_column: u32) -> Self {
+        Self {
+            text: BufWriter::new(Spool::default()),
+            totals: BTreeSet::new(),
+            position: None,
+            last_column,
+            written: 0,
+            is_rounded: false,
+        }
+    }
+
+    pub(super) fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<()> {
+        let is_in_order = self.position < Some((row, column));
+        ensure!(
+            is_in_order && row < MAX_ROWS && self.last_column < MAX_COLUMNS,
+            DAMAGED
+        );
+        let (mut at_row, mut at_column) = self.position.replace((row, column)).unwrap_or((0, 0));
+        if at_row < row {
+            self.end_row(at_column)?;
+            (at_row, at_column) = (at_row + 1, 0);
+        }
+        self.write(&"\n".repeat((row - at_row) as usize))?;
+        self.write(&"\t".repeat((column - at_column) as usize))?;
+
+        if cell.formula.is_some_and(may_be_total) && self.totals.len() < MAX_TOTALS {
+            self.totals.insert((u64::from(row) + 1, column as usize));
+        }
+        let text = Zeroizing::new(match cell.value {
+            Data::Float(number) => self.spell(*number),
+            Data::Int(number) => number.to_string(),
+            Data::String(text) => quotable(text),
+            Data::Bool(truth) => truth.to_string(),
+            Data::Error(CellErrorType::NA) => format!("#N/A{NO_TEXT}"),
+            Data::Error(_) | Data::Empty => format!("#ERROR!{NO_TEXT}"),
+            // It is stored as a number, but is none.
+            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
+                format!("date{NO_TEXT}")
+            }
+        });
+        ["\"", &text, "\""]
+            .into_iter()
+            .try_for_each(|part| self.write(part))
+    }
+
+    pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<Table> {
+        self.end_row(self.position.map_or(0, |(_, column)| column))?;
+        if self.is_rounded {
+            notes.push(format!(
+                "numbers are read to {SIGNIFICANT_DIGITS} significant digits, as a spreadsheet shows them"
+            ).into());
+        }
+        Ok(Table {
+            text: self.text.into_inner().map_err(|error| error.into_error())?,
+            totals: self.totals,
+        })
+    }
+
+    /// With no decimal mark, which the cells that are text could then contradict.
+    fn spell(&mut self, number: f64) -> String {
+        if !number.is_finite() || number.fract() == 0.0 && number.abs() <= EXACT_INTEGERS {
+            return number.to_string();
+        }
+        let shown = Zeroizing::new(format!("{number:.*e}", SIGNIFICANT_DIGITS - 1));
+        self.is_rounded |= shown.parse() != Ok(number);
+        let (digits, exponent) = shown.split_once('e').unwrap_or_default();
+        let exponent = exponent.parse().unwrap_or(0) - (SIGNIFICANT_DIGITS as i32 - 1);
+        format!(
+            "{}e{exponent}{NO_TEXT}",
+            *Zeroizing::new(digits.replace('.', ""))
+        )
+    }
+
+    fn end_row(&mut self, column: u32) -> Result<()> {
+        self.write(&"\t".repeat((self.last_column - column) as usize))?;
+        self.write("\n")
+    }
+
+    fn write(&mut self, text: &str) -> Result<()> {
+        self.written += text.len() as u64;
+        ensure!(self.written <= MAX_EXPANDED_BYTES, too_large());
+        Ok(self.text.write_all(text.as_bytes())?)
+    }
+}
+
+fn quotable(text: &str) -> String {
+    let mut quotable = String::with_capacity(LINE_BREAK.len() * text.len());
+    let mut chars = text.trim_end_matches(NO_TEXT).chars().peekable();
+    while let Some(c) = chars.next() {
+        match c {
+            '"' => quotable.push_str("\"\""),
+            '\r' if chars.peek() == Some(&'\n') => {}
+            '\r' | '\n' => quotable.push_str(LINE_BREAK),
+            '\0' => quotable.push(char::REPLACEMENT_CHARACTER),
+            c => quotable.push(c),
+        }
+    }
+    quotable
+}
+
+/// What a written cell said, as text. `None` for a date or an error.
+pub(in crate::values) fn text_of(cell: &str) -> Option<Zeroizing<String>> {
+    Some(Zeroizing::new(match cell.strip_suffix(NO_TEXT) {
+        Some(number) => number.parse::<Decimal>().ok()?.normalized().to_string(),
+        None => cell.replace(LINE_BREAK, "\n"),
+    }))
+}
+
+fn may_be_total(formula: &str) -> bool {
+    let formula = formula.to_uppercase();
+    formula.is_empty()
+        || ["SUM(", "SUBTOTAL(", "AVERAGE("]
+            .iter()
+            .any(|name| formula.contains(name))
+}

@@ -1,0 +1,142 @@
+//! The first line of a ciphertext file.
+
+use std::io::Write;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use paillier_engine::PublicKey;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::form::{Form, check_label};
+use crate::keyfile::every_degree;
+use crate::kind::{CIPHERTEXTS as FORMAT, refuse_as};
+use crate::limits::{MAX_DECIMALS, MAX_VALUES};
+
+/// Version 2 has a form. Its plaintexts are no numbers, so a reader of version 1 must refuse it.
+const VERSIONS: [u64; 2] = [1, 2];
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Header {
+    pub decimals: u32,
+    pub count: u64,
+    /// The network session whose result this is.
+    pub session: Option<String>,
+    pub title: Option<String>,
+    /// What the plaintexts hold, if not one number each.
+    pub form: Option<Form>,
+    /// Where strangers could send anything: a plaintext of more bits is garbage.
+    pub value_bits: Option<u32>,
+    /// How many shufflers a majority contradicted, if any.
+    pub named: Option<u64>,
+}
+
+impl Header {
+    pub fn new(decimals: u32, count: u64) -> Self {
+        Self {
+            decimals,
+            count,
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct HeaderLine {
+    format: String,
+    version: u64,
+    key: String,
+    decimals: u32,
+    count: u64,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    session: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    title: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    form: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    value_bits: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    named: Value,
+}
+
+pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
+    #[derive(Deserialize)]
+    struct Kind {
+        format: String,
+        version: u64,
+    }
+    // serde's own errors quote the text.
+    let malformed = |_| {
+        anyhow!(
+            "malformed header: it needs \"format\" and \"key\" once each, and \"version\", \
+             \"decimals\" and \"count\" as whole numbers"
+        )
+    };
+    let Kind { format, version } = serde_json::from_str(text).map_err(malformed)?;
+    refuse_as("a ciphertext file", text)?;
+    ensure!(format == FORMAT, "the header's format is not {FORMAT:?}");
+    ensure!(
+        VERSIONS.contains(&version),
+        "the file has version {version}, and this program reads only versions 1 and 2"
+    );
+    let header: HeaderLine = serde_json::from_str(text).map_err(malformed)?;
+    check_fingerprint(&header.key, key)?;
+    ensure!(
+        header.decimals <= MAX_DECIMALS,
+        "the header's decimals are more than the limit of {MAX_DECIMALS}"
+    );
+    ensure!(
+        header.count <= MAX_VALUES,
+        "the header's count is more than the limit of {MAX_VALUES} values"
+    );
+    let read_form = || -> Result<Form> {
+        let form =
+            Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
+        form.check(key.plaintext_bits()).map(|()| form)
+    };
+    let form = (version == 2).then(read_form).transpose();
+    let title = header.title.as_str();
+    Ok(Header {
+        title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
+        form: form.context("the \"form\" that a header of version 2 has")?,
+        value_bits: (header.value_bits.as_u64())
+            .map(|bits| bits.min(key.plaintext_bits().into()) as u32),
+        named: header.named.as_u64(),
+        decimals: header.decimals,
+        count: header.count,
+        session: header.session.as_str().map(str::to_owned),
+    })
+}
+
+fn check_fingerprint(named: &str, key: &PublicKey) -> Result<()> {
+    let is_named = |key: &PublicKey| named.eq_ignore_ascii_case(&key.fingerprint().to_string());
+    if is_named(key) {
+        return Ok(());
+    }
+    match every_degree(key).find(is_named).map(|other| other.degree()) {
+        Some(degree) => bail!(
+            "encrypted at degree {degree}, and the given key has degree {}",
+            key.degree()
+        ),
+        None => bail!(
+            "encrypted under another key: the header's fingerprint is not the given key's, {}",
+            key.fingerprint()
+        ),
+    }
+}
+
+pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {
+    let line = serde_json::to_string(&HeaderLine {
+        format: FORMAT.into(),
+        version: VERSIONS[usize::from(header.form.is_some())],
+        key: key.fingerprint().to_string(),
+        decimals: header.decimals,
+        count: header.count,
+        session: header.session.into(),
+        title: header.title.into(),
+        form: serde_json::to_value(header.form)?,
+        value_bits: header.value_bits.into(),
+        named: header.named.into(),
+    })?;
+    Ok(writeln!(out, "{line}")?)
+}
