@@ -14,6 +14,7 @@ use super::inbox::{Delivery, Message};
 use super::record::Record;
 use super::refusal::Refusal;
 use super::report::Reporter;
+use super::retries::Roll;
 use super::routes;
 use super::view::{View, index};
 use crate::Observer;
@@ -128,19 +129,6 @@ impl<'a> Desk<'a> {
         self.reply(delivery, verdict);
     }
 
-    pub(super) fn is_connected(&self, player: PlayerId) -> bool {
-        self.gate.seen_within(index(player), Duration::ZERO)
-    }
-
-    /// Whether the player means to stay, and has not been silent for long enough to count as gone.
-    pub(super) fn is_present(&self, player: PlayerId) -> bool {
-        let may_be_downloading = || {
-            self.attendance.is_excused(player) && self.gate.seen_within(index(player), self.timeout)
-        };
-        !self.attendance.is_leaving(player)
-            && (self.attendance.silence(player) < self.timeout || may_be_downloading())
-    }
-
     /// Shows the last stage, and stays until the players who are around have heard of it.
     pub(super) fn announce(&self, stage: Stage) {
         self.update(|view| view.progress.stage = stage);
@@ -167,5 +155,23 @@ impl<'a> Desk<'a> {
             };
             self.gate.seen_within(index(player), allowance)
         })
+    }
+}
+
+impl Roll for Desk<'_> {
+    fn is_connected(&self, player: PlayerId) -> bool {
+        self.gate.seen_within(index(player), Duration::ZERO)
+    }
+
+    fn is_present(&self, player: PlayerId) -> bool {
+        let may_be_downloading = || {
+            self.attendance.is_excused(player) && self.gate.seen_within(index(player), self.timeout)
+        };
+        !self.attendance.is_leaving(player)
+            && (self.attendance.silence(player) < self.timeout || may_be_downloading())
+    }
+
+    fn heard_since(&self, player: PlayerId, time: Instant) -> bool {
+        self.attendance.heard_since(player, time)
     }
 }

@@ -11,6 +11,7 @@ mod publication;
 pub mod record;
 mod refusal;
 mod report;
+pub mod retries;
 mod rounds;
 mod routes;
 mod setup;

@@ -1,12 +1,11 @@
 //! The provider's two rounds, with their deadlines and dropouts. All of its big-number work and
 //! all of its writes happen here, on one thread and the rayon pool.
 
-mod muster;
 mod round_1;
 mod round_2;
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use paillier_engine::{Ciphertext, SystemRng};
 use paillier_shuffle::{Collecting, PlayerId, Provider, Session};
@@ -16,6 +15,7 @@ use super::desk::{Desk, TICK};
 use super::directory::Directory;
 use super::inbox::Delivery;
 use super::record::Record;
+use super::retries::Rules;
 use crate::Advice;
 use crate::status::Stage;
 
@@ -42,8 +42,7 @@ pub(super) struct Rounds<'a> {
     session: &'a Session,
     directory: &'a Directory,
     desk: &'a Desk<'a>,
-    deadline: Option<Duration>,
-    shufflers: usize,
+    rules: Rules,
     /// Values that the next broadcast has been prepared for.
     precomputed: Cell<usize>,
 }
@@ -61,8 +60,11 @@ impl<'a> Rounds<'a> {
             session,
             directory,
             desk,
-            deadline: options.deadline,
-            shufflers: options.shufflers,
+            rules: Rules {
+                fewest_asked: session.min_shufflers(),
+                most_asked: options.shufflers,
+                deadline: options.deadline,
+            },
             precomputed: Cell::new(0),
         }
     }
@@ -98,9 +100,5 @@ impl<'a> Rounds<'a> {
                 .precompute(self.precomputed.get(), &mut SystemRng);
         }
         deliveries
-    }
-
-    fn is_past_deadline(&self, start: Instant) -> bool {
-        self.deadline.is_some_and(|limit| start.elapsed() >= limit)
     }
 }

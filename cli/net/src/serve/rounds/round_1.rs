@@ -53,7 +53,7 @@ impl Rounds<'_> {
         let (agreed, start) = (self.desk.view().parameters.clone(), Instant::now());
         loop {
             // What was queued before the deadline still counts.
-            let out_of_time = self.is_past_deadline(start);
+            let out_of_time = (self.rules.deadline).is_some_and(|limit| start.elapsed() >= limit);
             if self.desk.view().arrived() == agreed.participants() {
                 break;
             }
@@ -69,12 +69,7 @@ impl Rounds<'_> {
         }
         self.desk.report_progress();
         let view = self.desk.view();
-        if let Some(&(rows, id)) = view
-            .prolific
-            .iter()
-            .max()
-            .filter(|_| agreed.max_rows().is_none())
-        {
+        if let (Some(&(rows, id)), None) = (view.prolific.iter().max(), agreed.max_rows()) {
             self.desk.observer.advise(advice!(
                 Remedy::MaxRows,
                 "note: {} sent more than one row; the most, {rows}, came from {}",
@@ -98,11 +93,7 @@ impl Rounds<'_> {
     }
 
     fn take_submission(&self, collecting: &mut Collecting, delivery: Delivery) -> Result<()> {
-        let is_first = self
-            .desk
-            .view()
-            .deposit(delivery.message.sender())
-            .is_none();
+        let is_first = (self.desk.view().deposit(delivery.message.sender())).is_none();
         let (&Message::Submission(from, ref submission), true) = (&delivery.message, is_first)
         else {
             self.desk.dismiss(delivery);
