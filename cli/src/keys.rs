@@ -87,10 +87,9 @@ pub(crate) fn generate(
         }
         Primes::Safe => {
             let bar = progress::counter("Seeking two safe primes; candidates tested:");
-            let sizes = if insecure {
-                KeySizes::AllowInsecure
-            } else {
-                KeySizes::Secure
+            let sizes = match insecure {
+                true => KeySizes::AllowInsecure,
+                false => KeySizes::Secure,
             };
             SecretKey::generate_from_safe_primes(bits, sizes, rng, |n| bar.set_position(n as u64))
         }

@@ -19,11 +19,8 @@ pub(crate) fn plaintexts(
             negative if negative.abs() < residue => negative,
             _ => residue,
         };
-        Ok(key
-            .decrypt_batch(ciphertexts)?
-            .into_iter()
-            .map(nearest)
-            .collect())
+        let residues = key.decrypt_batch(ciphertexts)?;
+        Ok(residues.into_iter().map(nearest).collect())
     })
 }
 

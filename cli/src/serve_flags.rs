@@ -9,36 +9,27 @@ pub(crate) fn differing_flag(proposed: &Parameters, agreed: &Parameters) -> Stri
     differing.map_or("other terms".into(), |(_, old)| old)
 }
 
-fn flags(parameters: &Parameters) -> [String; 11] {
+fn flags(p: &Parameters) -> [String; 11] {
     let flag = |name: &str, rest: Option<String>| match rest {
         Some(rest) => format!("--{name}{rest}"),
         None => format!("no --{name}"),
     };
-    let fields = parameters.form().map(|form| {
+    let fields = p.form().map(|form| {
         let questions = form.fields.iter().map(|f| format!(" {}", f.question));
         questions.collect::<Vec<_>>().join(" --field")
     });
-    let is_linked = parameters.form().is_some_and(|form| form.linked);
+    let shufflers = p.checked_by().map(|k| format!(" --shufflers {k}"));
     [
-        format!("--players {}", parameters.players),
-        format!("--contributors {}", parameters.contributors()),
-        format!("--min-players {}", parameters.min_players),
-        flag(
-            "max-rows",
-            parameters.max_rows().map(|rows| format!(" {rows}")),
-        ),
+        format!("--players {}", p.players),
+        format!("--contributors {}", p.contributors()),
+        format!("--min-players {}", p.min_players),
+        flag("max-rows", p.max_rows().map(|rows| format!(" {rows}"))),
         flag("field", fields),
-        flag("linked", is_linked.then(String::new)),
-        format!("--decimals {}", parameters.decimals),
-        format!("--variant {}", parameters.variant),
-        flag("title", parameters.title().map(|text| format!(" {text:?}"))),
-        flag(
-            "checked",
-            parameters.checked_by().map(|k| format!(" --shufflers {k}")),
-        ),
-        flag(
-            "publish",
-            parameters.publish_seconds().map(|s| format!(" {s}")),
-        ),
+        flag("linked", p.form().and_then(|f| f.linked.then(String::new))),
+        format!("--decimals {}", p.decimals),
+        format!("--variant {}", p.variant),
+        flag("title", p.title().map(|text| format!(" {text:?}"))),
+        flag("checked", shufflers),
+        flag("publish", p.publish_seconds().map(|s| format!(" {s}"))),
     ]
 }

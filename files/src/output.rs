@@ -1,6 +1,6 @@
 //! Files that appear whole or not at all.
 
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -78,16 +78,24 @@ impl Write for Named<'_> {
     }
 }
 
-fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {
-    let mut options = File::options();
-    options.write(true).create_new(true);
-    if access == Access::Owner {
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+impl Access {
+    /// To write a file that, if it is new, has this access.
+    pub fn options(self) -> OpenOptions {
+        let mut options = File::options();
+        if self == Self::Owner {
+            #[cfg(unix)]
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        }
+        options.write(true).clone()
     }
+}
+
+fn draft_in(directory: &Path, access: Access) -> io::Result<NamedTempFile> {
     tempfile::Builder::new()
         .prefix(DRAFT_PREFIX)
-        .make_in(directory, |path| options.open(path))
+        .make_in(directory, |path| {
+            access.options().create_new(true).open(path)
+        })
 }
 
 fn publish(
@@ -101,9 +109,13 @@ fn publish(
         Existing::Replace => draft.persist(path)?,
         Existing::Refuse => draft.persist_noclobber(path)?,
     };
-    // The new name is durable only once its directory is. Windows cannot open a directory.
+    sync_directory(directory)
+}
+
+/// Makes a change to the directory's list of names durable. Windows cannot open a directory.
+pub fn sync_directory(path: &Path) -> io::Result<()> {
     if cfg!(unix) {
-        File::open(directory)?.sync_all()?;
+        File::open(path)?.sync_all()?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Text a few bytes at a time, for forms whose lines mean nothing and may have any length.
+//! Text a few bytes at a time, in bounded memory however long its lines are.
 
 use std::io::{self, Read};
 
@@ -16,7 +16,6 @@ pub struct Scanner<'a> {
     position: usize,
     /// Of the next byte, from 1.
     line: u64,
-    after_carriage_return: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -26,7 +25,6 @@ impl<'a> Scanner<'a> {
             buffer: Zeroizing::new(Vec::with_capacity(BUFFER_BYTES + LOOKAHEAD_BYTES)),
             position: 0,
             line: 1,
-            after_carriage_return: false,
         })
     }
 
@@ -53,11 +51,21 @@ impl<'a> Scanner<'a> {
 
     /// Passes over `text` if it comes next.
     pub fn eat(&mut self, text: &str) -> io::Result<bool> {
-        let found = self.ahead()?.starts_with(text.as_bytes());
-        if found {
-            self.position += text.len();
-            self.after_carriage_return = false;
-        }
+        Ok(self.eat_one_of(&[text])?.is_some())
+    }
+
+    /// Passes over the first of `choices` that comes next.
+    pub fn eat_one_of<'c>(&mut self, choices: &[&'c str]) -> io::Result<Option<&'c str>> {
+        let ahead = self.ahead()?;
+        let found = choices.iter().find(|c| ahead.starts_with(c.as_bytes()));
+        self.position += found.map_or(0, |text| text.len());
+        Ok(found.copied())
+    }
+
+    /// Passes over LF, CRLF or CR if that comes next.
+    pub fn end_line(&mut self) -> io::Result<bool> {
+        let found = self.eat_one_of(&["\n", "\r\n", "\r"])?.is_some();
+        self.line += u64::from(found);
         Ok(found)
     }
 
@@ -79,35 +87,21 @@ impl<'a> Scanner<'a> {
             }
             to.extend_from_slice(&ahead[..count]);
             self.position += count;
-            self.after_carriage_return = false;
         }
         Ok(())
     }
 
     /// Passes over white space, and the marks that joined files and DOS tools leave.
     pub fn skip_space(&mut self) -> io::Result<()> {
-        loop {
-            match self.peek()? {
-                Some(byte @ (b' ' | b'\t' | b'\n' | b'\r' | b'\x0C' | b'\x1A')) => {
-                    let ends_line = byte == b'\r' || (byte == b'\n' && !self.after_carriage_return);
-                    self.line += u64::from(ends_line);
-                    self.after_carriage_return = byte == b'\r';
-                    self.position += 1;
-                }
-                _ if self.eat("\u{feff}")? || self.eat("\u{a0}")? => {}
-                _ => return Ok(()),
-            }
-        }
+        let blanks = [" ", "\t", "\x0C", "\x1A", "\u{feff}", "\u{a0}"];
+        while self.eat_one_of(&blanks)?.is_some() || self.end_line()? {}
+        Ok(())
     }
 
     /// Passes over the rest of the line, but not its end.
     pub fn skip_line(&mut self) -> io::Result<()> {
-        while let Some(byte) = self.peek()?
-            && byte != b'\n'
-            && byte != b'\r'
-        {
+        while !matches!(self.peek()?, None | Some(b'\n' | b'\r')) {
             self.position += 1;
-            self.after_carriage_return = false;
         }
         Ok(())
     }

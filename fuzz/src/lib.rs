@@ -4,7 +4,7 @@
 //! whatever one accepts must be usable, and the same after it is written and read again.
 
 use paillier_files::input::Input;
-use paillier_tables::values::{ValueFile, ValueList, ValueOptions};
+use paillier_tables::values::{Value, ValueFile, ValueOptions};
 
 /// Makes `$check` a libFuzzer target under cargo-fuzz. In any other build the program runs it on
 /// the files that it is given, which replays a finding.
@@ -24,9 +24,19 @@ macro_rules! target {
     };
 }
 
-/// The values of a file, if it is read without a fault.
-pub fn read_values(file: &[u8], options: &ValueOptions, max_values: usize) -> Option<ValueList> {
-    let input = Input::from_bytes("input", file);
-    let file = ValueFile::open(input, options.clone(), max_values as u64);
-    file.and_then(ValueList::collect).ok()
+/// A file and its values, if it is read without a fault.
+pub fn read_values(
+    bytes: &[u8],
+    options: &ValueOptions,
+    max_values: usize,
+) -> Option<(ValueFile, Vec<Value>)> {
+    let input = Input::from_bytes("input", bytes);
+    let mut file = ValueFile::open(input, options.clone(), max_values as u64).ok()?;
+    let mut values = Vec::new();
+    let read = file.for_each(|value| {
+        values.push(value);
+        Ok(())
+    });
+    read.expect("the file was checked");
+    Some((file, values))
 }

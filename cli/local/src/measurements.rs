@@ -24,13 +24,6 @@ pub enum Step {
 pub struct Stopwatch(BTreeMap<Step, Duration>);
 
 impl Stopwatch {
-    pub(crate) fn time<T>(&mut self, step: Step, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
-        let result = work();
-        *self.0.entry(step).or_default() += start.elapsed();
-        result
-    }
-
     /// Zero for a step that is not this party's.
     pub fn spent_on(&self, steps: &[Step]) -> Duration {
         steps.iter().filter_map(|step| self.0.get(step)).sum()
@@ -44,6 +37,15 @@ pub struct Account {
     pub operations: Operations,
     pub bytes_sent: u64,
     pub bytes_received: u64,
+}
+
+impl Account {
+    pub(crate) fn spend<T>(&mut self, step: Step, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        *self.time.0.entry(step).or_default() += start.elapsed();
+        result
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,27 +68,20 @@ impl Measurements {
     /// The online time if every player had a machine of its own and messages took no time: in each
     /// round, the provider's time and the slowest player's.
     pub fn critical_path(&self) -> Duration {
-        self.provider
-            .time
-            .spent_on(&[Step::Collect, Step::Broadcast, Step::Unblind])
+        let provider = &self.provider.time;
+        provider.spent_on(&[Step::Collect, Step::Broadcast, Step::Unblind])
             + self.slowest_player(&[Step::Submit])
             + self.slowest_player(&[Step::ReadBroadcast, Step::OpenTickets, Step::Answer])
     }
 
     fn slowest_player(&self, steps: &[Step]) -> Duration {
-        self.players
-            .iter()
-            .map(|player| player.time.spent_on(steps))
-            .max()
-            .unwrap_or_default()
+        let times = self.players.iter().map(|p| p.time.spent_on(steps));
+        times.max().unwrap_or_default()
     }
 
     /// Players differ when only some shuffle, or they cannot share the values evenly.
     pub fn busiest_player(&self) -> &Account {
-        let busiest = self
-            .players
-            .iter()
-            .max_by_key(|player| player.operations.encryptions);
+        let busiest = (self.players.iter()).max_by_key(|player| player.operations.encryptions);
         busiest.expect("a session has players")
     }
 }

@@ -99,9 +99,7 @@ impl<'a> LocalShuffle<'a> {
         let answering = self.round_2(closed, &mut account, &mut seats, states)?;
         let output = {
             let _task = (self.begin)("Round 2: the provider unblinds the answers", None);
-            account
-                .time
-                .time(Step::Unblind, || answering.finish(&mut SystemRng))?
+            account.spend(Step::Unblind, || answering.finish(&mut SystemRng))?
         };
         let total = start.elapsed();
 
@@ -130,7 +128,7 @@ impl<'a> LocalShuffle<'a> {
 
     fn prepare_provider(&self, values: usize, account: &mut Account) -> Result<Provider> {
         let _task = (self.begin)("The provider precomputes", None);
-        account.time.time(Step::ProviderPrecompute, || {
+        account.spend(Step::ProviderPrecompute, || {
             let provider = Provider::new(&self.session, self.provider_key)?;
             provider.precompute(values, &mut SystemRng);
             Ok(provider)
@@ -146,12 +144,8 @@ impl<'a> LocalShuffle<'a> {
         let hands = self.session.player_ids().zip(hands).collect();
         self.each_player("The players precompute", hands, |(id, values)| {
             let mut account = Account::default();
-            let slots = if id.0 as usize <= self.shufflers {
-                most_slots
-            } else {
-                0
-            };
-            let player = account.time.time(Step::PlayerPrecompute, || {
+            let slots = most_slots * usize::from(id.0 as usize <= self.shufflers);
+            let player = account.spend(Step::PlayerPrecompute, || {
                 Player::new(&self.session, id, self.players_key)
                     .inspect(|player| player.precompute(values.len(), slots, &mut SystemRng))
             })?;
@@ -176,15 +170,11 @@ impl<'a> LocalShuffle<'a> {
         let mut states = Vec::new();
         for (seat, (state, message)) in seats.iter_mut().zip(submissions) {
             transfer(&message, &mut seat.account, account);
-            account
-                .time
-                .time(Step::Collect, || collecting.accept(seat.id, &message))?;
+            account.spend(Step::Collect, || collecting.accept(seat.id, &message))?;
             states.push(state);
         }
-        Ok((
-            account.time.time(Step::Collect, || collecting.close())?,
-            states,
-        ))
+        let closed = account.spend(Step::Collect, || collecting.close())?;
+        Ok((closed, states))
     }
 
     fn round_2(
@@ -195,7 +185,7 @@ impl<'a> LocalShuffle<'a> {
         states: Vec<Submitted>,
     ) -> Result<Answering> {
         let (asked, seats) = (closed.players(), &mut seats[..self.shufflers]);
-        let mut answering = account.time.time(Step::Broadcast, || {
+        let mut answering = account.spend(Step::Broadcast, || {
             closed.broadcast(&asked[..self.shufflers], &mut SystemRng)
         })?;
         let broadcast = answering.message();
@@ -207,9 +197,7 @@ impl<'a> LocalShuffle<'a> {
         for (seat, message) in seats.iter_mut().zip(answers) {
             transfer(&broadcast, account, &mut seat.account);
             transfer(&message, &mut seat.account, account);
-            account
-                .time
-                .time(Step::Unblind, || answering.accept(seat.id, &message))?;
+            account.spend(Step::Unblind, || answering.accept(seat.id, &message))?;
         }
         Ok(answering)
     }
@@ -229,17 +217,14 @@ impl<'a> LocalShuffle<'a> {
 impl Seat<'_> {
     fn submit(&mut self) -> Result<(Submitted, Vec<u8>)> {
         let submit = || self.player.submit(self.values, &mut SystemRng);
-        self.account
-            .time
-            .time(Step::Submit, submit)
-            .context(self.id)
+        self.account.spend(Step::Submit, submit).context(self.id)
     }
 
     fn answer(&mut self, session: &Session, state: Submitted, message: &[u8]) -> Result<Vec<u8>> {
-        let clock = &mut self.account.time;
-        let broadcast = clock.time(Step::ReadBroadcast, || Broadcast::decode(session, message))?;
-        let opened = clock.time(Step::OpenTickets, || state.open_tickets(broadcast))?;
-        let (_, answer) = clock.time(Step::Answer, || opened.answer(&mut SystemRng))?;
+        let clock = &mut self.account;
+        let broadcast = clock.spend(Step::ReadBroadcast, || Broadcast::decode(session, message))?;
+        let opened = clock.spend(Step::OpenTickets, || state.open_tickets(broadcast))?;
+        let (_, answer) = clock.spend(Step::Answer, || opened.answer(&mut SystemRng))?;
         Ok(answer)
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use paillier_engine::{Decimal, Error, Integer, PheCiphertext, SecretKey};
-use paillier_files::ciphertext_file::{Entry, Reader, locate};
+use paillier_files::ciphertext_file::{Entry, Reader, ciphertexts, locate};
 use paillier_files::output::Access;
 use paillier_tables::limits::MAX_SORTED_VALUES;
 use paillier_tables::spool::Spool;
@@ -81,7 +81,7 @@ fn for_each_batch(mut reader: Reader, mut visit: impl FnMut(&[Entry]) -> Result<
     // Each batch pays for one guess at the size of its values, and one check.
     let size = 8 * batch_size();
     while let batch @ [_, ..] = reader.next_batch(size)?.as_slice() {
-        visit(batch).with_context(|| reader.name().to_owned())?;
+        visit(batch).with_context(|| reader.name.clone())?;
         progress::advance(&bar, batch.len());
     }
     Ok(())
@@ -102,14 +102,11 @@ fn for_each_number(
 fn decrypt_result(key: &SecretKey, reader: Reader) -> Result<Vec<Integer>> {
     let mut plaintexts = Vec::new();
     for_each_batch(reader, |batch| {
-        if let Some(entry) = batch.iter().find(|entry| entry.exponent != 0) {
-            bail!(
-                "{}: \"e\" must be 0 in the result of a shuffle",
-                entry.place
-            );
+        if let Some(Entry { place, .. }) = batch.iter().find(|entry| entry.exponent != 0) {
+            bail!("{place}: \"e\" must be 0 in the result of a shuffle");
         }
-        let ciphertexts: Vec<_> = batch.iter().map(|entry| entry.ciphertext.clone()).collect();
-        plaintexts.extend(results::plaintexts(key, &ciphertexts).map_err(|e| locate(e, batch))?);
+        let decrypted = results::plaintexts(key, &ciphertexts(batch));
+        plaintexts.extend(decrypted.map_err(|error| locate(error, batch))?);
         check_sortable(plaintexts.len())
     })?;
     Ok(plaintexts)
@@ -125,18 +122,15 @@ fn check_sortable(values: usize) -> Result<()> {
 
 /// Decrypts entries that all have the same decimals.
 fn decrypt_run(key: &SecretKey, run: &[Entry]) -> Result<Vec<Decimal>> {
-    let numbers = run
-        .iter()
-        .map(Entry::to_number)
-        .collect::<Result<Vec<_>>>()?;
+    let numbers: Vec<_> = run.iter().map(Entry::to_number).collect::<Result<_>>()?;
     // Decimal text shows the sizes of the values anyway.
     let values = PheCiphertext::decrypt_batch_vartime(key, &numbers, run[0].decimals);
-    values.map_err(|error| match error {
-        Error::InBatch { index, cause } if *cause == Error::Overflow => anyhow!(
+    values.map_err(|error| match (error.index(), error.root_cause()) {
+        (Some(index), cause @ Error::Overflow) => anyhow!(
             "{}: {cause}; a calculation outgrew the key, or the ciphertext is damaged or of \
              another key",
             run[index].place
         ),
-        error => locate(error, run),
+        _ => locate(error, run),
     })
 }

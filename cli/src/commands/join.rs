@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use paillier_engine::{Ciphertext, Integer, PublicKey, SecretKey};
-use paillier_files::output::Access;
 use paillier_net::holder::{ContributorId, Holder};
 use paillier_net::invite::Invite;
 use paillier_net::join::{self, Stay, Visit};
@@ -15,7 +14,7 @@ use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
 use paillier_shuffle::{PlayerId, Session, Variant};
 use paillier_tables::table::summary;
-use paillier_tables::values::{Scale, ValueList};
+use paillier_tables::values::Scale;
 use zeroize::Zeroizing;
 
 use super::Destination;
@@ -159,12 +158,12 @@ fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<In
         let max_rows = agreed.max_values_each() / form.plaintexts_per_row();
         return (args.values.open_table(path, &form.questions(), max_rows)?).plaintexts(form);
     }
-    let file = args.values.open(path, agreed.max_values_each() as u64)?;
+    let mut file = args.values.open(path, agreed.max_values_each() as u64)?;
     let scale = Scale {
         decimals: agreed.decimals,
         set_by: "the provider for this session",
     };
-    ValueList::collect(file)?.mantissas(scale, session.value_bits())
+    file.mantissas(scale, session.value_bits())
 }
 
 fn visit<'a>(
@@ -210,7 +209,7 @@ fn show_result(
         meaning.write(&mut *text, table)?;
         let earlier = destination.path().and_then(|path| fs::read(path).ok());
         if earlier.as_ref() != Some(&*text) {
-            destination.write(Access::Owner, |out| Ok(out.write_all(&text)?))?;
+            destination.write_private(&text)?;
         }
     }
     ensure!(
@@ -227,9 +226,7 @@ fn show_result(
     writeln!(text)?;
     summary::write_places(&mut *text, &table, &meaning.table(own))?;
     match destination.path() {
-        Some(_) => {
-            Destination { output: None }.write(Access::Owner, |out| Ok(out.write_all(&text)?))?
-        }
+        Some(_) => Destination { output: None }.write_private(&text)?,
         // Standard output holds the table.
         None => console::note(String::from_utf8_lossy(text.trim_ascii_end())),
     }

@@ -40,6 +40,10 @@ impl Destination {
         self.path().map_or(Ok(()), output::ensure_absent)
     }
 
+    fn write_private(&self, bytes: &[u8]) -> Result<()> {
+        self.write(Access::Owner, |out| Ok(out.write_all(bytes)?))
+    }
+
     fn write(&self, access: Access, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let fill_and_flush = |out: &mut dyn Write| {
             fill(out)?;

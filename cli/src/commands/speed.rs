@@ -1,6 +1,5 @@
 //! `paillier speed`
 
-use std::hint::black_box;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -53,16 +52,18 @@ pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Resu
     for backend in backends {
         writeln!(out, "\n{backend} (kernel {})", backend.kernel()?)?;
         out.flush()?;
-        let mut meter = Meter {
-            least: args.seconds,
-            out: &mut out,
-        };
         // A batch fills every thread's lanes; a backend with one lane needs no more than a few.
         let per_thread = if backend == Backend::Simd { 32 } else { 4 };
         // Tables take long to build on the slower backends.
         let with_tables = backend == context.backend;
         let key = key.with_backend(backend)?;
-        measure(&key, per_thread * threads, with_tables, &mut meter)?;
+        measure(
+            &key,
+            per_thread * threads,
+            with_tables,
+            args.seconds,
+            &mut out,
+        )?;
         if !with_tables {
             writeln!(out, "  (--backend {backend} also measures tables)")?;
         }
@@ -70,142 +71,98 @@ pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Resu
     Ok(out.flush()?)
 }
 
-fn measure(key: &SecretKey, batch: usize, with_tables: bool, meter: &mut Meter) -> Result<()> {
-    let rng = &mut SystemRng;
-    let mut owner = key.clone().with_table_policy(TablePolicy::Never);
-    let public = key
-        .public_key()
-        .clone()
-        .with_table_policy(TablePolicy::Never);
+/// One call of what is measured, which returns how many operations it did.
+type Work<'a> = &'a dyn Fn() -> paillier_engine::Result<usize>;
+
+fn measure(
+    key: &SecretKey,
+    batch: usize,
+    with_tables: bool,
+    least: Duration,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let owner = key.with_table_policy(TablePolicy::Never);
+    let (public, rng) = (owner.public_key(), &mut SystemRng);
     let values: Vec<Integer> = (0..batch).map(|_| Integer::random_bits(64, rng)).collect();
     let ciphertexts = owner.encrypt_batch(&values, rng)?;
+    let repeated = |times| vec![&ciphertexts[..]; times].concat();
+    let mut rate = |label: &str, set_up, work: Work| print_rate(out, label, least, set_up, work);
 
-    meter.rate("encrypt, one at a time", 1, || {
-        public.encrypt(&values[0], rng)
+    let one = || public.encrypt(&values[0], &mut SystemRng).map(|_| 1);
+    rate("encrypt, one at a time", None, &one)?;
+    rate("encrypt, batch", None, &|| encrypt(public, &values))?;
+    rate("encrypt, batch, secret key", None, &|| {
+        encrypt(&owner, &values)
     })?;
-    meter.rate("encrypt, batch", batch, || {
-        public.encrypt_batch(&values, rng)
-    })?;
-    meter.rate("encrypt, batch, secret key", batch, || {
-        owner.encrypt_batch(&values, rng)
-    })?;
-
+    let tabled = key.with_table_policy(TablePolicy::Never);
     if with_tables {
-        let tabled = public.clone().with_table_policy(TablePolicy::Auto);
-        let ((), built) = timed("Building a table", || tabled.build_table(rng));
-        meter.rate_after(built, "encrypt, batch, table", batch, || {
-            tabled.encrypt_batch(&values, rng)
+        let ((), built) = build(|| tabled.public_key().build_table(rng));
+        rate("encrypt, batch, table", built, &|| {
+            encrypt(tabled.public_key(), &values)
         })?;
-        owner = owner.with_table_policy(TablePolicy::Auto);
-        let ((), built) = timed("Building a table", || owner.build_table(rng));
-        meter.rate_after(built, "encrypt, batch, secret key, table", batch, || {
-            owner.encrypt_batch(&values, rng)
+        let ((), built) = build(|| tabled.build_table(rng));
+        rate("encrypt, batch, secret key, table", built, &|| {
+            encrypt(&tabled, &values)
         })?;
     }
-    let (short, built) = timed("Building a table", || ShortExponent::new(&public, rng));
-    meter.rate_after(built, "encrypt, batch, short exponent", batch, || {
-        short.encrypt_batch(&values, rng)
+    let (short, built) = build(|| ShortExponent::new(public, rng));
+    rate("encrypt, batch, short exponent", built, &|| {
+        encrypt(&short, &values)
     })?;
 
     // Refilling the pool would take far longer than emptying it, so it is emptied only once.
-    let pool = NoisePool::for_owner(&owner);
-    let stock: Vec<_> = values.iter().cycle().take(8 * batch).collect();
+    let (pool, stock) = (NoisePool::for_owner(&tabled), vec![&values[..]; 8].concat());
     pool.fill(stock.len(), rng);
-    let (encrypted, spent) = timed("encrypt", || pool.encrypt_batch(&stock, rng));
-    meter.print("encrypt, batch, filled pool", encrypted?.len(), spent, None)?;
+    let label = "encrypt, batch, filled pool";
+    print_rate(out, label, Duration::ZERO, None, &|| encrypt(&pool, &stock))?;
 
-    meter.rate("decrypt, one at a time", 1, || {
-        owner.decrypt::<Integer>(&ciphertexts[0])
-    })?;
-    meter.rate("decrypt, batch", batch, || {
-        owner.decrypt_batch::<Integer>(&ciphertexts)
-    })?;
-    let small: Vec<_> = ciphertexts
-        .iter()
-        .cycle()
-        .take(8 * batch)
-        .cloned()
-        .collect();
-    meter.rate("decrypt, batch of 64-bit values", small.len(), || {
-        owner.decrypt_batch_bounded(&small, 64)
-    })?;
-    meter.rate("re-randomize, batch", batch, || {
-        public.rerandomize_batch(&ciphertexts, rng)
-    })?;
-
-    let vector = CiphertextVector::new(&public, &ciphertexts)?;
-    meter.rate("multiply by 64 bits, vector", batch, || vector.mul(&values))?;
-    let long: Vec<_> = ciphertexts
-        .iter()
-        .cycle()
-        .take(32 * batch)
-        .cloned()
-        .collect();
-    let long = CiphertextVector::new(&public, &long)?;
-    meter.rate("add, vector", long.len(), || long.add(&long))
+    let mut rate = |label: &str, work: Work| print_rate(out, label, least, None, work);
+    let one = || owner.decrypt::<Integer>(&ciphertexts[0]).map(|_| 1);
+    rate("decrypt, one at a time", &one)?;
+    let all = || Ok(owner.decrypt_batch::<Integer>(&ciphertexts)?.len());
+    rate("decrypt, batch", &all)?;
+    let small = repeated(8);
+    let bounded = || Ok(owner.decrypt_batch_bounded(&small, 64)?.len());
+    rate("decrypt, batch of 64-bit values", &bounded)?;
+    let fresh = || {
+        Ok(public
+            .rerandomize_batch(&ciphertexts, &mut SystemRng)?
+            .len())
+    };
+    rate("re-randomize, batch", &fresh)?;
+    let vector = CiphertextVector::new(public, &ciphertexts)?;
+    let scaled = || Ok(vector.mul(&values)?.len());
+    rate("multiply by 64 bits, vector", &scaled)?;
+    let long = CiphertextVector::new(public, &repeated(32))?;
+    rate("add, vector", &|| Ok(long.add(&long)?.len()))
 }
 
-fn timed<T>(label: &'static str, work: impl FnOnce() -> T) -> (T, Duration) {
-    let _spinner = progress::spinner(label);
-    let start = Instant::now();
-    (work(), start.elapsed())
+fn encrypt(key: &impl Encrypt, values: &[Integer]) -> paillier_engine::Result<usize> {
+    Ok(key.encrypt_batch(values, &mut SystemRng)?.len())
 }
 
-struct Meter<'a> {
+fn build<T>(table: impl FnOnce() -> T) -> (T, Option<Duration>) {
+    let (_spinner, start) = (progress::spinner("Building a table"), Instant::now());
+    (table(), Some(start.elapsed()))
+}
+
+/// Repeats `work` for at least `least`.
+fn print_rate(
+    out: &mut dyn Write,
+    label: &str,
     least: Duration,
-    out: &'a mut dyn Write,
-}
-
-type Outcome<T> = paillier_engine::Result<T>;
-
-impl Meter<'_> {
-    /// Repeats `work`, which does `size` operations a call, and prints their rate.
-    fn rate<T>(
-        &mut self,
-        label: &str,
-        size: usize,
-        work: impl FnMut() -> Outcome<T>,
-    ) -> Result<()> {
-        let (calls, spent) = self.repeat(work)?;
-        self.print(label, calls * size, spent, None)
+    set_up: Option<Duration>,
+    work: Work,
+) -> Result<()> {
+    let (start, mut operations) = (Instant::now(), 0);
+    while operations == 0 || start.elapsed() < least {
+        operations += work()?;
     }
-
-    fn rate_after<T>(
-        &mut self,
-        set_up: Duration,
-        label: &str,
-        size: usize,
-        work: impl FnMut() -> Outcome<T>,
-    ) -> Result<()> {
-        let (calls, spent) = self.repeat(work)?;
-        self.print(label, calls * size, spent, Some(set_up))
-    }
-
-    fn repeat<T>(&self, mut work: impl FnMut() -> Outcome<T>) -> Result<(usize, Duration)> {
-        let (start, mut calls) = (Instant::now(), 0);
-        while calls == 0 || start.elapsed() < self.least {
-            black_box(work()?);
-            calls += 1;
-        }
-        Ok((calls, start.elapsed()))
-    }
-
-    fn print(
-        &mut self,
-        label: &str,
-        operations: usize,
-        spent: Duration,
-        set_up: Option<Duration>,
-    ) -> Result<()> {
-        let rate = match operations as f64 / spent.as_secs_f64() {
-            rate @ ..100.0 => format!("{rate:.1}"),
-            rate => HumanCount(rate.round() as u64).to_string(),
-        };
-        write!(self.out, "  {label:<34}{rate:>12}")?;
-        if let Some(set_up) = set_up {
-            write!(self.out, "   after {:.2} s of set-up", set_up.as_secs_f64())?;
-        }
-        writeln!(self.out)?;
-        Ok(self.out.flush()?)
-    }
+    let rate = match operations as f64 / start.elapsed().as_secs_f64() {
+        rate @ ..100.0 => format!("{rate:.1}"),
+        rate => HumanCount(rate.round() as u64).to_string(),
+    };
+    let after = set_up.map(|time| format!("   after {:.2} s of set-up", time.as_secs_f64()));
+    writeln!(out, "  {label:<34}{rate:>12}{}", after.unwrap_or_default())?;
+    Ok(out.flush()?)
 }

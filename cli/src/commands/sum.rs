@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, anyhow, ensure};
-use paillier_engine::{Error, PheCiphertext, PublicKey, SystemRng};
+use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
 use paillier_files::ciphertext_file::{self, Entry, Header, Reader, locate};
 use paillier_files::limits::HEADROOM_BITS;
 use paillier_files::output::Access;
@@ -43,7 +43,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
             totals.include_scale(reader.decimals());
             while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
-                (totals.add(key, batch)).with_context(|| reader.name().to_owned())?;
+                (totals.add(key, batch)).with_context(|| reader.name.clone())?;
                 progress::advance(&bar, batch.len());
             }
         }
@@ -76,17 +76,13 @@ impl Totals {
     fn add(&mut self, key: &PublicKey, entries: &[Entry]) -> Result<()> {
         for run in entries.chunk_by(|a, b| a.decimals == b.decimals) {
             let total = self.include_scale(run[0].decimals);
-            let mut terms = run
-                .iter()
-                .map(Entry::to_number)
-                .collect::<Result<Vec<_>>>()?;
+            let mut terms: Vec<_> = run.iter().map(Entry::to_number).collect::<Result<_>>()?;
             terms.extend(total.sum.take());
-            total.sum = Some(
-                PheCiphertext::sum(key, &terms).map_err(|error| match error {
-                    Error::InBatch { .. } => locate(error, run),
-                    error => anyhow!(error).context(format!("from {} on", run[0].place)),
-                })?,
-            );
+            let sum = PheCiphertext::sum(key, &terms).map_err(|error| match error.index() {
+                Some(_) => locate(error, run),
+                None => anyhow!(error).context(format!("from {} on", run[0].place)),
+            });
+            total.sum = Some(sum?);
             total.terms += run.len() as u64;
         }
         Ok(())

@@ -4,10 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use paillier_engine::{Ciphertext, PublicKey, Residue, SystemRng};
-use paillier_files::ciphertext_file::{Entry, Reader, locate};
+use paillier_engine::{PublicKey, Residue, SystemRng};
+use paillier_files::ciphertext_file::{Entry, Reader, check_units, ciphertexts};
 use paillier_files::limits::MAX_OPENED_VALUES;
-use paillier_files::output::Access;
 use paillier_files::threshold::{self, Purpose};
 use paillier_threshold::{Combined, Error, Fault};
 
@@ -54,12 +53,8 @@ pub(crate) struct CombineArgs {
 #[command(about = None, long_about = None)]
 struct ContextFlag {
     /// What the decryption is for; a part counts only under the text that it was made with
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true
-    )]
+    #[arg(long, value_name = "TEXT")]
+    #[arg(default_value = "", hide_default_value = true)]
     context: String,
 }
 
@@ -69,14 +64,14 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     keys::warn_if_insecure(key, args.share.display());
     args.destination.check()?;
     let opened = Opened::read(args.file.as_deref(), key)?;
-    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.purpose));
+    let (ciphertexts, purpose) = (ciphertexts(&opened.entries), opened.purpose(&args.purpose));
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
         let advance = |done| bar.set_position(done as u64);
         share.open_with_progress(&ciphertexts, purpose.as_bytes(), &mut SystemRng, advance)?
     };
     let line = threshold::part_to_json(&part);
-    (args.destination).write(Access::Owner, |out| Ok(out.write_all(line.as_bytes())?))?;
+    args.destination.write_private(line.as_bytes())?;
     let (count, party) = (ciphertexts.len(), share.party());
     console::note(format_args!(
         "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
@@ -106,7 +101,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     let combined = {
         let _spinner = progress::spinner("Checking the parts");
         let purpose = opened.purpose(&args.purpose);
-        key.combine(&opened.ciphertexts(), purpose.as_bytes(), &parts)
+        key.combine(&ciphertexts(&opened.entries), purpose.as_bytes(), &parts)
     };
     if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
         for part in rejected {
@@ -136,7 +131,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
         let value = value.map_err(|error| anyhow!("{}: {}: {error}", opened.name, entry.place))?;
         writeln!(text, "{}", value.normalized())?;
     }
-    (args.destination).write(Access::Owner, |out| Ok(out.write_all(&text)?))
+    args.destination.write_private(&text)
 }
 
 /// A whole ciphertext file, since one proof covers all of it.
@@ -148,18 +143,13 @@ struct Opened {
 impl Opened {
     fn read(path: Option<&Path>, key: &PublicKey) -> Result<Self> {
         let mut reader = Reader::open(console::input(path)?, key)?.allow_joined_files();
-        let (name, entries) = (
-            reader.name().to_owned(),
-            reader.next_batch(MAX_OPENED_VALUES + 1)?,
-        );
+        let entries = reader.next_batch(MAX_OPENED_VALUES + 1)?;
+        let name = reader.name;
         ensure!(
             entries.len() <= MAX_OPENED_VALUES,
             "{name}: more than the limit of {MAX_OPENED_VALUES} values for one part"
         );
-        let checked = key.check_ciphertexts(entries.iter().map(|entry| &entry.ciphertext));
-        checked
-            .map_err(|error| locate(error, &entries))
-            .with_context(|| name.clone())?;
+        check_units(key, &entries).with_context(|| name.clone())?;
         Ok(Self { name, entries })
     }
 
@@ -169,10 +159,5 @@ impl Opened {
             purpose.add_number(entry.decimals, entry.exponent);
         }
         purpose
-    }
-
-    fn ciphertexts(&self) -> Vec<Ciphertext> {
-        let each = self.entries.iter().map(|entry| entry.ciphertext.clone());
-        each.collect()
     }
 }

@@ -5,13 +5,13 @@ use paillier_engine::Integer;
 use paillier_files::form::Form;
 use paillier_shuffle::MAX_VALUES;
 use paillier_tables::table::lay_out;
-use paillier_tables::values::{Answers, ValueList};
+use paillier_tables::values::{Answers, ValueFile};
 
 use super::{Args, SAMPLE_PLAYERS, sample};
 use crate::UsageError;
 
 pub(super) enum Inputs {
-    List(ValueList),
+    List(ValueFile),
     Table(Answers),
 }
 
@@ -36,9 +36,7 @@ impl Inputs {
         };
         match is_table {
             true => (values.open_table(Some(file), &group.fields, MAX_VALUES)).map(Self::Table),
-            false => {
-                ValueList::collect(values.open(Some(file), MAX_VALUES as u64)?).map(Self::List)
-            }
+            false => values.open(Some(file), MAX_VALUES as u64).map(Self::List),
         }
     }
 
@@ -52,7 +50,7 @@ impl Inputs {
     /// How many things there are to share among players, and what one is called.
     pub(super) fn size(&self) -> (usize, &'static str) {
         match self {
-            Self::List(list) => (list.values.len(), "value"),
+            Self::List(list) => (list.count as usize, "value"),
             Self::Table(answers) => (answers.table.rows(), "row"),
         }
     }
@@ -66,17 +64,15 @@ impl Inputs {
 
     /// With the form of a table.
     pub(super) fn plaintexts(
-        &self,
+        &mut self,
         linked: bool,
         bits: u32,
     ) -> Result<(Vec<Integer>, Option<Form>)> {
         match self {
             Self::List(list) => {
                 let mantissas = list.mantissas(list.scale, bits);
-                Ok((
-                    mantissas.context("a value is too large to be hidden")?,
-                    None,
-                ))
+                let mantissas = mantissas.context("a value is too large to be hidden")?;
+                Ok((mantissas, None))
             }
             Self::Table(answers) => {
                 let form = lay_out(&answers.questions(), linked, bits)?;

@@ -9,8 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
-use paillier_engine::Integer;
-use paillier_engine::KeySizes;
+use paillier_engine::{Integer, KeySizes};
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
 use paillier_tables::table::summary;
@@ -81,7 +80,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         check_report_path(path, args.file.as_deref())?;
     }
     let shufflers = args.group.shufflers(args.variant)?;
-    let inputs = Inputs::read(&args)?;
+    let mut inputs = Inputs::read(&args)?;
     let players = count_players(&args, &inputs, shufflers)?;
 
     let start = Instant::now();
@@ -89,10 +88,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let provider_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let key_generation = start.elapsed();
     if !KeySizes::Secure.bits().contains(&args.bits) {
-        console::note(format_args!(
-            "warning: keys of {} bits are insecure",
-            args.bits
-        ));
+        let bits = args.bits;
+        console::note(format_args!("warning: keys of {bits} bits are insecure"));
     }
 
     let mut shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?
@@ -135,7 +132,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     };
     // The report comes last, so that the values do not push it off the screen.
     let printed = print(&shuffled, meaning, args.summary);
-    console::note(report);
+    console::note(report.to_text());
     printed
 }
 

@@ -1,6 +1,6 @@
 //! The report of `paillier shuffle`, as text and as JSON.
 
-use std::fmt::{self, Display, Formatter};
+use std::iter::once;
 use std::time::Duration;
 
 use indicatif::DecimalBytes;
@@ -48,12 +48,6 @@ const ROWS: [Row; 9] = [
     Row(Step::Unblind, "unblind", "2.10", Who::Provider, "unblinds the answers"),
 ];
 
-struct StepTime {
-    mean: Duration,
-    slowest: Duration,
-    sum: Duration,
-}
-
 impl Who {
     fn name(self) -> &'static str {
         match self {
@@ -64,7 +58,7 @@ impl Who {
 }
 
 impl Report<'_> {
-    fn time(&self, step: Step, who: Who) -> StepTime {
+    fn mean_slowest_sum(&self, step: Step, who: Who) -> [Duration; 3] {
         let parties = match who {
             Who::Provider => std::slice::from_ref(&self.run.provider),
             Who::Player => &self.run.players,
@@ -72,25 +66,17 @@ impl Report<'_> {
         };
         let times = parties.iter().map(|party| party.time.spent_on(&[step]));
         let sum: Duration = times.clone().sum();
-        StepTime {
-            mean: sum / parties.len() as u32,
-            slowest: times.max().unwrap_or_default(),
-            sum,
-        }
+        let slowest = times.max().unwrap_or_default();
+        [sum / parties.len() as u32, slowest, sum]
     }
 
     pub(super) fn to_json(&self) -> Value {
         let run = self.run;
         let by_party = |field: fn(&Account) -> Value| json!({ "provider": field(&run.provider), "player": field(run.busiest_player()) });
         let steps = ROWS.iter().map(|&Row(step, name, _, who, _)| {
-            let StepTime { mean, slowest, sum } = self.time(step, who);
-            json!({
-                "name": name,
-                "party": who.name(),
-                "mean": mean.as_secs_f64(),
-                "slowest": slowest.as_secs_f64(),
-                "sum": sum.as_secs_f64(),
-            })
+            let [mean, slowest, sum] = self.mean_slowest_sum(step, who).map(|t| t.as_secs_f64());
+            let party = who.name();
+            json!({ "name": name, "party": party, "mean": mean, "slowest": slowest, "sum": sum })
         });
         json!({
             "format": "paillier-shuffle-report",
@@ -125,144 +111,103 @@ impl Report<'_> {
         })
     }
 
-    fn write_summary(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self {
-            source,
-            backend,
-            kernel,
-            variant,
-            bits,
-            degree,
-            run,
-            ..
-        } = self;
-        let (values, players) = (run.values, run.players.len());
-        writeln!(
-            f,
-            "Shuffled {values} values from {source} among {players} players."
-        )?;
-        writeln!(
-            f,
-            "Checked: the output decrypts to exactly the input values."
-        )?;
-        writeln!(
-            f,
-            "Variant {variant}, {bits}-bit keys{degree}, backend {backend} ({kernel})."
-        )?;
-        if run.shufflers < players || self.checked {
-            let checks = if self.checked {
-                ", who check each other's answers"
-            } else {
-                ""
-            };
-            writeln!(f, "Shufflers: {} of the players{checks}.", run.shufflers)?;
+    fn summary(&self) -> Vec<String> {
+        let (run, source, variant) = (self.run, self.source, self.variant);
+        let (bits, degree, backend, kernel) = (self.bits, self.degree, self.backend, self.kernel);
+        let (values, players, shufflers) = (run.values, run.players.len(), run.shufflers);
+        let mut lines = vec![
+            format!("Shuffled {values} values from {source} among {players} players."),
+            "Checked: the output decrypts to exactly the input values.".into(),
+            format!("Variant {variant}, {bits}-bit keys{degree}, backend {backend} ({kernel})."),
+        ];
+        if shufflers < players || self.checked {
+            let checks = ", who check each other's answers".repeat(self.checked.into());
+            lines.push(format!("Shufflers: {shufflers} of the players{checks}."));
         }
-        let (threads, each) = (run.threads, run.threads_per_player);
-        writeln!(
-            f,
-            "Threads: {threads} for the provider, {each} for each player."
-        )
+        let (all, each) = (run.threads, run.threads_per_player);
+        let threads = format!("Threads: {all} for the provider, {each} for each player.");
+        [lines, vec![threads]].concat()
     }
 
-    fn write_steps(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "{:<43}{:>11}{:>11}{:>13}",
-            "Time per step", "each", "slowest", "all parties"
-        )?;
-        for &Row(step, _, number, who, what) in &ROWS {
-            let StepTime { mean, slowest, sum } = self.time(step, who);
-            let [mean, slowest, sum] = [mean, slowest, sum].map(time);
-            let action = format!("{} {what}", who.name());
-            writeln!(
-                f,
-                "  {number:<9}{action:<32}{mean:>11}{slowest:>11}{sum:>13}"
-            )?;
-        }
-        Ok(())
+    fn steps(&self) -> Vec<String> {
+        let line = |name: &str, [a, b, c]: [String; 3]| format!("{name:<43}{a:>11}{b:>11}{c:>13}");
+        let heading = ["each", "slowest", "all parties"].map(String::from);
+        let rows = ROWS.iter().map(|&Row(step, _, number, who, what)| {
+            let name = format!("  {number:<9}{} {what}", who.name());
+            line(&name, self.mean_slowest_sum(step, who).map(time))
+        });
+        once(line("Time per step", heading)).chain(rows).collect()
     }
 
-    fn write_totals(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let outside = self.key_generation + self.check;
-        for (name, duration, meaning) in [
-            ("Total", self.run.total, "all parties on this machine"),
-            (
+    fn totals(&self) -> Vec<String> {
+        let line = |name, spent, meaning| format!("{name:<15}{:>11}  {meaning}", time(spent));
+        let (total, early) = (self.run.total, self.run.precompute);
+        let (path, outside) = (self.run.critical_path(), self.key_generation + self.check);
+        vec![
+            line("Total", total, "all parties on this machine"),
+            line(
                 "Precomputation",
-                self.run.precompute,
+                early,
                 "the part of it that needs no input",
             ),
-            (
+            line(
                 "Critical path",
-                self.run.critical_path(),
+                path,
                 "the rest, if each player had a machine",
             ),
-            ("Keys and check", outside, "not in the total"),
-        ] {
-            writeln!(f, "{name:<15}{:>11}  {meaning}", time(duration))?;
-        }
-        Ok(())
+            line("Keys and check", outside, "not in the total"),
+        ]
     }
 
-    fn write_operations(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut row = |name: &str, [first, second, third]: [String; 3]| {
-            writeln!(f, "{name:<27}{first:>17}{second:>17}{third:>17}")
-        };
+    fn operations(&self) -> Vec<String> {
+        let line = |name, [a, b, c]: [String; 3]| format!("{name:<27}{a:>17}{b:>17}{c:>17}");
         let counted = |done: Operations| {
             [done.encryptions, done.decryptions, done.multiplications].map(|n| n.to_string())
         };
-        // The paper has one player for each value.
+        let heading = ["encryptions", "decryptions", "multiplications"];
         let n = self.run.values;
         let (once, thrice) = (format!("n = {n}"), format!("3n = {}", 3 * n));
-        row(
-            "Operations",
-            ["encryptions", "decryptions", "multiplications"].map(String::from),
-        )?;
-        row("  provider", counted(self.run.provider.operations))?;
-        row("    in the paper", [thrice.clone(), once.clone(), thrice])?;
-        row(
-            "  one player",
-            counted(self.run.busiest_player().operations),
-        )?;
-        row("    in the paper", ["5".into(), once, "2".into()])?;
+        let mut lines = vec![
+            line("Operations", heading.map(String::from)),
+            line("  provider", counted(self.run.provider.operations)),
+            line("    in the paper", [thrice.clone(), once.clone(), thrice]),
+            line(
+                "  one player",
+                counted(self.run.busiest_player().operations),
+            ),
+            line("    in the paper", ["5".into(), once, "2".into()]),
+        ];
         if self.run.shufflers != n {
-            writeln!(f, "  The paper has one player for each value.")?;
+            lines.push("  The paper has one player for each value.".into());
         }
         if self.variant == Variant::Keyed {
-            writeln!(
-                f,
-                "  The keyed variant neither encrypts nor decrypts tickets."
-            )?;
+            lines.push("  The keyed variant neither encrypts nor decrypts tickets.".into());
         }
-        Ok(())
+        lines
     }
 
-    fn write_bytes(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{:<27}{:>17}{:>17}", "Bytes", "sent", "received")?;
-        let parties = [
-            ("provider", &self.run.provider),
-            ("one player", self.run.busiest_player()),
-        ];
-        for (name, party) in parties {
-            let [sent, received] =
-                [party.bytes_sent, party.bytes_received].map(|n| DecimalBytes(n).to_string());
-            write!(f, "\n  {name:<25}{sent:>17}{received:>17}")?;
-        }
-        Ok(())
+    fn bytes(&self) -> Vec<String> {
+        let line = |name, [a, b]: [String; 2]| format!("{name:<27}{a:>17}{b:>17}");
+        let sizes = |party: &Account| {
+            [party.bytes_sent, party.bytes_received].map(|n| DecimalBytes(n).to_string())
+        };
+        vec![
+            line("Bytes", ["sent", "received"].map(String::from)),
+            line("  provider", sizes(&self.run.provider)),
+            line("  one player", sizes(self.run.busiest_player())),
+        ]
     }
-}
 
-impl Display for Report<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    pub(super) fn to_text(&self) -> String {
         let sections = [
-            Self::write_summary,
-            Self::write_steps,
-            Self::write_totals,
-            Self::write_operations,
-            Self::write_bytes,
+            Self::summary,
+            Self::steps,
+            Self::totals,
+            Self::operations,
+            Self::bytes,
         ];
-        sections
-            .iter()
-            .try_for_each(|section| writeln!(f).and_then(|()| section(self, f)))
+        let sections = sections.map(|section| section(self).join("\n"));
+        format!("\n{}", sections.join("\n\n"))
     }
 }
 

@@ -4,7 +4,7 @@ use clap::Parser;
 use paillier_cli::ValueArgs;
 use paillier_cli::remedies::{explain, for_values};
 use paillier_files::input::Input;
-use paillier_tables::values::{Scale, ValueFile, ValueList};
+use paillier_tables::values::{Scale, ValueFile};
 
 use crate::support::{Desk, resaved};
 
@@ -14,29 +14,29 @@ struct Flags {
     values: ValueArgs,
 }
 
-fn open(file: &[u8], flags: &str) -> Result<ValueFile, String> {
+pub(crate) fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueFile, String> {
     let flags = Flags::parse_from(["test"].into_iter().chain(flags.split_whitespace()));
-    let file = ValueFile::open(Input::from_bytes("file", file), flags.values.into(), 2000);
+    let file = ValueFile::open(
+        Input::from_bytes("file", file.as_ref()),
+        flags.values.into(),
+        2000,
+    );
     file.map_err(|error| explain(&error))
 }
 
-pub(crate) fn parse(file: impl AsRef<[u8]>, flags: &str) -> Result<ValueList, String> {
-    ValueList::collect(open(file.as_ref(), flags)?).map_err(|error| explain(&error))
-}
-
 pub(crate) fn notes(file: impl AsRef<[u8]>, flags: &str) -> String {
-    let notes = open(file.as_ref(), flags).unwrap().notes;
+    let notes = parse(file, flags).unwrap().notes;
     notes.iter().map(for_values).collect::<Vec<_>>().join("\n")
 }
 
 /// The values, separated by spaces.
 pub(crate) fn read(file: impl AsRef<[u8]>, flags: &str) -> Result<String, String> {
-    let list = parse(file, flags)?;
-    let values: Vec<_> = list
-        .values
-        .iter()
-        .map(|value| value.number.to_string())
-        .collect();
+    let mut values = Vec::new();
+    let read = parse(file, flags)?.for_each(|value| {
+        values.push(value.number.to_string());
+        Ok(())
+    });
+    read.map_err(|error| explain(&error))?;
     Ok(values.join(" "))
 }
 
@@ -282,8 +282,13 @@ fn a_damaged_table_is_refused() {
 #[test]
 fn lines_are_counted_as_an_editor_counts_them() {
     for end in ["\n", "\r\n", "\r"] {
-        let list = parse("a,b\n\n\"x\ny\",1\nz,2\n".replace('\n', end), "").unwrap();
-        let lines: Vec<_> = list.values.iter().map(|value| value.place.line).collect();
+        let mut list = parse("a,b\n\n\"x\ny\",1\nz,2\n".replace('\n', end), "").unwrap();
+        let mut lines = Vec::new();
+        list.for_each(|value| {
+            lines.push(value.place.line);
+            Ok(())
+        })
+        .unwrap();
         assert_eq!(lines, [3, 5]);
     }
 }
@@ -307,7 +312,7 @@ fn whatever_is_assumed_is_noted() {
 
 #[test]
 fn the_number_of_values_is_limited() {
-    assert_eq!(parse("1\n".repeat(2000), "").unwrap().values.len(), 2000);
+    assert_eq!(parse("1\n".repeat(2000), "").unwrap().count, 2000);
     assert_refused(
         &"1\n".repeat(2001),
         "",
@@ -317,7 +322,7 @@ fn the_number_of_values_is_limited() {
 
 #[test]
 fn mantissas_share_a_scale_and_a_width() {
-    let list = parse("1.50\n-25.5\n", "").unwrap();
+    let mut list = parse("1.50\n-25.5\n", "").unwrap();
     assert_eq!(list.scale.decimals, 1);
     let mantissas = list.mantissas(list.scale, 8).unwrap();
     assert_eq!(mantissas, [15.into(), (-255).into()]);

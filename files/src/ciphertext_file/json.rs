@@ -150,13 +150,9 @@ impl<'a> Pieces<'a> {
     }
 
     fn copy_one_of(&mut self, text: &mut Vec<u8>, choices: &[&str]) -> Result<bool> {
-        for choice in choices {
-            if self.scanner.eat(choice)? {
-                text.extend(choice.bytes());
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        let found = self.scanner.eat_one_of(choices)?;
+        text.extend(found.unwrap_or_default().bytes());
+        Ok(found.is_some())
     }
 }
 

@@ -35,6 +35,16 @@ impl Entry {
     }
 }
 
+pub fn ciphertexts(entries: &[Entry]) -> Vec<Ciphertext> {
+    entries.iter().map(|e| e.ciphertext.clone()).collect()
+}
+
+/// Refuses an entry that shares a factor with the key's modulus.
+pub fn check_units(key: &PublicKey, entries: &[Entry]) -> Result<()> {
+    let checked = key.check_ciphertexts(entries.iter().map(|entry| &entry.ciphertext));
+    checked.map_err(|error| locate(error, entries))
+}
+
 /// Replaces the index in an error about a batch of `entries` by that entry's place.
 pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
     match error.index().and_then(|index| entries.get(index)) {
@@ -46,7 +56,7 @@ pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
 /// Yields a file's entries. The count is checked at the end, so nothing that was read can be
 /// trusted to be whole before then. After an error it yields nothing more.
 pub struct Reader {
-    name: String,
+    pub name: String,
     pieces: Pieces<'static>,
     /// Whether a list's wrapper has shown that its key is the given one.
     key_confirmed: bool,
@@ -82,10 +92,6 @@ impl Reader {
     pub fn allow_tables(mut self) -> Self {
         self.tables = true;
         self
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     /// The latest header; `None` for a file of `pheutil`'s.
@@ -194,9 +200,7 @@ impl Reader {
                     let parsed = parse_line(&text, place, self.decimals(), &self.key);
                     return parsed.map(Some).context(place);
                 }
-                Piece::Wrapper(text) => {
-                    self.check_wrapper(&text).context(place)?;
-                }
+                Piece::Wrapper(text) => self.check_wrapper(&text).context(place)?,
             }
         }
         Ok(None)

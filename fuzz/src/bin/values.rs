@@ -33,21 +33,21 @@ fn check(input: &[u8]) {
 fn check_against_json(text: &str) {
     let expected = serde_json::from_str::<Vec<i64>>(text);
     let found = paillier_fuzz::read_values(text.as_bytes(), &ValueOptions::default(), MAX_VALUES);
-    if let (Ok(expected), Some(found)) = (expected, found) {
-        let found = found.values.iter().map(|value| value.number.to_string());
+    if let (Ok(expected), Some((_, found))) = (expected, found) {
+        let found = found.iter().map(|value| value.number.to_string());
         assert!(found.eq(expected.iter().map(i64::to_string)));
     }
 }
 
 fn check_file(file: &[u8], args: &ValueOptions) {
-    let Some(list) = paillier_fuzz::read_values(file, args, MAX_VALUES) else {
+    let Some((mut list, values)) = paillier_fuzz::read_values(file, args, MAX_VALUES) else {
         return;
     };
-    assert!((1..=MAX_VALUES).contains(&list.values.len()));
-    assert!(list.values.is_sorted_by(|a, b| a.place < b.place));
+    assert!((1..=MAX_VALUES).contains(&values.len()));
+    assert!(values.is_sorted_by(|a, b| a.place < b.place));
     let decimals = list.scale.decimals;
     let mantissas = list.mantissas(list.scale, 1790).unwrap_or_default();
-    for (mantissa, value) in mantissas.into_iter().zip(&list.values) {
+    for (mantissa, value) in mantissas.into_iter().zip(&values) {
         assert_eq!(Decimal::new(mantissa, decimals), value.number);
     }
 }

@@ -84,8 +84,8 @@ fn check_file(file: &[u8]) {
         skip_empty: true,
         ..ValueOptions::default()
     };
-    if let Some(list) = paillier_fuzz::read_values(file, &options, MAX_VALUES) {
-        assert!((1..=MAX_VALUES).contains(&list.values.len()));
-        assert!(list.values.is_sorted_by(|a, b| a.place < b.place));
+    if let Some((_, values)) = paillier_fuzz::read_values(file, &options, MAX_VALUES) {
+        assert!((1..=MAX_VALUES).contains(&values.len()));
+        assert!(values.is_sorted_by(|a, b| a.place < b.place));
     }
 }

@@ -8,7 +8,7 @@ use paillier_shuffle::Session;
 use super::client::Client;
 use super::failures::{invite_taken, left_out, no_result, no_room, other_values};
 use super::link::Setback;
-use super::retry::{NOT_YET_STORED, Retry};
+use super::retry::{COUNTED_ONCE, NOT_YET_STORED, Retry};
 use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::holder::ContributorId;
@@ -68,8 +68,7 @@ impl Contribute<'_> {
         if stored != self.tag {
             return Err(other_values());
         }
-        let line = "the provider has these values from an earlier run; they count once";
-        self.client.observer.note(&line);
+        self.client.observer.note(&COUNTED_ONCE);
         Ok(())
     }
 }

@@ -13,15 +13,11 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
     let mut lines = Vec::new();
     if let Some(form) = &terms.form {
         lines.extend(form.fields.iter().map(|field| format!("field {field}")));
-        lines.push(
-            match form.linked {
-                true => {
-                    "rows are linked: whoever reads the result sees which cells belong together"
-                }
-                false => "each cell is shuffled alone: nobody sees which belong together",
-            }
-            .to_owned(),
-        );
+        let linked = match form.linked {
+            true => "rows are linked: whoever reads the result sees which cells belong together",
+            false => "each cell is shuffled alone: nobody sees which belong together",
+        };
+        lines.push(linked.to_owned());
     }
     lines.push(format!(
         "{} and {} are invited, and it goes ahead with no fewer than {}",
@@ -29,11 +25,7 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         count(terms.contributors, "contributor"),
         agreed.min_players
     ));
-    lines.extend(
-        terms
-            .max_rows
-            .map(|rows| format!("each may send {}", count(rows, "row"))),
-    );
+    lines.extend((terms.max_rows).map(|rows| format!("each may send {}", count(rows, "row"))));
     lines.push(format!(
         "values are encrypted to the players' key, with the fingerprint {}",
         hex::encode(agreed.players_key.0)
@@ -51,9 +43,6 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         Some(seconds) => format!("the provider gives the result to the players for {seconds} s"),
         None => "the provider keeps the encrypted result, and decides who gets it".to_owned(),
     });
-    let title = terms
-        .title
-        .as_deref()
-        .unwrap_or("A session without a title");
+    let title = agreed.title().unwrap_or("A session without a title");
     observer.note(&format_args!("{title}\n  {}", lines.join("\n  ")));
 }

@@ -60,18 +60,7 @@ impl<'a> Visit<'a> {
     ) -> Result<Option<Vec<Ciphertext>>> {
         let retry = self.begin();
         let player = Player::new(self.session, id, key)?;
-        let link = Link::new(self.invite, self.receipt, stay == Stay::UntilStored)?;
-        let (agreed, client) = (&self.invite.parameters, Client::new(link, self.observer)?);
-        Play::new(
-            agreed,
-            self.session,
-            player,
-            self.values,
-            client,
-            stay,
-            may_submit,
-        )
-        .run(retry)
+        Play::new(self, player, stay, may_submit)?.run(retry)
     }
 
     pub fn contribute(self, id: ContributorId) -> Result<()> {

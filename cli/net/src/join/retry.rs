@@ -17,6 +17,9 @@ const DEFAULT_AFTER_CONTACT: Duration = Duration::from_secs(600);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
+pub(super) const COUNTED_ONCE: &str =
+    "the provider has these values from an earlier run; they count once";
+
 /// The advice on giving up.
 pub(super) const NOT_YET_STORED: &str =
     "Check that the provider is running and can be reached from here, then run this command again";

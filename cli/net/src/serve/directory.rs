@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use paillier_engine::{KeySizes, SecretKey};
-use paillier_files::output::{self, Access, Existing};
+use paillier_files::output::{self, Access, Existing, sync_directory};
 use zeroize::Zeroizing;
 
 use super::record::Record;
@@ -242,16 +242,5 @@ fn create_private(path: &Path) -> io::Result<()> {
 }
 
 fn private_file(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create(true).truncate(false).open(path)
-}
-
-/// Makes a change to the directory's list of names durable. Windows cannot open a directory.
-fn sync_directory(path: &Path) -> io::Result<()> {
-    if cfg!(unix) {
-        File::open(path)?.sync_all()?;
-    }
-    Ok(())
+    Access::Owner.options().create(true).open(path)
 }

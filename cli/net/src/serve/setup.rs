@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{Ciphertext, SecretKey, SystemRng};
-use paillier_files::ciphertext_file::{Reader, locate};
+use paillier_files::ciphertext_file::{Reader, check_units, ciphertexts};
 use paillier_files::input::Input;
 use paillier_files::{refuse, text};
 
@@ -67,10 +67,8 @@ impl<'a> Plan<'a> {
             Some(identity) => (identity.clone(), None),
             None => {
                 let pem = Identity::generate_pem(url.host())?;
-                (
-                    Identity::from_pem(pem.as_bytes(), pem.as_bytes())?,
-                    Some(pem),
-                )
+                let identity = Identity::from_pem(pem.as_bytes(), pem.as_bytes())?;
+                (identity, Some(pem))
             }
         };
 
@@ -171,7 +169,7 @@ impl<'a> Plan<'a> {
 
 fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
     let reader = Reader::open(input, &options.players_key)?;
-    let name = reader.name().to_owned();
+    let name = reader.name.clone();
     let (file, session) = (reader.decimals(), options.parameters.decimals);
     let room = MAX_VALUES - options.parameters.participants();
     let mut inputs = Vec::new();
@@ -196,11 +194,8 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
             "{name} has {file} decimals and the session has {session}"
         );
     }
-    (options
-        .players_key
-        .check_ciphertexts(inputs.iter().map(|entry| &entry.ciphertext)))
-    .map_err(|error| locate(error, &inputs).context(name))?;
-    Ok(inputs.into_iter().map(|entry| entry.ciphertext).collect())
+    check_units(&options.players_key, &inputs).context(name)?;
+    Ok(ciphertexts(&inputs))
 }
 
 fn read_identity(chain: &Path, key: &Path) -> Result<Identity> {

@@ -3,6 +3,7 @@
 //! A cell takes its field's bytes. They are all zero if it is empty, a text comes after zeros, and
 //! a number with the mantissa m is 2|m|, plus 1 unless m is negative.
 
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::{Decimal, Integer};
 use paillier_files::form::{Field, Form, Kind};
 use zeroize::Zeroizing;
@@ -12,22 +13,20 @@ use super::{Cell, Column, Table};
 /// The tag of a linked row. A lone cell's is its field's number, from 1.
 const ROW: u8 = u8::MAX;
 
-/// A cell that its field cannot hold. The reason does not quote it.
-pub(crate) struct Misfit {
-    pub(crate) row: usize,
-    pub(crate) field: usize,
-    pub(crate) reason: String,
-}
-
 impl Table {
-    /// The plaintexts of each row in turn. The table has the columns of `form`.
-    pub(crate) fn encode(&self, form: &Form) -> Result<Vec<Integer>, Misfit> {
+    /// The plaintexts of each row in turn. The table has the columns of `form`. An error
+    /// quotes no cell, and has the `place` of its row and its field's name.
+    pub(crate) fn encode(
+        &self,
+        form: &Form,
+        place: impl Fn(usize, &str) -> String,
+    ) -> Result<Vec<Integer>> {
         let mut plaintexts = Vec::with_capacity(self.rows() * form.plaintexts_per_row());
         let mut bytes = Zeroizing::new(Vec::with_capacity(form.row_bytes() + 1));
         for row in 0..self.rows() {
             for (field, cell) in self.row(row).enumerate() {
                 let appended = append(&form.fields[field], cell, &mut bytes);
-                appended.map_err(|reason| Misfit { row, field, reason })?;
+                appended.with_context(|| place(row, &form.fields[field].question.name))?;
                 if !form.linked || field + 1 == form.fields.len() {
                     bytes.push(if form.linked { ROW } else { field as u8 + 1 });
                     plaintexts.push(Integer::from_be_bytes(&bytes));
@@ -75,34 +74,33 @@ fn read(form: &Form, plaintext: &Integer) -> Option<(usize, Vec<Cell>)> {
     rest.is_empty().then_some((first.into(), cells))
 }
 
-fn append(field: &Field, cell: &Cell, bytes: &mut Vec<u8>) -> Result<(), String> {
+fn append(field: &Field, cell: &Cell, bytes: &mut Vec<u8>) -> Result<()> {
     let end = bytes.len() + field.bytes;
     match (cell, field.question.kind) {
         (Cell::Empty, _) => bytes.resize(end, 0),
         (Cell::Text(text), Kind::Text) => {
             let (len, room) = (text.0.len(), field.bytes);
-            if len > room {
-                return Err(format!(
-                    "the text is too long by {} of its {len} bytes; there is room for {room}",
-                    len - room
-                ));
-            }
+            ensure!(
+                len <= room,
+                "the text is too long by {} of its {len} bytes; there is room for {room}",
+                len - room
+            );
             bytes.resize(end - len, 0);
             bytes.extend_from_slice(text.0.as_bytes());
         }
         (Cell::Number(number), Kind::Decimals(decimals)) => {
             let scaled = number.with_decimals(decimals).map_err(|_| {
-                format!("more decimals than the field's {decimals}, and nothing is rounded")
+                anyhow!("more decimals than the field's {decimals}, and nothing is rounded")
             })?;
             let mantissa = scaled.mantissa();
             let code = &(&mantissa.abs() << 1) + &u8::from(!mantissa.is_negative()).into();
             let code = code.to_be_bytes(field.bytes).map_err(|_| {
                 let digits = field.whole_digits(decimals);
-                format!("too large: there is room for {digits} digits before the point")
+                anyhow!("too large: there is room for {digits} digits before the point")
             })?;
             bytes.extend_from_slice(&code);
         }
-        _ => return Err("the cell is of another kind than its field".to_owned()),
+        _ => bail!("the cell is of another kind than its field"),
     }
     Ok(())
 }

@@ -5,7 +5,6 @@ use paillier_files::place::Place;
 use paillier_files::refuse;
 
 use super::layout::Layout;
-use super::lines::Lines;
 use super::list::List;
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
@@ -50,9 +49,7 @@ impl Cells {
     }
 
     pub(super) fn delimiter(&self) -> Delimiter {
-        self.table
-            .as_ref()
-            .map_or(Delimiter::None, |layout| layout.delimiter)
+        (self.table.as_ref()).map_or(Delimiter::None, |layout| layout.delimiter)
     }
 
     /// The column in which to look out for totals.
@@ -62,11 +59,7 @@ impl Cells {
     }
 
     pub(super) fn why_none(&self) -> String {
-        match self
-            .table
-            .as_ref()
-            .and_then(|layout| layout.first_line.checked_sub(1))
-        {
+        match (self.table.as_ref()).and_then(|layout| layout.first_line.checked_sub(1)) {
             Some(heading) => format!("there are no values below the heading on line {heading}"),
             None => "there are no values".into(),
         }
@@ -89,7 +82,7 @@ impl Cells {
             Err(fault) => refuse!(Remedy::IgnoreFaulty(place.line), "{place}: {fault}"),
         };
         if let Some(layout) = &self.table {
-            let mut rows = Rows::new(Lines::new(&mut self.source)?, layout.delimiter, options);
+            let mut rows = Rows::new(&mut *self.source, layout.delimiter, options)?;
             while let Some(row) = rows.next()? {
                 if row.line >= layout.first_line {
                     layout.check(&row, options)?;

@@ -126,7 +126,7 @@ fn is_all_missing(data: &[Row], column: usize) -> bool {
     data.iter().all(is_missing) && data.iter().any(|row| !row.cell(column).is_empty())
 }
 
-/// Where headings are numbers, `--column 1` could be either.
+/// Where headings are numbers, "1" could be a name or a position.
 pub(super) fn check_position_is_no_name(
     rows: &[Row],
     heading: Option<usize>,

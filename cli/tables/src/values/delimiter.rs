@@ -4,7 +4,6 @@ use anyhow::Result;
 use paillier_files::{advice, refuse};
 
 use super::heading::{counts_rows, holds_years, is_from_pandas};
-use super::lines::Lines;
 use super::options::{Delimiter, ValueOptions};
 use super::reread::Reread;
 use super::rows::{Row, Rows};
@@ -29,8 +28,7 @@ impl Sample {
         delimiter: Delimiter,
         options: &ValueOptions,
     ) -> Result<Self> {
-        source.restart()?;
-        let mut reader = Rows::new(Lines::new(source)?, delimiter, options);
+        let mut reader = Rows::new(source, delimiter, options)?;
         let (rows, outcome) = reader.sample();
         Ok(Self {
             delimiter,

@@ -48,10 +48,7 @@ impl<'a> List<'a> {
     pub(super) fn begins_here(mut self) -> Result<bool> {
         self.skip_space()?;
         let ahead = self.scanner.ahead()?;
-        let first_line = ahead
-            .split(|byte| b"\r\n".contains(byte))
-            .next()
-            .unwrap_or(&[]);
+        let first_line = first_line(ahead);
         let (group, rest) = split_after_group(first_line);
         let is_amount = |text| Number::parse(text).is_ok() || !text.contains(',');
         let is_cell = group.starts_with(b"(")
@@ -132,7 +129,7 @@ impl<'a> List<'a> {
     /// end of a line.
     fn separator(&mut self, close: &str) -> Result<Option<Separator>> {
         let line = self.scanner.line();
-        let found = match self.eat_one_of(&[", ", ",\t", ","])? {
+        let found = match self.scanner.eat_one_of(&[", ", ",\t", ","])? {
             Some(",") => Separator::Comma,
             Some(_) => Separator::CommaAndSpace,
             None => Separator::Space,
@@ -204,7 +201,7 @@ impl<'a> List<'a> {
     fn word(&mut self, ends_at_comma: bool) -> Result<Zeroizing<String>> {
         let mut word = Zeroizing::new(Vec::with_capacity(64));
         let limit = 4 * MAX_NUMBER_CHARS;
-        if let Some(quote) = self.eat_one_of(&["\"", "'"])? {
+        if let Some(quote) = self.scanner.eat_one_of(&["\"", "'"])? {
             (self.scanner).take_while(&mut word, limit, |byte| byte != quote.as_bytes()[0])?;
             ensure!(word.len() <= limit, Fault::TooLong);
             ensure!(self.scanner.eat(quote)?, "a quote is not closed");
@@ -243,25 +240,14 @@ impl<'a> List<'a> {
     }
 
     fn eat_array(&mut self) -> Result<bool> {
-        Ok(self.eat_one_of(&ARRAYS)?.is_some())
+        Ok(self.scanner.eat_one_of(&ARRAYS)?.is_some())
     }
 
     /// Passes over an opening bracket, and returns the one that closes it.
     fn eat_bracket(&mut self) -> Result<Option<&'static str>> {
-        let open = self.eat_one_of(&BRACKETS.map(|(open, _)| open))?;
-        Ok(BRACKETS
-            .iter()
-            .find(|pair| Some(pair.0) == open)
-            .map(|pair| pair.1))
-    }
-
-    fn eat_one_of(&mut self, choices: &[&'static str]) -> Result<Option<&'static str>> {
-        for choice in choices {
-            if self.scanner.eat(choice)? {
-                return Ok(Some(choice));
-            }
-        }
-        Ok(None)
+        let open = self.scanner.eat_one_of(&BRACKETS.map(|(open, _)| open))?;
+        let pair = BRACKETS.iter().find(|pair| Some(pair.0) == open);
+        Ok(pair.map(|pair| pair.1))
     }
 
     /// Also passes over Markdown's fences, and the lines that are to be ignored.
@@ -270,11 +256,7 @@ impl<'a> List<'a> {
             self.scanner.skip_space()?;
             let line = self.scanner.line();
             let ahead = self.scanner.ahead()?;
-            let is_fence = ahead.starts_with(b"```")
-                && ahead
-                    .split(|byte| b"\r\n".contains(byte))
-                    .next()
-                    .is_some_and(is_markdown);
+            let is_fence = ahead.starts_with(b"```") && is_markdown(first_line(ahead));
             if ahead.is_empty() || !is_fence && !self.options.ignores(line) {
                 return Ok(());
             }
@@ -285,6 +267,10 @@ impl<'a> List<'a> {
     fn fault(&self, problem: &str) -> anyhow::Error {
         anyhow!("line {}: {problem}", self.scanner.line())
     }
+}
+
+fn first_line(text: &[u8]) -> &[u8] {
+    text.split(|b| b"\r\n".contains(b)).next().unwrap_or(text)
 }
 
 /// Cuts after the bracket that closes the first, or else at the end.

@@ -15,7 +15,6 @@ mod column;
 mod delimiter;
 mod heading;
 mod layout;
-mod lines;
 mod list;
 mod notation;
 mod number;
@@ -137,6 +136,14 @@ impl ValueFile {
         Ok(file)
     }
 
+    /// [`Value::mantissa`] of every value.
+    pub fn mantissas(&mut self, scale: Scale, max_bits: u32) -> Result<Vec<Integer>> {
+        let mut mantissas = Vec::with_capacity(self.count as usize);
+        let mut keep = |value: Value| value.mantissa(scale, max_bits).map(|x| mantissas.push(x));
+        (self.for_each_in_row(|value, _| keep(value))).context(self.name.clone())?;
+        Ok(mantissas)
+    }
+
     /// Visits exactly [`Self::count`] values or fails. Errors from `visit` pass unchanged.
     pub fn for_each(&mut self, mut visit: impl FnMut(Value) -> Result<()>) -> Result<()> {
         let mut visit_failed = false;
@@ -164,37 +171,5 @@ impl ValueFile {
         })?;
         ensure!(left == 0, changed());
         Ok(())
-    }
-}
-
-/// All the values of a file, in memory. There is at least one.
-#[derive(Clone, Debug)]
-pub struct ValueList {
-    pub name: String,
-    pub values: Vec<Value>,
-    /// The fewest decimals that hold every value.
-    pub scale: Scale,
-}
-
-impl ValueList {
-    pub fn collect(mut file: ValueFile) -> Result<Self> {
-        let mut values = Vec::with_capacity(file.count as usize);
-        file.for_each(|value| {
-            values.push(value);
-            Ok(())
-        })?;
-        Ok(Self {
-            name: file.name,
-            values,
-            scale: file.scale,
-        })
-    }
-
-    /// [`Value::mantissa`] of every value.
-    pub fn mantissas(&self, scale: Scale, max_bits: u32) -> Result<Vec<Integer>> {
-        (self.values.iter())
-            .map(|value| value.mantissa(scale, max_bits))
-            .collect::<Result<_>>()
-            .with_context(|| self.name.clone())
     }
 }

@@ -8,12 +8,13 @@ use std::borrow::Cow;
 use anyhow::{Result, bail, ensure};
 use encoding_rs as pages;
 use paillier_files::limits::MAX_LINE_BYTES;
+use paillier_files::scanner::Scanner;
 use paillier_files::text::{fold, trim};
 use zeroize::Zeroizing;
 
-use super::lines::Lines;
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
+use super::reread::Reread;
 
 /// What Excel saves in around the world. The first also decodes cells: digits, signs and the
 /// no-break space are the same in the others.
@@ -144,7 +145,8 @@ enum State {
 }
 
 pub(super) struct Rows<'a> {
-    lines: Lines<'a>,
+    scanner: Scanner<'a>,
+    line: Zeroizing<Vec<u8>>,
     delimiter: Delimiter,
     options: &'a ValueOptions,
     /// What a first line such as Excel's `sep=;` declared.
@@ -154,14 +156,21 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(lines: Lines<'a>, delimiter: Delimiter, options: &'a ValueOptions) -> Self {
-        Self {
-            lines,
+    /// From the start of `source`.
+    pub(super) fn new(
+        source: &'a mut dyn Reread,
+        delimiter: Delimiter,
+        options: &'a ValueOptions,
+    ) -> Result<Self> {
+        source.restart()?;
+        Ok(Self {
+            scanner: Scanner::new(source)?,
+            line: Zeroizing::new(Vec::with_capacity(256)),
             delimiter,
             options,
             declared: None,
             keeps_blanks: false,
-        }
+        })
     }
 
     /// The first rows, as many as are needed to see a file's layout.
@@ -181,7 +190,7 @@ impl<'a> Rows<'a> {
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Row>> {
-        while let Some((number, line)) = self.lines.next()? {
+        while let Some((number, line)) = next_line(&mut self.scanner, &mut self.line)? {
             if self.options.ignores(number) || is_markdown(line) {
                 continue;
             }
@@ -216,7 +225,7 @@ impl<'a> Rows<'a> {
                 row.bytes.len() + row.width() <= MAX_LINE_BYTES,
                 "line {start}: a quote is not closed within the limit of {MAX_LINE_BYTES} bytes"
             );
-            let Some((_, line)) = self.lines.next()? else {
+            let Some((_, line)) = next_line(&mut self.scanner, &mut self.line)? else {
                 bail!("line {start}: a quote is never closed");
             };
             row.bytes.push(b'\n');
@@ -227,6 +236,22 @@ impl<'a> Rows<'a> {
         }
         Ok(())
     }
+}
+
+/// A line's number, from 1, and its bytes without the line end.
+fn next_line<'l>(scanner: &mut Scanner, line: &'l mut Vec<u8>) -> Result<Option<(u64, &'l [u8])>> {
+    let number = scanner.line();
+    line.clear();
+    scanner.take_while(line, MAX_LINE_BYTES, |byte| byte != 0)?;
+    if line.len() > MAX_LINE_BYTES {
+        bail!("line {number}: longer than the limit of {MAX_LINE_BYTES} bytes");
+    } else if scanner.peek()? == Some(0) {
+        bail!("line {number}: binary data where text should be");
+    }
+    let exists = scanner.end_line()? || !line.is_empty();
+    // Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
+    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    Ok(exists.then_some((number, line.strip_suffix(b"\x1A").unwrap_or(line))))
 }
 
 fn scan(line: &[u8], delimiter: Delimiter, mut state: State, row: &mut Row) -> Result<State> {

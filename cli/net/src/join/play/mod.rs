@@ -10,11 +10,11 @@ use hyper::body::Bytes;
 use paillier_engine::{Ciphertext, Integer, SystemRng};
 use paillier_shuffle::{Broadcast, Error, Fault, Player, Session, Submitted};
 
-use super::Stay;
 use super::client::Client;
 use super::failures::{invite_taken, left_out, no_room, other_values};
-use super::link::Setback;
-use super::retry::{NOT_YET_STORED, Retry, STORED};
+use super::link::{Link, Setback};
+use super::retry::{COUNTED_ONCE, NOT_YET_STORED, Retry, STORED};
+use super::{Stay, Visit};
 use crate::count;
 use crate::digest::Digest;
 use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
@@ -52,20 +52,18 @@ pub(super) struct Play<'a> {
 
 impl<'a> Play<'a> {
     pub(super) fn new(
-        agreed: &'a Parameters,
-        session: &'a Session,
+        visit: Visit<'a>,
         player: Player,
-        values: &'a [Integer],
-        client: Client<'a>,
         stay: Stay,
         may_submit: Result<()>,
-    ) -> Self {
-        Self {
-            agreed,
-            session,
+    ) -> Result<Self> {
+        let link = Link::new(visit.invite, visit.receipt, stay == Stay::UntilStored)?;
+        Ok(Self {
+            agreed: &visit.invite.parameters,
+            session: visit.session,
             player,
-            values,
-            client,
+            values: visit.values,
+            client: Client::new(link, visit.observer)?,
             stay,
             may_submit,
             submission: None,
@@ -76,7 +74,7 @@ impl<'a> Play<'a> {
             idle_in: None,
             objection: None,
             last_line: String::new(),
-        }
+        })
     }
 
     pub(super) fn run(mut self, mut retry: Retry) -> Result<Output> {
@@ -88,14 +86,9 @@ impl<'a> Play<'a> {
                     if std::mem::take(&mut self.client.advanced) {
                         retry.succeeded();
                     }
-                    let advice = if self.known_stored {
-                        STORED
-                    } else {
-                        NOT_YET_STORED
-                    };
-                    if let Err(error) =
-                        retry.failed(setback, self.client.heartbeat.is_some(), advice)
-                    {
+                    let advice = [NOT_YET_STORED, STORED][usize::from(self.known_stored)];
+                    let had_contact = self.client.heartbeat.is_some();
+                    if let Err(error) = retry.failed(setback, had_contact, advice) {
                         break Err(error);
                     }
                 }
@@ -192,9 +185,7 @@ impl<'a> Play<'a> {
             if earlier != self.values {
                 return Err(other_values());
             }
-            self.client
-                .observer
-                .note(&"the provider has these values from an earlier run; they count once");
+            self.client.observer.note(&COUNTED_ONCE);
             if claim != Some(Claim::Proven) {
                 self.client.observer.note(
                     &"warning: no receipt shows who sent them. If another player has used this \

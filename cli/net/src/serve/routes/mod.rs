@@ -87,11 +87,11 @@ pub(super) fn router(
         .with_state(shared)
 }
 
-async fn parameters(State(shared): Provider) -> Response {
+async fn parameters(shared: Provider) -> Response {
     json(&shared.parameters)
 }
 
-async fn status(State(shared): Provider, Extension(caller): Sender) -> Response {
+async fn status(shared: Provider, caller: Sender) -> Response {
     let view = shared.view.borrow();
     json(&view.status(caller.holder, caller.claim(&view), shared.timeout))
 }
@@ -113,8 +113,8 @@ async fn status_after(
 }
 
 async fn stored_submission(
-    State(shared): Provider,
-    Extension(caller): Sender,
+    shared: Provider,
+    caller: Sender,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
     let view = shared.view.borrow();
@@ -126,11 +126,7 @@ async fn stored_submission(
     Ok(shared.download(player, stored, &headers))
 }
 
-async fn submit(
-    State(shared): Provider,
-    Extension(caller): Sender,
-    body: Body,
-) -> Result<StatusCode, Refusal> {
+async fn submit(shared: Provider, caller: Sender, body: Body) -> Result<StatusCode, Refusal> {
     let from = caller.holder;
     let room = {
         let view = shared.view.borrow();
@@ -157,8 +153,8 @@ async fn submit(
 }
 
 async fn broadcast(
-    State(shared): Provider,
-    Extension(caller): Sender,
+    shared: Provider,
+    caller: Sender,
     Path(attempt): Path<u32>,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
@@ -169,8 +165,8 @@ async fn broadcast(
 }
 
 async fn answer(
-    State(shared): Provider,
-    Extension(caller): Sender,
+    shared: Provider,
+    caller: Sender,
     Path(attempt): Path<u32>,
     body: Body,
 ) -> Result<StatusCode, Refusal> {
@@ -188,11 +184,7 @@ async fn answer(
     shared.deliver(message, None).await
 }
 
-async fn result(
-    State(shared): Provider,
-    Extension(caller): Sender,
-    headers: HeaderMap,
-) -> Result<Response, Refusal> {
+async fn result(shared: Provider, caller: Sender, headers: HeaderMap) -> Result<Response, Refusal> {
     let view = shared.view.borrow();
     let player = caller.entitled(&view)?;
     let result = view.result.as_ref();
@@ -207,12 +199,12 @@ async fn result(
     Ok(shared.download(player, result, &headers))
 }
 
-async fn abort(State(shared): Provider, Extension(caller): Sender) -> Result<StatusCode, Refusal> {
+async fn abort(shared: Provider, caller: Sender) -> Result<StatusCode, Refusal> {
     let player = caller.entitled(&shared.view.borrow())?;
     shared.deliver(Message::Abort(player), None).await
 }
 
-async fn goodbye(State(shared): Provider, Extension(caller): Sender) -> Result<Response, Refusal> {
+async fn goodbye(shared: Provider, caller: Sender) -> Result<Response, Refusal> {
     let view = shared.view.borrow();
     let player = caller.entitled(&view)?;
     if !view.progress.stage.is_last() {

@@ -7,7 +7,7 @@ mod columns;
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use paillier_engine::Integer;
 use paillier_files::advice;
 use paillier_files::form::{Form, Kind, Question};
@@ -22,7 +22,6 @@ use super::rows::{Row, Rows};
 use super::totals::{self, Totals};
 use super::workbook;
 use crate::table::{Cell, Column, Table};
-use crate::values::lines::Lines;
 use crate::values::reread::Reread;
 use crate::{Note, Remedy};
 
@@ -98,11 +97,8 @@ impl Answers {
 
     /// `form` has these questions.
     pub fn plaintexts(&self, form: &Form) -> Result<Vec<Integer>> {
-        self.table.encode(form).map_err(|misfit| {
-            let field = &form.fields[misfit.field].question.name;
-            let place = cell_at(self.lines[misfit.row], field);
-            anyhow!("{}: {place}: {}", self.name, misfit.reason)
-        })
+        let place = |row: usize, field: &str| cell_at(self.lines[row], field);
+        (self.table.encode(form, place)).with_context(|| self.name.clone())
     }
 }
 
@@ -123,13 +119,8 @@ impl File {
     /// Visits each wanted cell, as its row and the number of its field. Spreadsheets save lines of
     /// bare delimiters below a table; those are counted and returned instead.
     fn for_each(&mut self, mut visit: impl FnMut(&Row, usize) -> Result<()>) -> Result<usize> {
-        self.source.restart()?;
         let (columns, max_rows) = (&self.columns, self.max_rows);
-        let mut rows = Rows::new(
-            Lines::new(&mut self.source)?,
-            columns.delimiter,
-            &self.options,
-        );
+        let mut rows = Rows::new(&mut *self.source, columns.delimiter, &self.options)?;
         rows.keeps_blanks = true;
         let (mut taken, mut held, mut blanks) = (0, Vec::new(), 0);
         while let Some(row) = rows.next()? {
