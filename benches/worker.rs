@@ -1,24 +1,24 @@
 //! Times cases on request, so that the comparison can interleave them across processes.
 //!
-//! It first prints a JSON line with its kernel and libraries. Then, for each line `CASE ROUNDS`
+//! It first prints a JSON line with its kernel, libraries and cases. Then, for each line `CASE ROUNDS`
 //! that it reads, it prints the seconds per value as JSON. Zero rounds only set the case up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::error::Error;
 use std::io;
 
-use paillier_benches::{catalogue, versions};
+use paillier_benches::{Case, catalogue, versions};
 use paillier_engine::Backend;
 use serde_json::json;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let backend = Backend::auto()?;
     let libraries = BTreeMap::from_iter(versions());
-    let (name, kernel) = (backend.to_string(), backend.kernel()?);
-    let greeting = json!({ "backend": name, "kernel": kernel, "versions": libraries });
+    let cases = catalogue();
+    let names: Vec<_> = cases.iter().map(Case::name).collect();
+    let greeting = json!({ "kernel": backend.kernel()?, "versions": libraries, "cases": names });
     println!("{greeting}");
 
-    let cases = catalogue();
     let mut prepared = HashMap::new();
     for line in io::stdin().lines() {
         let line = line?;
@@ -32,6 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let reply = json!({
             "elapsed": timing.elapsed.as_secs_f64() / values,
             "critical_path": timing.critical_path.as_secs_f64() / values,
+            "values": case.values,
         });
         println!("{reply}");
     }

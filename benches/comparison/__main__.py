@@ -1,49 +1,39 @@
 """Measures the engine beside its baselines and peers, and rewrites the published figures."""
 
 import argparse
-import json
+import subprocess
 import sys
-import time
 
-from . import machine, measure, plots, report
-from .results import Results
-from .workers import ROOT, Workers, build_worker
+from . import against, degrees, network, python_package, report
+from .markdown import replace_blocks
+from .workers import ROOT, Workers
 
-PARTS = {"rounds": measure.rounds, "shuffle": measure.shuffles, "scale": measure.scale}
-SAVED = ROOT / "target" / "compare"
+SECTIONS = report.SECTIONS | degrees.SECTIONS | python_package.SECTIONS | network.SECTIONS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
-    parser.add_argument(
-        "--only",
-        choices=["build", *PARTS, "report"],
-        help="run one part; `report` writes the figures from what the others saved in target/compare",
-    )
-    only = parser.parse_args().only
-
-    if only != "report":
-        executable = build_worker()
-        SAVED.mkdir(parents=True, exist_ok=True)
-    for name, part in PARTS.items():
-        if only in (None, name):
-            start = time.monotonic()
-            with Workers(executable) as workers:
-                measured = part(workers)
-                if name == "rounds":
-                    measured["machine"] = machine.describe(workers)
-            (SAVED / f"{name}.json").write_text(json.dumps(measured))
-            print(f"Measured {name} in {time.monotonic() - start:.0f} s", file=sys.stderr)
-
-    if only in (None, "report"):
-        saved = {name: SAVED / f"{name}.json" for name in PARTS}
-        if missing := [name for name, path in saved.items() if not path.exists()]:
-            sys.exit(f"error: not measured yet: {', '.join(missing)}")
-        results = Results(**{name: json.loads(path.read_text()) for name, path in saved.items()})
-        plots.draw(results)
-        report.rewrite(results)
-        print(report.expectations(results))
-        print("Rewrote docs/performance.md, its plots and README.md", file=sys.stderr)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--against", metavar="COMMIT", help="print this tree's speed against it")
+    parser.add_argument("--cases", metavar="REGEX", help="only print these cases of `cargo bench`")
+    asked = parser.parse_args()
+    if unknown := [name for name in asked.sections if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
+    if asked.against or asked.cases:
+        if asked.sections:
+            parser.error("--against and --cases take no sections")
+        with Workers() as workers:
+            if asked.against:
+                return print(against.commit(workers, asked.against, asked.cases))
+            return print(against.each_other(workers, asked.cases))
+    for name in asked.sections or SECTIONS:
+        with Workers() as workers:
+            blocks = SECTIONS[name](workers)
+        print(*blocks.values(), sep="\n\n", end="\n\n", flush=True)
+        replace_blocks([ROOT / "docs" / "performance.md", ROOT / "README.md"], blocks)
 
 
-main()
+try:
+    main()
+except subprocess.CalledProcessError as error:
+    sys.exit(f"error: {error}")

@@ -1,34 +1,32 @@
 """The CPU and the versions behind the figures."""
 
-import os
 import platform
 import subprocess
 import tomllib
+from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from .workers import ROOT, Side, Workers
 
 CRATES = ("crypto-bigint", "rug", "fast-paillier", "kzen-paillier")
 
 
-def describe(workers: Workers) -> dict[str, Any]:
-    ours, python = workers.of(Side("")).greeting, workers.of(Side("", python=True)).greeting
+def measured_on(workers: Workers) -> str:
+    return f"Measured on {cpu_name()} with the `{workers.kernels()[0]}` kernel"
+
+
+def versions(workers: Workers, packages: Sequence[str]) -> str:
     locked = tomllib.loads((ROOT / "Cargo.lock").read_text())["package"]
     rustc = subprocess.run(["rustc", "--version"], capture_output=True, text=True, check=True)
-    return {
-        "cpu": cpu_name(),
-        "cores": len(os.sched_getaffinity(0)),
-        "system": f"{platform.system()} {platform.machine()}",
-        "kernel": ours["kernel"],
-        "versions": {
-            "Rust": rustc.stdout.split()[1],
-            **ours["versions"],
-            **{name: newest(name, locked) for name in CRATES},
-            "Python": platform.python_version(),
-            **python["versions"],
-        },
+    found = {
+        "Rust": rustc.stdout.split()[1],
+        **workers.of(Side("")).greeting["versions"],
+        **{name: newest(name, locked) for name in CRATES},
+        "Python": platform.python_version(),
+        **{name: version(name) for name in packages},
     }
+    return ", ".join(f"{name} {number}" for name, number in found.items())
 
 
 def newest(crate: str, locked: list[dict[str, str]]) -> str:

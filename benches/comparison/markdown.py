@@ -2,6 +2,7 @@
 
 import math
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -18,12 +19,22 @@ def duration(seconds: float) -> str:
     return f"{number(seconds / scale)} {unit}"
 
 
-def times(ratio: float) -> str:
-    return f"{number(ratio)}×"
+def ratio(numerator: float, denominator: float) -> float:
+    """Of the two as they are printed, so that a reader can check it."""
+    return float(f"{numerator:.3g}") / float(f"{denominator:.3g}")
 
 
-def megabytes(count: float) -> str:
-    return f"{count / 1e6:.1f} MB"
+def times(numerator: float, denominator: float) -> str:
+    return f"{number(ratio(numerator, denominator))}×"
+
+
+def size(count: float) -> str:
+    scale, unit = (1e6, "MB") if count >= 999_500 else (1e3, "kB")
+    return f"{number(count / scale)} {unit}"
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False)
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -33,14 +44,12 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [headings, rule, *rows])
 
 
-def replace_blocks(path: Path, blocks: Mapping[str, str]) -> None:
+def replace_blocks(paths: Sequence[Path], blocks: Mapping[str, str]) -> None:
     """Replaces what stands between `<!-- name:begin -->` and `<!-- name:end -->`."""
-    page = path.read_text()
     for name, text in blocks.items():
         begin, end = f"<!-- {name}:begin -->", f"<!-- {name}:end -->"
-        before, _, rest = page.partition(begin)
-        _, found, after = rest.partition(end)
-        if not found:
-            sys.exit(f"error: {path.name} lacks the markers {begin} and {end}")
-        page = f"{before}{begin}\n{text}\n\n{end}{after}"
-    path.write_text(page)
+        path = next((path for path in paths if end in path.read_text().partition(begin)[2]), None)
+        if not path:
+            sys.exit(f"error: no page has the markers {begin} and {end}")
+        before, _, rest = path.read_text().partition(begin)
+        path.write_text(f"{before}{begin}\n{text}\n\n{end}{rest.partition(end)[2]}")

@@ -1,127 +1,28 @@
-#!/usr/bin/env python3
-"""Measures surveys with many contributors, and a session whose players are killed, on loopback.
+"""The sections on sessions over the network. Each compares its output with its inputs."""
 
-Builds the release binary, checks every output, and rewrites its figures in docs/performance.md.
-Needs Linux and Python 3.11.
-"""
-
-import argparse
 import csv
 import io
-import json
-import os
 import random
-import subprocess
+import re
 import sys
-import tempfile
-import textwrap
 import time
-from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
-from comparison.machine import cpu_name
-from comparison.markdown import replace_blocks
-from network import PAGE, ROOT, Meter, cpu_seconds_at_exit, figure, peak_memory, scaled, table
+from .machine import cpu_name
+from .markdown import duration, paragraph, size, table
+from .session import Meter, serving
+from .workers import Workers
 
 SURVEY = ["--field=hours:1", "--field=rating:0", "--field=comment:text", "--linked"]
 PLAYERS = 3
 CONTRIBUTORS_AT_ONCE = 4
 
 CROWD = 1000
-KILLED = 50
-KILL_RUNS = 3
-# About as long as round 2 takes with that crowd.
-ROUND_2_SECONDS = 2.0
+KILLED_EARLY = 50
 
-Process = subprocess.Popen[bytes]
 Row = tuple[str, str, str]
-
-
-@dataclass(frozen=True)
-class Survey:
-    contributors: int
-    checked: bool
-
-    @property
-    def values(self) -> int:
-        return self.contributors + PLAYERS
-
-
-SMALL, LARGE = Survey(10_000, False), Survey(100_000, False)
-SURVEYS = [SMALL, Survey(10_000, True), LARGE]
-
-
-@dataclass(frozen=True)
-class Result:
-    provider_cpu_seconds: float
-    provider_peak_bytes: int
-    round_2_seconds: float
-    round_2_bytes: int
-    shuffler_cpu_seconds: float
-    contributor_bytes: int
-
-
-@dataclass
-class Session:
-    paillier: Path
-    work: Path
-    started: list[Process]
-
-    def start(self, log: str, *arguments: str | Path) -> Process:
-        with (self.work / log).open("wb") as stderr:
-            command = [self.paillier, *arguments]
-            self.started.append(subprocess.Popen(command, cwd=self.work, stderr=stderr))
-        return self.started[-1]
-
-    def run(self, *arguments: str | Path, stdin: str = "") -> str:
-        command = [self.paillier, *arguments]
-        done = subprocess.run(command, cwd=self.work, input=stdin, capture_output=True, text=True)
-        if done.returncode != 0:
-            sys.exit(f"{arguments}: {done.stderr}")
-        return done.stdout
-
-    def log(self, name: str = "serve.log") -> str:
-        return (self.work / name).read_text()
-
-    def serve(self, *flags: str) -> Process:
-        self.run("keygen", "key", "--bits=2048")
-        flags = ("--key=key.pub", "--listen=127.0.0.1:0", *flags)
-        provider = self.start("serve.log", "serve", "dir", *flags)
-        while not (self.work / "dir/invites").exists():
-            if provider.poll() is not None:
-                sys.exit(self.log())
-            time.sleep(0.01)
-        return provider
-
-    def invites(self, role: str) -> list[Path]:
-        return sorted((self.work / "dir/invites").glob(f"{role}-*.json"))
-
-    def output(self) -> str:
-        return self.run("decrypt", "key", "dir/shuffled.jsonl")
-
-
-@contextmanager
-def new_session(paillier: Path) -> Iterator[Session]:
-    with tempfile.TemporaryDirectory() as work:
-        # For the contributors' receipts.
-        os.environ["XDG_STATE_HOME"] = work
-        session = Session(paillier, Path(work), [])
-        try:
-            yield session
-        finally:
-            for process in session.started:
-                process.kill()
-                process.wait()
-
-
-def metered(invite: Path) -> Meter:
-    fields = json.loads(invite.read_text())
-    meter = Meter(int(fields["url"].rpartition(":")[2]))
-    invite.write_text(json.dumps(fields | {"url": meter.url}))
-    return meter
 
 
 def synthetic_rows(count: int) -> list[Row]:
@@ -139,136 +40,105 @@ def as_file(row: Row) -> str:
     return text.getvalue()
 
 
-def measure(session: Session, survey: Survey) -> Result:
-    rows = synthetic_rows(survey.values)
-    flags = [f"--players={PLAYERS}", f"--contributors={survey.contributors}"]
-    provider = session.serve(*SURVEY, *flags, *["--checked"] * survey.checked)
-    peak = ThreadPoolExecutor(1).submit(peak_memory, provider)
+def survey(contributors: int, checked: bool) -> list[str]:
+    rows = synthetic_rows(values := contributors + PLAYERS)
+    flags = [f"--players={PLAYERS}", f"--contributors={contributors}", *["--checked"] * checked]
+    with serving(*SURVEY, *flags) as session:
 
-    def contribute(invite: Path, row: Row) -> None:
-        session.run("join", invite, "--threads=1", stdin=as_file(row))
+        def contribute(invite: Path, row: Row) -> None:
+            session.run("join", invite, "--threads=1", stdin=as_file(row))
 
-    invites = session.invites("contributor")
-    contributor = metered(invites[0])
-    with ThreadPoolExecutor(CONTRIBUTORS_AT_ONCE) as pool:
-        list(pool.map(contribute, invites, rows[PLAYERS:]))
-
-    begin, meters, players = time.monotonic(), [], []
-    for index, invite in enumerate(session.invites("player")):
-        (session.work / f"{index}.csv").write_text(as_file(rows[index]))
-        meters.append(metered(invite))
-        players.append(session.start(f"{index}.log", "join", invite, "--key=key", f"{index}.csv"))
-    shufflers = [cpu_seconds_at_exit(p, session.work / f"{i}.log") for i, p in enumerate(players)]
-    provider_cpu = cpu_seconds_at_exit(provider, session.work / "serve.log")
-    round_2 = time.monotonic() - begin
-
-    found = list(map(tuple, csv.reader(io.StringIO(session.output()))))[1:]
-    if sorted(found) != sorted(rows) or "attempt 2" in session.log():
-        sys.exit(f"{survey}: the output is not the inputs, or round 2 ran twice")
-    return Result(
-        provider_cpu_seconds=provider_cpu,
-        provider_peak_bytes=peak.result(),
-        round_2_seconds=round_2,
-        round_2_bytes=sum(sum(meter.received) for meter in meters),
-        shuffler_cpu_seconds=max(shufflers),
-        contributor_bytes=sum(contributor.sent) + sum(contributor.received),
-    )
-
-
-def attempts_with_kills(session: Session, seed: int) -> int:
-    """Half of the victims die within seconds of submitting, and the others during round 2."""
-    draw = random.Random(seed)
-    provider = session.serve(f"--players={CROWD}")
-    victims = {at: draw.uniform(0, ROUND_2_SECONDS) for at in draw.sample(range(CROWD), KILLED)}
-    late = set(list(victims)[: KILLED // 2])
-    players: list[Process] = []
-
-    def wait_for(log: str, text: str) -> None:
-        while not (session.work / log).exists() or text not in session.log(log):
-            if provider.poll() is not None:
-                sys.exit(session.log())
-            time.sleep(0.2)
-
-    def kill(index: int) -> None:
-        wait_for(f"{index}.log", "submitted")
-        if index in late:
-            wait_for("serve.log", f"{CROWD} of {CROWD} have joined")
-        time.sleep(victims[index])
-        players[index].kill()
-
-    with ThreadPoolExecutor(KILLED) as pool:
-        kills = pool.map(kill, victims)
-        for index, invite in enumerate(session.invites("player")):
-            (session.work / f"{index}.txt").write_text(str(index))
-            arguments = ("--key=key", "--threads=1", f"{index}.txt")
-            players.append(session.start(f"{index}.log", "join", invite, *arguments))
-        list(kills)
-    survivors = (player for index, player in enumerate(players) if index not in victims)
-    if any(process.wait() for process in (provider, *survivors)):
-        sys.exit(f"a process failed:\n{session.log()}")
-    if sorted(map(int, session.output().split())) != list(range(CROWD)):
-        sys.exit("the output is not the inputs")
-    return session.log().count(": shuffling ")
-
-
-def survey_row(survey: Survey, result: Result) -> Sequence[str]:
+        invites = session.invites("contributor")
+        contributor, meters = Meter(invites[0]), list(map(Meter, session.invites("player")))
+        with ThreadPoolExecutor(CONTRIBUTORS_AT_ONCE) as pool:
+            list(pool.map(contribute, invites, rows[PLAYERS:]))
+        begin = time.monotonic()
+        players = session.join([as_file(row) for row in rows[:PLAYERS]])
+        *shufflers, provider = map(session.cpu_seconds_at_exit, [*players, "provider"])
+        round_2 = time.monotonic() - begin
+        found = list(map(tuple, csv.reader(io.StringIO(session.output()))))[1:]
+        if sorted(found) != sorted(rows) or session.attempts() > 1:
+            sys.exit("error: the output is not the inputs, or round 2 ran twice")
     return [
-        f"{survey.contributors:,}",
-        "yes" if survey.checked else "no",
-        f"{figure(1000 * result.provider_cpu_seconds / survey.values)} ms",
-        scaled(result.provider_peak_bytes / survey.values, "B"),
-        scaled(result.round_2_bytes / survey.values, "B"),
-        f"{figure(result.round_2_seconds)} s",
-        f"{figure(result.shuffler_cpu_seconds)} s",
-        scaled(result.contributor_bytes, "B"),
+        *(f"{contributors:,}", "yes" if checked else "no", duration(provider / values)),
+        *(
+            size(session.peak.result() / values),
+            size(sum(sum(m.received) for m in meters) / values),
+        ),
+        *(duration(round_2), duration(max(shufflers))),
+        size(sum(contributor.sent + contributor.received)),
     ]
 
 
-def surveys(paillier: Path) -> str:
-    results = {}
-    for survey in SURVEYS:
-        with new_session(paillier) as session:
-            results[survey] = measure(session, survey)
-        print(" | ".join(survey_row(survey, results[survey])), flush=True)
-    small, large, factor = results[SMALL], results[LARGE], SMALL.values / LARGE.values
-    time_growth = factor * large.provider_cpu_seconds / small.provider_cpu_seconds - 1
-    memory_growth = factor * large.provider_peak_bytes / small.provider_peak_bytes - 1
-    header = ["Contributors", "Checked", "Provider CPU a value", "Provider memory a value"]
-    header += ["Sent a value in round 2", "Round 2", "Shuffler CPU", "A contributor moves"]
-    remark = (
-        f"From {SMALL.contributors:,} to {LARGE.contributors:,} values, the provider's time per "
-        f"value changes by {time_growth:+.0%} and its memory per value by {memory_growth:+.0%}. "
-        f"Measured on {len(os.sched_getaffinity(0))} shared cores of {cpu_name()}."
+def with_machine(columns: list[str], rows: list[list[str]]) -> str:
+    figures = table([f">{column}" for column in columns], rows)
+    return f"{figures}\n\nMeasured on two shared cores of {cpu_name()}."
+
+
+def surveys(_: Workers) -> dict[str, str]:
+    rows = [survey(10_000, False), survey(10_000, True), survey(100_000, False)]
+    columns = ["Contributors", "Checked", "Provider CPU a value", "Provider memory a value"]
+    columns += ["Sent a value in round 2", "Round 2", "Shuffler CPU", "A contributor moves"]
+    return {"surveys": with_machine(columns, rows)}
+
+
+def all_shuffle(variant: str, players: int, count: int) -> list[str]:
+    values = random.Random(count).sample(range(-(10**9), 10**9), count)
+    files = ["\n".join(map(str, values[index::players])) for index in range(players)]
+    with serving(f"--players={players}", "--shufflers=all", f"--variant={variant}") as session:
+        meter, begin = Meter(session.invites("player")[0]), time.monotonic()
+        names = session.join(files, "--threads=1")
+        *each, provider = map(session.cpu_seconds_at_exit, [*names, "provider"])
+        wall = time.monotonic() - begin
+        if sorted(map(int, session.output().split())) != sorted(values) or session.attempts() > 1:
+            sys.exit("error: the output is not the inputs, or round 2 ran twice")
+    return [
+        *(variant, f"{players:,}", f"{count:,}", duration(wall), duration(provider)),
+        *(size(session.peak.result()), duration(median(each))),
+        *(size(sum(meter.sent)), size(sum(meter.received))),
+    ]
+
+
+def sessions(_: Workers) -> dict[str, str]:
+    cases = [("paper", 96, 96), ("keyed", 1_000, 1_000), ("keyed", 10, 20_000)]
+    columns = ["Variant", "Players", "Values", "Wall time", "Provider CPU", "Provider peak memory"]
+    columns += ["Player CPU", "Player sends", "Player receives"]
+    return {"sessions": with_machine(columns, [all_shuffle(*case) for case in cases])}
+
+
+def with_kills(spoiled: int) -> list[str]:
+    """Some players die once they have submitted, and one shuffler in each `spoiled` attempt."""
+    with serving(f"--players={CROWD}") as session:
+        names = session.join([str(value) for value in range(CROWD)], "--threads=1")
+        # Among the first to start, so that round 1 is still open.
+        killed = set(names[:KILLED_EARLY])
+        for name in killed:
+            session.wait_for("submitted", name)
+            session.started[name].kill()
+        session.wait_for("attempt 1: shuffling")
+        begin = time.monotonic()
+        for attempt in range(1, spoiled + 1):
+            asked = session.wait_for(f"attempt {attempt}: shuffling").partition(" with ")[2]
+            killed.add(victim := re.findall(r"\d+", asked)[0])
+            session.started[victim].kill()
+        for name in ["provider", *(name for name in names if name not in killed)]:
+            session.cpu_seconds_at_exit(name)
+        round_2 = time.monotonic() - begin
+        if sorted(map(int, session.output().split())) != list(range(CROWD)):
+            sys.exit("error: the output is not the inputs")
+        if session.attempts() <= spoiled:
+            sys.exit("error: a shuffler was killed too late to spoil its attempt")
+        return [str(spoiled), str(session.attempts()), duration(round_2)]
+
+
+def dropouts(_: Workers) -> dict[str, str]:
+    remark = paragraph(
+        f"Of {CROWD:,} players, {KILLED_EARLY} were killed after they had submitted, and so were "
+        "shufflers as soon as they were asked. Each session ended with every value. A shuffler "
+        "counts as gone after the default `--timeout`, which is most of round 2."
     )
-    rows = (survey_row(survey, result) for survey, result in results.items())
-    return f"{table(header, rows)}\n\n{textwrap.fill(remark, 100)}"
+    columns = ["Shufflers killed", "Attempts", "Round 2"]
+    return {"dropouts": f"{remark}\n\n{with_machine(columns, [with_kills(1), with_kills(2)])}"}
 
 
-def dropouts(paillier: Path) -> str:
-    attempts = []
-    for seed in range(KILL_RUNS):
-        with new_session(paillier) as session:
-            attempts.append(attempts_with_kills(session, seed))
-    return textwrap.fill(
-        f"Of {CROWD:,} players, {KILLED} were killed at random moments after submitting, half of "
-        f"them in the {ROUND_2_SECONDS:g} s after round 1 closed. {KILL_RUNS} such sessions ended "
-        f"with every value. Their attempts at round 2 numbered {', '.join(map(str, attempts))}.",
-        100,
-    )
-
-
-def main() -> None:
-    parts = {part.__name__: part for part in (surveys, dropouts)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=list(parts), nargs="*", default=list(parts))
-    chosen = parser.parse_args().only
-    subprocess.run(["cargo", "build", "--release", "-p", "paillier-cli"], cwd=ROOT, check=True)
-    paillier = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "paillier"
-    for name in chosen:
-        text = parts[name](paillier)
-        print(text, flush=True)
-        replace_blocks(PAGE, {f"groups-{name}": text})
-
-
-if __name__ == "__main__":
-    main()
+SECTIONS = {section.__name__: section for section in (surveys, dropouts, sessions)}

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import paillier_engine as pe
-from comparison.workers import ROOT
 from paillier_engine import spark as ps
+
+from .workers import ROOT
 
 ROWS = 200_000
 

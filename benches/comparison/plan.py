@@ -1,22 +1,8 @@
 """What is compared with what."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
 
 from .workers import Side
-
-
-@dataclass(frozen=True)
-class Pair:
-    ours: Side
-    baseline: Side
-
-    def __str__(self) -> str:
-        return f"{self.ours} : {self.baseline}"
-
-    def on(self, kernel: str) -> Self:
-        return replace(self, ours=replace(self.ours, kernel=kernel))
 
 
 def case(work: str, contender: str, bits: int = 2048) -> Side:
@@ -27,39 +13,33 @@ def python_case(work: str, contender: str) -> Side:
     return replace(case(work, contender), python=True)
 
 
-def against_gmp(side: Side) -> Pair:
-    """Beside plain GMP's encryption, decryption or addition at the same key size."""
-    work, bits, _ = side.case.split("/")
+def plain_gmp(side: Side) -> Side:
+    """Plain GMP's way to the same result, at the same key size."""
+    work, bits, contender = side.case.split("/")
     kind = work.partition("-")[0]
-    return Pair(side, Side(f"{kind if kind in ('decrypt', 'add') else 'encrypt'}/{bits}/plain-gmp"))
+    if kind in ("mul", "dot") or (kind, contender) == ("add", "simd-vector"):
+        return Side(f"{work}/{bits}/plain-gmp-loop")
+    return Side(f"{kind if kind in ('decrypt', 'add') else 'encrypt'}/{bits}/plain-gmp")
 
 
-def batch(work: str, bits: int = 2048) -> Pair:
-    return against_gmp(case(work, "simd-batch", bits))
+def batch(work: str, bits: int = 2048) -> Side:
+    return case(work, "simd-batch", bits)
 
 
-def vector(work: str, contender: str = "simd-vector") -> Pair:
-    return Pair(case(work, contender), case(work, "plain-gmp-loop"))
-
-
-def threads(work: str) -> Pair:
-    group = f"parallel-{work}/2048"
-    return Pair(Side(f"{group}/threads-2", cores=2), Side(f"{group}/threads-1", each_core=True))
+def single(work: str) -> Side:
+    return case(work, "simd")
 
 
 @dataclass(frozen=True)
 class Row:
     work: str
-    pair: Pair
+    ours: Side
     # For the README: the work that the peers do for the same result, and whether in a batch.
     headline: tuple[str, bool] | None = None
 
+    def on(self, kernel: str) -> Side:
+        return replace(self.ours, kernel=kernel)
 
-def single(work: str) -> Pair:
-    return against_gmp(case(work, "simd"))
-
-
-POOL_ENCRYPTION = Row("Encrypt one value from a filled pool", single("encrypt-pool"))
 
 ROWS = (
     Row("Encrypt a batch", batch("encrypt"), ("encrypt", True)),
@@ -68,38 +48,33 @@ ROWS = (
     Row("Encrypt a batch, short exponent", batch("encrypt-short")),
     Row("Encrypt one value", single("encrypt"), ("encrypt", False)),
     Row("Encrypt one value, with a table", single("encrypt-table")),
-    POOL_ENCRYPTION,
+    Row("Encrypt one value from a filled pool", single("encrypt-pool")),
     Row("Decrypt a batch of any size of value", batch("decrypt"), ("decrypt", True)),
     Row("Decrypt 2,000 values of 64 bits", batch("decrypt-small"), ("decrypt", True)),
     Row("Decrypt one value", single("decrypt"), ("decrypt", False)),
     Row("Encrypt 32-bit values, packed", single("encrypt-packed")),
     Row("Decrypt 32-bit values, packed", single("decrypt-packed")),
     Row("Add two ciphertexts", single("add")),
-    Row("Add two vectors", vector("add")),
-    Row("Multiply one ciphertext by 64 bits", vector("mul", "simd")),
-    Row("Multiply a vector by 64-bit scalars", vector("mul")),
-    Row("Dot product, 1,000 weights of 64 bits, `_vartime`", vector("dot", "simd-vector-vartime")),
+    Row("Add two vectors", case("add", "simd-vector")),
+    Row("Multiply one ciphertext by 64 bits", single("mul")),
+    Row("Multiply a vector by 64-bit scalars", case("mul", "simd-vector")),
+    Row("Dot product, 1,000 weights of 64 bits, `_vartime`", case("dot", "simd-vector-vartime")),
+    *(
+        Row(f"{work.title()} a batch, {bits}-bit key", batch(work, bits))
+        for work in ("encrypt", "decrypt")
+        for bits in (3072, 4096)
+    ),
 )
-THREADS = {work: threads(work) for work in ("encrypt", "encrypt-table", "decrypt")}
 
 
-def rivals(row: Row, kernel: str, kernels: Sequence[str]) -> dict[str, Pair]:
-    """The row beside each peer that may be the fastest on a CPU whose best kernel is `kernel`."""
-    if not row.headline:
-        return {}
+def rivals(row: Row, kernel: str) -> dict[str, Side]:
+    """Each peer that may be the fastest on a CPU whose best kernel is `kernel`."""
     work, in_batch = row.headline
     sides = {"GMP": case(work, "plain-gmp"), "OpenSSL": case(work, "openssl")}
-    if in_batch and not kernel and has_ifma(kernels):
+    if in_batch and kernel == "avx512ifma":
         sides["crypto_mb"] = python_case(work, "crypto-mb")
-    return {name: Pair(row.pair.ours, side).on(kernel) for name, side in sides.items()}
+    return sides
 
-
-def has_ifma(other_kernels: Sequence[str]) -> bool:
-    """Only `avx512ifma` is preferred to `avx512`."""
-    return "avx512" in other_kernels
-
-
-LARGER_KEYS = (3072, 4096)
 
 SHUFFLE_PLAYERS = (16, 32, 96, 256, 512)
 TARGET_PLAYERS = 96
@@ -143,15 +118,15 @@ def python_peer(name: str, constant_time: str, contender: str, short_exponent: b
     return Peer(name, constant_time, **sides, short_exponent=short_exponent)
 
 
-def peers(kernels: Sequence[str]) -> list[Peer]:
-    """The engine's rows, and then the peers that a CPU with these other `kernels` can run."""
+def peers(kernel: str) -> list[Peer]:
+    """The engine's rows, and then the peers that a CPU with this best `kernel` can run."""
     every, powers = "encrypt encrypt-owner decrypt add", "encrypt decrypt"
     in_batches = replace(
         rust_peer("`simd`, batch", "yes", "simd-batch", "encrypt encrypt-owner decrypt", ours=True),
         add=case("add", "simd-vector"),
     )
     mb = {work: python_case(work, "crypto-mb") for work in ("encrypt", "decrypt")}
-    on_ifma = [Peer("Intel crypto_mb, powers alone", "yes", **mb)] if has_ifma(kernels) else []
+    on_ifma = [Peer("Intel crypto_mb, powers alone", "yes", **mb)] if kernel == "avx512ifma" else []
     tables = (case(work, "simd-batch") for work in ("encrypt-table", "encrypt-owner-table"))
     return [
         Peer("`simd`, batch, table", "yes", *tables, ours=True),
@@ -195,21 +170,3 @@ TABLES = (
     ),
     Table("Short exponent", "build-short", "encrypt-short", "encrypt"),
 )
-FILL_POOL = against_gmp(case("fill-pool", "simd"))
-
-
-def build(table: Table) -> Pair:
-    return against_gmp(case(table.build, "simd"))
-
-
-def quick_pairs(kernels: Sequence[str]) -> list[Pair]:
-    """Those that are measured in every pass."""
-    works = ("encrypt", "decrypt")
-    on_each = [row.pair for row in ROWS]
-    on_each += [batch(work, bits) for work in works for bits in LARGER_KEYS]
-    pairs = [*THREADS.values(), FILL_POOL, batch("encrypt-owner")]
-    for kernel in ("", *kernels):
-        pairs += [pair.on(kernel) for pair in on_each]
-        pairs += [pair for row in ROWS for pair in rivals(row, kernel, kernels).values()]
-    pairs += [against_gmp(side) for peer in peers(kernels) for side in peer.sides() if side]
-    return list(dict.fromkeys(pairs))

@@ -1,15 +1,13 @@
 """The plots of docs/performance.md."""
 
-from statistics import median
-
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from . import plan
-from .markdown import times
-from .results import Results
+from .markdown import number, ratio
+from .measure import Times
 from .workers import ROOT, Side
 
 DIRECTORY = ROOT / "docs" / "plots"
@@ -23,19 +21,16 @@ LINES = {
 }
 
 
-def draw(results: Results) -> None:
+def save(name: str, plot, *figures) -> None:
     # Text stays text, and the same figures give the same file.
     style = {"svg.fonttype": "none", "svg.hashsalt": "paillier", "font.size": 10}
     frame = {"axes.spines.top": False, "axes.spines.right": False}
     DIRECTORY.mkdir(exist_ok=True)
     with matplotlib.rc_context(style | frame):
-        for plot in (peers, shuffle):
-            path = DIRECTORY / f"{plot.__name__}.svg"
-            plot(results).savefig(path, metadata={"Date": None, "Creator": None})
+        plot(*figures).savefig(DIRECTORY / f"{name}.svg", metadata={"Date": None, "Creator": None})
 
 
-def peers(results: Results) -> Figure:
-    rows = plan.peers(results.other_kernels)
+def peers(rows: list[plan.Peer], seconds: Times) -> Figure:
     panels = {
         "Encryption, uniform noise": [(p, p.encrypt) for p in rows if not p.short_exponent],
         "Encryption, short exponent": [(p, p.encrypt) for p in rows if p.short_exponent],
@@ -46,7 +41,7 @@ def peers(results: Results) -> Figure:
     for axes, (title, bars) in zip(
         figure.subplots(len(panels), height_ratios=heights), panels.items()
     ):
-        draw_bars(axes, results, bars)
+        draw_bars(axes, seconds, bars)
         axes.set_title(title, loc="left", fontweight="bold")
     figure.supxlabel(
         "Speed against plain GMP (dashed); 2048 bits, one core; longer is faster", size=10
@@ -54,25 +49,24 @@ def peers(results: Results) -> Figure:
     return figure
 
 
-def draw_bars(axes: Axes, results: Results, bars: list[tuple[plan.Peer, Side]]) -> None:
-    measured = [(peer, results.compare(plan.against_gmp(side)).ratio) for peer, side in bars]
+def draw_bars(axes: Axes, seconds: Times, bars: list[tuple[plan.Peer, Side]]) -> None:
+    measured = [(peer, ratio(seconds[plan.plain_gmp(s)], seconds[s])) for peer, s in bars]
     measured.sort(key=lambda bar: bar[1])
     names = [("Ours: " if peer.ours else "") + peer.name.replace("`", "") for peer, _ in measured]
     ratios = [ratio for _, ratio in measured]
     drawn = axes.barh(names, ratios, color=[OURS if peer.ours else THEIRS for peer, _ in measured])
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-    axes.bar_label(drawn, list(map(times, ratios)), padding=4, bbox=backing)
+    axes.bar_label(drawn, [f"{number(each)}×" for each in ratios], padding=4, bbox=backing)
     axes.axvline(1, color="black", linewidth=0.8, linestyle="--", zorder=1)
     axes.margins(x=0.1, y=0.02)
 
 
-def shuffle(results: Results) -> Figure:
+def shuffle(seconds: dict[tuple[str, int], list[float]]) -> Figure:
     figure = Figure(figsize=(9, 4.4), layout="constrained")
-    clocks = {"elapsed": "All parties, two cores", "critical_path": "Critical path"}
+    clocks = {0: "All parties, two cores", 1: "Critical path"}
     for axes, (clock, title) in zip(figure.subplots(1, 2, sharey=True), clocks.items()):
         for protocol, name in plan.PROTOCOLS.items():
-            runs = {n: results.shuffle_times(protocol, n, clock) for n in plan.SHUFFLE_PLAYERS}
-            points = {n: median(seconds) for n, seconds in runs.items() if seconds}
+            points = {n: both[clock] for (p, n), both in seconds.items() if p == protocol and both}
             color, style = LINES[protocol]
             axes.loglog(list(points), list(points.values()), style, color=color, label=name, ms=4)
         axes.set_title(title, loc="left", fontweight="bold")

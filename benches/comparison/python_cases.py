@@ -1,16 +1,8 @@
-"""Times the Python package and its peers on request, with the protocol of benches/worker.rs.
+"""The Python package, and the same work in phe and HEU. A case is `work/count/contender`."""
 
-A case is a name, or `name/count`. Zero rounds set it up afresh, and check a result.
-"""
-
-import json
-import os
-import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -18,7 +10,7 @@ import numpy as np
 import paillier_engine as pe
 
 BITS = 2048
-# As in benches/arrays.rs.
+# As in benches/src/arrays.rs.
 VALUES = 10_000
 COLUMNS = 10
 BUCKETS = 32
@@ -74,9 +66,9 @@ def heu_arrays(count: int) -> dict[str, Round]:
     found = kit.decryptor().decrypt(product).to_numpy(kit.float_encoder(10**12))
     np.testing.assert_allclose(found.ravel(), FLOATS[:8] @ MATRIX[:8], atol=1e-4)
     return {
-        "heu-encrypt": lambda: kit.encryptor().encrypt(kit.array(floats, encoder)),
-        "heu-decrypt": lambda: kit.decryptor().decrypt(x).to_numpy(encoder),
-        "heu-matmul": lambda: kit.evaluator().matmul(x, kit.array(MATRIX, encoder)),
+        "encrypt": lambda: kit.encryptor().encrypt(kit.array(floats, encoder)),
+        "decrypt": lambda: kit.decryptor().decrypt(x).to_numpy(encoder),
+        "matmul": lambda: kit.evaluator().matmul(x, kit.array(MATRIX, encoder)),
     }
 
 
@@ -87,7 +79,7 @@ def phe_loop(name: str, count: int) -> Round:
     assert phe.util.HAVE_GMP, "phe must use gmpy2"
     public, secret = phe.generate_paillier_keypair(n_length=BITS)
     values = FLOATS[:count].tolist()
-    if name == "phe-encrypt":
+    if name == "encrypt":
         return lambda: [public.encrypt(value) for value in values]
     numbers = [public.encrypt(value, r_value=1) for value in values]
     noise = public.encrypt(0)
@@ -99,14 +91,14 @@ def phe_loop(name: str, count: int) -> Round:
     return decrypt
 
 
-def in_threads(threads: int) -> Round:
+def in_threads(threads: int, count: int) -> Round:
     secret = secret_key()
     arrays()
 
     def task(values: Any) -> object:
         return secret.decrypt(secret.public_key.encrypt(values) * 3)
 
-    return lambda: list(ThreadPoolExecutor(threads).map(task, FLOATS[:2000].reshape(2, -1)))
+    return lambda: list(ThreadPoolExecutor(threads).map(task, FLOATS[:count].reshape(2, -1)))
 
 
 def at_scale(count: int) -> Round:
@@ -121,39 +113,19 @@ def at_scale(count: int) -> Round:
     return work
 
 
+accelerate_phe = cache(pe.accelerate_phe)
+
+
 def prepare(case: str) -> tuple[Round, int]:
     """One round, and the values in it."""
-    name, _, number = case.partition("/")
-    count = int(number or VALUES)
-    if name.startswith("phe-"):
+    work, number, contender = case.split("/")
+    (kind, _, name), count = work.partition("-"), int(number)
+    if kind == "loop":
+        if contender == "accelerated":
+            accelerate_phe()
         return phe_loop(name, count), count
     if name == "threads":
-        return in_threads(count), 2000
+        return in_threads(int(contender), count), count
     if name == "at-scale":
         return at_scale(count), count
-    return (heu_arrays(count) if name.startswith("heu-") else arrays())[name], count
-
-
-def main() -> None:
-    # HEU logs to standard output.
-    replies = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    if "--accelerate" in sys.argv:
-        pe.accelerate_phe()
-    versions = {name: version(name) for name in ("numpy", "phe", "gmpy2", "sf-heu", "pyspark")}
-    print(json.dumps({"versions": versions}), file=replies)
-    prepared: dict[str, tuple[Round, int]] = {}
-    for line in sys.stdin:
-        case, rounds = line.split()
-        if rounds == "0" or case not in prepared:
-            prepared[case] = prepare(case)
-        one_round, values = prepared[case]
-        start = time.perf_counter()
-        for _ in range(int(rounds)):
-            one_round()
-        seconds = (time.perf_counter() - start) / (values * max(int(rounds), 1))
-        print(json.dumps({"elapsed": seconds, "critical_path": seconds}), file=replies)
-
-
-if __name__ == "__main__":
-    main()
+    return (heu_arrays(count) if contender == "heu" else arrays())[name], count

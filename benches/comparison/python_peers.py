@@ -1,26 +1,21 @@
-"""Times the libraries from PyPI, with the protocol that benches/worker.rs describes.
+"""The libraries from PyPI.
 
 Each makes its own 2048-bit key, and is called through its batch interface if it has one.
 """
 
-import json
-import os
 import secrets
-import sys
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
 from typing import Any
 
-import crypto_mb
 import heu
 import paillier as pypaillier
 import phe
 
+from . import crypto_mb
+
 BITS = 2048
-PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
 
 
 @dataclass(frozen=True)
@@ -105,22 +100,3 @@ def prepare(case: str) -> tuple[Callable[[], object], int]:
         "decrypt": (lambda: library.decrypt(ciphertexts), library.batch),
         "add": (library.adder(ciphertexts), ADDITIONS),
     }[work]
-
-
-def main() -> None:
-    # HEU logs to standard output.
-    replies = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    print(json.dumps({"versions": {name: version(name) for name in PACKAGES}}), file=replies)
-    for line in sys.stdin:
-        case, rounds = line.split()
-        one_round, values = prepare(case)
-        start = time.perf_counter()
-        for _ in range(int(rounds)):
-            one_round()
-        seconds = (time.perf_counter() - start) / (values * max(int(rounds), 1))
-        print(json.dumps({"elapsed": seconds, "critical_path": seconds}), file=replies)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,161 +1,159 @@
-"""The generated blocks of docs/performance.md and README.md."""
+"""The sections on the engine and on SHUFFLE."""
 
-import textwrap
-from statistics import median, quantiles
+from dataclasses import replace
 
-from . import plan
-from .markdown import duration, megabytes, number, replace_blocks, table, times
-from .results import Comparison, Results
-from .workers import ROOT
+from . import machine, plan
+from .markdown import duration, number, paragraph, size, table, times
+from .measure import PASSES, Times, interleaved, progress, sharing_a_core, typical
+from .workers import Side, Workers
 
-CLOCKS = ("elapsed", "critical_path")
-
-
-def rewrite(results: Results) -> None:
-    blocks = (machine, expectations, peers, preparation, scaling, shuffle)
-    page = {block.__name__: block(results) for block in blocks}
-    replace_blocks(ROOT / "docs" / "performance.md", page)
-    replace_blocks(ROOT / "README.md", {"figures": headline(results)})
+PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
+# The naive shuffle is slow, and runs once. So do the others past the target size.
+SMALL_SHUFFLE_RUNS = 6
+NAIVE_PLAYERS = (16, 32, plan.TARGET_PLAYERS)
 
 
-def paragraph(text: str) -> str:
-    return textwrap.fill(text, 100, break_on_hyphens=False)
+def engine(workers: Workers) -> dict[str, str]:
+    """A CPU without AVX-512 leaves the blocks of those kernels as they are."""
+    from . import plots
+
+    kernels = workers.kernels()
+    peers = plan.peers(kernels[0])
+    ours = [row.on(kernel) for row in plan.ROWS for kernel in kernels]
+    ours += [side for peer in peers for side in peer.sides() if side]
+    sides = [each for side in ours for each in (side, plan.plain_gmp(side))]
+    seconds = interleaved(workers, sides + [plan.single(source.build) for source in plan.TABLES])
+    plots.save("peers", plots.peers, peers, seconds)
+    where = f"Measured on {machine.cpu_name()}."
+    blocks = {
+        "expectations-avx2": f"{expectations(seconds, ['avx2'])}\n\n{where}",
+        "figures-avx2": f"{headline(seconds, 'avx2')}\n\n{where}",
+        "peers": peer_table(seconds, peers),
+        "preparation": preparation(workers, seconds),
+        "machine": paragraph(
+            f"{machine.measured_on(workers)}, in {PASSES} passes, and with "
+            f"{machine.versions(workers, PACKAGES)}."
+        ),
+    }
+    if "avx512ifma" in kernels:
+        blocks["expectations-avx512"] = f"{expectations(seconds, kernels[:2])}\n\n{where}"
+        blocks["figures-avx512ifma"] = f"{headline(seconds, 'avx512ifma')}\n\n{where}"
+    return blocks
 
 
-def machine(results: Results) -> str:
-    described = results.machine
-    versions = ", ".join(f"{name} {version}" for name, version in described["versions"].items())
-    low, *_, high = quantiles(results.baseline_times("encrypt/2048/plain-gmp"), n=20)
-    return paragraph(
-        f"Measured on {described['cpu']}, {described['cores']} cores, {described['system']}, with "
-        f"{versions}. Over {results.rounds['passes']} passes, nine in ten of plain GMP's "
-        f"encryptions took {duration(low)} to {duration(high)}."
-    )
+def against_gmp(seconds: Times, side: Side) -> str:
+    return f"{duration(seconds[side])}, {times(seconds[plan.plain_gmp(side)], seconds[side])}"
 
 
-def figures(result: Comparison) -> str:
-    return f"{duration(result.ours)}, {times(result.ratio)}"
-
-
-def expectations(results: Results) -> str:
-    pairs = [(row.work, row.pair) for row in plan.ROWS]
-    pairs += [
-        (f"{work.title()} a batch, {bits}-bit key", plan.batch(work, bits))
-        for work in ("encrypt", "decrypt")
-        for bits in plan.LARGER_KEYS
-    ]
+def expectations(seconds: Times, kernels: list[str]) -> str:
     rows = [
-        (work, *(figures(results.compare(pair.on(kernel))) for kernel in results.kernels))
-        for work, pair in pairs
+        (
+            row.work,
+            duration(seconds[plan.plain_gmp(row.ours)]),
+            *(against_gmp(seconds, row.on(kernel)) for kernel in kernels),
+        )
+        for row in plan.ROWS
     ]
-    return table(["Work", *(f">`{results.kernel_name(k)}`" for k in results.kernels)], rows)
+    return table(["Work", ">Plain GMP", *(f">`{kernel}`" for kernel in kernels)], rows)
 
 
-def peers(results: Results) -> str:
-    def cell(side: plan.Side | None) -> str:
-        return figures(results.compare(plan.against_gmp(side))) if side else ""
+def headline(seconds: Times, kernel: str) -> str:
+    def cells(row: plan.Row) -> list[str]:
+        theirs, name = min((seconds[side], name) for name, side in plan.rivals(row, kernel).items())
+        ours = seconds[row.on(kernel)]
+        return [row.work, duration(ours), f"{name}, {duration(theirs)}", times(theirs, ours)]
 
-    def gmp(work: str) -> str:
-        return duration(results.quiet_time(f"{work}/2048/plain-gmp"))
+    rows = (cells(row) for row in plan.ROWS if row.headline)
+    return table([f"On `{kernel}`", ">Ours", ">Fastest peer", ">Ratio"], rows)
 
-    rows = [("Plain GMP", "uniform", "no", gmp("encrypt"), "", gmp("decrypt"), gmp("add"))]
-    for peer in plan.peers(results.other_kernels):
+
+def peer_table(seconds: Times, peers: list[plan.Peer]) -> str:
+    def cell(side: Side | None, gmp: float) -> str:
+        return f"{duration(seconds[side])}, {times(gmp, seconds[side])}" if side else ""
+
+    gmp = [seconds[plan.case(w, "plain-gmp")] for w in ("encrypt", "encrypt", "decrypt", "add")]
+    rows = [("Plain GMP", "uniform", "no", *map(duration, gmp))]
+    for peer in peers:
         name = f"**Ours**: {peer.name}" if peer.ours else peer.name
         noise = "short exponent" if peer.short_exponent else "uniform"
-        rows.append((name, noise, peer.constant_time, *map(cell, peer.sides())))
-    columns = [
-        "Library",
-        "Noise",
-        "Constant time",
-        ">Encrypt",
-        ">Encrypt as owner",
-        ">Decrypt",
-        ">Add",
-    ]
-    return table(columns, rows)
+        rows.append((name, noise, peer.constant_time, *map(cell, peer.sides(), gmp)))
+    works = [">Encrypt", ">Encrypt as owner", ">Decrypt", ">Add"]
+    return table(["Library", "Noise", "Constant time", *works], rows)
 
 
-def preparation(results: Results) -> str:
-    def cost(pair: plan.Pair) -> float:
-        """In plain GMP encryptions, which the machine's noise changes least."""
-        return 1 / results.compare(pair).ratio
-
-    rows = []
-    for source in plan.TABLES:
+def preparation(workers: Workers, seconds: Times) -> str:
+    def row(process: int, source: plan.Table) -> list[str]:
         before, after = plan.batch(source.without_it), plan.batch(source.with_it)
-        saving = cost(before) - cost(after)
-        size = max(sizes[source.build] for sizes in results.scale["tables"].values())
-        rows.append((
-            source.name,
-            duration(results.compare(plan.build(source)).ours),
-            f"{number(cost(plan.build(source)) / saving)} values" if saving > 0 else "never",
-            megabytes(size),
-        ))  # fmt: skip
+        cost, saving = seconds[plan.single(source.build)], seconds[before] - seconds[after]
+        # What the table adds to a new process that has already encrypted without it.
+        worker = workers.of(replace(before, process=process))
+        worker.run(before.case, 1)
+        resident = worker.resident_bytes()
+        worker.run(after.case, 0)
+        pays = f"{number(cost / saving)} values" if saving > 0 else "never"
+        return [source.name, duration(cost), pays, size(worker.resident_bytes() - resident)]
+
+    rows = (row(*numbered) for numbered in enumerate(plan.TABLES, 1))
     return table(["Source", ">To build", ">Pays after", ">Memory"], rows)
 
 
-def long_batch(results: Results, work: str, figure: str) -> list[float]:
-    measured = results.scale["batches"]
-    return [measured[f"long-{work}/2048/{count}"][figure] for count in plan.LONG_BATCHES]
+def scaling(workers: Workers) -> dict[str, str]:
+    works = {"encrypt": "Encrypt", "encrypt-table": "Encrypt with a table", "decrypt": "Decrypt"}
+    one = [Side(f"parallel-{work}/2048/threads-1", each_core=True) for work in works]
+    two = [Side(f"parallel-{work}/2048/threads-2", cores=2) for work in works]
+    seconds = interleaved(workers, [*one, *two, plan.single("fill-pool")])
+    pairs = [(name, seconds[a], seconds[b]) for name, a, b in zip(works.values(), one, two)]
+    rows = [(name, duration(a), duration(b), times(a, b)) for name, a, b in pairs]
 
-
-def batch_growth(results: Results, work: str) -> float:
-    short, long = long_batch(results, work, "bytes")
-    return long - short
-
-
-def scaling(results: Results) -> str:
     fewest, most = plan.LONG_BATCHES
-    two = [times(results.compare(pair).ratio) for pair in plan.THREADS.values()]
-    works = ("encrypt", "decrypt")
-    lengths = (long_batch(results, work, "seconds") for work in works)
-    changes = [f"{long / short - 1:+.0%}" for short, long in lengths]
-    held, *grown = (batch_growth(results, work) / (most - fewest) for work in ("hold", *works))
-    return paragraph(
-        f"Two threads against one: {two[0]} for encryption, {two[1]} with a table, {two[2]} for "
-        f"decryption. From {fewest:,} to {most:,} values in one call, the time per value changes by "
-        f"{changes[0]} for encryption with a table and {changes[1]} for decryption of 64-bit values. "
-        f"Memory grows by {max(grown):.0f} bytes a value, where the inputs and outputs alone take "
-        f"{held:.0f}. Filling a pool without a table takes "
-        f"{duration(results.compare(plan.FILL_POOL).ours)} a value."
+    spent, grown = [], []
+    for index, work in enumerate(("encrypt", "decrypt", "hold"), 1):
+        sides = [Side(f"long-{work}/2048/{n}", process=index * n + index) for n in (fewest, most)]
+        spent.append(" and ".join(map(duration, sharing_a_core(workers, sides, 0))))
+        short, long = (workers.of(side).peak_bytes() for side in sides)
+        grown.append((long - short) / (most - fewest))
+    remark = paragraph(
+        f"In calls of {fewest:,} and of {most:,} values, encryption with a table takes {spent[0]} "
+        f"a value, and decryption of 64-bit values {spent[1]}. Memory grows by {max(grown[:2]):.0f} "
+        f"bytes a value, where the inputs and outputs alone take {grown[2]:.0f}. Filling a pool "
+        f"without a table takes {duration(seconds[plan.single('fill-pool')])} a value. "
+        f"{machine.measured_on(workers)}."
     )
+    threads = table(["Work", ">One thread", ">Two threads", ">Ratio"], rows)
+    return {"scaling": f"{threads}\n\n{remark}"}
 
 
-def shuffle(results: Results) -> str:
-    def cell(protocol: str, players: int) -> str:
-        runs = (results.shuffle_times(protocol, players, clock) for clock in CLOCKS)
-        return " / ".join(duration(median(seconds)) for seconds in runs if seconds)
+def shuffle(workers: Workers) -> dict[str, str]:
+    """Whole runs on two cores, for all parties and for the critical path."""
+    from . import plots
 
+    seconds = {}
+    for players in plan.SHUFFLE_PLAYERS:
+        progress(f"Shuffling {players} values")
+        runs = {protocol: [] for protocol in plan.PROTOCOLS}
+        for index in range(SMALL_SHUFFLE_RUNS if players <= plan.TARGET_PLAYERS else 1):
+            for protocol, own in runs.items():
+                # Ours run before and after the naive shuffle.
+                if protocol != "naive-gmp" or (players in NAIVE_PLAYERS and index == 3):
+                    own.append(workers.run(Side(f"shuffle/{players}/{protocol}", cores=2), 1))
+        for protocol, own in runs.items():
+            clocks = zip(*((run.elapsed, run.critical_path) for run in own))
+            seconds[protocol, players] = [players * typical(clock) for clock in clocks]
+    plots.save("shuffle", plots.shuffle, seconds)
     rows = [
-        (f"{players:,}", *(cell(protocol, players) for protocol in plan.PROTOCOLS))
-        for players in plan.SHUFFLE_PLAYERS
+        (f"{n:,}", *(" / ".join(map(duration, seconds[name, n])) for name in plan.PROTOCOLS))
+        for n in plan.SHUFFLE_PLAYERS
     ]
-    return table([">Players", *(f">{name}" for name in plan.PROTOCOLS.values())], rows)
+    columns = [">Players", *(f">{name}" for name in plan.PROTOCOLS.values())]
+    ours, naive = (seconds[name, plan.TARGET_PLAYERS][0] for name in ("paper", "naive-gmp"))
+    return {
+        "shuffle": f"{table(columns, rows)}\n\n{machine.measured_on(workers)}.",
+        "figures-shuffle": paragraph(
+            f"On two cores and the `{workers.kernels()[0]}` kernel, a shuffle of "
+            f"{plan.TARGET_PLAYERS} players takes {duration(ours)} for all parties. On plain GMP "
+            f"it takes {duration(naive)}, which is {times(naive, ours)} as long."
+        ),
+    }
 
 
-def headline(results: Results) -> str:
-    shown = ["", *results.other_kernels[-1:]]
-
-    def cells(row: plan.Row, kernel: str) -> list[str]:
-        rivals = plan.rivals(row, kernel, results.other_kernels)
-        name = min(rivals, key=lambda name: results.compare(rivals[name]).ratio)
-        ours = results.compare(row.pair.on(kernel)).ours
-        return [f"{times(results.compare(rivals[name]).ratio)} {name}", duration(ours)]
-
-    rows = [
-        (row.work, *(cell for kernel in shown for cell in cells(row, kernel)))
-        for row in plan.ROWS
-        if row.headline
-    ]
-    columns = ["Work"]
-    for kernel in shown:
-        columns += [f">`{results.kernel_name(kernel)}`: against the fastest peer", ">Time"]
-    whole = results.compare_shuffle("elapsed")
-    context = paragraph(
-        f"Per value, with 2048-bit keys, on one core of {results.machine['cpu']}. Intel's crypto_mb "
-        f"needs IFMA and eight powers at a time; it and OpenSSL are timed on the powers alone. A "
-        f"shuffle of {plan.TARGET_PLAYERS} players takes {duration(whole.ours)} for all parties on "
-        f"two cores, {times(whole.ratio)} as fast as on plain GMP. "
-        f"[Method and peers](docs/performance.md)."
-    )
-    return f"{table(columns, rows)}\n\n{context}"
+SECTIONS = {section.__name__: section for section in (engine, scaling, shuffle)}

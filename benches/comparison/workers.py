@@ -5,15 +5,16 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from statistics import harmonic_mean
 from typing import Any, Self
 
 ROOT = Path(__file__).resolve().parents[2]
 
-# Kernels that are measured too, where the CPU has them and prefers another.
-OTHER_KERNELS = ("avx512", "avx2")
+BUILD_WORKER = "bench --no-run --package paillier-benches --bench worker"
+KERNELS = ["avx512ifma", "avx512", "avx2"]
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,10 @@ class Side:
     python: bool = False
     # Runs on each of the two cores in turn, for the mean of their speeds.
     each_core: bool = False
-
-    def __str__(self) -> str:
-        return f"{self.case} {self.kernel}".strip()
+    # Sides that differ in any of these have processes of their own.
+    program: Path | None = None
+    environment: tuple[str, ...] = ()
+    process: int = 0
 
 
 @dataclass(frozen=True)
@@ -37,20 +39,23 @@ class Timing:
 
     elapsed: float
     critical_path: float
+    values: int = 1
 
 
-def build_worker() -> Path:
-    command = "cargo bench --locked --package paillier-benches --features peers --bench worker"
-    options = ["--no-run", "--message-format", "json-render-diagnostics"]
-    build = subprocess.run(
-        [*command.split(), *options], cwd=ROOT, stdout=subprocess.PIPE, check=False
-    )
-    if build.returncode != 0:
-        sys.exit("error: the benchmarks did not build")
-    messages = map(json.loads, build.stdout.splitlines())
-    return Path(
-        next(m["executable"] for m in messages if m.get("target", {}).get("name") == "worker")
-    )
+def cargo(command: str, tree: Path = ROOT) -> tuple[Path | None, list[dict[str, Any]]]:
+    """The program that the command builds, or else the compiler's errors."""
+    line = ["cargo", *command.split(), "--message-format=json"]
+    output = subprocess.run(line, cwd=tree, stdout=subprocess.PIPE, check=False).stdout
+    messages = [json.loads(message) for message in output.splitlines()]
+    programs = [Path(m["executable"]) for m in messages if m.get("executable")]
+    errors = [m["message"] for m in messages if m.get("message", {}).get("level") == "error"]
+    return (programs[-1] if programs and not errors else None), errors
+
+
+@cache
+def build(command: str, tree: Path = ROOT) -> Path:
+    program, errors = cargo(command, tree)
+    return program or sys.exit("".join(e["rendered"] for e in errors) + "error: the build failed")
 
 
 def two_cores() -> list[int]:
@@ -68,23 +73,20 @@ def two_cores() -> list[int]:
 class Worker:
     """Speaks the protocol that benches/worker.rs describes."""
 
-    def __init__(self, command: Sequence[str | Path], cpus: Sequence[int], kernel: str) -> None:
-        pinned = ["taskset", "--cpu-list", ",".join(map(str, cpus)), *command]
-        environment = os.environ | ({"PAILLIER_KERNEL": kernel} if kernel else {})
+    def __init__(self, side: Side, cpus: Sequence[int]) -> None:
+        command = [sys.executable, "-m", "comparison.python_worker"]
+        if not side.python:
+            command = [side.program or build(f"{BUILD_WORKER} --locked --features peers")]
+        kernel = [f"PAILLIER_KERNEL={side.kernel}"] if side.kernel else []
+        pinned = ["env", *kernel, *side.environment, "taskset", "-c", ",".join(map(str, cpus))]
         self.process = subprocess.Popen(
-            pinned, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True
+            [*pinned, *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
         self.greeting = self._read()
 
-    def start(self, case: str, rounds: int) -> None:
-        print(case, rounds, file=self.process.stdin, flush=True)
-
-    def finish(self) -> Timing:
-        return Timing(**self._read())
-
     def run(self, case: str, rounds: int) -> Timing:
-        self.start(case, rounds)
-        return self.finish()
+        print(case, rounds, file=self.process.stdin, flush=True)
+        return Timing(**self._read())
 
     def cpu_seconds(self) -> float:
         fields = self._status("stat").rpartition(")")[2].split()
@@ -118,30 +120,22 @@ class Worker:
 class Workers:
     """Starts workers on demand, and stops them all on exit."""
 
-    def __init__(self, executable: Path) -> None:
-        self.executable = executable
+    def __init__(self) -> None:
         self.cpus = two_cores()
-        self._started: list[Worker] = []
-        self._shared: dict[tuple[str, tuple[int, ...], bool], Worker] = {}
+        self._started: dict[tuple[Side, tuple[int, ...]], Worker] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for worker in self._started:
+        for worker in self._started.values():
             worker.stop()
 
-    def fresh(self, cpus: Sequence[int], kernel: str = "", python: bool = False) -> Worker:
-        peers = [sys.executable, Path(__file__).with_name("python_peers.py")]
-        self._started.append(Worker(peers if python else [self.executable], cpus, kernel))
-        return self._started[-1]
-
     def of(self, side: Side, cpus: Sequence[int] = ()) -> Worker:
-        cpus = cpus or self.cpus[-side.cores :]
-        key = (side.kernel, tuple(cpus), side.python)
-        if key not in self._shared:
-            self._shared[key] = self.fresh(cpus, side.kernel, side.python)
-        return self._shared[key]
+        key = (replace(side, case="", each_core=False), tuple(cpus or self.cpus[-side.cores :]))
+        if key not in self._started:
+            self._started[key] = Worker(*key)
+        return self._started[key]
 
     def run(self, side: Side, rounds: int) -> Timing:
         if not side.each_core:
@@ -149,15 +143,9 @@ class Workers:
         times = [self.of(side, [cpu]).run(side.case, rounds).elapsed for cpu in self.cpus]
         return Timing(harmonic_mean(times), harmonic_mean(times))
 
-    def other_kernels(self) -> list[str]:
-        default = self.of(Side("")).greeting
-        if default["backend"] != "simd":
-            sys.exit("error: the comparison needs a CPU that runs the `simd` backend")
-        return [k for k in OTHER_KERNELS if k != default["kernel"] and self._can_run(k)]
-
-    def _can_run(self, kernel: str) -> bool:
-        environment = os.environ | {"PAILLIER_KERNEL": kernel}
-        probe = subprocess.run(
-            [self.executable], input=b"", capture_output=True, env=environment, check=False
-        )
-        return probe.returncode == 0 and json.loads(probe.stdout)["kernel"] == kernel
+    def kernels(self) -> list[str]:
+        """The one that this CPU prefers, and those after it, which it can run too."""
+        preferred = self.of(Side("")).greeting["kernel"]
+        if preferred not in KERNELS:
+            sys.exit(f"error: the comparison needs a CPU that runs one of {', '.join(KERNELS)}")
+        return KERNELS[KERNELS.index(preferred) :]

@@ -98,6 +98,10 @@ fn register_sums(cases: &mut Catalogue, setting: Setting) {
         let bucket_of = buckets();
         whole(move || vector.sum_by_bucket_vartime(&bucket_of, BUCKETS).unwrap())
     });
+    add(("load-sum", ""), |vector| {
+        let (key, frame) = (vector.public_key().clone(), vector.to_bytes());
+        whole(move || CiphertextVector::from_bytes(&key, &frame).unwrap().sum())
+    });
     add(("convert", ""), |vector| {
         whole(move || CiphertextVector::new(vector.public_key(), &vector.to_ciphertexts()).unwrap())
     });

@@ -14,6 +14,9 @@ const BATCH: usize = 16;
 /// Batches that take their noise from a table or a pool.
 const LARGE_BATCH: usize = 128;
 
+/// Around the counts of lanes, where the choice of kernel changes.
+const SHORT_BATCHES: [usize; 7] = [2, 3, 4, 5, 8, 9, 17];
+
 /// Batches that are folded and checked.
 const SMALL_VALUES: usize = 2000;
 
@@ -62,9 +65,27 @@ fn register_source<E: Encrypt + Send + 'static>(
         let (source, value) = (source(setting), fixture::unsigned(1)[0]);
         whole(move || source.encrypt(value, &mut SystemRng).unwrap())
     });
-    cases.add((work, bits), format!("{backend}-batch"), batch, move || {
-        encrypt_batch(source(setting), batch)
+    add_batches(cases, work, setting, batch, move |count| {
+        encrypt_batch(source(setting), count)
     });
+}
+
+/// The usual batch and, in the main setting, the short ones.
+fn add_batches(
+    cases: &mut Catalogue,
+    work: &str,
+    setting: Setting,
+    usual: usize,
+    set_up: impl Fn(usize) -> Round + Copy + Sync + 'static,
+) {
+    let (group, name) = ((work, setting.bits), format!("{}-batch", setting.backend));
+    cases.add(group, &name, usual, move || set_up(usual));
+    if setting.bits == MAIN_BITS && setting.is_automatic() {
+        for n in SHORT_BATCHES {
+            let case = cases.add(group, format!("{name}-{n}"), n, move || set_up(n));
+            case.sampled_if(false);
+        }
+    }
 }
 
 fn register_decryption(cases: &mut Catalogue, setting: Setting) {
@@ -74,14 +95,12 @@ fn register_decryption(cases: &mut Catalogue, setting: Setting) {
         let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(1));
         whole(move || key.decrypt::<u64>(&ciphertexts[0]).unwrap())
     });
-    cases.add(group, format!("{backend}-batch"), batch, move || {
-        decrypt_batch::<Integer>(setting, batch)
+    let any = move |count| decrypt_batch::<Integer>(setting, count);
+    add_batches(cases, "decrypt", setting, batch, any);
+    let (count, small) = (setting.batch(SMALL_VALUES), move |count| {
+        decrypt_batch::<u64>(setting, count)
     });
-    let small = setting.batch(SMALL_VALUES);
-    let contender = format!("{backend}-batch");
-    cases.add(("decrypt-small", bits), contender, small, move || {
-        decrypt_batch::<u64>(setting, small)
-    });
+    add_batches(cases, "decrypt-small", setting, count, small);
 }
 
 fn register_faster_noise(cases: &mut Catalogue, setting: Setting) {

@@ -4,6 +4,7 @@
 #![allow(missing_docs)]
 
 mod arithmetic;
+mod arrays;
 mod baseline;
 mod case;
 mod degrees;
@@ -21,6 +22,7 @@ pub fn catalogue() -> Vec<Case> {
     let mut cases = case::Catalogue::default();
     encryption::register(&mut cases);
     arithmetic::register(&mut cases);
+    arrays::register(&mut cases);
     degrees::register(&mut cases);
     threshold::register(&mut cases);
     baseline::register(&mut cases);

@@ -38,7 +38,7 @@ pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(
             Python::attach(|py| py.check_signals())?;
             let ciphertexts: Vec<_> = batch.iter().map(|entry| entry.ciphertext.clone()).collect();
             let part = CiphertextVector::new(key, &ciphertexts).map_err(|e| locate(e, batch));
-            parts.push(part.with_context(|| reader.name().to_owned())?);
+            parts.push(part.with_context(|| reader.name.clone())?);
             scales.extend(batch.iter().map(|entry| (entry.exponent, entry.decimals)));
         }
         let decimals = if scales.is_empty() {
