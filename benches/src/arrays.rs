@@ -37,9 +37,9 @@ pub(crate) fn register(cases: &mut Catalogue) {
         case.sampled_if(!["encrypt", "matmul"].contains(&work));
     };
     add("encrypt", |_| keep(encrypt()));
-    add("encrypt-packed", |x| {
+    add("encrypt-packed", |_| {
         keep(PackedVector::encrypt(
-            x.public_key(),
+            KEY.public_key(),
             &plain(1)?,
             HEADROOM,
             &mut SystemRng,
@@ -64,13 +64,13 @@ pub(crate) fn register(cases: &mut Catalogue) {
     add("histograms", |x| keep(x.histograms(&rows(&BINS), BUCKETS)));
     add("join", |x| {
         keep(FixedVector::concat(
-            x.public_key(),
+            KEY.public_key(),
             &[&x.slice(1..)?, &x.slice(..1)?],
         ))
     });
     add("to-bytes", |x| keep(Ok(x.to_bytes())));
-    add("from-bytes", |x| {
-        keep(FixedVector::from_bytes(x.public_key(), &STORED))
+    add("from-bytes", |_| {
+        keep(FixedVector::from_bytes(KEY.public_key(), &STORED))
     });
 }
 
