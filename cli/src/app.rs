@@ -2,9 +2,10 @@
 
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
+use rayon::ThreadPoolBuilder;
 
 use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum, threshold};
 use crate::console::{self, ClosedPipe};
@@ -62,9 +63,19 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<()> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
-        .build_global()?;
+    let pool = ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    let _alone = match (pool.build_global(), &cli.command) {
+        (Ok(()), _) => None,
+        (Err(error), Command::Shuffle(_) | Command::Serve(_) | Command::Join(_)) => {
+            bail!("cannot start threads ({error}); raise `ulimit -u`, or give fewer --threads")
+        }
+        (Err(_), _) => Some(
+            ThreadPoolBuilder::new()
+                .num_threads(1)
+                .use_current_thread()
+                .build()?,
+        ),
+    };
     let asked = match cli.backend.as_str() {
         "auto" => None,
         name => Some(name.parse::<Backend>()?),

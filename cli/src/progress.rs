@@ -59,7 +59,8 @@ pub(crate) fn advance(bar: &ProgressBar, done: usize) {
 /// A sign of life, for work that cannot be counted.
 pub(crate) fn spinner(label: impl Into<Cow<'static, str>>) -> ProgressBar {
     let spinner = styled(ProgressBar::no_length(), "{spinner} {msg}", label.into());
-    if !spinner.is_hidden() {
+    // The ticks take a thread. This one is among the workers only if no other could be started.
+    if !spinner.is_hidden() && rayon::current_thread_index().is_none() {
         spinner.enable_steady_tick(Duration::from_millis(120));
     }
     spinner

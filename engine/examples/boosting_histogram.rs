@@ -2,8 +2,10 @@
 //!
 //! One party has the labels and encrypts a gradient for each sample. Another has a feature of the
 //! same samples, sums the gradients by that feature's bucket, and packs the sums so that one
-//! decryption returns them all. The first party learns the sums; the second learns nothing. The
-//! samples are synthetic.
+//! decryption returns them all. The second party sees only ciphertexts, their number and format.
+//!
+//! **The sums do not hide the buckets.** The first party knows every gradient, so from exact sums it
+//! can often work out which samples are in which bucket. The samples are synthetic.
 
 use paillier_engine::{
     FixedFormat, FixedVector, PackedVector, PublicKey, Result, Rounding, SecretKey, SystemRng,

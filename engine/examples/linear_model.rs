@@ -1,8 +1,10 @@
-//! Scoring encrypted features with a secret linear model.
+//! Scoring encrypted features with a linear model.
 //!
 //! A client encrypts its features. A server applies its weights, one row for each class, and
-//! returns encrypted scores. The server learns nothing of the features. The client learns the
-//! scores, and from enough queries the model. The features and the model are synthetic.
+//! returns encrypted scores. The server learns only the number and format of the features.
+//!
+//! **This does not hide the model from the client.** Five honest queries give it away, and so does
+//! one whose features are far-apart powers of ten, which the server cannot see. The features and the model are synthetic.
 
 use paillier_engine::{
     Fixed, FixedFormat, FixedVector, PublicKey, Result, Rounding, SecretKey, SystemRng,

@@ -1,8 +1,12 @@
 //! A private sum and mean.
 //!
 //! Employees encrypt their salaries under an analyst's key. An aggregator, who has no secret key,
-//! adds them. The analyst sees the total and no single salary, as long as the aggregator passes on
-//! nothing else. The salaries are synthetic.
+//! adds them. The analyst sees only the total, if everyone follows these steps, it gets no single
+//! message, and it sees no second total of nearly the same people.
+//!
+//! Nothing here stops a cheat: an employee can derive its message from another's, and the aggregator
+//! can leave some out. Against that it takes a shared key whose holders each add proven terms, as in
+//! `paillier-threshold`. The salaries are synthetic.
 
 use paillier_engine::{
     EncryptedFixed, FixedFormat, FixedVector, KeySizes, PublicKey, Result, SecretKey, SystemRng,

@@ -41,9 +41,15 @@
 //!   guess at a scalar. Call [`UniformNoise::rerandomize`] before a result leaves your hands.
 //! - **Ciphertexts are malleable.** Never offer decryption as an oracle.
 
+#[cfg(any(not(target_pointer_width = "64"), target_family = "wasm"))]
+compile_error!(
+    "paillier-engine needs a 64-bit CPU and an operating system, such as x86-64 or AArch64 Linux"
+);
+
 mod algorithm;
 mod backend;
 mod buffer;
+mod choice;
 mod ciphertext;
 mod encoding;
 mod error;
@@ -71,7 +77,7 @@ pub use format::PheCiphertext;
 #[cfg(feature = "serde")]
 pub use format::{Storable, Stored};
 pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey, TablePolicy};
-pub use noise::{Encrypt, Noise, NoisePool, Refill, ShortExponent, UniformNoise};
+pub use noise::{Encrypt, Noise, NoisePool, NoiseRecorder, Refill, ShortExponent, UniformNoise};
 pub use number::Integer;
 pub use plaintext::{FromPlaintext, Plaintext, Residue};
 pub use rng::SystemRng;

@@ -1,12 +1,14 @@
 //! How many threads a batch can use without waiting for one that will never come.
 //!
-//! A forked child has rayon's queues but none of its threads.
+//! A forked child has rayon's queues but none of its threads, and a limit on processes or memory can
+//! keep them from starting at all.
 
 use std::cell::Cell;
+use std::error::Error as _;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Once, mpsc};
-use std::thread;
 use std::time::Duration;
+use std::{panic, thread};
 
 use crate::process::Process;
 
@@ -15,6 +17,16 @@ const PATIENCE: Duration = Duration::from_millis(250);
 
 /// Where the engine was first used.
 static HOME: LazyLock<Process> = LazyLock::new(Process::current);
+
+/// The size of rayon's global pool, or 0 if its threads cannot be started.
+static GLOBAL_THREADS: LazyLock<usize> = LazyLock::new(|| {
+    // Only a failure to start threads has a source; otherwise the pool was there already.
+    match rayon::ThreadPoolBuilder::new().build_global() {
+        Err(error) if error.source().is_some() => 0,
+        // It panics if the host program's own attempt has failed.
+        _ => panic::catch_unwind(rayon::current_num_threads).unwrap_or(0),
+    }
+});
 
 thread_local! {
     /// Where this thread first ran a batch. Only the thread that forks lives on elsewhere.
@@ -39,7 +51,7 @@ pub(crate) fn available() -> usize {
     } else if rayon::current_thread_index().is_some() {
         THREAD_HOME.with(Process::is_current)
     } else {
-        HOME.is_current() && rayon::current_num_threads() > 1 && global_pool_has_answered()
+        HOME.is_current() && *GLOBAL_THREADS > 1 && global_pool_has_answered()
     };
     if usable {
         rayon::current_num_threads()

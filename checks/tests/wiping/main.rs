@@ -35,7 +35,7 @@ type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 10] = [
+    let scenarios: [(&str, Scenario); 11] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
@@ -46,6 +46,7 @@ fn freed_memory_holds_no_secret() -> Result {
         ("shuffle", shuffle),
         ("degree 3", third_degree),
         ("threshold", threshold),
+        ("recorder", recorder),
     ];
     let mut left = Vec::new();
     for backend in Backend::available() {
@@ -274,4 +275,11 @@ fn threshold(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertex
     );
     SHARES.lock().unwrap().extend(shares.iter().cloned());
     Ok(Vec::new())
+}
+
+fn recorder(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let recorder = paillier_engine::NoiseRecorder::new(secrets.keys[0].public_key());
+    let ciphertexts = recorder.encrypt_batch(&secrets.values, rng)?;
+    recorder.combine(&[1; 5])?;
+    Ok(ciphertexts)
 }

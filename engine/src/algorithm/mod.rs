@@ -1,6 +1,7 @@
 //! Algorithms modulo a power of m, written once for every backend. None knows about Paillier.
 
 mod chunks;
+mod known_answers;
 mod multi_power;
 pub(crate) mod parallel;
 mod power;

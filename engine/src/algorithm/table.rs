@@ -76,6 +76,11 @@ impl Table {
         self.rows.len()
     }
 
+    /// The power of its row's generator that a byte chooses.
+    pub(crate) fn exponent(&self, choice: u8) -> u8 {
+        choice & ((1 << self.window) - 1)
+    }
+
     /// One product for each run of `rows` secret bytes, whose low bits choose the entries.
     pub(crate) fn products(&self, rings: &Rings, choices: &[u8]) -> Vec<Digits> {
         let count = choices.len() / self.rows();
@@ -94,9 +99,7 @@ impl Table {
     /// The same products from the first block of each row: g^d is (g^⌊d/16⌋)^16·g^(d mod 16). For
     /// a value or two on eight lanes, reading the whole table would take longer than a power.
     fn by_halves(&self, rings: &Rings, choices: &[u8]) -> Vec<Digits> {
-        let upper = choices
-            .iter()
-            .map(|choice| (choice & ((1 << self.window) - 1)) >> BLOCK_BITS);
+        let upper = choices.iter().map(|&c| self.exponent(c) >> BLOCK_BITS);
         let halves = Zeroizing::new(choices.iter().copied().chain(upper).collect::<Vec<_>>());
         let products = self.one_pass(rings, &halves, BLOCK_BITS);
         let (lower, upper) = products.split_at(products.len() / 2);

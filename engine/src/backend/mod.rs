@@ -6,7 +6,7 @@
 // Loops over constant ranges unroll into registers, which iterators do less reliably.
 #![allow(clippy::needless_range_loop)]
 
-mod choice;
+mod candidates;
 mod driver;
 mod float_mode;
 mod name;
@@ -16,6 +16,7 @@ mod simd;
 #[cfg(any(feature = "ct", feature = "gmp"))]
 mod words;
 
+pub(crate) use candidates::named_kernel;
 pub(crate) use driver::{Build, Driver};
 pub(crate) use float_mode::with_default_float_mode;
 pub use name::Backend;

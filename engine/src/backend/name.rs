@@ -5,7 +5,8 @@ use std::fmt;
 /// An implementation of the arithmetic. All give the same keys, ciphertexts and results.
 ///
 /// The Cargo feature of the same name compiles one in. Keys use [`Backend::auto`] until
-/// `with_backend` says otherwise.
+/// `with_backend` says otherwise. When a process first uses a kernel, the kernel must reproduce
+/// a known answer. If it does not, the next one runs in its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
@@ -22,7 +23,7 @@ pub enum Backend {
 }
 
 impl Backend {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Simd => "simd",
             Self::Ct => "ct",

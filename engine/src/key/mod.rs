@@ -30,6 +30,6 @@ pub use secret::SecretKey;
 pub use sizes::KeySizes;
 pub(crate) use sizes::{MAX_BITS, MIN_BITS};
 pub use table_slot::TablePolicy;
-pub(crate) use table_slot::TableSlot;
+pub(crate) use table_slot::{TableSlot, Tables};
 #[cfg(feature = "json")]
 pub(crate) use totient::factors_from_totient;

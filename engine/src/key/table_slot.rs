@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crate::algorithm::Table;
+use crate::number::Nat;
 
 /// Whether a key builds a noise table by itself.
 ///
@@ -22,12 +23,18 @@ pub enum TablePolicy {
     Never,
 }
 
-/// A key's tables, one for each part, and the demand that decides when to build them.
+pub(crate) struct Tables {
+    pub(crate) parts: Vec<Table>,
+    /// What the generators are powers of: for each row, one in each part.
+    pub(crate) roots: Vec<Nat>,
+}
+
+/// A key's tables, and the demand that decides when to build them.
 pub(crate) struct TableSlot {
     policy: TablePolicy,
     demand: AtomicUsize,
     claimed: AtomicBool,
-    tables: OnceLock<Vec<Table>>,
+    tables: OnceLock<Tables>,
 }
 
 impl TableSlot {
@@ -44,8 +51,8 @@ impl TableSlot {
         self.policy
     }
 
-    pub(crate) fn tables(&self) -> Option<&[Table]> {
-        self.tables.get().map(Vec::as_slice)
+    pub(crate) fn tables(&self) -> Option<&Tables> {
+        self.tables.get()
     }
 
     /// Records a demand for `count` values. True for one caller at most; the others carry on.
@@ -57,7 +64,7 @@ impl TableSlot {
     }
 
     /// No lock is held while building: a rayon thread that waits may steal a task that comes here.
-    pub(crate) fn fill(&self, build: impl FnOnce() -> Vec<Table>) {
+    pub(crate) fn fill(&self, build: impl FnOnce() -> Tables) {
         if self.tables.get().is_none() {
             self.claimed.store(true, Ordering::Relaxed);
             let built = build();

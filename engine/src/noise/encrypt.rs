@@ -54,7 +54,8 @@ pub(super) mod sealed {
 }
 
 /// Whatever can encrypt: a [`PublicKey`], a [`SecretKey`](crate::SecretKey), a
-/// [`NoisePool`](crate::NoisePool) or a [`ShortExponent`](crate::ShortExponent).
+/// [`NoisePool`](crate::NoisePool), a [`NoiseRecorder`](crate::NoiseRecorder) or a
+/// [`ShortExponent`](crate::ShortExponent).
 ///
 /// Input is checked before any noise is used. For the same randomness and sequence of calls, all
 /// backends give the same ciphertexts.

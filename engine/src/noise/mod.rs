@@ -3,6 +3,7 @@
 mod encrypt;
 mod pool;
 mod randomness;
+mod recorder;
 mod refill;
 mod short;
 mod source;
@@ -10,5 +11,6 @@ mod table;
 
 pub use encrypt::{Encrypt, Noise, UniformNoise};
 pub use pool::NoisePool;
+pub use recorder::NoiseRecorder;
 pub use refill::Refill;
 pub use short::ShortExponent;

@@ -2,7 +2,9 @@
 
 use rand_core::CryptoRng;
 
-use super::source::powers_of;
+use super::source::{Source, powers_of};
+use crate::algorithm::Vector;
+use crate::ciphertext::exponent_width;
 use crate::error::{indexed, same_length};
 use crate::number::Nat;
 use crate::secrecy::reveal;
@@ -37,8 +39,7 @@ impl PublicKey {
     }
 
     fn noise_and_randomness(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<(Noise, Integer)> {
-        // An r that shares a factor with n is as likely as guessing that factor.
-        let bases: Vec<Nat> = (0..count).map(|_| self.n().random(rng)).collect();
+        let bases = Source::roots(self, count, rng);
         let pair = |(power, r)| (Noise::new(self, power), Integer::unsigned(r, self.bits()));
         let powers = powers_of(self, &bases).into_iter();
         powers.zip(bases).map(pair).collect()
@@ -71,6 +72,30 @@ impl PublicKey {
         indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
     }
 
+    /// ∏ `r[i]`^`weights[i]` mod n: the randomness of what
+    /// [`multi_pow`](crate::CiphertextVector::multi_pow) makes of ciphertexts with those `r`. The
+    /// time depends on the count, and on the width of the widest weight.
+    pub fn combine_randomness(&self, r: &[Integer], weights: &[Integer]) -> Result<Integer> {
+        same_length(r.len(), weights.len())?;
+        let bases = indexed(
+            r.iter()
+                .map(|r| self.residue_of(r).ok_or(Error::InvalidRandomness)),
+        )?;
+        self.combine_roots(&bases, weights)
+    }
+
+    pub(super) fn combine_roots(&self, bases: &[Nat], weights: &[Integer]) -> Result<Integer> {
+        let widths = indexed(weights.iter().map(exponent_width))?;
+        let lifted = |index: usize| self.n().lift(&bases[index], self.digits());
+        let bases = Vector::load(self.rings().wide(), bases.len(), &lifted);
+        let product = bases.multi_power(&[weights.to_vec()], widths.into_iter().fold(0, u32::max));
+        let product = product.map_err(|index| Error::InvalidRandomness.at(index))?;
+        Ok(Integer::unsigned(
+            product.store()[0].low().clone(),
+            self.bits(),
+        ))
+    }
+
     fn check_randomness(&self, r: &Integer) -> Result<Nat> {
         let unit = self.residue_of(r).filter(|r| self.n().invert(r).is_some());
         unit.ok_or(Error::InvalidRandomness)
@@ -101,17 +126,19 @@ impl SecretKey {
     pub fn randomness(&self, ciphertext: &Ciphertext) -> Result<Integer> {
         self.public_key().check_same(ciphertext.public_key())?;
         ciphertext.check_unit()?;
-        Ok(self.roots(std::slice::from_ref(ciphertext)).remove(0))
+        Ok(self
+            .recover_roots(std::slice::from_ref(ciphertext))
+            .remove(0))
     }
 
     /// [`randomness`](Self::randomness) for each, on all lanes and cores.
     pub fn randomness_batch(&self, ciphertexts: &[Ciphertext]) -> Result<Vec<Integer>> {
         self.public_key().check_ciphertexts(ciphertexts)?;
-        Ok(self.roots(ciphertexts))
+        Ok(self.recover_roots(ciphertexts))
     }
 
     /// Modulo a prime, a ciphertext is r^(n^s), so s roots of order n give r.
-    fn roots(&self, ciphertexts: &[Ciphertext]) -> Vec<Integer> {
+    fn recover_roots(&self, ciphertexts: &[Ciphertext]) -> Vec<Integer> {
         let (key, factors) = (self.public_key(), self.factors());
         let exponents = factors.root_exponents();
         let halves = factors

@@ -5,7 +5,7 @@ use rand_core::CryptoRng;
 use super::encrypt::sealed::Zeros;
 use super::table::{break_even, draw, uniform_shape};
 use crate::algorithm::{Rings, Table, TableShape, parallel};
-use crate::key::TableSlot;
+use crate::key::{TableSlot, Tables};
 use crate::number::{Digits, Nat};
 use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 
@@ -19,8 +19,11 @@ pub(super) trait Source: Encrypt + Sync {
     /// The rings of each part.
     fn parts(&self) -> Vec<&Rings>;
 
-    /// `count` residues by powers, the parts of each one after another.
-    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits>;
+    /// Uniform bases for `count` residues, the parts of each one after another.
+    fn roots(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat>;
+
+    /// Their residues, by powers.
+    fn raise(&self, roots: &[Nat]) -> Vec<Digits>;
 
     /// The number in base n with these parts.
     fn combine(&self, parts: &[&Digits]) -> Digits;
@@ -34,34 +37,41 @@ pub(super) trait Source: Encrypt + Sync {
     fn build_table(&self, rng: &mut dyn CryptoRng) {
         self.slot().fill(|| {
             let (parts, shape) = (self.parts(), self.table_shape());
-            let generators = self.exact(shape.rows, rng);
+            let roots = self.roots(shape.rows, rng);
+            let generators = self.raise(&roots);
             let table = |(index, rings)| {
                 let own = generators[index..].iter().step_by(parts.len());
                 Table::new(rings, &own.cloned().collect::<Vec<_>>(), shape.window)
             };
-            parts.iter().copied().enumerate().map(table).collect()
+            let parts = parts.iter().copied().enumerate().map(table).collect();
+            Tables { parts, roots }
         });
+    }
+
+    /// Counts a demand for `count` values, and builds the table if that makes it pay.
+    fn expect(&self, count: usize, rng: &mut dyn CryptoRng) {
+        if self
+            .slot()
+            .should_build(count, break_even(self.table_shape()))
+        {
+            self.build_table(rng);
+        }
     }
 }
 
 fn uniform_zeros(source: &impl Source, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
-    if source
-        .slot()
-        .should_build(count, break_even(source.table_shape()))
-    {
-        source.build_table(rng);
-    }
+    source.expect(count, rng);
     let parts = source.parts();
     in_blocks(source.public_key(), count, |count| {
         let Some(tables) = source.slot().tables() else {
-            let exact = source.exact(count, rng);
+            let exact = source.raise(&source.roots(count, rng));
             return parallel::map(count, &|index| {
                 let own = &exact[index * parts.len()..][..parts.len()];
                 source.combine(&own.iter().collect::<Vec<_>>())
             });
         };
         let part = |(table, rings): (_, &&Rings)| draw(table, rings, count, rng);
-        let drawn: Vec<Vec<Digits>> = tables.iter().zip(&parts).map(part).collect();
+        let drawn: Vec<Vec<Digits>> = tables.parts.iter().zip(&parts).map(part).collect();
         parallel::map(count, &|index| {
             source.combine(&drawn.iter().map(|part| &part[index]).collect::<Vec<_>>())
         })
@@ -128,10 +138,13 @@ impl Source for PublicKey {
         vec![self.rings()]
     }
 
-    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits> {
+    fn roots(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat> {
         // An r that shares a factor with n is as likely as guessing that factor.
-        let bases: Vec<Nat> = (0..count).map(|_| self.n().random(rng)).collect();
-        powers_of(self, &bases)
+        (0..count).map(|_| self.n().random(rng)).collect()
+    }
+
+    fn raise(&self, roots: &[Nat]) -> Vec<Digits> {
+        powers_of(self, roots)
     }
 
     fn combine(&self, parts: &[&Digits]) -> Digits {
@@ -148,11 +161,15 @@ impl Source for SecretKey {
         self.factors().primes.iter().map(|p| &p.rings).collect()
     }
 
+    fn roots(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat> {
+        let root = |item| self.factors().prime_of(item).modulus.random(rng);
+        (0..2 * count).map(root).collect()
+    }
+
     /// x^(p^s) is a uniform residue modulo p^(s+1), since n is prime to p - 1.
-    fn exact(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Digits> {
+    fn raise(&self, bases: &[Nat]) -> Vec<Digits> {
         let factors = self.factors();
         let prime = |item: usize| &factors.prime_of(item).modulus;
-        let bases: Vec<Nat> = (0..2 * count).map(|item| prime(item).random(rng)).collect();
         factors.both.map_groups(bases.len(), &|worker, items| {
             let base = |item: usize| prime(item).lift(&bases[item], 1);
             let mut group = worker.load(items.clone().map(base));

@@ -43,9 +43,14 @@ pub(super) fn draw(
     count: usize,
     rng: &mut dyn CryptoRng,
 ) -> Vec<Digits> {
+    table.products(rings, &choices(table, count, rng))
+}
+
+/// A byte for each row of `table`, for each of `count` products.
+pub(super) fn choices(table: &Table, count: usize, rng: &mut dyn CryptoRng) -> Zeroizing<Vec<u8>> {
     let mut choices = Zeroizing::new(vec![0; count * table.rows()]);
     rng.fill_bytes(&mut choices);
-    table.products(rings, &choices)
+    choices
 }
 
 #[cfg(test)]

@@ -169,3 +169,48 @@ fn safe_primes_are_safe_and_the_search_reports_its_progress() {
         })
     );
 }
+
+#[test]
+fn a_recorder_combines_what_the_secret_key_recovers_with_and_without_a_table() {
+    use num_bigint::BigUint;
+    let big = |x: &Integer| x.to_string().parse::<BigUint>().unwrap();
+    for degree in [1, 3] {
+        let secret = crate::small_key().with_degree(degree).unwrap();
+        let key = secret.public_key().with_table_policy(TablePolicy::Never);
+        let (recorder, rng) = (NoiseRecorder::new(&key), &mut crate::seeded(9));
+        let mut ciphertexts = recorder.encrypt_batch(&[-3; 5], rng).unwrap();
+        key.build_table(rng);
+        ciphertexts.extend(recorder.encrypt_batch(&[4; 30], rng).unwrap());
+        ciphertexts.push(recorder.encrypt(1, rng).unwrap());
+
+        let (n, mut roots) = (
+            big(key.modulus()),
+            secret.randomness_batch(&ciphertexts).unwrap(),
+        );
+        // Before the table, across its building, nothing, and after it.
+        for count in [2, 20, 0, 14] {
+            let weights: Vec<u128> = (0..count).map(|i| u128::MAX >> (i % 3 * 63)).collect();
+            let own: Vec<_> = roots.drain(..count).collect();
+            let powers = own
+                .iter()
+                .zip(&weights)
+                .map(|(r, &w)| big(r).modpow(&w.into(), &n));
+            let expected = powers.product::<BigUint>() % &n;
+            assert_eq!(big(&recorder.combine(&weights).unwrap()), expected);
+            let weights: Vec<_> = weights.into_iter().map(Integer::from).collect();
+            assert_eq!(
+                big(&key.combine_randomness(&own, &weights).unwrap()),
+                expected
+            );
+        }
+        assert!(matches!(
+            recorder.combine(&[1]),
+            Err(Error::LengthMismatch { .. })
+        ));
+        let refused = key.combine_randomness(
+            &[1.into(), secret.primes().0.clone()],
+            &[1.into(), 1.into()],
+        );
+        assert_eq!(refused, Err(Error::InvalidRandomness.at(1)));
+    }
+}

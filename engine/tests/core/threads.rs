@@ -42,6 +42,17 @@ fn a_refill_inside_a_pool_never_starts_the_global_one() {
     });
 }
 
+/// No thread can get a stack of this size. Unlike a limit on processes, that holds for root too.
+#[test]
+fn without_threads_batches_run_on_the_calling_one() {
+    let body = || {
+        assert!(std::thread::Builder::new().spawn(|| ()).is_err());
+        encrypt_a_batch(&small_key());
+        encrypt_a_batch(small_key().public_key());
+    };
+    isolated::with_each("RUST_MIN_STACK", &[&(1_u64 << 60).to_string()], body);
+}
+
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 mod fork {

@@ -75,6 +75,11 @@ fn proofs(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Res
     cases.secret("randomness: returned", || {
         public.encrypt_returning_randomness(1, &mut secret_rng())
     })?;
+    cases.secret("randomness: recorded and combined", || {
+        let recorder = paillier_engine::NoiseRecorder::new(public);
+        recorder.encrypt_batch(&[1, 2], &mut secret_rng())?;
+        recorder.combine(&[3, u128::MAX])
+    })?;
     cases.secret("randomness: recovered", || key.randomness(&ciphertexts[0]))?;
     cases.secret("inverse of a plaintext", || {
         public.plaintext_inverse(&exponents[0])
@@ -97,6 +102,11 @@ pub(crate) fn check_tables(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.secret("public table: build, encrypt", || {
         owner.public_key().build_table(rng);
         owner.public_key().encrypt_batch(&secret(VALUES), rng)
+    })?;
+    cases.secret("public table: record, combine", || {
+        let recorder = paillier_engine::NoiseRecorder::new(owner.public_key());
+        recorder.encrypt_batch(&secret([1, 2]), rng)?;
+        recorder.combine(&[3, u128::MAX])
     })?;
     Ok(())
 }

@@ -141,15 +141,15 @@ pub(super) const EMULATED: [Driver; 3] = {
     ]
 };
 
-/// The kernel called `wanted`, or the fastest.
-pub(super) fn driver(wanted: Option<&OsStr>) -> Result<Driver, &'static str> {
-    match wanted {
-        Some(wanted) => native().find(|driver| wanted == driver.name).ok_or(
+/// The kernel called `wanted`, or all.
+pub(super) fn drivers(wanted: Option<&OsStr>) -> Result<Vec<Driver>, &'static str> {
+    let is_wanted = |driver: &Driver| wanted.is_none_or(|wanted| wanted == driver.name);
+    match (Vec::from_iter(native().filter(is_wanted)), wanted) {
+        (found, _) if !found.is_empty() => Ok(found),
+        (_, Some(_)) => Err(
             "this CPU cannot run the kernel that PAILLIER_KERNEL names; unset it, or choose \
              avx512ifma, avx512, avx2 or neon",
         ),
-        None => native()
-            .next()
-            .ok_or("this CPU has neither AVX2 with FMA nor NEON; use the `ct` backend"),
+        (_, None) => Err("this CPU has neither AVX2 with FMA nor NEON; use the `ct` backend"),
     }
 }

@@ -119,8 +119,8 @@ fn the_owners_noise_reaches_every_residue_equally_often() {
                     shape.window,
                 )
             };
-            let tables = key.parts().into_iter().map(table).collect();
-            key.slot().fill(|| tables);
+            let (parts, roots) = (key.parts().into_iter().map(table).collect(), Vec::new());
+            key.slot().fill(|| crate::key::Tables { parts, roots });
         }
         let mut counts: HashMap<u64, f64> = toy_residues().into_iter().map(|x| (x, 0.0)).collect();
         for zero in key.zeros(6000, &mut rng) {
