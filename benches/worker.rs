@@ -1,22 +1,28 @@
 //! Times cases on request, so that the comparison can interleave them across processes.
 //!
-//! It first prints a JSON line with its kernel, libraries and cases. Then, for each line `CASE ROUNDS`
-//! that it reads, it prints the seconds per value as JSON. Zero rounds only set the case up.
+//! It first prints a JSON line with its kernel, the seconds of that kernel's check, its libraries
+//! and its cases. For each line `CASE ROUNDS` that it reads, it then prints the seconds per value as
+//! JSON. Zero rounds only set the case up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::error::Error;
 use std::io;
+use std::time::Instant;
 
 use paillier_benches::{Case, catalogue, versions};
 use paillier_engine::Backend;
 use serde_json::json;
 
 fn main() -> Result<(), Box<dyn Error>> {
+    let start = Instant::now();
     let backend = Backend::auto()?;
+    let check = start.elapsed().as_secs_f64();
     let libraries = BTreeMap::from_iter(versions());
     let cases = catalogue();
     let names: Vec<_> = cases.iter().map(Case::name).collect();
-    let greeting = json!({ "kernel": backend.kernel()?, "versions": libraries, "cases": names });
+    let kernel = backend.kernel()?;
+    let greeting =
+        json!({ "kernel": kernel, "check": check, "versions": libraries, "cases": names });
     println!("{greeting}");
 
     let mut prepared = HashMap::new();

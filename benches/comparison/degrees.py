@@ -1,4 +1,4 @@
-"""The section on degrees 2 and 3, and on threshold decryption."""
+"""The sections on degrees 2 and 3, on threshold decryption and on proven terms."""
 
 from statistics import median
 
@@ -48,4 +48,17 @@ def degrees(workers: Workers) -> dict[str, str]:
     return {"degrees": f"{table(columns, rows)}\n\n{remark}"}
 
 
-SECTIONS = {"degrees": degrees}
+def terms(workers: Workers) -> dict[str, str]:
+    works = {
+        "Encrypt 10,000 values": "encrypt-alone",
+        "Encrypt them, with the proof": "encrypt-and-prove",
+        "Load them, and check the proof": "load-and-check",
+    }
+    sides = [Side(f"term/2048/{case}") for case in works.values()]
+    seconds = sharing_a_core(workers, sides, seconds=40)
+    rows = [(w, duration(s), times(s, seconds[0])) for w, s in zip(works, seconds, strict=True)]
+    columns = ["Work", ">Time", ">As a multiple of the first"]
+    return {"terms": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
+
+
+SECTIONS = {"degrees": degrees, "terms": terms}

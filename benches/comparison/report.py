@@ -156,4 +156,13 @@ def shuffle(workers: Workers) -> dict[str, str]:
     }
 
 
-SECTIONS = {section.__name__: section for section in (engine, scaling, shuffle)}
+def check(workers: Workers) -> dict[str, str]:
+    first_calls = [workers.of(Side("", process=index)).greeting["check"] for index in range(PASSES)]
+    text = (
+        f"The kernel's check of itself takes {duration(typical(first_calls))}, once in a process. "
+        f"{machine.measured_on(workers)}."
+    )
+    return {"check": paragraph(text)}
+
+
+SECTIONS = {section.__name__: section for section in (engine, scaling, check, shuffle)}

@@ -12,6 +12,7 @@ mod encryption;
 mod fixture;
 mod scaling;
 mod shuffle;
+mod terms;
 mod threshold;
 
 pub use baseline::versions;
@@ -25,6 +26,7 @@ pub fn catalogue() -> Vec<Case> {
     arrays::register(&mut cases);
     degrees::register(&mut cases);
     threshold::register(&mut cases);
+    terms::register(&mut cases);
     baseline::register(&mut cases);
     scaling::register(&mut cases);
     shuffle::register(&mut cases);

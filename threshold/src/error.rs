@@ -51,6 +51,27 @@ pub enum Error {
     #[error("the parts pass their checks but give no plaintext, so the key was dealt wrongly")]
     WronglyDealt,
 
+    /// A term cannot go into a sum.
+    #[error("term {index}: {fault}")]
+    BadTerm {
+        /// Its position among the terms, from 0.
+        index: usize,
+        /// What is wrong with it.
+        fault: TermFault,
+    },
+    /// A sum has no terms.
+    #[error("there are no terms to add")]
+    NoTerms,
+    /// A term's context is empty, and so could not tell one sum from another.
+    #[error("a term needs a context that names its sum")]
+    EmptyContext,
+    /// An author's name could not be shown in a list.
+    #[error("an author's name must have 1 to 255 bytes, and no control characters")]
+    InvalidAuthor,
+    /// A prover was given other ciphertexts than its recorder made, or them in another order.
+    #[error("only the ciphertexts that the recorder has just made can be proven, unchanged")]
+    NotRecorded,
+
     /// Stored data is damaged, or not in the format.
     #[error("not a valid {what}: {reason}")]
     Malformed {
@@ -109,6 +130,24 @@ pub enum Fault {
     /// The same party has given a good part already.
     #[error("the part was given twice")]
     Repeated,
+}
+
+/// What is wrong with a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TermFault {
+    /// An earlier term of this sum has the same author.
+    #[error("its author has given a term already")]
+    RepeatedAuthor,
+    /// Its scale, bound, shape or packing is not that of the first term.
+    #[error("its scale or shape is not that of the first term")]
+    OtherFormat,
+    /// It was made for another sum.
+    #[error("it was made for another context")]
+    OtherContext,
+    /// Its proof does not hold.
+    #[error("its proof fails, so it was changed, renamed or derived from other ciphertexts")]
+    WrongProof,
 }
 
 /// A part that did not count.

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU8;
 
+use sha2::{Digest as _, Sha256};
+
 use crate::{Error, Party, Result};
 
 const MAGIC: &[u8; 4] = b"PTHR";
@@ -10,12 +12,24 @@ const VERSION: u8 = 1;
 /// A SHA-256 hash.
 pub(crate) type Digest = [u8; 32];
 
+/// SHA-256 of `inputs`, each after its length.
+pub(crate) fn digest_of(inputs: &[&[u8]]) -> Digest {
+    let mut hash = Sha256::new();
+    for input in inputs {
+        hash.update((input.len() as u64).to_be_bytes());
+        hash.update(input);
+    }
+    hash.finalize().into()
+}
+
 /// What a frame holds. The numbers are part of the format.
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
     SharedKey = 1,
     Share = 2,
     Part = 3,
+    TermProof = 4,
+    Term = 5,
 }
 
 impl Kind {
@@ -28,6 +42,8 @@ impl Kind {
             Self::SharedKey => "shared key",
             Self::Share => "share",
             Self::Part => "part",
+            Self::TermProof => "proof of a term",
+            Self::Term => "term",
         };
         Error::Malformed { what, reason }
     }
@@ -49,6 +65,8 @@ impl<'a> Reader<'a> {
             [1, VERSION] => "it is a shared key",
             [2, VERSION] => "it is a share, which must stay secret",
             [3, VERSION] => "it is a part",
+            [4, VERSION] => "it is the proof of a term",
+            [5, VERSION] => "it is a term",
             [_, VERSION] => "its kind is unknown",
             [_, version] => return Err(Error::UnsupportedVersion { version }),
         };

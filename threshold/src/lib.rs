@@ -4,26 +4,33 @@
 //! into a [`Part`], with one proof for all of them. Anyone with the [`SharedKey`] can check parts,
 //! and combine any t good ones.
 //!
+//! A private sum also needs [`Term`]s, whose authors prove that they know their values.
+//!
 //! ```
-//! use paillier_engine::{Encrypt, KeySizes, SecretKey, SystemRng};
-//! use paillier_threshold::{Quorum, deal};
+//! use paillier_engine::{EncryptedFixed, KeySizes, SecretKey, SystemRng};
+//! use paillier_threshold::{Quorum, Term, deal};
 //!
 //! let rng = &mut SystemRng;
 //! let secret = SecretKey::generate_from_safe_primes(2048, KeySizes::Secure, rng, |_| ())?;
 //! let (team, shares) = deal(secret, Quorum::new(2, 3)?, rng)?;
 //!
-//! let salaries = team.public_key().encrypt_batch(&[52_000, 61_500], rng)?;
-//! let total = salaries[0].add(&salaries[1])?;
+//! let (key, context) = (team.public_key(), b"salaries of 2026");
+//! let mut terms = Vec::new();
+//! for (author, salary) in [("A", 52_000_u32), ("B", 61_500), ("C", 48_000)] {
+//!     let encrypt = |key: &_, rng: &mut _| EncryptedFixed::encrypt(key, salary, rng);
+//!     terms.push(Term::encrypt(key, context, author, rng, encrypt)?);
+//! }
 //!
-//! let context = b"salaries of 2026";
+//! // Each holder gets each term from its author, and makes this sum itself.
+//! let total = Term::sum(context, &terms)?;
 //! let parts = [shares[0].open(&total, context, rng)?, shares[2].open(&total, context, rng)?];
-//! let sum: i64 = team.combine(&total, context, &parts)?.plain;
-//! assert_eq!(sum, 113_500);
+//! assert_eq!(team.combine(&total, context, &parts)?.plain.to_string(), "161500");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! - **A share opens whatever it is given.** Its holder must decide what to agree to: a single
-//!   term opens as readily as the sum.
+//! - **A share opens whatever it is given.** Its holder must open only what it has computed
+//!   itself, and only one sum for each context. Holders who open different ciphertexts that were
+//!   handed to them can together expose one that none of them saw.
 //! - **Parts are as secret as the plaintext.** Whoever sees t of them can read it, whatever the
 //!   context.
 //! - The scheme is that of Damgård and Jurik (2001), with the proof of Tiresias (IACR ePrint
@@ -37,19 +44,22 @@ mod encrypted;
 mod error;
 mod frame;
 mod key;
+mod nonce;
 mod part;
 mod party;
 mod proof;
 mod quorum;
 mod share;
 mod subject;
+mod term;
 
 pub use combine::Combined;
 pub use dealer::deal;
 pub use encrypted::{Decode, Encrypted};
-pub use error::{Error, Fault, Rejected, Result};
+pub use error::{Error, Fault, Rejected, Result, TermFault};
 pub use key::SharedKey;
 pub use part::Part;
 pub use party::Party;
 pub use quorum::Quorum;
 pub use share::Share;
+pub use term::{Summand, Term, TermChecker, TermProof, TermProver, TermVerifier};

@@ -2,14 +2,13 @@
 //!
 //! `docs/threshold.md` has the steps and their names.
 
-use hkdf::Hkdf;
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, CiphertextVector, Error, Integer};
 use sha2::{Digest as _, Sha256};
-use zeroize::Zeroizing;
 
-use crate::frame::Digest;
+use crate::frame::{Digest, digest_of};
 use crate::key::units;
+use crate::nonce::hedged;
 use crate::subject::Subject;
 use crate::{Fault, Party, Result, SharedKey};
 
@@ -72,16 +71,11 @@ impl<'a> Statement<'a> {
             &subject.bytes,
             partials,
         ];
-        let mut hash = Sha256::new();
-        for input in inputs {
-            hash.update((input.len() as u64).to_be_bytes());
-            hash.update(input);
-        }
         Ok(Self {
             subject,
             commitment,
             partials,
-            digest: hash.finalize().into(),
+            digest: digest_of(&inputs),
         })
     }
 
@@ -149,19 +143,11 @@ impl<'a> Statement<'a> {
         Integer::from_be_bytes(&hash.finalize()[..CHALLENGE_BYTES])
     }
 
-    /// r. Two proofs with one r give the share away, so a function of the share and the statement
-    /// is added to the fresh bytes, in case the generator repeats itself.
+    /// r. Two proofs with one r would give the share away.
     fn mask(&self, share: &Integer, rng: &mut dyn CryptoRng) -> Result<Integer> {
         let bits = self.subject.key.share_bits() + MASK_BITS;
         let len = bits.div_ceil(8) as usize;
-        let [mut fresh, mut derived] = [(); 2].map(|()| Zeroizing::new(vec![0; len]));
-        rng.fill_bytes(&mut fresh);
-        let source = Hkdf::<Sha256>::new(Some(LABEL), &share.to_be_bytes(len)?);
-        let expanded = source.expand(&self.digest, &mut derived);
-        expanded.expect("the longest r is a third of what HKDF gives");
-        for (byte, other) in fresh.iter_mut().zip(derived.iter()) {
-            *byte ^= other;
-        }
+        let mut fresh = hedged(len, LABEL, &share.to_be_bytes(len)?, &self.digest, rng);
         fresh[0] &= u8::MAX >> (8 * len as u32 - bits);
         Ok(Integer::from_be_bytes(&fresh).with_width(bits)?)
     }

@@ -5,3 +5,4 @@ mod formats;
 mod reference;
 mod results;
 mod support;
+mod terms;

@@ -1,0 +1,107 @@
+//! Which terms may go into one sum.
+
+use std::fmt;
+
+use paillier_engine::{Ciphertext, Integer, PublicKey};
+
+use super::TermProof;
+use super::statement::Statement;
+use crate::{Error, Result, TermFault};
+
+/// Checks the terms of one sum as they come, piece by piece; [`TermProver`](crate::TermProver) has
+/// an example. For terms that fit in memory, [`Term::sum`](crate::Term::sum) does it all.
+///
+/// A term that fails leaves it as it was.
+#[derive(Clone, Debug)]
+pub struct TermChecker {
+    key: PublicKey,
+    context: Vec<u8>,
+    /// That of the first term.
+    format: Vec<u8>,
+    authors: Vec<String>,
+    begun: usize,
+}
+
+/// One term on its way through a [`TermChecker`]. **Nothing holds until it is finished.**
+#[must_use]
+pub struct TermVerifier<'a> {
+    checker: &'a mut TermChecker,
+    statement: Statement,
+    author: String,
+    format: Vec<u8>,
+}
+
+impl TermChecker {
+    /// For the sum that `context` names.
+    pub fn new(key: &PublicKey, context: &[u8]) -> Self {
+        Self {
+            key: key.clone(),
+            context: context.to_vec(),
+            format: Vec::new(),
+            authors: Vec::new(),
+            begun: 0,
+        }
+    }
+
+    /// Starts on a term, with the author and the format that it claims.
+    ///
+    /// # Errors
+    /// [`Error::BadTerm`] if that author has a term already, or the first has another format.
+    pub fn begin(&mut self, author: &str, format: &[u8]) -> Result<TermVerifier<'_>> {
+        self.begun += 1;
+        let statement = Statement::new(&self.key, &self.context, author, format)?;
+        if self.authors.iter().any(|earlier| earlier == author) {
+            return Err(self.refusal(TermFault::RepeatedAuthor));
+        }
+        if !self.authors.is_empty() && self.format != format {
+            return Err(self.refusal(TermFault::OtherFormat));
+        }
+        Ok(TermVerifier {
+            checker: self,
+            statement,
+            author: author.to_owned(),
+            format: format.to_vec(),
+        })
+    }
+
+    /// Those whose terms have passed. Anyone can make a term in any name, so get each from its
+    /// author, and see that these are the parties that you expect.
+    pub fn authors(&self) -> &[String] {
+        &self.authors
+    }
+
+    fn refusal(&self, fault: TermFault) -> Error {
+        let index = self.begun - 1;
+        Error::BadTerm { index, fault }
+    }
+}
+
+impl TermVerifier<'_> {
+    /// Takes the term's next ciphertexts. After an error, the term cannot pass.
+    pub fn extend(&mut self, ciphertexts: &[Ciphertext]) -> Result<()> {
+        self.statement.extend(ciphertexts, &mut |_| Ok(()))
+    }
+
+    /// Admits the term, if `proof` holds for all of its ciphertexts.
+    pub fn finish(mut self, proof: &TermProof) -> Result<()> {
+        self.statement.end_block(&mut |_| Ok(()))?;
+        if proof.context != self.statement.context {
+            return Err(self.checker.refusal(TermFault::OtherContext));
+        }
+        let len = self.statement.key.bits().div_ceil(8) as usize;
+        let v = (proof.response.len() == len).then(|| Integer::from_be_bytes(&proof.response));
+        if !v.map_or(Ok(false), |v| self.statement.is_proven_by(&proof.seed, &v))? {
+            return Err(self.checker.refusal(TermFault::WrongProof));
+        }
+        self.checker.authors.push(self.author);
+        self.checker.format = self.format;
+        Ok(())
+    }
+}
+
+impl fmt::Debug for TermVerifier<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("TermVerifier");
+        fields.field("author", &self.author).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,168 @@
+//! Terms of a private sum, whose authors prove that they know their values.
+
+mod checker;
+mod prover;
+mod statement;
+
+use paillier_engine::rand_core::CryptoRng;
+use paillier_engine::{
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, NoiseRecorder, PackedVector,
+    PublicKey,
+};
+
+pub use self::checker::{TermChecker, TermVerifier};
+pub use self::prover::{TermProof, TermProver};
+use crate::frame::{Kind, Reader};
+use crate::{Encrypted, Error, Result};
+
+/// One party's encrypted values for one sum, with the proof that it knows them.
+///
+/// Without that proof, a party can derive its term from other people's ciphertexts, of this sum or
+/// of an earlier one, and read them in the total. The proof does not show that a value is true or
+/// in range, nor who the author really is. The [crate's front page](crate) has an example.
+#[derive(Clone, Debug)]
+pub struct Term<T> {
+    author: String,
+    values: T,
+    proof: TermProof,
+}
+
+/// What a [`Term`] can hold: an [`EncryptedFixed`], a [`FixedVector`], a [`PackedVector`] or a
+/// [`CiphertextVector`].
+pub trait Summand: Encrypted + sealed::Summand {}
+
+mod sealed {
+    use paillier_engine::{PublicKey, Result};
+
+    pub trait Summand: Clone {
+        fn key(&self) -> &PublicKey;
+        /// The engine's binary form, which ends in the ciphertexts.
+        fn frame(&self) -> Vec<u8>;
+        fn from_frame(key: &PublicKey, frame: &[u8]) -> Result<Self>;
+        fn plus(&self, other: &Self) -> Result<Self>;
+    }
+}
+
+macro_rules! summands {
+    ($($type:ty: $key:expr;)*) => {$(
+        impl Summand for $type {}
+
+        impl sealed::Summand for $type {
+            fn key(&self) -> &PublicKey {
+                let key: fn(&Self) -> &PublicKey = $key;
+                key(self)
+            }
+
+            fn frame(&self) -> Vec<u8> {
+                self.to_bytes()
+            }
+
+            fn from_frame(key: &PublicKey, frame: &[u8]) -> paillier_engine::Result<Self> {
+                Self::from_bytes(key, frame)
+            }
+
+            fn plus(&self, other: &Self) -> paillier_engine::Result<Self> {
+                self.add(other)
+            }
+        }
+    )*};
+}
+
+summands! {
+    EncryptedFixed: |number| number.ciphertext().public_key();
+    FixedVector: |vector| vector.ciphertexts().public_key();
+    PackedVector: |vector| vector.ciphertexts().public_key();
+    CiphertextVector: CiphertextVector::public_key;
+}
+
+/// All of the frame but its ciphertexts, and those.
+fn format_and_ciphertexts(values: &impl Summand) -> (Vec<u8>, Vec<Ciphertext>) {
+    let (mut frame, ciphertexts) = (values.frame(), values.each_ciphertext());
+    frame.truncate(frame.len() - ciphertexts.len() * values.key().ciphertext_len());
+    (frame, ciphertexts)
+}
+
+impl<T: Summand> Term<T> {
+    /// Proves what `encrypt` makes with the key that it is given, and with no arithmetic after.
+    ///
+    /// `context` names one sum, and must never name another. All of its terms need one format.
+    pub fn encrypt<R: CryptoRng + ?Sized>(
+        key: &PublicKey,
+        context: &[u8],
+        author: &str,
+        rng: &mut R,
+        encrypt: impl FnOnce(&NoiseRecorder, &mut R) -> paillier_engine::Result<T>,
+    ) -> Result<Self> {
+        let recorder = NoiseRecorder::new(key);
+        let values = encrypt(&recorder, rng)?;
+        let (format, ciphertexts) = format_and_ciphertexts(&values);
+        let mut prover = TermProver::new(&recorder, context, author, &format)?;
+        prover.extend(&ciphertexts)?;
+        Ok(Self {
+            author: author.to_owned(),
+            values,
+            proof: prover.finish(rng)?,
+        })
+    }
+
+    /// Checks all `terms` and adds them. It adds no noise, so everyone gets the same ciphertexts.
+    ///
+    /// The total hides a term only among the others. So get each from its author, see that none is
+    /// missing, and open no second sum for this `context`.
+    ///
+    /// # Errors
+    /// [`Error::BadTerm`] for a proof that fails, another context, an author who comes twice, or a
+    /// format that is not the first term's.
+    pub fn sum(context: &[u8], terms: &[Self]) -> Result<T> {
+        let (first, rest) = terms.split_first().ok_or(Error::NoTerms)?;
+        let mut checker = TermChecker::new(first.values.key(), context);
+        for term in terms {
+            let (format, ciphertexts) = format_and_ciphertexts(&term.values);
+            let mut verifier = checker.begin(&term.author, &format)?;
+            verifier.extend(&ciphertexts)?;
+            verifier.finish(&term.proof)?;
+        }
+        (rest.iter()).try_fold(
+            first.values.clone(),
+            |sum, term| Ok(sum.plus(&term.values)?),
+        )
+    }
+
+    /// The name that the term was made under. Anyone can make one under any name.
+    pub fn author(&self) -> &str {
+        &self.author
+    }
+
+    /// The term in its versioned binary form.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (author, proof) = (self.author.as_bytes(), self.proof.to_bytes());
+        let lengths = [
+            &[author.len() as u8][..],
+            &(proof.len() as u16).to_be_bytes(),
+        ]
+        .concat();
+        [
+            &Kind::Term.header()[..],
+            &lengths,
+            author,
+            &proof,
+            &self.values.frame(),
+        ]
+        .concat()
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) wrote. [`sum`](Self::sum) checks the proof.
+    pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
+        let mut reader = Reader::new(Kind::Term, bytes)?;
+        let ([author_len], proof_len) = (reader.array()?, u16::from_be_bytes(reader.array()?));
+        let author =
+            str::from_utf8(reader.bytes(author_len.into())?).map_err(|_| Error::InvalidAuthor)?;
+        statement::check_author(author)?;
+        let proof = TermProof::from_bytes(reader.bytes(proof_len.into())?)?;
+        Ok(Self {
+            author: author.to_owned(),
+            values: T::from_frame(key, reader.rest)?,
+            proof,
+        })
+    }
+}
