@@ -11,7 +11,8 @@ const KEYED_SHUFFLERS: usize = 3;
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct GroupArgs {
-    /// A number with D decimals, or a text, found in each file by its heading; repeat for more
+    /// A number with D decimals, or a text, found in each file by its heading; repeat for more.
+    /// A number may have a range, as in rating:0:1..5
     #[arg(long = "field", value_name = "NAME:D|NAME:text", help_heading = HEADING)]
     pub(crate) fields: Vec<Question>,
 

@@ -87,6 +87,9 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
             "; leave it out with --ignore-lines {line}, or read it as a value with --keep-totals"
         ),
         IgnoreIfTotal(line) => &format!("; if it is a total, give --ignore-lines {line}"),
+        IgnoreIfHeading(line) => {
+            &format!("; if it is part of the heading, give --ignore-lines {line}")
+        }
         Fields => "; --field says otherwise",
         Unlinked => "; ask for fewer fields or decimals, use a longer key, or leave out --linked",
     };

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use paillier_engine::{Ciphertext, Decimal, Integer, Residue, SecretKey};
+use paillier_files::ciphertext_file::Marks;
 use paillier_files::form::{Form, Kind, Question};
 use paillier_tables::table::{Cell, Column, Table};
 
@@ -48,11 +49,25 @@ impl Meaning<'_> {
             }
         };
         if unreadable > 0 {
+            let has_ranges = self.form.is_some_and(Form::has_ranges);
+            let or_range = if has_ranges {
+                " or lie outside a range"
+            } else {
+                ""
+            };
             console::note(format_args!(
-                "warning: {unreadable} of the {} entries cannot be read, and {} left out; \
+                "warning: {unreadable} of the {} entries cannot be read{or_range}, and {} left out; \
                  someone sent garbage, or the file is damaged",
                 plaintexts.len(),
                 if unreadable == 1 { "is" } else { "are" }
+            ));
+        }
+        let shortest = table.columns.iter().map(|column| column.cells.len()).min();
+        if let Some(shortest) = shortest.filter(|&cells| cells < table.rows()) {
+            console::note(format_args!(
+                "warning: the columns have from {shortest} to {} cells, and honest rows give all \
+                 the same number; someone may have answered one field several times",
+                table.rows()
             ));
         }
         table
@@ -71,15 +86,33 @@ impl Meaning<'_> {
     }
 }
 
+/// For a command that takes every entry of the file `name` for a number.
+pub(crate) fn warn_of(marks: Marks, name: &str) {
+    if marks.has_strangers {
+        console::note(format_args!(
+            "warning: {name} is the result of a shuffle with contributors. Any of its entries may \
+             be garbage, and one such spoils a sum; `paillier decrypt --summary` on that file alone \
+             leaves them out"
+        ));
+    }
+    warn_of_named(marks.named);
+}
+
+pub(crate) fn warn_of_named(named: Option<u64>) {
+    if let Some(named) = named {
+        console::note(format_args!(
+            "warning: the majority contradicted {named} of the shufflers. This result is right \
+             unless that majority cheated; the provider knows who is who"
+        ));
+    }
+}
+
 /// A table of one column.
 pub(crate) fn of_numbers(numbers: impl IntoIterator<Item = Decimal>) -> Table {
     let numbers: Vec<_> = numbers.into_iter().collect();
     let decimals = numbers.iter().map(Decimal::decimals).max().unwrap_or(0);
     let column = Column {
-        question: Question {
-            name: "value".to_owned(),
-            kind: Kind::Decimals(decimals),
-        },
+        question: Question::new("value".to_owned(), Kind::Decimals(decimals)),
         cells: numbers.into_iter().map(Cell::Number).collect(),
     };
     Table {

@@ -9,7 +9,7 @@ pub(crate) fn differing_flag(proposed: &Parameters, agreed: &Parameters) -> Stri
     differing.map_or("other terms".into(), |(_, old)| old)
 }
 
-fn flags(p: &Parameters) -> [String; 11] {
+fn flags(p: &Parameters) -> [String; 12] {
     let flag = |name: &str, rest: Option<String>| match rest {
         Some(rest) => format!("--{name}{rest}"),
         None => format!("no --{name}"),
@@ -22,6 +22,10 @@ fn flags(p: &Parameters) -> [String; 11] {
     [
         format!("--players {}", p.players),
         format!("--contributors {}", p.contributors()),
+        flag(
+            "min-contributors",
+            (p.min_contributors() > 0).then(|| format!(" {}", p.min_contributors())),
+        ),
         format!("--min-players {}", p.min_players),
         flag("max-rows", p.max_rows().map(|rows| format!(" {rows}"))),
         flag("field", fields),

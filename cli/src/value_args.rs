@@ -62,12 +62,21 @@ impl ValueArgs {
     }
 
     /// Checks the whole file, and prints the notes on how it is read.
-    pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile> {
+    pub(crate) fn open(
+        &self,
+        path: Option<&Path>,
+        max_values: u64,
+        decimals: Option<u32>,
+    ) -> Result<ValueFile> {
         ensure!(
             !self.names_several_columns(),
             UsageError("--column can be given only once here".into())
         );
-        let file = ValueFile::open(console::input(path)?, self.clone().into(), max_values)?;
+        let options = ValueOptions {
+            decimals,
+            ..self.clone().into()
+        };
+        let file = ValueFile::open(console::input(path)?, options, max_values)?;
         print_notes(&file.name, &file.notes);
         Ok(file)
     }
@@ -116,6 +125,7 @@ impl From<ValueArgs> for ValueOptions {
             skip_empty: args.skip_empty,
             ignore_lines: args.ignore_lines,
             keep_totals: args.keep_totals,
+            decimals: None,
         }
     }
 }

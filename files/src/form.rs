@@ -9,6 +9,7 @@ use anyhow::{Context, Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{MAX_DECIMALS, MAX_FIELDS, MAX_LABEL_BYTES};
+use crate::range::Range;
 use crate::text::{fold, is_unsafe_to_show};
 
 pub const FEWEST_TEXT_BYTES: usize = 8;
@@ -21,11 +22,22 @@ pub enum Kind {
     Text,
 }
 
-/// Written `NAME:DECIMALS` or `NAME:text`.
+impl Kind {
+    pub fn decimals(self) -> Option<u32> {
+        match self {
+            Self::Decimals(decimals) => Some(decimals),
+            Self::Text => None,
+        }
+    }
+}
+
+/// Written `NAME:DECIMALS`, `NAME:DECIMALS:LEAST..MOST` or `NAME:text`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Question {
     pub name: String,
     pub kind: Kind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<Range>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,6 +82,13 @@ impl Form {
         (self.fields.iter().map(|field| field.question.clone())).collect()
     }
 
+    /// A release that knows no ranges must refuse such a form, so its files have a later version.
+    pub fn has_ranges(&self) -> bool {
+        self.fields
+            .iter()
+            .any(|field| field.question.range.is_some())
+    }
+
     pub fn plaintexts_per_row(&self) -> usize {
         if self.linked { 1 } else { self.fields.len() }
     }
@@ -108,11 +127,24 @@ pub fn check_label(label: &str, what: &str) -> Result<()> {
 }
 
 impl Question {
+    pub fn new(name: String, kind: Kind) -> Self {
+        Self {
+            name,
+            kind,
+            range: None,
+        }
+    }
+
     fn check(&self) -> Result<()> {
         check_label(&self.name, "a field's name")?;
         ensure!(
             !matches!(self.kind, Kind::Decimals(decimals) if decimals > MAX_DECIMALS),
             "a field has at most {MAX_DECIMALS} decimals"
+        );
+        ensure!(
+            (self.range.as_ref())
+                .is_none_or(|range| Some(range.decimals()) <= self.kind.decimals()),
+            "a range is for a number, and has no more decimals than its field"
         );
         Ok(())
     }
@@ -122,7 +154,12 @@ impl FromStr for Question {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let expected = "expected NAME:DECIMALS or NAME:text, such as hours:1 or comment:text";
+        let expected =
+            "expected NAME:DECIMALS or NAME:text, such as hours:1, rating:0:1..5 or comment:text";
+        let (text, range) = match text.rsplit_once(':') {
+            Some((text, range)) if range.contains("..") => (text, Some(range.parse()?)),
+            _ => (text, None),
+        };
         let (name, kind) = text.rsplit_once(':').context(expected)?;
         let question = Self {
             name: name.trim().to_owned(),
@@ -130,6 +167,7 @@ impl FromStr for Question {
                 "text" => Kind::Text,
                 decimals => Kind::Decimals(decimals.parse().ok().context(expected)?),
             },
+            range,
         };
         question.check().map(|()| question)
     }
@@ -138,9 +176,12 @@ impl FromStr for Question {
 impl fmt::Display for Question {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
-            Kind::Decimals(decimals) => write!(f, "{}:{decimals}", self.name),
-            Kind::Text => write!(f, "{}:text", self.name),
+            Kind::Decimals(decimals) => write!(f, "{}:{decimals}", self.name)?,
+            Kind::Text => write!(f, "{}:text", self.name)?,
         }
+        self.range
+            .iter()
+            .try_for_each(|range| write!(f, ":{range}"))
     }
 }
 
@@ -165,6 +206,7 @@ impl fmt::Display for Field {
                 self.whole_digits(decimals)
             ),
             Kind::Text => write!(f, "text of up to {} bytes", self.bytes),
-        }
+        }?;
+        (self.question.range.iter()).try_for_each(|range| write!(f, ", in the range {range}"))
     }
 }

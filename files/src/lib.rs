@@ -12,6 +12,7 @@ mod kind;
 pub mod limits;
 pub mod output;
 pub mod place;
+pub mod range;
 pub mod scanner;
 pub mod text;
 pub mod threshold;

@@ -20,5 +20,5 @@ pub const MAX_VALUES: u64 = 100_000_000;
 /// A field's number is one byte of its plaintexts.
 pub const MAX_FIELDS: usize = 200;
 
-/// A field's name or a session's title.
+/// A field's name or range, or a session's title.
 pub const MAX_LABEL_BYTES: usize = 200;

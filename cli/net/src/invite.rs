@@ -34,7 +34,7 @@ impl Invite {
 
 impl Document for Invite {
     const FORMAT: &str = "paillier-invite";
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
 
     fn version(&self) -> u64 {
         self.parameters.version()

@@ -8,8 +8,8 @@ pub const MAX_CONTRIBUTORS: usize = 100_000;
 pub const MAX_VALUES_PER_PLAYER: usize = 100_000;
 
 /// An invite, a status, the parameters, or the text of a refusal. The most fields with the longest
-/// names fit.
-pub const MAX_DOCUMENT_BYTES: usize = 128 * 1024;
+/// names and ranges fit.
+pub const MAX_DOCUMENT_BYTES: usize = 256 * 1024;
 /// A request or status line with its headers.
 pub const MAX_HEAD_BYTES: usize = 16 * 1024;
 /// A body that averages less has stalled. It is half the 8 KiB/s that a link must carry, which

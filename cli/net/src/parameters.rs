@@ -14,9 +14,6 @@ use crate::holder::{ContributorId, Holder};
 use crate::limits::{MAX_PLAYERS, MAX_VALUES, MAX_VALUES_PER_PLAYER};
 use crate::terms::Terms;
 
-const SESSION_LABEL: &[u8] = b"paillier network session 1";
-const LABEL_WITH_TERMS: &[u8] = b"paillier network session 2";
-
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Parameters {
     /// Random.
@@ -72,13 +69,13 @@ impl Parameters {
     }
 
     fn session_id(&self) -> Digest {
-        let decimals = self.decimals.to_be_bytes();
+        let label = format!("paillier network session {}", self.version());
+        let (label, decimals) = (label.as_bytes(), self.decimals.to_be_bytes());
         let Some(terms) = &self.terms else {
-            return Digest::of_parts([SESSION_LABEL, &self.session, &decimals]);
+            return Digest::of_parts([label, &self.session, &decimals]);
         };
         let fewest = (self.min_players as u32).to_be_bytes();
-        let terms = terms.digest().0;
-        Digest::of_parts([LABEL_WITH_TERMS, &self.session, &decimals, &fewest, &terms])
+        Digest::of_parts([label, &self.session, &decimals, &fewest, &terms.digest().0])
     }
 
     /// The key that a contributor encrypts to, which is the one of the fingerprint.
@@ -104,6 +101,12 @@ impl Parameters {
         self.terms.as_ref().map_or(0, |terms| terms.contributors)
     }
 
+    pub fn min_contributors(&self) -> usize {
+        self.terms
+            .as_ref()
+            .map_or(0, |terms| terms.min_contributors)
+    }
+
     pub fn checked_by(&self) -> Option<usize> {
         self.terms.as_ref()?.checked_by
     }
@@ -125,9 +128,9 @@ impl Parameters {
     }
 
     /// Whether an abort costs only its attempt. In the paper's variant a player's verdicts could
-    /// teach a provider, and a session without terms keeps to what its `join` may expect.
+    /// teach a provider.
     pub fn outlives_an_abort(&self) -> bool {
-        self.terms.is_some() && self.variant == Variant::Keyed
+        self.variant == Variant::Keyed
     }
 
     /// Everyone sends whole rows of so many.
@@ -187,10 +190,10 @@ impl Parameters {
 
 impl Document for Parameters {
     const FORMAT: &str = "paillier-parameters";
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
 
     fn version(&self) -> u64 {
-        1 + u64::from(self.terms.is_some())
+        self.terms.as_ref().map_or(1, Terms::version)
     }
 
     fn check(&self) -> Result<()> {

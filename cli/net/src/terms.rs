@@ -18,6 +18,9 @@ pub struct Terms {
     pub title: Option<String>,
     pub form: Option<Form>,
     pub contributors: usize,
+    /// Round 1 does not close with fewer.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub min_contributors: usize,
     /// Of one player or contributor. Without fields, a value is a row.
     pub max_rows: Option<usize>,
     /// With checked answers, how many shufflers are asked if that many are present.
@@ -29,7 +32,17 @@ pub struct Terms {
     pub players_modulus: Vec<u8>,
 }
 
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
 impl Terms {
+    /// The earliest of the documents that can state these terms.
+    pub(crate) fn version(&self) -> u64 {
+        let has_ranges = self.form.as_ref().is_some_and(Form::has_ranges);
+        2 + u64::from(has_ranges || self.min_contributors > 0)
+    }
+
     pub(crate) fn check(&self, players: usize) -> Result<()> {
         (self.title.iter()).try_for_each(|title| check_label(title, "the title"))?;
         (self.form.iter()).try_for_each(|form| form.check(MOST_VALUE_BITS))?;
@@ -45,6 +58,10 @@ impl Terms {
         ensure!(
             self.publish_seconds != Some(0),
             "\"publish_seconds\" is zero"
+        );
+        ensure!(
+            self.min_contributors <= self.contributors,
+            "\"min_contributors\" must be at most \"contributors\""
         );
         ensure!(self.max_rows != Some(0), "\"max_rows\" is zero");
         Ok(())
@@ -72,6 +89,19 @@ impl Terms {
                 number(kind),
                 number(field.bytes),
             ]);
+        }
+        if self.version() > 2 {
+            parts.push(number(self.min_contributors));
+            for field in self.form.iter().flat_map(|form| &form.fields) {
+                parts.push(text(
+                    &field
+                        .question
+                        .range
+                        .clone()
+                        .map(String::from)
+                        .unwrap_or_default(),
+                ));
+            }
         }
         Digest::of_parts(parts)
     }

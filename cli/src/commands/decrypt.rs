@@ -39,22 +39,17 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     if let Some(title) = header.as_ref().and_then(|header| header.title.as_ref()) {
         console::note(title);
     }
-    if let Some(named) = header.as_ref().and_then(|header| header.named) {
-        console::note(format_args!(
-            "warning: the majority contradicted {named} of the shufflers. This result is right \
-             unless that majority cheated; the provider knows who is who"
-        ));
-    }
     // A list of numbers has no count to show that it is cut short, so it is held back until whole.
     let mut held = BufWriter::new(Spool::default());
     match header.filter(|header| header.form.is_some() || header.value_bits.is_some()) {
         Some(header) => {
+            results::warn_of_named(header.named);
             let meaning = Meaning {
                 form: header.form.as_ref(),
                 decimals: header.decimals,
                 value_bits: header.value_bits,
             };
-            let table = meaning.table(&decrypt_result(&key, reader.allow_tables())?);
+            let table = meaning.table(&decrypt_result(&key, &mut reader.allow_tables())?);
             match args.summary {
                 true => summary::write(&mut held, &table)?,
                 false => meaning.write(&mut held, &table)?,
@@ -76,7 +71,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     (args.destination).write(Access::Owner, |out| Ok(io::copy(&mut held, out).map(drop)?))
 }
 
-fn for_each_batch(mut reader: Reader, mut visit: impl FnMut(&[Entry]) -> Result<()>) -> Result<()> {
+fn for_each_batch(
+    reader: &mut Reader,
+    mut visit: impl FnMut(&[Entry]) -> Result<()>,
+) -> Result<()> {
     let bar = progress::for_file("Decrypting", reader.header().map(|header| header.count));
     // Each batch pays for one guess at the size of its values, and one check.
     let size = 8 * batch_size();
@@ -92,14 +90,17 @@ fn for_each_number(
     reader: Reader,
     mut visit: impl FnMut(Decimal) -> Result<()>,
 ) -> Result<()> {
-    for_each_batch(reader.allow_joined_files(), |batch| {
+    let mut reader = reader.allow_joined_files();
+    for_each_batch(&mut reader, |batch| {
         let mut runs = batch.chunk_by(|a, b| a.decimals == b.decimals);
         runs.try_for_each(|run| decrypt_run(key, run)?.into_iter().try_for_each(&mut visit))
-    })
+    })?;
+    results::warn_of(reader.marks, &reader.name);
+    Ok(())
 }
 
 /// The plaintexts of a file whose entries need not all make sense.
-fn decrypt_result(key: &SecretKey, reader: Reader) -> Result<Vec<Integer>> {
+fn decrypt_result(key: &SecretKey, reader: &mut Reader) -> Result<Vec<Integer>> {
     let mut plaintexts = Vec::new();
     for_each_batch(reader, |batch| {
         if let Some(Entry { place, .. }) = batch.iter().find(|entry| entry.exponent != 0) {

@@ -4,15 +4,16 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use paillier_engine::{Encrypt, SystemRng};
-use paillier_files::ciphertext_file::{self, Header};
+use paillier_engine::{Encrypt, NoiseRecorder, SystemRng};
+use paillier_files::ciphertext_file::{self, Header, term};
 use paillier_files::keyfile::Key;
 use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
 use paillier_files::output::Access;
 use paillier_tables::values::{Scale, ValueFile};
+use paillier_threshold::TermProver;
 
 use super::{Destination, batch_size};
-use crate::{Context, ValueArgs, keys, progress};
+use crate::{Context, UsageError, ValueArgs, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -27,6 +28,15 @@ pub(crate) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_DECIMALS)))]
     decimals: Option<u32>,
 
+    /// Make a term of the private sum of this name, with a proof that you know its values. Name no
+    /// two sums alike
+    #[arg(long, value_name = "TEXT", requires = "author")]
+    context: Option<String>,
+
+    /// Whose term it is
+    #[arg(long, value_name = "NAME", requires = "context")]
+    author: Option<String>,
+
     #[command(flatten)]
     destination: Destination,
 
@@ -37,7 +47,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = keys::load(&args.key, context)?;
     args.destination.write(Access::Shared, |out| {
-        let mut file = args.values.open(args.file.as_deref(), MAX_VALUES)?;
+        let mut file = args.values.open(args.file.as_deref(), MAX_VALUES, None)?;
         let set_by = "--decimals";
         let scale = (args.decimals).map_or(file.scale, |decimals| Scale { decimals, set_by });
         // Every value is known to fit before the first line goes out.
@@ -47,26 +57,48 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             (value.mantissa(scale, max_bits).map(drop)).with_context(|| name.clone())
         })?;
 
-        match &key {
-            Key::Public(key) => encrypt(key, &mut file, scale, max_bits, out),
-            Key::Secret(key) => encrypt(key, &mut file, scale, max_bits, out),
+        let (public, author) = (key.public_key(), args.author.clone());
+        let header = Header {
+            author,
+            ..Header::new(scale.decimals, file.count)
+        };
+        let recorder = NoiseRecorder::new(public);
+        let start = |(context, author): (&String, &String)| {
+            TermProver::new(
+                &recorder,
+                context.as_bytes(),
+                author,
+                &term::format(scale.decimals),
+            )
+        };
+        let prover = args.context.as_ref().zip(args.author.as_ref()).map(start);
+        let prover = prover
+            .transpose()
+            .map_err(|error| UsageError(error.to_string()))?;
+        ciphertext_file::write_header(out, public, header)?;
+        match (&key, prover) {
+            (_, prover @ Some(_)) => encrypt(&recorder, prover, &mut file, scale, max_bits, out),
+            (Key::Public(key), None) => encrypt(key, None, &mut file, scale, max_bits, out),
+            (Key::Secret(key), None) => encrypt(key, None, &mut file, scale, max_bits, out),
         }
     })
 }
 
 fn encrypt(
     key: &impl Encrypt,
+    mut prover: Option<TermProver>,
     file: &mut ValueFile,
     scale: Scale,
     max_bits: u32,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let count = file.count;
-    ciphertext_file::write_header(out, key.public_key(), Header::new(scale.decimals, count))?;
-    let bar = progress::bar("Encrypting", count);
+    let bar = progress::bar("Encrypting", file.count);
     let mut batch = Vec::new();
     let mut flush = |batch: &mut Vec<_>| -> Result<()> {
         let ciphertexts = key.encrypt_batch(batch, &mut SystemRng)?;
+        prover
+            .iter_mut()
+            .try_for_each(|prover| prover.extend(&ciphertexts))?;
         bar.suspend(|| ciphertext_file::write_entries(out, &ciphertexts))?;
         bar.inc(batch.len() as u64);
         batch.clear();
@@ -80,5 +112,8 @@ fn encrypt(
         batch.push(value.mantissa(scale, max_bits)?);
         Ok(())
     })?;
-    flush(&mut batch)
+    flush(&mut batch)?;
+    prover.map_or(Ok(()), |prover| {
+        term::write_proof(out, &prover.finish(&mut SystemRng)?)
+    })
 }

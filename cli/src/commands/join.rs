@@ -51,6 +51,10 @@ pub(crate) struct Args {
     #[arg(long)]
     leave: bool,
 
+    /// Show the terms, print the values as they were read, and send nothing
+    #[arg(long)]
+    dry_run: bool,
+
     /// Refuse an invite to any other variant
     #[arg(long, value_name = "keyed|paper")]
     variant: Option<Variant>,
@@ -106,11 +110,17 @@ fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result
     let key = keys::load_secret(key_path, context)?;
     check_key(key.public_key(), key_path, agreed)?;
     let session = agreed.to_session(key.public_key())?;
-    let values = read_values(args, invite, &session)?;
-
     let destination = Destination {
         output: args.output.clone(),
     };
+    // A file that is there may hold this very result, from an earlier run.
+    if destination.path().is_some_and(|path| !path.exists()) {
+        destination.check()?;
+    }
+    let values = read_values(args, invite, &session)?;
+    if args.dry_run {
+        return Ok(());
+    }
     let stay = match (args.leave, &args.output) {
         (true, _) => Stay::UntilStored,
         (false, None) => Stay::UntilComplete,
@@ -138,6 +148,9 @@ fn contribute(args: &Args, invite: &Invite, id: ContributorId, context: &Context
     }
     let session = agreed.to_session(&key)?;
     let values = read_values(args, invite, &session)?;
+    if args.dry_run {
+        return Ok(());
+    }
     visit(args, invite, &session, &values)?.contribute(id)
 }
 
@@ -154,16 +167,34 @@ fn check_key(key: &PublicKey, path: &Path, agreed: &Parameters) -> Result<()> {
 fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<Integer>> {
     join::introduce(invite, &Terminal);
     let (agreed, path) = (&invite.parameters, args.file.as_deref());
-    if let Some(form) = agreed.form() {
+    let mut shown = args.dry_run.then(console::stdout);
+    let values = if let Some(form) = agreed.form() {
         let max_rows = agreed.max_values_each() / form.plaintexts_per_row();
-        return (args.values.open_table(path, &form.questions(), max_rows)?).plaintexts(form);
-    }
-    let mut file = args.values.open(path, agreed.max_values_each() as u64)?;
-    let scale = Scale {
-        decimals: agreed.decimals,
-        set_by: "the provider for this session",
+        let answers = args.values.open_table(path, &form.questions(), max_rows)?;
+        let values = answers.plaintexts(form)?;
+        shown
+            .iter_mut()
+            .try_for_each(|out| answers.table.write_csv(out))?;
+        values
+    } else {
+        let (decimals, set_by) = (agreed.decimals, "the provider for this session");
+        let mut file = args
+            .values
+            .open(path, agreed.max_values_each() as u64, Some(decimals))?;
+        let values = file.mantissas(Scale { decimals, set_by }, session.value_bits())?;
+        if let Some(out) = &mut shown {
+            file.for_each(|value| Ok(writeln!(out, "{}", value.number)?))?;
+        }
+        values
     };
-    file.mantissas(scale, session.value_bits())
+    if let Some(out) = &mut shown {
+        out.flush()?;
+        console::note(format_args!(
+            "nothing was sent. Without --dry-run this goes to {} as {}, in a group of at least {}",
+            invite.url, invite.holder, agreed.min_players
+        ));
+    }
+    Ok(values)
 }
 
 fn visit<'a>(

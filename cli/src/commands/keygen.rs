@@ -53,9 +53,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     };
     let public_path = args.key.with_added_extension("pub");
     paths.push(public_path.clone());
-    paths
-        .iter()
-        .try_for_each(|path| output::ensure_absent(path))?;
+    paths.iter().try_for_each(|path| output::check_new(path))?;
 
     let primes = quorum.map_or(Primes::Any, |_| Primes::Safe);
     let key = keys::generate(args.bits, args.degree, primes, args.insecure, context)?;

@@ -37,7 +37,7 @@ impl Destination {
 
     /// Fails now rather than after the work.
     fn check(&self) -> Result<()> {
-        self.path().map_or(Ok(()), output::ensure_absent)
+        self.path().map_or(Ok(()), output::check_new)
     }
 
     fn write_private(&self, bytes: &[u8]) -> Result<()> {

@@ -4,12 +4,13 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, bail, ensure};
 use clap::value_parser;
 use paillier_engine::PublicKey;
 use paillier_files::form::check_label;
 use paillier_files::keyfile::Key;
 use paillier_files::limits::MAX_DECIMALS;
+use paillier_files::threshold;
 use paillier_net::limits::{MAX_CONTRIBUTORS, MAX_PLAYERS};
 use paillier_net::parameters::Parameters;
 use paillier_net::serve::{self, Options};
@@ -48,7 +49,8 @@ pub(crate) struct Args {
     #[arg(value_parser = value_parser!(u32).range(..=MAX_CONTRIBUTORS as i64))]
     contributors: u32,
 
-    /// The most rows that anyone may send; 1 gives everyone one voice [default: no limit]
+    /// The most rows that anyone may send. Without --linked, a cheat can put all its cells in one
+    /// field [default: no limit]
     #[arg(long, value_name = "R", value_parser = value_parser!(u32).range(1..))]
     max_rows: Option<u32>,
 
@@ -82,6 +84,10 @@ pub(crate) struct Args {
     /// Close round 1 at the deadline if this many players and contributors have come [default: all must]
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(2..))]
     min_players: Option<u32>,
+
+    /// Close round 1 only if this many contributors have come, for each to hide among
+    #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
+    min_contributors: Option<u32>,
 
     /// The longest that a round may take [default: no limit]
     #[arg(long, value_name = "SECONDS", value_parser = parse_deadline)]
@@ -119,6 +125,12 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             args.key.display()
         );
     };
+    ensure!(
+        !args.key.is_file() || threshold::read_key(&args.key).is_err(),
+        "{} has shares in place of a secret key, and every player needs the whole secret key; make \
+         one with `paillier keygen` without --shares",
+        args.key.display()
+    );
     let inputs = (args.inputs.as_deref()).map(|path| console::input(Some(path)));
     let inputs = inputs.transpose()?;
     let options = Options {
@@ -144,6 +156,7 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         title: args.title.clone(),
         form: form.transpose()?,
         contributors: args.contributors as usize,
+        min_contributors: args.min_contributors.unwrap_or(0) as usize,
         max_rows: args.max_rows.map(|rows| rows as usize),
         checked_by: group.checked.then_some(shufflers.min(players)),
         publish_seconds: args.publish,
@@ -155,7 +168,7 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         session: [0; 32],
         variant: args.variant,
         players,
-        min_players: args.min_players.unwrap_or(args.players + args.contributors) as usize,
+        min_players: fewest(args).unwrap_or(args.players + args.contributors) as usize,
         decimals: terms.form.as_ref().map_or(args.decimals, |_| 0),
         players_key: Parameters::fingerprint(players_key),
         provider_key: Vec::new(),
@@ -163,9 +176,21 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
     })
 }
 
+fn fewest(args: &Args) -> Option<u32> {
+    let with_all_players = |contributors: u32| contributors.saturating_add(args.players);
+    args.min_players
+        .or(args.min_contributors.map(with_all_players))
+}
+
 fn check_usage(args: &Args) -> Result<(), UsageError> {
     let (players, invited) = (args.players, args.players + args.contributors);
-    let problem = match args.min_players {
+    let problem = match fewest(args) {
+        _ if args.min_contributors > Some(args.contributors) => {
+            format!(
+                "--min-contributors is more than --contributors {}",
+                args.contributors
+            )
+        }
         Some(fewest) if fewest > invited => match args.contributors {
             0 => format!("--min-players {fewest} is more than --players {players}"),
             _ => format!("--min-players {fewest} is more than the {invited} who are invited"),
@@ -180,7 +205,7 @@ fn check_usage(args: &Args) -> Result<(), UsageError> {
         ),
         None if args.contributors > 0 => {
             note(
-                "warning: round 1 needs every contributor; --min-players with --deadline lets it close without some",
+                "warning: round 1 needs every contributor; --min-contributors with --deadline lets it close without some",
             );
             return Ok(());
         }

@@ -1,16 +1,18 @@
 //! `paillier sum`
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, ensure};
+use clap::builder::NonEmptyStringValueParser;
 use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
 use paillier_files::ciphertext_file::{self, Entry, Header, Reader, locate};
 use paillier_files::limits::HEADROOM_BITS;
 use paillier_files::output::Access;
+use paillier_threshold::TermChecker;
 
 use super::{Destination, batch_size};
-use crate::{Context, console, keys, progress};
+use crate::{Context, console, keys, progress, results};
 
 /// How many of `encrypt`'s values can be added. With k bits in a plaintext, each is below 2^(k - 40), and
 /// the largest signed plaintext is at least 2^(k - 3).
@@ -29,6 +31,10 @@ pub(crate) struct Args {
     #[arg(long)]
     reproducible: bool,
 
+    /// Take only proven terms of the private sum of this name, one from each author, and list those
+    #[arg(long, value_name = "TEXT", value_parser = NonEmptyStringValueParser::new())]
+    context: Option<String>,
+
     #[command(flatten)]
     destination: Destination,
 }
@@ -38,14 +44,15 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = key.public_key();
     args.destination.write(Access::Shared, |out| {
         let mut totals = Totals::default();
+        let mut checker =
+            (args.context.as_ref()).map(|text| TermChecker::new(key, text.as_bytes()));
         for path in &args.files {
-            let mut reader = Reader::open(console::input(Some(path))?, key)?.allow_joined_files();
-            let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
-            totals.include_scale(reader.decimals());
-            while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
-                (totals.add(key, batch)).with_context(|| reader.name.clone())?;
-                progress::advance(&bar, batch.len());
-            }
+            add_file(key, path, checker.as_mut(), &mut totals)?;
+        }
+        if checker.is_some_and(|checker| checker.authors().len() < 3) {
+            console::note(
+                "warning: with fewer than three terms, the total shows an author the rest",
+            );
         }
         let (total, decimals) = totals.combine(key)?;
         // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
@@ -56,6 +63,50 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         ciphertext_file::write_header(out, key, Header::new(decimals, 1))?;
         Ok(writeln!(out, "{}", total.to_json())?)
     })
+}
+
+fn add_file(
+    key: &PublicKey,
+    path: &Path,
+    checker: Option<&mut TermChecker>,
+    totals: &mut Totals,
+) -> Result<()> {
+    let mut reader = Reader::open(console::input(Some(path))?, key)?;
+    // Whoever sent a file must not speak for others in it. A pipe is the caller's own doing.
+    if checker.is_none() || path == "-" {
+        reader = reader.allow_joined_files();
+    }
+    let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
+    totals.include_scale(reader.decimals());
+    let mut add = |batch: &[Entry]| {
+        totals
+            .add(key, batch)
+            .map(|()| progress::advance(&bar, batch.len()))
+    };
+    if let Some(checker) = checker {
+        let earlier = checker.authors().len();
+        reader.check_terms(checker, batch_size(), add)?;
+        drop(bar);
+        for author in &checker.authors()[earlier..] {
+            console::note(format_args!(
+                "{}: the proven term of {author:?}",
+                reader.name
+            ));
+        }
+        return Ok(());
+    }
+    while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
+        add(batch).with_context(|| reader.name.clone())?;
+    }
+    drop(bar);
+    results::warn_of(reader.marks, &reader.name);
+    if reader.marks.has_term {
+        console::note(format_args!(
+            "warning: {}: its proof is not checked without --context",
+            reader.name
+        ));
+    }
+    Ok(())
 }
 
 /// A running sum for each number of decimals.

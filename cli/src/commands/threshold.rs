@@ -11,7 +11,7 @@ use paillier_files::threshold::{self, Purpose};
 use paillier_threshold::{Combined, Error, Fault};
 
 use super::Destination;
-use crate::{Context, console, keys, progress};
+use crate::{Context, console, keys, progress, results};
 
 const SUM_HINT: &str = ". Holders who each make the sum must give `sum --reproducible`";
 
@@ -20,7 +20,7 @@ pub(crate) struct OpenArgs {
     /// Your share
     share: PathBuf,
 
-    /// The ciphertext file that you agree to have decrypted [default: standard input]
+    /// A ciphertext file that you computed yourself, and agree to have decrypted [default: standard input]
     file: Option<PathBuf>,
 
     #[command(flatten)]
@@ -145,6 +145,12 @@ impl Opened {
         let mut reader = Reader::open(console::input(path)?, key)?.allow_joined_files();
         let entries = reader.next_batch(MAX_OPENED_VALUES + 1)?;
         let name = reader.name;
+        results::warn_of(reader.marks, &name);
+        if reader.marks.has_term {
+            console::note(format_args!(
+                "warning: {name} holds a party's own term, and no sum"
+            ));
+        }
         ensure!(
             entries.len() <= MAX_OPENED_VALUES,
             "{name}: more than the limit of {MAX_OPENED_VALUES} values for one part"

@@ -36,7 +36,9 @@ impl Inputs {
         };
         match is_table {
             true => (values.open_table(Some(file), &group.fields, MAX_VALUES)).map(Self::Table),
-            false => values.open(Some(file), MAX_VALUES as u64).map(Self::List),
+            false => values
+                .open(Some(file), MAX_VALUES as u64, None)
+                .map(Self::List),
         }
     }
 

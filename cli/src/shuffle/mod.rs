@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::{Integer, KeySizes};
+use paillier_files::output;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
 use paillier_tables::table::summary;
@@ -44,6 +45,10 @@ pub(crate) struct Args {
     /// The size of both keys; under 2048 is insecure
     #[arg(long, default_value_t = 2048)]
     bits: u32,
+
+    /// Give no warning of keys under 2048 bits
+    #[arg(long)]
+    insecure: bool,
 
     #[command(flatten)]
     degree: Degree,
@@ -87,7 +92,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let players_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let provider_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
     let key_generation = start.elapsed();
-    if !KeySizes::Secure.bits().contains(&args.bits) {
+    if !args.insecure && !KeySizes::Secure.bits().contains(&args.bits) {
         let bits = args.bits;
         console::note(format_args!("warning: keys of {bits} bits are insecure"));
     }
@@ -151,6 +156,9 @@ fn check_report_path(report: &Path, input: Option<&Path>) -> Result<()> {
         report.display()
     );
     let existing = report.canonicalize().ok();
+    if report.symlink_metadata().is_err() {
+        output::check_new(report)?;
+    }
     ensure!(
         existing.is_none() || existing != input.and_then(|input| input.canonicalize().ok()),
         UsageError("--report names the file of values, which it would overwrite".into())

@@ -47,6 +47,7 @@ pub enum Remedy {
     IgnoreOrSkipEmpty(Line),
     IgnoreOrKeepTotal(Line),
     IgnoreIfTotal(Line),
+    IgnoreIfHeading(Line),
     Fields,
     Unlinked,
 }

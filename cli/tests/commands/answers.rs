@@ -41,7 +41,7 @@ fn read_with(file: &[u8], fields: &str, options: ValueOptions) -> Result<(String
     ))
 }
 
-fn read(file: impl AsRef<[u8]>, fields: &str) -> Result<(String, String), String> {
+pub(crate) fn read(file: impl AsRef<[u8]>, fields: &str) -> Result<(String, String), String> {
     read_with(file.as_ref(), fields, ValueOptions::default())
 }
 

@@ -96,10 +96,9 @@ fn a_total_without_a_label_is_treated_like_one_with() {
     assert_reads(file, "--keep-totals", "6 7 13");
 
     for (rows, line) in [
-        ("a;6\nb;7\n;6.5\n", 4),
         ("a;33.3\nb;33.3\nc;33.3\n;100.0\n", 5),
-        ("a;1\nb;2\nc;2\n;1.67\n", 5),
-        ("a;6\nb;7\n;13\nc;1\n", 4),
+        ("a;1\nb;2\nc;2\nAverage;1.67\n", 5),
+        ("a;6\nb;7\n;13\n\nc;1\n", 4),
         ("a;1\n\nb;6\nc;7\n;13\n", 6),
         ("a;6\nb;7\nAll;13\n", 4),
         ("a;6\nb;7\nTotal revenue;13\n", 4),
@@ -112,6 +111,9 @@ fn a_total_without_a_label_is_treated_like_one_with() {
     assert_reads("name,x\na,6\nb,7\nTotal SA,20\n", "", "6 7 20");
     assert_reads("group,x\na,1\n,2\n,3\n", "", "1 2 3");
     assert!(notes("name,x\na,6\nb,7\n,2\n", "").contains("line 4 has no label"));
+    assert!(notes("name;x\na;6\nb;7\n;6.5\n", "").contains("line 4 has no label"));
+    assert!(notes("name;x\na;6\nb;7\n;13\nc;1\n", "").contains("line 4 could be the total"));
+    assert!(notes("name;x\na;6\nb;7\nMean;9\n", "").contains("line 4 is labelled as an average"));
     assert!(notes("1\n2\n4\n7\n", "").contains("line 4 equals the sum"));
 }
 

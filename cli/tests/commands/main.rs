@@ -3,17 +3,21 @@
 mod answers;
 mod ciphertexts;
 mod degrees;
+mod exports;
 mod guesses;
 mod keys;
 #[cfg(target_os = "linux")]
 mod limits;
 mod lists;
+#[cfg(unix)]
+mod output;
 mod pipeline;
 mod properties;
 mod shuffle;
 mod speed;
 mod support;
 mod tables;
+mod terms;
 mod threshold;
 mod values;
 mod workbooks;

@@ -109,7 +109,8 @@ pub(crate) fn xlsx(rows: &str, more: &[(&str, &str)]) -> Vec<u8> {
             r#"<workbook><sheets><sheet name="S" r:id="a"/></sheets></workbook>"#,
         ),
     ];
-    archive(&[&parts, more].concat())
+    let is_kept = |(name, _): &(&str, &str)| more.iter().all(|(other, _)| other != name);
+    archive(&[&parts.into_iter().filter(is_kept).collect::<Vec<_>>(), more].concat())
 }
 
 fn ods(rows: &str) -> Vec<u8> {
@@ -141,6 +142,97 @@ fn far_and_repeated_cells_are_read() {
     let rows = ods_row(3, &[(1, r#"office:value="5""#), (16_383, "")])
         + &ods_row(1_048_573, &[(16_384, "")]);
     assert_eq!(read(ods(&rows), "").as_deref(), Ok("5 5 5"));
+}
+
+/// A column of cells, each given by what is inside it.
+fn column(cells: &[&str]) -> String {
+    cells
+        .iter()
+        .map(|cell| format!("<row><c>{cell}</c></row>"))
+        .collect()
+}
+
+#[test]
+fn the_zero_that_stands_for_an_uncomputed_formula_is_no_value() {
+    let book = r#"<workbook><sheets><sheet name="S" r:id="a"/></sheets><calcPr fullCalcOnLoad="1"/></workbook>"#;
+    let rows = column(&["<v>0</v>", "<f>B2*C2</f><v>30</v>", "<f>B3*C3</f><v>0</v>"]);
+    assert_refused(
+        &xlsx(&rows, &[("xl/workbook.xml", book)]),
+        "",
+        &["line 3", "formula"],
+    );
+    assert_eq!(read(xlsx(&rows, &[]), "").as_deref(), Ok("0 30 0"));
+}
+
+#[test]
+fn only_a_formula_over_its_own_column_is_a_total() {
+    let filled = r#"<f t="shared" si="0"/><v>30</v>"#;
+    for formula in ["B1*C1", "SUM(B1:C1)", "SUM(Other!A1:A9)", "B1/SUM(AA1:AA9)"] {
+        let first = format!(r#"<f t="shared" ref="A1:A3" si="0">{formula}</f><v>30</v>"#);
+        let file = xlsx(&column(&[&first, filled, filled]), &[]);
+        assert_eq!(read(file, "").as_deref(), Ok("30 30 30"), "{formula}");
+    }
+    for formula in [
+        "SUM($A$1:A2)",
+        "ROUND(AVERAGE(A1:A2),0)",
+        "SUBTOTAL(109,T[x])",
+    ] {
+        let last = format!("<f>{formula}</f><v>5</v>");
+        let file = xlsx(&column(&["<v>1</v>", "<v>2</v>", &last]), &[]);
+        assert_refused(&file, "", &["line 3", "--keep-totals"]);
+    }
+    let filled_right = r#"<row><c><v>1</v></c><c><v>2</v></c></row><row>
+        <c><f t="shared" ref="A2:B2" si="0">SUM(A1:A1)</f><v>1</v></c><c><f t="shared" si="0"/><v>2</v></c></row>"#;
+    assert_refused(
+        &xlsx(filled_right, &[]),
+        "--column 2 --no-header",
+        &["line 2", "--keep-totals"],
+    );
+}
+
+#[test]
+fn a_hidden_sheet_is_read_only_by_its_name() {
+    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
+    let link =
+        |id| format!(r#"<Relationship Id="{id}" Type="{kind}" Target="worksheets/{id}.xml"/>"#);
+    for state in ["hidden", "veryHidden"] {
+        let book = format!(
+            r#"<workbook><sheets><sheet name="old" state="{state}" r:id="s"/><sheet name="new" r:id="t"/></sheets></workbook>"#
+        );
+        let file = xlsx(
+            &column(&["<v>111</v>"]),
+            &[
+                ("xl/workbook.xml", &book),
+                (
+                    "xl/_rels/workbook.xml.rels",
+                    &format!("<Relationships>{}{}</Relationships>", link("s"), link("t")),
+                ),
+                (
+                    "xl/worksheets/t.xml",
+                    "<worksheet><sheetData><row><c><v>5</v></c></row></sheetData></worksheet>",
+                ),
+            ],
+        );
+        for (flags, values) in [("--sheet 1", "5"), ("", "5"), ("--sheet old", "111")] {
+            assert_eq!(read(&file, flags).as_deref(), Ok(values));
+        }
+    }
+}
+
+#[test]
+fn a_value_under_a_merged_cell_is_told_of() {
+    let merged = |area: &str| {
+        let rows = column(&["<v>100</v>", "<v>55</v>", "<v>7</v>"]);
+        let sheet = format!(
+            r#"<worksheet><sheetData>{rows}</sheetData><mergeCells><mergeCell ref="{area}"/></mergeCells></worksheet>"#
+        );
+        notes(xlsx("", &[("xl/worksheets/s.xml", &sheet)]), "")
+    };
+    assert!(merged("A2:A3").contains("covers a value, as on line 3"));
+    assert_eq!(merged("A1:B1"), "");
+    let row = ods_row(1, &[(1, r#"office:value="5""#)]);
+    let covered = row.replace(":table-cell", ":covered-table-cell");
+    assert!(notes(ods(&(row + &covered)), "").contains("covers a value, as on line 2"));
 }
 
 /// Changes what the archive says of its first part's unpacked size.

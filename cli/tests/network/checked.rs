@@ -140,8 +140,14 @@ fn one_who_was_named_is_not_asked_after_a_restart() {
 
 #[test]
 fn an_abort_costs_one_attempt_and_no_input() {
+    ["--checked", "--title T", ""]
+        .into_iter()
+        .for_each(outlives_an_abort);
+}
+
+fn outlives_an_abort(flags: &str) {
     let world = World::new(3);
-    let provider = world.serve("--checked");
+    let provider = world.serve(flags);
     let spoiler = Script::new(&world, 3);
     spoiler.submit();
     spoiler.request("POST abort", &[]).is(409, "");

@@ -89,7 +89,7 @@ fn a_bad_file_is_refused_by_row_and_field_before_anything_is_sent() {
             &["line 2, field \"rating\"", "too large"],
         ),
         (
-            b"hours,rating,comment\n1,2,caf\xe9",
+            b"hours,rating,comment\n1,2,caf\xe2\x82",
             &["line 2, field \"comment\"", "not valid UTF-8"],
         ),
         (

@@ -111,7 +111,7 @@ fn a_bad_invite_is_explained_without_its_token() {
     assert!(!format!("{invite:?}").contains(&token[..8]));
     let cases = [
         (
-            text.replace("\"version\": 1", "\"version\": 3"),
+            text.replace("\"version\": 1", "\"version\": 4"),
             "the latest being 2",
         ),
         (

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod checked;
+mod conditions;
 mod connections;
 mod contributors;
 mod crashes;

@@ -3,6 +3,7 @@
 use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
+use paillier_net::status::Stage;
 use paillier_net::tls::Identity;
 use rustls::ServerConnection;
 use rustls::pki_types::pem::PemObject;
@@ -10,7 +11,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use serde_json::{Value, json};
 
-use crate::support::{Message, Process, Relay, World};
+use crate::support::{Message, Process, Relay, Script, World};
 
 /// `refuse` gets player 1 refused; nothing of it may be stored, and the shuffle then completes.
 fn after_refusal(refuse: impl FnOnce(&World)) {
@@ -121,7 +122,7 @@ type Tampering = Box<dyn Fn(&mut Message) -> Vec<u8> + Send>;
 struct Tampered {
     world: World,
     tampering: Arc<Mutex<Option<(&'static str, Tampering)>>>,
-    relay: Relay,
+    _relay: Relay,
 }
 
 impl Tampered {
@@ -140,7 +141,7 @@ impl Tampered {
             Self {
                 world,
                 tampering,
-                relay,
+                _relay: relay,
             },
             provider,
         )
@@ -183,7 +184,7 @@ fn a_provider_that_changes_its_parameters_or_exceeds_a_limit() {
         (
             "GET /v1/parameters",
             "/version",
-            json!(3),
+            json!(4),
             "its \"version\" is not one that this paillier reads",
         ),
         (
@@ -260,8 +261,8 @@ fn an_altered_copy_of_its_own_submission() {
 }
 
 #[test]
-fn equal_tickets_abort_the_session_for_good() {
-    let (session, provider) = Tampered::start();
+fn equal_tickets_make_a_player_leave() {
+    let (session, mut provider) = Tampered::start();
     session.set("GET /v1/broadcast", |reply| {
         // Two tickets of 16 bytes come before the four ciphertexts.
         let tickets = reply.body.len() - 4 * 256 - 32;
@@ -269,15 +270,28 @@ fn equal_tickets_abort_the_session_for_good() {
         reply.to_bytes()
     });
     let world = &session.world;
-    let logs =
-        [world.join(1), world.join(2)].map(|player| player.fails_with("aborted the session"));
-    assert!(
-        logs.iter().any(|log| log.contains("broadcast is wrong")),
-        "{logs:?}"
-    );
+    world
+        .join_by(&world.invite_name(2), 2, "--leave")
+        .succeeds();
+    world
+        .join(1)
+        .fails_with("left the session, because the provider's broadcast is wrong");
+    provider.wait_for("player 1 says that the broadcast is wrong");
+    assert_eq!(world.stored_messages(), 2);
+}
+
+#[test]
+fn an_abort_ends_a_session_of_the_papers_variant_for_good() {
+    let world = World::new(2);
+    let flags = "--variant paper --title T";
+    let provider = world.serve(flags);
+    let spoiler = Script::new(&world, 2);
+    spoiler.submit();
+    let player = world.join(1);
+    spoiler.wait_for(Stage::Answering, 1);
+    spoiler.request("POST abort", &[]).is(204, "");
+    player.fails_with("aborted the session");
     provider.fails_with("aborted the session");
     assert_eq!(world.kept_files(), ["serve.lock", "session.json"]);
-    world
-        .start_serve(&session.relay.url_flag())
-        .fails_with("aborted the session");
+    world.start_serve(flags).fails_with("aborted the session");
 }

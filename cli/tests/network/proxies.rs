@@ -62,11 +62,25 @@ fn a_proxy_can_neither_change_the_provider_nor_fail_unnamed() {
     };
     through(Forwarder::proxy(impostor.address(), ""))
         .fails_with("not the one that the invite pins");
-    let log = through(Forwarder::proxy(world.address(), "another")).fails_with("HTTPS_PROXY");
+}
+
+#[test]
+fn a_password_is_sent_whole_tried_once_and_never_shown() {
+    let world = World::new(2);
+    let _provider = world.serve("");
+    // "alice:Sum@mer/#?26" in Base64.
+    let proxy = Forwarder::proxy(world.address(), "Basic YWxpY2U6U3VtQG1lci8jPzI2");
+    let join = |password: &str| {
+        let url = format!("http://alice:{password}@{}", proxy.address);
+        join_with_environment(&world, &world.invite_name(1), 1, &[("https_proxy", &url)])
+    };
+    let log = join("Win@ter2026").fails_with("HTTPS_PROXY");
     assert!(
-        log.contains("authorization") && !log.contains("s3cret"),
+        log.contains("407") && !log.contains("2026@") && !log.contains("alice"),
         "{log}"
     );
+    assert_eq!(proxy.requests.lock().unwrap().len(), 1);
+    join("Sum@mer/#?26").wait_for("submitted");
 }
 
 #[test]
@@ -78,7 +92,8 @@ fn a_gateways_errors_are_retried() {
         let key = (passage.token(), line);
         let code = *(tries.lock().unwrap().entry(key))
             .and_modify(|n| *n += 1)
-            .or_insert(502);
+            .or_insert(501);
+        let code = if code == 501 { 500 } else { code };
         if code > 504 || passage.is("POST /v1/goodbye") {
             return Ok(passage.forward()?.to_bytes());
         }
@@ -106,7 +121,8 @@ fn a_session_completes_behind_nginx() {
         .concat();
     let back = world.address();
     let settings = format!(
-        "daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}
+        "daemon off; master_process off; pid nginx.pid; error_log stderr;
+        worker_rlimit_nofile 8192; events {{ worker_connections 8192; }}
         http {{
             access_log access.log; {temporary}
             upstream provider {{ server {back}; keepalive 16; }}

@@ -76,6 +76,21 @@ fn players_get_the_table_and_their_places_now_or_later_until_the_time_is_up() {
     record["published_until"] = (record["published_until"].as_u64().unwrap() - 3602).into();
     world.write("dir/session.json", record.to_string());
     assert!(!world.start_serve(&flags).succeeds().contains("publishing"));
+    // To the provider, that was the same as a clock that is ahead.
+    world.serve(&flags).wait_for("publishing");
+}
+
+#[test]
+fn a_clock_that_was_ahead_does_not_prolong_a_publication() {
+    let world = World::new(2);
+    let mut provider = world.serve("--publish 3");
+    let _ = [world.join(1), world.join(2)].map(Process::succeeds);
+    provider.wait_for("publishing");
+    provider.kill();
+    let mut record: Value = serde_json::from_str(&read(&world, "dir/session.json")).unwrap();
+    record["published_until"] = (record["published_until"].as_u64().unwrap() + 31_000_000).into();
+    world.write("dir/session.json", record.to_string());
+    world.start_serve("--publish 3").succeeds();
     assert_eq!(
         world.kept_files(),
         ["serve.lock", "session.json", "shuffled.jsonl"]

@@ -12,8 +12,7 @@ use crate::keyfile::every_degree;
 use crate::kind::{CIPHERTEXTS as FORMAT, refuse_as};
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
 
-/// Version 2 has a form. Its plaintexts are no numbers, so a reader of version 1 must refuse it.
-const VERSIONS: [u64; 2] = [1, 2];
+const LATEST_VERSION: u64 = 3;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
@@ -28,6 +27,8 @@ pub struct Header {
     pub value_bits: Option<u32>,
     /// How many shufflers a majority contradicted, if any.
     pub named: Option<u64>,
+    /// Of a term, whose proof follows its ciphertexts.
+    pub author: Option<String>,
 }
 
 impl Header {
@@ -36,6 +37,16 @@ impl Header {
             decimals,
             count,
             ..Self::default()
+        }
+    }
+
+    /// The earliest whose readers understand all of it: a table's plaintexts are no numbers, and a
+    /// range or a proof must not be overlooked.
+    fn version(&self) -> u64 {
+        match (&self.form, &self.author) {
+            (None, None) => 1,
+            (Some(form), None) if !form.has_ranges() => 2,
+            _ => 3,
         }
     }
 }
@@ -57,6 +68,8 @@ struct HeaderLine {
     value_bits: Value,
     #[serde(default, skip_serializing_if = "Value::is_null")]
     named: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    author: Value,
 }
 
 pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
@@ -76,8 +89,8 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
     refuse_as("a ciphertext file", text)?;
     ensure!(format == FORMAT, "the header's format is not {FORMAT:?}");
     ensure!(
-        VERSIONS.contains(&version),
-        "the file has version {version}, and this program reads only versions 1 and 2"
+        (1..=LATEST_VERSION).contains(&version),
+        "the file has version {version}, and this program reads only versions 1 to {LATEST_VERSION}"
     );
     let header: HeaderLine = serde_json::from_str(text).map_err(malformed)?;
     check_fingerprint(&header.key, key)?;
@@ -94,11 +107,16 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
             Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
         form.check(key.plaintext_bits()).map(|()| form)
     };
-    let form = (version == 2).then(read_form).transpose();
+    let author = header.author.as_str().filter(|_| version >= 3);
+    let form = (version >= 2 && author.is_none())
+        .then(read_form)
+        .transpose();
     let title = header.title.as_str();
     Ok(Header {
         title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
-        form: form.context("the \"form\" that a header of version 2 has")?,
+        form: form
+            .with_context(|| format!("the \"form\" that a header of version {version} has"))?,
+        author: author.map(str::to_owned),
         value_bits: (header.value_bits.as_u64())
             .map(|bits| bits.min(key.plaintext_bits().into()) as u32),
         named: header.named.as_u64(),
@@ -128,7 +146,7 @@ fn check_fingerprint(named: &str, key: &PublicKey) -> Result<()> {
 pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {
     let line = serde_json::to_string(&HeaderLine {
         format: FORMAT.into(),
-        version: VERSIONS[usize::from(header.form.is_some())],
+        version: header.version(),
         key: key.fingerprint().to_string(),
         decimals: header.decimals,
         count: header.count,
@@ -137,6 +155,7 @@ pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Res
         form: serde_json::to_value(header.form)?,
         value_bits: header.value_bits.into(),
         named: header.named.into(),
+        author: header.author.into(),
     })?;
     Ok(writeln!(out, "{line}")?)
 }

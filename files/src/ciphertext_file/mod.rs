@@ -3,11 +3,13 @@
 
 mod header;
 mod json;
+pub mod term;
 
 use std::io::{Read, Write};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::{Ciphertext, Error, KeySizes, PheCiphertext, PublicKey};
+use paillier_threshold::TermProof;
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -53,10 +55,20 @@ pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
     }
 }
 
+/// What any of a file's headers has said so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Marks {
+    pub has_term: bool,
+    /// As in [`Header::value_bits`].
+    pub has_strangers: bool,
+    pub named: Option<u64>,
+}
+
 /// Yields a file's entries. The count is checked at the end, so nothing that was read can be
 /// trusted to be whole before then. After an error it yields nothing more.
 pub struct Reader {
     pub name: String,
+    pub marks: Marks,
     pieces: Pieces<'static>,
     /// Whether a list's wrapper has shown that its key is the given one.
     key_confirmed: bool,
@@ -64,6 +76,7 @@ pub struct Reader {
     header: Option<Header>,
     header_line: u64,
     since_header: u64,
+    awaits_proof: bool,
     total: u64,
     /// The first line of a file without a header.
     peeked: Option<Entry>,
@@ -75,6 +88,7 @@ pub struct Reader {
 enum Line {
     Header(u64, Header),
     Entry(Entry),
+    Proof(Place, TermProof),
 }
 
 impl Reader {
@@ -111,12 +125,14 @@ impl Reader {
     fn start(name: &str, source: impl Read + 'static, key: &PublicKey) -> Result<Self> {
         let mut reader = Self {
             name: name.to_owned(),
+            marks: Marks::default(),
             pieces: Pieces::new(Scanner::new(source)?),
             key_confirmed: false,
             key: key.clone(),
             header: None,
             header_line: 0,
             since_header: 0,
+            awaits_proof: false,
             total: 0,
             peeked: None,
             joined_files: false,
@@ -126,6 +142,7 @@ impl Reader {
         match reader.next_line()? {
             Some(Line::Header(line, header)) => reader.begin(line, header),
             Some(Line::Entry(entry)) => reader.peeked = Some(entry),
+            Some(Line::Proof(place, _)) => reader.pass_proof(place)?,
             // What a failed command leaves in a pipe must not pass for a sum of nothing.
             None if reader.key_confirmed => {}
             None => bail!("empty, where a ciphertext file should be"),
@@ -134,7 +151,19 @@ impl Reader {
     }
 
     fn begin(&mut self, line: u64, header: Header) {
+        self.awaits_proof = header.author.is_some();
+        self.marks.has_term |= self.awaits_proof;
+        self.marks.has_strangers |= header.value_bits.is_some();
+        self.marks.named = self.marks.named.max(header.named);
         (self.header, self.header_line, self.since_header) = (Some(header), line, 0);
+    }
+
+    fn pass_proof(&mut self, place: Place) -> Result<()> {
+        ensure!(
+            std::mem::take(&mut self.awaits_proof),
+            "{place}: a proof that belongs to no term"
+        );
+        self.check_complete()
     }
 
     fn holds_table(&self) -> bool {
@@ -152,6 +181,7 @@ impl Reader {
             None => loop {
                 match self.next_line()? {
                     Some(Line::Entry(entry)) => break entry,
+                    Some(Line::Proof(place, _)) => self.pass_proof(place)?,
                     Some(Line::Header(line, header)) => {
                         self.check_complete()?;
                         let joinable = !self.holds_table() && header.form.is_none();
@@ -188,6 +218,10 @@ impl Reader {
                  cut short",
                 self.header_line,
                 self.since_header
+            ),
+            _ if self.awaits_proof => bail!(
+                "line {}: this term's proof is missing; the file is cut short",
+                self.header_line
             ),
             _ => Ok(()),
         }
@@ -243,6 +277,9 @@ impl Iterator for Reader {
 fn parse_line(text: &str, place: Place, decimals: u32, key: &PublicKey) -> Result<Line> {
     if text.contains("\"format\"") {
         return Ok(Line::Header(place.line, parse_header(text, key)?));
+    }
+    if text.contains("\"proof\"") && !text.contains("\"v\"") {
+        return Ok(Line::Proof(place, term::parse_proof(text)?));
     }
     ensure!(
         !text.contains("\"kty\""),

@@ -9,6 +9,7 @@ use paillier_engine::{
 };
 use paillier_files::ciphertext_file::{Entry, Reader};
 use paillier_files::input::Input;
+use paillier_threshold::TermChecker;
 
 paillier_fuzz::target!(check);
 
@@ -24,7 +25,33 @@ static KEYS: LazyLock<[PublicKey; 2]> = LazyLock::new(|| {
 fn check(input: &[u8]) {
     let [file_key, frame_key] = &*KEYS;
     check_file(file_key, input);
+    check_terms(file_key, input);
     check_frames(frame_key, input);
+}
+
+/// The fuzzer can make no proof, so only the ciphertexts of the sample may pass.
+fn check_terms(key: &PublicKey, input: &[u8]) {
+    let proven = |file: &[u8]| {
+        let mut reader = Reader::open(Input::from_bytes("input", file), key).ok()?;
+        let (mut checker, mut found) = (TermChecker::new(key, b"2026"), Vec::new());
+        let checked = reader.check_terms(&mut checker, 1, |batch| {
+            found.extend(
+                batch
+                    .iter()
+                    .map(|e| (e.ciphertext.clone(), e.exponent, e.decimals)),
+            );
+            Ok(())
+        });
+        checked.ok().map(|()| (checker.authors().to_vec(), found))
+    };
+    if let found @ Some(_) = proven(input) {
+        assert_eq!(
+            found,
+            proven(include_bytes!(
+                "../../../cli/tests/commands/samples/version-3.jsonl"
+            ))
+        );
+    }
 }
 
 fn check_file(key: &PublicKey, input: &[u8]) {

@@ -15,7 +15,7 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         lines.extend(form.fields.iter().map(|field| format!("field {field}")));
         let linked = match form.linked {
             true => "rows are linked: whoever reads the result sees which cells belong together",
-            false => "each cell is shuffled alone: nobody sees which belong together",
+            false => "each cell is shuffled alone: the result does not say which belong together",
         };
         lines.push(linked.to_owned());
     }
@@ -25,6 +25,18 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         count(terms.contributors, "contributor"),
         agreed.min_players
     ));
+    let contributors =
+        (terms.min_contributors).max(agreed.min_players.saturating_sub(agreed.players));
+    if terms.contributors > 0 {
+        lines.push(format!(
+            "up to {} of those may be players, who together can strike out their own values; it \
+             goes ahead with no fewer than {}",
+            agreed
+                .players
+                .min(agreed.min_players.saturating_sub(contributors)),
+            count(contributors, "contributor")
+        ));
+    }
     lines.extend((terms.max_rows).map(|rows| format!("each may send {}", count(rows, "row"))));
     lines.push(format!(
         "values are encrypted to the players' key, with the fingerprint {}",
@@ -32,6 +44,12 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
     ));
     if let Holder::Contributor(_) = invite.holder {
         lines.push("the provider with any one player could tell which values are yours".to_owned());
+        if contributors < 2 {
+            lines.push(
+                "you may be the only contributor, and the players then see what you sent"
+                    .to_owned(),
+            );
+        }
     }
     lines.push(match terms.checked_by {
         Some(shufflers) => {

@@ -14,7 +14,7 @@ use hyper_util::rt::TokioIo;
 use tokio::time::timeout;
 use tokio_rustls::TlsConnector;
 
-use super::route::Route;
+use super::route::{PasswordRefused, Route};
 use crate::body::{self, BodyError};
 use crate::document::Document;
 use crate::invite::Invite;
@@ -113,7 +113,10 @@ impl<'a> Link<'a> {
         let socket = timeout(PATIENCE, self.route.open())
             .await
             .map_err(silence)?;
-        let socket = socket.map_err(|error| Setback::Unreachable(format!("{error:#}")))?;
+        let socket = socket.map_err(|error| match error.is::<PasswordRefused>() {
+            true => Setback::Fatal(error),
+            false => Setback::Unreachable(format!("{error:#}")),
+        })?;
         let handshake = self.tls.connect(url.server_name(), socket);
         let stream = match timeout(PATIENCE, handshake).await.map_err(silence)? {
             Ok(stream) => stream,
@@ -229,8 +232,8 @@ async fn refusal(response: Response<Incoming>) -> Setback {
     };
     match code.as_u16() {
         409 => Setback::OutOfDate(reason),
-        408 | 429 | 502..=504 if reason.is_empty() => Setback::Unreachable(code.to_string()),
-        408 | 429 | 502..=504 => Setback::Unreachable(reason),
+        408 | 429 | 500 | 502..=504 if reason.is_empty() => Setback::Unreachable(code.to_string()),
+        408 | 429 | 500 | 502..=504 => Setback::Unreachable(reason),
         401 => Setback::Fatal(anyhow!(
             "the provider does not accept the invite's token; ask it for the invite again"
         )),

@@ -17,6 +17,13 @@ use crate::url::ProviderUrl;
 /// Shared among a name's addresses of one family. The other family starts 300 ms after the first.
 const CONNECT_TIME: Duration = Duration::from_secs(15);
 
+/// Trying again could lock the account.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "it refuses the authorization (407); give it as http://USER:PASSWORD@HOST:PORT, with %25 for a %"
+)]
+pub(super) struct PasswordRefused;
+
 pub(super) struct Route {
     provider: Uri,
     proxy: Option<Intercept>,
@@ -41,7 +48,7 @@ impl Route {
             });
         };
         let found = Matcher::builder()
-            .https(proxy.trim())
+            .https(with_escaped_password(proxy.trim()))
             .build()
             .intercept(&provider);
         // Another machine's loopback is not this one's.
@@ -72,13 +79,43 @@ impl Route {
         if let Some(credentials) = proxy.basic_auth() {
             tunnel = tunnel.with_auth(credentials.clone());
         }
-        let opened = tunnel.call(self.provider.clone()).await.map_err(root_cause);
+        let opened = tunnel.call(self.provider.clone()).await;
+        // The library keeps the type of this error to itself.
+        let opened =
+            opened.map_err(
+                |error| match error.to_string().contains("authorization required") {
+                    true => PasswordRefused.into(),
+                    false => root_cause(error),
+                },
+            );
         let failed = || {
-            let proxy = proxy.uri();
-            format!("the proxy {proxy}, which HTTPS_PROXY names and NO_PROXY can bypass")
+            let (host, port) = (
+                proxy.uri().host().unwrap_or_default(),
+                proxy.uri().port_u16().unwrap_or(80),
+            );
+            format!("the proxy {host}:{port}, which HTTPS_PROXY names and NO_PROXY can bypass")
         };
         Ok(opened.with_context(failed)?.into_inner())
     }
+}
+
+/// People paste a password as it is, so all that comes before the last `@` belongs to it.
+fn with_escaped_password(url: &str) -> String {
+    let Some((before, host)) = url.rsplit_once('@') else {
+        return url.to_owned();
+    };
+    let split = before
+        .split_once("://")
+        .filter(|(scheme, _)| !scheme.contains(':'));
+    let (scheme, login) = split.unwrap_or(("http", before));
+    let escape = |byte: u8| match byte {
+        b'%' | b':' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    format!(
+        "{scheme}://{}@{host}",
+        login.bytes().map(escape).collect::<String>()
+    )
 }
 
 fn connector<R>(mut connector: HttpConnector<R>) -> HttpConnector<R> {

@@ -114,7 +114,9 @@ impl Ending<'_> {
 
     /// What the operator is told last.
     pub(super) fn conclude(&self, record: &Record) -> Result<()> {
-        self.directory.delete_own_tls()?;
+        if record.announced {
+            self.directory.delete_own_tls()?;
+        }
         if let Some(Outcome::AbortedBy(player)) = record.outcome {
             bail!(
                 "{} aborted the session because the broadcast failed its checks. There is no \

@@ -122,7 +122,7 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
         publication.keep_open(&ending, &desk);
     }
     desk.announce(record.stage());
-    record.announced = true;
+    record.announced = !Publication::is_owed(&record);
     ending.try_to_save(&record);
     ending.conclude(&record)
 }

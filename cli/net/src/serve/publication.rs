@@ -1,6 +1,6 @@
 //! Giving the output to the players, for as long as their invites say.
 
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
 use paillier_engine::CiphertextVector;
@@ -11,8 +11,7 @@ use super::record::{Outcome, Record};
 use crate::status::Stage;
 
 pub(super) struct Publication {
-    /// Since 1970, so that a restart does not prolong it.
-    until: Duration,
+    until: Instant,
 }
 
 impl Publication {
@@ -23,12 +22,18 @@ impl Publication {
         if record.outcome != Some(Outcome::Complete) {
             return None;
         }
-        let from_now = now().as_secs() + 1 + u64::from(seconds);
-        let until = Duration::from_secs(*record.published_until.get_or_insert(from_now));
+        // A restart does not prolong it. But the clock may be wrong, now or at the start, so it never
+        // has more than its whole time, and the run after one that found it over begins anew.
+        let (now, whole) = (now().as_secs(), 1 + u64::from(seconds));
+        let left =
+            (record.published_until).map_or(whole, |until| until.saturating_sub(now).min(whole));
+        record.published_until = (left > 0).then_some(now + left);
         ending.try_to_save(record);
-        if now() >= until {
+        if left == 0 {
+            desk.observer.note(&"by this machine's clock, the time to publish ran out while the provider was down; run the command again to publish anew");
             return None;
         }
+        let until = Instant::now() + Duration::from_secs(left);
         let offer = || -> Result<()> {
             let output = ending.read_output(record, 0)?;
             let result = CiphertextVector::new(ending.session.players_key(), &output)?.to_bytes();
@@ -41,14 +46,23 @@ impl Publication {
         offer().inspect_err(warn).ok().map(|()| Self { until })
     }
 
+    /// Whether the next run is to publish, and so needs the certificate.
+    pub(super) fn is_owed(record: &Record) -> bool {
+        let is_due = record.outcome == Some(Outcome::Complete)
+            && record.parameters.publish_seconds().is_some();
+        is_due && record.published_until.is_none()
+    }
+
     pub(super) fn keep_open(self, ending: &Ending, desk: &Desk) {
         desk.update(|view| view.progress.stage = Stage::Complete);
         desk.observer.note(&format_args!(
             "publishing {} to the players for {} s",
             ending.directory.output().display(),
-            self.until.saturating_sub(now()).as_secs()
+            self.until
+                .saturating_duration_since(Instant::now())
+                .as_secs()
         ));
-        desk.stay_while(|| now() < self.until);
+        desk.stay_while(|| Instant::now() < self.until);
     }
 }
 

@@ -78,7 +78,7 @@ impl Record {
 
 impl Document for Record {
     const FORMAT: &str = "paillier-session";
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
 
     fn version(&self) -> u64 {
         self.parameters.version()

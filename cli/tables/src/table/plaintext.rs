@@ -38,7 +38,7 @@ impl Table {
     }
 
     /// The sorted table, and the number of plaintexts that are nothing of `form`. Linked rows
-    /// sort by their fields in order; otherwise each column is sorted by itform.
+    /// sort by their fields in order; otherwise each column is sorted by itself.
     pub fn decode(form: &Form, plaintexts: &[Integer]) -> (Self, usize) {
         let read = plaintexts.iter().filter_map(|number| read(form, number));
         let mut entries: Vec<_> = read.collect();
@@ -89,6 +89,9 @@ fn append(field: &Field, cell: &Cell, bytes: &mut Vec<u8>) -> Result<()> {
             bytes.extend_from_slice(text.0.as_bytes());
         }
         (Cell::Number(number), Kind::Decimals(decimals)) => {
+            if let Some(range) = &field.question.range {
+                ensure!(range.contains(number), "outside the field's range, {range}");
+            }
             let scaled = number.with_decimals(decimals).map_err(|_| {
                 anyhow!("more decimals than the field's {decimals}, and nothing is rounded")
             })?;
@@ -115,5 +118,7 @@ fn read_cell(field: &Field, bytes: &[u8]) -> Option<Cell> {
     let code = Integer::from_be_bytes(&bytes[start..]);
     let (size, _) = code.div_rem_euclid(&2_u8.into()).ok()?;
     let mantissa = if bytes.last()? % 2 == 1 { size } else { -size };
-    Some(Cell::Number(Decimal::new(mantissa, decimals)))
+    let number = Decimal::new(mantissa, decimals);
+    let is_in_range = (field.question.range.as_ref()).is_none_or(|range| range.contains(&number));
+    is_in_range.then_some(Cell::Number(number))
 }

@@ -1,12 +1,15 @@
 //! Which of a table's first rows is its heading, and which columns only label the rows.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
 use anyhow::Result;
-use paillier_files::refuse;
+use paillier_files::{advice, refuse};
 
 use super::number::Number;
 use super::options::ValueOptions;
 use super::rows::Row;
-use crate::Remedy;
+use crate::{Note, Remedy};
 
 /// The first row that names a table's columns: as wide as the data, with no data above it.
 pub(super) fn table_heading(rows: &[Row], width: usize, options: &ValueOptions) -> Option<usize> {
@@ -16,10 +19,86 @@ pub(super) fn table_heading(rows: &[Row], width: usize, options: &ValueOptions) 
     if rows.len() > 1 && is_from_pandas(&rows[0]) && !rows[1].cell(0).is_empty() {
         return Some(0);
     }
-    let is_data = |row: &Row| row.width() >= width && row.has_number();
+    let is_wide = |row: &Row| row.cells().skip(width).any(|cell| !cell.is_empty());
+    let is_data = |row: &Row| row.width() >= width && row.has_number() && !is_wide(row);
+    let above = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
     let names_columns =
         |row: &Row| !row.has_number() && row.filled_cells() >= 2 && 2 * row.filled_cells() > width;
-    (rows.iter().take_while(|row| !is_data(row))).position(names_columns)
+    // A title's commas make cells too.
+    let fitting = above
+        .iter()
+        .position(|row| names_columns(row) && !is_wide(row));
+    let first = fitting.or_else(|| above.iter().position(names_columns))?;
+    let last = above.len() - 1;
+    let is_title = exported_rows(&rows[first..]) == 1 && headed_numbers(&rows[last..]).count() > 1;
+    Some(if is_title { last } else { first })
+}
+
+/// The commonest width among rows that hold a number; of equals, the widest.
+pub(super) fn usual_width(rows: &[Row]) -> usize {
+    let mut counts = BTreeMap::new();
+    for row in rows.iter().filter(|row| row.has_number()) {
+        *counts.entry(row.width()).or_insert(0_usize) += 1;
+    }
+    let commonest = counts.into_iter().max_by_key(|&(_, count)| count);
+    commonest.map_or_else(
+        || rows.iter().map(Row::width).max().unwrap_or(1),
+        |(width, _)| width,
+    )
+}
+
+/// The columns in which the first row has a text, and the second a number.
+fn headed_numbers(rows: &[Row]) -> impl Iterator<Item = usize> {
+    let is_headed = |&column: &usize| {
+        let is_text = !rows[0].cell(column).is_empty() && !rows[0].resembles_value(column);
+        is_text && rows.get(1).is_some_and(|next| next.is_number(column))
+    };
+    (0..rows[0].width()).filter(is_headed)
+}
+
+/// How many rows the heading at the top has, by the marks that survey tools leave.
+fn exported_rows(rows: &[Row]) -> usize {
+    let has_ids = |row: &Row| row.cells().any(|cell| cell.starts_with("{\"ImportId\":"));
+    let is_kind = |cell: Cow<str>| ["Response", "Open-Ended Response"].contains(&&*cell);
+    match rows {
+        // Qualtrics, and its older export.
+        [_, _, third, ..] if has_ids(third) => 3,
+        [_, second, ..] if has_ids(second) => 2,
+        [first, second, ..] if first.cell(0) == "StartDate" && second.cell(0) == "Start Date" => 2,
+        // SurveyMonkey, whose first column is the respondent's number.
+        [_, second, ..] if second.cell(0).is_empty() && second.cells().any(is_kind) => 2,
+        _ => 1,
+    }
+}
+
+/// The line below the heading that `rows` begin with, which may have several rows.
+pub(super) fn line_below(rows: &[Row], notes: &mut Vec<Note>) -> Result<u64> {
+    let (heading, data) = rows.split_at(exported_rows(rows));
+    let (top, last) = (&heading[0], heading[heading.len() - 1].line);
+    if heading.len() > 1 {
+        notes
+            .push(format!("the heading goes on to line {last}, as a survey tool writes it").into());
+    } else if let [next, rest @ ..] = data
+        && next.cell(0).is_empty()
+        && next.filled_cells() > 0
+        && !rest.is_empty()
+        && rest.iter().all(|row| !row.cell(0).is_empty())
+    {
+        // A merged heading is saved once, or once for each of its columns.
+        let is_merged = |at| top.cell(at).is_empty() || top.cell(at) == top.cell(at - 1);
+        let (line, remedy) = (next.line, Remedy::IgnoreIfHeading(next.line));
+        if (2..next.width()).any(|at| is_merged(at) && !next.cell(at).is_empty()) {
+            refuse!(
+                remedy,
+                "line {line}: this seems to go on with the heading, where columns lack a name of their own"
+            );
+        }
+        notes.push(advice!(
+            remedy,
+            "line {line} alone begins with an empty cell, and is read as a row"
+        ));
+    }
+    Ok(last + 1)
 }
 
 /// The heading of a column that was not asked for by name.
@@ -34,7 +113,8 @@ pub(super) fn heading_above(
     }
     let is_text = |row: &Row| !row.has_number() && !row.resembles_value(column);
     let table = table_heading(rows, width, options);
-    if table.is_some_and(|index| is_from_pandas(&rows[index])) {
+    let heads_another = |index| headed_numbers(&rows[index..]).any(|other| other != column);
+    if table.is_some_and(|index| is_from_pandas(&rows[index]) || heads_another(index)) {
         return table;
     }
     let table = table.filter(|&index| !rows[index].resembles_value(column));
@@ -58,16 +138,17 @@ pub(super) fn heading_above(
     }
 }
 
-/// Whether one of the words is a number other than a year or the 1000 of a unit.
+/// Whether it has a number, other than a year or the 1000 of a unit, and too few words for a question.
 fn contains_amount(text: &str) -> bool {
     let mut words = text
         .split([' ', ':', '='])
         .map(|word| word.trim_matches(['(', ')', ',', '.']));
-    words.any(|word| {
-        let unit = ["000", "1000", "1,000", "1.000"]
-            .contains(&word.trim_start_matches(['$', '€', '£', '\'']));
-        Number::parse(word).is_ok() && !is_year(word) && !unit
-    })
+    words.clone().count() <= 3
+        && words.any(|word| {
+            let unit = ["000", "1000", "1,000", "1.000"]
+                .contains(&word.trim_start_matches(['$', '€', '£', '\'']));
+            Number::parse(word).is_ok() && !is_year(word) && !unit
+        })
 }
 
 /// Whether the column goes 0, 1, 2 or 1, 2, 3.

@@ -1,13 +1,11 @@
 //! Where in a file the values stand: their column, and the heading above them.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Result, ensure};
 use paillier_files::refuse;
 
 use super::column::{check_position_is_no_name, list_columns, named_column, only_numeric_column};
 use super::delimiter::Sample;
-use super::heading::{check_first_row_is_data, heading_above};
+use super::heading::{check_first_row_is_data, heading_above, line_below, usual_width};
 use super::options::{Delimiter, ValueOptions};
 use super::rows::{QUOTE_IT, Row};
 use crate::{Note, Remedy};
@@ -74,7 +72,7 @@ impl Layout {
         Ok(Self {
             delimiter: sample.delimiter,
             column,
-            first_line: above.last().map_or(0, |heading| heading.line + 1),
+            first_line: heading.map_or(Ok(0), |index| line_below(&rows[index..], notes))?,
             width,
             padded_width: width.max(usual_width),
             has_heading: heading.is_some(),
@@ -116,19 +114,6 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// The commonest width among rows that hold a number; of equals, the widest.
-fn usual_width(rows: &[Row]) -> usize {
-    let mut counts = BTreeMap::new();
-    for row in rows.iter().filter(|row| row.has_number()) {
-        *counts.entry(row.width()).or_insert(0_usize) += 1;
-    }
-    let commonest = counts.into_iter().max_by_key(|&(_, count)| count);
-    commonest.map_or_else(
-        || rows.iter().map(Row::width).max().unwrap_or(1),
-        |(width, _)| width,
-    )
 }
 
 fn describe(heading: &Row, title: &[Row], column: usize, width: usize) -> String {

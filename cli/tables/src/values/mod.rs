@@ -109,11 +109,12 @@ impl ValueFile {
         })?;
         ensure!(count > 0, cells.why_none());
         notes.extend(skipped.map(Note::from));
-        let mark = evidence.settle(cells.options.decimal_mark, cells.delimiter(), &mut notes)?;
+        let (given, decimals) = (cells.options.decimal_mark, cells.options.decimals);
+        let mark = evidence.settle(given, cells.delimiter(), decimals, &mut notes)?;
 
         let mut totals = cells
             .column_of_totals()
-            .map(|column| Totals::new(column, &[], &formulas));
+            .map(|column| Totals::new(column, &formulas));
         let mut file = Self {
             name: input.name,
             cells,
@@ -132,7 +133,8 @@ impl ValueFile {
             both.map_or(Ok(()), |(totals, row)| totals.check(row, &value.number))
         })?;
         file.scale.decimals = fewest;
-        file.notes.extend(totals.and_then(Totals::finish));
+        file.notes
+            .extend(totals.map_or(Ok(Vec::new()), Totals::finish)?);
         Ok(file)
     }
 

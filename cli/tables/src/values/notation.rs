@@ -80,6 +80,7 @@ impl Evidence {
         &self,
         given: Option<DecimalMark>,
         delimiter: Delimiter,
+        decimals: Option<u32>,
         notes: &mut Vec<Note>,
     ) -> Result<DecimalMark> {
         if let Some((Unit::Percent, _)) = self.unit {
@@ -104,7 +105,8 @@ impl Evidence {
             let abroad = self
                 .unit
                 .is_some_and(|(unit, _)| unit.may_group_with_points());
-            if delimiter == Delimiter::Semicolon || abroad {
+            let too_fine = decimals.is_some_and(|most| most < 3);
+            if delimiter == Delimiter::Semicolon || abroad || too_fine {
                 refuse!(
                     Remedy::MarkOrOther(Point, Comma),
                     "{place}: ambiguous: the point {AMBIGUOUS}"

@@ -1,17 +1,17 @@
 //! Rows that sum up the others, and would count them twice.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
 use paillier_engine::Decimal;
 use paillier_files::{advice, refuse};
 use zeroize::Zeroizing;
 
 use super::rows::Row;
+use super::workbook::Positions;
 use crate::{Note, Remedy};
 
-/// A row with just this label is a total, whatever its value.
-const LABELS: [&str; 24] = [
+/// A row whose first cell is just this is a total, whatever its value.
+const TOTALS: [&str; 22] = [
+    "gesamtergebnis",
     "total",
     "totals",
     "subtotal",
@@ -33,46 +33,48 @@ const LABELS: [&str; 24] = [
     "合计",
     "总计",
     "합계",
+];
+/// These are usual answers too, so they count only where the value bears them out.
+const AVERAGES: [&str; 6] = [
     "average",
+    "avg",
     "mean",
     "mittelwert",
-];
-/// A row with one of these words, or of the labels, is a total if its value bears that out.
-const HINTS: [&str; 7] = [
-    "all",
-    "overall",
-    "avg",
-    "gesamtergebnis",
-    "moyenne",
-    "media",
     "durchschnitt",
+    "moyenne",
 ];
 
 /// Follows a column from top to bottom.
+///
+/// A formula over the column proves a total. A label and a value that fit one may be chance, so
+/// they get an error only at the end of a group of rows, and a note elsewhere.
 pub(super) struct Totals<'a> {
     column: usize,
-    /// Other columns of values, which say nothing about what a row is.
-    beside: &'a [usize],
-    /// A workbook's cells, by line and column, whose formulas add up or average.
-    formulas: &'a BTreeSet<(u64, usize)>,
+    formulas: &'a Positions,
+    /// The first other column that the first row fills.
+    labels: Option<usize>,
+    /// Whether a row has gone without a label, so that another means nothing by it.
+    may_lack_label: bool,
     all: Tally,
     /// Since the latest line that was empty or left out.
     group: Tally,
-    /// The other columns that every row so far has filled.
-    labels: Option<Vec<usize>>,
-    last: Option<Last>,
+    last_line: u64,
+    last_sign: Option<Sign>,
+    note: Option<Note>,
 }
 
-struct Last {
-    line: u64,
-    is_unlabelled: bool,
-    equals_sum: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sign {
+    LabelAndValue,
+    Label,
+    NoLabel,
+    Value,
 }
 
 /// Floats will do: a total is often rounded, and no value comes from here.
 #[derive(Clone, Copy, Default)]
 struct Tally {
-    count: u64,
+    count: f64,
     sum: f64,
     magnitude: f64,
     decimals: u32,
@@ -80,101 +82,113 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, value: f64, decimals: u32) {
-        self.count += 1;
+        self.count += 1.0;
         self.sum += value;
         self.magnitude += value.abs();
         self.decimals = self.decimals.max(decimals);
     }
 
-    fn float_error(self) -> f64 {
-        1e-12 * self.magnitude
-    }
-
-    /// Whether `value` is the sum or the mean, as far as rounding to the decimals shown allows.
-    fn explains(self, value: f64, decimals: u32) -> bool {
-        let count = self.count as f64;
-        let half_unit = |decimals: u32| match decimals {
+    /// Whether `value` is the sum over `divisor`, as far as rounding to the decimals shown allows.
+    fn gives(self, value: f64, decimals: u32, divisor: f64) -> bool {
+        let unit = |decimals: u32| match decimals {
             0 => 0.0,
-            _ => 0.5 * 0.1_f64.powi(decimals as i32),
+            _ => 0.1_f64.powi(decimals as i32),
         };
-        let slack = half_unit(self.decimals.max(decimals)) + self.float_error();
-        let is_sum =
-            (value - self.sum).abs() <= slack + count.sqrt() * 2.0 * half_unit(self.decimals);
-        let is_mean = (value - self.sum / count).abs() <= slack;
-        self.count > 0 && (is_sum || is_mean)
+        let of_terms = self.count.sqrt() * unit(self.decimals) / divisor;
+        let slack = unit(self.decimals.max(decimals)) / 2.0 + of_terms + 1e-12 * self.magnitude;
+        self.count >= 2.0 && value != 0.0 && (value - self.sum / divisor).abs() <= slack
     }
 }
 
 impl<'a> Totals<'a> {
-    pub(super) fn new(
-        column: usize,
-        beside: &'a [usize],
-        formulas: &'a BTreeSet<(u64, usize)>,
-    ) -> Self {
+    pub(super) fn new(column: usize, formulas: &'a Positions) -> Self {
         Self {
             column,
-            beside,
             formulas,
+            labels: None,
+            may_lack_label: false,
             all: Tally::default(),
             group: Tally::default(),
-            labels: None,
-            last: None,
+            last_line: 0,
+            last_sign: None,
+            note: None,
         }
     }
 
     pub(super) fn check(&mut self, row: &Row, number: &Decimal) -> Result<()> {
         let (line, decimals) = (row.line, number.decimals());
-        let value = Zeroizing::new(number.to_string())
-            .parse()
-            .unwrap_or(f64::NAN);
-        let is_filled = |column: &usize| !row.cell(*column).is_empty();
-        let others = || {
-            (0..row.width()).filter(|other| *other != self.column && !self.beside.contains(other))
-        };
-        let labels = self
+        if self.formulas.contains(&(line, self.column)) {
+            return refuse(line, "has a formula that adds up or averages its column");
+        }
+        if self.last_line == 0 {
+            let is_label = |&other: &usize| other != self.column && !row.cell(other).is_empty();
+            self.labels = (0..row.width()).find(is_label);
+        }
+        let value = Zeroizing::new(number.to_string()).parse();
+        let value = value.unwrap_or(f64::NAN);
+        let sign = self.sign(row, value, decimals);
+        if self.last_line + 1 < line {
+            self.end_group()?;
+        } else if self.last_sign == Some(Sign::LabelAndValue) && self.note.is_none() {
+            self.note = self.tell();
+        }
+        self.may_lack_label |= self
             .labels
-            .get_or_insert_with(|| others().filter(is_filled).collect());
-        let lacks_label = labels.first().is_some_and(|first| !is_filled(first));
-        labels.retain(is_filled);
-
-        let is_hinted = || others().any(|other| hints_at_total(&row.cell(other)));
-        let is_explained = [self.all, self.group]
-            .iter()
-            .any(|tally| tally.explains(value, decimals));
-        if is_explained
-            && (lacks_label || self.formulas.contains(&(line, self.column)) || is_hinted())
-        {
-            return refuse(line, "seems to be the total or average of those above");
-        }
-        let error = (value - self.all.sum).abs();
-        // An answer may be "average", so only the sum bears out a label among the answers.
-        let says_so = || self.beside.iter().any(|&other| is_label(&row.cell(other)));
-        if self.all.count >= 2 && value != 0.0 && error <= self.all.float_error() && says_so() {
-            return refuse(line, "seems to be the total of those above");
-        }
-        let equals_sum = self.all.count >= 3 && value != 0.0 && error <= self.all.float_error();
-        if self.last.as_ref().is_some_and(|last| last.line + 1 < line) {
-            self.group = Tally::default();
-        }
+            .is_some_and(|column| row.cell(column).is_empty());
         self.all.add(value, decimals);
         self.group.add(value, decimals);
-        self.last = Some(Last {
-            line,
-            is_unlabelled: lacks_label,
-            equals_sum,
-        });
+        (self.last_line, self.last_sign) = (line, sign);
         Ok(())
     }
 
-    /// Tells of a last row that is less likely to be a total.
-    pub(super) fn finish(self) -> Option<Note> {
-        let last = self.last?;
-        let sign = match (last.equals_sum, last.is_unlabelled) {
-            (true, _) => "equals the sum of those above",
-            (false, true) => "has no label",
-            (false, false) => return None,
+    pub(super) fn finish(mut self) -> Result<Vec<Note>> {
+        self.end_group()?;
+        Ok(self.note.take().into_iter().chain(self.tell()).collect())
+    }
+
+    fn sign(&self, row: &Row, value: f64, decimals: u32) -> Option<Sign> {
+        let tallies = [self.all, self.group];
+        let is_sum = tallies.iter().any(|t| t.gives(value, decimals, 1.0));
+        let is_mean = tallies.iter().any(|t| t.gives(value, decimals, t.count));
+        let label = self.labels.map(|column| folded(&row.cell(column)));
+        let begins_as_total = |label: &str| {
+            let word = label.split(' ').next().unwrap_or_default();
+            label == "all" || TOTALS.contains(&word)
         };
-        let (line, remedy) = (last.line, Remedy::IgnoreIfTotal(last.line));
+        match label
+            .as_deref()
+            .filter(|label| !(self.may_lack_label && label.is_empty()))
+        {
+            Some(label) if is_sum && (label.is_empty() || begins_as_total(label)) => {
+                Some(Sign::LabelAndValue)
+            }
+            Some(label) if AVERAGES.contains(&label) && is_mean => Some(Sign::LabelAndValue),
+            Some(label) if AVERAGES.contains(&label) => Some(Sign::Label),
+            _ if is_sum && self.all.count >= 3.0 => Some(Sign::Value),
+            Some("") => Some(Sign::NoLabel),
+            _ => None,
+        }
+    }
+
+    fn end_group(&mut self) -> Result<()> {
+        self.group = Tally::default();
+        match self.last_sign {
+            Some(Sign::LabelAndValue) => refuse(
+                self.last_line,
+                "seems to be the total or average of those above",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn tell(&self) -> Option<Note> {
+        let (line, remedy) = (self.last_line, Remedy::IgnoreIfTotal(self.last_line));
+        let sign = match self.last_sign? {
+            Sign::LabelAndValue => "could be the total or average of those above",
+            Sign::Label => "is labelled as an average",
+            Sign::NoLabel => "has no label",
+            Sign::Value => "equals the sum of those above",
+        };
         Some(advice!(
             remedy,
             "line {line} {sign}, and is read as a value"
@@ -185,24 +199,16 @@ impl<'a> Totals<'a> {
 /// Refuses a row that calls itself a total. A text in the columns of `answers` is no label.
 pub(super) fn check_label(row: &Row, answers: &[usize]) -> Result<()> {
     let first = row.cells().enumerate().find(|(_, cell)| !cell.is_empty());
-    let Some((_, label)) = first.filter(|(column, _)| !answers.contains(column)) else {
-        return Ok(());
-    };
-    if is_label(&label) {
-        return refuse(row.line, "is labelled as a total or average");
+    match first.filter(|(column, _)| !answers.contains(column)) {
+        Some((_, label)) if TOTALS.contains(&&*folded(&label)) => {
+            refuse(row.line, "is labelled as a total")
+        }
+        _ => Ok(()),
     }
-    Ok(())
 }
 
-fn is_label(cell: &str) -> bool {
-    let label = cell.trim_end_matches(':');
-    label.starts_with(char::is_alphabetic) && LABELS.contains(&label.to_lowercase().as_str())
-}
-
-fn hints_at_total(cell: &str) -> bool {
-    let cell = cell.to_lowercase();
-    let mut words = cell.split(|c: char| !c.is_alphabetic());
-    words.any(|word| LABELS.contains(&word) || HINTS.contains(&word))
+fn folded(label: &str) -> String {
+    label.trim_end_matches(':').to_lowercase()
 }
 
 fn refuse(line: u64, reason: &str) -> Result<()> {

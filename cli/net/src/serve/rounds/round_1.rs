@@ -84,6 +84,9 @@ impl Rounds<'_> {
             (_, all) if all < agreed.min_players => {
                 (all, agreed.min_players, "players and contributors")
             }
+            (joined, all) if all - joined < agreed.min_contributors() => {
+                (all - joined, agreed.min_contributors(), "contributors")
+            }
             _ => return Ok(()),
         };
         Err(Halt::Stopped(advice!(

@@ -3,11 +3,14 @@
 use std::cmp::Reverse;
 
 use anyhow::{Result, bail, ensure};
+use paillier_files::form::check_label;
+use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::refuse;
+use paillier_files::text::{fold, is_unsafe_to_show};
 
 use crate::values::column::list_columns;
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
-use crate::values::heading::table_heading;
+use crate::values::heading::{line_below, table_heading, usual_width};
 use crate::values::options::{Delimiter, ValueOptions};
 use crate::values::reread::Reread;
 use crate::values::rows::{QUOTE_IT, Row};
@@ -45,6 +48,7 @@ impl Columns {
             false => by_names(source, &names, options)?,
         };
         let title = &sample.rows[..heading.unwrap_or(0)];
+        let first_line = heading.map_or(Ok(0), |index| line_below(&sample.rows[index..], notes))?;
         let heading = heading.map(|index| &sample.rows[index]);
         if let (Some(first), Some(heading)) = (title.first(), heading) {
             let (first, last) = (first.line, heading.line);
@@ -53,7 +57,7 @@ impl Columns {
         let widest = || sample.rows.iter().map(Row::width).max().unwrap_or(0);
         let mut columns = Self {
             delimiter: sample.delimiter,
-            first_line: heading.map_or(0, |heading| heading.line + 1),
+            first_line,
             width: heading.map_or_else(widest, Row::width),
             indices: Vec::new(),
             names: Vec::new(),
@@ -65,7 +69,7 @@ impl Columns {
     }
 
     fn add(&mut self, name: &str, position: Option<usize>, heading: Option<&Row>) -> Result<()> {
-        let line = self.first_line.saturating_sub(1);
+        let line = heading.map_or(0, |heading| heading.line);
         let found = heading.map(|row| row.find(name)).unwrap_or_default();
         let (index, name) = match (found.as_slice(), position.filter(|&at| at < self.width)) {
             (&[index], None) => (index, name.to_owned()),
@@ -91,8 +95,26 @@ impl Columns {
             index + 1
         );
         self.indices.push(index);
-        self.names.push(name);
+        self.names.push(self.fitted(name, index));
         Ok(())
+    }
+
+    /// A heading as a field's name: one line, short enough, and like no other.
+    fn fitted(&self, heading: String, index: usize) -> String {
+        let is_fit = |name: &str| {
+            check_label(name, "").is_ok()
+                && self.names.iter().all(|taken| fold(taken) != fold(name))
+        };
+        let words = heading
+            .split(is_unsafe_to_show)
+            .flat_map(str::split_whitespace);
+        let line = words.collect::<Vec<_>>().join(" ");
+        let start = &line[..line.floor_char_boundary(MAX_LABEL_BYTES / 2)];
+        let short = format!("{start} (column {})", index + 1);
+        [heading, line]
+            .into_iter()
+            .find(|name| is_fit(name))
+            .unwrap_or(short)
     }
 
     /// Refuses a row whose cells may not stand under their headings.
@@ -171,8 +193,7 @@ fn by_shape(
         ..options.clone()
     };
     let sample = delimiter::detect(source, &options, notes)?;
-    let width = sample.rows.iter().map(Row::width).max().unwrap_or(0);
-    let heading = table_heading(&sample.rows, width, &options);
+    let heading = table_heading(&sample.rows, usual_width(&sample.rows), &options);
     match heading.map(|index| sample.rows[index].line) {
         Some(line) => notes.push(format!("line {line} is taken as the heading").into()),
         None if options.no_header => {}

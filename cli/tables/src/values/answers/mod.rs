@@ -8,11 +8,13 @@ mod columns;
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
+use encoding_rs::WINDOWS_1252;
 use paillier_engine::Integer;
 use paillier_files::advice;
 use paillier_files::form::{Form, Kind, Question};
 use paillier_files::input::Input;
 use paillier_files::place::Place;
+use zeroize::Zeroizing;
 
 use self::columns::Columns;
 use super::notation::Evidence;
@@ -72,11 +74,11 @@ impl Answers {
             formulas,
             max_rows,
         };
-        let is_text = match wanted {
-            Wanted::Fields(fields) => fields.iter().map(|f| f.kind == Kind::Text).collect(),
-            Wanted::Columns(_) => file.find_texts(&mut notes)?,
+        let (kinds, are_given) = match wanted {
+            Wanted::Fields(fields) => (fields.iter().map(|field| field.kind).collect(), true),
+            Wanted::Columns(_) => (file.find_kinds(&mut notes)?, false),
         };
-        let marks = file.decimal_marks(&is_text, &mut notes)?;
+        let marks = file.decimal_marks(&kinds, are_given, &mut notes)?;
         let (mut table, lines) = file.cells(&marks, &mut notes)?;
         if let Wanted::Fields(fields) = wanted {
             for (column, field) in table.columns.iter_mut().zip(fields) {
@@ -156,7 +158,7 @@ impl File {
         Ok(blanks)
     }
 
-    fn find_texts(&mut self, notes: &mut Vec<Note>) -> Result<Vec<bool>> {
+    fn find_kinds(&mut self, notes: &mut Vec<Note>) -> Result<Vec<Kind>> {
         let indices = self.columns.indices.clone();
         let mut lead_of_texts = vec![0_i64; indices.len()];
         self.for_each(|row, field| {
@@ -167,25 +169,35 @@ impl File {
             };
             Ok(())
         })?;
-        let is_text: Vec<_> = lead_of_texts.iter().map(|&lead| lead > 0).collect();
-        for (name, _) in (self.columns.names.iter().zip(&is_text)).filter(|(_, is)| **is) {
-            notes.push(advice!(Remedy::Fields, "column {name:?} is read as text"));
-        }
-        Ok(is_text)
+        let kind = |(name, lead): (&String, i64)| match lead {
+            ..=0 => Kind::Decimals(0),
+            _ => {
+                notes.push(advice!(Remedy::Fields, "column {name:?} is read as text"));
+                Kind::Text
+            }
+        };
+        Ok(self
+            .columns
+            .names
+            .iter()
+            .zip(lead_of_texts)
+            .map(kind)
+            .collect())
     }
 
     /// For each column of numbers, its mark. One that shows none follows the others.
     fn decimal_marks(
         &mut self,
-        is_text: &[bool],
+        kinds: &[Kind],
+        are_given: bool,
         notes: &mut Vec<Note>,
     ) -> Result<Vec<Option<DecimalMark>>> {
         let indices = self.columns.indices.clone();
-        let mut evidence: Vec<_> = is_text.iter().map(|_| Evidence::default()).collect();
+        let mut evidence: Vec<_> = kinds.iter().map(|_| Evidence::default()).collect();
         let mut missing = vec![None; indices.len()];
         self.for_each(
             |row, field| match Number::parse(&row.cell(indices[field])) {
-                _ if is_text[field] => Ok(()),
+                _ if kinds[field] == Kind::Text => Ok(()),
                 Ok(number) => evidence[field].add(&number, Place::line(row.line)),
                 Err(Fault::Empty) => Ok(()),
                 Err(Fault::Missing) => {
@@ -204,7 +216,8 @@ impl File {
         let mut marks = Vec::new();
         for (field, name) in self.columns.names.iter().enumerate() {
             let mut own = Vec::new();
-            let mark = evidence[field].settle(given, self.columns.delimiter, &mut own);
+            let decimals = kinds[field].decimals().filter(|_| are_given);
+            let mark = evidence[field].settle(given, self.columns.delimiter, decimals, &mut own);
             let mark = mark.with_context(|| format!("field {name:?}"))?;
             own.extend(missing[field].map(|line| {
                 format!("marks of missing values, as on line {line}, are read as empty cells")
@@ -214,7 +227,7 @@ impl File {
                 note.text = format!("field {name:?}: {note}");
                 notes.push(note);
             }
-            marks.push((!is_text[field]).then_some(mark));
+            marks.push(kinds[field].decimals().map(|_| mark));
         }
         Ok(marks)
     }
@@ -229,22 +242,34 @@ impl File {
         let is_workbook = self.formulas.is_some();
         let has_pipes = self.columns.delimiter == Delimiter::Pipe;
         let formulas = self.formulas.take().unwrap_or_default();
-        let watch = |&index: &usize| Totals::new(index, &indices, &formulas);
+        let watch = |&index: &usize| Totals::new(index, &formulas);
         let mut totals: Vec<_> = indices.iter().map(watch).collect();
         let column = |(name, mark): (&String, &Option<_>)| {
             let (name, kind) = (name.clone(), mark.map_or(Kind::Text, |_| Kind::Decimals(0)));
-            Column::new(Question { name, kind })
+            Column::new(Question::new(name, kind))
         };
         let mut columns: Vec<_> = self.columns.names.iter().zip(marks).map(column).collect();
-        let mut lines = Vec::new();
+        let (mut lines, mut first_western) = (Vec::new(), None);
 
         let blanks = self.for_each(|row, field| {
             let (index, column) = (indices[field], &mut columns[field]);
             let cell = match marks[field] {
                 Some(mark) => number(&row.cell(index), mark)?,
-                // Markdown pads its cells.
-                None if has_pipes => text(row.cell_bytes(index).trim_ascii_end(), false)?,
-                None => text(row.cell_bytes(index), is_workbook)?,
+                None => {
+                    let bytes = row.cell_bytes(index);
+                    // Markdown pads its cells.
+                    let bytes = if has_pipes {
+                        bytes.trim_ascii_end()
+                    } else {
+                        bytes
+                    };
+                    let western = from_windows_1252(bytes);
+                    first_western = first_western.or(western.as_ref().map(|_| row.line));
+                    text(
+                        western.as_ref().map_or(bytes, |text| text.as_bytes()),
+                        is_workbook,
+                    )?
+                }
             };
             if let (Cell::Number(number), Kind::Decimals(most)) = (&cell, &mut column.question.kind)
             {
@@ -260,7 +285,11 @@ impl File {
         if blanks > 0 {
             notes.push(format!("empty rows at the end are left out: {blanks}").into());
         }
-        let of_totals = totals.into_iter().filter_map(Totals::finish);
+        notes.extend(first_western.map(|line| {
+            format!("text that is not UTF-8, as on line {line}, is read as Windows-1252").into()
+        }));
+        let of_totals = totals.into_iter().map(Totals::finish);
+        let of_totals = of_totals.collect::<Result<Vec<_>>>()?.into_iter().flatten();
         let distinct: BTreeMap<_, _> = of_totals.map(|note| (note.text.clone(), note)).collect();
         notes.extend(distinct.into_values());
         Ok((Table { columns }, lines))
@@ -274,6 +303,20 @@ fn number(cell: &str, mark: DecimalMark) -> Result<Cell> {
             .map(Cell::Number)
             .context("the file changed while it was being read"),
     }
+}
+
+/// `None` for UTF-8, whole or damaged, and for another script, whose letters come in long runs.
+fn from_windows_1252(bytes: &[u8]) -> Option<Zeroizing<String>> {
+    let has_utf8 = (bytes.windows(2)).any(|pair| matches!(pair, [0xC2..=0xF4, 0x80..=0xBF]));
+    let has_run = (bytes.windows(4)).any(|run| !run.iter().any(u8::is_ascii));
+    let decode = || {
+        WINDOWS_1252
+            .decode_without_bom_handling(bytes)
+            .0
+            .into_owned()
+            .into()
+    };
+    (!bytes.is_ascii() && !has_utf8 && !has_run).then(decode)
 }
 
 fn text(bytes: &[u8], is_workbook: bool) -> Result<Cell> {

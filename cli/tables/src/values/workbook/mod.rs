@@ -3,17 +3,19 @@
 mod package;
 mod table;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use calamine::{Data, DataRef, DataType, Ods, Reader, SheetType, Xlsx, XlsxFormulaMetadata};
+use calamine::{
+    Data, DataRef, DataType, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx, XlsxFormulaMetadata,
+};
 use paillier_files::input::Source;
 use paillier_files::{advice, refuse};
 
-use self::package::{DAMAGED, Kind, too_large};
+use self::package::{DAMAGED, Facts, too_large};
 pub(super) use self::table::text_of;
-use self::table::{Cell, Writer};
+use self::table::{Cell, MAX_TOTALS, Writer, is_total};
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
 use crate::values::options::{Delimiter, ValueOptions};
 use crate::values::reread::{Reread, rereadable};
@@ -21,7 +23,12 @@ use crate::{Note, Remedy};
 
 type Bytes = Cursor<Vec<u8>>;
 
-enum Workbook {
+struct Workbook {
+    format: Format,
+    facts: Facts,
+}
+
+enum Format {
     Xlsx(Box<Xlsx<Bytes>>),
     Ods(Box<Ods<Bytes>>),
 }
@@ -33,7 +40,7 @@ type Visit<'a> = &'a mut dyn FnMut((u32, u32), Cell) -> Result<bool>;
 pub(super) type Positions = BTreeSet<(u64, usize)>;
 
 /// The text of `source`. That of a workbook is its wanted or only sheet, between tabs, and comes
-/// with the cells whose formulas may be totals.
+/// with the cells whose formulas are totals.
 pub(super) fn as_text(
     source: Source,
     options: &mut ValueOptions,
@@ -59,6 +66,9 @@ pub(super) fn as_text(
         ensure!(text_bytes <= MAX_EXPANDED_BYTES, too_large());
         Ok(true)
     })?;
+    notes.extend(workbook.first_covered(&name)?.map(|line| {
+        format!("a merged cell covers a value, as on line {line}; it is read like any other").into()
+    }));
     let mut writer = Writer::new(last_column);
     workbook.for_each(&name, &mut |position, cell| {
         writer.put(position, cell).map(|()| true)
@@ -70,27 +80,35 @@ pub(super) fn as_text(
 
 impl Workbook {
     fn open(file: Vec<u8>) -> Result<Self> {
-        let (kind, checked) = package::check(file)?;
+        let (facts, checked) = package::check(file)?;
         let checked = Cursor::new(checked);
-        Ok(match kind {
-            Kind::Xlsx => Self::Xlsx(Xlsx::new(checked).map_err(damaged)?.into()),
-            Kind::Ods => Self::Ods(Ods::new(checked).map_err(damaged)?.into()),
-        })
+        let format = match facts.is_ods {
+            false => Format::Xlsx(Xlsx::new(checked).map_err(damaged)?.into()),
+            true => Format::Ods(Ods::new(checked).map_err(damaged)?.into()),
+        };
+        Ok(Self { format, facts })
     }
 
+    fn sheets(&self) -> &[Sheet] {
+        match &self.format {
+            Format::Xlsx(workbook) => workbook.sheets_metadata(),
+            Format::Ods(workbook) => workbook.sheets_metadata(),
+        }
+    }
+
+    /// A hidden sheet is read only by its name.
     fn choose(&mut self, wanted: Option<&str>, notes: &mut Vec<Note>) -> Result<String> {
-        let sheets = match self {
-            Self::Xlsx(workbook) => workbook.sheets_metadata(),
-            Self::Ods(workbook) => workbook.sheets_metadata(),
-        };
-        let worksheets = sheets
+        let worksheets = self
+            .sheets()
             .iter()
             .filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let names: Vec<_> = worksheets.map(|sheet| sheet.name.clone()).collect();
+        let all: Vec<_> = worksheets.clone().map(|sheet| sheet.name.clone()).collect();
+        let visible = worksheets.filter(|sheet| sheet.visible == SheetVisible::Visible);
+        let names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
         if let Some(wanted) = wanted {
             let alike = |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
             let at_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-            let found = names.iter().find(alike).or_else(at_position).cloned();
+            let found = all.iter().find(alike).or_else(at_position).cloned();
             let remedy = Remedy::SheetNamed(list(&names));
             return Ok(found.ok_or(advice!(remedy, "no sheet is called {wanted:?}"))?);
         }
@@ -104,9 +122,11 @@ impl Workbook {
         match filled.as_slice() {
             [] => bail!("there are no values"),
             [only] => {
-                if names.len() > 1 {
+                if all.len() > 1 {
                     let shown = list(&filled);
-                    notes.push(format!("the sheet {shown} is read; the others are empty").into());
+                    notes.push(
+                        format!("the sheet {shown} is read; the others are empty or hidden").into(),
+                    );
                 }
                 Ok(only.clone())
             }
@@ -117,29 +137,68 @@ impl Workbook {
         }
     }
 
+    /// The first line with a value that a spreadsheet does not show, since its cell is merged.
+    fn first_covered(&mut self, name: &str) -> Result<Option<u64>> {
+        let Format::Xlsx(workbook) = &mut self.format else {
+            let index = self.sheets().iter().position(|sheet| sheet.name == name);
+            return Ok(index.and_then(|index| self.facts.covered.get(&index).copied()));
+        };
+        let mut coming = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
+        coming.sort_by_key(|area| std::cmp::Reverse(area.start));
+        // By first column. Areas do not overlap, so only the nearest on the left can cover a cell.
+        let (mut begun, mut found) = (BTreeMap::new(), None);
+        let has_areas = !coming.is_empty();
+        self.for_each(name, &mut |(row, column), _| {
+            while let Some(area) = coming.pop_if(|area| area.start.0 <= row) {
+                begun.insert(area.start.1, area);
+            }
+            while let Some((&first, area)) = begun.range(..=column).next_back() {
+                if area.end.0 >= row {
+                    let covers = area.end.1 >= column && area.start != (row, column);
+                    found = covers.then_some(u64::from(row) + 1);
+                    break;
+                }
+                begun.remove(&first);
+            }
+            Ok(has_areas && found.is_none())
+        })?;
+        Ok(found)
+    }
+
     /// Visits the cells that are not empty.
     fn for_each(&mut self, name: &str, visit: Visit) -> Result<()> {
-        match self {
+        match &mut self.format {
             // A cell at a time: a range would take memory for the empty ones too.
-            Self::Xlsx(workbook) => {
+            Format::Xlsx(workbook) => {
+                let mut shared_totals = BTreeSet::new();
                 let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
                 while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
-                    let formula = cell.formula.as_ref().map(|formula| match formula {
-                        XlsxFormulaMetadata::Normal { formula }
-                        | XlsxFormulaMetadata::Shared { formula, .. } => formula.as_str(),
-                        // It repeats another cell's, and may be a sum as well as anything.
-                        _ => "",
-                    });
-                    if cell.value == DataRef::Empty && formula.is_none() {
-                        continue;
-                    }
-                    let value = &Data::from(cell.value);
-                    if !visit(cell.pos, Cell { value, formula })? {
+                    let shared = cell.formula.as_ref().and_then(|f| f.shared_index());
+                    let is_total = match &cell.formula {
+                        None if cell.value == DataRef::Empty => continue,
+                        Some(
+                            XlsxFormulaMetadata::Normal { formula }
+                            | XlsxFormulaMetadata::Shared { formula, .. },
+                        ) => is_total(formula, cell.pos.1),
+                        _ => shared.is_some_and(|index| shared_totals.contains(&index)),
+                    };
+                    shared_totals
+                        .extend(shared.filter(|_| is_total && shared_totals.len() < MAX_TOTALS));
+                    // A writer that computes nothing may store 0 for every formula.
+                    let is_stand_in = self.facts.is_uncomputed
+                        && cell.formula.is_some()
+                        && cell.value.as_f64() == Some(0.0);
+                    let value = &if is_stand_in {
+                        Data::Empty
+                    } else {
+                        cell.value.into()
+                    };
+                    if !visit(cell.pos, Cell { value, is_total })? {
                         break;
                     }
                 }
             }
-            Self::Ods(workbook) => {
+            Format::Ods(workbook) => {
                 let values = workbook.worksheet_range(name).map_err(damaged)?;
                 let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
                 let corners = [
@@ -163,7 +222,8 @@ impl Workbook {
                         .map(String::as_str)
                         .filter(|text| !text.is_empty());
                     let is_empty = *value == Data::Empty && formula.is_none();
-                    if !is_empty && !visit(position, Cell { value, formula })? {
+                    let is_total = formula.is_some_and(|formula| is_total(formula, position.1));
+                    if !is_empty && !visit(position, Cell { value, is_total })? {
                         break;
                     }
                 }

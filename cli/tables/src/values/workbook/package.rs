@@ -1,5 +1,6 @@
 //! The ZIP archive that a workbook is, measured before the library that reads it may allocate.
 
+use std::collections::BTreeMap;
 use std::io::{BufReader, Cursor, Read};
 
 use anyhow::{Context, Result, ensure};
@@ -25,13 +26,18 @@ const CELL_BYTES: u64 = 64;
 const STYLE_BYTES: u64 = 1024;
 const ELEMENT_BYTES: u64 = 64;
 
-pub(super) enum Kind {
-    Xlsx,
-    Ods,
+/// What the library does not tell of a workbook.
+#[derive(Default)]
+pub(super) struct Facts {
+    pub(super) is_ods: bool,
+    /// Whether its writer left the formulas for a spreadsheet to compute.
+    pub(super) is_uncomputed: bool,
+    /// For each .ods sheet, from 0, the first line in which a merged cell covers a value.
+    pub(super) covered: BTreeMap<usize, u64>,
 }
 
 /// Returns an archive of the parts that were measured, so that no other can be read.
-pub(super) fn check(file: Vec<u8>) -> Result<(Kind, Vec<u8>)> {
+pub(super) fn check(file: Vec<u8>) -> Result<(Facts, Vec<u8>)> {
     ensure!(
         file.len() as u64 <= MAX_WORKBOOK_BYTES,
         "the workbook is larger than the limit of {} MiB; save the sheet as CSV",
@@ -52,13 +58,13 @@ pub(super) fn check(file: Vec<u8>) -> Result<(Kind, Vec<u8>)> {
         MAX_UNPACKED_BYTES >> 20
     );
 
-    let (mut kind, mut meter) = (Kind::Xlsx, Meter::default());
+    let mut meter = Meter::default();
     let mut checked = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let (name, size) = (part.name().map_err(damaged)?.to_lowercase(), part.size());
         if name == "mimetype" {
-            kind = Kind::Ods;
+            meter.facts.is_ods = true;
         } else if !name.ends_with(".xml") && !name.ends_with(".rels")
             || name.starts_with("customxml")
         {
@@ -71,7 +77,7 @@ pub(super) fn check(file: Vec<u8>) -> Result<(Kind, Vec<u8>)> {
         drop(part);
         (checked.raw_copy_file(archive.by_index_raw(index).map_err(damaged)?)).map_err(damaged)?;
     }
-    Ok((kind, checked.finish().map_err(damaged)?.into_inner()))
+    Ok((meter.facts, checked.finish().map_err(damaged)?.into_inner()))
 }
 
 pub(super) fn too_large() -> String {
@@ -88,6 +94,7 @@ struct Meter {
     bytes: u64,
     sheets: u64,
     grid: Grid,
+    facts: Facts,
 }
 
 /// An .ods sheet, whose rows and cells say how often they repeat. It is held as a rectangle up to
@@ -153,7 +160,23 @@ impl Meter {
                 (grid.columns, grid.held_in_row, grid.copies) = (0, 0, 0);
                 self.add(ELEMENT_BYTES)
             }
-            "table-cell" | "covered-table-cell" => self.add_cell(element),
+            "table-cell" => self.add_cell(element),
+            "covered-table-cell" => {
+                self.add_cell(element)?;
+                if self.grid.copies > 0 {
+                    let sheet = (self.sheets as usize).saturating_sub(1);
+                    self.facts.covered.entry(sheet).or_insert(self.grid.rows);
+                }
+                Ok(())
+            }
+            "calcPr" => {
+                let flag = element
+                    .try_get_attribute("fullCalcOnLoad")
+                    .map_err(damaged)?;
+                self.facts.is_uncomputed =
+                    flag.is_some_and(|flag| ["1", "true"].contains(&&*flag.value));
+                Ok(())
+            }
             "s" => self.add(self.grid.copies.saturating_mul(count(element, "text:c")?)),
             "p" => Ok(()),
             _ => self.add(ELEMENT_BYTES),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
+use std::iter::successors;
 
 use anyhow::{Result, ensure};
 use calamine::{CellErrorType, Data};
@@ -18,7 +19,7 @@ const SIGNIFICANT_DIGITS: usize = 15;
 /// Every whole number below this is a float.
 const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// Of cells that add up others, only so many are remembered.
-const MAX_TOTALS: usize = 100_000;
+pub(super) const MAX_TOTALS: usize = 100_000;
 
 /// Stands for a line break within a cell, since a line is a row.
 const LINE_BREAK: &str = "\u{2028}";
@@ -27,13 +28,13 @@ const NO_TEXT: char = '\u{200b}';
 
 pub(in crate::values) struct Table {
     pub(in crate::values) text: Spool,
-    /// By line and column, the cells whose formulas may add up or average.
+    /// By line and column, the cells whose formulas add up or average their columns.
     pub(in crate::values) totals: BTreeSet<(u64, usize)>,
 }
 
 pub(super) struct Cell<'a> {
     pub(super) value: &'a Data,
-    pub(super) formula: Option<&'a str>,
+    pub(super) is_total: bool,
 }
 
 pub(super) struct Writer {
@@ -73,7 +74,7 @@ impl Writer {
         self.write(&"\n".repeat((row - at_row) as usize))?;
         self.write(&"\t".repeat((column - at_column) as usize))?;
 
-        if cell.formula.is_some_and(may_be_total) && self.totals.len() < MAX_TOTALS {
+        if cell.is_total && self.totals.len() < MAX_TOTALS {
             self.totals.insert((u64::from(row) + 1, column as usize));
         }
         let text = Zeroizing::new(match cell.value {
@@ -156,10 +157,17 @@ pub(in crate::values) fn text_of(cell: &str) -> Option<Zeroizing<String>> {
     }))
 }
 
-fn may_be_total(formula: &str) -> bool {
-    let formula = formula.to_uppercase();
-    formula.is_empty()
-        || ["SUM(", "SUBTOTAL(", "AVERAGE("]
-            .iter()
-            .any(|name| formula.contains(name))
+/// Whether a formula adds up or averages a range of its own column, which counts from 0.
+pub(super) fn is_total(formula: &str, column: u32) -> bool {
+    let numbers = successors(Some(column), |number| (number / 26).checked_sub(1));
+    let letter = |number: u32| char::from(b'A' + (number % 26) as u8);
+    let own = numbers.fold(String::new(), |rest, number| {
+        format!("{}{rest}", letter(number))
+    });
+    // `SUM($C$2:C9)` and `SUM([.C2:.C9])` both become `SUM(C:C)`.
+    let bare =
+        (formula.to_uppercase()).replace(|c: char| c.is_ascii_digit() || "$.[]".contains(c), "");
+    let over_own = |name| bare.contains(&format!("{name}({own}:{own})"));
+    let is_subtotal = bare.trim_start_matches("OF:=").starts_with("SUBTOTAL(");
+    over_own("SUM") || over_own("AVERAGE") || is_subtotal
 }

@@ -1,0 +1,148 @@
+//! What a session demands of its participants, and what they can find out before they send.
+
+use std::fs;
+
+use paillier_net::invite::Invite;
+use paillier_net::serve::record::Record;
+
+use crate::formats::open;
+use crate::support::{Process, World};
+
+#[test]
+fn round_1_does_not_close_with_too_few_contributors() {
+    let world = World::new(2);
+    let flags = "--contributors 3 --min-contributors 2 --min-players 3 --decimals 0";
+    let provider = world.serve(flags);
+    let terms = world.send("contributor-1", "1", "").succeeds();
+    assert!(terms.contains("no fewer than 2 contributors") && !terms.contains("only contributor"));
+    for player in ["player-1", "player-2"] {
+        world.send(player, "5", "--leave").succeeds();
+    }
+    provider.kill();
+    let closing = format!("{flags} --deadline 0.1");
+    world
+        .start_serve(&closing)
+        .fails_with("only 1 of the 2 contributors");
+    let fewer = flags.replace("--min-contributors 2", "--min-contributors 1");
+    world.start_serve(&fewer).fails_with("--min-contributors 2");
+
+    let provider = world.serve(flags);
+    world.send("contributor-2", "2", "").succeeds();
+    provider.kill();
+    world.start_serve(&closing).fails_with("no player answered");
+    let provider = world.serve(flags);
+    world.send("player-1", "5", "").succeeds();
+    world.completes_with(provider, [], ["1", "2", "5", "5"].map(String::from).into());
+}
+
+#[test]
+fn a_dry_run_shows_the_terms_and_the_values_and_sends_nothing() {
+    let world = World::new(3);
+    let _provider = world.serve("--contributors 5 --min-players 4 --field n:0 --field why:text");
+    let terms = world
+        .send("contributor-1", "why;n\nso;7", "--dry-run")
+        .succeeds();
+    for words in [
+        "up to 3 of those may be players",
+        "the only contributor",
+        "nothing was sent",
+    ] {
+        assert!(terms.contains(words), "{terms}");
+    }
+    for who in ["contributor-1", "player-1"] {
+        let printed =
+            world.run(&world.sending(who, "why;n\nso;1.000", "--dry-run --decimal-mark comma"));
+        assert_eq!(printed, "n,why\n1000,so\n");
+        world
+            .send(who, "why,n\nso,1.000", "")
+            .fails_with("--decimal-mark");
+    }
+    assert_eq!(world.stored_messages(), 0);
+    assert!(!world.path("state").exists());
+}
+
+#[test]
+fn what_could_only_fail_later_fails_at_the_start() {
+    let world = World::new(2);
+    world.run("keygen team --bits 1024 --insecure --shares 2 --threshold 2");
+    world.start_serve("--key team.pub").fails_with("has shares");
+    world.start_serve("--min-contributors 1").exits_with(2);
+    assert!(!world.path("dir").exists());
+
+    let _provider = world.serve("--publish 9 --decimals 0");
+    world
+        .send("player-1", "1", "-o missing/r.csv")
+        .fails_with("cannot write");
+    world
+        .send("player-1", "1.000", "")
+        .fails_with("--decimal-mark");
+    assert_eq!(world.stored_messages(), 0);
+    assert_eq!(
+        world.run(&world.sending("player-1", "[2, 1e3]", "--dry-run")),
+        "2\n1000\n"
+    );
+}
+
+#[test]
+fn a_field_has_all_the_room_of_a_long_key() {
+    for (key, digits) in [
+        ("--bits 2048 --degree 3", 1700),
+        ("--bits 3072 --degree 2", 1700),
+    ] {
+        let world = World::with_key(2, key);
+        let _provider = world.serve("--field x:2");
+        let file = format!("x\n{}", "9".repeat(digits));
+        world.send("player-1", file, "--leave").succeeds();
+    }
+}
+
+const RANGES: &str = "--field rating:0:1..5 --field hours:1 --contributors 1 --min-contributors 1";
+
+#[test]
+fn a_value_outside_its_range_is_refused_and_left_out_if_sent_anyway() {
+    let world = World::new(2);
+    let provider = world.serve(RANGES);
+    let refusal = world
+        .send("contributor-1", "rating,hours\n55,1", "")
+        .fails_with("outside");
+    assert!(refusal.contains("in the range 1..5"));
+    let _ = [("contributor-1", 1), ("player-1", 4), ("player-2", 5)]
+        .map(|(who, rating)| world.send(who, format!("rating,hours\n{rating},1"), ""))
+        .map(Process::succeeds);
+    provider.succeeds();
+    assert!(!world.decrypted("").1.contains("someone"));
+
+    // Under a narrower range, the 5 is what a cheat would have sent.
+    let output = fs::read_to_string(world.path("dir/shuffled.jsonl")).unwrap();
+    assert!(output.contains("\"version\":3"));
+    world.write("dir/shuffled.jsonl", output.replace("1..5", "1..4"));
+    let (table, notes) = world.decrypted("");
+    assert_eq!(table, "rating,hours\n1,1\n4,1\n,1\n");
+    assert!(
+        notes.contains("1 of the 6 entries") && notes.contains("from 2 to 3 cells"),
+        "{notes}"
+    );
+}
+
+/// The samples are of a session with [`RANGES`], under the sample key.
+#[test]
+fn the_samples_of_version_3_are_read_and_written_as_they_are() {
+    let invite = open::<Invite>(include_bytes!("samples/ranges/invite.json"));
+    let record = open::<Record>(include_bytes!("samples/ranges/session.json"));
+    assert_eq!(invite.parameters, record.parameters);
+    assert_eq!(invite.parameters.min_contributors(), 1);
+
+    let world = crate::formats::world_of_samples();
+    let session = |invite: &Invite| {
+        let session = invite.parameters.to_session(world.key().public_key());
+        hex::encode(session.unwrap().id())
+    };
+    assert_eq!(
+        session(&invite),
+        "1c9c3fcc2c3e2cb1e6024cd790f3a890fcd0d10b260e1c49b0e5f61bc807e015"
+    );
+    assert_eq!(
+        world.run("decrypt key ranges/shuffled.jsonl"),
+        "rating,hours\n1,1\n4,1\n5,1\n"
+    );
+}
