@@ -4,11 +4,13 @@ The hospital has the diagnoses and the key, and encrypts each patient's gradient
 laboratory has the features, and adds those up for each bucket of each feature. The hospital
 decrypts the histograms and picks the best split. Both are trusted to follow the steps.
 
-The laboratory learns the number of patients, and which feature and bucket won. It sees no gradient.
+The laboratory sees only ciphertexts, and learns the number of patients. If it is told which split
+won, it learns that this split separates the diagnoses best, and over many splits much about them.
 
-The hospital learns every bucket's two sums, but neither the buckets' edges nor who is in which. A
-bucket with few patients can still give them away, since the hospital knows every gradient; so the
-buckets are quantiles. In a first tree, as here, the sums are counts of each diagnosis.
+The hospital learns every bucket's two sums. In the first split of a first tree, as here, all
+patients with one diagnosis have one gradient, so the sums are only counts of each diagnosis. That
+holds no further: once the gradients differ, the hospital can work out from the exact sums which
+patients are in which bucket. A hospital that chooses its gradients can do so at once.
 
 The data is scikit-learn's copy of the Wisconsin breast cancer set. Needs scikit-learn.
 """

@@ -14,6 +14,7 @@ from ._array import EncryptedArray
 from ._errors import RangeError
 from ._keys import PublicKey, SecretKey
 from ._plain import Plain
+from ._term import Term
 from ._threshold import BadPartWarning, Share, SharedKey
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "SecretKey",
     "Share",
     "SharedKey",
+    "Term",
     "accelerate_phe",
 ]
 __version__ = _version("paillier-engine")

@@ -29,13 +29,14 @@ def accelerate_phe() -> None:
     except ImportError as error:
         raise ImportError("accelerate_phe needs python-paillier: pip install phe") from error
 
-    draw = paillier.PaillierPublicKey.get_random_lt_n
     if hasattr(paillier.PaillierPublicKey.raw_encrypt, "_on_engine"):
         return
 
     def noise_source(key: Any) -> Raw:
         # A program that supplies its own randomness gets what it asked for.
-        if getattr(key.get_random_lt_n, "__func__", None) is not draw:
+        # That includes phe's own method under a wrapper, which would copy its name but not its globals.
+        draw = getattr(key.get_random_lt_n, "__func__", None)
+        if getattr(draw, "__globals__", None) is not vars(paillier):
             raise ValueError
         return _taken(_public_key(key.n))
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from . import _dispatch, _foreign, _plain, _storage, _sums
 from ._errors import Shape
-from ._grid import Grid, check_memory, combine
-from ._native import read_ciphertexts, write_ciphertexts
+from ._grid import Grid, combine
+from ._memory import check_memory
+from ._native import Packed, Vector, read_ciphertexts, write_ciphertexts
 from ._packed import ONLY_ADDED, Pack
 from ._plain import Number, Operand, Positions, Values
 
@@ -67,6 +68,10 @@ class EncryptedArray:
         if isinstance(self._entries, Pack):
             raise TypeError(ONLY_ADDED)
         return self._entries
+
+    def _pieces(self) -> list[Vector | Packed]:
+        entries = self._entries
+        return list(entries.parts if isinstance(entries, Pack) else entries.pieces())
 
     @property
     def public_key(self) -> PublicKey:
@@ -145,7 +150,8 @@ class EncryptedArray:
 
     def _rearranged(self, arrange: Callable[[Positions], Any]) -> EncryptedArray:
         grid = self._grid.view(arrange(self._grid.positions))
-        check_memory(grid.key, grid.shape)
+        if grid.positions.size > self.size:
+            check_memory(grid.key, grid.shape)
         return self._result(grid)
 
     @staticmethod
@@ -305,6 +311,7 @@ class EncryptedArray:
         if not overwrite and os.path.lexists(path):
             raise FileExistsError(f"{os.fspath(path)} exists; give overwrite=True to replace it")
         grid = self._leaving(rerandomize)._grid
+        check_memory(grid.key, grid.shape)
         write_ciphertexts(grid.take(grid.positions), path, overwrite)
 
     @classmethod
@@ -317,6 +324,10 @@ class EncryptedArray:
         as the key; a tighter one decrypts faster. Decryption refuses a value beyond it.
         """
         public = _checked_key(public)
+        # A line has over two digits for each byte of its ciphertext.
+        check_memory(
+            public._native, (os.path.getsize(path) // (2 * public._native.ciphertext_len),)
+        )
         vector, scales = read_ciphertexts(public._native, path)
         grid = _foreign.to_decimal_scale(
             Grid.join(public._native, [vector], (len(vector),)), scales, max
@@ -327,7 +338,8 @@ class EncryptedArray:
     def from_phe(cls, numbers: object, *, max: Number | None = None) -> EncryptedArray:
         """The exact values of python-paillier's numbers: one, or nested lists or an array of them.
 
-        `max` is as in `load`.
+        `max` is as in `load`. A number does not say its base, so phe's default of 16 is assumed;
+        one from an `EncodedNumber` with another `BASE` comes out wrong.
         """
         from . import PublicKey
 

@@ -79,3 +79,9 @@ def _unwrapped(item: object, index: int, array: NDArray[np.object_]) -> object:
     if isinstance(item, list | tuple | np.ndarray) and item is not np.ma.masked:
         raise ValueError(f"{at(index, array.shape)}the nested lists differ in length")
     raise TypeError(f"{at(index, array.shape)}expected a real number, found {type(item).__name__}")
+
+
+def as_bytes(text: str | bytes) -> bytes:
+    if not isinstance(text, str | bytes | bytearray | memoryview):
+        raise TypeError(f"expected text or bytes, found {type(text).__name__}")
+    return text.encode() if isinstance(text, str) else bytes(text)

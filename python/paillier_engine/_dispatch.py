@@ -35,6 +35,7 @@ _COMPARISONS = (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.g
 _REDUCTIONS = {"reduce": "sum", "accumulate": "cumsum"}
 
 _METHODS: dict[Callable[..., Any], str] = {np.sum: "sum", np.mean: "mean", np.cumsum: "cumsum"}
+_REDUCTION_ARGUMENTS = ("axis", "dtype", "out", "keepdims", "initial", "where")
 _ATTRIBUTES: dict[Callable[..., Any], str] = {np.shape: "shape", np.ndim: "ndim"}
 
 # These only move entries, so they can run on the positions.
@@ -90,8 +91,10 @@ def function(
     if first is not array:
         raise _unsupported(function)
     if function in _METHODS:
-        named = dict(zip(("axis", "dtype", "out", "keepdims"), rest, strict=False))
+        named = dict(zip(_REDUCTION_ARGUMENTS, rest, strict=False))
         return getattr(array, _METHODS[function])(**_checked(function, named), **options)
+    if function is np.take and len(rest) > 2:
+        _checked(function, {"out": rest[2]})
     if function in _ATTRIBUTES:
         return getattr(array, _ATTRIBUTES[function])
     if function is np.size:
@@ -106,8 +109,9 @@ def function(
 def _checked(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
     if options.get("out") is not None:
         raise TypeError("an encrypted result takes no out=; write a = a + x, not a += x")
-    if options.get("dtype") is not None:
-        raise TypeError(f"np.{function.__name__} takes no dtype= for encrypted arrays")
+    for name in "dtype", "initial", "where":
+        if options.get(name) is not None:
+            raise TypeError(f"np.{function.__name__} takes no {name}= for encrypted arrays")
     return {name: value for name, value in options.items() if name not in ("out", "dtype")}
 
 

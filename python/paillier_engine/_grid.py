@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ._errors import DAMAGE_HINT, Shape, located
-from ._native import Decrypted, Format, Key, Numbers, Vector
+from ._memory import check_memory
+from ._native import Decrypted, Format, Key, Numbers, Recorder, Vector
 from ._pieces import COPY, noise_cost, spans
 from ._plain import Operand, Positions, positions_in
 
@@ -35,15 +35,15 @@ class Grid:
     @classmethod
     def build(cls, key: Key, shape: Shape, cost: int, make: Callable[[slice], Vector]) -> Grid:
         """From what `make` gives for each span of the entries."""
+        check_memory(key, shape)
         return cls.join(key, [make(span) for span in spans(math.prod(shape), cost, key)], shape)
 
     @classmethod
-    def encrypt(cls, key: Key, plain: Operand) -> Grid:
-        check_memory(key, plain.positions.shape)
+    def encrypt(cls, key: Key, plain: Operand, recorder: Recorder | None = None) -> Grid:
         flat, cost = plain.positions.reshape(-1), noise_cost(key, plain.positions.size)
 
         def encrypt(span: slice) -> Vector:
-            return Vector.encrypt(key, plain.numbers, flat[span])
+            return Vector.encrypt(key, plain.numbers, flat[span], recorder)
 
         return cls.build(key.public_half(), plain.positions.shape, cost, encrypt)
 
@@ -71,6 +71,7 @@ class Grid:
         return (self.take(flat[span]) for span in spans(flat.size, cost, self.key))
 
     def map(self, cost: int, operation: Callable[[Vector], Vector]) -> Grid:
+        check_memory(self.key, self.shape)
         return Grid.join(self.key, list(map(operation, self.pieces(cost))), self.shape)
 
     def decrypt(self, key: Key) -> Iterator[Decrypted]:
@@ -119,6 +120,7 @@ class Grid:
             except ValueError:
                 message = f"the shapes {own.shape} and {others.shape} do not broadcast together"
                 raise ValueError(message) from None
+            # Flattening would write out the broadcast positions.
             check_memory(self.key, own.shape)
         left, right = own.reshape(-1), others.reshape(-1)
         return Grid.build(
@@ -143,13 +145,6 @@ def combine(grids: Sequence[Grid], arrange: Callable[[list[Positions]], Position
         for piece in grid.pieces(_alignment_cost(grid.format, finest.format))
     ]
     return Grid(grids[0].key, concat(parts), positions)
-
-
-def check_memory(key: Key, shape: Shape) -> None:
-    """The engine would be killed, where NumPy raises."""
-    needed = math.prod(shape) * key.ciphertext_len
-    if hasattr(os, "sysconf") and needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-        raise MemoryError(f"an encrypted array of shape {shape} takes over {needed >> 30} GiB")
 
 
 def _alignment_cost(a: Format, b: Format) -> int:

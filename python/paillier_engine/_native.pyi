@@ -21,6 +21,7 @@ __all__ = [
 
 SECURE_BITS: int
 MAX_DEGREE: int
+MAX_PLAINTEXT_BITS: int
 MAX_BUCKETS: int
 
 _Path: TypeAlias = str | PathLike[str]
@@ -96,7 +97,9 @@ class Vector:
     """`terms` is the length of a row, where the vector stands for a matrix."""
 
     @staticmethod
-    def encrypt(key: Key, numbers: Numbers, positions: _Positions) -> Vector: ...
+    def encrypt(
+        key: Key, numbers: Numbers, positions: _Positions, recorder: Recorder | None
+    ) -> Vector: ...
     def decrypt(self, key: Key) -> Decrypted: ...
     @staticmethod
     def from_frame(key: Key, frame: bytes) -> Vector: ...
@@ -127,7 +130,9 @@ class Vector:
 @final
 class Packed:
     @staticmethod
-    def encrypt(key: Key, numbers: Numbers, positions: _Positions, headroom: int) -> Packed: ...
+    def encrypt(
+        key: Key, numbers: Numbers, positions: _Positions, headroom: int, recorder: Recorder | None
+    ) -> Packed: ...
     def decrypt(self, key: Key) -> Decrypted: ...
     @staticmethod
     def from_frame(key: Key, frame: bytes) -> Packed: ...
@@ -198,6 +203,22 @@ class Share:
 class Plaintexts:
     def decode(self, piece: Vector | Packed, start: int) -> Decrypted:
         """`start` counts the ciphertexts before this piece."""
+
+@final
+class Recorder:
+    def __new__(cls, key: Key) -> Recorder: ...
+
+def prove(
+    recorder: Recorder, context: bytes, author: str, shape: bytes, pieces: Sequence[Vector | Packed]
+) -> bytes:
+    """`pieces` are all that the recorder has encrypted, in order."""
+@final
+class Checker:
+    def __new__(cls, key: Key, context: bytes) -> Checker: ...
+    def fault(
+        self, author: str, shape: bytes, pieces: Sequence[Vector | Packed], proof: bytes
+    ) -> str | None:
+        """Admits a term, or says why not."""
 
 def read_ciphertexts(key: Key, path: _Path) -> tuple[Vector, list[tuple[int, int]]]:
     """The mantissas in no format yet, and each one's power of 16 and decimals."""

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ._errors import DAMAGE_HINT, Shape, located
-from ._native import Decrypted, Format, Key, Packed
+from ._memory import check_memory
+from ._native import Decrypted, Format, Key, Packed, Recorder
 from ._pieces import noise_cost
 from ._plain import Operand
 
@@ -29,15 +30,21 @@ class Pack:
     shape: Shape
 
     @classmethod
-    def encrypt(cls, key: Key, plain: Operand, headroom: int) -> Pack:
+    def encrypt(
+        cls, key: Key, plain: Operand, headroom: int, recorder: Recorder | None = None
+    ) -> Pack:
         headroom = operator.index(headroom)
         if not 0 <= headroom < 2**64:
             raise ValueError("headroom must be from 0 to 2**64 - 1")
         flat = plain.positions.reshape(-1)
         slot_bits = plain.numbers.format.bits + headroom.bit_length() + 1
-        noise_cost(key, flat.size * slot_bits // key.plaintext_bits)
+        count = flat.size * min(slot_bits, key.plaintext_bits) // key.plaintext_bits
+        check_memory(key, (count,))
+        noise_cost(key, count)
         parts = [
-            Packed.encrypt(key, plain.numbers, flat[start : start + _VALUES_PER_PART], headroom)
+            Packed.encrypt(
+                key, plain.numbers, flat[start : start + _VALUES_PER_PART], headroom, recorder
+            )
             for start in range(0, max(flat.size, 1), _VALUES_PER_PART)
         ]
         return cls(key.public_half(), parts, plain.positions.shape)

@@ -18,11 +18,12 @@ _QUICK_SECONDS = 0.25
 _TICK_SECONDS = 0.1
 # Moving an entry counts as this much, which also bounds the memory that a piece takes.
 COPY = 8
+MOST_PER_PIECE = _BUDGET // COPY
 
 
 def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
     """Cuts `count` items of `cost` each into at least one span. Do each one's work in turn."""
-    size = min(_BUDGET * 512**2 // key.ciphertext_len**2 // max(cost, 1), _BUDGET // COPY)
+    size = min(_BUDGET * 512**2 // key.ciphertext_len**2 // max(cost, 1), MOST_PER_PIECE)
     # A power of two fills the engine's lanes and blocks.
     size = 1 << (max(size, 1).bit_length() - 1)
     start = 0
@@ -31,7 +32,7 @@ def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
         yield slice(start, stop)
         if stop == count:
             return
-        if time.monotonic() - began < _QUICK_SECONDS and 2 * size <= _BUDGET // COPY:
+        if time.monotonic() - began < _QUICK_SECONDS and 2 * size <= MOST_PER_PIECE:
             size *= 2
         start = stop
 
@@ -49,7 +50,11 @@ def in_thread(work: Callable[[], T], tick: Callable[[], object] | None = None) -
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    try:
+        threading.Thread(target=run, daemon=True).start()
+    except RuntimeError:
+        # The process may start no more threads.
+        run()
     is_done = False
     while tick and not is_done:
         is_done = bool(wait([future], _TICK_SECONDS).done)

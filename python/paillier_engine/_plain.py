@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._coerce import INTEGERS, to_array
 from ._errors import RangeError, Shape, at, located
-from ._native import Format, Numbers
+from ._native import MAX_PLAINTEXT_BITS, Format, Numbers
 
 Number: TypeAlias = int | float | Decimal
 Values: TypeAlias = "ArrayLike | Decimal | list[Any] | tuple[Any, ...] | Plain"
@@ -23,8 +23,6 @@ Positions: TypeAlias = NDArray[np.int64]
 FLOAT_DECIMALS = 18
 FLOAT_MAX = 10**18
 _MAX_DECIMALS = 10_000
-# Beyond every key, and below the length at which Python refuses to print an integer.
-_MAX_BITS = 8192
 # The quotient by a public number is then as good as a float's.
 _RECIPROCAL_DIGITS = 20
 
@@ -161,17 +159,17 @@ def _item(value: Any, decimals: int) -> float | str:
     if isinstance(value, Decimal):
         return str(value) if value.is_finite() else math.nan
     if isinstance(value, INTEGERS):
-        return str(int(value)) if int(value).bit_length() <= _MAX_BITS else too_large
+        return str(int(value)) if int(value).bit_length() <= MAX_PLAINTEXT_BITS else too_large
     if not isinstance(value, np.longdouble) or not np.isfinite(value):
         return float(value)
     mantissa = round(Fraction(*value.as_integer_ratio()) * 10**decimals)
-    return f"{mantissa}e-{decimals}" if mantissa.bit_length() <= _MAX_BITS else too_large
+    return f"{mantissa}e-{decimals}" if mantissa.bit_length() <= MAX_PLAINTEXT_BITS else too_large
 
 
 def _text(value: Number) -> str:
     """A float as Python prints it."""
     if isinstance(value, int):
-        if value.bit_length() > _MAX_BITS:
+        if value.bit_length() > MAX_PLAINTEXT_BITS:
             raise RangeError("the number is too large for any key")
         return str(int(value))
     if not (math.isfinite(value) if isinstance(value, float) else value.is_finite()):

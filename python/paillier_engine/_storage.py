@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator
 
 from ._grid import Grid
+from ._memory import check_memory
 from ._native import Key, Packed, Vector
 from ._packed import Pack
 
@@ -83,6 +84,7 @@ def from_bytes(key: Key, data: memoryview) -> tuple[Grid | Pack, bool, bool]:
 
 
 def _load(key: Key, frames: list[memoryview], shape: tuple[int, ...] | None) -> Grid | Pack:
+    check_memory(key, (sum(map(len, frames)) // key.ciphertext_len,))
     packed, vectors, count = list[Packed](), list[Vector](), 0
     for frame in frames:
         try:

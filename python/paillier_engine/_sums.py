@@ -10,7 +10,8 @@ import numpy as np
 
 from ._coerce import to_array
 from ._errors import at
-from ._grid import Grid, check_memory, combine, concat
+from ._grid import Grid, combine, concat
+from ._memory import check_memory
 from ._native import MAX_BUCKETS, Numbers, Vector
 from ._pieces import COPY, spans
 from ._plain import Operand, Positions, Values, positions_in
@@ -41,6 +42,7 @@ def running(grid: Grid, axis: int) -> Grid:
     matrix, kept = _as_rows(grid, [axis])
     if not matrix.size:
         return grid
+    check_memory(grid.key, grid.shape)
     terms, parts = matrix.shape[1], list[Vector]()
     for span in spans(len(matrix), COPY * terms, grid.key):
         rows = matrix[span]

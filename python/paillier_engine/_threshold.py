@@ -9,13 +9,13 @@ from os import PathLike
 from typing import Any, TypeVar
 
 from ._array import EncryptedArray
+from ._coerce import as_bytes
 from ._decrypted import to_numpy
 from ._errors import DAMAGE_HINT, Shape, located
 from ._keys import PublicKey, check_array, checked_bits, checked_degree, warn_if_insecure
 from ._native import Decrypted, Packed, Plaintexts, Tally, Vector
 from ._native import Share as NativeShare
 from ._native import SharedKey as NativeSharedKey
-from ._packed import Pack
 from ._pieces import in_thread
 
 T = TypeVar("T")
@@ -83,7 +83,7 @@ class SharedKey:
     @classmethod
     def from_json(cls, text: str | bytes) -> SharedKey:
         """Reads what that file holds."""
-        return cls._of(NativeSharedKey.from_json(_bytes(text)), is_loaded=True)
+        return cls._of(NativeSharedKey.from_json(as_bytes(text)), is_loaded=True)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new file, which `PublicKey.load` reads too. It never overwrites one."""
@@ -123,7 +123,7 @@ class SharedKey:
         check_array(array, self._public_key)
         if isinstance(parts, bytes | str):
             raise TypeError("expected a list of parts, found a single one")
-        pieces, texts, purpose = _pieces(array), list(map(_bytes, parts)), _bytes(context)
+        pieces, texts, purpose = array._pieces(), list(map(as_bytes, parts)), as_bytes(context)
         plaintexts, complaints = in_thread(lambda: self._native.combine(pieces, purpose, texts))
         faults = [f"parts[{index}]: {fault}" for index, fault, _ in sorted(complaints)]
         if plaintexts is None:
@@ -173,7 +173,7 @@ class Share:
     @classmethod
     def from_json(cls, text: str | bytes) -> Share:
         """Reads what that file holds."""
-        native = NativeShare.from_json(_bytes(text))
+        native = NativeShare.from_json(as_bytes(text))
         return cls._of(native, SharedKey._of(native.shared_key(), is_loaded=True))
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -199,12 +199,12 @@ class Share:
     ) -> bytes:
         """This holder's part in decrypting `array`, as `paillier open` writes it.
 
-        **It opens whatever it is given**, a single term as readily as a sum. The part counts only
-        for these very ciphertexts, at their scale, and this `context`. `progress` hears how many
+        **It opens whatever it is given**, so open only what you computed yourself. The part counts
+        only for these very ciphertexts, at their scale, and this `context`. `progress` hears how many
         are done.
         """
         check_array(array, self._key.public_key)
-        pieces, purpose = _pieces(array), _bytes(context)
+        pieces, purpose = array._pieces(), as_bytes(context)
         return _run(lambda done: self._native.open(pieces, purpose, done), progress)
 
     def __repr__(self) -> str:
@@ -217,17 +217,6 @@ class Share:
 def _run(work: Callable[[Tally], T], progress: Progress | None) -> T:
     tally = Tally()
     return in_thread(lambda: work(tally), (lambda: progress(tally.done)) if progress else None)
-
-
-def _bytes(text: str | bytes) -> bytes:
-    if not isinstance(text, str | bytes | bytearray | memoryview):
-        raise TypeError(f"expected text or bytes, found {type(text).__name__}")
-    return text.encode() if isinstance(text, str) else bytes(text)
-
-
-def _pieces(array: EncryptedArray) -> list[Vector | Packed]:
-    entries = array._entries
-    return list(entries.parts if isinstance(entries, Pack) else entries.pieces())
 
 
 def _decoded(

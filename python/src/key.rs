@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use paillier_engine::{Error, Integer, KeySizes, PublicKey, SecretKey, SystemRng};
+use paillier_engine::{Error, Integer, KeySizes, NoiseRecorder, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile;
 use paillier_files::output::{self, Access, Existing};
 use pyo3::prelude::*;
@@ -11,8 +11,14 @@ use zeroize::Zeroizing;
 
 use crate::error::Result;
 
-/// Evaluates `$body` with `$key` as whichever kind `$either` is.
+/// Evaluates `$body` with `$key` as whichever kind `$either` is, or as the recorder if there is one.
 macro_rules! either {
+    ($recorder:expr, $either:expr, $key:ident => $body:expr) => {
+        match $recorder {
+            Some(Recorder($key)) => $body,
+            None => either!($either, $key => $body),
+        }
+    };
     ($either:expr, $key:ident => $body:expr) => {
         match &$either.0 {
             paillier_files::keyfile::Key::Public($key) => $body,
@@ -160,5 +166,16 @@ impl Key {
             keyfile::Key::Public(key) => key.to_json().into(),
             keyfile::Key::Secret(key) => key.to_json(),
         }
+    }
+}
+
+#[pyclass(frozen, module = "paillier_engine._native")]
+pub(crate) struct Recorder(pub(crate) NoiseRecorder);
+
+#[pymethods]
+impl Recorder {
+    #[new]
+    fn new(key: &Key) -> Self {
+        Self(NoiseRecorder::new(key.public()))
     }
 }

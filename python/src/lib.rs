@@ -9,6 +9,7 @@ mod key;
 mod numbers;
 mod packed;
 mod raw;
+mod term;
 mod threshold;
 mod vector;
 
@@ -21,15 +22,18 @@ mod _native {
     #[pymodule_export]
     const MAX_DEGREE: u32 = PublicKey::MAX_DEGREE;
     #[pymodule_export]
+    const MAX_PLAINTEXT_BITS: u32 = *KeySizes::Secure.bits().end() * MAX_DEGREE;
+    #[pymodule_export]
     const MAX_BUCKETS: usize = CiphertextVector::MAX_BUCKETS;
 
     #[pymodule_export]
     use crate::{
         files::{read_ciphertexts, write_ciphertexts},
-        key::Key,
+        key::{Key, Recorder},
         numbers::{Decrypted, Format, Numbers},
         packed::Packed,
         raw::Raw,
+        term::{Checker, prove},
         threshold::{Plaintexts, Share, SharedKey, Tally},
         vector::Vector,
     };

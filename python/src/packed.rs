@@ -4,7 +4,7 @@ use paillier_engine::{Error, PackedVector, SystemRng};
 use pyo3::prelude::*;
 
 use crate::error::Result;
-use crate::key::{Key, either};
+use crate::key::{Key, Recorder, either};
 use crate::numbers::{Decrypted, Format, Numbers, Positions};
 use crate::vector::Vector;
 
@@ -29,15 +29,16 @@ impl Packed {
         numbers: &Numbers,
         positions: Positions,
         headroom: u64,
+        recorder: Option<&Recorder>,
     ) -> Result<Self> {
         let values = numbers.at(&positions)?;
         if values.is_empty() {
-            let empty = Vector::encrypt(py, key, numbers, positions)?;
+            let empty = Vector::encrypt(py, key, numbers, positions, None)?;
             return Ok(Self(PackedVector::pack(&empty.0, headroom)?));
         }
         Self::compute(
             py,
-            || either!(key, key => PackedVector::encrypt(key, &values, headroom, &mut SystemRng)),
+            || either!(recorder, key, key => PackedVector::encrypt(key, &values, headroom, &mut SystemRng)),
         )
     }
 

@@ -42,13 +42,13 @@ impl Tally {
 }
 
 #[derive(FromPyObject)]
-enum Piece {
+pub(crate) enum Piece {
     Vector(Py<Vector>),
     Packed(Py<Packed>),
 }
 
 impl Piece {
-    fn ciphertexts(&self) -> &paillier_engine::CiphertextVector {
+    pub(crate) fn ciphertexts(&self) -> &paillier_engine::CiphertextVector {
         match self {
             Self::Vector(vector) => vector.get().0.ciphertexts(),
             Self::Packed(packed) => packed.get().0.ciphertexts(),

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use zeroize::Zeroizing;
 
 use crate::error::Result;
-use crate::key::{Key, either};
+use crate::key::{Key, Recorder, either};
 use crate::numbers::{Decrypted, Format, Numbers, Positions, indices};
 
 #[pyclass(frozen, module = "paillier_engine._native")]
@@ -28,6 +28,7 @@ impl Vector {
         key: &Key,
         numbers: &Numbers,
         positions: Positions,
+        recorder: Option<&Recorder>,
     ) -> Result<Self> {
         let values = numbers.at(&positions)?;
         Self::compute(py, || {
@@ -36,7 +37,7 @@ impl Vector {
                 let empty = CiphertextVector::new(key.public(), &[])?;
                 return FixedVector::from_ciphertexts(empty, numbers.format.clone());
             }
-            either!(key, key => FixedVector::encrypt(key, &values, &mut SystemRng))
+            either!(recorder, key, key => FixedVector::encrypt(key, &values, &mut SystemRng))
         })
     }
 

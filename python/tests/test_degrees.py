@@ -74,3 +74,10 @@ def test_ciphertexts_go_both_ways_with_damgard_jurik(degree, tmp_path, monkeypat
         lines = Path(name).read_text().splitlines()[1:]
         received = [damgard_jurik.EncryptedNumber(int(json.loads(x)["v"]), theirs) for x in lines]
         assert ring.decrypt_list(received) == residues
+
+
+def test_an_integer_may_be_as_long_as_the_longest_key_allows():
+    secret = pe.SecretKey.generate(3072, degree=3)
+    x = secret.encrypt([1, -1], max=1)
+    assert secret.decrypt(x * 2**9000).tolist() == [2**9000, -(2**9000)]
+    assert secret.decrypt(secret.encrypt([2**9000], max=2**9000) + 2**9000)[0] == 2**9001

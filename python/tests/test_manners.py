@@ -100,7 +100,7 @@ def test_another_thread_runs_during_one_call_into_the_engine(public):
     sys.setswitchinterval(1000)
     try:
         inside.set()
-        public._native.encrypt(plain.numbers, plain.positions)
+        pe._native.Vector.encrypt(public._native, plain.numbers, plain.positions, None)
         assert seen
     finally:
         sys.setswitchinterval(interval)

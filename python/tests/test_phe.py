@@ -92,6 +92,18 @@ def test_a_program_keeps_its_own_randomness(keys):
     assert key.encrypt(0).ciphertext() == key.raw_encrypt(0) == pow(12345, key.n, key.nsquare)
 
 
+def test_randomness_that_was_installed_first_is_kept(keys):
+    script = f"""
+import functools, phe, paillier_engine
+own = functools.wraps(phe.PaillierPublicKey.get_random_lt_n)(lambda self: 12345)
+phe.PaillierPublicKey.get_random_lt_n = own
+paillier_engine.accelerate_phe()
+print(phe.PaillierPublicKey({keys[0].n}).encrypt(0).ciphertext())
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script])
+    assert int(printed) == pow(12345, keys[0].n, keys[0].nsquare)
+
+
 def zeros(public):
     return [public.encrypt(0).ciphertext() for _ in range(20)]
 

@@ -1,0 +1,141 @@
+"""Terms of a private sum, with their proofs. docs/threshold.md says what those show."""
+
+from __future__ import annotations
+
+import operator
+import struct
+from collections.abc import Iterable
+from functools import partial, reduce
+from typing import Any
+
+from ._array import EncryptedArray
+from ._coerce import as_bytes
+from ._grid import Grid
+from ._keys import PublicKey
+from ._native import Checker, Recorder, prove
+from ._packed import Pack
+from ._pieces import in_thread
+from ._plain import Number, Values, secret_operand
+
+_MAGIC = b"PTRM"
+_VERSION = 1
+# Then the lengths of the author and of the proof.
+_HEAD = struct.Struct(">4sBBH")
+
+
+class Term:
+    """One party's encrypted array for one sum, with the proof that it knows the values.
+
+    Without that proof, a party can derive its array from other people's ciphertexts, and read
+    them in the total. It does not show that a value is true or within `max`, nor who really sent it.
+    """
+
+    __module__ = "paillier_engine"
+    _author: str
+    _array: EncryptedArray
+    _proof: bytes
+
+    def __init__(self) -> None:
+        raise TypeError("a Term comes from Term.encrypt, or from from_bytes")
+
+    @classmethod
+    def _of(cls, author: str, array: EncryptedArray, proof: bytes) -> Term:
+        term = object.__new__(cls)
+        term._author, term._array, term._proof = author, array, proof
+        return term
+
+    @classmethod
+    def encrypt(
+        cls,
+        public: PublicKey,
+        values: Values,
+        *,
+        context: str | bytes,
+        author: str,
+        decimals: int | None = None,
+        max: Number | None = None,
+        headroom: int | None = None,
+    ) -> Term:
+        """As `public.encrypt`, or with `headroom` as `public.encrypt_packed`.
+
+        `context` names one sum, and must never name another. All of its terms need the same shape
+        and format, so agree on `decimals` and `max`.
+        """
+        if not isinstance(public, PublicKey):
+            raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
+        key, purpose, plain = (
+            public._native,
+            as_bytes(context),
+            secret_operand(values, decimals, max),
+        )
+        recorder = Recorder(key)
+        entries = (
+            Grid.encrypt(key, plain, recorder)
+            if headroom is None
+            else Pack.encrypt(key, plain, headroom, recorder)
+        )
+        array = EncryptedArray._new(public, entries, plain.is_float, is_computed=False)
+        work = partial(prove, recorder, purpose, author, _shape(array), array._pieces())
+        return cls._of(author, array, in_thread(work))
+
+    @staticmethod
+    def sum(terms: Iterable[Term], *, context: str | bytes) -> EncryptedArray:
+        """Checks all `terms` and adds them. Everyone who does so gets the same ciphertexts.
+
+        A `ValueError` names a term whose proof fails, which is for another context, whose author
+        came before, or whose shape or format is not the first one's.
+
+        The total hides a term only among the others. So get each from its author, see that none
+        is missing, and open no second sum for this `context`.
+        """
+        terms = list(terms)
+        for index, term in enumerate(terms):
+            if not isinstance(term, Term):
+                raise TypeError(f"terms[{index}]: expected a Term, found {type(term).__name__}")
+            if term._array.public_key != terms[0]._array.public_key:
+                raise ValueError(f"terms[{index}] is encrypted under another key than the first")
+        if not terms:
+            raise ValueError("there are no terms to add")
+        checker = Checker(terms[0]._array.public_key._native, as_bytes(context))
+        for index, term in enumerate(terms):
+            claim = term._author, _shape(term._array), term._array._pieces(), term._proof
+            if fault := in_thread(partial(checker.fault, *claim)):
+                raise ValueError(f"terms[{index}], of {term._author!r}, is refused: {fault}")
+        total: EncryptedArray = reduce(operator.add, (term._array for term in terms))
+        return total
+
+    @property
+    def author(self) -> str:
+        """The name that it was made under. Anyone can make a term under any name."""
+        return self._author
+
+    def to_bytes(self) -> bytes:
+        """The term, for sending."""
+        author, array = self._author.encode(), self._array.to_bytes(rerandomize=False)
+        head = _HEAD.pack(_MAGIC, _VERSION, len(author), len(self._proof))
+        return b"".join([head, author, self._proof, array])
+
+    @classmethod
+    def from_bytes(cls, public: PublicKey, data: bytes | bytearray | memoryview) -> Term:
+        """Loads what `to_bytes` wrote. `sum` checks the proof."""
+        view = memoryview(data).cast("B")
+        if len(view) < _HEAD.size or view[:4] != _MAGIC:
+            raise ValueError(f'not a valid term: it does not start with "{_MAGIC.decode()}"')
+        _, version, author_len, proof_len = _HEAD.unpack_from(view)
+        if version != _VERSION:
+            raise ValueError(
+                f"the term has format version {version}, but this release reads only {_VERSION}"
+            )
+        author, rest = view[_HEAD.size :][:author_len], view[_HEAD.size + author_len :]
+        array = EncryptedArray.from_bytes(public, rest[proof_len:])
+        return cls._of(str(author, "utf-8"), array, bytes(rest[:proof_len]))
+
+    def __repr__(self) -> str:
+        return f"Term(author={self._author!r}, {self._array!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Term.from_bytes, (self._array.public_key, self.to_bytes())
+
+
+def _shape(array: EncryptedArray) -> bytes:
+    return struct.pack(f">5s?B{array.ndim}Q", b"array", array._is_float, array.ndim, *array.shape)
