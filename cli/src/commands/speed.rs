@@ -111,7 +111,7 @@ fn measure(
     })?;
 
     // Refilling the pool would take far longer than emptying it, so it is emptied only once.
-    let (pool, stock) = (NoisePool::for_owner(&tabled), vec![&values[..]; 8].concat());
+    let (pool, stock) = (NoisePool::for_owner(&tabled), [&values[..]; 8].concat());
     pool.fill(stock.len(), rng);
     let label = "encrypt, batch, filled pool";
     print_rate(out, label, Duration::ZERO, None, &|| encrypt(&pool, &stock))?;

@@ -112,7 +112,7 @@ fn a_bad_invite_is_explained_without_its_token() {
     let cases = [
         (
             text.replace("\"version\": 1", "\"version\": 4"),
-            "the latest being 2",
+            "the latest being 3",
         ),
         (
             text.replace("\"version\": 1", "\"version\": 2"),
