@@ -4,11 +4,12 @@ import argparse
 import subprocess
 import sys
 
-from . import against, degrees, network, python_package, report
+from . import against, degrees, embedding, network, python_package, report
 from .markdown import replace_blocks
 from .workers import ROOT, Workers
 
-SECTIONS = report.SECTIONS | degrees.SECTIONS | python_package.SECTIONS | network.SECTIONS
+SECTIONS = report.SECTIONS | degrees.SECTIONS | embedding.SECTIONS
+SECTIONS |= python_package.SECTIONS | network.SECTIONS
 
 
 def main() -> None:

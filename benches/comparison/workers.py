@@ -71,7 +71,7 @@ def two_cores() -> list[int]:
 
 
 class Worker:
-    """Speaks the protocol that benches/worker.rs describes."""
+    """Speaks the protocol that benches/src/serve.rs describes."""
 
     def __init__(self, side: Side, cpus: Sequence[int]) -> None:
         command = [sys.executable, "-m", "comparison.python_worker"]

@@ -10,19 +10,23 @@ mod case;
 mod degrees;
 mod encryption;
 mod fixture;
+mod modular;
 mod scaling;
+mod serve;
 mod shuffle;
 mod terms;
 mod threshold;
 
 pub use baseline::versions;
 pub use case::{Case, Prepared, Timing};
+pub use serve::serve;
 
 /// Every case that this build and CPU can run. Listing them sets nothing up.
 pub fn catalogue() -> Vec<Case> {
     let mut cases = case::Catalogue::default();
     encryption::register(&mut cases);
     arithmetic::register(&mut cases);
+    modular::register(&mut cases);
     arrays::register(&mut cases);
     degrees::register(&mut cases);
     threshold::register(&mut cases);

@@ -12,7 +12,10 @@ use pprof::{Frames, ProfilerGuard, ProfilerGuardBuilder, Symbol};
 const BLOCKLIST: [&str; 4] = ["libc", "libgcc", "pthread", "vdso"];
 
 /// Frames of other code, such as rayon's and the iterators', are counted to their callers.
-const SHOWN: [&str; 11] = [
+const SHOWN: [&str; 14] = [
+    "cggmp24",
+    "paillier_zk",
+    "num_bigint",
     "paillier_engine",
     "paillier_shuffle",
     "paillier_local",

@@ -5,18 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crypto_bigint::Choice;
 
+use crate::modular::exponent_width;
 use crate::number::{Digits, Nat};
 use crate::secrecy::reveal;
 use crate::{Error, Integer, Plaintext, PublicKey, Result};
-
-/// A multi-power keeps a product for every window, which is under 100 MB a thread at this width.
-const MAX_EXPONENT_BITS: u32 = 1 << 16;
-
-pub(crate) fn exponent_width(exponent: &Integer) -> Result<u32> {
-    let max = MAX_EXPONENT_BITS;
-    let width = Some(exponent.width()).filter(|&width| width <= max);
-    width.ok_or(Error::ExponentTooWide { max })
-}
 
 /// An encrypted integer modulo n, which knows its key.
 ///
@@ -156,15 +148,14 @@ impl Ciphertext {
     /// For a `scalar` below 2^`bits` in size, which may be negative only if it is `signed`.
     pub(crate) fn power(&self, scalar: &Integer, bits: u32, signed: bool) -> Result<Self> {
         let mut base = self.digits.clone();
-        if signed {
+        if signed && scalar.is_signed() {
             base.assign_if(&self.neg()?.digits, scalar.sign());
         }
         self.check_unit()?;
-        let power = self.key.rings().alone(|worker| {
-            let base = worker.load([&base]);
-            worker.power(&base, &[scalar.magnitude()], bits)
-        });
-        Ok(Self::new(&self.key, power))
+        Ok(Self::new(
+            &self.key,
+            self.key.part().power(&base, scalar.magnitude(), bits),
+        ))
     }
 
     /// Becomes `other` if `choice` is true, in constant time.

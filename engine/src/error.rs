@@ -4,6 +4,7 @@ use std::hint::black_box;
 
 use crate::Backend;
 use crate::key::{MAX_BITS, MIN_BITS};
+use crate::primes::MIN_PRIME_BITS;
 
 /// The result of an engine call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -81,8 +82,8 @@ pub enum Error {
     /// A ciphertext is no power of 1 + n.
     #[error("the ciphertext has noise, so only its secret key can read it")]
     HasNoise,
-    /// A number has no inverse modulo n.
-    #[error("the number shares a factor with n, and has no inverse")]
+    /// A number has no inverse modulo n, or modulo a [`Modulus`](crate::modular::Modulus).
+    #[error("the number shares a factor with the modulus, and has no inverse")]
     NotInvertible,
     /// An exponent is wider than a power supports.
     #[error("an exponent can have a width of at most {max} bits")]
@@ -267,6 +268,28 @@ pub enum Error {
         index: usize,
         /// Why it failed.
         cause: Box<Error>,
+    },
+
+    /// A modulus is even.
+    #[error("a modulus must be odd")]
+    EvenModulus,
+    /// A modulus, or the base of one, is below 2 or too long.
+    #[error("a modulus must be at least 3, and have at most {MAX_BITS} bits")]
+    ModulusOutOfRange,
+    /// A modulus cannot be this power of its base.
+    #[error("a modulus can be a power of its base from 1 to 4, not {exponent}")]
+    UnsupportedPower {
+        /// The power asked for.
+        exponent: u32,
+    },
+    /// The factors of a modulus have a factor in common.
+    #[error("the two moduli share a factor")]
+    NotCoprime,
+    /// Primes of this size are not generated.
+    #[error("cannot generate a prime of {bits} bits: choose from {MIN_PRIME_BITS} to {MAX_BITS}")]
+    UnsupportedPrimeSize {
+        /// The size asked for.
+        bits: u32,
     },
 }
 

@@ -34,6 +34,8 @@
 //! - **Longer plaintexts** come with [`PublicKey::with_degree`], which makes a key one of
 //!   Damgård–Jurik. Where these pages say n of a plaintext and n² of a ciphertext, read n^s and
 //!   n^(s+1) at degree s.
+//! - **Other moduli**, as commitments and proofs need them, are in [`modular`], and [`primes`] finds
+//!   and tests primes.
 //! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.
 //!   Key generation, decimal text and [`Decimal::normalized`] are the exceptions, and key import
 //!   shows a few bits.
@@ -55,10 +57,12 @@ mod encoding;
 mod error;
 mod format;
 mod key;
+pub mod modular;
 mod noise;
 mod number;
 pub mod oblivious;
 mod plaintext;
+pub mod primes;
 mod process;
 mod rng;
 mod secrecy;
@@ -90,6 +94,10 @@ mod testing;
 #[cfg(doctest)]
 #[doc = include_str!("../tests/embedding/guide.md")]
 struct EmbeddingGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/embedding/protocols.md")]
+struct ProtocolsGuide;
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]

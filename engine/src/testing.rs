@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use rand_chacha::ChaCha8Rng;
 use rand_core::SeedableRng;
 
-use crate::number::{Digits, Modulus, Nat};
+use crate::number::{Digits, Divisor, Nat};
 
 pub(crate) fn seeded(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
@@ -19,7 +19,7 @@ pub(crate) fn nat(x: &BigUint) -> Nat {
 }
 
 /// The value of `x`, after checking that all digits are reduced.
-pub(crate) fn value_of(x: &Digits, m: &Modulus) -> BigUint {
+pub(crate) fn value_of(x: &Digits, m: &Divisor) -> BigUint {
     let (digits, m) = (x.iter().rev().map(big), big(m.value()));
     assert!(
         digits.clone().all(|digit| digit < m),
@@ -29,9 +29,9 @@ pub(crate) fn value_of(x: &Digits, m: &Modulus) -> BigUint {
 }
 
 /// Odd moduli of exactly `bits`: the largest, the smallest and a random one.
-pub(crate) fn moduli(bits: u32, rng: &mut ChaCha8Rng) -> [Modulus; 3] {
+pub(crate) fn moduli(bits: u32, rng: &mut ChaCha8Rng) -> [Divisor; 3] {
     let one = BigUint::from(1u8);
     let smallest = (&one << (bits - 1)) + &one;
     let random = big(&Nat::random(bits, rng)) | &smallest;
-    [(&one << bits) - &one, smallest, random].map(|m| Modulus::new(&nat(&m)))
+    [(&one << bits) - &one, smallest, random].map(|m| Divisor::new(&nat(&m)))
 }

@@ -10,6 +10,8 @@ use std::hint::black_box;
 use std::sync::Mutex;
 
 use paillier_checks::{PLAYERS, Result, RoundOne, Watched, key, safe_key, seeded, session};
+use paillier_engine::modular::Modulus;
+use paillier_engine::primes::{self, Kind};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, FixedFormat, FixedVector, Integer,
@@ -30,12 +32,15 @@ struct Secrets {
 /// What a scenario has dealt, which is then searched for.
 static SHARES: Mutex<Vec<Share>> = Mutex::new(Vec::new());
 
+/// Likewise for primes.
+static FOUND: Mutex<Vec<Integer>> = Mutex::new(Vec::new());
+
 /// Returns encryptions of the first values, whose noise is then searched for.
 type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 11] = [
+    let scenarios: [(&str, Scenario); 13] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
@@ -47,6 +52,8 @@ fn freed_memory_holds_no_secret() -> Result {
         ("degree 3", third_degree),
         ("threshold", threshold),
         ("recorder", recorder),
+        ("modular", modular),
+        ("primes", prime_search),
     ];
     let mut left = Vec::new();
     for backend in Backend::available() {
@@ -89,6 +96,9 @@ fn left_by(secrets: &Secrets, scenario: Scenario) -> Result<BTreeSet<&'static st
             &share.to_bytes()[share.shared_key().to_bytes().len() + 1..],
         );
     }
+    for prime in FOUND.lock().unwrap().drain(..) {
+        needles.number("prime", &prime);
+    }
     secrets.keys.iter().for_each(|key| needles.key(key));
     for value in &secrets.values {
         needles.number("plaintext", value);
@@ -111,7 +121,6 @@ fn careless(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
     Ok(vec![zero.add_plain(value)?])
 }
 
-/// Generation is left out: crypto-primes does not wipe its candidates.
 fn keys(secrets: &Secrets, _: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
     let key = secrets.keys[0].with_backend(secrets.keys[0].backend())?;
     SecretKey::from_bytes(&key.to_bytes(), KeySizes::AllowInsecure)?;
@@ -282,4 +291,32 @@ fn recorder(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
     let ciphertexts = recorder.encrypt_batch(&secrets.values, rng)?;
     recorder.combine(&[1; 5])?;
     Ok(ciphertexts)
+}
+
+fn modular(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let (key, values) = (&secrets.keys[0], &secrets.values);
+    let [p, q] =
+        <[_; 2]>::from(key.primes()).map(|p| Modulus::power(p, 2)?.with_backend(key.backend()));
+    let (p, exponents) = (p?, [&values[..], values].concat());
+    for m in [Modulus::product(&p, &q?)?, p] {
+        let base = m.random_unit(rng);
+        m.pow(&base, &-&values[0])?;
+        m.pow_batch(values, values)?;
+        m.multi_pow(&values[..2], &values[2..4])?;
+        m.multi_pow(&exponents, &exponents)?;
+        m.fixed_base(&values[0], 384)?.pow_batch(values)?;
+        m.mul(&m.invert(&values[0])?, &m.reduce(&values[1]));
+    }
+    let ciphertext = key.encrypt_with_randomness(&values[0], &values[1])?;
+    key.mul(&ciphertext, &values[2])?;
+    Ok(vec![ciphertext])
+}
+
+fn prime_search(_: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    for kind in [Kind::Any, Kind::Safe] {
+        let prime = primes::generate(384, kind, rng)?;
+        assert!(primes::is_prime(&prime));
+        FOUND.lock().unwrap().push(prime);
+    }
+    Ok(Vec::new())
 }

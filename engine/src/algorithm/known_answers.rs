@@ -8,7 +8,7 @@ use std::iter::once;
 use super::{Ring, Worker};
 use crate::backend::{BLOCK_ENTRIES, Driver, LaneIndices};
 use crate::buffer::Buffer;
-use crate::number::{Digits, Modulus, Nat};
+use crate::number::{Digits, Divisor, Nat};
 
 /// Words in the modulus, and digits. A driver chooses other code for a modulus past 1800 bits, and
 /// for more than two digits.
@@ -23,7 +23,7 @@ impl Driver {
             .into_iter()
             .enumerate()
             .all(|(case, (words, digits))| {
-                let m = Modulus::new(&pattern(words, 1));
+                let m = Divisor::new(&pattern(words, 1));
                 let number = |seed| m.split(&pattern(digits * words, seed), digits);
                 let (xs, y) = ([number(2), number(3)], number(4));
                 let expected = xs

@@ -1,6 +1,7 @@
 //! Algorithms modulo a power of m, written once for every backend. None knows about Paillier.
 
 mod chunks;
+mod comb;
 mod known_answers;
 mod multi_power;
 pub(crate) mod parallel;
@@ -12,6 +13,8 @@ mod table;
 mod vector;
 mod worker;
 
+pub(crate) use comb::Comb;
+pub(crate) use power::Power;
 pub(crate) use ring::Ring;
 pub(crate) use rings::Rings;
 pub(crate) use table::{Table, TableShape};

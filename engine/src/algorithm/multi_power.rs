@@ -96,6 +96,15 @@ impl Vector {
         self.remove_offset(raised.collect(), bits)
     }
 
+    /// One product, for secret, unsigned exponents below 2^`bits`. The elements need not be units.
+    pub(crate) fn product_of_powers(&self, exponents: Vec<Nat>, bits: u32) -> Digits {
+        let (rows, bits) = (vec![exponents], bits.max(1));
+        let window = secret_window(bits);
+        self.lanes_over_terms(&Pass { rows, bits, window })
+            .store()
+            .remove(0)
+    }
+
     /// One product, for public, unsigned exponents below 2^`bits`. The elements need not be units.
     pub(crate) fn product_of_powers_vartime(
         &self,

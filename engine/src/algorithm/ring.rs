@@ -4,7 +4,7 @@ use crypto_bigint::Choice;
 
 use crate::backend::{Build, Kernel, Shape};
 use crate::buffer::Buffer;
-use crate::number::{Digits, Modulus, Nat};
+use crate::number::{Digits, Divisor, Nat};
 use crate::secrecy;
 use crate::threads;
 
@@ -14,7 +14,7 @@ pub(crate) struct Ring {
     pub(super) shape: Shape,
     pub(super) digits: usize,
     /// Lane i has modulus `i % len`.
-    moduli: Vec<Modulus>,
+    moduli: Vec<Divisor>,
     /// 1, by which a product leaves Montgomery form.
     pub(super) plain_one: Buffer,
     /// R, which is 1 in Montgomery form.
@@ -24,7 +24,7 @@ pub(crate) struct Ring {
 }
 
 impl Ring {
-    pub(crate) fn new(build: Build, moduli: &[Modulus], digits: usize) -> Self {
+    pub(crate) fn new(build: Build, moduli: &[Divisor], digits: usize) -> Self {
         threads::note_process();
         let kernel = build(moduli, digits);
         let shape = kernel.shape();
@@ -57,7 +57,7 @@ impl Ring {
         self.shape.lanes
     }
 
-    pub(crate) fn modulus(&self, lane: usize) -> &Modulus {
+    pub(crate) fn modulus(&self, lane: usize) -> &Divisor {
         &self.moduli[lane % self.moduli.len()]
     }
 
@@ -115,7 +115,7 @@ impl Ring {
 
     pub(super) fn mark_secret(&self) {
         self.kernel.mark_secret();
-        self.moduli.iter().for_each(Modulus::mark_secret);
+        self.moduli.iter().for_each(Divisor::mark_secret);
         secrecy::mark_secret(&self.one);
         secrecy::mark_secret(&self.radix_squared);
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Ring, Worker, parallel};
 use crate::backend::Driver;
 use crate::buffer::Buffer;
-use crate::number::{Digits, Modulus};
+use crate::number::{Digits, Divisor};
 
 /// The rings for a batch whose item i has modulus `i % moduli.len()`, for one or two moduli.
 pub(crate) struct Rings {
@@ -17,7 +17,7 @@ pub(crate) struct Rings {
 }
 
 impl Rings {
-    pub(crate) fn new(driver: Driver, moduli: &[Modulus], digits: usize) -> Self {
+    pub(crate) fn new(driver: Driver, moduli: &[Divisor], digits: usize) -> Self {
         let wide_ring = |moduli| Arc::new(Ring::new(driver.wide, moduli, digits));
         let mut wide = vec![wide_ring(moduli)];
         if wide[0].lanes() < moduli.len() {

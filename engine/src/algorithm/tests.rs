@@ -5,7 +5,7 @@ use rand_core::Rng;
 
 use super::*;
 use crate::backend::Driver;
-use crate::number::{Digits, Integer, Modulus, Nat};
+use crate::number::{Digits, Divisor, Integer, Nat};
 use crate::testing::{big, moduli, nat, seeded, value_of};
 
 #[test]
@@ -80,7 +80,7 @@ fn lanes_may_differ_in_modulus_and_exponent() {
 #[test]
 fn a_table_multiplies_the_chosen_entries() {
     let mut rng = seeded(3);
-    let m = Modulus::new(&nat(&((BigUint::from(1u8) << 521) - 1u8)));
+    let m = Divisor::new(&nat(&((BigUint::from(1u8) << 521) - 1u8)));
     let every_tail: Vec<usize> = (0..=9).chain([131]).collect();
     let shapes = [
         (2, 11, 6, &every_tail[..]),
@@ -118,7 +118,7 @@ fn a_table_multiplies_the_chosen_entries() {
 /// A modulus from outside may have a factor that a generator hits.
 #[test]
 fn a_generator_that_is_no_unit_spoils_only_the_products_that_it_is_in() {
-    let m = Modulus::new(&Nat::from(65_537 * 65_539));
+    let m = Divisor::new(&Nat::from(65_537 * 65_539));
     let generators = [3, 2 * 65_537].map(|g| m.split(&Nat::from(g), 2));
     for driver in Driver::all() {
         let rings = Rings::new(driver, std::slice::from_ref(&m), 2);
@@ -137,7 +137,7 @@ fn vector_algorithms_agree_with_the_reference() {
 
 fn check_vector_algorithms(digit_count: usize, shapes: &[(usize, usize)]) {
     let mut rng = seeded(4);
-    let m = Modulus::new(&nat(&((BigUint::from(1u8) << 127) - 1u8)));
+    let m = Divisor::new(&nat(&((BigUint::from(1u8) << 127) - 1u8)));
     let whole = big(m.value()).pow(digit_count as u32);
     let product = |factors: &mut dyn Iterator<Item = BigUint>| {
         factors.fold(BigUint::from(1u8), |all, x| all * x % &whole)

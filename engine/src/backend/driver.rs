@@ -1,10 +1,10 @@
 //! What a backend offers to the keys: its kernels, by how many numbers they hold.
 
 use super::{Backend, Kernel};
-use crate::number::Modulus;
+use crate::number::Divisor;
 
 /// Makes a kernel whose lane i holds up to `digits` digits in base `moduli[i % moduli.len()]`.
-pub(crate) type Build = fn(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel>;
+pub(crate) type Build = fn(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel>;
 
 /// A family of kernels that this CPU can run.
 #[derive(Clone, Copy)]

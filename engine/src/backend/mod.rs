@@ -22,7 +22,7 @@ pub(crate) use float_mode::with_default_float_mode;
 pub use name::Backend;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 
-use crate::number::{Modulus, Nat};
+use crate::number::{Divisor, Nat};
 
 #[cfg(not(any(feature = "simd", feature = "ct", feature = "gmp")))]
 compile_error!("paillier-engine needs at least one of the features `simd`, `ct` and `gmp`");
@@ -85,7 +85,7 @@ pub(crate) struct Shape {
 }
 
 /// -1/m modulo 2^`bits`.
-fn negated_inverse(m: &Modulus, bits: u32) -> Nat {
+fn negated_inverse(m: &Divisor, bits: u32) -> Nat {
     // Newton's step x·(2 + m·x) doubles the correct bits, and x = 1 has one.
     let mut inverse = Nat::from(1);
     let mut correct = 1;

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::backend::{Build, Kernel, LaneIndices, Shape};
-use crate::number::{Modulus, Nat};
+use crate::number::{Divisor, Nat};
 
 const MUL: u8 = 0;
 const SQUARE: u8 = 1;
@@ -67,7 +67,7 @@ impl Kernel for Broken {
     fn mark_secret(&self) {}
 }
 
-fn broken<const ROUTINE: u8>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
+fn broken<const ROUTINE: u8>(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel> {
     let sound = (Driver::auto().unwrap().wide)(moduli, digits);
     Box::new(Broken(sound, ROUTINE))
 }

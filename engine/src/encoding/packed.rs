@@ -6,8 +6,8 @@ use super::fixed::common_format;
 use super::slots::Slots;
 use crate::error::{indexed, same_length};
 use crate::{
-    CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, PublicKey,
-    Residue, Result, SecretKey, UniformNoise,
+    Ciphertext, CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector,
+    Integer, PublicKey, Residue, Result, SecretKey, UniformNoise,
 };
 
 /// Signed fixed-point numbers or integers, many to a ciphertext, so that one encryption, addition
@@ -29,7 +29,7 @@ use crate::{
 /// assert!(sum.add(&b).is_err());
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PackedVector {
     /// The ciphertexts, with the format of a slot. Scaling or adding whole plaintexts does the same
     /// to each slot, so the rules for formats carry over.
@@ -137,6 +137,16 @@ impl PackedVector {
         self.inner.ciphertexts()
     }
 
+    /// The key under which this is encrypted.
+    pub fn public_key(&self) -> &PublicKey {
+        self.inner.public_key()
+    }
+
+    /// The ciphertexts, each of which holds many of the values.
+    pub fn iter(&self) -> std::vec::IntoIter<Ciphertext> {
+        self.ciphertexts().iter()
+    }
+
     /// How many more freshly packed vectors can be added to this one.
     pub fn headroom(&self) -> u64 {
         let spare = &self.packing.limit() - self.format().bound();
@@ -217,6 +227,11 @@ impl PackedVector {
         self.packing.check(&format)?;
         let ciphertexts = self.ciphertexts().mul_scalar(scalar.mantissa())?;
         Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
+    }
+
+    /// [`mul`](Self::mul), under the name that it has on the other vectors.
+    pub fn mul_scalar(&self, scalar: impl Into<Fixed>) -> Result<Self> {
+        self.mul(scalar)
     }
 
     /// The same values under fresh noise.

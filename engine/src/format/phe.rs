@@ -88,6 +88,11 @@ impl PheCiphertext {
         &self.ciphertext
     }
 
+    /// The key under which this is encrypted.
+    pub fn public_key(&self) -> &PublicKey {
+        self.ciphertext.public_key()
+    }
+
     /// The power of 16 that scales the mantissa.
     pub fn exponent(&self) -> i32 {
         self.exponent

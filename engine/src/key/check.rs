@@ -3,19 +3,20 @@
 use crypto_bigint::{Limb, NonZero};
 use crypto_primes::{Flavor, is_prime};
 
-use super::{KeySizes, MAX_BITS, prime};
+use super::{KeySizes, MAX_BITS};
 use crate::backend::Driver;
-use crate::number::{MAX_DIGITS, Nat};
+use crate::number::{Divisor, MAX_DIGITS, Nat};
+use crate::primes::{is_own_prime, odd_primes_below};
 use crate::{Error, Integer, KeyFault, Result};
 
 /// A number has one digit more than its degree.
 pub(super) const MAX_DEGREE: u32 = MAX_DIGITS as u32 - 1;
 
 /// Trial division looks for factors below this.
-const SMALL_FACTOR_LIMIT: usize = 1 << 16;
+const SMALL_FACTOR_LIMIT: u32 = 1 << 16;
 
 /// The most by which the lengths of p and q may differ.
-const MAX_IMBALANCE: u32 = 64;
+const MAX_IMBALANCE: u32 = crate::modular::MAX_PAIR_IMBALANCE;
 
 fn size(bits: u32, sizes: KeySizes) -> Result<()> {
     let is_supported = KeySizes::AllowInsecure.bits().contains(&bits);
@@ -43,10 +44,17 @@ fn trimmed(value: &Integer) -> Result<Nat> {
     Ok(value.magnitude().extract(0, bits))
 }
 
-pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
+/// What the arithmetic needs of a modulus: the series of the higher degrees divide by 2 and 3.
+pub(super) fn trusted_modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
     let n = trimmed(n)?;
     size(n.bits_vartime(), sizes)?;
     require(n.word(0) % 2 == 1, KeyFault::EvenModulus)?;
+    let remainder = n.as_uint().rem_limb(NonZero::<Limb>::new_unwrap(Limb(3)));
+    require(remainder.0 != 0, KeyFault::SmallFactor).map(|()| n)
+}
+
+pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
+    let n = trusted_modulus(n, sizes)?;
     require(!has_small_factor(&n), KeyFault::SmallFactor)?;
     // One step of Fermat's method, which finds p and q if they share their upper half.
     let root = Nat::from(n.as_uint().floor_sqrt_vartime());
@@ -65,13 +73,36 @@ pub(super) fn primes(
     sizes: KeySizes,
     driver: Driver,
 ) -> Result<[Nat; 2]> {
-    let (p, q) = (trimmed(p.min(q))?, trimmed(p.max(q))?);
-    size(p.mul(&q).bits_vartime(), sizes)?;
-    pair(&p, &q)?;
+    let [p, q] = ordered_pair(p, q, sizes)?;
     for factor in [&p, &q] {
-        require(prime::is_prime(factor, driver), KeyFault::CompositeFactor)?;
+        require(is_own_prime(factor, driver), KeyFault::CompositeFactor)?;
     }
     Ok([p, q])
+}
+
+/// As `primes`, with only what the arithmetic needs in place of primality.
+pub(super) fn trusted_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<[Nat; 2]> {
+    let [p, q] = ordered_pair(p, q, sizes)?;
+    require(
+        (p.is_odd() & q.is_odd()).to_bool(),
+        KeyFault::CompositeFactor,
+    )?;
+    for (own, other) in [(&p, &q), (&q, &p)] {
+        let divisors = other
+            .mul(&other.wrapping_sub(&Nat::from(1)))
+            .mul(&Nat::from(3));
+        require(
+            Divisor::new(own).invert(&divisors).is_some(),
+            KeyFault::CompositeFactor,
+        )?;
+    }
+    Ok([p, q])
+}
+
+fn ordered_pair(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<[Nat; 2]> {
+    let (p, q) = (trimmed(p.min(q))?, trimmed(p.max(q))?);
+    size(p.mul(&q).bits_vartime(), sizes)?;
+    pair(&p, &q).map(|()| [p, q])
 }
 
 /// What p ≤ q must satisfy together, if they are prime.
@@ -97,17 +128,10 @@ fn is_square(x: &Nat) -> bool {
 }
 
 fn has_small_factor(n: &Nat) -> bool {
-    let mut composite = vec![false; SMALL_FACTOR_LIMIT];
-    let is_prime = |&candidate: &usize| {
-        let is_prime = !composite[candidate];
-        if is_prime {
-            let multiples = composite.iter_mut().skip(candidate).step_by(2 * candidate);
-            multiples.for_each(|multiple| *multiple = true);
-        }
-        is_prime
-    };
-    let primes = (3..SMALL_FACTOR_LIMIT).step_by(2).filter(is_prime);
-    let primes: Vec<u64> = primes.map(|prime| prime as u64).collect();
+    let primes: Vec<u64> = odd_primes_below(SMALL_FACTOR_LIMIT)
+        .into_iter()
+        .map(u64::from)
+        .collect();
     // So many have a product that fits a word, and share one long division.
     let at_once = (u64::BITS / SMALL_FACTOR_LIMIT.ilog2()) as usize;
     primes.chunks(at_once).any(|some| {

@@ -25,14 +25,14 @@ impl SecretKey {
     pub(super) fn fold_checked(&self, block: &[Ciphertext], bits: u32) -> Option<Vec<Integer>> {
         let primes @ [_, larger] = &self.factors().primes;
         let most_per_fold = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
-        if most_per_fold < 2 || block.len() < larger.rings.wide().lanes() + BREAK_EVEN {
+        if most_per_fold < 2 || block.len() < larger.rings().wide().lanes() + BREAK_EVEN {
             return None;
         }
         #[cfg(test)]
         tests::ATTEMPTS.with(|count| count.set(count.get() + 1));
         let weights = unforeseeable_weights(block.len())?;
         let halves = primes.each_ref().map(|prime| {
-            Vector::load(prime.rings.wide(), block.len(), &|i| {
+            Vector::load(prime.rings().wide(), block.len(), &|i| {
                 prime.reduce(&block[i])
             })
         });
@@ -49,7 +49,7 @@ impl SecretKey {
     /// Whether ∏ c_i^w_i is a unit that decrypts to Σ w_i·(`raised[i]` - 2^`bits`).
     fn confirm(&self, halves: &[Vector; 2], raised: &[Nat], bits: u32, weights: &[Nat]) -> Choice {
         let product = |item: usize| {
-            let rings = &self.factors().prime_of(item).rings;
+            let rings = self.factors().prime_of(item).rings();
             halves[item].product_of_powers_vartime(rings, weights, WEIGHT_BITS)
         };
         let (found, unit) = self.decrypt_halves(1, &product).remove(0);
@@ -77,9 +77,9 @@ fn unforeseeable_weights(count: usize) -> Option<Vec<Nat>> {
 
 /// Each plaintext plus 2^`bits`, if all of its fold are in range; otherwise any `bits` + 1 bits.
 fn raised_candidates(prime: &Prime, numbers: &Vector, per_fold: usize, bits: u32) -> Vec<Nat> {
-    let (p, slot) = (&prime.modulus, bits + 1);
+    let (p, slot) = (prime.modulus(), bits + 1);
     let folds = numbers.fold(per_fold, slot).store();
-    let plaintexts = prime.rings.map_groups(folds.len(), &|worker, items| {
+    let plaintexts = prime.rings().map_groups(folds.len(), &|worker, items| {
         let (primes, bases) = (vec![prime; items.len()], worker.load(&folds[items]));
         factors::plaintexts(worker, &bases, &primes, p.bits())
     });
@@ -133,7 +133,7 @@ mod tests {
     fn the_check_passes_exactly_the_blocks_that_are_in_range() {
         let mut rng = seeded(1);
         let key = SecretKey::generate_insecure(1024, &mut rng).unwrap();
-        let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
+        let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus().value());
         let cases = [
             (1, 0, 11),
             (1, 7, 70),

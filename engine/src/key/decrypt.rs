@@ -122,7 +122,7 @@ impl SecretKey {
         half: &(dyn Fn(usize) -> Digits + Sync),
     ) -> Vec<(Nat, Choice)> {
         let factors = self.factors();
-        let halves = factors.both.map_groups(2 * count, &|worker, items| {
+        let halves = factors.both().map_groups(2 * count, &|worker, items| {
             let bases = worker.load(items.clone().map(half));
             let primes: Vec<_> = items.map(|item| factors.prime_of(item)).collect();
             super::factors::plaintexts(worker, &bases, &primes, factors.bits())

@@ -1,20 +1,22 @@
 //! The primes of a secret key, and the Chinese remainder theorem over them.
 
+use std::sync::Arc;
+
 use crypto_bigint::Choice;
 
 use super::l_function;
 use crate::algorithm::{Rings, Worker};
 use crate::backend::Driver;
-use crate::number::{Digits, Modulus, Nat, Series};
+use crate::modular::{Garner, Modulus, Part};
+use crate::number::{Digits, Divisor, Nat, Series};
 use crate::secrecy;
 use crate::{Ciphertext, Integer};
 
 /// One prime and its constants. The comments call it p and the other one q.
 pub(crate) struct Prime {
-    pub(crate) modulus: Modulus,
+    /// p^(s+1).
+    part: Arc<Part>,
     pub(crate) integer: Integer,
-    /// Rings with p in every lane.
-    pub(crate) rings: Rings,
     /// p - 1.
     order: Nat,
     /// For each digit k ≥ 1 of a ciphertext: q^k and q^k·2^(64w) modulo p^(s+1-k), for p of w words.
@@ -25,7 +27,8 @@ pub(crate) struct Prime {
 }
 
 impl Prime {
-    fn new(p: &Modulus, q: &Nat, degree: usize, driver: Driver) -> Self {
+    fn new(part: &Arc<Part>, q: &Nat) -> Self {
+        let (p, degree) = (&part.base, part.digits - 1);
         let (order, log) = (
             p.value().wrapping_sub(&Nat::from(1)),
             Series::log(p, degree),
@@ -37,9 +40,8 @@ impl Prime {
             [0, 64 * p.len() as u32].map(|bits| p.join(&p.split(&power.shl(bits), digits)))
         };
         Self {
-            modulus: p.clone(),
+            part: part.clone(),
             integer: Integer::unsigned(p.value().clone(), p.bits()),
-            rings: Rings::new(driver, std::slice::from_ref(p), degree + 1),
             order,
             cofactors: (1..=degree).rev().zip(powers).map(cofactors).collect(),
             log,
@@ -47,9 +49,18 @@ impl Prime {
         }
     }
 
+    pub(crate) fn modulus(&self) -> &Divisor {
+        &self.part.base
+    }
+
+    /// Rings with p in every lane.
+    pub(crate) fn rings(&self) -> &Rings {
+        &self.part.rings
+    }
+
     /// The ciphertext modulo p^(s+1). Its digit k counts multiples of q^k·p^k.
     pub(super) fn reduce(&self, ciphertext: &Ciphertext) -> Digits {
-        let (p, digits) = (&self.modulus, ciphertext.digits());
+        let (p, digits) = (self.modulus(), ciphertext.digits());
         p.settle(digits.len(), |k, carry| {
             let Some(cofactors) = k.checked_sub(1).map(|below| &self.cofactors[below]) else {
                 return digits.low().clone();
@@ -69,13 +80,13 @@ impl Prime {
 
     /// Bits that p^s has at least.
     pub(super) fn plaintext_bits(&self) -> u32 {
-        self.degree() as u32 * (self.modulus.bits() - 1) + 1
+        self.degree() as u32 * (self.modulus().bits() - 1) + 1
     }
 
     /// How many of `count` ciphertexts to fold into one, up to `most`. Spare lanes are free, so
     /// they shorten the folds.
     pub(super) fn per_fold(&self, count: usize, most: usize) -> usize {
-        let lanes = self.rings.wide().lanes();
+        let lanes = self.rings().wide().lanes();
         let folds = count.div_ceil(most).max(1).next_multiple_of(lanes);
         count.div_ceil(folds).max(1)
     }
@@ -94,7 +105,7 @@ pub(super) fn plaintexts(
     let orders: Vec<&Nat> = primes.iter().map(|prime| &prime.order).collect();
     let powers = worker.power(group, &orders, bits);
     let plaintext = |(prime, power): (&&Prime, Digits)| {
-        let (p, (l, is_unit)) = (&prime.modulus, l_function(power));
+        let (p, (l, is_unit)) = (prime.modulus(), l_function(power));
         let log = prime.log.of(p, l);
         let plaintext = p.mul_digits(&log, &prime.unscale, log.len());
         (plaintext, is_unit)
@@ -106,10 +117,10 @@ pub(super) fn plaintexts(
 pub(crate) struct Factors {
     /// The smaller first.
     pub(crate) primes: [Prime; 2],
-    /// Rings whose lanes alternate between the two primes.
-    pub(crate) both: Rings,
-    /// For k from 1 to s + 1: the smaller prime to the k, and its inverse modulo the larger to the k.
-    smaller_powers: Vec<(Nat, Digits)>,
+    /// n^(s+1), by its two parts.
+    pub(crate) whole: Modulus,
+    /// The Chinese remainder theorem for numbers of 1 to s digits.
+    shorter: Vec<Garner>,
 }
 
 const COPRIME: &str = "distinct primes are coprime";
@@ -117,25 +128,28 @@ const COPRIME: &str = "distinct primes are coprime";
 impl Factors {
     /// For checked primes `p` < `q`.
     pub(super) fn new(p: &Nat, q: &Nat, degree: usize, driver: Driver) -> Self {
-        let moduli = [Modulus::new(p), Modulus::new(q)];
-        let [p, q] = &moduli;
-        let inverse = q
-            .invert_digits(&q.split(p.value(), degree + 1))
-            .expect(COPRIME);
-        let next = |(power, last): &(Nat, Digits)| {
-            Some((
-                power.mul(p.value()),
-                q.mul_digits(last, &inverse, last.len()),
-            ))
-        };
-        let powers = std::iter::successors(Some((p.value().clone(), inverse.clone())), next);
+        let [p, q] = [p, q].map(Divisor::new);
+        let whole = Modulus::on(driver, [(&p, degree + 1), (&q, degree + 1)]).expect(COPRIME);
+        let powers =
+            std::iter::successors(Some(p.value().clone()), |power| Some(power.mul(p.value())));
+        let step = |(k, power)| Garner::new(power, &q, k).expect(COPRIME);
         let factors = Self {
-            primes: [(p, q), (q, p)].map(|(p, q)| Prime::new(p, q.value(), degree, driver)),
-            both: Rings::new(driver, &moduli, degree + 1),
-            smaller_powers: powers.take(degree + 1).collect(),
+            primes: [(0, &q), (1, &p)]
+                .map(|(own, other)| Prime::new(&whole.parts()[own], other.value())),
+            shorter: (1..=degree).zip(powers).map(step).collect(),
+            whole,
         };
         factors.mark_secret();
         factors
+    }
+
+    /// Rings whose lanes alternate between the two primes.
+    pub(crate) fn both(&self) -> &Rings {
+        self.whole
+            .factored()
+            .pair
+            .as_ref()
+            .expect("a key's primes are balanced")
     }
 
     /// The prime of item `index` in a batch on `both`.
@@ -145,28 +159,22 @@ impl Factors {
 
     /// The length of the larger prime.
     pub(crate) fn bits(&self) -> u32 {
-        self.primes[1].modulus.bits()
+        self.primes[1].modulus().bits()
     }
 
-    /// The number modulo n^k with these remainders of k digits each:
-    /// x = x_p + p^k·((x_q - x_p)/p^k mod q^k).
+    /// The number modulo n^k with these remainders of k digits each.
     pub(crate) fn combine(&self, mod_p: &Digits, mod_q: &Digits) -> Nat {
-        let [p, q] = self.primes.each_ref().map(|prime| &prime.modulus);
-        let (count, start) = (mod_p.len(), p.join(mod_p));
-        let (power, inverse) = &self.smaller_powers[count - 1];
-        let mut difference = mod_q.clone();
-        q.add_or_sub_digits(&mut difference, &q.split(&start, count), Choice::TRUE);
-        let mut whole = q
-            .join(&q.mul_digits(&difference, inverse, count))
-            .mul(power);
-        whole.add_assign_if(&start, Choice::TRUE);
-        whole
+        let [p, q] = self.primes.each_ref().map(Prime::modulus);
+        match self.shorter.get(mod_p.len() - 1) {
+            Some(step) => step.extend(&p.join(mod_p), q, mod_q),
+            None => self.whole.factored().combine([mod_p, mod_q]),
+        }
     }
 
     /// For each prime p, the exponent that takes n-th roots modulo p: 1/q modulo p - 1.
     pub(crate) fn root_exponents(&self) -> [Nat; 2] {
         [0, 1].map(|index| {
-            let (order, q) = (&self.primes[index].order, &self.primes[1 - index].modulus);
+            let (order, q) = (&self.primes[index].order, self.primes[1 - index].modulus());
             // With k = -1/(p - 1) modulo q, 1 + k·(p - 1) is a multiple of q.
             let k = q
                 .value()
@@ -177,15 +185,10 @@ impl Factors {
     }
 
     fn mark_secret(&self) {
-        self.both.mark_secret();
+        self.whole.mark_secret();
+        self.shorter.iter().for_each(Garner::mark_secret);
         let mut secrets = Vec::new();
-        for (power, inverse) in &self.smaller_powers {
-            secrets.push(power);
-            inverse.mark_secret();
-        }
         for prime in &self.primes {
-            prime.modulus.mark_secret();
-            prime.rings.mark_secret();
             prime.log.mark_secret();
             prime.unscale.mark_secret();
             secrets.extend([&prime.order, prime.integer.magnitude()]);

@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 use super::{KeySizes, TableSlot, check};
 use crate::algorithm::Rings;
 use crate::backend::Driver;
-use crate::number::{Modulus, Nat};
+use crate::modular::Part;
+use crate::number::{Divisor, Nat};
 use crate::{Backend, Error, Integer, Result, TablePolicy};
 
 /// Encrypts, through [`Encrypt`](crate::Encrypt) and [`UniformNoise`](crate::UniformNoise).
@@ -25,16 +26,16 @@ pub struct PublicKey {
 }
 
 struct Shared {
-    n: Modulus,
+    /// n^(s+1).
+    ciphertexts: Part,
     degree: u32,
     /// n^s.
-    plain: Modulus,
+    plain: Divisor,
     modulus: Integer,
     plaintext_modulus: Integer,
     max_signed: Integer,
     fingerprint: Fingerprint,
     backend: Backend,
-    rings: Rings,
 }
 
 /// Names a public key: SHA-256 of its modulus, big-endian without leading zeros. Displays as hex.
@@ -60,10 +61,17 @@ impl PublicKey {
         ))
     }
 
+    /// As [`from_modulus`](Self::from_modulus) without the checks that take time. It is for a modulus
+    /// that has passed them before: under a bad one, encryption hides nothing.
+    pub fn from_modulus_unchecked(n: &Integer, sizes: KeySizes) -> Result<Self> {
+        let n = check::trusted_modulus(n, sizes)?;
+        Ok(Self::new(&n, 1, Driver::auto()?, TablePolicy::Auto))
+    }
+
     pub(crate) fn new(n: &Nat, degree: u32, driver: Driver, policy: TablePolicy) -> Self {
-        let n = Modulus::new(n);
-        let plain = (1..degree).fold(n.clone(), |x, _| Modulus::new(&x.value().mul(n.value())));
-        let (third, _) = Modulus::new(&Nat::from(3)).div_rem(plain.value());
+        let n = Divisor::new(n);
+        let plain = (1..degree).fold(n.clone(), |x, _| Divisor::new(&x.value().mul(n.value())));
+        let (third, _) = Divisor::new(&Nat::from(3)).div_rem(plain.value());
         let shared = Shared {
             degree,
             modulus: Integer::unsigned(n.value().clone(), n.bits()),
@@ -71,8 +79,7 @@ impl PublicKey {
             max_signed: Integer::unsigned(third.wrapping_sub(&Nat::from(1)), plain.bits() - 1),
             fingerprint: Fingerprint::of(&n, degree),
             backend: driver.backend,
-            rings: Rings::new(driver, std::slice::from_ref(&n), degree as usize + 1),
-            n,
+            ciphertexts: Part::new(driver, &n, degree as usize + 1),
             plain,
         };
         Self {
@@ -167,12 +174,12 @@ impl PublicKey {
         self.digits() * self.bits().div_ceil(8) as usize
     }
 
-    pub(crate) fn n(&self) -> &Modulus {
-        &self.shared.n
+    pub(crate) fn n(&self) -> &Divisor {
+        &self.part().base
     }
 
     /// n^s, to reduce by. It is too long to invert by.
-    pub(crate) fn plain(&self) -> &Modulus {
+    pub(crate) fn plain(&self) -> &Divisor {
         &self.shared.plain
     }
 
@@ -186,7 +193,12 @@ impl PublicKey {
     }
 
     pub(crate) fn rings(&self) -> &Rings {
-        &self.shared.rings
+        &self.part().rings
+    }
+
+    /// The modulus of the ciphertexts.
+    pub(crate) fn part(&self) -> &Part {
+        &self.shared.ciphertexts
     }
 
     pub(crate) fn table(&self) -> &TableSlot {
@@ -240,7 +252,7 @@ impl fmt::Debug for PublicKey {
 }
 
 impl Fingerprint {
-    fn of(n: &Modulus, degree: u32) -> Self {
+    fn of(n: &Divisor, degree: u32) -> Self {
         let mut hash = Sha256::new();
         if degree > 1 {
             hash.update([0, degree as u8]);

@@ -4,14 +4,12 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crypto_bigint::BoxedUint;
-use crypto_primes::hazmat::{SetBits, SmallFactorsSieveFactory};
-use crypto_primes::{Flavor, is_prime, sieve_and_find};
 use rand_core::CryptoRng;
 
-use super::{Factors, KeySizes, MAX_BITS, TableSlot, check, prime, safe_primes};
+use super::{Factors, KeySizes, MAX_BITS, TableSlot, check};
 use crate::backend::Driver;
-use crate::number::{Modulus, Nat};
+use crate::number::{Divisor, Nat};
+use crate::primes::{Kind, Search, is_own_prime};
 use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
 
 /// Decrypts, and through [`Encrypt`](crate::Encrypt) encrypts about four times as fast as its
@@ -51,7 +49,7 @@ impl SecretKey {
     /// As [`generate`](Self::generate), with primes p and q for which (p - 1)/2 and (q - 1)/2 are
     /// prime too, as many proofs need. The key serves all other uses as well.
     ///
-    /// The search takes seconds at 2048 bits, on all lanes and cores, and varies widely. Every few
+    /// The search takes under a second at 2048 bits, on all lanes and cores, but varies widely. Every few
     /// milliseconds it tells `progress` how many candidates it has tested in all.
     pub fn generate_from_safe_primes<R: CryptoRng + ?Sized>(
         bits: u32,
@@ -59,13 +57,14 @@ impl SecretKey {
         mut rng: &mut R,
         mut progress: impl FnMut(usize),
     ) -> Result<Self> {
-        let (driver, mut total) = (Driver::auto()?, 0);
+        let mut total = 0;
         let mut tested = |count| {
             total += count;
             progress(total);
         };
-        let primes = |bits, rng: &mut dyn CryptoRng| {
-            [(); 2].map(|()| safe_primes::random(bits, driver, rng, &mut tested))
+        let primes = |bits, driver, rng: &mut dyn CryptoRng| {
+            let search = Search::new(bits, Kind::Safe, driver);
+            [(); 2].map(|()| search.find(rng, &|_| true, &mut tested))
         };
         Self::generate_sized(bits, sizes, primes, &mut rng)
     }
@@ -76,14 +75,14 @@ impl SecretKey {
     pub fn has_safe_primes(&self) -> bool {
         let ([p, q], bits) = (self.published_primes(), self.factors.bits());
         let driver = self.backend().driver().expect("it runs this key");
-        let is_safe = |p: &Nat| prime::is_prime(&p.extract(1, bits - 1), driver);
+        let is_safe = |p: &Nat| is_own_prime(&p.extract(1, bits - 1), driver);
         p.bits_vartime() == bits && is_safe(&p) && is_safe(&q)
     }
 
     fn generate_sized(
         bits: u32,
         sizes: KeySizes,
-        primes: impl FnOnce(u32, &mut dyn CryptoRng) -> [Nat; 2],
+        primes: impl FnOnce(u32, Driver, &mut dyn CryptoRng) -> [Nat; 2],
         rng: &mut dyn CryptoRng,
     ) -> Result<Self> {
         let min = sizes.nominal_minimum();
@@ -91,7 +90,7 @@ impl SecretKey {
             return Err(Error::UnsupportedKeySize { bits, min });
         }
         let driver = Driver::auto()?;
-        let [mut p, mut q] = primes(bits / 2, rng);
+        let [mut p, mut q] = primes(bits / 2, driver, rng);
         let swapped = q.less_than(&p);
         p.swap_if(&mut q, swapped);
         // Fails with probability 2^-97, or for a generator that repeats itself.
@@ -108,6 +107,15 @@ impl SecretKey {
         let driver = Driver::auto()?;
         let [p, q] = check::primes(p, q, sizes, driver)?;
         Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
+    }
+
+    /// As [`from_primes`](Self::from_primes) without the test for primality, which is most of its
+    /// time. It is for primes that have passed that test before, and were kept safe since.
+    ///
+    /// A composite makes wrong results, and ciphertexts that may give the factors away.
+    pub fn from_primes_unchecked(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
+        let [p, q] = check::trusted_primes(p, q, sizes)?;
+        Ok(Self::new(&p, &q, 1, Driver::auto()?, TablePolicy::Auto))
     }
 
     pub(crate) fn new(p: &Nat, q: &Nat, degree: u32, driver: Driver, policy: TablePolicy) -> Self {
@@ -176,32 +184,22 @@ impl SecretKey {
     }
 }
 
-fn any_primes(bits: u32, rng: &mut dyn CryptoRng) -> [Nat; 2] {
-    [(); 2].map(|()| random_prime(bits, &|_| true, rng))
+fn any_primes(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
+    let search = Search::new(bits, Kind::Any, driver);
+    [(); 2].map(|()| search.find(rng, &|_| true, &mut drop))
 }
 
-/// A prime is 3 mod 4 if its half, rounded down, is odd. The two halves must also be coprime.
-fn primes_for_short_exponent(bits: u32, rng: &mut dyn CryptoRng) -> [Nat; 2] {
-    let half = |x: &Nat| x.extract(1, bits - 1);
-    let has_odd_half = |x: &BoxedUint| x.as_words()[0] % 4 == 3;
-    let p = random_prime(bits, &has_odd_half, rng);
-    let half_p = Modulus::new(&half(&p));
-    let suits_p =
-        |x: &BoxedUint| has_odd_half(x) && half_p.is_unit_vartime(&half(&x.clone().into()));
-    [p, random_prime(bits, &suits_p, rng)]
-}
-
-/// With its two top bits set, so that a product of two has exactly twice the bits.
-fn random_prime(bits: u32, suits: &dyn Fn(&BoxedUint) -> bool, rng: &mut dyn CryptoRng) -> Nat {
-    let sieve = SmallFactorsSieveFactory::<BoxedUint>::new(Flavor::Any, bits, SetBits::TwoMsb);
-    let wanted = |candidate: &BoxedUint| suits(candidate) && is_prime(Flavor::Any, candidate);
-    let found = sieve.and_then(|sieve| sieve_and_find(rng, sieve, |_, c| wanted(c)));
-    Nat::from(
-        found
-            .ok()
-            .flatten()
-            .expect("there are primes of every supported size"),
-    )
+/// Blum primes whose halves, rounded down, are coprime.
+fn primes_for_short_exponent(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
+    let (search, half) = (Search::new(bits, Kind::Blum, driver), |x: &Nat| {
+        x.extract(1, bits - 1)
+    });
+    let p = search.find(rng, &|_| true, &mut drop);
+    let half_p = Divisor::new(&half(&p));
+    [
+        p,
+        search.find(rng, &|q| half_p.is_unit_vartime(&half(q)), &mut drop),
+    ]
 }
 
 impl PartialEq for SecretKey {

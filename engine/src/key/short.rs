@@ -55,7 +55,7 @@ impl SecretKey {
     ) -> Result<Vec<Integer>> {
         let prime = &self.factors().primes[1];
         let folds: Vec<&[Ciphertext]> = ciphertexts.chunks(per_fold).collect();
-        let plaintexts = prime.rings.map_groups(folds.len(), &|worker, items| {
+        let plaintexts = prime.rings().map_groups(folds.len(), &|worker, items| {
             let folds = &folds[items];
             let folded = worker.fold(folds[0].len(), bits, |worker, term| {
                 // Only the last fold can be short, and lanes left out hold 1.
@@ -63,21 +63,21 @@ impl SecretKey {
                 worker.load(terms.map(|c| prime.reduce(c)))
             });
             let primes = vec![prime; folds.len()];
-            factors::plaintexts(worker, &folded, &primes, prime.modulus.bits())
+            factors::plaintexts(worker, &folded, &primes, prime.modulus().bits())
         });
 
         // One verdict for the whole batch says the least about any one plaintext.
         let (mut valid, mut short) = (Choice::TRUE, Choice::TRUE);
         let mut values = Vec::with_capacity(ciphertexts.len());
         for ((plaintext, coprime), fold) in plaintexts.iter().zip(&folds) {
-            let (count, plaintext) = (fold.len() as u32, prime.modulus.join(plaintext));
+            let (count, plaintext) = (fold.len() as u32, prime.modulus().join(plaintext));
             valid &= *coprime;
             short &= plaintext.fits(count * bits);
             let parts = (0..count).map(|index| plaintext.extract(index * bits, bits));
             values.extend(parts.map(|part| Integer::unsigned(part, bits)));
         }
         // The powers show only multiples of the larger prime.
-        let smaller = &self.factors().primes[0].modulus;
+        let smaller = self.factors().primes[0].modulus();
         for unknown in ciphertexts.iter().filter(|c| !c.is_known_unit()) {
             valid &= !smaller.reduce(unknown.digits().low()).is_zero();
         }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-pub(crate) const MAX_BITS: u32 = 4096;
+pub(crate) const MAX_BITS: u32 = crate::number::MAX_MODULUS_BITS;
 
 /// Libraries that leave the top bits of their primes to chance make "1024-bit" keys this short.
 pub(crate) const MIN_BITS: u32 = 1008;

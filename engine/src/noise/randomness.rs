@@ -3,10 +3,9 @@
 use rand_core::CryptoRng;
 
 use super::source::{Source, powers_of};
-use crate::algorithm::Vector;
-use crate::ciphertext::exponent_width;
 use crate::error::{indexed, same_length};
-use crate::number::Nat;
+use crate::modular::exponent_width;
+use crate::number::{Digits, Nat};
 use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Integer, Noise, Plaintext, PublicKey, Result, SecretKey};
 
@@ -63,12 +62,18 @@ impl PublicKey {
         values: &[impl Plaintext],
         r: &[Integer],
     ) -> Result<Vec<Ciphertext>> {
+        self.encrypt_with_noise(values, r, |bases| powers_of(self, bases))
+    }
+
+    fn encrypt_with_noise(
+        &self,
+        values: &[impl Plaintext],
+        r: &[Integer],
+        raise: impl FnOnce(&[Nat]) -> Vec<Digits>,
+    ) -> Result<Vec<Ciphertext>> {
         same_length(values.len(), r.len())?;
-        let bases = match self.all_randomness(r) {
-            Some(bases) => bases,
-            None => indexed(r.iter().map(|r| self.check_randomness(r)))?,
-        };
-        let pairs = powers_of(self, &bases).into_iter().zip(values);
+        let bases = self.check_all_randomness(r)?;
+        let pairs = raise(&bases).into_iter().zip(values);
         indexed(pairs.map(|(noise, value)| Noise::new(self, noise).encrypt(value)))
     }
 
@@ -77,23 +82,22 @@ impl PublicKey {
     /// time depends on the count, and on the width of the widest weight.
     pub fn combine_randomness(&self, r: &[Integer], weights: &[Integer]) -> Result<Integer> {
         same_length(r.len(), weights.len())?;
-        let bases = indexed(
-            r.iter()
-                .map(|r| self.residue_of(r).ok_or(Error::InvalidRandomness)),
-        )?;
-        self.combine_roots(&bases, weights)
+        self.combine_roots(&self.check_all_randomness(r)?, weights)
     }
 
     pub(super) fn combine_roots(&self, bases: &[Nat], weights: &[Integer]) -> Result<Integer> {
-        let widths = indexed(weights.iter().map(exponent_width))?;
-        let lifted = |index: usize| self.n().lift(&bases[index], self.digits());
-        let bases = Vector::load(self.rings().wide(), bases.len(), &lifted);
-        let product = bases.multi_power(&[weights.to_vec()], widths.into_iter().fold(0, u32::max));
-        let product = product.map_err(|index| Error::InvalidRandomness.at(index))?;
-        Ok(Integer::unsigned(
-            product.store()[0].low().clone(),
-            self.bits(),
-        ))
+        indexed(weights.iter().map(exponent_width))?;
+        let mut bases: Vec<_> = bases
+            .iter()
+            .map(|r| self.n().lift(r, self.digits()))
+            .collect();
+        if weights.iter().any(Integer::is_signed) {
+            let signs: Vec<_> = weights.iter().map(Integer::sign).collect();
+            let inverted = self.part().invert_where(&mut bases, &signs);
+            inverted.map_err(|index| Error::InvalidRandomness.at(index))?;
+        }
+        let product = self.part().product_of_powers(&bases, weights);
+        Ok(Integer::unsigned(product.low().clone(), self.bits()))
     }
 
     fn check_randomness(&self, r: &Integer) -> Result<Nat> {
@@ -101,14 +105,17 @@ impl PublicKey {
         unit.ok_or(Error::InvalidRandomness)
     }
 
-    /// As `check_randomness` for each, by one inversion.
-    fn all_randomness(&self, r: &[Integer]) -> Option<Vec<Nat>> {
-        let bases: Vec<_> = r
-            .iter()
-            .map(|r| self.residue_of(r))
-            .collect::<Option<_>>()?;
-        let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
-        self.n().invert(&witness).map(|_| bases)
+    /// As `check_randomness` for each, by one inversion if all pass.
+    fn check_all_randomness(&self, r: &[Integer]) -> Result<Vec<Nat>> {
+        let are_units = |bases: &Vec<Nat>| {
+            let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
+            self.n().invert(&witness).is_some()
+        };
+        let in_range: Option<_> = r.iter().map(|r| self.residue_of(r)).collect();
+        match in_range.filter(are_units) {
+            Some(bases) => Ok(bases),
+            None => indexed(r.iter().map(|r| self.check_randomness(r))),
+        }
     }
 
     /// `None` unless 0 ≤ `r` < n.
@@ -119,6 +126,62 @@ impl PublicKey {
 }
 
 impl SecretKey {
+    /// What [`PublicKey::encrypt_with_randomness`] gives, about three times as fast.
+    pub fn encrypt_with_randomness(
+        &self,
+        value: impl Plaintext,
+        r: &Integer,
+    ) -> Result<Ciphertext> {
+        let key = self.public_key();
+        let mut noise = self.powers_of(&[key.check_randomness(r)?]);
+        Noise::new(key, noise.remove(0)).encrypt(value)
+    }
+
+    /// [`encrypt_with_randomness`](Self::encrypt_with_randomness) for each pair.
+    pub fn encrypt_batch_with_randomness(
+        &self,
+        values: &[impl Plaintext],
+        r: &[Integer],
+    ) -> Result<Vec<Ciphertext>> {
+        self.public_key()
+            .encrypt_with_noise(values, r, |bases| self.powers_of(bases))
+    }
+
+    /// Modulo p^(s+1), r^(n^s) is (r^(q^s) mod p)^(p^s).
+    fn powers_of(&self, r: &[Nat]) -> Vec<Digits> {
+        let factors = self.factors();
+        let others = [1, 0].map(|other| factors.prime_of(other).modulus().value());
+        let halves = self.raise_modulo_primes(r.len(), &|index| &r[index], others);
+        let roots: Vec<_> = halves.iter().map(|half| half.low().clone()).collect();
+        let noise = self.raise(&roots);
+        noise
+            .as_chunks()
+            .0
+            .iter()
+            .map(|[p, q]| self.combine(&[p, q]))
+            .collect()
+    }
+
+    /// Each number modulo each prime, raised s times to that prime's exponent.
+    fn raise_modulo_primes<'a>(
+        &self,
+        count: usize,
+        number: &(dyn Fn(usize) -> &'a Nat + Sync),
+        exponents: [&Nat; 2],
+    ) -> Vec<Digits> {
+        let factors = self.factors();
+        factors.both().map_groups(2 * count, &|worker, items| {
+            let mut worker = worker.for_low_digit();
+            let half = |item: usize| factors.prime_of(item).modulus().split(number(item / 2), 1);
+            let mut group = worker.load(items.clone().map(half));
+            let exponents: Vec<&Nat> = items.map(|item| exponents[item % 2]).collect();
+            for _ in 0..self.public_key().degree() {
+                group = worker.power(&group, &exponents, factors.bits());
+            }
+            worker.store(&group, exponents.len())
+        })
+    }
+
     /// The r below n with which [`PublicKey::encrypt_with_randomness`] makes `ciphertext` from its
     /// plaintext. The two together prove what it holds.
     ///
@@ -141,20 +204,8 @@ impl SecretKey {
     fn recover_roots(&self, ciphertexts: &[Ciphertext]) -> Vec<Integer> {
         let (key, factors) = (self.public_key(), self.factors());
         let exponents = factors.root_exponents();
-        let halves = factors
-            .both
-            .map_groups(2 * ciphertexts.len(), &|worker, items| {
-                let mut worker = worker.for_low_digit();
-                let mut group = worker.load(items.clone().map(|item| {
-                    let low = ciphertexts[item / 2].digits().low();
-                    factors.prime_of(item).modulus.split(low, 1)
-                }));
-                let exponents: Vec<&Nat> = items.map(|item| &exponents[item % 2]).collect();
-                for _ in 0..key.degree() {
-                    group = worker.power(&group, &exponents, factors.bits());
-                }
-                worker.store(&group, exponents.len())
-            });
+        let low = |index: usize| ciphertexts[index].digits().low();
+        let halves = self.raise_modulo_primes(ciphertexts.len(), &low, exponents.each_ref());
         let join = |[p, q]: &[_; 2]| Integer::unsigned(factors.combine(p, q), key.bits());
         halves.as_chunks().0.iter().map(join).collect()
     }

@@ -158,19 +158,19 @@ impl Source for SecretKey {
     }
 
     fn parts(&self) -> Vec<&Rings> {
-        self.factors().primes.iter().map(|p| &p.rings).collect()
+        self.factors().primes.iter().map(|p| p.rings()).collect()
     }
 
     fn roots(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat> {
-        let root = |item| self.factors().prime_of(item).modulus.random(rng);
+        let root = |item| self.factors().prime_of(item).modulus().random(rng);
         (0..2 * count).map(root).collect()
     }
 
     /// x^(p^s) is a uniform residue modulo p^(s+1), since n is prime to p - 1.
     fn raise(&self, bases: &[Nat]) -> Vec<Digits> {
         let factors = self.factors();
-        let prime = |item: usize| &factors.prime_of(item).modulus;
-        factors.both.map_groups(bases.len(), &|worker, items| {
+        let prime = |item: usize| factors.prime_of(item).modulus();
+        factors.both().map_groups(bases.len(), &|worker, items| {
             let base = |item: usize| prime(item).lift(&bases[item], 1);
             let mut group = worker.load(items.clone().map(base));
             let exponents: Vec<&Nat> = items.map(|item| prime(item).value()).collect();

@@ -19,7 +19,7 @@ impl Integer {
         let mut magnitude = Nat::from_words(&[bits as u64, (bits >> 64) as u64]);
         let negative = magnitude.top_bit() & Choice::from_u8_lsb(signed.into());
         magnitude.negate_if(negative);
-        Self::from_parts(magnitude, negative, width)
+        Self::from_parts(magnitude, negative, width).signed_if(signed)
     }
 
     /// The two's complement, if the value is in [-`below`, `above`].
@@ -85,6 +85,7 @@ impl From<&rug::Integer> for Integer {
         value.write_digits(magnitude.words_mut(), rug::integer::Order::Lsf);
         let negative = Choice::from_u8_lsb(value.is_negative().into());
         Self::from_parts(magnitude, negative, value.significant_bits())
+            .signed_if(value.is_negative())
     }
 }
 
@@ -121,7 +122,7 @@ impl FromStr for Integer {
         }
         let width = magnitude.bits_vartime();
         let negative = Choice::from_u8_lsb(text.starts_with('-').into());
-        Ok(Self::from_parts(magnitude, negative, width))
+        Ok(Self::from_parts(magnitude, negative, width).signed_if(text.starts_with('-')))
     }
 }
 
@@ -130,5 +131,54 @@ impl fmt::Display for Integer {
         let trimmed = self.magnitude().extract(0, self.bits_vartime());
         let digits = Zeroizing::new(trimmed.as_uint().to_string_radix_vartime(10));
         f.pad_integral(!self.is_negative(), "", &digits)
+    }
+}
+
+impl Integer {
+    /// Reads an optional sign, an optional `0x`, and up to 100,000 hexadecimal digits in either
+    /// case. The width is four bits for each digit. Like decimal text, this takes variable time.
+    pub fn from_hex(text: &str) -> Result<Self> {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let digits = digits.strip_prefix("0x").unwrap_or(digits);
+        let malformed = Error::Malformed {
+            what: "hexadecimal integer",
+            reason: "expected an optional sign and 1 to 100,000 digits from 0 to f",
+        };
+        if !(1..=MAX_DIGITS).contains(&digits.len()) {
+            return Err(malformed);
+        }
+        let mut magnitude = Nat::zero(digits.len().div_ceil(16));
+        for (place, digit) in digits.chars().rev().enumerate() {
+            let digit = digit.to_digit(16).ok_or_else(|| malformed.clone())?;
+            magnitude.words_mut()[place / 16] |= u64::from(digit) << (4 * (place % 16));
+        }
+        let size = Self::unsigned(magnitude, 4 * digits.len() as u32);
+        Ok(if text.starts_with('-') { -size } else { size })
+    }
+
+    fn hex_digits(&self, alphabet: &[u8; 16]) -> Zeroizing<String> {
+        let places = (0..self.bits_vartime().div_ceil(4).max(1)).rev();
+        let digit = |place| char::from(alphabet[self.magnitude().window(4 * place, 4) as usize]);
+        Zeroizing::new(places.map(digit).collect())
+    }
+}
+
+impl fmt::LowerHex for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad_integral(
+            !self.is_negative(),
+            "0x",
+            &self.hex_digits(b"0123456789abcdef"),
+        )
+    }
+}
+
+impl fmt::UpperHex for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad_integral(
+            !self.is_negative(),
+            "0x",
+            &self.hex_digits(b"0123456789ABCDEF"),
+        )
     }
 }

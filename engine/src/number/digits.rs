@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use crypto_bigint::Choice;
 use zeroize::Zeroize;
 
-use super::{Modulus, Nat};
+use super::{Divisor, Nat};
 use crate::secrecy;
 
 /// A ciphertext of the highest degree has this many.
@@ -89,7 +89,7 @@ impl FromIterator<Nat> for Digits {
     }
 }
 
-impl Modulus {
+impl Divisor {
     /// `low`, which is below m, in `count` digits.
     pub(crate) fn lift(&self, low: &Nat, count: usize) -> Digits {
         let zeros = (1..count).map(|_| Nat::zero(self.len()));

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Mul, Neg, Shl, Sub};
+use std::ops::{Add, Mul, Neg, Rem, Shl, Shr, Sub};
 
 use crypto_bigint::Choice;
 use rand_core::CryptoRng;
@@ -36,14 +36,19 @@ fn bits_in(bytes: usize) -> u32 {
 /// A signed integer of any size, wiped on drop and hidden from `Debug`.
 ///
 /// Each has a public [width](Self::width) in bits, and |x| < 2^width. Arithmetic takes a time that
-/// depends on widths, not on values. A primitive gives its type's width, a sum one more than the
-/// wider term, a product the sum of the widths. Conversion to and from decimal text takes
+/// depends on widths, not on values. A primitive gives its type's width, and a product the sum of the
+/// widths. A sum gets the width that its terms could need together, so a million `u64` take 84 bits.
+/// Whether a number could be negative is public too: one from bytes or an unsigned type, a remainder,
+/// and their sums and products cannot, which saves an inversion where they are exponents.
+///
+/// Conversion to and from decimal text takes
 /// variable time, and parsed text has the width of its value: fix that with
 /// [`with_width`](Self::with_width) where the size is a secret.
 ///
 /// # Panics
 /// Operators and constructors that return no `Result` panic if a width would reach 2^32 - 1023,
-/// which is half a gigabyte, as a `Vec` does when its capacity overflows.
+/// which is half a gigabyte, as a `Vec` does when its capacity overflows. `%` panics on a divisor of
+/// zero, as for primitives; [`div_rem_euclid`](Self::div_rem_euclid) returns an error.
 #[derive(Clone)]
 pub struct Integer {
     /// Has exactly `words_for(width)` words.
@@ -51,7 +56,13 @@ pub struct Integer {
     /// False for zero.
     negative: Choice,
     width: u32,
+    /// |x| < 2^width·`fill`/[`FULL`]. Like the width it follows from the calls made, not the value.
+    fill: u32,
+    /// False if the calls made show that it is not negative.
+    is_signed: bool,
 }
+
+const FULL: u32 = 1 << 31;
 
 impl Integer {
     /// For `magnitude` below 2^`width`.
@@ -65,11 +76,22 @@ impl Integer {
                 magnitude.resized(words)
             },
             width,
+            fill: FULL,
+            is_signed: true,
         }
     }
 
     pub(crate) fn unsigned(magnitude: Nat, width: u32) -> Self {
-        Self::from_parts(magnitude, Choice::FALSE, width)
+        Self::from_parts(magnitude, Choice::FALSE, width).signed_if(false)
+    }
+
+    /// For a number that is not negative unless `is_signed`.
+    pub(crate) fn signed_if(self, is_signed: bool) -> Self {
+        Self { is_signed, ..self }
+    }
+
+    pub(crate) fn is_signed(&self) -> bool {
+        self.is_signed
     }
 
     pub(crate) fn magnitude(&self) -> &Nat {
@@ -129,11 +151,7 @@ impl Integer {
         if !reveal(self.magnitude.fits(bits)) {
             return Err(Error::TooWide { bits });
         }
-        Ok(Self::from_parts(
-            self.magnitude.clone(),
-            self.negative,
-            bits,
-        ))
+        Ok(Self::from_parts(self.magnitude.clone(), self.negative, bits).signed_if(self.is_signed))
     }
 
     fn check_widening(&self, bits: u32) -> Result<()> {
@@ -169,7 +187,7 @@ impl Integer {
         quotient.add_assign_if(&Nat::from(1), round_down);
         remainder.assign_if(&divisor.magnitude.wrapping_sub(&remainder), round_down);
         Ok((
-            Self::from_parts(quotient, self.negative, self.width),
+            Self::from_parts(quotient, self.negative, self.width).signed_if(self.is_signed),
             Self::unsigned(remainder, divisor.width),
         ))
     }
@@ -185,7 +203,7 @@ impl Neg for &Integer {
     type Output = Integer;
 
     fn neg(self) -> Integer {
-        Integer::from_parts(self.magnitude.clone(), !self.negative, self.width)
+        -self.clone()
     }
 }
 
@@ -193,7 +211,12 @@ impl Neg for Integer {
     type Output = Integer;
 
     fn neg(self) -> Integer {
-        Integer::from_parts(self.magnitude, !self.negative, self.width)
+        let negative = !self.negative & !self.magnitude.is_zero();
+        Self {
+            negative,
+            is_signed: true,
+            ..self
+        }
     }
 }
 
@@ -201,13 +224,21 @@ impl Add for &Integer {
     type Output = Integer;
 
     fn add(self, other: Self) -> Integer {
-        let width = result_width(self.width.max(other.width).saturating_add(1));
+        let wider = self.width.max(other.width);
+        let share = |x: &Integer| u64::from(x.fill).div_ceil(1 << (wider - x.width).min(32));
+        let fill = share(self) + share(other);
+        let growth = u32::from(fill > u64::from(FULL));
+        let width = result_width(wider.saturating_add(growth));
         let words = words_for(width + 1);
         let mut sum = self.twos_complement(words);
         sum.add_assign_if(&other.twos_complement(words), Choice::TRUE);
         let negative = sum.top_bit();
         sum.negate_if(negative);
-        Integer::from_parts(sum, negative, width)
+        Integer {
+            fill: fill.div_ceil(1 << growth) as u32,
+            is_signed: self.is_signed || other.is_signed,
+            ..Integer::from_parts(sum, negative, width)
+        }
     }
 }
 
@@ -226,7 +257,7 @@ impl Mul for &Integer {
         let width = result_width(self.width.saturating_add(other.width));
         let product = self.magnitude.mul(&other.magnitude);
         let negative = self.negative.xor(other.negative);
-        Integer::from_parts(product, negative, width)
+        Integer::from_parts(product, negative, width).signed_if(self.is_signed || other.is_signed)
     }
 }
 
@@ -236,6 +267,33 @@ impl Shl<u32> for &Integer {
     fn shl(self, bits: u32) -> Integer {
         let width = result_width(self.width.saturating_add(bits));
         Integer::from_parts(self.magnitude.shl(bits), self.negative, width)
+            .signed_if(self.is_signed)
+    }
+}
+
+/// Rounds down, as for primitives.
+impl Shr<u32> for &Integer {
+    type Output = Integer;
+
+    fn shr(self, bits: u32) -> Integer {
+        let bits = bits.min(self.width);
+        // Rounding a negative number down can carry into one more bit.
+        let width = self.width - bits + u32::from(self.is_signed && bits > 0);
+        let mut magnitude = self.magnitude.extract(bits, width);
+        let is_inexact = !self.magnitude.extract(0, bits).is_zero();
+        magnitude.add_assign_if(&Nat::from(1), self.negative & is_inexact);
+        Integer::from_parts(magnitude, self.negative, width).signed_if(self.is_signed)
+    }
+}
+
+/// Has the sign of the dividend, as for primitives.
+impl Rem for &Integer {
+    type Output = Integer;
+
+    fn rem(self, divisor: Self) -> Integer {
+        let divided = self.magnitude.div_rem(&divisor.magnitude);
+        let (_, remainder) = divided.expect("the divisor of `%` must not be zero");
+        Integer::from_parts(remainder, self.negative, divisor.width).signed_if(self.is_signed)
     }
 }
 

@@ -2,14 +2,15 @@
 
 mod convert;
 mod digits;
+mod divisor;
 mod integer;
-mod modulus;
 mod nat;
+mod operators;
 mod series;
 
 pub(crate) use digits::{Digits, MAX_DIGITS};
+pub(crate) use divisor::{Divisor, MAX_MODULUS_BITS};
 pub use integer::Integer;
-pub(crate) use modulus::Modulus;
 pub(crate) use nat::{Nat, words_for};
 pub(crate) use series::Series;
 

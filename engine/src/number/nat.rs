@@ -126,6 +126,17 @@ impl Nat {
         copy
     }
 
+    /// The length of a secret whose length is no secret.
+    pub(crate) fn public_bits(&self) -> u32 {
+        let mut bits = [self.0.bit_width()];
+        crate::secrecy::mark_public(&mut bits);
+        bits[0]
+    }
+
+    pub(crate) fn is_odd(&self) -> Choice {
+        Choice::from_u64_lsb(self.word(0))
+    }
+
     pub(crate) fn bits_vartime(&self) -> u32 {
         self.0.bit_width()
     }

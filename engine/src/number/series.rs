@@ -2,7 +2,7 @@
 
 use crypto_bigint::Choice;
 
-use super::{Digits, Modulus, Nat};
+use super::{Digits, Divisor, Nat};
 
 /// x·(1 + c_2·m·x·(1 + c_3·m·x·…)), on s digits. For s = 1 that is x. No k ≤ s may divide m.
 pub(crate) struct Series {
@@ -12,22 +12,22 @@ pub(crate) struct Series {
 
 impl Series {
     /// (exp(m·x) - 1)/m.
-    pub(crate) fn exp(m: &Modulus, s: usize) -> Self {
+    pub(crate) fn exp(m: &Divisor, s: usize) -> Self {
         Self::new(m, s, |_| 1)
     }
 
     /// log(1 + m·x)/m.
-    pub(crate) fn log(m: &Modulus, s: usize) -> Self {
+    pub(crate) fn log(m: &Divisor, s: usize) -> Self {
         Self::new(m, s, |k| 1 - k)
     }
 
     /// log(1/(1 - m·x))/m.
-    pub(crate) fn log_of_reciprocal(m: &Modulus, s: usize) -> Self {
+    pub(crate) fn log_of_reciprocal(m: &Divisor, s: usize) -> Self {
         Self::new(m, s, |k| k - 1)
     }
 
     /// With c_k = `numerator(k)`/k.
-    fn new(m: &Modulus, s: usize, numerator: fn(i64) -> i64) -> Self {
+    fn new(m: &Divisor, s: usize, numerator: fn(i64) -> i64) -> Self {
         let ratio = |k: i64| {
             let inverse = m.invert_digits(&m.split(&Nat::from(k as u64), s));
             let inverse = inverse.expect("a modulus has no small factor");
@@ -41,7 +41,7 @@ impl Series {
         Self { ratios }
     }
 
-    pub(crate) fn of(&self, m: &Modulus, x: Digits) -> Digits {
+    pub(crate) fn of(&self, m: &Divisor, x: Digits) -> Digits {
         assert_eq!(x.len(), self.ratios.len() + 1);
         // From the innermost bracket out. Each is multiplied by m, and so needs one digit less.
         let mut bracket: Option<Digits> = None;

@@ -42,7 +42,7 @@ proptest! {
         m[0] |= 1;
         let (x, m) = (Nat::from_words(&x), Nat::from_words(&m));
         prop_assume!(big(&m) > BigUint::from(1u8));
-        let (quotient, remainder) = Modulus::new(&m).div_rem(&x);
+        let (quotient, remainder) = Divisor::new(&m).div_rem(&x);
         prop_assert_eq!(big(&quotient), big(&x) / big(&m));
         prop_assert_eq!(big(&remainder), big(&x) % big(&m));
     }
@@ -117,7 +117,7 @@ fn digits_multiply_subtract_and_invert() {
 #[test]
 fn the_series_are_those_of_the_logarithm_and_the_exponential() {
     let (mut rng, one) = (seeded(3), BigUint::from(1u8));
-    let m = Modulus::new(&nat(&((&one << 521) - &one)));
+    let m = Divisor::new(&nat(&((&one << 521) - &one)));
     for s in 1..=3 {
         let (base, plain) = (big(m.value()), big(m.value()).pow(s as u32));
         let at = |series: Series, x: &BigUint| value_of(&series.of(&m, m.split(&nat(x), s)), &m);

@@ -16,7 +16,10 @@ use crate::algorithm::Vector;
 use crate::error::same_length;
 use crate::number::Digits;
 use crate::plaintext::scalars;
-use crate::{Ciphertext, Error, Plaintext, PublicKey, Result, UniformNoise, oblivious};
+use crate::{
+    Ciphertext, Encrypt, Error, FromPlaintext, Plaintext, PublicKey, Result, SecretKey,
+    UniformNoise, oblivious,
+};
 
 /// Ciphertexts of one key, kept in the backend's form so that arithmetic on them fills the lanes
 /// and cores. Cheap to clone.
@@ -62,6 +65,26 @@ impl CiphertextVector {
             numbers: Arc::new(numbers),
             product,
         })
+    }
+
+    /// Encrypts `values` with a key or another source of noise.
+    pub fn encrypt<R: CryptoRng + ?Sized>(
+        key: &impl Encrypt,
+        values: &[impl Plaintext],
+        rng: &mut R,
+    ) -> Result<Self> {
+        Self::new(key.public_key(), &key.encrypt_batch(values, rng)?)
+    }
+
+    /// As [`SecretKey::decrypt_batch`].
+    pub fn decrypt<T: FromPlaintext>(&self, key: &SecretKey) -> Result<Vec<T>> {
+        key.public_key().check_same(&self.key)?;
+        key.decrypt_batch(&self.to_ciphertexts())
+    }
+
+    /// The entries, which it converts all at once.
+    pub fn iter(&self) -> std::vec::IntoIter<Ciphertext> {
+        self.to_ciphertexts().into_iter()
     }
 
     pub(crate) fn numbers(&self) -> &Vector {
@@ -192,6 +215,15 @@ impl CiphertextVector {
         self.with(self.numbers.fold(per_fold, shift_bits))
     }
 }
+
+/// Whether the entries are the same numbers under the same key, not whether their plaintexts agree.
+impl PartialEq for CiphertextVector {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key && self.len() == other.len() && self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for CiphertextVector {}
 
 impl fmt::Debug for CiphertextVector {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

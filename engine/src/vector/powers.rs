@@ -1,8 +1,8 @@
 //! Powers to exponents that may be far longer than a plaintext.
 
 use super::not_a_ciphertext;
-use crate::ciphertext::exponent_width;
 use crate::error::{indexed, same_length};
+use crate::modular::exponent_width;
 use crate::{Ciphertext, CiphertextVector, Integer, Result};
 
 impl CiphertextVector {

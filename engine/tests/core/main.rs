@@ -3,11 +3,17 @@
 mod degrees;
 mod float_modes;
 mod folding;
+mod integers;
 mod isolated;
 mod kernel_choice;
 mod keys;
+#[cfg(feature = "gmp")]
+mod modular;
 mod noise;
 mod non_units;
+mod owner;
+#[cfg(feature = "gmp")]
+mod primes;
 mod proofs;
 mod scheme;
 mod short_exponent;

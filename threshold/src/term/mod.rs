@@ -44,13 +44,12 @@ mod sealed {
 }
 
 macro_rules! summands {
-    ($($type:ty: $key:expr;)*) => {$(
+    ($($type:ty),*) => {$(
         impl Summand for $type {}
 
         impl sealed::Summand for $type {
             fn key(&self) -> &PublicKey {
-                let key: fn(&Self) -> &PublicKey = $key;
-                key(self)
+                self.public_key()
             }
 
             fn frame(&self) -> Vec<u8> {
@@ -68,12 +67,7 @@ macro_rules! summands {
     )*};
 }
 
-summands! {
-    EncryptedFixed: |number| number.ciphertext().public_key();
-    FixedVector: |vector| vector.ciphertexts().public_key();
-    PackedVector: |vector| vector.ciphertexts().public_key();
-    CiphertextVector: CiphertextVector::public_key;
-}
+summands!(EncryptedFixed, FixedVector, PackedVector, CiphertextVector);
 
 /// All of the frame but its ciphertexts, and those.
 fn format_and_ciphertexts(values: &impl Summand) -> (Vec<u8>, Vec<Ciphertext>) {

@@ -6,6 +6,7 @@
 mod case;
 mod engine;
 mod heap;
+mod modular;
 mod shuffle;
 mod threshold;
 mod valgrind;
@@ -14,13 +15,13 @@ use std::hint::black_box;
 use std::process::ExitCode;
 
 use paillier_checks::{Result, key, seeded, use_one_thread};
+use paillier_engine::modular::Modulus;
 use paillier_engine::{Backend, CiphertextVector, Encrypt, SecretKey};
 use paillier_shuffle::Variant;
 
 use case::Cases;
 
-const USAGE: &str =
-    "usage: memcheck BACKEND KERNEL BITS (engine|degrees|threshold|shuffle|tables|controls)...";
+const USAGE: &str = "usage: memcheck BACKEND KERNEL BITS (engine|modular|degrees|threshold|shuffle|tables|controls)...";
 
 fn main() -> Result<ExitCode> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -37,6 +38,7 @@ fn main() -> Result<ExitCode> {
     for part in parts {
         match part.as_str() {
             "engine" => engine::check(cases, &keys[0])?,
+            "modular" => modular::check(cases, &keys[0])?,
             "degrees" => engine::check_degrees(cases, &keys[0])?,
             "threshold" => threshold::check(cases, backend)?,
             "tables" => engine::check_tables(cases, &keys[0])?,
@@ -74,6 +76,9 @@ fn controls(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.judge("control: neg_vartime of a secret", negate, caught)?;
     let sizes = || key.decrypt_batch_vartime(std::slice::from_ref(&ciphertext));
     cases.judge("control: decrypt_batch_vartime", sizes, caught)?;
+
+    let power = || Modulus::new(&15.into())?.pow_vartime(&2.into(), &valgrind::secret(5_u8).into());
+    cases.judge("control: pow_vartime with a secret exponent", power, caught)?;
 
     let vector = CiphertextVector::new(key.public_key(), &[ciphertext])?;
     let dot = || vector.dot_vartime(&valgrind::secret([5_u8]));

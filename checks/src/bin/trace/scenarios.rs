@@ -3,6 +3,8 @@
 use std::hint::black_box;
 
 use paillier_checks::{Result, seeded};
+use paillier_engine::Integer;
+use paillier_engine::modular::Modulus;
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{
     Ciphertext, CiphertextVector, Encrypt, FixedFormat, FixedVector, PackedVector, PublicKey, Residue,
@@ -76,6 +78,9 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         scenario("degree 3, eight lanes", 1024, fourth_digit::<5>, silent(60_000, 64)),
         scenario("degree 3, one number", 1024, fourth_digit::<1>, Expected::SilentOnDoubles { products: 20_000 }),
         scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
+        scenario("secret modulus, one power", 1024, modular_power::<1>, silent(TO_THE_END, 64)),
+        scenario("secret modulus, eight lanes", 1024, modular_power::<5>, silent(20_000, 64)),
+        scenario("secret modulus, fixed base", 1024, fixed_base, silent(TO_THE_END, 64)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -157,6 +162,18 @@ fn buckets(secrets: Secrets) -> Result<Work> {
         let vector = CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?;
         Ok(vector.sum_by_bucket(&buckets, 2)?.to_ciphertexts())
     })
+}
+
+fn modular_power<const N: usize>(secrets: Secrets) -> Result<Work> {
+    let (m, values) = (Modulus::new(secrets.key.primes().0)?, secrets.values::<N>());
+    let (bases, exponents) = (values.map(Integer::from), values.map(|x| Integer::from(x as u8)));
+    work(move || m.pow_batch(&bases, &exponents))
+}
+
+fn fixed_base(secrets: Secrets) -> Result<Work> {
+    let (m, [exponent]) = (Modulus::new(secrets.key.primes().0)?, secrets.values());
+    let table = m.fixed_base(&m.random_unit(&mut seeded(secrets.seed)), 64)?;
+    work(move || table.pow(&(exponent as i64).into()))
 }
 
 fn leaky_weights(secrets: Secrets) -> Result<Work> {

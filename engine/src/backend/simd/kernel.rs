@@ -6,7 +6,7 @@ use super::limbs::{Cut, Limbs, Size, Vector};
 use super::product::Multiply;
 use crate::backend::{Kernel, LOOKUPS_PER_SCAN, LaneIndices, Shape, negated_inverse, select};
 use crate::buffer::Buffer;
-use crate::number::{Modulus, Nat};
+use crate::number::{Divisor, Nat};
 
 struct SimdKernel<L, M> {
     limbs: L,
@@ -17,10 +17,10 @@ struct SimdKernel<L, M> {
 
 /// For limbs that this CPU has.
 pub(super) fn build<L: Limbs, M: Multiply<L>>(
-    moduli: &[Modulus],
+    moduli: &[Divisor],
     digits: usize,
 ) -> Box<dyn Kernel> {
-    let bits = moduli.iter().map(Modulus::bits).fold(0, u32::max);
+    let bits = moduli.iter().map(Divisor::bits).fold(0, u32::max);
     let cut = M::cut(Size { bits, digits });
     let limbs = L::new(cut).expect("the CPU was checked before this driver was offered");
     let mut modulus = Buffer::zeroed(cut.limbs * M::LANES);

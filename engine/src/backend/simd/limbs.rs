@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::shuffle::Shuffle;
-use crate::number::MAX_DIGITS;
+use crate::number::{MAX_DIGITS, MAX_MODULUS_BITS};
 
 /// The numbers that a kernel is made for.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(super) struct Size {
 
 impl Size {
     pub(super) const LARGEST: Self = Self {
-        bits: 4096,
+        bits: MAX_MODULUS_BITS,
         digits: MAX_DIGITS,
     };
 

@@ -34,7 +34,7 @@ use super::Driver;
 use super::driver::Build;
 use crate::Backend;
 #[cfg(target_arch = "x86_64")]
-use crate::{backend::Kernel, number::Modulus};
+use crate::{backend::Kernel, number::Divisor};
 use float::{Detect, Float};
 use limbs::Limbs;
 use product::ByDigit;
@@ -81,7 +81,7 @@ const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
 /// Pairing limbs moves half the work off the multiplier, but adds work on every limb. With two
 /// multipliers that does not pay for the primes of keys under 3600 bits.
 #[cfg(target_arch = "x86_64")]
-fn ifma_batch<S: ifma::Width>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
+fn ifma_batch<S: ifma::Width>(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel> {
     let short = moduli.iter().all(|m| (400..1800).contains(&m.bits()));
     if short && ifma::has_two_multipliers() {
         kernel::build::<ifma::Ifma<S, 52>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<_>>>(
@@ -94,7 +94,7 @@ fn ifma_batch<S: ifma::Width>(moduli: &[Modulus], digits: usize) -> Box<dyn Kern
 
 /// `N` numbers, one or two. Past the digits that `spread_rows` holds, they take doubles.
 #[cfg(target_arch = "x86_64")]
-fn ifma_few<const N: usize>(moduli: &[Modulus], digits: usize) -> Box<dyn Kernel> {
+fn ifma_few<const N: usize>(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel> {
     if digits <= spread_rows::DIGITS {
         kernel::build::<_, spread_rows::SpreadRows<N>>(moduli, digits)
     } else {

@@ -2,13 +2,15 @@
 //!
 //! A vector holds S limbs of each number, and so a `Column` holds S neighbouring columns. Limb i
 //! of one factor, in every position, meets the other factor loaded i limbs lower. That factor is
-//! *prepared*: it has a vector of zeros at each end.
+//! *prepared*: it has a vector of zeros below it, and a tile of them above.
 
 use bytemuck::cast_slice;
+use pulp::Simd;
 
 use super::limbs::{Column, Limbs, Vector};
 use super::product::{Digit, Pair, Reduce};
 use super::shuffle::{Shuffle, load};
+use crate::backend::MAX_LANES;
 use crate::buffer::Buffer;
 use crate::secrecy;
 
@@ -75,17 +77,23 @@ impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
         }
     }
 
+    /// Also, for a square, the doubled digit and both parts of every column.
+    fn work_len(len: usize) -> usize {
+        6 * len
+    }
+
     fn prepared_len(len: usize) -> usize {
-        len + 2
+        1 + len + TILE
     }
 
     fn prepare<'a>(&self, digit: Digit<'a, L>, scratch: &'a mut [Vector<L>]) -> Digit<'a, L> {
         let (prepared, zero) = (
-            &mut scratch[..digit.len() + 2],
+            &mut scratch[..Self::prepared_len(digit.len())],
             bytemuck::Zeroable::zeroed(),
         );
-        (prepared[0], prepared[digit.len() + 1]) = (zero, zero);
+        prepared[0] = zero;
         prepared[1..=digit.len()].copy_from_slice(digit);
+        prepared[1 + digit.len()..][..TILE].fill(zero);
         prepared
     }
 
@@ -98,12 +106,21 @@ impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
     ) {
         self.limbs.vectorize(
             #[inline(always)]
-            move || self.reduce(z, pairs, q, carried),
+            move || self.reduce(z, pairs, &[], q, carried),
         );
     }
 
-    fn square(&self, z: &mut [Vector<L>], pair: Pair<L>, q: &mut [Vector<L>]) {
-        self.products(z, [pair], q, false);
+    fn square(&self, z: &mut [Vector<L>], pair: Pair<L>, work: &mut [Vector<L>]) {
+        self.limbs.vectorize(
+            #[inline(always)]
+            move || {
+                let (q, rest) = work.split_at_mut(z.len());
+                let (twice, columns) = rest.split_at_mut(z.len());
+                let columns = &mut columns.as_chunks_mut().0[..2 * z.len()];
+                self.square_columns(columns, pair, twice);
+                self.reduce(z, [], columns, q, false);
+            },
+        );
     }
 }
 
@@ -111,11 +128,13 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     const WORDS: usize = size_of::<Vector<L>>() / 8;
     const S: usize = Self::WORDS / N;
 
+    /// With no `pairs`, t is given by its `columns`.
     #[inline(always)]
     fn reduce<const PAIRS: usize>(
         &self,
         z: &mut [Vector<L>],
         mut pairs: [Pair<L>; PAIRS],
+        columns: &[[Vector<L>; 2]],
         q: &mut [Vector<L>],
         carried: bool,
     ) {
@@ -129,7 +148,7 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
         // z holds t modulo R until the last pass.
         let mut carries = self.no_carries();
         tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
-            let mut tile = [limbs.empty(); T];
+            let mut tile = self.start::<T>(PAIRS == 0, columns, at);
             for index in 0..PAIRS {
                 self.add_low(&mut tile, pairs[index], at);
             }
@@ -151,13 +170,109 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
         carries.upper = limbs.add(carries.upper, self.carry_of_lower_half(z[len - 1], q));
 
         tiles_of_4_1!(len, |at, T| single_if at + TILE > len, {
-            let mut tile = [limbs.empty(); T];
+            let mut tile = self.start::<T>(PAIRS == 0, columns, len + at);
             for index in 0..PAIRS {
                 self.add_high(&mut tile, pairs[index], at);
             }
             self.add_high(&mut tile, (q, modulus), at);
             self.settle(tile, &mut z[at..], &mut carries);
         });
+    }
+
+    #[inline(always)]
+    fn start<const T: usize>(
+        &self,
+        is_given: bool,
+        columns: &[[Vector<L>; 2]],
+        at: usize,
+    ) -> [Column<L>; T] {
+        let mut tile = [self.limbs.empty(); T];
+        for t in 0..if is_given { T } else { 0 } {
+            tile[t] = Column::from(columns[at + t]);
+        }
+        tile
+    }
+
+    /// Every column of a², with each product of two different limbs made once and doubled.
+    #[inline(always)]
+    fn square_columns(
+        &self,
+        columns: &mut [[Vector<L>; 2]],
+        (a, b): Pair<L>,
+        twice: &mut [Vector<L>],
+    ) {
+        for (twice, &limbs) in twice.iter_mut().zip(a) {
+            *twice = self.limbs.add(limbs, limbs);
+        }
+        let (tiles, rest) = columns.as_chunks_mut::<TILE>();
+        for (index, tile) in tiles.iter_mut().enumerate() {
+            self.square_tile(tile, (a, b), twice, TILE * index);
+        }
+        // The count of vectors is even.
+        if let Some(last) = rest.as_mut_array::<2>() {
+            self.square_tile(last, (a, b), twice, TILE * tiles.len());
+        }
+    }
+
+    /// Vectors `at..at + T` of a², for even `at` and T. Row vector r meets its own limbs in the
+    /// vectors 2r and 2r + 1, and only higher limbs above those.
+    #[inline(always)]
+    fn square_tile<const T: usize>(
+        &self,
+        out: &mut [[Vector<L>; 2]; T],
+        (a, b): Pair<L>,
+        twice: Digit<L>,
+        at: usize,
+    ) {
+        let (mut tile, len, middle) = ([self.limbs.empty(); T], twice.len(), at / 2);
+        let mut first = at.saturating_sub(len);
+        if at >= len && first + T <= middle {
+            self.add_top_rows(&mut tile, &twice[first..], &b[..len + 2]);
+            first += T;
+        }
+        self.add_band(&mut tile, &twice[first..middle], &b[middle + 1..]);
+        let (a, twice, b) = (
+            &a[middle..][..T / 2],
+            &twice[middle..][..T / 2],
+            &b[middle..][..T + 1],
+        );
+        for u in 0..T / 2 {
+            self.add_own_rows(&mut tile[2 * u..][..2], [&a[u], &twice[u]], &b[u..]);
+            self.add_rows(&mut tile[2 * u + 2..], &twice[u], &b[u + 2..], false);
+        }
+        for t in 0..T {
+            out[t] = [tile[t].high, tile[t].low];
+        }
+    }
+
+    /// As `add_rows`, where `b[1]` is the rows themselves: a limb counts once against itself, twice
+    /// against a higher one, and not against a lower one.
+    #[inline(always)]
+    fn add_own_rows(&self, tile: &mut [Column<L>], rows: [&Vector<L>; 2], b: Digit<L>) {
+        let (limbs, simd, b): (_, _, &[u64]) = (self.limbs, self.limbs.simd(), cast_slice(b));
+        let [once, twice] = rows.map(Self::limbs_of);
+        // All ones in the positions from `first` on.
+        let from = |first: usize| -> Vector<L> {
+            load(&std::array::from_fn::<_, MAX_LANES, _>(|word| {
+                if word / N >= first { u64::MAX } else { 0 }
+            }))
+        };
+        for t in 0..2 {
+            for s in 0..Self::S {
+                let window = load(&b[(t + 1) * Self::WORDS - s * N..]);
+                match (2 * s).checked_sub(t * Self::S) {
+                    None => limbs.add_product(&mut tile[t], simd.repeat(&twice[s]), window),
+                    Some(own) if own < Self::S => {
+                        let weighted = limbs.add(
+                            simd.and_u64s(window, from(own)),
+                            simd.and_u64s(window, from(own + 1)),
+                        );
+                        limbs.add_product(&mut tile[t], simd.repeat(&once[s]), weighted);
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
     }
 
     /// Adds vectors `at..at + T` of the product.
@@ -173,11 +288,25 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     /// Adds vectors `at..at + T` of the product's upper half.
     #[inline(always)]
     fn add_high<const T: usize>(&self, tile: &mut [Column<L>; T], (a, b): Pair<L>, at: usize) {
-        let (starts, ends) = (&a[at..][..T], &b[b.len() - T - 1..][..T + 1]);
+        self.add_top_rows(tile, &a[at..], b);
+        self.add_band(tile, &a[at + T..], &b[at + 1..]);
+    }
+
+    /// Adds the first T row vectors of `a`, which reach only part of the tile before `b` ends.
+    #[inline(always)]
+    fn add_top_rows<const T: usize>(&self, tile: &mut [Column<L>; T], a: Digit<L>, b: Digit<L>) {
+        let (starts, ends) = (&a[..T], &b[b.len() - T - 1..][..T + 1]);
         for u in 0..T {
             self.add_rows(&mut tile[..=u], &starts[u], &ends[T - u - 1..], true);
         }
-        self.add_band(tile, &a[at + T..], &b[at + 1..]);
+    }
+
+    /// The S limbs of a vector, for each number.
+    #[inline(always)]
+    fn limbs_of(vector: &Vector<L>) -> &[[u64; N]] {
+        cast_slice::<_, u64>(std::slice::from_ref(vector))
+            .as_chunks()
+            .0
     }
 
     /// Adds the rows of each vector of `a`: the last against the start of `b`, and so on upwards.
@@ -197,9 +326,7 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     /// says that the last vector of `b` is zero.
     #[inline(always)]
     fn add_rows(&self, tile: &mut [Column<L>], rows: &Vector<L>, b: Digit<L>, at_end: bool) {
-        let rows: &[[u64; N]] = cast_slice::<_, u64>(std::slice::from_ref(rows))
-            .as_chunks()
-            .0;
+        let rows = Self::limbs_of(rows);
         let (b, columns): (&[u64], _) = (cast_slice(b), tile.len());
         for s in 0..Self::S {
             let row = self.limbs.simd().repeat(&rows[s]);

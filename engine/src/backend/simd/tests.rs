@@ -8,7 +8,7 @@ use super::product::Multiply;
 use super::*;
 use crate::backend::Kernel;
 use crate::buffer::Buffer;
-use crate::number::{MAX_DIGITS, Modulus, Nat};
+use crate::number::{Divisor, MAX_DIGITS, Nat};
 use crate::testing::{big, nat, seeded};
 
 /// Digits, as limbs.
@@ -70,7 +70,7 @@ impl<L: Limbs> Bench<L> {
     fn new<M: Multiply<L>>(m: BigInt, digits: usize) -> Self {
         let bits = m.bits() as u32;
         Self {
-            kernel: kernel::build::<L, M>(&[Modulus::new(&nat(m.magnitude()))], digits),
+            kernel: kernel::build::<L, M>(&[Divisor::new(&nat(m.magnitude()))], digits),
             cut: M::cut(Size { bits, digits }),
             m,
             digits,

@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 use crypto_bigint::Choice;
 
 use super::{Kernel, LaneIndices, Shape, negated_inverse, select};
-use crate::number::{Modulus, Nat};
+use crate::number::{Divisor, Nat};
 use crate::secrecy;
 
 /// Constant-time routines on little-endian words. Operands have one length, products twice that.
@@ -70,7 +70,7 @@ struct WordKernel<Ops> {
     ops: PhantomData<Ops>,
 }
 
-fn build<Ops: WordOps>(moduli: &[Modulus], _digits: usize) -> Box<dyn Kernel> {
+fn build<Ops: WordOps>(moduli: &[Divisor], _digits: usize) -> Box<dyn Kernel> {
     Box::new(WordKernel::<Ops> {
         modulus: moduli[0].value().clone(),
         inverse: negated_inverse(&moduli[0], 64),

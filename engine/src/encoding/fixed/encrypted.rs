@@ -65,6 +65,11 @@ impl EncryptedFixed {
         &self.ciphertext
     }
 
+    /// The key under which this is encrypted.
+    pub fn public_key(&self) -> &PublicKey {
+        self.ciphertext.public_key()
+    }
+
     /// The scale and bound.
     pub fn format(&self) -> &FixedFormat {
         &self.format

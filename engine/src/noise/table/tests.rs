@@ -25,7 +25,7 @@ fn shapes_meet_the_bound_with_at_most_one_row_to_spare() {
 #[test]
 fn tables_of_2048_bit_keys_take_under_32_mb() {
     let key = SecretKey::generate(2048, &mut seeded(1)).unwrap();
-    let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus.value());
+    let [p, q] = key.factors().primes.each_ref().map(|p| p.modulus().value());
     for driver in Driver::all() {
         let key = SecretKey::new(p, q, 1, driver, TablePolicy::Auto);
         let bytes = |parts: Vec<&Rings>, shape: TableShape| -> usize {

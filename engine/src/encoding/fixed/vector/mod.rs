@@ -33,7 +33,7 @@ use crate::{
 /// assert_eq!(vector.dot(&[3i8, 2])?.decrypt(&key)?.to_string(), "-0.5");
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FixedVector {
     ciphertexts: CiphertextVector,
     format: FixedFormat,
@@ -103,6 +103,16 @@ impl FixedVector {
     /// Whether there are no entries.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The key under which this is encrypted.
+    pub fn public_key(&self) -> &PublicKey {
+        self.ciphertexts.public_key()
+    }
+
+    /// The entries, which it converts all at once.
+    pub fn iter(&self) -> std::vec::IntoIter<EncryptedFixed> {
+        self.to_vec().into_iter()
     }
 
     /// The entries one by one.

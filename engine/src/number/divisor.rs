@@ -11,18 +11,33 @@ use crate::secrecy::reveal;
 /// Reducing this many extra random bits leaves a bias below 2^-192.
 const SAMPLING_MARGIN: u32 = 192;
 
+/// The longest digit of a kernel, and the longest number to invert by.
+pub(crate) const MAX_MODULUS_BITS: u32 = 4096;
+
 /// An odd m > 1 of public bit length. Every operation takes constant time in m and its operands.
 #[derive(Clone)]
-pub(crate) struct Modulus {
+pub(crate) struct Divisor {
     value: Nat,
     bits: u32,
     /// ⌊2^(64·(2k + 2)) / m⌋ for m of k words, in k + 3 words.
     reciprocal: Nat,
 }
 
-impl Modulus {
+/// The instance of `$function` for the words of m. `BoxedUint` would leave m and x in freed memory.
+macro_rules! in_fixed_size {
+    ($m:expr, $function:ident $(, $more:ident)?) => {
+        match $m.len() {
+            ..=16 => $function::<16 $(, $more)?>,
+            17..=32 => $function::<32 $(, $more)?>,
+            33..=48 => $function::<48 $(, $more)?>,
+            _ => $function::<64 $(, $more)?>,
+        }
+    };
+}
+
+impl Divisor {
     pub(crate) fn new(value: &Nat) -> Self {
-        let bits = value.bits_vartime();
+        let bits = value.public_bits();
         let value = value.resized(words_for(bits));
         let scale = Nat::power_of_two(64 * (2 * value.len() as u32 + 2));
         let (reciprocal, _) = scale.div_rem(&value).expect("a modulus is odd");
@@ -138,23 +153,16 @@ impl Modulus {
 
     /// Whether `x` is prime to m. The time depends on both, and is far below that of `invert`.
     pub(crate) fn is_unit_vartime(&self, x: &Nat) -> bool {
-        let are_coprime = match self.len() {
-            ..=16 => are_coprime_vartime::<16>,
-            17..=32 => are_coprime_vartime::<32>,
-            33..=48 => are_coprime_vartime::<48>,
-            _ => are_coprime_vartime::<64>,
-        };
-        are_coprime(&self.reduce(x), &self.value)
+        in_fixed_size!(self, are_coprime_vartime)(&self.reduce(x), &self.value)
+    }
+
+    /// The Jacobi symbol of `x` over m. The time depends on both.
+    pub(crate) fn jacobi_vartime(&self, x: &Nat) -> i8 {
+        in_fixed_size!(self, jacobi_vartime)(&self.reduce(x), &self.value)
     }
 
     fn invert_by<const VARTIME: bool>(&self, x: &Nat) -> Option<Nat> {
-        // In fixed sizes, since `BoxedUint` would leave m and x in freed memory.
-        let invert = match self.len() {
-            ..=16 => invert_in::<16, VARTIME>,
-            17..=32 => invert_in::<32, VARTIME>,
-            33..=48 => invert_in::<48, VARTIME>,
-            _ => invert_in::<64, VARTIME>,
-        };
+        let invert = in_fixed_size!(self, invert_in, VARTIME);
         let (inverse, exists) = invert(&self.reduce(x), &self.value);
         reveal(exists).then_some(inverse)
     }
@@ -166,6 +174,11 @@ fn fixed<const WORDS: usize>(x: &Nat) -> Uint<WORDS> {
 
 fn are_coprime_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> bool {
     fixed::<WORDS>(m).gcd_vartime(&fixed(x)) == Uint::ONE
+}
+
+fn jacobi_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> i8 {
+    let odd = Odd::new(fixed::<WORDS>(m)).expect("it is odd");
+    fixed::<WORDS>(x).jacobi_symbol_vartime(&odd).into()
 }
 
 /// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.

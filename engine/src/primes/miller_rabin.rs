@@ -7,29 +7,28 @@ use crypto_bigint::Choice;
 use crate::SystemRng;
 use crate::algorithm::{Ring, Worker};
 use crate::backend::Driver;
-use crate::number::{Modulus, Nat};
-use crate::secrecy::reveal;
+use crate::number::{Divisor, Nat};
+use crate::secrecy::{mark_public, reveal};
 
-/// A composite passes a round with probability under 1/4, even if it was made to pass.
-const ROUNDS: usize = 32;
-
-/// Miller–Rabin with random bases, for a `p` so large that no base is zero.
+/// Miller–Rabin with random bases, for a `p` of over 64 bits, so that no base is zero. A composite
+/// passes a round with probability under 1/4, even if it was made to pass.
 ///
-/// The time shows only the length of `p`, and the power of two in p - 1.
-pub(super) fn is_prime(p: &Nat, driver: Driver) -> bool {
-    if p.word(0).is_multiple_of(2) {
+/// For a prime, the time shows only its length, and the power of two in p - 1.
+pub(super) fn passes(p: &Nat, rounds: usize, driver: Driver) -> bool {
+    if !reveal(p.is_odd()) {
         return false;
     }
-    let (modulus, one) = (Modulus::new(p), Nat::from(1));
+    let (modulus, one) = (Divisor::new(p), Nat::from(1));
     let minus_one = p.wrapping_sub(&one);
-    let twos = minus_one.as_uint().trailing_zeros();
+    let mut twos = [minus_one.as_uint().trailing_zeros()];
+    mark_public(&mut twos);
+    let [twos] = twos;
     let odd_part = minus_one.extract(twos, modulus.bits());
 
     let ring = Ring::new(driver.wide, std::slice::from_ref(&modulus), 1);
     // On the calling thread, so that loading a key does not start rayon's pool.
     let (mut worker, lanes) = (Worker::new(&ring), ring.lanes());
-    let mut all_passed = Choice::TRUE;
-    for _ in 0..ROUNDS.div_ceil(lanes) {
+    (0..rounds.div_ceil(lanes)).all(|_| {
         let bases =
             worker.load((0..lanes).map(|_| modulus.lift(&modulus.random(&mut SystemRng), 1)));
         let mut powers = worker.power(&bases, &vec![&odd_part; lanes], modulus.bits());
@@ -41,9 +40,8 @@ pub(super) fn is_prime(p: &Nat, driver: Driver) -> bool {
             }
             worker.square_assign(&mut powers, 1);
         }
-        all_passed = passed.into_iter().fold(all_passed, Choice::and);
-    }
-    reveal(all_passed)
+        reveal(passed.into_iter().fold(Choice::TRUE, Choice::and))
+    })
 }
 
 #[cfg(test)]
@@ -68,7 +66,7 @@ mod tests {
         let mut primes = 0;
         for number in numbers.map(|number: u128| nat(&number.into())) {
             let expected = crypto_primes::is_prime(crypto_primes::Flavor::Any, number.as_uint());
-            assert_eq!(is_prime(&number, driver), expected);
+            assert_eq!(passes(&number, 32, driver), expected);
             primes += usize::from(expected);
         }
         assert!(primes >= 3);

@@ -1,0 +1,72 @@
+"""The sections on powers modulo any odd number, and on threshold ECDSA."""
+
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+from tempfile import NamedTemporaryFile
+
+from .machine import measured_on
+from .markdown import duration, paragraph, table, times
+from .measure import interleaved, progress, sharing_a_core
+from .workers import ROOT, Side, Workers
+
+POWERS = {
+    "One power": "simd",
+    "One power, `_vartime`": "simd-vartime",
+    "A batch of powers": "simd-batch",
+    "One power from a fixed-base table": "simd-table",
+}
+SIZES = (1024, 2048, 3072)
+SAFE_PRIMES = 32
+
+
+def modular(workers: Workers) -> dict[str, str]:
+    contenders = ["plain-gmp", *POWERS.values()]
+    seconds = interleaved(workers, (Side(f"power/{b}/{c}") for b in SIZES for c in contenders))
+    gmp, *ours = ([seconds[Side(f"power/{b}/{c}")] for b in SIZES] for c in contenders)
+    rows = [["Plain GMP", *map(duration, gmp)]]
+    for work, row in zip(POWERS, ours, strict=True):
+        rows.append([work, *(f"{duration(s)}, {times(g, s)}" for s, g in zip(row, gmp))])
+    columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
+    return {"modular": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
+
+
+def ecdsa(workers: Workers) -> dict[str, str]:
+    build = [ROOT / "compat/ecdsa/build"]
+    names = "ours", "upstream-gmp", "upstream"
+    programs = [Path(subprocess.check_output([*build, n], text=True).strip()) for n in names]
+    with NamedTemporaryFile() as shares:
+        subprocess.run([programs[0], "deal"], stdout=shares, check=True)
+        environment = (f"ECDSA_SHARES={shares.name}",)
+        ours, gmp, plain = (Side("", program=path, environment=environment) for path in programs)
+
+        def on(side: Side, case: str) -> Side:
+            return replace(side, case=f"ecdsa/3072/{case}")
+
+        sides = [on(ours, "sign"), on(ours, "sign-first"), on(gmp, "sign")]
+        sides += [on(gmp, "sign-with-tables"), on(plain, "sign")]
+        sign, first, on_gmp, tabled, on_plain = sharing_a_core(workers, sides, seconds=60)
+        auxiliary = sharing_a_core(workers, [on(ours, "auxiliary"), on(gmp, "auxiliary")], 0)
+    progress(f"{SAFE_PRIMES} safe primes on each")
+    searches = [replace(side, case="ecdsa/1536/safe-prime") for side in (ours, gmp)]
+    found = [[workers.run(side, 1).elapsed for side in searches] for _ in range(SAFE_PRIMES)]
+    pairs = {
+        "Signing": (sign, on_gmp),
+        "Signing, against cggmp24 with its own tables": (sign, tabled),
+        "Signing, against its default of num-bigint": (sign, on_plain),
+        "The first signature with a share, which builds our tables": (first, on_gmp),
+        "Auxiliary information, with the primes given": (auxiliary[0], auxiliary[1]),
+        f"A safe prime of 1536 bits, mean of {SAFE_PRIMES}": tuple(map(mean, zip(*found))),
+    }
+    rows = [(work, duration(a), duration(b), times(b, a)) for work, (a, b) in pairs.items()]
+    headline = paragraph(
+        f"Threshold ECDSA by the unchanged cggmp24 signs in {duration(sign)} for each of two parties, "
+        f"where it takes {duration(on_gmp)} on GMP: {times(on_gmp, sign)} as fast. "
+        f"{measured_on(workers)}."
+    )
+    columns = ["Work", ">On ours", ">On the original", ">Ratio"]
+    return {"ecdsa": f"{table(columns, rows)}\n\n{measured_on(workers)}.", "figures-ecdsa": headline}
+
+
+SECTIONS = {"modular": modular, "ecdsa": ecdsa}
