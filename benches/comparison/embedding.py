@@ -32,10 +32,12 @@ def modular(workers: Workers) -> dict[str, str]:
     return {"modular": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
 
 
+def built(variant: str) -> Path:
+    return Path(subprocess.check_output([ROOT / "compat/ecdsa/build", variant], text=True).strip())
+
+
 def ecdsa(workers: Workers) -> dict[str, str]:
-    build = [ROOT / "compat/ecdsa/build"]
-    names = "ours", "upstream-gmp", "upstream"
-    programs = [Path(subprocess.check_output([*build, n], text=True).strip()) for n in names]
+    programs = [built(variant) for variant in ("ours", "upstream-gmp", "upstream")]
     with NamedTemporaryFile() as shares:
         subprocess.run([programs[0], "deal"], stdout=shares, check=True)
         environment = (f"ECDSA_SHARES={shares.name}",)
@@ -48,16 +50,12 @@ def ecdsa(workers: Workers) -> dict[str, str]:
         sides += [on(gmp, "sign-with-tables"), on(plain, "sign")]
         sign, first, on_gmp, tabled, on_plain = sharing_a_core(workers, sides, seconds=60)
         auxiliary = sharing_a_core(workers, [on(ours, "auxiliary"), on(gmp, "auxiliary")], 0)
-    progress(f"{SAFE_PRIMES} safe primes on each")
-    searches = [replace(side, case="ecdsa/1536/safe-prime") for side in (ours, gmp)]
-    found = [[workers.run(side, 1).elapsed for side in searches] for _ in range(SAFE_PRIMES)]
     pairs = {
         "Signing": (sign, on_gmp),
         "Signing, against cggmp24 with its own tables": (sign, tabled),
         "Signing, against its default of num-bigint": (sign, on_plain),
         "The first signature with a share, which builds our tables": (first, on_gmp),
         "Auxiliary information, with the primes given": (auxiliary[0], auxiliary[1]),
-        f"A safe prime of 1536 bits, mean of {SAFE_PRIMES}": tuple(map(mean, zip(*found))),
     }
     rows = [(work, duration(a), duration(b), times(b, a)) for work, (a, b) in pairs.items()]
     headline = paragraph(
@@ -66,7 +64,23 @@ def ecdsa(workers: Workers) -> dict[str, str]:
         f"{measured_on(workers)}."
     )
     columns = ["Work", ">On ours", ">On the original", ">Ratio"]
-    return {"ecdsa": f"{table(columns, rows)}\n\n{measured_on(workers)}.", "figures-ecdsa": headline}
+    return {
+        "ecdsa": f"{table(columns, rows)}\n\n{measured_on(workers)}.",
+        "figures-ecdsa": headline,
+    }
 
 
-SECTIONS = {"modular": modular, "ecdsa": ecdsa}
+def primes(workers: Workers) -> dict[str, str]:
+    sides = [Side("ecdsa/1536/safe-prime", program=built(v)) for v in ("ours", "upstream-gmp")]
+    progress(f"{SAFE_PRIMES} safe primes on each")
+    found = [[workers.run(side, 1).elapsed for side in sides] for _ in range(SAFE_PRIMES)]
+    ours, gmp = map(mean, zip(*found))
+    text = (
+        f"A safe prime of 1536 bits takes {duration(ours)} on one core, as the mean of "
+        f"{SAFE_PRIMES}. The original takes {duration(gmp)} on GMP, so ours is {times(gmp, ours)} as "
+        f"fast. {measured_on(workers)}."
+    )
+    return {"primes": paragraph(text)}
+
+
+SECTIONS = {"modular": modular, "ecdsa": ecdsa, "primes": primes}

@@ -162,6 +162,15 @@ impl Factors {
         self.primes[1].modulus().bits()
     }
 
+    /// Whether `x` is prime to n, far sooner than an inversion tells.
+    pub(crate) fn is_unit(&self, x: &Nat) -> Choice {
+        let [p, q] = self
+            .primes
+            .each_ref()
+            .map(|p| p.modulus().reduce(x).is_zero());
+        !(p | q)
+    }
+
     /// The number modulo n^k with these remainders of k digits each.
     pub(crate) fn combine(&self, mod_p: &Digits, mod_q: &Digits) -> Nat {
         let [p, q] = self.primes.each_ref().map(Prime::modulus);

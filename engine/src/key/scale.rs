@@ -1,7 +1,8 @@
 //! Scalar multiplication for the key's owner, modulo each prime's power.
 
 use super::SecretKey;
-use crate::{Ciphertext, Integer, Plaintext, Result};
+use crate::secrecy::reveal;
+use crate::{Ciphertext, Error, Integer, Plaintext, Result};
 
 impl SecretKey {
     /// What [`Ciphertext::mul`] gives, about twice as fast.
@@ -18,7 +19,9 @@ impl SecretKey {
     pub fn pow(&self, ciphertext: &Ciphertext, exponent: &Integer) -> Result<Ciphertext> {
         let (key, whole) = (self.public_key(), &self.factors().whole);
         key.check_same(ciphertext.public_key())?;
-        ciphertext.check_unit()?;
+        if !reveal(self.factors().is_unit(ciphertext.digits().low())) {
+            return Err(Error::NotACiphertext);
+        }
         let base = Integer::unsigned(key.n().join(ciphertext.digits()), whole.bits());
         let power = whole.pow(&base, exponent)?;
         Ok(Ciphertext::new(

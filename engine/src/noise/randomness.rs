@@ -133,7 +133,10 @@ impl SecretKey {
         r: &Integer,
     ) -> Result<Ciphertext> {
         let key = self.public_key();
-        let mut noise = self.powers_of(&[key.check_randomness(r)?]);
+        let unit = key
+            .residue_of(r)
+            .filter(|r| reveal(self.factors().is_unit(r)));
+        let mut noise = self.powers_of(&[unit.ok_or(Error::InvalidRandomness)?]);
         Noise::new(key, noise.remove(0)).encrypt(value)
     }
 

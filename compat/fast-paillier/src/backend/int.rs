@@ -8,9 +8,9 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_integer::Integer as _;
 use num_traits::{Euclid, One, Signed, ToPrimitive, Zero};
-use paillier_engine::crypto_bigint::{BoxedUint, Gcd};
 
 use super::flavor::Flavor;
+use super::gcd::gcd;
 use super::tables::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,19 +148,7 @@ impl<F: Flavor> Int<F> {
     }
 
     pub fn gcd_ref(&self, other: &Self) -> Self {
-        let [mut smaller, mut larger] = [self, other].map(|x| x.big().magnitude());
-        if larger < smaller {
-            (smaller, larger) = (larger, smaller);
-        }
-        if smaller.is_zero() {
-            return Self::new(larger.clone().into());
-        }
-        // crypto-bigint takes many bits in a step, where num-bigint takes one.
-        let bits = smaller.bits() as u32;
-        let [a, b] = [smaller, &(larger % smaller)].map(|x| {
-            BoxedUint::from_be_slice(&x.to_bytes_be(), bits.next_multiple_of(8)).expect("it fits")
-        });
-        Self::from_bytes_msf(&a.gcd_vartime(&b).to_be_bytes())
+        Self::new(gcd(self.big(), other.big()))
     }
 
     pub fn lcm_ref(&self, other: &Self) -> Self {

@@ -9,6 +9,7 @@
 #[cfg(feature = "quickcheck")]
 mod arbitrary;
 mod flavor;
+mod gcd;
 mod int;
 mod modular;
 #[cfg(feature = "backend-num-bigint")]
