@@ -63,7 +63,9 @@ impl FixedBase {
     /// # Errors
     /// That of `pow`, inside [`Error::InBatch`].
     pub fn pow_batch(&self, es: &[Integer]) -> Result<Vec<Integer>> {
-        indexed(parallel::flat_map(es.len(), 1, &|one| vec![self.pow(&es[one.start])]).into_iter())
+        indexed(parallel::flat_map(es.len(), 1, &|one| {
+            vec![self.pow(&es[one.start])]
+        }))
     }
 
     /// What it computes modulo.

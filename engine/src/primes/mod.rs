@@ -16,15 +16,12 @@ mod sieve;
 use crypto_primes::Flavor;
 use rand_core::CryptoRng;
 
-pub(crate) use self::search::Search;
+pub(crate) use self::search::{MIN_PRIME_BITS, Search};
 pub(crate) use self::sieve::odd_primes_below;
 use crate::backend::Driver;
 use crate::number::{MAX_MODULUS_BITS, Nat};
 use crate::secrecy::reveal;
 use crate::{Error, Integer, Result};
-
-/// From here on, there are primes of every kind whose two top bits are set.
-pub(crate) const MIN_PRIME_BITS: u32 = 8;
 
 /// Rounds for a number that may have been made to pass: it does so with probability under 2^-128.
 const ROUNDS_FOR_STRANGERS: usize = 64;

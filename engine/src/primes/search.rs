@@ -13,6 +13,9 @@ use crate::backend::Driver;
 use crate::number::{Divisor, Nat, words_for};
 use crate::threads;
 
+/// From here on, there are primes of every kind whose two top bits are set.
+pub(crate) const MIN_PRIME_BITS: u32 = 8;
+
 /// Sieving further takes longer than the tests that it saves, at every size.
 const MAX_SIEVE_LIMIT: u64 = 1 << 26;
 

@@ -21,6 +21,10 @@ impl Integer {
         Self::new(x)
     }
 
+    #[expect(
+        clippy::wrong_self_convention,
+        reason = "the original has this signature"
+    )]
     pub fn to_num_bigint(self) -> BigInt {
         self.big().clone()
     }

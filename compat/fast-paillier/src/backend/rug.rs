@@ -20,6 +20,10 @@ impl Integer {
         Self::new(from_gmp(x))
     }
 
+    #[expect(
+        clippy::wrong_self_convention,
+        reason = "the original has this signature"
+    )]
     pub fn to_rug(self) -> rug::Integer {
         to_gmp(self.big())
     }
