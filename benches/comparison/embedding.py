@@ -27,7 +27,9 @@ def modular(workers: Workers) -> dict[str, str]:
     gmp, *ours = ([seconds[Side(f"power/{b}/{c}")] for b in SIZES] for c in contenders)
     rows = [["Plain GMP", *map(duration, gmp)]]
     for work, row in zip(POWERS, ours, strict=True):
-        rows.append([work, *(f"{duration(s)}, {times(g, s)}" for s, g in zip(row, gmp))])
+        rows.append(
+            [work, *(f"{duration(s)}, {times(g, s)}" for s, g in zip(row, gmp, strict=True))]
+        )
     columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
     return {"modular": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
 
@@ -74,7 +76,7 @@ def primes(workers: Workers) -> dict[str, str]:
     sides = [Side("ecdsa/1536/safe-prime", program=built(v)) for v in ("ours", "upstream-gmp")]
     progress(f"{SAFE_PRIMES} safe primes on each")
     found = [[workers.run(side, 1).elapsed for side in sides] for _ in range(SAFE_PRIMES)]
-    ours, gmp = map(mean, zip(*found))
+    ours, gmp = map(mean, zip(*found, strict=True))
     text = (
         f"A safe prime of 1536 bits takes {duration(ours)} on one core, as the mean of "
         f"{SAFE_PRIMES}. The original takes {duration(gmp)} on GMP, so ours is {times(gmp, ours)} as "
