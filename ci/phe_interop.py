@@ -116,12 +116,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
         run(PAILLIER, "keygen", "our-key", "--bits", "2048")
+        run(PAILLIER, "keygen", "subgroup-key", "--bits", "2048", "--subgroup")
         run(PHEUTIL, "genpkey", "--keysize", "2048", "their-key")
         run(PHEUTIL, "extract", "their-key", "their-key.pub")
         extracted = json.loads(run(PHEUTIL, "extract", "our-key", "-"))
         written = json.loads(Path("our-key.pub").read_text())
         expect("pheutil extracts our public key", extracted, written)
-        for key in ["our-key", "their-key"]:
+        for key in ["our-key", "subgroup-key", "their-key"]:
             print(f"With {key}:")
             check_pheutil(key)
             check_library(key)

@@ -4,12 +4,12 @@ import argparse
 import subprocess
 import sys
 
-from . import against, degrees, embedding, network, python_package, report
+from . import against, degrees, embedding, network, python_package, report, subgroup, sweep
 from .markdown import replace_blocks
 from .workers import ROOT, Workers
 
 SECTIONS = report.SECTIONS | degrees.SECTIONS | embedding.SECTIONS
-SECTIONS |= python_package.SECTIONS | network.SECTIONS
+SECTIONS |= subgroup.SECTIONS | sweep.SECTIONS | python_package.SECTIONS | network.SECTIONS
 
 
 def main() -> None:

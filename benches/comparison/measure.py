@@ -38,11 +38,11 @@ def rounds_per_slice(workers: Workers, side: Side) -> int:
         rounds *= 8
 
 
-def interleaved(workers: Workers, sides: Iterable[Side], passes: int = PASSES) -> Times:
+def interleaved(workers: Workers, sides: Iterable[Side], passes: int = PASSES, is_quiet: bool = False) -> Times:
     """For short rounds: each pass gives every side one slice of time."""
-    progress("Setting up")
     slices = {side: rounds_per_slice(workers, side) for side in dict.fromkeys(sides)}
-    progress(f"{passes} passes over {len(slices)} cases")
+    if not is_quiet:
+        progress(f"{passes} passes over {len(slices)} cases")
     samples = [[workers.run(*each).elapsed for each in slices.items()] for _ in range(passes)]
     return dict(zip(slices, map(typical, zip(*samples))))
 

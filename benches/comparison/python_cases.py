@@ -1,5 +1,6 @@
 """The Python package, and the same work in phe and HEU. A case is `work/count/contender`."""
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -15,6 +16,8 @@ VALUES = 10_000
 COLUMNS = 10
 BUCKETS = 32
 HEADROOM = 1000
+
+SCALARS = {"times-3": 3, "times-minus-1": -1, "times-long": 2**40, "times-minus-long": -(2**80)}
 
 Round = Callable[[], object]
 
@@ -91,6 +94,26 @@ def phe_loop(name: str, count: int) -> Round:
     return decrypt
 
 
+def phe_call(name: str) -> Round:
+    import phe
+
+    assert phe.util.HAVE_GMP, "phe must use gmpy2"
+    secret = secret_key().to_phe()
+    a, b = (secret.public_key.encrypt(value) for value in (5, 7))
+    if name == "many-keys":
+        keys = [pe.SecretKey.generate(BITS).public_key.to_phe() for _ in range(17)]
+        numbers = [key.encrypt(5) for key in keys]
+        return lambda: [(x * 3, x * 2**100) for x in numbers]
+    if name == "unpickled":
+        stored = pickle.dumps(secret)
+        del secret
+        return lambda: pickle.loads(stored).decrypt(a)
+    if name.startswith("times"):
+        scalar = SCALARS[name]
+        return lambda: a * scalar
+    return {"add": lambda: a + b, "subtract": lambda: a - b, "add-float": lambda: a + 0.1}[name]
+
+
 def in_threads(threads: int, count: int) -> Round:
     secret = secret_key()
     arrays()
@@ -120,10 +143,12 @@ def prepare(case: str) -> tuple[Round, int]:
     """One round, and the values in it."""
     work, number, contender = case.split("/")
     (kind, _, name), count = work.partition("-"), int(number)
+    if contender == "accelerated":
+        accelerate_phe()
     if kind == "loop":
-        if contender == "accelerated":
-            accelerate_phe()
         return phe_loop(name, count), count
+    if kind == "call":
+        return phe_call(name), count
     if name == "threads":
         return in_threads(int(contender), count), count
     if name == "at-scale":

@@ -22,6 +22,18 @@ PEERS = {
     "Multiply them by a 10,000 × 10 matrix": "array-matmul 10000/python 10000/heu",
 }
 
+PHE_CALLS = {
+    "add": "`a + b`",
+    "subtract": "`a - b`",
+    "add-float": "`a + 0.1`",
+    "times-3": "`a * 3`",
+    "times-minus-1": "`a * -1`",
+    "times-long": "`a * 2**40`",
+    "times-minus-long": "`a * -2**80`",
+    "many-keys": "`x * 3` and `x * 2**100`, under 17 keys in turn",
+    "unpickled": "Unpickle a secret key, and decrypt",
+}
+
 OPERATIONS = {
     "encrypt": "`public.encrypt(v)`",
     "encrypt-packed": "`public.encrypt_packed(v, headroom=1000)`",
@@ -53,6 +65,17 @@ def peers(workers: Workers) -> dict[str, str]:
     packages = (f"{name} {version(name)}" for name in ("numpy", "phe", "gmpy2", "sf-heu"))
     remark = paragraph(f"{measured_on(workers)}, and {', '.join(packages)}.")
     return {"python-peers": f"{table(['Work', '>Ours', '>Peer', '>Ratio'], rows)}\n\n{remark}"}
+
+
+def phe(workers: Workers) -> dict[str, str]:
+    kinds = list(enumerate(["accelerated", "phe"]))
+    rows = []
+    for work, call in PHE_CALLS.items():
+        sides = [Side(f"call-{work}/1/{kind}", python=True, process=at) for at, kind in kinds]
+        ours, theirs = interleaved(workers, sides).values()
+        rows.append([call, duration(ours), duration(theirs), times(ours, theirs)])
+    columns = ["Call", ">After `accelerate_phe()`", ">phe on gmpy2", ">Ratio"]
+    return {"python-phe": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
 
 
 def operations(workers: Workers) -> dict[str, str]:
@@ -106,4 +129,6 @@ def spark(workers: Workers) -> dict[str, str]:
     return {"python-spark": paragraph(text)}
 
 
-SECTIONS = {f"python-{part.__name__}": part for part in (peers, operations, threads, scale, spark)}
+SECTIONS = {
+    f"python-{part.__name__}": part for part in (peers, phe, operations, threads, scale, spark)
+}

@@ -15,7 +15,9 @@ for line in sys.stdin:
     case, rounds = line.split()
     # Zero rounds prepare a case again, so that it can start each round with a new key.
     if rounds == "0" or case not in prepared:
-        module = ".python_cases" if case.startswith(("array-", "loop-")) else ".python_peers"
+        module = (
+            ".python_cases" if case.startswith(("array-", "call-", "loop-")) else ".python_peers"
+        )
         prepared[case] = import_module(module, __package__).prepare(case)
     one_round, values = prepared[case]
     start = time.perf_counter()

@@ -14,6 +14,8 @@ mod modular;
 mod scaling;
 mod serve;
 mod shuffle;
+mod subgroup;
+mod sweep;
 mod terms;
 mod threshold;
 
@@ -34,5 +36,7 @@ pub fn catalogue() -> Vec<Case> {
     baseline::register(&mut cases);
     scaling::register(&mut cases);
     shuffle::register(&mut cases);
+    subgroup::register(&mut cases);
+    sweep::register(&mut cases);
     cases.into_cases()
 }

@@ -30,6 +30,14 @@ pub fn safe_key(backend: Backend) -> Result<SecretKey> {
     Ok(key.with_backend(backend)?)
 }
 
+const SUBGROUP_KEY: &[u8] =
+    include_bytes!("../../engine/tests/embedding/samples/subgroup-secret-key.bin");
+
+/// A 2048-bit subgroup key.
+pub fn subgroup_key(backend: Backend) -> Result<SecretKey> {
+    Ok(SecretKey::from_bytes(SUBGROUP_KEY, KeySizes::Secure)?.with_backend(backend)?)
+}
+
 /// Keeps rayon on the calling thread, whose work is then all there is to observe.
 pub fn use_one_thread() -> Result {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1);

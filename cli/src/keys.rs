@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use paillier_engine::{Error, KeySizes, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
 use paillier_files::threshold;
@@ -18,6 +18,28 @@ pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {
         Key::Public(key) => Key::Public(key.with_backend(context.backend)?),
         Key::Secret(key) => Key::Secret(key.with_backend(context.backend)?),
     })
+}
+
+#[derive(Clone, Copy, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Noise {
+    /// Use the faster noise of a key from `keygen --subgroup`, under its further assumption. Its
+    /// secret key always does
+    #[arg(long)]
+    subgroup: bool,
+}
+
+impl Noise {
+    /// As `load`, with the noise that was asked for.
+    pub(crate) fn load(self, path: &Path, context: &Context) -> Result<Key> {
+        let key = load(path, context)?;
+        if !self.subgroup {
+            return Ok(key);
+        }
+        key.with_subgroup_noise().map_err(|_| {
+            anyhow!("{} has no subgroup; leave out --subgroup, or make a key with `paillier keygen --subgroup`", path.display())
+        })
+    }
 }
 
 pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
@@ -62,10 +84,11 @@ impl Display for Degree {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Primes {
     Any,
     Safe,
+    Subgroup,
 }
 
 /// A new key. A size that is refused is wrong usage.
@@ -76,6 +99,14 @@ pub(crate) fn generate(
     insecure: bool,
     context: &Context,
 ) -> Result<SecretKey> {
+    let has_subgroup = primes == Primes::Subgroup;
+    ensure!(
+        !has_subgroup || degree.value == 1,
+        UsageError(format!(
+            "--subgroup and --degree: {}",
+            Error::SubgroupDegree
+        ))
+    );
     let rng = &mut SystemRng;
     let generated = match primes {
         Primes::Any => {
@@ -84,6 +115,10 @@ pub(crate) fn generate(
                 true => SecretKey::generate_insecure(bits, rng),
                 false => SecretKey::generate(bits, rng),
             }
+        }
+        Primes::Subgroup => {
+            let _spinner = progress::spinner(format!("Generating a {bits}-bit subgroup key"));
+            SecretKey::generate_with_subgroup(bits, rng)
         }
         Primes::Safe => {
             let bar = progress::counter("Seeking two safe primes; candidates tested:");
@@ -99,7 +134,10 @@ pub(crate) fn generate(
             .with_degree(degree.value)?
             .with_backend(context.backend)?),
         Err(Error::UnsupportedKeySize { min, .. })
-            if !insecure && bits < min && KeySizes::AllowInsecure.bits().contains(&bits) =>
+            if !insecure
+                && !has_subgroup
+                && bits < min
+                && KeySizes::AllowInsecure.bits().contains(&bits) =>
         {
             bail!(UsageError(format!(
                 "a key of {bits} bits is insecure; give --bits {min} or more, or --insecure for a test"

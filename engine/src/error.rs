@@ -255,7 +255,7 @@ pub enum Error {
         found: &'static str,
     },
     /// Stored data has a version that this release does not know.
-    #[error("the data has format version {version}, but this release reads only version 1")]
+    #[error("the data has format version {version}, which this release does not read")]
     UnsupportedVersion {
         /// The version in the data.
         version: u8,
@@ -291,6 +291,13 @@ pub enum Error {
         /// The size asked for.
         bits: u32,
     },
+
+    /// Subgroup noise was asked of an ordinary key.
+    #[error("the key has no subgroup; only a key that was generated with one has subgroup noise")]
+    NoSubgroup,
+    /// A subgroup key was asked for a higher degree.
+    #[error("a subgroup key has only degree 1")]
+    SubgroupDegree,
 }
 
 /// What is wrong with a key.
@@ -333,6 +340,12 @@ pub enum KeyFault {
     /// A stored λ or φ does not give the primes of the modulus.
     #[error("\"lambda\" is neither lcm(p - 1, q - 1) nor (p - 1)(q - 1) for this modulus")]
     WrongTotient,
+    /// A subgroup key's noise would take few enough values to search.
+    #[error("the subgroup is too small: each of its two orders must be a prime of 256 bits")]
+    SubgroupTooSmall,
+    /// A subgroup key's orders or generator do not belong to its primes, or to its modulus.
+    #[error("the subgroup does not fit the key's primes")]
+    SubgroupMismatch,
 }
 
 impl Error {

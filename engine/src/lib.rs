@@ -100,5 +100,9 @@ struct EmbeddingGuide;
 struct ProtocolsGuide;
 
 #[cfg(doctest)]
+#[doc = include_str!("../tests/embedding/subgroup.md")]
+struct SubgroupGuide;
+
+#[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;

@@ -22,6 +22,20 @@ impl Key {
         }
     }
 
+    pub fn with_subgroup_noise(&self) -> Result<Self, Error> {
+        match self {
+            Self::Public(key) => key.with_subgroup_noise().map(Self::Public),
+            Self::Secret(key) => key.with_subgroup_noise().map(Self::Secret),
+        }
+    }
+
+    pub fn with_uniform_noise(&self) -> Self {
+        match self {
+            Self::Public(key) => Self::Public(key.with_uniform_noise()),
+            Self::Secret(key) => Self::Secret(key.with_uniform_noise()),
+        }
+    }
+
     /// Reads the bytes of either kind of key file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         Self::from_json(&text::decode_small(bytes)?)

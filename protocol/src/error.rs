@@ -112,6 +112,12 @@ pub enum Error {
     /// The engine refused an operation.
     #[error(transparent)]
     Engine(#[from] paillier_engine::Error),
+    /// The session has subgroup noise, which would not hide that this input's noise is of another kind.
+    #[error("input {} has no subgroup noise, so this session could not hide it", index + 1)]
+    InputOutsideSubgroup {
+        /// Its index among the inputs, from 0.
+        index: usize,
+    },
 }
 
 fn those_of(players: &[PlayerId]) -> String {

@@ -53,6 +53,13 @@ impl Party {
         if secret.public_key() != own {
             return Err(Error::WrongKey);
         }
+        let secret = match own.uses_subgroup_noise() {
+            false => secret.with_uniform_noise(),
+            true if secret.public_key().to_bytes() == own.to_bytes() => {
+                secret.with_subgroup_noise()?
+            }
+            true => return Err(Error::WrongKey),
+        };
         // Clones of a key share its noise table, and a party must never use another's.
         let secret = secret.with_table_policy(TablePolicy::Auto);
         let mut other = other.with_table_policy(TablePolicy::Auto);

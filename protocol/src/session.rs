@@ -81,6 +81,9 @@ impl Session {
     /// `id` must be new for each session, and so should the provider's key. To bind parameters of
     /// your own, such as the scale of the values, hash them into `id`.
     ///
+    /// Every party will use the [kind of noise](PublicKey::uses_subgroup_noise) that these two keys
+    /// have, since one that did not would mark its values. Parties who disagree have different sessions.
+    ///
     /// # Errors
     ///
     /// With fewer than two players or more than [`MAX_PLAYERS`], or if the keys have one modulus.
@@ -190,6 +193,12 @@ impl Session {
         }
         hash.update(parameters.players_key.fingerprint().as_bytes());
         hash.update(parameters.provider_key.fingerprint().as_bytes());
+        for (number, key) in (1_u8..).zip([&parameters.players_key, &parameters.provider_key]) {
+            if key.uses_subgroup_noise() {
+                hash.update([number]);
+                hash.update(Sha256::digest(key.to_bytes()));
+            }
+        }
         Self {
             parameters: Arc::new(parameters),
             digest: hash.finalize().into(),

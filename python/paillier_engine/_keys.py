@@ -23,8 +23,8 @@ from ._plain import Number, Values, secret_operand
 K = TypeVar("K", bound="_AnyKey")
 
 # A key that is unpickled again and again, as by a pool's worker, keeps its table: copies are one
-# object, by a hash of their JSON, and the latest few stay alive.
-_pickled: WeakValueDictionary[bytes, _AnyKey] = WeakValueDictionary()
+# object, by a hash of their JSON and their kind of noise, and the latest few stay alive.
+_pickled: WeakValueDictionary[tuple[bytes, bool], _AnyKey] = WeakValueDictionary()
 _recent: deque[_AnyKey] = deque(maxlen=4)
 
 
@@ -76,6 +76,24 @@ class _AnyKey:
     def with_degree(self: K, degree: int) -> K:
         """The key of the same modulus at degree 1, 2 or 3. Arrays of different degrees do not mix."""
         return self._of(self._native.with_degree(checked_degree(degree)))
+
+    @property
+    def has_subgroup(self) -> bool:
+        """Whether it comes from `SecretKey.generate(subgroup=True)`."""
+        return self._native.has_subgroup
+
+    @property
+    def uses_subgroup_noise(self) -> bool:
+        """Whether it encrypts with the noise of its subgroup. A loaded public key does not."""
+        return self._native.uses_subgroup_noise
+
+    def with_subgroup_noise(self: K) -> K:
+        """The same key with the faster noise of its subgroup, under a further assumption."""
+        return self._of(self._native.with_subgroup_noise())
+
+    def with_uniform_noise(self: K) -> K:
+        """The same key with the noise of an ordinary one, and at its speed."""
+        return self._of(self._native.with_uniform_noise())
 
     @property
     def fingerprint(self) -> str:
@@ -132,9 +150,9 @@ class _AnyKey:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        text = self.to_json().encode()
-        _pickled.setdefault(hashlib.sha256(text).digest(), self)
-        return _unpickle, (text,)
+        text, in_subgroup = self.to_json().encode(), self.uses_subgroup_noise
+        _pickled.setdefault((hashlib.sha256(text).digest(), in_subgroup), self)
+        return _unpickle, (text, in_subgroup) if self.has_subgroup else (text,)
 
 
 class PublicKey(_AnyKey):
@@ -177,9 +195,17 @@ class SecretKey(_AnyKey):
         return key
 
     @classmethod
-    def generate(cls, bits: int = 3072, *, degree: int = 1, insecure: bool = False) -> SecretKey:
-        """A new key: a multiple of 128 bits from 2048 to 4096, or for tests from 1024 if `insecure`."""
+    def generate(
+        cls, bits: int = 3072, *, degree: int = 1, insecure: bool = False, subgroup: bool = False
+    ) -> SecretKey:
+        """A new key: a multiple of 128 bits from 2048 to 4096, or for tests from 1024 if `insecure`.
+
+        With `subgroup` it is several times as fast, under a further assumption: see
+        docs/subgroup.md. Such a key has degree 1, and at least 2048 bits.
+        """
         bits, degree = checked_bits(bits), checked_degree(degree)
+        if subgroup:
+            return cls._of(in_thread(lambda: Key.generate_with_subgroup(bits).with_degree(degree)))
         return cls._of(in_thread(lambda: Key.generate(bits, insecure).with_degree(degree)))
 
     @classmethod
@@ -248,12 +274,13 @@ def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
         raise TypeError(f"expected a {kind}, found {type(key).__name__}") from None
 
 
-def _unpickle(text: bytes) -> _AnyKey:
+def _unpickle(text: bytes, in_subgroup: bool = False) -> _AnyKey:
     """Stored pickles name this function."""
-    name = hashlib.sha256(text).digest()
+    name = hashlib.sha256(text).digest(), in_subgroup
     key = _pickled.get(name)
     if key is None:
         native = Key.from_json(text)
+        native = native.with_subgroup_noise() if in_subgroup else native.with_uniform_noise()
         key = _pickled.setdefault(name, (SecretKey if native.is_secret else PublicKey)._of(native))
         _recent.append(key)
     return key

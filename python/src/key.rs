@@ -43,6 +43,30 @@ impl Key {
     }
 
     #[staticmethod]
+    fn generate_with_subgroup(py: Python, bits: u32) -> Result<Self> {
+        let key = py.detach(|| SecretKey::generate_with_subgroup(bits, &mut SystemRng));
+        Ok(Self(keyfile::Key::Secret(key?)))
+    }
+
+    #[getter]
+    fn has_subgroup(&self) -> bool {
+        self.public().has_subgroup()
+    }
+
+    #[getter]
+    fn uses_subgroup_noise(&self) -> bool {
+        self.public().uses_subgroup_noise()
+    }
+
+    fn with_subgroup_noise(&self, py: Python) -> Result<Self> {
+        Ok(Self(py.detach(|| self.0.with_subgroup_noise())?))
+    }
+
+    fn with_uniform_noise(&self) -> Self {
+        Self(self.0.with_uniform_noise())
+    }
+
+    #[staticmethod]
     fn from_modulus(py: Python, n: &[u8]) -> Result<Self> {
         let n = Integer::from_be_bytes(n);
         let key = py.detach(|| PublicKey::from_modulus(&n, KeySizes::AllowInsecure));
@@ -53,6 +77,20 @@ impl Key {
     fn from_primes(py: Python, p: &[u8], q: &[u8]) -> Result<Self> {
         let [p, q] = [p, q].map(Integer::from_be_bytes);
         let key = py.detach(|| SecretKey::from_primes(&p, &q, KeySizes::AllowInsecure));
+        Ok(Self(keyfile::Key::Secret(key?)))
+    }
+
+    #[staticmethod]
+    fn from_modulus_unchecked(n: &[u8]) -> Result<Self> {
+        let key =
+            PublicKey::from_modulus_unchecked(&Integer::from_be_bytes(n), KeySizes::AllowInsecure);
+        Ok(Self(keyfile::Key::Public(key?)))
+    }
+
+    #[staticmethod]
+    fn from_primes_unchecked(p: &[u8], q: &[u8]) -> Result<Self> {
+        let [p, q] = [p, q].map(Integer::from_be_bytes);
+        let key = SecretKey::from_primes_unchecked(&p, &q, KeySizes::AllowInsecure);
         Ok(Self(keyfile::Key::Secret(key?)))
     }
 

@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use paillier_engine::{Ciphertext, Encrypt, Integer, NoisePool, Residue, SystemRng, UniformNoise};
+use paillier_engine::{
+    Ciphertext, Encrypt, Integer, NoisePool, Residue, SystemRng, TablePolicy, UniformNoise,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -15,6 +17,7 @@ const LARGEST_REFILL: usize = 256;
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Raw {
     key: Py<Key>,
+    /// With a table of its own, which goes when it does.
     pool: NoisePool,
     /// Noise handed out so far. A refill is no larger, so at most half of all is wasted.
     used: AtomicUsize,
@@ -25,7 +28,7 @@ impl Raw {
     #[new]
     fn new(key: Py<Key>) -> Self {
         Self {
-            pool: NoisePool::new(key.get().public()),
+            pool: NoisePool::new(&key.get().public().with_table_policy(TablePolicy::Auto)),
             key,
             used: AtomicUsize::new(0),
         }

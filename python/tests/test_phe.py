@@ -54,7 +54,23 @@ def test_results_and_errors_are_phes_at_every_edge(keys, plain):
     public, private = keys
     n, p = public.n, private.p
     twin = plain.PaillierPrivateKey(plain.PaillierPublicKey(n), p, private.q)
-    edges = [0, 1, 2, p, n // 3 - 1, n // 2, n - public.max_int, n - 1, n, n * n + 5, -1, 1.5, "1"]
+    edges = [
+        0,
+        1,
+        2,
+        2**90,
+        n - 2**90,
+        p,
+        n // 3 - 1,
+        n // 2,
+        n - public.max_int,
+        n - 1,
+        n,
+        n * n + 5,
+        -1,
+        1.5,
+        "1",
+    ]
     for a in [*edges, public.raw_encrypt(5)]:
         assert outcome(lambda a=a: private.raw_decrypt(a)) == outcome(
             lambda a=a: twin.raw_decrypt(a)
@@ -150,3 +166,15 @@ def test_what_cannot_cross_is_named(keys, other):
     ]:
         with pytest.raises(kind, match=words):
             pe.EncryptedArray.from_phe(np.array([one, second]))
+
+
+def test_keys_that_fail_the_engines_checks_give_phes_results(keys, plain):
+    first, second = keys[1].p, keys[1].q
+    for p, q in [(first * 65521, second), (first * 65537, second * 65543)]:
+        sides = []
+        for module in (phe, plain):
+            public = module.PaillierPublicKey(p * q)
+            number = module.EncryptedNumber(public, public.raw_encrypt(5, r_value=2))
+            private = module.PaillierPrivateKey(public, p, q)
+            sides.append((number._raw_mul(2**90), private.raw_decrypt(number.ciphertext(False))))
+        assert sides[0] == sides[1]

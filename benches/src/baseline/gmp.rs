@@ -1,4 +1,5 @@
-//! Plain GMP: Paillier by `mpz_powm`, with CRT for decryption and all constants precomputed.
+//! Plain GMP: Paillier by `mpz_powm`, with CRT for decryption and all constants precomputed. Under a
+//! subgroup key it takes the short exponents, and trusts that a ciphertext lies in the subgroup.
 
 use std::ffi::CStr;
 
@@ -35,17 +36,18 @@ struct Factor {
     prime: Integer,
     square: Integer,
     order: Integer,
-    /// 1 / L(g^(p-1)) modulo p, which for g = n + 1 is -1/q.
+    /// 1 / L(g^order) modulo p, which for g = n + 1 is 1/(order·q).
     scale: Integer,
 }
 
 impl Factor {
-    fn new(prime: &Integer, other: &Integer) -> Self {
+    fn new(prime: &Integer, other: &Integer, order: Option<&Integer>) -> Self {
+        let order = order.cloned().unwrap_or(prime.clone() - 1);
         Self {
             prime: prime.clone(),
             square: prime.clone().square(),
-            order: prime.clone() - 1,
-            scale: (-other.clone()).invert(prime).unwrap(),
+            scale: (order.clone() * other).invert(prime).unwrap(),
+            order,
         }
     }
 
@@ -62,17 +64,34 @@ pub(crate) struct PlainGmp {
     q: Factor,
     /// 1/p modulo q.
     p_inverse: Integer,
+    /// The generator of a subgroup's noise.
+    h: Option<Integer>,
+}
+
+/// The numbers of the key's frame after n, p and q: a subgroup's root and orders, if it has one.
+fn subgroup_of(key: &SecretKey) -> Vec<Integer> {
+    let frame = key.with_degree(1).unwrap().to_bytes();
+    let mut rest = &frame[6..];
+    let numbers = std::iter::from_fn(|| {
+        let len = u16::from_be_bytes(*rest.first_chunk()?);
+        Some(PlainGmp::import(
+            &rest.split_off(..2 + usize::from(len))?[2..],
+        ))
+    });
+    numbers.skip(3).collect()
 }
 
 impl PlainGmp {
     pub(crate) fn new(key: &SecretKey) -> Self {
         let [p, q] = <[_; 2]>::from(key.primes()).map(|prime| Self::import(&to_bytes(prime)));
         let n = Integer::from(&p * &q);
+        let (n_squared, subgroup) = (n.clone().square(), subgroup_of(key));
         Self {
-            n_squared: n.clone().square(),
+            h: (subgroup.first()).map(|root| root.clone().pow_mod(&n, &n_squared).unwrap()),
+            n_squared,
             n,
-            p: Factor::new(&p, &q),
-            q: Factor::new(&q, &p),
+            p: Factor::new(&p, &q, subgroup.get(1)),
+            q: Factor::new(&q, &p, subgroup.get(2)),
             p_inverse: p.invert(&q).unwrap(),
         }
     }
@@ -82,7 +101,10 @@ impl PlainGmp {
     }
 
     pub(crate) fn encrypt_integer(&self, value: &Integer) -> Integer {
-        let noise = self.random_residue().pow_mod(&self.n, &self.n_squared);
+        let noise = match &self.h {
+            Some(h) => h.clone().pow_mod(&random_bits(640), &self.n_squared),
+            None => self.random_residue().pow_mod(&self.n, &self.n_squared),
+        };
         let plain = value.clone().modulo(&self.n) * &self.n + 1u32;
         plain * noise.unwrap() % &self.n_squared
     }

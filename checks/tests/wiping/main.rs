@@ -40,7 +40,7 @@ type Scenario = fn(&Secrets, &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>;
 
 #[test]
 fn freed_memory_holds_no_secret() -> Result {
-    let scenarios: [(&str, Scenario); 13] = [
+    let scenarios: [(&str, Scenario); 14] = [
         ("keys", keys),
         ("encryption", encryption),
         ("decryption", decryption),
@@ -54,6 +54,7 @@ fn freed_memory_holds_no_secret() -> Result {
         ("recorder", recorder),
         ("modular", modular),
         ("primes", prime_search),
+        ("subgroup", subgroup),
     ];
     let mut left = Vec::new();
     for backend in Backend::available() {
@@ -166,7 +167,7 @@ fn decryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
 fn folding(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
     let (key, limit) = (&secrets.keys[0], &Integer::from(1) << 192);
     let half = |value: &Integer| Ok(value.div_rem_euclid(&limit)?.1);
-    let halves = secrets.values.iter().cycle().take(40).map(half);
+    let halves = secrets.values.iter().cycle().take(100).map(half);
     let halves = halves.collect::<Result<Vec<_>>>()?;
     let mut ciphertexts = key.encrypt_batch(&halves, rng)?;
     assert_eq!(key.decrypt_batch_bounded(&ciphertexts, 192)?, halves);
@@ -186,7 +187,7 @@ fn refusals(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
     let non_unit = public.ciphertext_from_integer(key.primes().0)?;
     for (bad, overflows) in [(too_large, false), (overflow, true), (non_unit, true)] {
         // Too few to fold, and enough.
-        for count in [1, 20] {
+        for count in [1, 40] {
             let mut batch = vec![good.clone(); count];
             batch.push(bad.clone());
             assert!(key.decrypt_batch::<u64>(&batch).is_err());
@@ -319,4 +320,26 @@ fn prime_search(_: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>>
         FOUND.lock().unwrap().push(prime);
     }
     Ok(Vec::new())
+}
+
+fn subgroup(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext>> {
+    let frame = SecretKey::generate_with_subgroup(2048, rng)?.to_bytes();
+    let key =
+        SecretKey::from_bytes(&frame, KeySizes::Secure)?.with_backend(secrets.keys[0].backend())?;
+    let orders = frame[frame.len() - 68..]
+        .chunks(34)
+        .map(|field| Integer::from_be_bytes(&field[2..]));
+    FOUND
+        .lock()
+        .unwrap()
+        .extend(orders.chain(<[_; 2]>::from(key.primes()).map(Clone::clone)));
+
+    let mut ciphertexts = key.encrypt_batch(&secrets.values[..3], rng)?;
+    ciphertexts.push(key.public_key().encrypt(&secrets.values[3], rng)?);
+    ciphertexts.push(key.with_uniform_noise().encrypt(&secrets.values[4], rng)?);
+    key.build_table(rng);
+    ciphertexts.push(key.encrypt(&secrets.values[5], rng)?);
+    key.decrypt_batch::<Integer>(&ciphertexts)?;
+    key.decrypt_folded(&ciphertexts, 384)?;
+    Ok(ciphertexts)
 }

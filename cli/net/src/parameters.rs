@@ -59,7 +59,9 @@ impl Parameters {
             .context("the provider's key is not acceptable")?
             .with_degree(players_key.degree())?;
         let id = self.session_id().0;
-        let session = Session::new(id, self.variant, self.players, players_key, &provider_key)?;
+        // Contributors and earlier releases know only uniform noise.
+        let players_key = players_key.with_uniform_noise();
+        let session = Session::new(id, self.variant, self.players, &players_key, &provider_key)?;
         let session = session.with_min_players(self.fewest_players())?;
         (self.form().iter()).try_for_each(|form| form.check(session.value_bits()))?;
         match self.checked_by() {

@@ -38,6 +38,9 @@ pub(crate) struct Args {
     author: Option<String>,
 
     #[command(flatten)]
+    noise: keys::Noise,
+
+    #[command(flatten)]
     destination: Destination,
 
     #[command(flatten)]
@@ -45,7 +48,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
-    let key = keys::load(&args.key, context)?;
+    let key = args.noise.load(&args.key, context)?;
     args.destination.write(Access::Shared, |out| {
         let mut file = args.values.open(args.file.as_deref(), MAX_VALUES, None)?;
         let set_by = "--decimals";

@@ -109,6 +109,7 @@ fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result
     );
     let key = keys::load_secret(key_path, context)?;
     check_key(key.public_key(), key_path, agreed)?;
+    let key = key.with_uniform_noise();
     let session = agreed.to_session(key.public_key())?;
     let destination = Destination {
         output: args.output.clone(),

@@ -32,6 +32,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "T", requires = "shares")]
     threshold: Option<usize>,
 
+    /// Make a key that is several times as fast, under a further assumption: see docs/subgroup.md
+    #[arg(long, conflicts_with = "shares")]
+    subgroup: bool,
+
     /// Allow fewer than 2048 bits, for tests
     #[arg(long)]
     insecure: bool,
@@ -55,7 +59,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     paths.push(public_path.clone());
     paths.iter().try_for_each(|path| output::check_new(path))?;
 
-    let primes = quorum.map_or(Primes::Any, |_| Primes::Safe);
+    let primes = match quorum {
+        Some(_) => Primes::Safe,
+        None if args.subgroup => Primes::Subgroup,
+        None => Primes::Any,
+    };
     let key = keys::generate(args.bits, args.degree, primes, args.insecure, context)?;
     let fingerprint = key.public_key().fingerprint();
     let (secrets, public) = match quorum {
@@ -82,6 +90,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
              It takes {} of them to decrypt. Hand each to its holder, and keep no copy.",
             share_path(quorum.parties()).display(),
             quorum.threshold()
+        ),
+        None if args.subgroup => format!(
+            "Wrote the {bits}-bit secret key {first} and its public key {public_path}\n\
+             They have a subgroup. To use its noise with the public key, give --subgroup."
         ),
         None => format!(
             "Wrote the {bits}-bit secret key {first}{degree} and its public key {public_path}"

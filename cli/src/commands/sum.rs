@@ -36,11 +36,14 @@ pub(crate) struct Args {
     context: Option<String>,
 
     #[command(flatten)]
+    noise: keys::Noise,
+
+    #[command(flatten)]
     destination: Destination,
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
-    let key = keys::load(&args.key, context)?;
+    let key = args.noise.load(&args.key, context)?;
     let key = key.public_key();
     args.destination.write(Access::Shared, |out| {
         let mut totals = Totals::default();

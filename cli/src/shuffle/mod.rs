@@ -53,6 +53,10 @@ pub(crate) struct Args {
     #[command(flatten)]
     degree: Degree,
 
+    /// Use subgroup keys, which are faster, under a further assumption: see docs/subgroup.md
+    #[arg(long)]
+    subgroup: bool,
+
     /// paper encrypts the tickets; keyed hashes them under a shared key, which is faster
     #[arg(long, default_value = "paper", value_name = "paper|keyed")]
     variant: Variant,
@@ -88,9 +92,14 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let mut inputs = Inputs::read(&args)?;
     let players = count_players(&args, &inputs, shufflers)?;
 
+    let primes = if args.subgroup {
+        Primes::Subgroup
+    } else {
+        Primes::Any
+    };
     let start = Instant::now();
-    let players_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
-    let provider_key = keys::generate(args.bits, args.degree, Primes::Any, true, context)?;
+    let players_key = keys::generate(args.bits, args.degree, primes, true, context)?;
+    let provider_key = keys::generate(args.bits, args.degree, primes, true, context)?;
     let key_generation = start.elapsed();
     if !args.insecure && !KeySizes::Secure.bits().contains(&args.bits) {
         let bits = args.bits;
@@ -122,6 +131,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         checked: args.group.checked,
         bits: args.bits,
         degree: args.degree,
+        subgroup: args.subgroup,
         key_generation,
         check: start.elapsed(),
         run: &outcome.measurements,

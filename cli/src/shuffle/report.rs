@@ -19,6 +19,7 @@ pub(super) struct Report<'a> {
     pub(super) checked: bool,
     pub(super) bits: u32,
     pub(super) degree: Degree,
+    pub(super) subgroup: bool,
     pub(super) key_generation: Duration,
     pub(super) check: Duration,
     pub(super) run: &'a Measurements,
@@ -88,6 +89,7 @@ impl Report<'_> {
             "variant": self.variant.to_string(),
             "bits": self.bits,
             "degree": self.degree.value,
+            "subgroup": self.subgroup,
             "players": run.players.len(),
             "values": run.values,
             "shufflers": run.shufflers,
@@ -115,10 +117,15 @@ impl Report<'_> {
         let (run, source, variant) = (self.run, self.source, self.variant);
         let (bits, degree, backend, kernel) = (self.bits, self.degree, self.backend, self.kernel);
         let (values, players, shufflers) = (run.values, run.players.len(), run.shufflers);
+        let keys = if self.subgroup {
+            "subgroup keys"
+        } else {
+            "keys"
+        };
         let mut lines = vec![
             format!("Shuffled {values} values from {source} among {players} players."),
             "Checked: the output decrypts to exactly the input values.".into(),
-            format!("Variant {variant}, {bits}-bit keys{degree}, backend {backend} ({kernel})."),
+            format!("Variant {variant}, {bits}-bit {keys}{degree}, backend {backend} ({kernel})."),
         ];
         if shufflers < players || self.checked {
             let checks = ", who check each other's answers".repeat(self.checked.into());

@@ -106,3 +106,15 @@ fn the_operators_certificate_is_used_and_not_copied() {
         .fails_with("the invites pin another certificate");
     world.completes(world.serve(flags), [world.join(1), world.join(2)]);
 }
+
+#[test]
+fn a_subgroup_key_serves_with_uniform_noise() {
+    let world = World::with_key(3, "--bits 2048 --subgroup");
+    let provider = world.serve("");
+    let session = world
+        .invite(1)
+        .parameters
+        .to_session(world.key().public_key());
+    assert!(!session.unwrap().players_key().uses_subgroup_noise());
+    world.completes(provider, (1..=3).map(|player| world.join(player)));
+}

@@ -27,12 +27,9 @@ impl Comb {
     /// For exponents below 2^`bits` in size. `None` if the base is no unit.
     pub(crate) fn new(rings: &Rings, base: &Digits, bits: u32) -> Option<Self> {
         let (ring, steps) = (rings.wide(), bits.div_ceil(step_bits(rings)) as usize);
-        let mut alone = Worker::new(rings.ring_for(&(0..1)));
-        let (mut power, mut generators) = (alone.load([base]), vec![base.clone()]);
-        for _ in 0..steps * ring.lanes() {
-            alone.square_assign(&mut power, ROW_BITS);
-            generators.extend(alone.store(&power, 1));
-        }
+        let generators = rings
+            .lone_worker()
+            .doublings(base, steps * ring.lanes() + 1, ROW_BITS);
         let firsts: Vec<_> = generators.iter().step_by(ring.lanes()).cloned().collect();
         let inverses = ring.modulus(0).invert_each(&firsts)?;
         let generators = Vector::load(ring, steps * ring.lanes(), &|row| &generators[row]);
@@ -40,6 +37,13 @@ impl Comb {
             vec![Worker::new(ring).small_powers(&generators.groups[step.start], WINDOW)]
         });
         Some(Self { steps, inverses })
+    }
+
+    /// Whether a plain power to an exponent of `bits` is quicker, since it joins no lanes.
+    pub(crate) fn is_slower(rings: &Rings, bits: u32) -> bool {
+        let costs = rings.wide().costs;
+        let steps = bits.div_ceil(step_bits(rings));
+        costs.lone_power(bits) < costs.comb(steps * LOOKUPS_PER_SCAN as u32, ROW_BITS - WINDOW)
     }
 
     pub(crate) fn bytes(&self) -> usize {

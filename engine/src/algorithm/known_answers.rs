@@ -34,6 +34,11 @@ impl Driver {
                     let ring = Ring::new(build, std::slice::from_ref(&m), digits);
                     // Lookups do not depend on the size.
                     ring.multiplies(&xs, &y, &expected)
+                        && (index != 1
+                            || ring
+                                .product(&ring.product(&xs[0], &xs[0]), &y)
+                                .equals(&expected[0])
+                                .to_bool())
                         && (case > 0 || ring.looks_up() && (index > 0 || ring.adds_entries()))
                 })
             })

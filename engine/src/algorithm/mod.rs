@@ -1,7 +1,9 @@
 //! Algorithms modulo a power of m, written once for every backend. None knows about Paillier.
 
+mod buckets;
 mod chunks;
 mod comb;
+mod costs;
 mod known_answers;
 mod multi_power;
 pub(crate) mod parallel;
@@ -11,10 +13,11 @@ mod ring;
 mod rings;
 mod table;
 mod vector;
+mod windows;
 mod worker;
 
 pub(crate) use comb::Comb;
-pub(crate) use power::Power;
+pub(crate) use costs::{Costs, Exponents, Method, Products};
 pub(crate) use ring::Ring;
 pub(crate) use rings::Rings;
 pub(crate) use table::{Table, TableShape};

@@ -1,16 +1,10 @@
 //! Powers of a group: fixed windows for secret exponents, sliding windows for a public one.
 
 use super::Worker;
+use super::costs::secret_window;
 use crate::backend::{LOOKUPS_PER_SCAN, LaneIndices};
 use crate::buffer::Buffer;
 use crate::number::Nat;
-
-/// The window with the fewest products for secret exponents of `bits`, counting the table, and a
-/// scan of 64 entries as one product.
-pub(super) fn secret_window(bits: u32) -> u32 {
-    let cost = |&window: &u32| (64 << window) + bits.div_ceil(window) * (64 + (1 << window));
-    (2..=5).min_by_key(cost).unwrap_or(2)
-}
 
 /// Bits `offset..offset + window` of each lane's exponent; zero for lanes without one.
 pub(super) fn windows<'a>(
@@ -26,10 +20,10 @@ pub(super) fn windows<'a>(
 }
 
 /// A group, with a secret exponent below 2^`bits` for each lane.
-pub(crate) struct Power<'a> {
-    pub(crate) base: &'a [u64],
-    pub(crate) exponents: &'a [&'a Nat],
-    pub(crate) bits: u32,
+pub(super) struct Power<'a> {
+    pub(super) base: &'a [u64],
+    pub(super) exponents: &'a [&'a Nat],
+    pub(super) bits: u32,
 }
 
 impl Worker<'_> {
@@ -60,7 +54,7 @@ impl Worker<'_> {
     }
 
     /// The powers share their squarings.
-    pub(crate) fn product_of_powers(&mut self, powers: &[Power]) -> Buffer {
+    pub(super) fn product_of_powers(&mut self, powers: &[Power]) -> Buffer {
         let bits = powers.iter().map(|power| power.bits).fold(1, u32::max);
         let (ring, window, len) = (self.ring, secret_window(bits), self.one().len());
         let start = |power: &Power| {

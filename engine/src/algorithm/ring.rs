@@ -2,7 +2,8 @@
 
 use crypto_bigint::Choice;
 
-use crate::backend::{Build, Kernel, Shape};
+use super::Costs;
+use crate::backend::{Build, Driver, Kernel, Shape};
 use crate::buffer::Buffer;
 use crate::number::{Digits, Divisor, Nat};
 use crate::secrecy;
@@ -21,6 +22,9 @@ pub(crate) struct Ring {
     pub(super) one: Buffer,
     /// R², by which a product enters Montgomery form.
     pub(super) radix_squared: Buffer,
+    /// The same moduli on fewer lanes, the fewest first.
+    pub(super) narrow: Vec<Ring>,
+    pub(crate) costs: Costs,
 }
 
 impl Ring {
@@ -36,6 +40,8 @@ impl Ring {
             plain_one: Buffer::zeroed(0),
             one: Buffer::zeroed(0),
             radix_squared: Buffer::zeroed(0),
+            narrow: Vec::new(),
+            costs: Costs::new(shape.lanes, 100),
         };
         [ring.plain_one, ring.one, ring.radix_squared] = [0, 1, 2].map(|exponent| {
             let power = Nat::power_of_two(exponent * shape.radix_bits);
@@ -51,6 +57,39 @@ impl Ring {
             group
         });
         ring
+    }
+
+    /// The driver's wide ring, with its narrow ones.
+    pub(super) fn wide(driver: Driver, moduli: &[Divisor], digits: usize) -> Self {
+        let mut ring = Self::new(driver.wide, moduli, digits);
+        let narrow = driver.narrow.iter();
+        ring.narrow = narrow
+            .map(|&build| Self::new(build, moduli, digits))
+            .collect();
+        ring.costs = Costs::new(ring.lanes(), driver.lone_percent);
+        ring
+    }
+
+    /// The ring that is quickest on the first `count` lanes of this one.
+    pub(super) fn for_lanes(&self, count: usize) -> &Self {
+        let mut narrow = self.narrow.iter();
+        narrow.find(|ring| count <= ring.lanes()).unwrap_or(self)
+    }
+
+    /// a·b, on the first lane.
+    pub(super) fn product(&self, a: &Digits, b: &Digits) -> Digits {
+        let mut memory = Buffer::zeroed(3 * self.group_len() + self.shape.scratch_words);
+        let (x, rest) = memory.split_at_mut(self.group_len());
+        let (y, rest) = rest.split_at_mut(self.group_len());
+        let (z, scratch) = rest.split_at_mut(self.group_len());
+        self.write(x, 0, a);
+        self.write(y, 0, b);
+        if self.kernel.plain_mul(z, x, y, scratch) {
+            return self.read(z, 0);
+        }
+        self.kernel.mul(z, x, y, scratch);
+        self.kernel.mul(x, z, &self.radix_squared, scratch);
+        self.read(x, 0)
     }
 
     pub(crate) fn lanes(&self) -> usize {
@@ -118,5 +157,6 @@ impl Ring {
         self.moduli.iter().for_each(Divisor::mark_secret);
         secrecy::mark_secret(&self.one);
         secrecy::mark_secret(&self.radix_squared);
+        self.narrow.iter().for_each(Self::mark_secret);
     }
 }

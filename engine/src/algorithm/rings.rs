@@ -12,20 +12,16 @@ use crate::number::{Digits, Divisor};
 pub(crate) struct Rings {
     /// One ring if lanes can differ in modulus, otherwise one for each.
     wide: Vec<Arc<Ring>>,
-    /// The fewest lanes first.
-    narrow: Vec<Ring>,
 }
 
 impl Rings {
     pub(crate) fn new(driver: Driver, moduli: &[Divisor], digits: usize) -> Self {
-        let wide_ring = |moduli| Arc::new(Ring::new(driver.wide, moduli, digits));
+        let wide_ring = |moduli| Arc::new(Ring::wide(driver, moduli, digits));
         let mut wide = vec![wide_ring(moduli)];
         if wide[0].lanes() < moduli.len() {
             wide.push(wide_ring(&moduli[1..]));
         }
-        let narrow_ring = |&build| Ring::new(build, moduli, digits);
-        let narrow = driver.narrow.iter().map(narrow_ring).collect();
-        Self { wide, narrow }
+        Self { wide }
     }
 
     /// The ring in which numbers are kept between calls, if there is one modulus.
@@ -35,32 +31,26 @@ impl Rings {
 
     /// The ring that is quickest on `items`, which start a group.
     pub(super) fn ring_for(&self, items: &Range<usize>) -> &Ring {
-        let narrow = self.narrow.iter().find(|ring| items.len() <= ring.lanes());
-        narrow.unwrap_or(&self.wide[items.start % self.wide.len()])
+        self.wide[items.start % self.wide.len()].for_lanes(items.len())
     }
 
     /// What `task` leaves in the first lane of the ring that is quickest on one number.
     pub(crate) fn alone(&self, task: impl FnOnce(&mut Worker) -> Buffer) -> Digits {
-        let mut worker = Worker::new(self.ring_for(&(0..1)));
-        let result = task(&mut worker);
-        worker.store(&result, 1).remove(0)
+        Worker::alone(self.wide(), task)
+    }
+
+    /// A worker on the ring that is quickest on one number.
+    pub(crate) fn lone_worker(&self) -> Worker<'_> {
+        Worker::new(self.wide().for_lanes(1))
     }
 
     /// One product, in the base of the first modulus.
     pub(crate) fn mul(&self, a: &Digits, b: &Digits) -> Digits {
         // Entering Montgomery form doubles the work, which only vectors make up for.
-        let Some(ring) = self.narrow.first() else {
-            return self.wide().modulus(0).mul_digits(a, b, a.len());
-        };
-        let mut memory = Buffer::zeroed(3 * ring.group_len() + ring.shape.scratch_words);
-        let (x, rest) = memory.split_at_mut(ring.group_len());
-        let (y, rest) = rest.split_at_mut(ring.group_len());
-        let (z, scratch) = rest.split_at_mut(ring.group_len());
-        ring.write(x, 0, a);
-        ring.write(y, 0, b);
-        ring.kernel.mul(z, x, y, scratch);
-        ring.kernel.mul(x, z, &ring.radix_squared, scratch);
-        ring.read(x, 0)
+        match self.wide().narrow.first() {
+            Some(ring) => ring.product(a, b),
+            None => self.wide().modulus(0).mul_digits(a, b, a.len()),
+        }
     }
 
     /// Runs `task` on each group of `0..count`, across the cores.
@@ -76,6 +66,5 @@ impl Rings {
 
     pub(crate) fn mark_secret(&self) {
         self.wide.iter().for_each(|ring| ring.mark_secret());
-        self.narrow.iter().for_each(Ring::mark_secret);
     }
 }

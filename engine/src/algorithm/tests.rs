@@ -39,8 +39,10 @@ fn products_are_exact_at_every_size() {
                     let found: Vec<_> = found.iter().map(|x| value_of(x, &m)).collect();
                     assert_eq!(found, expected, "{} at {bits} bits", driver.name);
                 }
-                let product = value_of(&rings.mul(&digits[0], &digits[3]), &m);
-                assert_eq!(product, &values[0] * &values[3] % &whole);
+                for (i, j) in [(0, 0), (0, 1), (0, 2), (2, 2), (0, 3), (4, 5), (6, 7)] {
+                    let product = value_of(&rings.mul(&digits[i], &digits[j]), &m);
+                    assert_eq!(product, &values[i] * &values[j] % &whole, "{bits} bits");
+                }
             }
         }
     }
@@ -224,12 +226,21 @@ fn check_vector_algorithms(digit_count: usize, shapes: &[(usize, usize)]) {
                 .zip(&sizes)
                 .map(|(x, e)| x.modpow(&big(e), &whole));
             assert_eq!(
-                value_of(&vector.product_of_powers_vartime(&rings, &sizes, 16), &m),
+                value_of(&vector.product_of_powers(&sizes, 16, Exponents::Public), &m),
                 product(&mut unsigned.into_iter())
             );
+            // Each method, whichever the cost model would choose.
+            let unsigned: Vec<_> = matrix.iter().map(|row| Integer::sizes(row)).collect();
+            if len > 0 && row_count > 0 {
+                let alone =
+                    |row: &Vec<_>| value_of(&rings.wide().powers_alone(&digits, row, 16), &m);
+                let alone: Vec<_> = matrix.iter().map(alone).collect();
+                assert_eq!(values_of(vector.by_windows(&unsigned, 16)), alone);
+                assert_eq!(values_of(vector.by_buckets(&unsigned, 16)), alone);
+            }
             for found in [
-                vector.multi_power(&matrix, 16),
-                vector.multi_power_vartime(&matrix),
+                vector.multi_power(&matrix, 16, Exponents::Secret),
+                vector.multi_power(&matrix, 16, Exponents::Public),
             ] {
                 let found = found.unwrap();
                 // A product takes in the spare lanes, so it also shows that they hold 1.

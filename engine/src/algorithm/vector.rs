@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Ring, Worker, parallel};
-use crate::backend::{LaneIndices, MAX_LANES};
+use crate::backend::LaneIndices;
 use crate::buffer::Buffer;
 use crate::number::{Digits, Integer, Nat};
 
@@ -173,9 +173,14 @@ impl Vector {
     pub(crate) fn invert(&self) -> Result<Self, usize> {
         let per_task = parallel::share(self.groups.len(), PER_INVERSION / self.ring.lanes());
         let parts = parallel::flat_map(self.groups.len(), per_task, &|range| {
+            let lanes = self
+                .ring
+                .lanes()
+                .min(self.len - range.start * self.ring.lanes());
             vec![invert_groups(
                 &mut Worker::new(&self.ring),
                 &self.groups[range],
+                lanes,
             )]
         });
         let Some(parts) = parts.into_iter().collect::<Option<Vec<_>>>() else {
@@ -196,17 +201,8 @@ impl Vector {
 
     /// Each element to its own secret, signed exponent below 2^`bits` in size.
     pub(crate) fn power(&self, exponents: &[Integer], bits: u32) -> Result<Self, usize> {
-        let (ring, inverses) = (&self.ring, self.invert()?);
-        Ok(Self::build(ring, self.len, 1, &|worker, items| {
-            let (at, exponents) = (items.start, &exponents[items]);
-            let mut signs = LaneIndices::default();
-            for (sign, exponent) in signs.iter_mut().zip(exponents) {
-                *sign = exponent.sign().to_u8().into();
-            }
-            let base = self.or_inverse(&inverses, at, signs);
-            let magnitudes: Vec<&Nat> = exponents.iter().map(Integer::magnitude).collect();
-            worker.power(&base, &magnitudes, bits)
-        }))
+        let is_signed = exponents.iter().any(Integer::is_signed);
+        self.power_by(&|index| &exponents[index], bits, is_signed)
     }
 
     /// Every element to one secret exponent below 2^`bits` in size, which may be negative only if
@@ -217,16 +213,31 @@ impl Vector {
         bits: u32,
         signed: bool,
     ) -> Result<Self, usize> {
-        let inverses = signed.then(|| self.invert()).transpose()?;
-        let exponents = vec![exponent.magnitude(); self.ring.lanes()];
-        Ok(Self::build(&self.ring, self.len, 1, &|worker, items| {
-            let signs = [exponent.sign().to_u8().into(); MAX_LANES];
-            let inverses = inverses.as_ref().unwrap_or(self);
-            worker.power(
-                &self.or_inverse(inverses, items.start, signs),
-                &exponents,
-                bits,
-            )
+        self.power_by(&|_| exponent, bits, signed)
+    }
+
+    fn power_by<'a>(
+        &self,
+        exponent: &(dyn Fn(usize) -> &'a Integer + Sync),
+        bits: u32,
+        signed: bool,
+    ) -> Result<Self, usize> {
+        let (ring, inverses) = (&self.ring, signed.then(|| self.invert()).transpose()?);
+        Ok(Self::build(ring, self.len, 1, &|worker, items| {
+            let mut signs = LaneIndices::default();
+            for (sign, index) in signs.iter_mut().zip(items.clone()) {
+                *sign = exponent(index).sign().to_u8().into();
+            }
+            let base = self.or_inverse(inverses.as_ref().unwrap_or(self), items.start, signs);
+            let sizes: Vec<&Nat> = items.map(|index| exponent(index).magnitude()).collect();
+            let narrow = ring.for_lanes(sizes.len());
+            if narrow.lanes() == ring.lanes() || !ring.costs.narrows_a_power(bits) {
+                return worker.power(&base, &sizes, bits);
+            }
+            let mut few = Worker::new(narrow);
+            let base = few.load(worker.store(&base, sizes.len()));
+            let powers = few.power(&base, &sizes, bits);
+            worker.load(few.store(&powers, sizes.len()))
         }))
     }
 
@@ -246,6 +257,15 @@ impl Vector {
     /// Turns each run of `terms` elements x_j into the product of x_j^(2^(j·`shift`)).
     pub(crate) fn fold(&self, terms: usize, shift: u32) -> Self {
         Self::build(&self.ring, self.len.div_ceil(terms), 1, &|worker, runs| {
+            if runs.len() == 1 && self.ring.costs.folds_alone(shift) {
+                let run = self
+                    .slice(runs.start * terms..self.len.min(runs.end * terms))
+                    .store();
+                let fold = |alone: &mut Worker| {
+                    alone.fold(run.len(), shift, |alone, term| alone.load([&run[term]]))
+                };
+                return worker.load([Worker::alone(&self.ring, fold)]);
+            }
             worker.fold(terms.min(self.len), shift, |_, term| {
                 let indices = runs.clone().map(|run| run * terms + term);
                 self.gather(indices.map(|index| (index < self.len).then_some(index)))
@@ -254,8 +274,9 @@ impl Vector {
     }
 }
 
-/// Montgomery's trick: inverts the product of all, then peels off one factor at a time.
-fn invert_groups(worker: &mut Worker, groups: &[Arc<Buffer>]) -> Option<Vec<Buffer>> {
+/// Montgomery's trick: inverts the product of all, then peels off one factor at a time. Past
+/// the first `lanes`, all lanes hold 1.
+fn invert_groups(worker: &mut Worker, groups: &[Arc<Buffer>], lanes: usize) -> Option<Vec<Buffer>> {
     let ring = worker.ring;
     let mut running = ring.one.clone();
     let mut inverses = Vec::with_capacity(groups.len());
@@ -263,7 +284,7 @@ fn invert_groups(worker: &mut Worker, groups: &[Arc<Buffer>]) -> Option<Vec<Buff
         inverses.push(running.clone());
         worker.mul_assign(&mut running, group);
     }
-    let totals = worker.store(&running, ring.lanes());
+    let totals = worker.store(&running, lanes);
     let mut running = worker.load(ring.modulus(0).invert_each(&totals)?);
     for (inverse, group) in inverses.iter_mut().zip(groups).rev() {
         worker.mul_assign(inverse, &running);

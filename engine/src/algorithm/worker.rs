@@ -27,6 +27,13 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// What `task` leaves in the first lane of the ring that is quickest on one number.
+    pub(super) fn alone(ring: &'a Ring, task: impl FnOnce(&mut Self) -> Buffer) -> Digits {
+        let mut worker = Self::new(ring.for_lanes(1));
+        let result = task(&mut worker);
+        worker.store(&result, 1).remove(0)
+    }
+
     /// A worker modulo m alone.
     pub(crate) fn for_low_digit(&self) -> Self {
         Self::with_digits(self.ring, 1)
@@ -92,6 +99,16 @@ impl<'a> Worker<'a> {
             kernel.square(&mut self.spare, x, &mut self.scratch);
             mem::swap(x, &mut self.spare);
         }
+    }
+
+    /// `base` to the powers 2^(i·`shift`), for i below `count`.
+    pub(crate) fn doublings(&mut self, base: &Digits, count: usize, shift: u32) -> Vec<Digits> {
+        let (mut power, mut powers) = (self.load([base]), Vec::with_capacity(count));
+        for index in 0..count {
+            self.square_assign(&mut power, if index == 0 { 0 } else { shift });
+            powers.extend(self.store(&power, 1));
+        }
+        powers
     }
 
     /// The product of `term(j)` to the power 2^(j·`shift`), for j below `terms`, by Horner's rule.

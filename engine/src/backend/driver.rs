@@ -15,4 +15,6 @@ pub(crate) struct Driver {
     pub(crate) wide: Build,
     /// Kernels with fewer lanes, the fewest first. Each is quicker than all after it.
     pub(crate) narrow: &'static [Build],
+    /// The time of a product of one number, as a percentage of that of a wide group.
+    pub(crate) lone_percent: u64,
 }

@@ -47,6 +47,12 @@ pub(crate) trait Kernel: Send + Sync {
     /// `out = x² / R`, likewise.
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]);
 
+    /// `out = x·y`, for as many digits below m in each. False, with nothing done, if the kernel has
+    /// no quicker way than two products in Montgomery form.
+    fn plain_mul(&self, _out: &mut [u64], _x: &[u64], _y: &[u64], _scratch: &mut [u64]) -> bool {
+        false
+    }
+
     /// Gives each lane of `out` the entry of `table` that its index names, reading all entries.
     /// A lane whose index is past the table becomes zero. The entries are a multiple of four.
     ///

@@ -2,10 +2,13 @@
 
 use zeroize::Zeroizing;
 
-use crate::{Error, Integer, Result};
+use crate::{Error, Integer, PublicKey, Result};
 
 const MAGIC: &[u8; 4] = b"PAIL";
 const VERSION: u8 = 1;
+
+/// Only subgroup keys have it.
+pub(super) const SUBGROUP_VERSION: u8 = 2;
 
 /// The largest modulus. No stored number but a ciphertext is longer than that to the key's degree.
 pub(super) const MAX_NUMBER_BYTES: usize = 512;
@@ -40,6 +43,24 @@ impl Kind {
             Self::SecretKey => Some(9),
             _ => None,
         }
+    }
+
+    /// The number of a frame that holds a subgroup key.
+    fn tag_with_subgroup(self) -> Option<u8> {
+        self.tag_with_degree().map(|tag| tag + 2)
+    }
+
+    fn of_tag(tag: u8) -> Option<Self> {
+        let tags = |kind: Self| {
+            [
+                Some(kind as u8),
+                kind.tag_with_degree(),
+                kind.tag_with_subgroup(),
+            ]
+        };
+        Self::ALL
+            .into_iter()
+            .find(|&kind| tags(kind).contains(&Some(tag)))
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -91,11 +112,14 @@ impl Writer {
     }
 
     /// As `new`, for a key.
-    pub(super) fn for_key(kind: Kind, degree: u32, capacity: usize) -> Self {
+    pub(super) fn for_key(kind: Kind, key: &PublicKey, capacity: usize) -> Self {
         let mut writer = Self::new(kind, 1 + capacity);
-        if let Some(tag) = kind.tag_with_degree().filter(|_| degree > 1) {
+        if let Some(tag) = kind.tag_with_degree().filter(|_| key.degree() > 1) {
             writer.0[MAGIC.len()] = tag;
-            writer.bytes(&[degree as u8]);
+            writer.bytes(&[key.degree() as u8]);
+        }
+        if let Some(tag) = kind.tag_with_subgroup().filter(|_| key.has_subgroup()) {
+            writer.0[MAGIC.len()..].copy_from_slice(&[tag, SUBGROUP_VERSION]);
         }
         writer
     }
@@ -121,6 +145,7 @@ pub(super) struct Reader<'a> {
     kind: Kind,
     /// The degree of the key that the frame holds, if it holds one.
     pub(super) degree: u32,
+    pub(super) has_subgroup: bool,
     rest: &'a [u8],
 }
 
@@ -137,21 +162,27 @@ impl<'a> Reader<'a> {
         let mut reader = Self {
             kind,
             degree: 1,
+            has_subgroup: false,
             rest,
         };
         let [tag, version] = reader.array()?;
-        if version != VERSION {
+        let found = Kind::of_tag(tag);
+        reader.has_subgroup = found.and_then(Kind::tag_with_subgroup) == Some(tag);
+        if version
+            != if reader.has_subgroup {
+                SUBGROUP_VERSION
+            } else {
+                VERSION
+            }
+        {
             return Err(Error::UnsupportedVersion { version });
         }
-        match Kind::ALL
-            .into_iter()
-            .find(|&known| known as u8 == tag || known.tag_with_degree() == Some(tag))
-        {
+        match found {
             Some(found) if found == kind => {}
             Some(found) => return Err(kind.mistaken_for(found)),
             None => return Err(kind.malformed("its kind is unknown")),
         }
-        if tag != kind as u8 {
+        if kind.tag_with_degree() == Some(tag) {
             let [degree @ (2..)] = reader.array()? else {
                 return Err(kind.malformed("its kind needs a degree above 1"));
             };

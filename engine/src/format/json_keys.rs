@@ -3,9 +3,9 @@
 use base64ct::{Base64UrlUnpadded, Encoding};
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, minimal_bytes};
+use super::envelope::{Kind, SUBGROUP_VERSION, minimal_bytes};
 use super::key_document::{DAMGARD_JURIK, KeyDocument, PAILLIER};
-use super::keys::secret_key_from_stored;
+use super::keys::{public_key_from_stored, secret_key_from_stored};
 use crate::key::factors_from_totient;
 use crate::{Integer, KeySizes, PublicKey, Result, SecretKey};
 
@@ -16,14 +16,21 @@ fn encode(number: &Integer) -> Zeroizing<String> {
 impl PublicKey {
     /// The key as python-paillier's `pheutil` stores it: one line of JSON, with no line end.
     ///
-    /// Above degree 1 it has another `alg` and a `degree`, so that python-paillier refuses it.
+    /// Above degree 1 it has another `alg` and a `degree`, so that python-paillier refuses it. A
+    /// subgroup key has further members, which python-paillier passes over.
     pub fn to_json(&self) -> String {
         let scheme = match self.degree() {
             1 => format!(r#""alg":"{PAILLIER}""#),
             degree => format!(r#""alg":"{DAMGARD_JURIK}","degree":{degree}"#),
         };
+        let subgroup = self.subgroup_root().map_or_else(String::new, |root| {
+            format!(
+                r#","version":{SUBGROUP_VERSION},"subgroup_root":"{}""#,
+                encode(root).as_str()
+            )
+        });
         format!(
-            r#"{{"kty":"DAJ",{scheme},"key_ops":["encrypt"],"n":"{}","kid":"{}"}}"#,
+            r#"{{"kty":"DAJ",{scheme},"key_ops":["encrypt"],"n":"{}"{subgroup},"kid":"{}"}}"#,
             encode(self.modulus()).as_str(),
             self.fingerprint(),
         )
@@ -40,8 +47,9 @@ impl PublicKey {
     /// malformed, a member `g` is not n + 1, or [`from_modulus`](Self::from_modulus) refuses the key.
     pub fn from_json(text: &str, sizes: KeySizes) -> Result<Self> {
         let kind = Kind::PublicKey;
-        let (n, degree) = KeyDocument::parse(kind, text)?.public_key(kind)?;
-        Self::from_modulus(&n, sizes)?.with_degree(degree)
+        let document = KeyDocument::parse(kind, text)?;
+        let ((n, degree), root) = (document.public_key(kind)?, document.subgroup_root(kind)?);
+        public_key_from_stored(&n, root.as_ref(), sizes)?.with_degree(degree)
     }
 }
 
@@ -51,12 +59,26 @@ impl SecretKey {
     pub fn to_json(&self) -> Zeroizing<String> {
         let public = self.public_key();
         let (p, q) = self.primes();
+        let subgroup = self
+            .subgroup_orders()
+            .map_or_else(Zeroizing::default, |[p, q]| {
+                Zeroizing::new(
+                    [
+                        r#"","subgroup_p":""#,
+                        &encode(&p),
+                        r#"","subgroup_q":""#,
+                        &encode(&q),
+                    ]
+                    .concat(),
+                )
+            });
         // `concat` allocates once, so no copy is left behind.
         let parts = [
             r#"{"kty":"DAJ","key_ops":["decrypt"],"p":""#,
             &encode(p),
             r#"","q":""#,
             &encode(q),
+            &subgroup,
             r#"","pub":"#,
             &public.to_json(),
             &format!(r#","kid":"{}"}}"#, public.fingerprint()),
@@ -86,7 +108,22 @@ impl SecretKey {
                 number(secrets.q, "\"q\" is missing or not a number")?,
             ],
         };
-        let key = secret_key_from_stored(&n, &p, &q, sizes)?;
+        let subgroup = match document.subgroup_root(kind)? {
+            Some(root) => Some([
+                root,
+                number(
+                    secrets.subgroup_p,
+                    "\"subgroup_p\" is missing or not a number",
+                )?,
+                number(
+                    secrets.subgroup_q,
+                    "\"subgroup_q\" is missing or not a number",
+                )?,
+            ]),
+            None if secrets.subgroup_p.or(secrets.subgroup_q).is_none() => None,
+            None => return Err(kind.malformed("\"subgroup_root\" is missing")),
+        };
+        let key = secret_key_from_stored(&n, [&p, &q], subgroup.as_ref(), sizes)?;
         // μ shows the generator even where `g` is left out.
         if let (Ok(lambda), Ok(mu)) = (lambda, number(secrets.mu, "\"mu\" is not a number"))
             && (&lambda * &mu).div_rem_euclid(&n)?.1 != 1u8.into()

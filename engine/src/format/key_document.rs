@@ -4,7 +4,7 @@ use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
 use serde::Deserialize;
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, MAX_NUMBER_BYTES};
+use super::envelope::{Kind, MAX_NUMBER_BYTES, SUBGROUP_VERSION};
 use super::json::{self, Member};
 use crate::{Error, Integer, KeyFault, Result};
 
@@ -32,6 +32,11 @@ pub(super) struct Members<'a> {
     lambda: Member<'a>,
     phi: Member<'a>,
     pub(super) mu: Member<'a>,
+    /// Read only beside `subgroup_root`.
+    version: Member<'a>,
+    subgroup_root: Member<'a>,
+    pub(super) subgroup_p: Member<'a>,
+    pub(super) subgroup_q: Member<'a>,
     #[serde(rename = "pub")]
     public: Member<'a>,
     #[serde(alias = "publicKey")]
@@ -50,7 +55,15 @@ impl<'a> Members<'a> {
     }
 
     fn has_secret(&self) -> bool {
-        self.p.or(self.q).or(self.totient()).or(self.mu).is_some()
+        let secrets = [
+            self.p,
+            self.q,
+            self.totient(),
+            self.mu,
+            self.subgroup_p,
+            self.subgroup_q,
+        ];
+        secrets.iter().any(Option::is_some)
     }
 }
 
@@ -128,6 +141,20 @@ impl<'a> KeyDocument<'a> {
         let degree = degree.filter(|&degree| all.all(|other| stated(Some(other)) == Some(degree)));
         let reason = "\"degree\" must be above 1 if \"alg\" is \"DJ-GN1\", and only then";
         Ok((n, degree.ok_or(kind.malformed(reason))?))
+    }
+
+    /// The x of a subgroup key.
+    pub(super) fn subgroup_root(&self, kind: Kind) -> Result<Option<Integer>> {
+        let Some(public) = self.objects.iter().find(|o| o.subgroup_root.is_some()) else {
+            return Ok(None);
+        };
+        match json::digits(public.version).and_then(|digits| digits.parse().ok()) {
+            Some(SUBGROUP_VERSION) => {}
+            Some(version) => return Err(Error::UnsupportedVersion { version }),
+            None => return Err(kind.malformed("\"subgroup_root\" needs a \"version\"")),
+        }
+        let malformed = kind.malformed("\"subgroup_root\" is not a number");
+        self.number(public.subgroup_root, malformed).map(Some)
     }
 
     /// The one object with secret members.

@@ -5,6 +5,7 @@ use crypto_primes::{Flavor, is_prime};
 
 use super::{KeySizes, MAX_BITS};
 use crate::backend::Driver;
+use crate::modular::Modulus;
 use crate::number::{Divisor, MAX_DIGITS, Nat};
 use crate::primes::{is_own_prime, odd_primes_below};
 use crate::{Error, Integer, KeyFault, Result};
@@ -25,14 +26,15 @@ fn size(bits: u32, sizes: KeySizes) -> Result<()> {
     is_allowed.then_some(()).ok_or(Error::InsecureKey { bits })
 }
 
-pub(super) fn degree(degree: u32) -> Result<u32> {
-    let supported = (1..=MAX_DEGREE).contains(&degree);
-    supported
-        .then_some(degree)
-        .ok_or(Error::UnsupportedDegree { degree })
+pub(super) fn degree(degree: u32, has_subgroup: bool) -> Result<u32> {
+    match degree {
+        2..=MAX_DEGREE if has_subgroup => Err(Error::SubgroupDegree),
+        1..=MAX_DEGREE => Ok(degree),
+        _ => Err(Error::UnsupportedDegree { degree }),
+    }
 }
 
-fn require(condition: bool, fault: KeyFault) -> Result<()> {
+pub(super) fn require(condition: bool, fault: KeyFault) -> Result<()> {
     condition.then_some(()).ok_or(Error::InvalidKey(fault))
 }
 
@@ -62,7 +64,13 @@ pub(super) fn modulus(n: &Integer, sizes: KeySizes) -> Result<Nat> {
     let above = root.add(&Nat::from(1));
     let gap = above.mul(&above).wrapping_sub(&n);
     require(!is_square(&gap), KeyFault::CloseFactors)?;
-    require(!is_prime(Flavor::Any, n.as_uint()), KeyFault::PrimeModulus)?;
+    // One power shows nearly every composite, in a third of the time of the full test.
+    let whole = Integer::unsigned(n.clone(), n.bits_vartime());
+    let fermat = Modulus::new(&whole)?.pow_vartime(&2_u8.into(), &whole)?;
+    require(
+        fermat != 2_u8.into() || !is_prime(Flavor::Any, n.as_uint()),
+        KeyFault::PrimeModulus,
+    )?;
     Ok(n)
 }
 

@@ -5,8 +5,9 @@
 use crypto_bigint::Choice;
 
 use super::SecretKey;
-use super::factors::{self, Prime};
-use crate::algorithm::Vector;
+use super::decrypt::Decrypted;
+use super::factors::{Exponent, Prime, are_ones};
+use crate::algorithm::{Exponents, Products, Vector};
 use crate::number::{Digits, Nat, words_for};
 use crate::secrecy::reveal;
 use crate::{Ciphertext, Integer};
@@ -14,20 +15,33 @@ use crate::{Ciphertext, Integer};
 /// A wrong candidate passes the check for one value of its weight at most.
 const WEIGHT_BITS: u32 = 128;
 
-/// A block must fill a group of lanes and this many more to repay the check.
-const BREAK_EVEN: usize = 3;
-
 impl SecretKey {
-    /// The plaintexts modulo n, if they all lie in [-2^`bits`, 2^`bits`) and folding is quicker.
+    /// How many of `count` plaintexts in [-2^`bits`, 2^`bits`) go into a fold, if two fit.
+    fn per_checked_fold(&self, count: usize, bits: u32) -> Option<usize> {
+        let larger = &self.factors().primes[1];
+        let most = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
+        (most >= 2).then(|| larger.per_fold(count, most))
+    }
+
+    pub(super) fn folding_pays(&self, count: usize, bits: u32) -> bool {
+        let (factors, (_, exponent_bits)) = (self.factors(), self.first_exponent());
+        let costs = factors.primes[1].rings().wide().costs;
+        let check = Products {
+            terms: count,
+            rows: 1,
+            bits: WEIGHT_BITS,
+        };
+        let pays = |per_fold| costs.folding_pays(check, per_fold, bits + 1, exponent_bits);
+        self.per_checked_fold(count, bits).is_some_and(pays)
+    }
+
+    /// The plaintexts modulo n, if they all lie in [-2^`bits`, 2^`bits`).
     ///
     /// The one verdict depends on the plaintexts modulo n. Any earlier one would compare them
     /// modulo p, and so give away the primes to whoever chooses ciphertexts.
     pub(super) fn fold_checked(&self, block: &[Ciphertext], bits: u32) -> Option<Vec<Integer>> {
         let primes @ [_, larger] = &self.factors().primes;
-        let most_per_fold = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
-        if most_per_fold < 2 || block.len() < larger.rings().wide().lanes() + BREAK_EVEN {
-            return None;
-        }
+        let per_fold = self.per_checked_fold(block.len(), bits)?;
         #[cfg(test)]
         tests::ATTEMPTS.with(|count| count.set(count.get() + 1));
         let weights = unforeseeable_weights(block.len())?;
@@ -36,9 +50,14 @@ impl SecretKey {
                 prime.reduce(&block[i])
             })
         });
-        let per_fold = larger.per_fold(block.len(), most_per_fold);
-        let raised = raised_candidates(larger, &halves[1], per_fold, bits);
-        if !reveal(self.confirm(&halves, &raised, bits, &weights)) {
+        let product =
+            |item: usize| halves[item].product_of_powers(&weights, WEIGHT_BITS, Exponents::Public);
+        let weighted = self.decrypt_halves(1, &product).remove(0);
+        // The product can lie in the subgroup though a fold does not, as for -c with an even weight.
+        // Such a fold must fail whatever it holds, since that depends on q' and q.
+        let (raised, are_opened) =
+            raised_candidates(larger, &halves[1], per_fold, bits, weighted.exponent);
+        if !reveal(are_opened & self.confirm(&weighted, &raised, bits, &weights)) {
             return None;
         }
         let (n, offset) = (self.public_key().plain(), Nat::power_of_two(bits));
@@ -46,14 +65,8 @@ impl SecretKey {
         Some(raised.iter().map(residue).collect())
     }
 
-    /// Whether ∏ c_i^w_i is a unit that decrypts to Σ w_i·(`raised[i]` - 2^`bits`).
-    fn confirm(&self, halves: &[Vector; 2], raised: &[Nat], bits: u32, weights: &[Nat]) -> Choice {
-        let product = |item: usize| {
-            let rings = self.factors().prime_of(item).rings();
-            halves[item].product_of_powers_vartime(rings, weights, WEIGHT_BITS)
-        };
-        let (found, unit) = self.decrypt_halves(1, &product).remove(0);
-
+    /// Whether `weighted`, which is ∏ c_i^w_i, is a unit and holds Σ w_i·(`raised[i]` - 2^`bits`).
+    fn confirm(&self, weighted: &Decrypted, raised: &[Nat], bits: u32, weights: &[Nat]) -> Choice {
         let len = words_for(bits + 1) + words_for(WEIGHT_BITS) + 1;
         let (mut sum, mut total_weight) = (Nat::zero(len), Nat::zero(len));
         for (raised, weight) in raised.iter().zip(weights) {
@@ -62,7 +75,7 @@ impl SecretKey {
         }
         let n = self.public_key().plain();
         let expected = n.sub(&n.reduce(&sum), &n.reduce(&total_weight.shl(bits)));
-        unit & found.equals(&expected)
+        weighted.is_unit & weighted.residue.equals(&expected)
     }
 }
 
@@ -76,25 +89,31 @@ fn unforeseeable_weights(count: usize) -> Option<Vec<Nat>> {
 }
 
 /// Each plaintext plus 2^`bits`, if all of its fold are in range; otherwise any `bits` + 1 bits.
-fn raised_candidates(prime: &Prime, numbers: &Vector, per_fold: usize, bits: u32) -> Vec<Nat> {
+/// Also whether `exponent` took the noise off every fold.
+fn raised_candidates(
+    prime: &Prime,
+    numbers: &Vector,
+    per_fold: usize,
+    bits: u32,
+    exponent: Exponent,
+) -> (Vec<Nat>, Choice) {
     let (p, slot) = (prime.modulus(), bits + 1);
     let folds = numbers.fold(per_fold, slot).store();
-    let plaintexts = prime.rings().map_groups(folds.len(), &|worker, items| {
-        let (primes, bases) = (vec![prime; items.len()], worker.load(&folds[items]));
-        factors::plaintexts(worker, &bases, &primes, p.bits())
-    });
+    let powers = prime.raise_all(&folds, exponent);
+    let are_opened = are_ones(&powers);
     let mut offsets = Nat::zero(words_for(prime.plaintext_bits()));
     for index in 0..per_fold as u32 {
         offsets.add_assign_if(&Nat::power_of_two(index * slot + bits), Choice::TRUE);
     }
     let offsets = p.split(&offsets, prime.degree());
-    let slots = |(mut plaintext, _): (Digits, Choice)| {
+    let slots = |power: Digits| {
+        let (mut plaintext, _) = prime.plaintext(power, exponent);
         p.add_or_sub_digits(&mut plaintext, &offsets, Choice::FALSE);
         let raised = p.join(&plaintext);
         (0..per_fold as u32).map(move |index| raised.extract(index * slot, slot))
     };
-    let candidates = plaintexts.into_iter().flat_map(slots);
-    candidates.take(numbers.len()).collect()
+    let candidates = powers.into_iter().flat_map(slots);
+    (candidates.take(numbers.len()).collect(), are_opened)
 }
 
 /// When folds are tried and when they pass, which no result shows.
@@ -115,7 +134,7 @@ mod tests {
         }
         let rng = &mut seeded(2);
         let key = SecretKey::generate_insecure(1024, rng).unwrap();
-        let vector = FixedVector::encrypt(&key, &[0i32; 40], rng).unwrap();
+        let vector = FixedVector::encrypt(&key, &[0i32; 100], rng).unwrap();
         let batch = vector.ciphertexts().to_ciphertexts();
         assert!(folds(vector.decrypt(&key)));
         assert!(folds(key.decrypt_batch::<u8>(&batch)));
@@ -127,6 +146,33 @@ mod tests {
         key.decrypt_batch::<Integer>(&batch).unwrap();
         key.decrypt_batch::<Residue>(&batch).unwrap();
         assert_eq!(ATTEMPTS.get(), 0);
+    }
+
+    /// A fold that failed would give the same results, only slowly.
+    #[test]
+    fn a_subgroup_key_folds_both_kinds_of_noise() {
+        let rng = &mut seeded(3);
+        let key = SecretKey::generate_with_subgroup(2048, rng).unwrap();
+        for source in [key.clone(), key.with_uniform_noise()] {
+            let block = source.encrypt_batch(&[5; 40], rng).unwrap();
+            assert_eq!(key.fold_checked(&block, 8), Some(vec![5.into(); 40]));
+        }
+    }
+
+    /// Otherwise the check would compare a chosen plaintext with -1/(p·q') mod q.
+    #[test]
+    fn a_negated_ciphertext_is_not_opened_by_the_short_exponent() {
+        let rng = &mut seeded(3);
+        let key = SecretKey::generate_with_subgroup(2048, rng).unwrap();
+        let (public, prime) = (key.public_key(), &key.factors().primes[1]);
+        let negated = public
+            .encrypt_with_randomness(0, &(public.modulus() - 1))
+            .unwrap();
+        for (c, expected) in [(key.encrypt(0, rng).unwrap(), true), (negated, false)] {
+            let numbers = Vector::load(prime.rings().wide(), 1, &|_| prime.reduce(&c));
+            let (_, are_opened) = raised_candidates(prime, &numbers, 1, 8, Exponent::Order);
+            assert_eq!(are_opened.to_bool(), expected);
+        }
     }
 
     #[test]

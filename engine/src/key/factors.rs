@@ -12,6 +12,28 @@ use crate::number::{Digits, Divisor, Nat, Series};
 use crate::secrecy;
 use crate::{Ciphertext, Integer};
 
+/// The length of p' and q', the subgroup's orders modulo each prime. The best attack takes √p' steps.
+pub(crate) const ORDER_BITS: u32 = 256;
+
+/// What a decryption raises to, modulo a power of p.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exponent {
+    /// p - 1, which takes off any noise.
+    Whole,
+    /// p', which takes off the noise of the subgroup.
+    Order,
+    /// (p - 1)/p', which makes a power to `Order` one to `Whole`.
+    Rest,
+}
+
+struct Subgroup {
+    /// p'.
+    order: Divisor,
+    rest: Nat,
+    /// As the prime's own, for c^p'.
+    unscale: Digits,
+}
+
 /// One prime and its constants. The comments call it p and the other one q.
 pub(crate) struct Prime {
     /// p^(s+1).
@@ -24,6 +46,7 @@ pub(crate) struct Prime {
     log: Series,
     /// What turns the `log` of c^(p-1) into the plaintext, modulo p^s. At degree 1 it is -1/q.
     unscale: Digits,
+    subgroup: Option<Subgroup>,
 }
 
 impl Prime {
@@ -46,7 +69,39 @@ impl Prime {
             cofactors: (1..=degree).rev().zip(powers).map(cofactors).collect(),
             log,
             unscale: p.invert_digits(&scale).expect(COPRIME),
+            subgroup: None,
         }
+    }
+
+    /// The exponent, and a public bound on its bits.
+    pub(super) fn exponent(&self, which: Exponent) -> (&Nat, u32) {
+        let bits = self.modulus().bits();
+        match (which, &self.subgroup) {
+            (Exponent::Order, Some(subgroup)) => (subgroup.order.value(), ORDER_BITS),
+            (Exponent::Rest, Some(subgroup)) => (&subgroup.rest, bits + 1 - ORDER_BITS),
+            _ => (&self.order, bits),
+        }
+    }
+
+    /// The plaintext modulo p^s from a ciphertext's `power`, and whether that is 1 modulo p.
+    ///
+    /// At degree 1, m = L(c^(p-1) mod p²)·(-1/q) mod p. Above it, `log` carries L's series further.
+    pub(super) fn plaintext(&self, power: Digits, raised_to: Exponent) -> (Digits, Choice) {
+        let unscale = match (raised_to, &self.subgroup) {
+            (Exponent::Order, Some(subgroup)) => &subgroup.unscale,
+            _ => &self.unscale,
+        };
+        let (p, (l, is_one)) = (self.modulus(), l_function(power));
+        let log = self.log.of(p, l);
+        (p.mul_digits(&log, unscale, log.len()), is_one)
+    }
+
+    /// Each number to one of its exponents, on all lanes and cores.
+    pub(super) fn raise_all(&self, numbers: &[Digits], exponent: Exponent) -> Vec<Digits> {
+        self.rings().map_groups(numbers.len(), &|worker, items| {
+            let (primes, group) = (vec![self; items.len()], worker.load(&numbers[items]));
+            raise(worker, &group, &primes, exponent)
+        })
     }
 
     pub(crate) fn modulus(&self) -> &Divisor {
@@ -59,7 +114,7 @@ impl Prime {
     }
 
     /// The ciphertext modulo p^(s+1). Its digit k counts multiples of q^k·p^k.
-    pub(super) fn reduce(&self, ciphertext: &Ciphertext) -> Digits {
+    pub(crate) fn reduce(&self, ciphertext: &Ciphertext) -> Digits {
         let (p, digits) = (self.modulus(), ciphertext.digits());
         p.settle(digits.len(), |k, carry| {
             let Some(cofactors) = k.checked_sub(1).map(|below| &self.cofactors[below]) else {
@@ -92,26 +147,24 @@ impl Prime {
     }
 }
 
-/// For each lane's prime p, of at most `bits`: the plaintext modulo p^s of that lane of `group`, and
-/// whether the lane is prime to p.
-///
-/// At degree 1, m = L(c^(p-1) mod p²)·(-1/q) mod p. Above it, `log` carries L's series further.
-pub(super) fn plaintexts(
+/// Each lane of `group` to that exponent of its prime.
+pub(super) fn raise(
     worker: &mut Worker,
     group: &[u64],
     primes: &[&Prime],
-    bits: u32,
-) -> Vec<(Digits, Choice)> {
-    let orders: Vec<&Nat> = primes.iter().map(|prime| &prime.order).collect();
-    let powers = worker.power(group, &orders, bits);
-    let plaintext = |(prime, power): (&&Prime, Digits)| {
-        let (p, (l, is_unit)) = (prime.modulus(), l_function(power));
-        let log = prime.log.of(p, l);
-        let plaintext = p.mul_digits(&log, &prime.unscale, log.len());
-        (plaintext, is_unit)
-    };
-    let powers = worker.store(&powers, primes.len());
-    primes.iter().zip(powers).map(plaintext).collect()
+    which: Exponent,
+) -> Vec<Digits> {
+    let (exponents, bits): (Vec<&Nat>, Vec<u32>) = primes.iter().map(|p| p.exponent(which)).unzip();
+    let powers = worker.power(group, &exponents, bits.into_iter().fold(0, u32::max));
+    worker.store(&powers, primes.len())
+}
+
+/// Whether each of `powers` is 1 modulo its prime. The answer for one prime alone must not show.
+pub(super) fn are_ones<'a>(powers: impl IntoIterator<Item = &'a Digits>) -> Choice {
+    let one = Nat::from(1);
+    powers
+        .into_iter()
+        .fold(Choice::TRUE, |all, power| all & power.low().equals(&one))
 }
 
 pub(crate) struct Factors {
@@ -141,6 +194,29 @@ impl Factors {
         };
         factors.mark_secret();
         factors
+    }
+
+    /// For checked orders.
+    pub(super) fn set_subgroup(&mut self, orders: [&Nat; 2]) {
+        for (prime, order) in self.primes.iter_mut().zip(orders) {
+            let order = Divisor::new(order);
+            let (rest, _) = order.div_rem(&prime.order);
+            let unscale = prime.modulus().scale_digits(&prime.unscale, &rest);
+            order.mark_secret();
+            unscale.mark_secret();
+            secrecy::mark_secret(rest.words());
+            prime.subgroup = Some(Subgroup {
+                order,
+                rest,
+                unscale,
+            });
+        }
+    }
+
+    /// p' and q', for a subgroup key.
+    pub(crate) fn orders(&self) -> Option<[&Divisor; 2]> {
+        let [p, q] = self.primes.each_ref().map(|prime| prime.subgroup.as_ref());
+        Some([&p?.order, &q?.order])
     }
 
     /// Rings whose lanes alternate between the two primes.

@@ -5,7 +5,7 @@
 //! | (1 + n)^m = 1 + m·n mod n² | `add_plaintext` in `generator.rs` |
 //! | r^n mod n² | `powers_of` in `noise/source.rs` |
 //! | L(x) = (x - 1)/p | `l_function` in `generator.rs` |
-//! | m mod p = L(c^(p-1) mod p²) · (-1/q) | `plaintexts` in `factors.rs` |
+//! | m mod p = L(c^(p-1) mod p²) · (-1/q) | `plaintext` in `factors.rs` |
 //! | m from m mod p and m mod q | `combine` in `factors.rs` |
 
 mod check;
@@ -18,11 +18,12 @@ mod scale;
 mod secret;
 mod short;
 mod sizes;
+mod subgroup;
 mod table_slot;
 #[cfg(feature = "json")]
 mod totient;
 
-pub(crate) use factors::Factors;
+pub(crate) use factors::{Factors, ORDER_BITS};
 pub(crate) use generator::l_function;
 pub use public::{Fingerprint, PublicKey};
 pub use secret::SecretKey;

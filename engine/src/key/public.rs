@@ -18,7 +18,7 @@ use crate::{Backend, Error, Integer, Result, TablePolicy};
 /// The generator g is always n + 1.
 ///
 /// Cheap to clone; clones share one noise table. Two keys are equal if their moduli and degrees
-/// are, whatever their backends.
+/// are, whatever their backends and their kinds of noise.
 #[derive(Clone)]
 pub struct PublicKey {
     shared: Arc<Shared>,
@@ -36,6 +36,8 @@ struct Shared {
     max_signed: Integer,
     fingerprint: Fingerprint,
     backend: Backend,
+    /// The x of a subgroup key, whose h is x^n.
+    subgroup_root: Option<Integer>,
 }
 
 /// Names a public key: SHA-256 of its modulus, big-endian without leading zeros. Displays as hex.
@@ -81,11 +83,28 @@ impl PublicKey {
             backend: driver.backend,
             ciphertexts: Part::new(driver, &n, degree as usize + 1),
             plain,
+            subgroup_root: None,
         };
         Self {
             shared: Arc::new(shared),
-            table: Arc::new(TableSlot::new(policy)),
+            table: TableSlot::new(policy, None),
         }
+    }
+
+    /// For a key that is being made, and has no clone yet.
+    pub(super) fn with_root(mut self, root: Option<&Integer>) -> Self {
+        let shared = Arc::get_mut(&mut self.shared).expect("it has no clone");
+        shared.subgroup_root = root.cloned();
+        self
+    }
+
+    pub(crate) fn subgroup_root(&self) -> Option<&Integer> {
+        self.shared.subgroup_root.as_ref()
+    }
+
+    pub(crate) fn with_slot(&self, table: Arc<TableSlot>) -> Self {
+        let shared = self.shared.clone();
+        Self { shared, table }
     }
 
     /// The modulus n.
@@ -106,7 +125,7 @@ impl PublicKey {
     /// The key of the same modulus at `degree` s, from 1 to 3: plaintexts are below n^s, and a
     /// ciphertext is (1 + n)^m·r^(n^s) modulo n^(s+1). It has a fingerprint and a table of its own.
     ///
-    /// Whoever can decrypt at one degree can do so at all.
+    /// Whoever can decrypt at one degree can do so at all. A subgroup key has only degree 1.
     ///
     /// ```
     /// use paillier_engine::{Encrypt, Integer, SecretKey, SystemRng};
@@ -118,7 +137,7 @@ impl PublicKey {
     /// # Ok::<(), paillier_engine::Error>(())
     /// ```
     pub fn with_degree(&self, degree: u32) -> Result<Self> {
-        if check::degree(degree)? == self.degree() {
+        if check::degree(degree, self.has_subgroup())? == self.degree() {
             return Ok(self.clone());
         }
         let (driver, policy) = (self.backend().driver()?, self.table.policy());
@@ -152,20 +171,16 @@ impl PublicKey {
 
     /// The same key on `backend`, with no table yet.
     pub fn with_backend(&self, backend: Backend) -> Result<Self> {
-        Ok(Self::new(
-            self.n().value(),
-            self.degree(),
-            backend.driver()?,
-            self.table.policy(),
-        ))
+        let policy = self.table.policy();
+        let key = Self::new(self.n().value(), self.degree(), backend.driver()?, policy);
+        Ok(key
+            .with_root(self.subgroup_root())
+            .with_slot(self.table.renewed(policy)))
     }
 
     /// The same key with a table of its own, not yet built, under `policy`.
     pub fn with_table_policy(&self, policy: TablePolicy) -> Self {
-        Self {
-            shared: self.shared.clone(),
-            table: Arc::new(TableSlot::new(policy)),
-        }
+        self.with_slot(self.table.renewed(policy))
     }
 
     /// The length of [`Ciphertext::to_bytes`](crate::Ciphertext::to_bytes):
@@ -243,6 +258,9 @@ impl fmt::Debug for PublicKey {
         fields.field("bits", &self.bits());
         if self.degree() > 1 {
             fields.field("degree", &self.degree());
+        }
+        if self.has_subgroup() {
+            fields.field("subgroup_noise", &self.uses_subgroup_noise());
         }
         fields
             .field("fingerprint", &self.fingerprint())

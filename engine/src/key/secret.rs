@@ -79,7 +79,7 @@ impl SecretKey {
         p.bits_vartime() == bits && is_safe(&p) && is_safe(&q)
     }
 
-    fn generate_sized(
+    pub(super) fn generate_sized(
         bits: u32,
         sizes: KeySizes,
         primes: impl FnOnce(u32, Driver, &mut dyn CryptoRng) -> [Nat; 2],
@@ -122,7 +122,23 @@ impl SecretKey {
         Self {
             public: PublicKey::new(&p.mul(q), degree, driver, policy),
             factors: Arc::new(Factors::new(p, q, degree as usize, driver)),
-            table: Arc::new(TableSlot::new(policy)),
+            table: TableSlot::new(policy, None),
+        }
+    }
+
+    /// For a key that is being made, and has no clone yet. Its noise stays uniform.
+    pub(super) fn with_orders(mut self, root: &Integer, orders: [&Nat; 2]) -> Self {
+        let factors = Arc::get_mut(&mut self.factors).expect("it has no clone");
+        factors.set_subgroup(orders);
+        let public = self.public.with_root(Some(root));
+        Self { public, ..self }
+    }
+
+    pub(crate) fn with_slots(&self, public: Arc<TableSlot>, table: Arc<TableSlot>) -> Self {
+        Self {
+            public: self.public.with_slot(public),
+            factors: self.factors.clone(),
+            table,
         }
     }
 
@@ -149,7 +165,7 @@ impl SecretKey {
 
     /// The key of the same primes at another [degree](PublicKey::with_degree), from 1 to 3.
     pub fn with_degree(&self, degree: u32) -> Result<Self> {
-        if check::degree(degree)? == self.public.degree() {
+        if check::degree(degree, self.public.has_subgroup())? == self.public.degree() {
             return Ok(self.clone());
         }
         self.rebuilt(degree, self.backend())
@@ -157,22 +173,28 @@ impl SecretKey {
 
     fn rebuilt(&self, degree: u32, backend: Backend) -> Result<Self> {
         let ([p, q], policy) = (self.published_primes(), self.table.policy());
-        Ok(Self::new(&p, &q, degree, backend.driver()?, policy))
+        let mut key = Self::new(&p, &q, degree, backend.driver()?, policy);
+        if let Some((root, orders)) = self.public.subgroup_root().zip(self.factors.orders()) {
+            key = key.with_orders(root, orders.map(|p| p.value().published()).each_ref());
+        }
+        Ok(key.with_slots(
+            self.public.table().renewed(policy),
+            self.table.renewed(policy),
+        ))
     }
 
     /// Copies whose lengths may be read.
-    fn published_primes(&self) -> [Nat; 2] {
+    pub(super) fn published_primes(&self) -> [Nat; 2] {
         let primes = self.factors.primes.each_ref();
         primes.map(|p| p.integer.magnitude().published())
     }
 
     /// The same key with tables of its own, not yet built, under `policy`.
     pub fn with_table_policy(&self, policy: TablePolicy) -> Self {
-        Self {
-            public: self.public.with_table_policy(policy),
-            factors: self.factors.clone(),
-            table: Arc::new(TableSlot::new(policy)),
-        }
+        self.with_slots(
+            self.public.table().renewed(policy),
+            self.table.renewed(policy),
+        )
     }
 
     pub(crate) fn factors(&self) -> &Factors {
@@ -191,14 +213,20 @@ fn any_primes(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
 
 /// Blum primes whose halves, rounded down, are coprime.
 fn primes_for_short_exponent(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
-    let (search, half) = (Search::new(bits, Kind::Blum, driver), |x: &Nat| {
-        x.extract(1, bits - 1)
-    });
-    let p = search.find(rng, &|_| true, &mut drop);
+    let search = Search::new(bits, Kind::Blum, driver);
+    with_coprime_halves([&search; 2], rng)
+}
+
+pub(super) fn with_coprime_halves(
+    [first, second]: [&Search; 2],
+    rng: &mut dyn CryptoRng,
+) -> [Nat; 2] {
+    let half = |x: &Nat| x.extract(1, x.bits_vartime() - 1);
+    let p = first.find(rng, &|_| true, &mut drop);
     let half_p = Divisor::new(&half(&p));
     [
         p,
-        search.find(rng, &|q| half_p.is_unit_vartime(&half(q)), &mut drop),
+        second.find(rng, &|q| half_p.is_unit_vartime(&half(q)), &mut drop),
     ]
 }
 

@@ -2,7 +2,10 @@
 
 use crypto_bigint::Choice;
 
-use super::{SecretKey, factors};
+use super::SecretKey;
+use super::factors::{Exponent, Prime, are_ones, raise};
+use crate::algorithm::Worker;
+use crate::number::Digits;
 use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Integer, Result};
 
@@ -55,31 +58,52 @@ impl SecretKey {
     ) -> Result<Vec<Integer>> {
         let prime = &self.factors().primes[1];
         let folds: Vec<&[Ciphertext]> = ciphertexts.chunks(per_fold).collect();
-        let plaintexts = prime.rings().map_groups(folds.len(), &|worker, items| {
-            let folds = &folds[items];
-            let folded = worker.fold(folds[0].len(), bits, |worker, term| {
-                // Only the last fold can be short, and lanes left out hold 1.
-                let terms = folds.iter().filter_map(|fold| fold.get(term));
-                worker.load(terms.map(|c| prime.reduce(c)))
-            });
-            let primes = vec![prime; folds.len()];
-            factors::plaintexts(worker, &folded, &primes, prime.modulus().bits())
+        let (smaller, (mut exponent, _)) = (&self.factors().primes[0], self.first_exponent());
+        let mut powers = prime.rings().map_groups(folds.len(), &|worker, items| {
+            raise_folds(
+                worker,
+                prime,
+                &|c| prime.reduce(c),
+                &folds[items],
+                bits,
+                exponent,
+            )
         });
+        if exponent == Exponent::Order {
+            // Whether the folds lie in the subgroup may show only for both primes together.
+            let low = |c: &Ciphertext| smaller.modulus().split(c.digits().low(), 1);
+            let others = smaller.rings().map_groups(folds.len(), &|worker, items| {
+                raise_folds(
+                    &mut worker.for_low_digit(),
+                    smaller,
+                    &low,
+                    &folds[items],
+                    bits,
+                    exponent,
+                )
+            });
+            if !reveal(are_ones(powers.iter().chain(&others))) {
+                (powers, exponent) = (prime.raise_all(&powers, Exponent::Rest), Exponent::Whole);
+            }
+        }
 
         // One verdict for the whole batch says the least about any one plaintext.
         let (mut valid, mut short) = (Choice::TRUE, Choice::TRUE);
         let mut values = Vec::with_capacity(ciphertexts.len());
-        for ((plaintext, coprime), fold) in plaintexts.iter().zip(&folds) {
-            let (count, plaintext) = (fold.len() as u32, prime.modulus().join(plaintext));
-            valid &= *coprime;
+        for (power, fold) in powers.into_iter().zip(&folds) {
+            let (plaintext, coprime) = prime.plaintext(power, exponent);
+            let (count, plaintext) = (fold.len() as u32, prime.modulus().join(&plaintext));
+            valid &= coprime;
             short &= plaintext.fits(count * bits);
             let parts = (0..count).map(|index| plaintext.extract(index * bits, bits));
             values.extend(parts.map(|part| Integer::unsigned(part, bits)));
         }
-        // The powers show only multiples of the larger prime.
-        let smaller = self.factors().primes[0].modulus();
-        for unknown in ciphertexts.iter().filter(|c| !c.is_known_unit()) {
-            valid &= !smaller.reduce(unknown.digits().low()).is_zero();
+        // The powers to p - 1 show only multiples of the larger prime.
+        for unknown in ciphertexts
+            .iter()
+            .filter(|c| exponent == Exponent::Whole && !c.is_known_unit())
+        {
+            valid &= !smaller.modulus().reduce(unknown.digits().low()).is_zero();
         }
         if !reveal(valid) {
             return Err(Error::NotACiphertext);
@@ -88,6 +112,22 @@ impl SecretKey {
             .then_some(values)
             .ok_or(Error::NotShort { bits })
     }
+}
+
+/// Folds each lane's ciphertexts, `reduce`d for `prime`, into slots of `bits`, and raises the result.
+fn raise_folds(
+    worker: &mut Worker,
+    prime: &Prime,
+    reduce: &dyn Fn(&Ciphertext) -> Digits,
+    folds: &[&[Ciphertext]],
+    bits: u32,
+    exponent: Exponent,
+) -> Vec<Digits> {
+    let folded = worker.fold(folds[0].len(), bits, |worker, term| {
+        // Only the last fold can be short, and lanes left out hold 1.
+        worker.load(folds.iter().filter_map(|fold| fold.get(term)).map(reduce))
+    });
+    raise(worker, &folded, &vec![prime; folds.len()], exponent)
 }
 
 #[cfg(test)]

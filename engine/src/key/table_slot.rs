@@ -1,16 +1,16 @@
 //! Where a key keeps its noise tables, and who gets to build them.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use crate::algorithm::Table;
-use crate::number::Nat;
+use crate::number::{Digits, Nat};
 
 /// Whether a key builds a noise table by itself.
 ///
 /// A table makes noise several times as fast, within 2^-128 of the same distribution and with no
 /// further assumption. It takes up to 19 MB at 2048 bits and 70 MB at 4096, and as long to build
-/// as some 450 encryptions.
+/// as some 450 encryptions. The table of subgroup noise takes 5 MB at 2048 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TablePolicy {
@@ -29,8 +29,10 @@ pub(crate) struct Tables {
     pub(crate) roots: Vec<Nat>,
 }
 
-/// A key's tables, and the demand that decides when to build them.
+/// A key's kind of noise, its tables, and the demand that decides when to build them.
 pub(crate) struct TableSlot {
+    /// For subgroup noise, the h of each part. Uniform noise has none.
+    generators: Option<Arc<[Digits]>>,
     policy: TablePolicy,
     demand: AtomicUsize,
     claimed: AtomicBool,
@@ -38,13 +40,23 @@ pub(crate) struct TableSlot {
 }
 
 impl TableSlot {
-    pub(crate) fn new(policy: TablePolicy) -> Self {
-        Self {
+    pub(crate) fn new(policy: TablePolicy, generators: Option<Arc<[Digits]>>) -> Arc<Self> {
+        Arc::new(Self {
+            generators,
             policy,
             demand: AtomicUsize::new(0),
             claimed: AtomicBool::new(false),
             tables: OnceLock::new(),
-        }
+        })
+    }
+
+    /// The same kind of noise, with no table yet.
+    pub(crate) fn renewed(&self, policy: TablePolicy) -> Arc<Self> {
+        Self::new(policy, self.generators.clone())
+    }
+
+    pub(crate) fn generators(&self) -> Option<&[Digits]> {
+        self.generators.as_deref()
     }
 
     pub(crate) fn policy(&self) -> TablePolicy {

@@ -18,6 +18,7 @@ pub struct FixedBase {
     modulus: Modulus,
     /// One for each part.
     tables: Arc<[Comb]>,
+    base: Integer,
     exponent_bits: u32,
 }
 
@@ -37,6 +38,7 @@ impl Modulus {
         Ok(FixedBase {
             modulus: self.clone(),
             tables: tables.ok_or(Error::NotInvertible)?,
+            base: self.reduce(base),
             exponent_bits,
         })
     }
@@ -55,6 +57,9 @@ impl FixedBase {
         let e = e
             .with_width(e.width().min(max))
             .map_err(|_| Error::ExponentTooWide { max })?;
+        if !e.is_signed() && Comb::is_slower(&self.modulus.parts()[0].rings, e.width()) {
+            return self.modulus.pow(&self.base, &e);
+        }
         (self.modulus).by_part(|index, part| Ok(self.tables[index].power(&part.rings, &e)))
     }
 

@@ -2,19 +2,13 @@
 
 use crypto_bigint::Choice;
 
-use crate::algorithm::{Power, Rings, Vector};
+use crate::algorithm::{Exponents, Method, Products, Rings, Vector};
 use crate::backend::Driver;
 use crate::number::{Digits, Divisor, Nat};
 use crate::{Error, Integer, Result};
 
 /// A multi-power keeps a product for every window, which is under 100 MB a thread at this width.
 const MAX_EXPONENT_BITS: u32 = 1 << 16;
-
-/// Powers that one number's kernel takes faster than all lanes do, for each lane.
-const FEW_POWERS_PER_LANE: usize = 3;
-
-/// From so many powers on, Pippenger's method beats fixed windows.
-const MANY_POWERS: usize = 256;
 
 pub(crate) fn exponent_width(exponent: &Integer) -> Result<u32> {
     let (bits, max) = (exponent.width(), MAX_EXPONENT_BITS);
@@ -94,52 +88,35 @@ impl Part {
         })
     }
 
-    /// The product of the bases, each to the size of its secret exponent.
-    pub(crate) fn product_of_powers(&self, bases: &[Digits], exponents: &[Integer]) -> Digits {
-        if bases.len() > FEW_POWERS_PER_LANE * self.rings.wide().lanes() {
-            let bits = exponents.iter().map(Integer::width).fold(0, u32::max);
-            return self.vector(bases).product_of_powers(sizes(exponents), bits);
-        }
-        self.rings.alone(|worker| {
-            let load = |(base, exponent): (_, &'_ Integer)| (worker.load([base]), exponent.width());
-            let loaded: Vec<_> = bases.iter().zip(exponents).map(load).collect();
-            let sizes: Vec<_> = exponents.iter().map(Integer::magnitude).collect();
-            let powers = loaded.iter().zip(sizes.chunks(1));
-            let powers = powers.map(|((base, bits), exponents)| Power {
-                base,
-                exponents,
-                bits: *bits,
-            });
-            worker.product_of_powers(&powers.collect::<Vec<_>>())
-        })
-    }
-
-    /// As `product_of_powers`, for public exponents.
-    pub(super) fn product_of_powers_vartime(
+    /// The product of the bases, each to the size of its exponent.
+    pub(crate) fn product_of_powers(
         &self,
         bases: &[Digits],
         exponents: &[Integer],
+        kind: Exponents,
     ) -> Digits {
-        if bases.len() < MANY_POWERS {
-            return self.product_of_powers(bases, exponents);
+        let (ring, terms) = (self.rings.wide(), bases.len());
+        let bits = exponents.iter().map(Integer::width).fold(0, u32::max);
+        match ring.costs.method(
+            Products {
+                terms,
+                rows: 1,
+                bits,
+            },
+            kind,
+            false,
+        ) {
+            Method::Alone => ring.powers_alone(bases, exponents, bits),
+            _ => Vector::load(ring, terms, &|index| &bases[index]).product_of_powers(
+                &Integer::sizes(exponents),
+                bits,
+                kind,
+            ),
         }
-        let bits = exponents.iter().map(Integer::width).fold(1, u32::max);
-        (self.vector(bases)).product_of_powers_vartime(&self.rings, &sizes(exponents), bits)
-    }
-
-    fn vector(&self, numbers: &[Digits]) -> Vector {
-        Vector::load(self.rings.wide(), numbers.len(), &|index| &numbers[index])
     }
 
     pub(crate) fn mark_secret(&self) {
         self.base.mark_secret();
         self.rings.mark_secret();
     }
-}
-
-fn sizes(exponents: &[Integer]) -> Vec<Nat> {
-    exponents
-        .iter()
-        .map(|exponent| exponent.magnitude().clone())
-        .collect()
 }

@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::{Modulus, Part, exponent_width};
-use crate::algorithm::parallel;
+use crate::algorithm::{Exponents, parallel};
 use crate::error::{indexed, same_length};
 use crate::number::{Digits, Nat};
 use crate::{Error, Integer, Result};
@@ -45,24 +45,19 @@ impl Modulus {
 
     /// The product of what [`pow_batch`](Self::pow_batch) gives, in far less time.
     pub fn multi_pow(&self, xs: &[Integer], es: &[Integer]) -> Result<Integer> {
-        self.multi_pow_by(xs, es, Part::product_of_powers)
+        self.multi_pow_by(xs, es, Exponents::Secret)
     }
 
     /// As [`multi_pow`](Self::multi_pow), and faster for hundreds of bases. **Leaks the exponents**
     /// through timing and memory access, but neither the bases nor the modulus.
     pub fn multi_pow_vartime(&self, xs: &[Integer], es: &[Integer]) -> Result<Integer> {
         let es: Vec<_> = es.iter().map(trimmed_vartime).collect();
-        self.multi_pow_by(xs, &es, Part::product_of_powers_vartime)
+        self.multi_pow_by(xs, &es, Exponents::Public)
     }
 
-    fn multi_pow_by(
-        &self,
-        xs: &[Integer],
-        es: &[Integer],
-        method: fn(&Part, &[Digits], &[Integer]) -> Digits,
-    ) -> Result<Integer> {
+    fn multi_pow_by(&self, xs: &[Integer], es: &[Integer], kind: Exponents) -> Result<Integer> {
         let (bases, _) = self.bases(xs, es)?;
-        self.by_part(|index, part| Ok(method(part, &bases[index], es)))
+        self.by_part(|index, part| Ok(part.product_of_powers(&bases[index], es, kind)))
     }
 
     /// For each part, the bases that the sizes of the exponents apply to; and the widest exponent.

@@ -93,6 +93,10 @@ pub trait Encrypt: sealed::Zeros {
 }
 
 /// A source whose noise is uniform, and so may also re-randomize.
+///
+/// [Subgroup noise](PublicKey::with_subgroup_noise) is uniform only in the subgroup. **Re-randomize
+/// with it only what was computed from ciphertexts that all have it.** Otherwise the result can show
+/// anyone a scalar's lowest bit, and the key's owner far more.
 pub trait UniformNoise: Encrypt {
     /// Makes `count` values of noise for later use.
     ///

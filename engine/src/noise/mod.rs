@@ -7,6 +7,7 @@ mod recorder;
 mod refill;
 mod short;
 mod source;
+mod subgroup;
 mod table;
 
 pub use encrypt::{Encrypt, Noise, UniformNoise};

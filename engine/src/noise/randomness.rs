@@ -3,6 +3,7 @@
 use rand_core::CryptoRng;
 
 use super::source::{Source, powers_of};
+use crate::algorithm::Exponents;
 use crate::error::{indexed, same_length};
 use crate::modular::exponent_width;
 use crate::number::{Digits, Nat};
@@ -96,7 +97,9 @@ impl PublicKey {
             let inverted = self.part().invert_where(&mut bases, &signs);
             inverted.map_err(|index| Error::InvalidRandomness.at(index))?;
         }
-        let product = self.part().product_of_powers(&bases, weights);
+        let product = self
+            .part()
+            .product_of_powers(&bases, weights, Exponents::Secret);
         Ok(Integer::unsigned(product.low().clone(), self.bits()))
     }
 

@@ -103,7 +103,7 @@ impl Zeros for NoiseRecorder {
         key.expect(count, rng);
         let zeros = in_blocks(key, count, |count| {
             let Some(table) = key.table().tables().map(|tables| &tables.parts[0]) else {
-                let roots = key.roots(count, rng);
+                let roots = key.own_roots(count, rng);
                 let noise = key.raise(&roots);
                 drawn.extend(roots.into_iter().map(Drawn::Root));
                 return noise;

@@ -7,11 +7,9 @@ use rand_core::CryptoRng;
 
 use super::encrypt::sealed::Zeros;
 use super::source::{in_blocks, powers_of};
-use super::table::draw;
+use super::table::{draw, one_base_shape, one_base_table};
 use crate::algorithm::Table;
 use crate::{Ciphertext, Encrypt, PublicKey};
-
-const WINDOW: u32 = 6;
 
 /// Encrypts with noise h^a, for a fixed h = (-x²)^n and a random a half as long as n.
 ///
@@ -50,19 +48,10 @@ impl ShortExponent {
         let (n, rings) = (key.n(), key.rings());
         let x = n.random(rng);
         let base = powers_of(key, &[n.value().wrapping_sub(&n.mul(&x, &x))]);
-        let rows = n.bits().div_ceil(2).div_ceil(WINDOW);
-        let generators = rings.map_groups(1, &|worker, _| {
-            let mut power = worker.load(&base);
-            let mut next_row = |_| {
-                let generator = worker.store(&power, 1);
-                worker.square_assign(&mut power, WINDOW);
-                generator
-            };
-            (0..rows).flat_map(&mut next_row).collect()
-        });
+        let shape = one_base_shape(n.bits().div_ceil(2));
         Self {
             key: key.clone(),
-            table: Arc::new(Table::new(rings, &generators, WINDOW)),
+            table: Arc::new(one_base_table(rings, &base[0], shape)),
         }
     }
 }

@@ -30,6 +30,24 @@ pub(super) fn uniform_shape(order_bits: u32) -> TableShape {
     std::cmp::min_by_key(shape(5), shape(6), |shape| shape.rows)
 }
 
+/// Bits by which an exponent exceeds its base's order, for a power within 2^-130 of uniform.
+pub(super) const EXPONENT_MARGIN: u32 = 128;
+
+/// For the powers of one base, to exponents of `bits`.
+pub(super) fn one_base_shape(bits: u32) -> TableShape {
+    let window = 6;
+    let rows = bits.div_ceil(window) as usize;
+    TableShape { rows, window }
+}
+
+/// Its rows are the powers of `base` to 2^(i·window).
+pub(super) fn one_base_table(rings: &Rings, base: &Digits, shape: TableShape) -> Table {
+    let generators = rings
+        .lone_worker()
+        .doublings(base, shape.rows, shape.window);
+    Table::new(rings, &generators, shape.window)
+}
+
 /// The count of values from which a table is quicker, its building included.
 pub(super) fn break_even(shape: TableShape) -> usize {
     // A row costs about 1.2 powers, and a product of the table saves three quarters of one.

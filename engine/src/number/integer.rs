@@ -98,6 +98,10 @@ impl Integer {
         &self.magnitude
     }
 
+    pub(crate) fn sizes(numbers: &[Self]) -> Vec<Nat> {
+        numbers.iter().map(|x| x.magnitude.clone()).collect()
+    }
+
     pub(crate) fn sign(&self) -> Choice {
         self.negative
     }

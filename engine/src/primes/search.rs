@@ -1,10 +1,7 @@
 //! The first prime after a random start: a sieve, Fermat's test on all lanes, and then a full test.
 
-use std::num::NonZero;
-
-use crypto_bigint::BoxedUint;
-use crypto_primes::hazmat::{SetBits, random_odd_integer};
 use rand_core::CryptoRng;
+use zeroize::Zeroizing;
 
 use super::sieve::{Window, odd_primes_below};
 use super::{Kind, is_own_prime};
@@ -24,6 +21,8 @@ pub(crate) struct Search {
     kind: Kind,
     driver: Driver,
     small_primes: Vec<u32>,
+    /// What must divide p - 1.
+    factor: Option<Nat>,
 }
 
 impl Search {
@@ -40,7 +39,14 @@ impl Search {
             kind,
             driver,
             small_primes,
+            factor: None,
         }
+    }
+
+    /// For Blum primes p such that `factor`, a far shorter prime, divides p - 1.
+    pub(crate) fn with_factor(self, factor: &Nat) -> Self {
+        let factor = Some(factor.clone());
+        Self { factor, ..self }
     }
 
     /// A prime that `suits`, with its two top bits set. `tested` hears the size of each batch.
@@ -52,14 +58,22 @@ impl Search {
         suits: &dyn Fn(&Nat) -> bool,
         tested: &mut dyn FnMut(usize),
     ) -> Nat {
-        let bits = NonZero::new(self.bits).expect("a prime has bits");
         loop {
-            let start = random_odd_integer::<BoxedUint, _>(rng, bits, SetBits::TwoMsb);
-            let start = Nat::from(start.expect("a BoxedUint has any length").get());
-            if let Some(prime) = self.first_from(start, suits, tested) {
+            if let Some(prime) = self.first_from(self.random_start(rng), suits, tested) {
                 return prime;
             }
         }
+    }
+
+    /// With its two top bits set.
+    fn random_start(&self, rng: &mut dyn CryptoRng) -> Nat {
+        let mut bytes = Zeroizing::new(vec![0; self.bits.div_ceil(8) as usize]);
+        rng.fill_bytes(&mut bytes);
+        bytes.reverse();
+        let lower = Nat::from_be_bytes(&bytes).extract(0, self.bits - 2);
+        lower
+            .add(&Nat::from(3).shl(self.bits - 2))
+            .resized(words_for(self.bits))
     }
 
     /// `None` if the numbers of this length run out.
@@ -72,6 +86,15 @@ impl Search {
         let (bits, is_safe) = (self.bits as usize, self.kind == Kind::Safe);
         let shift = if self.kind == Kind::Any { 1 } else { 2 };
         start.words_mut()[0] |= (1 << shift) - 1;
+        let factor = self.factor.as_ref();
+        if let Some(factor) = factor {
+            // A near number of the form 2·`factor`·k + 1, for an odd k.
+            let (multiple, _) = start
+                .div_rem(&factor.shl(shift))
+                .expect("a prime is not zero");
+            let odd = multiple.shl(1).add(&Nat::from(3));
+            start = within(&odd.mul(factor).shl(1).add(&Nat::from(1)), self.bits)?;
+        }
         // Some three times the distance to the next prime, and batches that seldom run past it.
         let (len, groups) = if is_safe {
             (bits * bits / 2, 4)
@@ -81,16 +104,21 @@ impl Search {
         let lanes = (self.driver.wide)(&[Divisor::new(&start)], 1).shape().lanes;
         let batch_size = groups * lanes * threads::available();
         let at = |start: &Nat, index: usize| {
-            let number = start.add(&Nat::from((index as u64) << shift));
-            number
-                .fits(self.bits)
-                .to_bool()
-                .then(|| number.resized(words_for(self.bits)))
+            let distance = Nat::from((index as u64) << shift);
+            within(
+                &start.add(
+                    &factor
+                        .map(|factor| distance.mul(factor))
+                        .unwrap_or(distance),
+                ),
+                self.bits,
+            )
         };
         loop {
             let survivors = Window {
                 start: &start,
                 shift,
+                factor,
                 len,
             }
             .survivors(&self.small_primes, is_safe);
@@ -116,6 +144,14 @@ impl Search {
         let has_prime_half = || is_own_prime(&p.extract(1, self.bits - 1), self.driver);
         (self.kind != Kind::Safe || has_prime_half()) && is_own_prime(p, self.driver)
     }
+}
+
+/// `None` if it has more than `bits`.
+fn within(number: &Nat, bits: u32) -> Option<Nat> {
+    number
+        .fits(bits)
+        .to_bool()
+        .then(|| number.resized(words_for(bits)))
 }
 
 /// Whether 2^(p-1) is 1 modulo p, for one candidate p in each lane.

@@ -26,10 +26,12 @@ pub(crate) fn odd_primes_below(limit: u32) -> Vec<u32> {
     primes
 }
 
-/// The candidates `start` + i·2^`shift`, for i below `len`.
+/// The candidates `start` + i·2^`shift`, for i below `len`. With a `factor`, which no small prime
+/// divides, they lie that many times as far apart.
 pub(super) struct Window<'a> {
     pub(super) start: &'a Nat,
     pub(super) shift: u32,
+    pub(super) factor: Option<&'a Nat>,
     pub(super) len: usize,
 }
 
@@ -55,12 +57,18 @@ impl Window<'_> {
                 pair.iter().map(|&prime| u64::from(prime)).product(),
             ));
             let remainder = self.start.as_uint().rem_limb(product).0;
+            let factor = self
+                .factor
+                .map(|factor| factor.as_uint().rem_limb(product).0);
             for prime in pair.iter().map(|&prime| u64::from(prime)) {
                 let halve = |x: u64, _| (x + x % 2 * prime) / 2;
                 let missing = prime - remainder % prime;
                 // The prime divides (p - 1)/2 where p leaves 1.
                 for residue in 0..=u64::from(halves) {
-                    let first = (0..self.shift).fold(missing + residue, halve);
+                    let steps = factor.map_or(missing + residue, |factor| {
+                        divide(missing + residue, factor, prime)
+                    });
+                    let first = (0..self.shift).fold(steps, halve);
                     let first = first.checked_sub(prime).unwrap_or(first);
                     for index in (first as usize..self.len).step_by(prime as usize) {
                         struck[index] = true;
@@ -70,4 +78,16 @@ impl Window<'_> {
         }
         struck
     }
+}
+
+/// x/`divisor` modulo a `prime` of up to 32 bits, by Fermat's little theorem.
+fn divide(x: u64, divisor: u64, prime: u64) -> u64 {
+    let (mut quotient, mut power, mut exponent) = (x % prime, divisor % prime, prime - 2);
+    while exponent > 0 {
+        if exponent % 2 == 1 {
+            quotient = quotient * power % prime;
+        }
+        (power, exponent) = (power * power % prime, exponent / 2);
+    }
+    quotient
 }

@@ -184,7 +184,9 @@ impl CiphertextVector {
     pub fn mul_scalar<T: Plaintext>(&self, scalar: T) -> Result<Self> {
         let scalar = scalar.checked(&self.key)?;
         let bits = scalar.width().min(self.key.plain().bits());
-        let powers = self.numbers.common_power(&scalar, bits, T::SIGNED);
+        let powers = self
+            .numbers
+            .common_power(&scalar, bits, T::SIGNED && scalar.is_signed());
         Ok(self.with(powers.map_err(not_a_ciphertext)?))
     }
 

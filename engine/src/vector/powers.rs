@@ -1,6 +1,7 @@
 //! Powers to exponents that may be far longer than a plaintext.
 
 use super::not_a_ciphertext;
+use crate::algorithm::Exponents;
 use crate::error::{indexed, same_length};
 use crate::modular::exponent_width;
 use crate::{Ciphertext, CiphertextVector, Integer, Result};
@@ -8,9 +9,9 @@ use crate::{Ciphertext, CiphertextVector, Integer, Result};
 impl CiphertextVector {
     /// [`Ciphertext::pow`] of every entry, to one exponent.
     pub fn pow(&self, exponent: &Integer) -> Result<Self> {
-        let powers = self
-            .numbers()
-            .common_power(exponent, exponent_width(exponent)?, true);
+        let powers =
+            self.numbers()
+                .common_power(exponent, exponent_width(exponent)?, exponent.is_signed());
         Ok(self.with(powers.map_err(not_a_ciphertext)?))
     }
 
@@ -22,17 +23,18 @@ impl CiphertextVector {
 
     /// The product of what [`pow_each`](Self::pow_each) gives, in far less time.
     pub fn multi_pow(&self, exponents: &[Integer]) -> Result<Ciphertext> {
-        let bits = self.widest(exponents)?;
-        let product = self.numbers().multi_power(&[exponents.to_vec()], bits);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+        self.multi_pow_by(exponents, Exponents::Secret)
     }
 
-    /// As [`multi_pow`](Self::multi_pow), and faster. **Leaks the exponents** through timing and
+    /// As [`multi_pow`](Self::multi_pow), and faster for many entries. **Leaks the exponents** through timing and
     /// memory access.
     pub fn multi_pow_vartime(&self, exponents: &[Integer]) -> Result<Ciphertext> {
-        self.widest(exponents)?;
-        let product = self.numbers().multi_power_vartime(&[exponents.to_vec()]);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+        self.multi_pow_by(exponents, Exponents::Public)
+    }
+
+    fn multi_pow_by(&self, exponents: &[Integer], kind: Exponents) -> Result<Ciphertext> {
+        let bits = self.widest(exponents)?;
+        self.weighted_sum((exponents.to_vec(), bits), kind)
     }
 
     fn widest(&self, exponents: &[Integer]) -> Result<u32> {

@@ -1,6 +1,7 @@
 //! Sums of a vector's entries, each times a weight.
 
 use super::{CiphertextVector, not_a_ciphertext};
+use crate::algorithm::Exponents;
 use crate::error::{indexed, same_length};
 use crate::plaintext::scalars;
 use crate::{Ciphertext, Integer, Plaintext, Result};
@@ -8,32 +9,26 @@ use crate::{Ciphertext, Integer, Plaintext, Result};
 impl CiphertextVector {
     /// The sum of each entry times its weight.
     pub fn dot(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
-        let (weights, bits) = self.row(self.len(), weights)?;
-        let product = self.numbers.multi_power(&[weights], bits);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+        self.weighted_sum(self.row(self.len(), weights)?, Exponents::Secret)
     }
 
-    /// As [`dot`](Self::dot), and faster. **Leaks the weights** through timing and memory access.
+    /// As [`dot`](Self::dot), and faster for many entries. **Leaks the weights** through timing and memory access.
     pub fn dot_vartime(&self, weights: &[impl Plaintext]) -> Result<Ciphertext> {
-        let product = self
-            .numbers
-            .multi_power_vartime(&[self.row(self.len(), weights)?.0]);
-        Ok(self.with(product.map_err(not_a_ciphertext)?).into_single())
+        self.weighted_sum(self.row(self.len(), weights)?, Exponents::Public)
     }
 
     /// The [`dot`](Self::dot) product with each row. An error in a row names the row first.
     pub fn matrix_product<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
         let (rows, bits) = self.matrix(self.len(), rows)?;
-        let product = self.numbers.multi_power(&rows, bits);
+        let product = self.numbers.multi_power(&rows, bits, Exponents::Secret);
         Ok(self.with(product.map_err(not_a_ciphertext)?))
     }
 
-    /// As [`matrix_product`](Self::matrix_product), and faster. **Leaks the matrix** through
+    /// As [`matrix_product`](Self::matrix_product), and faster for many entries. **Leaks the matrix** through
     /// timing and memory access.
     pub fn matrix_product_vartime<T: Plaintext>(&self, rows: &[impl AsRef<[T]>]) -> Result<Self> {
-        let product = self
-            .numbers
-            .multi_power_vartime(&self.matrix(self.len(), rows)?.0);
+        let (rows, bits) = self.matrix(self.len(), rows)?;
+        let product = self.numbers.multi_power(&rows, bits, Exponents::Public);
         Ok(self.with(product.map_err(not_a_ciphertext)?))
     }
 
@@ -48,6 +43,19 @@ impl CiphertextVector {
         let (rows, bits) = self.matrix(len, rows)?;
         let product = self.numbers.multi_power_in_chunks(len, &rows, bits);
         Ok(self.with(product.map_err(not_a_ciphertext)?))
+    }
+
+    /// For weights below 2^`bits` in size.
+    pub(super) fn weighted_sum(
+        &self,
+        (weights, bits): (Vec<Integer>, u32),
+        kind: Exponents,
+    ) -> Result<Ciphertext> {
+        let product = self.numbers.one_multi_power(weights, bits, kind);
+        Ok(Ciphertext::new(
+            &self.key,
+            product.map_err(not_a_ciphertext)?,
+        ))
     }
 
     fn row(&self, len: usize, weights: &[impl Plaintext]) -> Result<(Vec<Integer>, u32)> {

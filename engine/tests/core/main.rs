@@ -17,6 +17,8 @@ mod primes;
 mod proofs;
 mod scheme;
 mod short_exponent;
+mod subgroup;
+mod subgroup_keys;
 mod textbook;
 mod threads;
 mod vectors;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use paillier_engine::Ciphertext;
+use paillier_engine::modular::Modulus;
 
 use super::{Closed, Provider};
 use crate::message::{Digest, Submission, digest};
@@ -78,6 +79,9 @@ impl Collecting {
     /// Nobody here can check them against [`Session::value_bits`](crate::Session::value_bits). A
     /// larger value comes out right, but the players may recognize it.
     ///
+    /// If the players' key has subgroup noise, so must they. Half of all others are found out and
+    /// refused, by their Jacobi symbol. Every player can pick the rest out from the other values.
+    ///
     /// # Errors
     ///
     /// If one is under another key or shares a factor with its modulus, or the session lacks room.
@@ -95,6 +99,13 @@ impl Collecting {
             });
         }
         key.check_ciphertexts(inputs)?;
+        if key.uses_subgroup_noise() {
+            let n = Modulus::new(key.modulus())?;
+            let is_marked = |input: &Ciphertext| n.jacobi_vartime(&input.to_integer()) != 1;
+            if let Some(index) = inputs.iter().position(is_marked) {
+                return Err(Error::InputOutsideSubgroup { index });
+            }
+        }
         self.inputs.extend_from_slice(inputs);
         Ok(())
     }

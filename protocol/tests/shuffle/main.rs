@@ -9,4 +9,5 @@ mod order;
 mod refusals;
 mod results;
 mod secrecy;
+mod subgroup;
 mod support;

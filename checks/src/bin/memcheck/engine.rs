@@ -17,8 +17,8 @@ use crate::valgrind::{mark_public, secret, secret_integer};
 /// More than one group of lanes, the last one partly filled.
 const VALUES: [u32; 5] = [7, 0, u32::MAX, 1, 1 << 20];
 
-/// The fewest values that four lanes fold.
-const FOLDED: usize = 7;
+/// Enough values that four lanes fold them.
+const FOLDED: usize = 14;
 
 pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     let public = key.public_key();
@@ -293,6 +293,14 @@ fn vectors(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -> Re
     })?;
     cases.secret("vector: secret entries, public weights", || {
         hidden.dot_vartime(&VALUES)
+    })?;
+    // With so many entries, the methods on all lanes take over.
+    let long = CiphertextVector::concat(key.public_key(), &[&hidden; 40])?;
+    cases.secret("vector: long dot product", || {
+        long.dot(&secret([-3_i8; 200]))
+    })?;
+    cases.secret("vector: long, public weights", || {
+        long.dot_vartime(&[-99_i8; 200])
     })?;
     cases.secret("vector: shuffle", || hidden.shuffle(key, &mut secret_rng()))?;
     Ok(())

@@ -8,6 +8,7 @@ mod engine;
 mod heap;
 mod modular;
 mod shuffle;
+mod subgroup;
 mod threshold;
 mod valgrind;
 
@@ -21,7 +22,7 @@ use paillier_shuffle::Variant;
 
 use case::Cases;
 
-const USAGE: &str = "usage: memcheck BACKEND KERNEL BITS (engine|modular|degrees|threshold|shuffle|tables|controls)...";
+const USAGE: &str = "usage: memcheck BACKEND KERNEL BITS (engine|modular|subgroup|degrees|threshold|shuffle|tables|controls)...";
 
 fn main() -> Result<ExitCode> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -39,6 +40,7 @@ fn main() -> Result<ExitCode> {
         match part.as_str() {
             "engine" => engine::check(cases, &keys[0])?,
             "modular" => modular::check(cases, &keys[0])?,
+            "subgroup" => subgroup::check(cases, backend)?,
             "degrees" => engine::check_degrees(cases, &keys[0])?,
             "threshold" => threshold::check(cases, backend)?,
             "tables" => engine::check_tables(cases, &keys[0])?,

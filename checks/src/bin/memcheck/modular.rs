@@ -35,8 +35,8 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     })?;
     // Beyond a few bases, and beyond the lanes, other methods take over.
     let (xs, es) = (
-        vec![secret_integer(40); 13],
-        vec![Integer::from(secret(-5_i8)); 13],
+        vec![secret_integer(40); 24],
+        vec![Integer::from(secret(-5_i8)); 24],
     );
     cases.secret("many powers: product", || square.multi_pow(&xs, &es))?;
 

@@ -81,6 +81,8 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         scenario("secret modulus, one power", 1024, modular_power::<1>, silent(TO_THE_END, 64)),
         scenario("secret modulus, eight lanes", 1024, modular_power::<5>, silent(20_000, 64)),
         scenario("secret modulus, fixed base", 1024, fixed_base, silent(TO_THE_END, 64)),
+        scenario("subgroup decryption", 2048, subgroup_decryption, silent(40_000, 64)),
+        scenario("subgroup noise of the owner", 2048, subgroup_noise, silent(40_000, 64)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -110,6 +112,17 @@ fn decryption<const N: usize>(secrets: Secrets) -> Result<Work> {
     work(move || secrets.key.decrypt_batch::<Residue>(&ciphertexts))
 }
 
+fn subgroup_decryption(mut secrets: Secrets) -> Result<Work> {
+    secrets.key = SecretKey::generate_with_subgroup(2048, &mut seeded(secrets.seed))?;
+    decryption::<3>(secrets)
+}
+
+fn subgroup_noise(secrets: Secrets) -> Result<Work> {
+    let (mut rng, values) = (seeded(secrets.seed), secrets.values::<3>());
+    let key = SecretKey::generate_with_subgroup(2048, &mut rng)?;
+    work(move || key.encrypt_batch(&values, &mut rng))
+}
+
 fn small_power(secrets: Secrets) -> Result<Work> {
     let (ciphertexts, [scalar]) = (secrets.ciphertexts::<1>()?, secrets.values());
     work(move || ciphertexts[0].mul(scalar as u8))
@@ -137,7 +150,7 @@ fn powers<const N: usize>(secrets: Secrets) -> Result<Work> {
 }
 
 fn checked_fold(secrets: Secrets) -> Result<Work> {
-    let ciphertexts = secrets.ciphertexts::<11>()?;
+    let ciphertexts = secrets.ciphertexts::<24>()?;
     work(move || secrets.key.decrypt_batch::<u64>(&ciphertexts))
 }
 

@@ -3,16 +3,18 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::limbs::{Cut, Limbs, Size, Vector};
-use super::product::Multiply;
+use super::product::{Multiply, Reciprocal};
 use crate::backend::{Kernel, LOOKUPS_PER_SCAN, LaneIndices, Shape, negated_inverse, select};
 use crate::buffer::Buffer;
-use crate::number::{Divisor, Nat};
+use crate::number::{Divisor, MAX_DIGITS, Nat};
+use crate::secrecy;
 
 struct SimdKernel<L, M> {
     limbs: L,
     cut: Cut,
     digits: usize,
     multiply: M,
+    reciprocal: Option<Reciprocal>,
 }
 
 /// For limbs that this CPU has.
@@ -38,7 +40,25 @@ pub(super) fn build<L: Limbs, M: Multiply<L>>(
         cut,
         digits,
         multiply,
+        reciprocal: reciprocal::<L, M>(&moduli[0], cut),
     })
+}
+
+/// `None` unless the limbs that are left of a dividend, which is below 4m², stay below R/4.
+fn reciprocal<L: Limbs, M: Multiply<L>>(m: &Divisor, cut: Cut) -> Option<Reciprocal> {
+    let skipped = m.bits().checked_sub(4).filter(|_| M::DIVIDES)? / cut.limb_bits;
+    let skipped_bits = skipped * cut.limb_bits;
+    if 2 * m.bits() + MAX_DIGITS.ilog2() + 2 > cut.radix_bits + skipped_bits {
+        return None;
+    }
+    let (quotient, _) = m.div_rem(&Nat::power_of_two(cut.radix_bits + skipped_bits));
+    let complement =
+        Nat::power_of_two(cut.radix_bits).wrapping_sub(&quotient.extract(0, cut.radix_bits));
+    let words = size_of::<Vector<L>>() / 8;
+    let mut negated = Buffer::zeroed(cut.limbs + 2 * words);
+    write_limbs::<L, M>(&mut negated[words..][..cut.limbs], 0, &complement, cut);
+    let skipped = skipped as usize;
+    Some(Reciprocal { skipped, negated })
 }
 
 /// Writes `value` modulo R.
@@ -84,6 +104,18 @@ impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
         L::exactly(move || self.multiply.square(out, cast_slice(x), scratch));
     }
 
+    fn plain_mul(&self, out: &mut [u64], x: &[u64], y: &[u64], scratch: &mut [u64]) -> bool {
+        let Some(by) = &self.reciprocal else {
+            return false;
+        };
+        let (out, scratch) = (cast_slice_mut(out), cast_slice_mut(scratch));
+        L::exactly(move || {
+            self.multiply
+                .plain_mul(out, [x, y].map(cast_slice), by, scratch)
+        });
+        true
+    }
+
     fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {
         let mut by_word = [LaneIndices::default(); LOOKUPS_PER_SCAN];
         let by_word = &mut by_word[..indices.len()];
@@ -122,5 +154,8 @@ impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
 
     fn mark_secret(&self) {
         self.multiply.mark_secret();
+        self.reciprocal
+            .iter()
+            .for_each(|by| secrecy::mark_secret(&by.negated));
     }
 }

@@ -47,12 +47,18 @@ const fn spread<S: Detect, const N: usize>() -> Build {
     kernel::build::<_, ByDigit<Float<S>, spread_columns::SpreadColumns<_, N>>>
 }
 
-const fn simd_driver(name: &'static str, wide: Build, narrow: &'static [Build]) -> Driver {
+const fn simd_driver(
+    name: &'static str,
+    wide: Build,
+    narrow: &'static [Build],
+    lone_percent: u64,
+) -> Driver {
     Driver {
         backend: Backend::Simd,
         name,
         wide,
         narrow,
+        lone_percent,
     }
 }
 
@@ -60,14 +66,14 @@ const fn simd_driver(name: &'static str, wide: Build, narrow: &'static [Build]) 
 #[cfg(any(test, target_arch = "aarch64"))]
 const fn two_doubles<S: Detect>(name: &'static str) -> Driver {
     let narrow = const { &[spread::<S, 1>()] };
-    simd_driver(name, stacked::<Float<S>>(), narrow)
+    simd_driver(name, stacked::<Float<S>>(), narrow, 70)
 }
 
 /// Doubles in vectors of four words.
 #[cfg(any(all(test, not(target_arch = "aarch64")), target_arch = "x86_64"))]
 const fn four_doubles<S: Detect>(name: &'static str) -> Driver {
     let narrow = const { &[spread::<S, 1>(), spread::<S, 2>()] };
-    simd_driver(name, stacked::<Float<S>>(), narrow)
+    simd_driver(name, stacked::<Float<S>>(), narrow, 55)
 }
 
 /// Doubles in vectors of eight words. Four numbers take the `Half` vectors, for CPUs that run wide
@@ -75,7 +81,7 @@ const fn four_doubles<S: Detect>(name: &'static str) -> Driver {
 #[cfg(any(all(test, not(target_arch = "aarch64")), target_arch = "x86_64"))]
 const fn eight_doubles<S: Detect, Half: Detect>(name: &'static str) -> Driver {
     let narrow = const { &[spread::<S, 1>(), spread::<S, 2>(), stacked::<Float<Half>>()] };
-    simd_driver(name, stacked::<Float<S>>(), narrow)
+    simd_driver(name, stacked::<Float<S>>(), narrow, 45)
 }
 
 /// Pairing limbs moves half the work off the multiplier, but adds work on every limb. With two
@@ -106,7 +112,7 @@ fn ifma_few<const N: usize>(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel
 const IFMA: Driver = {
     use pulp::x86::{V3, V4};
     const NARROW: [Build; 3] = [ifma_few::<1>, ifma_few::<2>, ifma_batch::<V3>];
-    simd_driver("avx512ifma", ifma_batch::<V4>, &NARROW)
+    simd_driver("avx512ifma", ifma_batch::<V4>, &NARROW, 25)
 };
 
 /// The kernels that this CPU can run, fastest first.

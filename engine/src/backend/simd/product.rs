@@ -4,6 +4,7 @@ use std::array;
 
 use super::limbs::{Cut, Limbs, Size, Vector};
 use super::shuffle::Shuffle;
+use crate::buffer::Buffer;
 use crate::number::MAX_DIGITS;
 
 pub(super) type Digit<'a, L> = &'a [Vector<L>];
@@ -11,11 +12,21 @@ pub(super) type Digit<'a, L> = &'a [Vector<L>];
 /// Two digits to multiply. The second has been through [`Reduce::prepare`].
 pub(super) type Pair<'a, L> = (Digit<'a, L>, Digit<'a, L>);
 
+/// What Barrett's method multiplies by, to divide by m.
+pub(super) struct Reciprocal {
+    /// The limbs of the dividend that are left out, which are together worth under m/8.
+    pub(super) skipped: usize,
+    /// -⌊R·2^(W·`skipped`)/m⌋, with a vector of zeros at each end.
+    pub(super) negated: Buffer,
+}
+
 /// The products of [`Kernel`](crate::backend::Kernel) on one arrangement of limbs in vectors.
 /// Loops depend on the number of limbs alone.
 pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
     /// The numbers in a group.
     const LANES: usize;
+    /// Whether it has `plain_mul`.
+    const DIVIDES: bool = false;
 
     fn cut(size: Size) -> Cut;
 
@@ -27,11 +38,23 @@ pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
     fn scratch_len(len: usize, digits: usize) -> usize;
     fn mul(&self, out: &mut [Vector<L>], x: Digit<L>, y: Digit<L>, scratch: &mut [Vector<L>]);
     fn square(&self, out: &mut [Vector<L>], x: Digit<L>, scratch: &mut [Vector<L>]);
+
+    fn plain_mul(
+        &self,
+        _: &mut [Vector<L>],
+        _: [Digit<L>; 2],
+        _: &Reciprocal,
+        _: &mut [Vector<L>],
+    ) {
+        unreachable!("it does not divide");
+    }
 }
 
 /// REDC of one digit.
 pub(super) trait Reduce<L: Limbs>: Send + Sync + 'static {
     const LANES: usize;
+    /// Whether it has `remainders`.
+    const DIVIDES: bool = false;
     /// A digit has a multiple of this many limbs.
     const STEP: usize = size_of::<Vector<L>>() / 8 / Self::LANES;
 
@@ -62,6 +85,17 @@ pub(super) trait Reduce<L: Limbs>: Send + Sync + 'static {
         carried: bool,
     );
 
+    /// As `products`, with `z = t + q·m` for the q that leaves it below m in size.
+    fn remainders<const PAIRS: usize>(
+        &self,
+        _: &mut [Vector<L>],
+        _: [Pair<L>; PAIRS],
+        _: &Reciprocal,
+        _: &mut [Vector<L>],
+    ) {
+        unreachable!("it does not divide");
+    }
+
     /// `products` for a first digit times itself.
     fn square(&self, z: &mut [Vector<L>], pair: Pair<L>, work: &mut [Vector<L>]);
 }
@@ -76,6 +110,7 @@ pub(super) struct ByDigit<L, R> {
 
 impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
     const LANES: usize = R::LANES;
+    const DIVIDES: bool = R::DIVIDES;
 
     fn cut(size: Size) -> Cut {
         L::cut(size, R::STEP)
@@ -109,6 +144,26 @@ impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
                 1 => reduce.products::<2>(z, array::from_fn(pair), work, true),
                 2 => reduce.products::<3>(z, array::from_fn(pair), work, true),
                 _ => reduce.products::<MAX_DIGITS>(z, array::from_fn(pair), work, true),
+            }
+        }
+    }
+
+    fn plain_mul(
+        &self,
+        out: &mut [Vector<L>],
+        [x, y]: [Digit<L>; 2],
+        by: &Reciprocal,
+        scratch: &mut [Vector<L>],
+    ) {
+        let (work, scratch) = scratch.split_at_mut(R::work_len(self.len));
+        let (reduce, y) = (&self.reduce, self.prepared(y, scratch));
+        for (k, z) in out.chunks_mut(self.len).enumerate() {
+            let pair = |i| (self.digit(x, k - i), y[i]);
+            match k {
+                0 => reduce.remainders::<1>(z, array::from_fn(pair), by, work),
+                1 => reduce.remainders::<2>(z, array::from_fn(pair), by, work),
+                2 => reduce.remainders::<3>(z, array::from_fn(pair), by, work),
+                _ => reduce.remainders::<MAX_DIGITS>(z, array::from_fn(pair), by, work),
             }
         }
     }

@@ -8,7 +8,7 @@ use bytemuck::cast_slice;
 use pulp::Simd;
 
 use super::limbs::{Column, Limbs, Vector};
-use super::product::{Digit, Pair, Reduce};
+use super::product::{Digit, Pair, Reciprocal, Reduce};
 use super::shuffle::{Shuffle, load};
 use crate::backend::MAX_LANES;
 use crate::buffer::Buffer;
@@ -51,8 +51,11 @@ macro_rules! tiles_of_4_1 {
     };
 }
 
+mod barrett;
+
 impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
     const LANES: usize = N;
+    const DIVIDES: bool = N == 1;
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
         const { assert!(L::SIGNED, "carries do not ripple here") };
@@ -110,6 +113,21 @@ impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
         );
     }
 
+    fn remainders<const PAIRS: usize>(
+        &self,
+        z: &mut [Vector<L>],
+        pairs: [Pair<L>; PAIRS],
+        by: &Reciprocal,
+        work: &mut [Vector<L>],
+    ) {
+        if Self::DIVIDES {
+            self.limbs.vectorize(
+                #[inline(always)]
+                move || self.divide(z, pairs, by, work),
+            );
+        }
+    }
+
     fn square(&self, z: &mut [Vector<L>], pair: Pair<L>, work: &mut [Vector<L>]) {
         self.limbs.vectorize(
             #[inline(always)]
@@ -146,19 +164,7 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
         let inverse = &cast_slice(&self.inverse)[..len + 2];
 
         // z holds t modulo R until the last pass.
-        let mut carries = self.no_carries();
-        tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
-            let mut tile = self.start::<T>(PAIRS == 0, columns, at);
-            for index in 0..PAIRS {
-                self.add_low(&mut tile, pairs[index], at);
-            }
-            if carried {
-                for (column, &limb) in tile.iter_mut().zip(&q[at..][..T]) {
-                    column.low = limbs.sub(column.low, limb);
-                }
-            }
-            self.settle(tile, &mut z[at..], &mut carries);
-        });
+        let mut carries = self.lower_half(z, pairs, columns, carried.then_some(q));
 
         let mut q_carries = self.no_carries();
         tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
@@ -177,6 +183,32 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
             self.add_high(&mut tile, (q, modulus), at);
             self.settle(tile, &mut z[at..], &mut carries);
         });
+    }
+
+    /// Writes t modulo R to `z`, with any `carried` q taken off.
+    #[inline(always)]
+    fn lower_half<const PAIRS: usize>(
+        &self,
+        z: &mut [Vector<L>],
+        pairs: [Pair<L>; PAIRS],
+        columns: &[[Vector<L>; 2]],
+        carried: Option<Digit<L>>,
+    ) -> Carries<L> {
+        let (limbs, len) = (self.limbs, z.len());
+        let mut carries = self.no_carries();
+        tiles_of_4_1!(len, |at, T| single_if at < len % TILE, {
+            let mut tile = self.start::<T>(PAIRS == 0, columns, at);
+            for index in 0..PAIRS {
+                self.add_low(&mut tile, pairs[index], at);
+            }
+            if let Some(q) = carried {
+                for (column, &limb) in tile.iter_mut().zip(&q[at..][..T]) {
+                    column.low = limbs.sub(column.low, limb);
+                }
+            }
+            self.settle(tile, &mut z[at..], &mut carries);
+        });
+        carries
     }
 
     #[inline(always)]

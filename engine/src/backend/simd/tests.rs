@@ -109,6 +109,25 @@ impl<L: Limbs> Bench<L> {
         )
     }
 
+    fn check_plain(&self, x: &Number, y: &Number) {
+        let [left, right] = [x, y].map(|number| self.group(std::slice::from_ref(number)));
+        let (mut out, mut scratch) = (
+            left.clone(),
+            Buffer::zeroed(self.kernel.shape().scratch_words),
+        );
+        if self.kernel.plain_mul(&mut out, &left, &right, &mut scratch) {
+            let limbs = |digit: &[u64]| digit.iter().map(|&word| L::decode(word)).collect();
+            let found: Number = out.chunks(self.cut.limbs).map(limbs).collect();
+            assert!(
+                found
+                    .iter()
+                    .all(|digit| value(digit, self.cut).magnitude() < self.m.magnitude())
+            );
+            let difference = self.whole(&found) - self.whole(x) * self.whole(y);
+            assert_eq!(difference % self.m.pow(self.digits as u32), BigInt::ZERO);
+        }
+    }
+
     /// Checks every form of product of `x` with each of `ys`, and returns their first results.
     fn check(&self, x: &Number, ys: &[Number]) -> Vec<Number> {
         let (shape, m, mut products) = (self.kernel.shape(), &self.m, Vec::new());
@@ -125,7 +144,7 @@ impl<L: Limbs> Bench<L> {
         for ys in ys.chunks(shape.lanes) {
             let (left, right) = (self.group(std::slice::from_ref(x)), self.group(ys));
             let mut outs =
-                [0, 0, 0, 1, 1].map(|less| Buffer::zeroed((self.digits - less) * digit_len));
+                [0, 0, 0, 1, 1].map(|less| Buffer::zeroed((self.digits - less).max(1) * digit_len));
             let (kernel, first) = (&self.kernel, &right[..digit_len]);
             kernel.mul(&mut outs[0], &left, &right, &mut scratch);
             kernel.square(&mut outs[1], &right, &mut scratch);
@@ -183,6 +202,7 @@ fn extreme_limbs<L: Limbs, M: Multiply<L>>(size: Size) {
         let bench = Bench::<L>::new::<M>(m, size.digits);
         for x in &numbers {
             bench.check(x, &numbers);
+            numbers.iter().for_each(|y| bench.check_plain(x, y));
         }
     }
 }
@@ -207,6 +227,8 @@ fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(Size { bits, digits }: 
     );
 
     let short: Vec<Number> = (0..24).map(|_| bench.number(&random(bits - 1))).collect();
+    bench.check_plain(&bench.number(&(&whole - 1)), &bench.number(&(&whole - 1)));
+    bench.check_plain(&bench.number(&x), &bench.number(&inverse));
     let products = bench.check(&short[0], &short);
     let negative = |number: &&Number| value(&number[1], bench.cut) < BigInt::ZERO;
     match products.iter().find(negative) {
@@ -220,14 +242,18 @@ fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
     if L::new(L::cut(Size::LARGEST, 1)).is_none() {
         return eprintln!("skipped on this CPU: {}", std::any::type_name::<M>());
     }
-    for digits in 2..=most {
+    for digits in 1..=most {
         let sizes = tightest_sizes(M::cut, digits);
-        // With more digits, only the longest modulus of each width of limb: its columns are the fullest.
-        let alike = |&a: &Size, &b: &Size| digits > 2 && M::cut(a).limb_bits == M::cut(b).limb_bits;
+        // With other digits, only the longest modulus of each width of limb: its columns are the fullest.
+        let alike =
+            |&a: &Size, &b: &Size| digits != 2 && M::cut(a).limb_bits == M::cut(b).limb_bits;
         for sizes in sizes.chunk_by(alike) {
             extreme_limbs::<L, M>(sizes[sizes.len() - 1]);
         }
-        for bits in [512, 1024, 1536, 2048, 3072, 4096] {
+        for bits in [512, 1024, 1536, 2048, 3072, 4096]
+            .into_iter()
+            .filter(|_| digits > 1)
+        {
             ripples_and_negative_digits::<L, M>(Size { bits, digits });
         }
     }

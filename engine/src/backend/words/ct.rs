@@ -1,6 +1,6 @@
 //! The `ct` backend: crypto-bigint's word arithmetic.
 
-use crypto_bigint::Limb;
+use crypto_bigint::{Choice, Limb};
 
 use super::{WordOps, build};
 use crate::Backend;
@@ -11,9 +11,30 @@ pub(in crate::backend) const DRIVER: Driver = Driver {
     name: "crypto-bigint",
     wide: build::<CryptoBigint>,
     narrow: &[],
+    lone_percent: 100,
 };
 
 struct CryptoBigint;
+
+/// Words whose products fit the registers.
+const RUN: usize = 4;
+
+/// All products come first, since each overwrites the carry flag. Two unbroken chains of additions
+/// then take a quarter less time than a carry that is saved after every word.
+#[inline(always)]
+fn add_multiple_of_run(sum: &mut [u64; RUN], a: &[u64; RUN], factor: u64, mut below: u64) -> u64 {
+    let (products, mut row, mut carry) =
+        (a.map(|term| term.carrying_mul(factor, 0)), [0; RUN], false);
+    for (word, (low, high)) in row.iter_mut().zip(products) {
+        (*word, carry) = low.carrying_add(below, carry);
+        below = high;
+    }
+    let (top, mut carry) = (below.carrying_add(0, carry).0, false);
+    for (word, term) in sum.iter_mut().zip(row) {
+        (*word, carry) = word.carrying_add(term, carry);
+    }
+    top.carrying_add(0, carry).0
+}
 
 impl WordOps for CryptoBigint {
     fn mul(product: &mut [u64], a: &[u64], b: &[u64]) {
@@ -44,26 +65,40 @@ impl WordOps for CryptoBigint {
 
     #[inline(always)]
     fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
+        let ((sums, rest), (terms, last)) = (sum.as_chunks_mut::<RUN>(), a.as_chunks::<RUN>());
         let mut carry = Limb::ZERO;
-        for (word, &term) in sum.iter_mut().zip(a) {
+        for (words, terms) in sums.iter_mut().zip(terms) {
+            carry.0 = add_multiple_of_run(words, terms, factor, carry.0);
+        }
+        for (word, &term) in rest.iter_mut().zip(last) {
             (Limb(*word), carry) = Limb(term).carrying_mul_add(Limb(factor), Limb(*word), carry);
         }
         carry.0
     }
 
     fn add(sum: &mut [u64], a: &[u64]) -> u64 {
-        let mut carry = Limb::ZERO;
-        for (word, &term) in sum.iter_mut().zip(a) {
-            (Limb(*word), carry) = Limb(*word).carrying_add(Limb(term), carry);
-        }
-        carry.0
+        chain(sum, a, u64::carrying_add)
     }
 
     fn sub(difference: &mut [u64], a: &[u64], b: &[u64]) -> u64 {
-        let mut borrow = Limb::ZERO;
-        for ((word, &a), &b) in difference.iter_mut().zip(a).zip(b) {
-            (Limb(*word), borrow) = Limb(a).borrowing_sub(Limb(b), borrow);
-        }
-        borrow.0 & 1
+        difference.copy_from_slice(a);
+        chain(difference, b, u64::borrowing_sub)
     }
+}
+
+/// Applies `step` to each word and its term, and returns the last carry. That stays in its flag for a run.
+#[inline(always)]
+fn chain(words: &mut [u64], terms: &[u64], step: fn(u64, u64, bool) -> (u64, bool)) -> u64 {
+    let ((runs, rest), (terms, last)) = (words.as_chunks_mut::<RUN>(), terms.as_chunks::<RUN>());
+    let mut carry = false;
+    for (words, terms) in runs.iter_mut().zip(terms) {
+        for (word, &term) in words.iter_mut().zip(terms) {
+            (*word, carry) = step(*word, term, carry);
+        }
+    }
+    for (word, &term) in rest.iter_mut().zip(last) {
+        (*word, carry) = step(*word, term, carry);
+    }
+    // Through a `Choice`, so that the optimizer cannot turn its uses into branches.
+    Choice::from_u8_lsb(carry.into()).to_u8().into()
 }

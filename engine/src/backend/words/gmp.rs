@@ -20,6 +20,7 @@ pub(in crate::backend) const DRIVER: Driver = Driver {
         build::<Gmp>(moduli, digits)
     },
     narrow: &[],
+    lone_percent: 100,
 };
 
 struct Gmp;

@@ -142,8 +142,8 @@ fn the_owners_noise_reaches_every_residue_equally_often() {
 fn a_table_is_built_once_it_pays_unless_forbidden() {
     let mark = break_even(uniform_shape(2048));
     let (auto, never) = (
-        TableSlot::new(TablePolicy::Auto),
-        TableSlot::new(TablePolicy::Never),
+        TableSlot::new(TablePolicy::Auto, None),
+        TableSlot::new(TablePolicy::Never, None),
     );
     let asked = [600, 15, 1, 1].map(|count| auto.should_build(count, mark));
     assert_eq!(asked, [false, false, true, false]);
