@@ -30,7 +30,7 @@ except MemoryError:
         ("RLIMIT_DATA", "x[:700, None] + x"),
         ("RLIMIT_AS", "kept = [wide + wide for _ in range(20)]"),
         ("RLIMIT_DATA", "kept = [wide.cumsum() for _ in range(20)]"),
-        ("RLIMIT_DATA", "kept = [np.concatenate([wide, wide]) for _ in range(20)]"),
+        ("RLIMIT_DATA", "kept = [np.concatenate([wide[1:], wide]) for _ in range(20)]"),
     ],
 )
 def test_a_result_beyond_a_limit_of_the_process_is_a_memory_error(limit, statement):

@@ -46,7 +46,8 @@ pub(crate) struct Prime {
     log: Series,
     /// What turns the `log` of c^(p-1) into the plaintext, modulo p^s. At degree 1 it is -1/q.
     unscale: Digits,
-    subgroup: Option<Subgroup>,
+    /// Boxed, since the unused bytes of a `None` would carry what the stack held to the heap.
+    subgroup: Option<Box<Subgroup>>,
 }
 
 impl Prime {
@@ -205,11 +206,11 @@ impl Factors {
             order.mark_secret();
             unscale.mark_secret();
             secrecy::mark_secret(rest.words());
-            prime.subgroup = Some(Subgroup {
+            prime.subgroup = Some(Box::new(Subgroup {
                 order,
                 rest,
                 unscale,
-            });
+            }));
         }
     }
 

@@ -37,7 +37,7 @@ struct Shared {
     fingerprint: Fingerprint,
     backend: Backend,
     /// The x of a subgroup key, whose h is x^n.
-    subgroup_root: Option<Integer>,
+    subgroup_root: Option<Box<Integer>>,
 }
 
 /// Names a public key: SHA-256 of its modulus, big-endian without leading zeros. Displays as hex.
@@ -94,12 +94,12 @@ impl PublicKey {
     /// For a key that is being made, and has no clone yet.
     pub(super) fn with_root(mut self, root: Option<&Integer>) -> Self {
         let shared = Arc::get_mut(&mut self.shared).expect("it has no clone");
-        shared.subgroup_root = root.cloned();
+        shared.subgroup_root = root.cloned().map(Box::new);
         self
     }
 
     pub(crate) fn subgroup_root(&self) -> Option<&Integer> {
-        self.shared.subgroup_root.as_ref()
+        self.shared.subgroup_root.as_deref()
     }
 
     pub(crate) fn with_slot(&self, table: Arc<TableSlot>) -> Self {

@@ -32,7 +32,7 @@ pub(crate) struct Tables {
 /// A key's kind of noise, its tables, and the demand that decides when to build them.
 pub(crate) struct TableSlot {
     /// For subgroup noise, the h of each part. Uniform noise has none.
-    generators: Option<Arc<[Digits]>>,
+    generators: Option<Arc<Vec<Digits>>>,
     policy: TablePolicy,
     demand: AtomicUsize,
     claimed: AtomicBool,
@@ -40,7 +40,7 @@ pub(crate) struct TableSlot {
 }
 
 impl TableSlot {
-    pub(crate) fn new(policy: TablePolicy, generators: Option<Arc<[Digits]>>) -> Arc<Self> {
+    pub(crate) fn new(policy: TablePolicy, generators: Option<Arc<Vec<Digits>>>) -> Arc<Self> {
         Arc::new(Self {
             generators,
             policy,
@@ -56,7 +56,7 @@ impl TableSlot {
     }
 
     pub(crate) fn generators(&self) -> Option<&[Digits]> {
-        self.generators.as_deref()
+        self.generators.as_deref().map(Vec::as_slice)
     }
 
     pub(crate) fn policy(&self) -> TablePolicy {

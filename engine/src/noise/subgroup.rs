@@ -1,7 +1,5 @@
 //! Choosing between uniform noise and that of a subgroup, which is h^a.
 
-use std::sync::Arc;
-
 use super::source::powers_of;
 use crate::key::TableSlot;
 use crate::{Ciphertext, Error, PublicKey, Result, SecretKey};
@@ -51,10 +49,10 @@ impl SecretKey {
         );
         let h = public.table().generators().expect("it has subgroup noise");
         let h = Ciphertext::new(&public, h[0].clone());
-        let parts: Arc<[_]> = self.factors().primes.iter().map(|p| p.reduce(&h)).collect();
+        let parts: Vec<_> = self.factors().primes.iter().map(|p| p.reduce(&h)).collect();
         Ok(self.with_slots(
             public.table().renewed(policy),
-            TableSlot::new(policy, Some(parts)),
+            TableSlot::new(policy, Some(parts.into())),
         ))
     }
 

@@ -39,8 +39,7 @@ impl Divisor {
     pub(crate) fn new(value: &Nat) -> Self {
         let bits = value.public_bits();
         let value = value.resized(words_for(bits));
-        let scale = Nat::power_of_two(64 * (2 * value.len() as u32 + 2));
-        let (reciprocal, _) = scale.div_rem(&value).expect("a modulus is odd");
+        let reciprocal = reciprocal(&value, bits, 64 * (2 * value.len() as u32 + 2));
         Self {
             reciprocal: reciprocal.resized(value.len() + 3),
             value,
@@ -168,6 +167,31 @@ impl Divisor {
     }
 }
 
+/// ⌊2^`scale`/`m`⌋, for an odd `m` of `bits`, by Newton's method. A long division would branch on m.
+fn reciprocal(m: &Nat, bits: u32, scale: u32) -> Nat {
+    // x has `precision` bits, and lies below 2^(`bits` - 1 + `precision`)/m.
+    let shortfall =
+        |x: &Nat, scale: u32| Nat::power_of_two(scale).wrapping_sub(&m.mul(x).extract(0, scale));
+    let step = |x: Nat, precision: u32| {
+        let scale = bits - 1 + precision;
+        x.add(&x.mul(&shortfall(&x, scale)).extract(scale, precision))
+            .extract(0, precision)
+    };
+    // Each step squares the relative error, which starts below 1/2. From the seventh on, x is at
+    // most 2 too small.
+    let (mut precision, last) = (64, scale + 1 - bits);
+    let mut x = (0..7).fold(Nat::power_of_two(precision - 1), |x, _| step(x, precision));
+    while precision < last {
+        let next = last.min(2 * precision - 4);
+        (x, precision) = (step(x.shl(next - precision).extract(0, next), next), next);
+    }
+    for _ in 0..2 {
+        let is_short = !shortfall(&x, scale).less_than(m);
+        x.add_assign_if(&Nat::from(1), is_short);
+    }
+    x
+}
+
 fn fixed<const WORDS: usize>(x: &Nat) -> Uint<WORDS> {
     Uint::from_words(std::array::from_fn(|index| x.word(index)))
 }
@@ -224,4 +248,24 @@ fn subtract(x: &mut [u64], y: &[u64]) -> Choice {
         (*word, borrow) = word.borrowing_sub(0, borrow);
     }
     Choice::from_u8_lsb(borrow.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{big, moduli, seeded};
+
+    #[test]
+    fn the_reciprocal_is_exact_at_every_length() {
+        let mut rng = seeded(1);
+        let lengths = (20..700).chain((700..16_400).step_by(317));
+        let long = lengths.flat_map(|bits| moduli(bits, &mut rng));
+        for m in (1..300)
+            .map(|half| Divisor::new(&Nat::from(2 * half + 1)))
+            .chain(long)
+        {
+            let scale = big(&Nat::power_of_two(64 * (2 * m.len() as u32 + 2)));
+            assert_eq!(big(&m.reciprocal), scale / big(m.value()));
+        }
+    }
 }

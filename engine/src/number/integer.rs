@@ -291,6 +291,8 @@ impl Shr<u32> for &Integer {
 }
 
 /// Has the sign of the dividend, as for primitives.
+/// The time may show the length of the divisor. For a secret one, use
+/// [`Modulus::reduce`](crate::modular::Modulus::reduce).
 impl Rem for &Integer {
     type Output = Integer;
 

@@ -45,7 +45,7 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.secret("owner: chosen randomness", || {
         key.encrypt_with_randomness(secret(1), &secret_integer(100).abs())
     })?;
-    let (a, b) = (secret_integer(100), secret_integer(20));
+    let (a, b) = (secret_integer(100), Integer::from(1_000_003));
     cases.secret("integers: remainder, shift, sum", || {
         Result::Ok([&a % &b, &a >> 77].into_iter().sum::<Integer>())
     })?;

@@ -19,7 +19,7 @@ pub(crate) fn check(cases: &mut Cases, backend: Backend) -> Result {
     cases.secret("subgroup: one decryption", || {
         key.decrypt::<Residue>(&mixed[0])
     })?;
-    cases.secret("subgroup: tickets", || key.decrypt_folded(&mixed, 8))?;
+    cases.secret("subgroup: tickets", || key.decrypt_folded(&mixed, 128))?;
     let many = vec![mixed[0].clone(); FOLDED];
     cases.secret("subgroup: checked fold", || key.decrypt_batch::<u8>(&many))?;
 
@@ -30,7 +30,9 @@ pub(crate) fn check(cases: &mut Cases, backend: Backend) -> Result {
     cases.secret("subgroup: a mixed batch", || {
         key.decrypt_batch::<Residue>(&mixed)
     })?;
-    cases.secret("subgroup: mixed tickets", || key.decrypt_folded(&mixed, 8))?;
+    cases.secret("subgroup: mixed tickets", || {
+        key.decrypt_folded(&mixed, 128)
+    })?;
 
     cases.secret("subgroup: the owner's table", || {
         key.build_table(rng);

@@ -14,7 +14,7 @@ struct SimdKernel<L, M> {
     cut: Cut,
     digits: usize,
     multiply: M,
-    reciprocal: Option<Reciprocal>,
+    reciprocal: Option<Box<Reciprocal>>,
 }
 
 /// For limbs that this CPU has.
@@ -40,7 +40,7 @@ pub(super) fn build<L: Limbs, M: Multiply<L>>(
         cut,
         digits,
         multiply,
-        reciprocal: reciprocal::<L, M>(&moduli[0], cut),
+        reciprocal: reciprocal::<L, M>(&moduli[0], cut).map(Box::new),
     })
 }
 
