@@ -10,6 +10,7 @@ supported=(--package=paillier-{engine,shuffle,threshold})
 releases=(53a88a1 304e1ad)
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
+scipy=scipy==1.17.1
 spark=('pyspark[sql]==4.3.0')
 
 # need COMMAND PACKAGE: COMMAND must be on the PATH. PACKAGE is its Debian package.
@@ -70,7 +71,7 @@ python_with_engine() {
 }
 
 python_for_tests() {
-  python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 pandas==3.1.2 \
+  python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 "$scipy" pandas==3.1.2 \
     damgard-jurik==0.0.3
 }
 

@@ -29,8 +29,7 @@ def each_other(workers: Workers, pattern: str) -> str:
     return table(["Case", ">Time"], ([side.case, duration(s)] for side, s in seconds.items()))
 
 
-def build_with_todays_cases(commit: str) -> Path:
-    """A file of cases that the commit cannot compile is left out."""
+def tree_of(commit: str) -> Path:
     git = ["git", "-C", str(ROOT)]
     name = subprocess.check_output([*git, "rev-parse", "--short=12", commit], text=True).strip()
     tree = ROOT / "target" / "against" / name
@@ -38,6 +37,12 @@ def build_with_todays_cases(commit: str) -> Path:
         tree.mkdir(parents=True, exist_ok=True)
         archive = subprocess.check_output([*git, "archive", name])
         subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
+    return tree
+
+
+def build_with_todays_cases(commit: str) -> Path:
+    """A file of cases that the commit cannot compile is left out."""
+    tree = tree_of(commit)
     shutil.copytree(ROOT / "benches/src", tree / "benches/src", dirs_exist_ok=True)
     shutil.copy2(ROOT / "benches/worker.rs", tree / "benches")
     # Under its own tree, since cargo cannot tell two checkouts apart.

@@ -6,6 +6,10 @@ import sys
 import time
 from importlib import import_module
 
+MODULES = dict.fromkeys(("array", "call", "loop"), ".python_cases") | {
+    "learning": ".federated_cases"
+}
+
 # HEU logs to standard output.
 replies = os.fdopen(os.dup(1), "w", buffering=1)
 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -15,9 +19,7 @@ for line in sys.stdin:
     case, rounds = line.split()
     # Zero rounds prepare a case again, so that it can start each round with a new key.
     if rounds == "0" or case not in prepared:
-        module = (
-            ".python_cases" if case.startswith(("array-", "call-", "loop-")) else ".python_peers"
-        )
+        module = MODULES.get(case.partition("-")[0], ".python_peers")
         prepared[case] = import_module(module, __package__).prepare(case)
     one_round, values = prepared[case]
     start = time.perf_counter()

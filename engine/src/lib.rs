@@ -73,7 +73,7 @@ mod vector;
 pub use backend::Backend;
 pub use ciphertext::Ciphertext;
 pub use encoding::{
-    Decimal, EncryptedFixed, Fixed, FixedFormat, FixedVector, PackedVector, Rounding,
+    Decimal, EncryptedFixed, Fixed, FixedFormat, FixedVector, Mask, PackedVector, Packing, Rounding,
 };
 pub use error::{Error, KeyFault, Result};
 #[cfg(feature = "json")]

@@ -1,16 +1,18 @@
-"""One split of a gradient-boosted tree, where the labels and the features have different owners.
+"""One split of SecureBoost, where the labels and the features have different owners.
 
-The hospital has the diagnoses and the key, and encrypts each patient's gradient and Hessian. The
-laboratory has the features, and adds those up for each bucket of each feature. The hospital
-decrypts the histograms and picks the best split. Both are trusted to follow the steps.
+The hospital has the diagnoses and the key, and encrypts each patient's gradient and Hessian in one
+ciphertext. The laboratory has the features. For each of them it adds up the patients on the left of
+every possible split, and packs those sums. The hospital decrypts them and picks the best split.
+Both are trusted to follow the steps.
 
 The laboratory sees only ciphertexts, and learns the number of patients. If it is told which split
 won, it learns that this split separates the diagnoses best, and over many splits much about them.
 
-The hospital learns every bucket's two sums. In the first split of a first tree, as here, all
-patients with one diagnosis have one gradient, so the sums are only counts of each diagnosis. That
-holds no further: once the gradients differ, the hospital can work out from the exact sums which
-patients are in which bucket. A hospital that chooses its gradients can do so at once.
+The hospital learns the number of features, and every bucket's two sums. In the first split of a
+first tree, as here, all patients with one diagnosis have one gradient, so the sums are only counts
+of each diagnosis. That holds no further: once the gradients differ, the hospital can work out from
+the exact sums which patients are in which bucket. A hospital that chooses its gradients can do so
+at once.
 
 The data is scikit-learn's copy of the Wisconsin breast cancer set. Needs scikit-learn.
 """
@@ -32,10 +34,10 @@ def quantile_bins(features: Floats) -> NDArray[np.intp]:
     return np.asarray((features[:, None, :] > edges).sum(axis=1))
 
 
-def best_split(histograms: Floats) -> tuple[int, int]:
+def best_split(running_sums: Floats) -> tuple[int, int]:
     """The feature, and the last bucket on the left. The shape is (features, buckets, 2)."""
-    left = histograms.cumsum(axis=1)[:, :-1]
-    right = histograms.sum(axis=1, keepdims=True) - left
+    left = running_sums[:, :-1]
+    right = running_sums[:, -1:] - left
     gain = sum(side[..., 0] ** 2 / (side[..., 1] + REGULARIZATION) for side in (left, right))
     return divmod(int(np.argmax(gain)), BUCKETS - 1)
 
@@ -47,19 +49,22 @@ def main() -> None:
     secret = pe.SecretKey.generate(2048)
     predicted = np.full(len(data.target), data.target.mean())
     derivatives = np.column_stack([predicted - data.target, predicted * (1 - predicted)])
-    sent = secret.encrypt(derivatives, decimals=12, max=1).to_bytes()
+    pairs = secret.encrypt_packed(
+        derivatives, axis=-1, headroom=len(derivatives), decimals=12, max=1
+    )
+    sent = pairs.to_bytes()
 
     # The laboratory
     bins = quantile_bins(data.data)
     received = pe.EncryptedArray.from_bytes(secret.public_key, sent)
-    returned = received.sum_by_bucket(bins, BUCKETS).to_bytes()
+    reply = received.sum_by_bucket(bins, BUCKETS).cumsum(axis=1).pack().to_bytes()
 
     # The hospital
-    histograms = secret.decrypt(pe.EncryptedArray.from_bytes(secret.public_key, returned))
-    feature, bucket = best_split(histograms)
+    running_sums = secret.decrypt(pe.EncryptedArray.from_bytes(secret.public_key, reply))
+    feature, bucket = best_split(running_sums)
 
-    plain = np.einsum("rfb,rd->fbd", bins[..., None] == np.arange(BUCKETS), derivatives)
-    np.testing.assert_allclose(histograms, plain, rtol=0, atol=1e-9)
+    plain = np.einsum("rfb,rd->fbd", bins[..., None] <= np.arange(BUCKETS), derivatives)
+    np.testing.assert_allclose(running_sums, plain, rtol=0, atol=1e-9)
     assert (feature, bucket) == best_split(plain)
     print(
         f"As in plaintext, the best split is on {data.feature_names[feature]}, after bucket {bucket}."

@@ -13,13 +13,16 @@ from ._accelerate import accelerate_phe
 from ._array import EncryptedArray
 from ._errors import RangeError
 from ._keys import PublicKey, SecretKey
+from ._mask import Mask
 from ._plain import Plain
+from ._powmod import powmod
 from ._term import Term
 from ._threshold import BadPartWarning, Share, SharedKey
 
 __all__ = [
     "BadPartWarning",
     "EncryptedArray",
+    "Mask",
     "Plain",
     "PublicKey",
     "RangeError",
@@ -28,5 +31,6 @@ __all__ = [
     "SharedKey",
     "Term",
     "accelerate_phe",
+    "powmod",
 ]
 __version__ = _version("paillier-engine")

@@ -6,25 +6,32 @@ import math
 import operator
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, SupportsIndex, TypeAlias, cast
 
 import numpy as np
 
-from . import _dispatch, _foreign, _plain, _storage, _sums
-from ._errors import Shape
+from . import _dispatch, _foreign, _plain, _products, _storage, _sums
+from ._coerce import is_whole_zero, to_array
+from ._errors import RangeError, Shape
+from ._formats import Number, describe, is_public, is_whole
 from ._grid import Grid, combine
-from ._memory import check_memory
-from ._native import Packed, Vector, read_ciphertexts, write_ciphertexts
+from ._mask import Mask, masked
+from ._native import Format, Packed, Vector
 from ._packed import ONLY_ADDED, Pack
-from ._plain import Number, Operand, Positions, Values
+from ._plain import Operand, Plain, Positions, Values
+from ._rows import Rows
+from ._storage import Entries
 
 if TYPE_CHECKING:
     # Keys make arrays, and an array names its key: the package above both joins them.
     from . import PublicKey
 
 Axes: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
+
+_MIXED = "the arrays are not packed alike; encrypt both with the same call and arguments"
 
 
 class EncryptedArray:
@@ -34,7 +41,7 @@ class EncryptedArray:
     and `max`, and an operation whose result might not fit the key raises `RangeError`.
 
     A plain Python number in an operation is public: **it can be read from the result's `max`**. So
-    put a mask or a private weight in a `Plain`. That is secret, as are lists and NumPy's arrays
+    hide values with `mask`, and put a private weight in a `Plain`. That is secret, as are lists and NumPy's arrays
     and scalars. Indices are public.
     """
 
@@ -43,7 +50,7 @@ class EncryptedArray:
     __pandas_priority__ = 5000
 
     _key: PublicKey
-    _entries: Grid | Pack
+    _entries: Entries
     _is_float: bool
     # Whether it can be linked to ciphertexts that it was made from.
     _is_computed: bool
@@ -53,25 +60,37 @@ class EncryptedArray:
 
     @classmethod
     def _new(
-        cls, key: PublicKey, data: Grid | Pack, is_float: bool, is_computed: bool
+        cls, key: PublicKey, data: Entries, is_float: bool, is_computed: bool
     ) -> EncryptedArray:
         array = object.__new__(cls)
         array._key, array._entries = key, data
         array._is_float, array._is_computed = is_float, is_computed
         return array
 
-    def _result(self, data: Grid | Pack, is_float: bool = False) -> EncryptedArray:
+    def _result(self, data: Entries, is_float: bool = False) -> EncryptedArray:
         return self._new(self._key, data, self._is_float or is_float, is_computed=True)
 
     @property
     def _grid(self) -> Grid:
+        if not isinstance(self._entries, Grid):
+            raise TypeError(
+                "this needs one value in each ciphertext: use encrypt, not encrypt_packed, and "
+                "call pack() afterwards"
+            )
+        return self._entries
+
+    @property
+    def _summable(self) -> Grid | Rows:
         if isinstance(self._entries, Pack):
             raise TypeError(ONLY_ADDED)
         return self._entries
 
     def _pieces(self) -> list[Vector | Packed]:
-        entries = self._entries
-        return list(entries.parts if isinstance(entries, Pack) else entries.pieces())
+        return list(self._entries.pieces())
+
+    def _zero(self) -> EncryptedArray:
+        zero = self._grid.zeros(()).declared(Format(0, "1"))
+        return self._new(self._key, zero, is_float=False, is_computed=True)
 
     @property
     def public_key(self) -> PublicKey:
@@ -91,13 +110,19 @@ class EncryptedArray:
     @property
     def headroom(self) -> int | None:
         """How many more freshly packed arrays can be added; `None` unless it is packed."""
-        return self._entries.parts[0].headroom if isinstance(self._entries, Pack) else None
+        return None if isinstance(self._entries, Grid) else self._entries.headroom
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes that its ciphertexts take when they are stored or sent."""
+        return self._entries.ciphertexts * self._key._native.ciphertext_len
 
     def __repr__(self) -> str:
         kind = "float" if self._is_float else "int"
         packed = "" if self.headroom is None else f", headroom={self.headroom}"
+        packed += ", axis=-1" if isinstance(self._entries, Rows) else ""
         return (
-            f"EncryptedArray(shape={self.shape}, {kind}, {_plain.describe(self._entries.format)}"
+            f"EncryptedArray(shape={self.shape}, {kind}, {describe(self._entries.format)}"
             f"{packed}, key={self._key.fingerprint[:8]})"
         )
 
@@ -149,10 +174,7 @@ class EncryptedArray:
         return (self[index] for index in range(len(self)))
 
     def _rearranged(self, arrange: Callable[[Positions], Any]) -> EncryptedArray:
-        grid = self._grid.view(arrange(self._grid.positions))
-        if grid.positions.size > self.size:
-            check_memory(grid.key, grid.shape)
-        return self._result(grid)
+        return self._result(self._entries.rearranged(arrange))
 
     @staticmethod
     def _combined(
@@ -167,23 +189,42 @@ class EncryptedArray:
             parts.append(part)
         if not parts:
             raise ValueError("there is no array to join")
-        grid = combine([part._grid for part in parts], arrange)
-        return parts[0]._result(grid, any(part._is_float for part in parts))
+        rows = [part._summable for part in parts if part.headroom is not None]
+        if not rows:
+            joined: Entries = combine([part._grid for part in parts], arrange)
+        elif len(rows) == len(parts):
+            joined = Rows.joined(cast(list[Rows], rows), arrange)
+        else:
+            raise TypeError(_MIXED)
+        return parts[0]._result(joined, any(part._is_float for part in parts))
 
     # Arithmetic
 
     def __add__(self, other: EncryptedArray | Values) -> EncryptedArray:
         if not isinstance(other, EncryptedArray):
             # Python's `sum` starts from this.
-            if type(other) is int and other == 0:
-                return self._result(self._entries)
-            plain = _plain.operand(other)
-            return self._result(self._grid.add_plain(plain), plain.is_float)
+            return self._result(self._entries) if is_whole_zero(other) else self._plus(other)
         if self._key != other._key:
             raise ValueError("the arrays are encrypted under different keys")
-        if isinstance(self._entries, Pack) and isinstance(other._entries, Pack):
-            return self._result(self._entries.add(other._entries), other._is_float)
-        return self._result(self._grid.add(other._grid), other._is_float)
+        if type(self._entries) is not type(other._entries):
+            raise TypeError(_MIXED)
+        return self._result(self._entries.add(cast(Any, other._entries)), other._is_float)
+
+    def _plus(self, values: Values, is_negated: bool = False) -> EncryptedArray:
+        entries = self._entries
+        has_format = is_public(values) or isinstance(values, Plain)
+        if (
+            isinstance(entries, Grid)
+            or has_format
+            or not (self._is_float or is_whole(to_array(values)))
+        ):
+            plain = _plain.operand(values)
+        else:
+            # The default format would fit no slot, so they count as one more packed array.
+            plain = _plain.operand_in(values, entries.format.decimals, entries.packing.format)
+        if is_negated:
+            plain = replace(plain, numbers=plain.numbers.negated())
+        return self._result(entries.add_plain(plain), plain.is_float)
 
     __radd__ = __add__
 
@@ -194,10 +235,11 @@ class EncryptedArray:
         return self
 
     def __sub__(self, other: EncryptedArray | Values) -> EncryptedArray:
-        if isinstance(other, EncryptedArray):
-            return self + -other
-        plain = _plain.operand(other)
-        return self._result(self._grid.sub_plain(plain), plain.is_float)
+        return (
+            self + -other
+            if isinstance(other, EncryptedArray)
+            else self._plus(other, is_negated=True)
+        )
 
     def __rsub__(self, other: Values) -> EncryptedArray:
         return -self + other
@@ -219,30 +261,36 @@ class EncryptedArray:
         raise TypeError("Paillier cannot divide by an encrypted number; decrypt the divisor first")
 
     def __matmul__(self, other: Values) -> EncryptedArray:
-        plain = _factor(other)
-        return self._result(_sums.matmul(self._grid, plain, is_reflected=False), plain.is_float)
+        return self._product(_factor(other, may_be_sparse=True), False, _products.matmul)
 
     def __rmatmul__(self, other: Values) -> EncryptedArray:
-        plain = _factor(other)
-        return self._result(_sums.matmul(self._grid, plain, is_reflected=True), plain.is_float)
+        return self._product(_factor(other, may_be_sparse=True), True, _products.matmul)
 
     def dot(self, other: Values) -> EncryptedArray:
         """As `numpy.dot`, with a plain array."""
         return self._dot(other, is_reflected=False)
 
     def _dot(self, other: Values, is_reflected: bool) -> EncryptedArray:
-        plain = _factor(other)
-        if not self.ndim or not plain.positions.ndim:
+        plain = _factor(other, may_be_sparse=self.ndim in (1, 2))
+        if not self.ndim or not plain.shape:
             return self._result(self._entries.mul(plain), plain.is_float)
-        return self._result(_sums.dot(self._grid, plain, is_reflected), plain.is_float)
+        return self._product(plain, is_reflected, _products.dot)
+
+    def _product(self, plain: Operand, is_reflected: bool, form: _products.Form) -> EncryptedArray:
+        entries = self._summable
+        if isinstance(entries, Rows):
+            return self._result(entries.product(plain, is_reflected, form), plain.is_float)
+        return self._result(form(entries, plain, is_reflected), plain.is_float)
 
     # Reductions
 
     def sum(self, axis: Axes = None, *, keepdims: bool = False) -> EncryptedArray:
         """The sum over one axis, several or all."""
-        axes = self._axes(axis)
-        grid = _sums.total(self._grid, axes)
-        return self._result(grid.view(np.expand_dims(grid.positions, axes)) if keepdims else grid)
+        axes, entries = self._axes(axis), self._summable
+        total = entries.total(axes) if isinstance(entries, Rows) else _sums.total(entries, axes)
+        return self._result(
+            total.rearranged(lambda at: np.expand_dims(at, axes)) if keepdims else total
+        )
 
     def mean(self, axis: Axes = None, *, keepdims: bool = False) -> EncryptedArray:
         """The sum times the reciprocal of the count, which has 20 significant digits."""
@@ -254,9 +302,12 @@ class EncryptedArray:
 
     def cumsum(self, axis: SupportsIndex | None = None) -> EncryptedArray:
         """The running sums along one axis, or over all entries in C order."""
+        entries = self._summable
+        if isinstance(entries, Rows):
+            return self._result(entries.running(operator.index(-1 if axis is None else axis)))
         if axis is None or not self.ndim:
-            return self._result(_sums.running(self.ravel()._grid, operator.index(axis or 0)))
-        return self._result(_sums.running(self._grid, operator.index(axis)))
+            entries = entries.rearranged(np.ravel)
+        return self._result(_sums.running(entries, operator.index(axis or 0)))
 
     def sum_by_bucket(self, bins: Values, buckets: int) -> EncryptedArray:
         """Histograms: row `i` is added to the secret bucket `bins[i]`, or to none if that is -1.
@@ -264,7 +315,10 @@ class EncryptedArray:
         `bins` has the shape (rows,) or (rows, features). The result has (buckets,) or (features,
         buckets), and then this array's further axes. There can be up to 4,096 buckets.
         """
-        return self._result(_sums.by_bucket(self._grid, bins, buckets))
+        entries = self._summable
+        if isinstance(entries, Rows):
+            return self._result(entries.by_bucket(bins, buckets))
+        return self._result(_sums.by_bucket(entries, bins, buckets))
 
     def _axes(self, axis: Axes) -> tuple[int, ...]:
         if axis is None:
@@ -274,7 +328,29 @@ class EncryptedArray:
         np.empty((0,) * self.ndim).sum(axes)
         return axes
 
-    # Storage
+    # Sending and storing
+
+    def pack(self, *, headroom: int = 0) -> EncryptedArray:
+        """The same values and shape in as few ciphertexts as the format allows, for sending.
+
+        The result is like that of `encrypt_packed` without an axis. An array that is packed
+        already keeps the width of its slots, and so the headroom that it has left.
+        """
+        entries = self._entries
+        if isinstance(entries, Grid):
+            return self._result(Pack.of(entries, headroom))
+        if operator.index(headroom) > entries.headroom:
+            raise RangeError("slots cannot be widened; give encrypt_packed more headroom=")
+        return self._result(entries.compacted()) if isinstance(entries, Rows) else self
+
+    def mask(self) -> tuple[EncryptedArray, Mask]:
+        """This array plus new random numbers and fresh noise, and the secret `Mask` that undoes it.
+
+        The key's owner can decrypt the result and learns only the shape and the format, provided
+        that the values are within `max`. Use `mask.remove(secret.decrypt(masked, exact=True))`.
+        """
+        grid, mask = masked(self._grid, self._is_float)
+        return self._new(self._key, grid, self._is_float, is_computed=False), mask
 
     def rerandomize(self) -> EncryptedArray:
         """The same numbers in ciphertexts that cannot be linked to these."""
@@ -306,13 +382,12 @@ class EncryptedArray:
     ) -> None:
         """Writes a ciphertext file of the `paillier` command: the entries in C order.
 
-        It keeps the decimals, but neither the shape nor `max`. `rerandomize` is as in `to_bytes`.
+        It keeps the decimals but not the shape, and `max` only for a packed array. `rerandomize`
+        is as in `to_bytes`.
         """
         if not overwrite and os.path.lexists(path):
             raise FileExistsError(f"{os.fspath(path)} exists; give overwrite=True to replace it")
-        grid = self._leaving(rerandomize)._grid
-        check_memory(grid.key, grid.shape)
-        write_ciphertexts(grid.take(grid.positions), path, overwrite)
+        _storage.save(self._leaving(rerandomize)._entries, path, overwrite)
 
     @classmethod
     def load(
@@ -320,19 +395,12 @@ class EncryptedArray:
     ) -> EncryptedArray:
         """Reads a ciphertext file of the `paillier` command or of `pheutil`, as one axis.
 
-        Such a file has no bound, so `max` is your word. The default allows mantissas half as long
-        as the key; a tighter one decrypts faster. Decryption refuses a value beyond it.
+        Unless it is packed it has no bound, so `max` is your word. The default allows mantissas
+        half as long as the key; a tighter one decrypts faster. Decryption refuses a value beyond it.
         """
         public = _checked_key(public)
-        # A line has over two digits for each byte of its ciphertext.
-        check_memory(
-            public._native, (os.path.getsize(path) // (2 * public._native.ciphertext_len),)
-        )
-        vector, scales = read_ciphertexts(public._native, path)
-        grid = _foreign.to_decimal_scale(
-            Grid.join(public._native, [vector], (len(vector),)), scales, max
-        )
-        return cls._new(public, grid, grid.format.decimals > 0, is_computed=True)
+        entries = _storage.load(public._native, path, max)
+        return cls._new(public, entries, entries.format.decimals > 0, is_computed=True)
 
     @classmethod
     def from_phe(cls, numbers: object, *, max: Number | None = None) -> EncryptedArray:
@@ -361,8 +429,11 @@ class EncryptedArray:
     def __reduce__(self) -> tuple[Any, ...]:
         return EncryptedArray.from_bytes, (self._key, self.to_bytes(rerandomize=False))
 
-    def __copy__(self) -> EncryptedArray:
+    def copy(self) -> EncryptedArray:
+        """The array itself, since it never changes."""
         return self
+
+    __copy__ = copy
 
     def __deepcopy__(self, memo: object) -> EncryptedArray:
         return self
@@ -375,11 +446,8 @@ class EncryptedArray:
     def __array_function__(self, function: Any, types: object, args: Any, options: Any) -> Any:
         return _dispatch.function(self, function, args, options)
 
-    def __array__(self, *args: object, **options: object) -> NoReturn:
-        raise TypeError(
-            "an EncryptedArray has no plain values to put in a NumPy array. Join several with "
-            "np.stack; on the left, a masked array needs .filled() and pandas needs .to_numpy()"
-        )
+    def __array__(self, *args: object, **options: object) -> Any:
+        return _dispatch.as_object(self, *args, **options)
 
     def __float__(self) -> NoReturn:
         raise TypeError("the value is encrypted; decrypt it with the secret key first")
@@ -395,10 +463,10 @@ class EncryptedArray:
         raise TypeError("an EncryptedArray never changes; build another with np.concatenate")
 
 
-def _factor(value: EncryptedArray | Values) -> Operand:
+def _factor(value: EncryptedArray | Values, may_be_sparse: bool = False) -> Operand:
     if isinstance(value, EncryptedArray):
         raise TypeError("Paillier cannot multiply two encrypted numbers; one factor must be plain")
-    return _plain.operand(value)
+    return _plain.operand(value, may_be_sparse=may_be_sparse)
 
 
 def _checked_key(public: PublicKey) -> PublicKey:

@@ -1,17 +1,50 @@
 """From whatever a user passes to an array of numbers, with nothing lost on the way."""
 
+import sys
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import at, at_place
+from ._errors import Shape, at, at_place
 
 INTEGERS = (int, np.integer, np.bool_)
 _DOUBLES = (float, np.float32, np.float16)
 _NUMBERS = (*INTEGERS, float, np.floating, Decimal)
-_MAX_DEPTH = 64
+MAX_DEPTH = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Where the stored entries of a sparse matrix are. One with a single axis has one row."""
+
+    shape: Shape
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+
+    def at(self, entry: int) -> str:
+        return at_place((int(self.rows[entry]), int(self.columns[entry]))[-len(self.shape) :])
+
+
+# Neither SciPy nor pandas is imported here: whoever has one of their objects has done that.
+def is_sparse(values: object) -> bool:
+    scipy = sys.modules.get("scipy.sparse")
+    return bool(scipy and scipy.issparse(values))
+
+
+def is_series(values: object) -> bool:
+    return isinstance(values, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
+def stored_entries(matrix: Any) -> tuple[NDArray[Any], Pattern]:
+    if len(matrix.shape) > 2:
+        raise ValueError("a sparse operand has one axis or two; reshape it")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    rows, columns = (np.asarray(axis, np.int64) for axis in (entries.row, entries.col))
+    return to_array(entries.data), Pattern(matrix.shape, rows, columns)
 
 
 def to_array(values: Any) -> NDArray[Any]:
@@ -43,7 +76,7 @@ def _check_nested(values: Any, place: tuple[int, ...]) -> None:
     if isinstance(values, list | tuple) and not all(
         issubclass(kind, _NUMBERS) for kind in set(map(type, values))
     ):
-        if len(place) > _MAX_DEPTH:
+        if len(place) > MAX_DEPTH:
             raise ValueError("the lists are nested too deeply")
         for index, item in enumerate(values):
             _check_nested(item, (*place, index))
@@ -79,6 +112,10 @@ def _unwrapped(item: object, index: int, array: NDArray[np.object_]) -> object:
     if isinstance(item, list | tuple | np.ndarray) and item is not np.ma.masked:
         raise ValueError(f"{at(index, array.shape)}the nested lists differ in length")
     raise TypeError(f"{at(index, array.shape)}expected a real number, found {type(item).__name__}")
+
+
+def is_whole_zero(value: object) -> bool:
+    return type(value) is int and value == 0
 
 
 def as_bytes(text: str | bytes) -> bytes:

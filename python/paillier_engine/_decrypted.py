@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._array import EncryptedArray
 from ._errors import RangeError, Shape, at
 from ._native import Decrypted
 
 
-def to_numpy(array: EncryptedArray, pieces: Iterable[Decrypted], exact: bool) -> Any:
-    """The values of `array`, from `pieces` in C order."""
+def to_numpy(pieces: Iterable[Decrypted], shape: Shape, is_float: bool, exact: bool) -> Any:
+    """From `pieces` in C order."""
     if exact:
         values = _objects(Decimal(text) for piece in pieces for text in piece.texts())
-    elif array._is_float:
-        values = _finite(np.concatenate([piece.floats() for piece in pieces]), array.shape)
+    elif is_float:
+        values = _finite(np.concatenate([piece.floats() for piece in pieces]), shape)
     else:
         values = np.concatenate([_integers(piece) for piece in pieces])
-    return values.reshape(array.shape)[()]
+    return values.reshape(shape)[()]
 
 
 def _objects(values: Iterable[object]) -> NDArray[Any]:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import inspect
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._plain import Positions
+from ._linear import FUNCTIONS
+from ._plain import Positions, positions_in
 
 
 class _Array(Protocol):
@@ -39,7 +44,8 @@ _REDUCTION_ARGUMENTS = ("axis", "dtype", "out", "keepdims", "initial", "where")
 _ATTRIBUTES: dict[Callable[..., Any], str] = {np.shape: "shape", np.ndim: "ndim"}
 
 # These only move entries, so they can run on the positions.
-_JOINS = (np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack)
+_JOINS = (np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.column_stack)
+_SPLITS = (np.split, np.array_split, np.hsplit, np.vsplit, np.dsplit)
 _REARRANGEMENTS = (
     np.reshape,
     np.transpose,
@@ -51,8 +57,28 @@ _REARRANGEMENTS = (
     np.take,
     np.repeat,
     np.tile,
+    np.take_along_axis,
+    np.delete,
     np.flip,
+    np.fliplr,
+    np.flipud,
+    np.rot90,
+    np.roll,
+    np.diagonal,
 )
+_WIDENINGS = (np.atleast_1d, np.atleast_2d, np.atleast_3d)
+
+_SCIPY_PRODUCTS = ("_matmul_dispatch", "_mul_dispatch")
+
+_STORING = ("save", "savez", "savez_compressed", "savetxt")
+_REMEDIES = {
+    **dict.fromkeys(_STORING, "store them with x.to_bytes() or x.save(path)"),
+    **dict.fromkeys(("einsum", "kron", "convolve"), "write it with @, * or np.tensordot"),
+    **dict.fromkeys(("zeros_like", "ones_like", "full_like"), "encrypt an array of x.shape"),
+    **dict.fromkeys(("insert", "pad", "block"), "encrypt the new entries and use np.concatenate"),
+    **dict.fromkeys(("nansum", "nanmean"), "they hold no NaN, so use sum or mean"),
+    "diag": "use np.diagonal, or multiply by np.eye",
+}
 
 
 def ufunc(
@@ -81,6 +107,12 @@ def function(
     options: Mapping[str, Any],
 ) -> Any:
     options = _checked(function, options)
+    if function in FUNCTIONS:
+        try:
+            inspect.signature(FUNCTIONS[function]).bind(*args, **options)
+        except TypeError as error:
+            raise TypeError(f"np.{function.__name__} of encrypted numbers: {error}") from None
+        return FUNCTIONS[function](*args, **options)
     if not args:
         raise TypeError(f"pass np.{function.__name__} its encrypted array by position")
     first, *rest = args
@@ -101,7 +133,12 @@ def function(
         return np.size(np.broadcast_to(0, array.shape), *rest, **options)
     if function is np.ravel:
         return array.ravel(*rest, **options)
-    if function in _REARRANGEMENTS:
+    if function is np.copy:
+        return array
+    if function in _SPLITS:
+        parts = function(positions_in(array.shape), *rest, **options)
+        return [array._rearranged(partial(np.take, indices=part)) for part in parts]
+    if function in _REARRANGEMENTS or function in _WIDENINGS and not rest:
         return array._rearranged(lambda positions: function(positions, *rest, **options))
     raise _unsupported(function)
 
@@ -116,7 +153,29 @@ def _checked(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[s
 
 
 def _unsupported(function: Callable[..., Any]) -> TypeError:
-    return TypeError(
-        f"np.{function.__name__} does not work on encrypted numbers in this form: they can be "
-        "added up, multiplied by plain numbers and rearranged"
+    remedy = _REMEDIES.get(
+        function.__name__,
+        "they can only be added up, multiplied by plain numbers and rearranged, so decrypt first",
     )
+    return TypeError(
+        f"np.{function.__name__} does not work on encrypted numbers in this form: {remedy}"
+    )
+
+
+def as_object(array: _Array, dtype: object = None, **_: object) -> NDArray[np.object_]:
+    """What `np.asarray` makes of an encrypted array: one object, if it is a single number.
+
+    SciPy gives way to our `@` only if it gets the same for any array.
+    """
+    caller = sys._getframe(2)
+    is_scipy = caller.f_globals.get("__name__", "").startswith("scipy.sparse.")
+    is_scipy &= caller.f_code.co_name in _SCIPY_PRODUCTS
+    if not is_scipy and (array.shape or dtype not in (None, object)):
+        raise TypeError(
+            "an EncryptedArray has no plain values to put in a NumPy array. Join several with "
+            "np.stack, and make a column of pandas with list(x). On the left of an operator, "
+            "write a masked array as m.filled(), and any other matrix as Plain(m)"
+        )
+    holder = np.empty((), object)
+    holder.fill(array)
+    return holder

@@ -1,6 +1,8 @@
-"""Exceptions, and the index that they name. None quotes a value."""
+"""Exceptions and warnings, and the index that they name. None quotes a value."""
 
-from collections.abc import Iterator
+import inspect
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -26,8 +28,13 @@ def at_place(place: tuple[int, ...]) -> str:
 
 
 @contextmanager
-def located(shape: Shape, start: int = 0, range_hint: str = "") -> Iterator[None]:
-    """Names the entry at which the engine failed, in a piece that begins at entry `start`."""
+def located(
+    shape: Shape | Callable[[int], str], start: int = 0, range_hint: str = ""
+) -> Iterator[None]:
+    """Names the entry at which the engine failed, in a piece that begins at entry `start`.
+
+    A function can stand for the shape, and then does what `at` does.
+    """
     try:
         yield
     except ValueError as error:
@@ -35,4 +42,13 @@ def located(shape: Shape, start: int = 0, range_hint: str = "") -> Iterator[None
         if index is None:
             raise
         hint = range_hint if isinstance(error, RangeError) else ""
-        raise type(error)(f"{at(start + index, shape)}{error}{hint}") from None
+        where = shape(start + index) if callable(shape) else at(start + index, shape)
+        raise type(error)(f"{where}{error}{hint}") from None
+
+
+def warn(message: str) -> None:
+    """Points at the user's line, however deep in this package or in NumPy the cause is seen."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("paillier_engine.", "numpy.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from ._errors import RangeError, Shape, at, located
+from ._formats import FLOAT_MAX, Number, format_of
 from ._grid import Grid
 from ._native import Format, Key, Vector
 from ._pieces import COPY, spans
-from ._plain import FLOAT_MAX, Number, Operand, format_of, operand, secret_operand
+from ._plain import Operand, public_operand, secret_operand
 
 # A power of 16, and decimals.
 Scale = tuple[int, int]
@@ -85,7 +86,7 @@ def to_hexadecimal_scale(grid: Grid, is_float: bool) -> tuple[Grid, int]:
         return grid, 0
     scale = 10**grid.format.decimals
     steps = (scale.bit_length() + _FACTOR_BITS + 3) // 4
-    return grid.mul(operand(round(Fraction(16**steps, scale)))), -steps
+    return grid.mul(public_operand(round(Fraction(16**steps, scale)))), -steps
 
 
 def key_to_phe(key: Key) -> Any:

@@ -55,8 +55,21 @@ class Grid:
     def format(self) -> Format:
         return self.vector.format
 
+    @property
+    def ciphertexts(self) -> int:
+        return self.positions.size
+
     def view(self, positions: Any) -> Grid:
         return replace(self, positions=np.asarray(positions))
+
+    def rearranged(self, arrange: Callable[[Positions], Any]) -> Grid:
+        grid = self.view(arrange(self.positions))
+        if grid.positions.size > self.positions.size:
+            check_memory(grid.key, grid.shape)
+        return grid
+
+    def declared(self, format: Format) -> Grid:
+        return replace(self, vector=self.vector.declared(format))
 
     def take(self, positions: Positions) -> Vector:
         return self.vector.take(positions.reshape(-1))
@@ -99,9 +112,6 @@ class Grid:
         cost = _alignment_cost(self.format, plain.numbers.format)
         return self._with_plain(plain, cost, Vector.add_plain)
 
-    def sub_plain(self, plain: Operand) -> Grid:
-        return self.add_plain(replace(plain, numbers=plain.numbers.negated()))
-
     def mul(self, plain: Operand) -> Grid:
         return self._with_plain(plain, COPY + 3 * plain.numbers.format.bits // 2, Vector.mul)
 
@@ -115,11 +125,8 @@ class Grid:
     ) -> Grid:
         own = self.positions
         if own.shape != others.shape:
-            try:
-                own, others = np.broadcast_arrays(own, others)
-            except ValueError:
-                message = f"the shapes {own.shape} and {others.shape} do not broadcast together"
-                raise ValueError(message) from None
+            broadcast(own.shape, others.shape)
+            own, others = np.broadcast_arrays(own, others)
             # Flattening would write out the broadcast positions.
             check_memory(self.key, own.shape)
         left, right = own.reshape(-1), others.reshape(-1)
@@ -128,15 +135,27 @@ class Grid:
         )
 
 
+def broadcast(a: Shape, b: Shape) -> Shape:
+    try:
+        return np.broadcast_shapes(a, b)
+    except ValueError:
+        raise ValueError(f"the shapes {a} and {b} do not broadcast together") from None
+
+
 def concat(parts: Sequence[Vector]) -> Vector:
     return Vector.concat(parts[0], parts[1:]) if len(parts) > 1 else parts[0]
 
 
+def end_to_end(shapes: Sequence[Shape]) -> list[Positions]:
+    """The positions of arrays that are stored one after another."""
+    starts = np.cumsum([0, *map(math.prod, shapes)])
+    return [positions_in(shape) + start for shape, start in zip(shapes, starts, strict=False)]
+
+
 def combine(grids: Sequence[Grid], arrange: Callable[[list[Positions]], Positions]) -> Grid:
     """The entries of all `grids`, placed as `arrange` places arrays of their shapes."""
-    starts = np.cumsum([0] + [grid.positions.size for grid in grids])
-    check_memory(grids[0].key, (int(starts[-1]),))
-    positions = arrange([positions_in(g.shape) + at for g, at in zip(grids, starts, strict=False)])
+    check_memory(grids[0].key, (sum(grid.positions.size for grid in grids),))
+    positions = arrange(end_to_end([grid.shape for grid in grids]))
     # Joined with this, a piece comes to the finest scale.
     finest = max(grids, key=lambda grid: grid.format.decimals).take(positions_in((0,)))
     parts = [

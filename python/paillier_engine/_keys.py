@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import operator
-import warnings
 from collections import deque
 from collections.abc import Iterable
 from os import PathLike
@@ -13,12 +12,16 @@ from weakref import WeakValueDictionary
 
 from ._array import EncryptedArray
 from ._decrypted import to_numpy
+from ._errors import warn
 from ._foreign import big_endian, key_to_phe
+from ._formats import Number
 from ._grid import Grid
+from ._lists import decrypt_all
 from ._native import MAX_DEGREE, SECURE_BITS, Key
 from ._packed import Pack
 from ._pieces import in_thread
-from ._plain import Number, Values, secret_operand
+from ._plain import Values, secret_operand
+from ._rows import Rows
 
 K = TypeVar("K", bound="_AnyKey")
 
@@ -62,6 +65,11 @@ class _AnyKey:
     def to_json(self) -> str:
         """What a key file holds. For a secret key, that includes the primes."""
         return self._native.to_json()
+
+    @property
+    def n(self) -> int:
+        """The modulus, which is public."""
+        return int(self._native.modulus())
 
     @property
     def bits(self) -> int:
@@ -124,14 +132,19 @@ class _AnyKey:
         headroom: int,
         decimals: int | None = None,
         max: Number | None = None,
+        axis: int | None = None,
     ) -> EncryptedArray:
-        """As `encrypt`, with many values in each ciphertext, for arrays that are only added up.
+        """As `encrypt`, with many values in each ciphertext.
 
-        `headroom` is how many more arrays of the same shape, format and headroom can be added to
-        this one. A factor uses up as much as that many terms.
+        `headroom` is how many more values of this format can be added to each one. Multiplying by
+        k counts as k - 1 additions. Without `axis`, the array can only be added up as a whole. With
+        `axis=-1` only the last axis shares ciphertexts, so the others can be indexed and summed.
         """
         plain = secret_operand(values, decimals, max)
-        pack = Pack.encrypt(self._native, plain, headroom)
+        if axis is None:
+            pack: Pack | Rows = Pack.encrypt(self._native, plain, headroom)
+        else:
+            pack = Rows.encrypt(self._native, plain, headroom, axis)
         return EncryptedArray._new(self._public, pack, plain.is_float, is_computed=False)
 
     def __eq__(self, other: object) -> bool:
@@ -156,7 +169,7 @@ class _AnyKey:
 
 
 class PublicKey(_AnyKey):
-    """Encrypts. Keep one for as long as you can: after some 600 values it builds a faster table."""
+    """Encrypts. Keep one for as long as you can: after enough values it builds a faster table."""
 
     __module__ = "paillier_engine"
 
@@ -228,15 +241,19 @@ class SecretKey(_AnyKey):
     def _public(self) -> PublicKey:
         return self._public_key
 
-    def decrypt(self, array: EncryptedArray, *, exact: bool = False) -> Any:
+    def decrypt(self, array: EncryptedArray | Iterable[Any], *, exact: bool = False) -> Any:
         """A NumPy array of the same shape, or a scalar if that has no axes.
 
         Integers come as int64, or as Python's if one is beyond that. Other numbers come as the
         nearest float64. With `exact`, all come as `Decimal`s. Python's integers and `Decimal`s
         take time that depends on their size.
+
+        A list of encrypted values of one shape gives one array, and a pandas Series a Series.
         """
+        if not isinstance(array, EncryptedArray):
+            return decrypt_all(array, lambda one: self.decrypt(one, exact=exact))
         check_array(array, self._public_key)
-        return to_numpy(array, array._entries.decrypt(self._native), exact)
+        return to_numpy(array._entries.decrypt(self._native), array.shape, array._is_float, exact)
 
 
 def checked_bits(bits: int) -> int:
@@ -252,9 +269,8 @@ def checked_degree(degree: int) -> int:
 
 
 def warn_if_insecure(key: Key) -> None:
-    """For a helper of the method that the user called."""
     if key.bits < SECURE_BITS:
-        warnings.warn(f"a key of {key.bits} bits is insecure", stacklevel=4)
+        warn(f"a key of {key.bits} bits is insecure")
 
 
 def check_array(array: EncryptedArray, key: PublicKey) -> None:

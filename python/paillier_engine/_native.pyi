@@ -7,18 +7,6 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = [
-    "Decrypted",
-    "Format",
-    "Key",
-    "Numbers",
-    "Packed",
-    "Raw",
-    "Vector",
-    "read_ciphertexts",
-    "write_ciphertexts",
-]
-
 SECURE_BITS: int
 MAX_DEGREE: int
 MAX_PLAINTEXT_BITS: int
@@ -26,6 +14,8 @@ MAX_BUCKETS: int
 
 _Path: TypeAlias = str | PathLike[str]
 _Positions: TypeAlias = NDArray[np.int64]
+# The size, and whether it is negative.
+_Signed: TypeAlias = tuple[bytes, bool]
 
 @final
 class Format:
@@ -47,6 +37,9 @@ class Numbers:
     @staticmethod
     def public(text: str) -> Numbers: ...
     def negated(self) -> Numbers: ...
+    def reciprocals(self, format: Format) -> Numbers: ...
+    def tightened_vartime(self) -> Numbers:
+        """In the least format with these decimals that holds them."""
     @property
     def format(self) -> Format: ...
 
@@ -133,18 +126,66 @@ class Vector:
     def mul(self, numbers: Numbers, positions: _Positions) -> Vector: ...
     def sums(self, terms: int) -> Vector: ...
     def running_sums(self, terms: int) -> Vector: ...
-    def matrix_product(self, terms: int, numbers: Numbers, positions: _Positions) -> Vector: ...
+    def matrix_product(
+        self, terms: int, numbers: Numbers, positions: _Positions, is_public: bool
+    ) -> Vector: ...
+    def sparse_product(
+        self, lengths: _Positions, entries: _Positions, numbers: Numbers, positions: _Positions
+    ) -> Vector:
+        """Sums of `lengths` terms each. A term is one of `entries` times the number at its position."""
+    def mask(self, key: Key) -> tuple[Vector, Mask]: ...
     def histograms(self, bins: _Positions, buckets: int) -> Vector:
         """`bins` has one feature after another."""
     def sums_by_public_group(self, group_of: _Positions, groups: int) -> Vector: ...
     def rerandomize(self, key: Key) -> Vector: ...
 
 @final
+class Mask:
+    @staticmethod
+    def from_frame(frame: bytes) -> Mask: ...
+    def to_frame(self) -> bytes: ...
+    def __len__(self) -> int: ...
+    @property
+    def format(self) -> Format: ...
+    def remove(self, texts: Sequence[str]) -> Decrypted: ...
+
+@final
+class Modulus:
+    def __new__(cls, base: bytes, power: int) -> Modulus: ...
+    def powers(self, bases: Sequence[_Signed], exponents: Sequence[_Signed]) -> list[bytes]: ...
+
+@final
+class Packing:
+    def __new__(cls, key: Key, format: Format, headroom: int) -> Packing: ...
+    def with_row_len(self, len: int) -> Packing: ...
+    @property
+    def format(self) -> Format: ...
+    @property
+    def headroom(self) -> int: ...
+    @property
+    def row_len(self) -> int: ...
+    def ciphertext_count(self, len: int) -> int: ...
+
+@final
 class Packed:
     @staticmethod
     def encrypt(
-        key: Key, numbers: Numbers, positions: _Positions, headroom: int, recorder: Recorder | None
+        key: Key,
+        numbers: Numbers,
+        positions: _Positions,
+        packing: Packing,
+        recorder: Recorder | None,
     ) -> Packed: ...
+    @staticmethod
+    def pack(vector: Vector, headroom: int) -> Packed: ...
+    @staticmethod
+    def from_carrier(carrier: Vector, len: int, packing: Packing) -> Packed: ...
+    def carrier(self) -> Vector:
+        """The ciphertexts in a slot's format. They can be moved, added and scaled, and no more."""
+    @property
+    def packing(self) -> Packing: ...
+    def compact(self) -> Packed: ...
+    def add_plain(self, numbers: Numbers, positions: _Positions) -> Packed: ...
     def decrypt(self, key: Key) -> Decrypted: ...
     @staticmethod
     def from_frame(key: Key, frame: bytes) -> Packed: ...
@@ -232,7 +273,8 @@ class Checker:
     ) -> str | None:
         """Admits a term, or says why not."""
 
-def read_ciphertexts(key: Key, path: _Path) -> tuple[Vector, list[tuple[int, int]]]:
-    """The mantissas in no format yet, and each one's power of 16 and decimals."""
+def read_ciphertexts(key: Key, path: _Path) -> tuple[Vector, list[tuple[int, int]]] | list[Packed]:
+    """Unless packed: the mantissas in no format yet, and each one's power of 16 and decimals."""
 
 def write_ciphertexts(vector: Vector, path: _Path, overwrite: bool) -> None: ...
+def write_packed(parts: Sequence[Packed], path: _Path, overwrite: bool) -> None: ...

@@ -1,24 +1,32 @@
-"""Arrays with many numbers in each ciphertext."""
+"""Arrays with many numbers in each ciphertext, in C order across all axes."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from ._errors import DAMAGE_HINT, Shape, located
+from ._grid import Grid, broadcast
 from ._memory import check_memory
-from ._native import Decrypted, Format, Key, Packed, Recorder
+from ._native import Decrypted, Format, Key, Packed, Packing, Recorder
 from ._pieces import noise_cost
-from ._plain import Operand
+from ._plain import Operand, Positions, positions_in
+from ._slots import Bound, check_room, checked_headroom
 
 ONLY_ADDED = (
-    "a packed array can only be added to another of its kind, negated, and multiplied by one "
-    "number; for anything else use encrypt, not encrypt_packed"
+    "this packed array can only be added to its like or to plain values, negated, multiplied by "
+    "one number and reshaped. For more, use encrypt_packed with axis=-1, or encrypt; and call "
+    "pack() last"
 )
 
 # Part of the stored format: arrays line up only if they were cut alike.
 _VALUES_PER_PART = 8192
+# The same for `pack`. Filling this many takes under a second.
+CIPHERTEXTS_PER_PART = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,34 +41,60 @@ class Pack:
     def encrypt(
         cls, key: Key, plain: Operand, headroom: int, recorder: Recorder | None = None
     ) -> Pack:
-        headroom = operator.index(headroom)
-        if not 0 <= headroom < 2**64:
-            raise ValueError("headroom must be from 0 to 2**64 - 1")
-        flat = plain.positions.reshape(-1)
-        slot_bits = plain.numbers.format.bits + headroom.bit_length() + 1
-        count = flat.size * min(slot_bits, key.plaintext_bits) // key.plaintext_bits
+        packing = Packing(key, plain.numbers.format, checked_headroom(headroom))
+        return cls.encrypt_in(key, plain, packing, _VALUES_PER_PART, recorder)
+
+    @classmethod
+    def encrypt_in(
+        cls, key: Key, plain: Operand, packing: Packing, part_len: int, recorder: Recorder | None
+    ) -> Pack:
+        count = packing.ciphertext_count(plain.positions.size)
         check_memory(key, (count,))
         noise_cost(key, count)
-        parts = [
-            Packed.encrypt(
-                key, plain.numbers, flat[start : start + _VALUES_PER_PART], headroom, recorder
-            )
-            for start in range(0, max(flat.size, 1), _VALUES_PER_PART)
-        ]
+        runs = cut(plain.positions, part_len)
+        parts = [Packed.encrypt(key, plain.numbers, run, packing, recorder) for run in runs]
         return cls(key.public_half(), parts, plain.positions.shape)
+
+    @classmethod
+    def of(cls, grid: Grid, headroom: int) -> Pack:
+        headroom = checked_headroom(headroom)
+        slots = Packing(grid.key, grid.format, headroom).row_len
+        runs = cut(grid.positions, slots * CIPHERTEXTS_PER_PART)
+        return cls(grid.key, [Packed.pack(grid.take(run), headroom) for run in runs], grid.shape)
 
     @property
     def format(self) -> Format:
         return self.parts[0].format
 
+    @property
+    def packing(self) -> Packing:
+        return self.parts[0].packing
+
+    @property
+    def headroom(self) -> int:
+        return self.parts[0].headroom
+
+    @property
+    def ciphertexts(self) -> int:
+        return sum(part.ciphertexts for part in self.parts)
+
+    def pieces(self) -> list[Packed]:
+        return self.parts
+
     def decrypt(self, key: Key) -> Iterator[Decrypted]:
-        for index, part in enumerate(self.parts):
-            with located(self.shape, index * _VALUES_PER_PART, DAMAGE_HINT):
+        for span, part in self._spans():
+            with located(self.shape, span.start, DAMAGE_HINT):
                 yield part.decrypt(key)
 
     def rerandomize(self) -> Pack:
-        noise_cost(self.key, sum(part.ciphertexts for part in self.parts))
+        noise_cost(self.key, self.ciphertexts)
         return replace(self, parts=[part.rerandomize(self.key) for part in self.parts])
+
+    def rearranged(self, arrange: Callable[[Positions], Any]) -> Pack:
+        positions = np.asarray(arrange(positions_in(self.shape)))
+        if not moves_nothing(positions, self.shape):
+            raise TypeError(ONLY_ADDED)
+        return replace(self, shape=positions.shape)
 
     def neg(self) -> Pack:
         return replace(self, parts=[part.neg() for part in self.parts])
@@ -68,9 +102,47 @@ class Pack:
     def add(self, other: Pack) -> Pack:
         if self.shape != other.shape:
             raise ValueError(f"packed arrays of shapes {self.shape} and {other.shape} do not add")
+        check_alike(self.packing, other.packing)
+        if list(map(len, self.parts)) != list(map(len, other.parts)):
+            raise ValueError("the arrays were packed by different calls, and do not line up")
+        check_room(self.key, self.packing, Bound.of(self.format).plus(other.format))
         return replace(self, parts=[a.add(b) for a, b in zip(self.parts, other.parts, strict=True)])
+
+    def add_plain(self, plain: Operand) -> Pack:
+        if broadcast(self.shape, plain.shape) != self.shape:
+            raise ValueError(f"the packed array has the shape {self.shape}, and cannot broadcast")
+        check_room(self.key, self.packing, Bound.of(self.format).plus(plain.numbers.format), plain)
+        flat = np.broadcast_to(plain.positions, self.shape).reshape(-1)
+        parts = [part.add_plain(plain.numbers, flat[span]) for span, part in self._spans()]
+        return replace(self, parts=parts)
 
     def mul(self, plain: Operand) -> Pack:
         if plain.positions.ndim:
             raise TypeError(ONLY_ADDED)
+        check_room(self.key, self.packing, Bound.of(self.format).times(plain.numbers.format), plain)
         return replace(self, parts=[part.mul(plain.numbers) for part in self.parts])
+
+    def _spans(self) -> Iterator[tuple[slice, Packed]]:
+        start = 0
+        for part in self.parts:
+            yield slice(start, start + len(part)), part
+            start += len(part)
+
+
+def cut(positions: Positions, length: int) -> list[Positions]:
+    """At least one run, in C order."""
+    flat = positions.reshape(-1)
+    return [flat[start : start + length] for start in range(0, max(flat.size, 1), length)]
+
+
+def moves_nothing(positions: Positions, shape: Shape) -> bool:
+    """Whether these are all the entries of `shape`, still in C order."""
+    size = math.prod(shape)
+    return positions.size == size and np.array_equal(positions.reshape(-1), np.arange(size))
+
+
+def check_alike(a: Packing, b: Packing) -> None:
+    if a != b:
+        raise ValueError(
+            "the arrays were packed with different decimals, max, headroom or last axes"
+        )

@@ -23,7 +23,12 @@ MOST_PER_PIECE = _BUDGET // COPY
 
 def spans(count: int, cost: int, key: Key) -> Iterator[slice]:
     """Cuts `count` items of `cost` each into at least one span. Do each one's work in turn."""
-    size = min(_BUDGET * 512**2 // key.ciphertext_len**2 // max(cost, 1), MOST_PER_PIECE)
+    return spans_modulo(count, cost, key.ciphertext_len)
+
+
+def spans_modulo(count: int, cost: int, number_bytes: int) -> Iterator[slice]:
+    """As `spans`, where a product is of numbers of this length."""
+    size = min(_BUDGET * 512**2 // number_bytes**2 // max(cost, 1), MOST_PER_PIECE)
     # A power of two fills the engine's lanes and blocks.
     size = 1 << (max(size, 1).bit_length() - 1)
     start = 0

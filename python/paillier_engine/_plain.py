@@ -3,28 +3,37 @@
 from __future__ import annotations
 
 import math
-import operator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_EVEN, Context, Decimal
-from fractions import Fraction
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._coerce import INTEGERS, to_array
-from ._errors import RangeError, Shape, at, located
-from ._native import MAX_PLAINTEXT_BITS, Format, Numbers
+from ._coerce import Pattern, is_sparse, stored_entries, to_array
+from ._errors import RangeError, Shape, at, located, warn
+from ._formats import (
+    FLOAT_DECIMALS,
+    FLOAT_MAX,
+    Number,
+    as_text,
+    describe,
+    for_engine,
+    format_of,
+    is_public,
+    is_whole,
+    range_of,
+)
+from ._native import Format, Numbers
 
-Number: TypeAlias = int | float | Decimal
 Values: TypeAlias = "ArrayLike | Decimal | list[Any] | tuple[Any, ...] | Plain"
 Positions: TypeAlias = NDArray[np.int64]
 
-FLOAT_DECIMALS = 18
-FLOAT_MAX = 10**18
-_MAX_DECIMALS = 10_000
 # The quotient by a public number is then as good as a float's.
 _RECIPROCAL_DIGITS = 20
+# No float prints more digits.
+_LONGEST_CONSTANT = 10**17
 
 
 def positions_in(shape: Shape) -> Positions:
@@ -38,140 +47,149 @@ class Operand:
     numbers: Numbers
     positions: Positions
     is_float: bool
+    is_public: bool = False
+    # Whether the bound is only that of the values' type.
+    is_loose: bool = False
+    # Of a sparse matrix, whose stored entries `positions` then lists.
+    pattern: Pattern | None = None
+
+    @property
+    def shape(self) -> Shape:
+        return self.pattern.shape if self.pattern else self.positions.shape
 
 
 class Plain:
     """A plain, secret operand in a format of your choice, as in `x @ Plain(w, decimals=6, max=10)`.
 
-    The arguments are those of `PublicKey.encrypt`. A product takes time, and room under the key,
-    in proportion to the digits of the format, which is public.
+    The arguments are those of `PublicKey.encrypt`, and `values` may be a sparse matrix of SciPy's.
+    A product takes time, and room under the key, in proportion to the digits of the format, which
+    is public.
+
+    `public=True` says that the values are no secret either. Products are then faster, **their time
+    shows the values**, and `max` is by default the largest of them.
     """
 
     __module__ = "paillier_engine"
 
     def __init__(
-        self, values: Values, *, decimals: int | None = None, max: Number | None = None
+        self,
+        values: Values,
+        *,
+        decimals: int | None = None,
+        max: Number | None = None,
+        public: bool = False,
     ) -> None:
-        self._operand = secret_operand(values, decimals, max)
+        plain = _converted(values, decimals, max, warns=True)
+        numbers = plain.numbers.tightened_vartime() if public and max is None else plain.numbers
+        self._operand = replace(plain, numbers=numbers, is_public=bool(public), is_loose=False)
 
     def __repr__(self) -> str:
-        shape, format = self._operand.positions.shape, self._operand.numbers.format
-        return f"Plain(shape={shape}, {describe(format)})"
+        public = ", public" if self._operand.is_public else ""
+        return (
+            f"Plain(shape={self._operand.shape}, {describe(self._operand.numbers.format)}{public})"
+        )
 
 
-def describe(format: Format) -> str:
-    largest = f"{Decimal(format.max):.3g}" if len(format.max) > 12 else format.max
-    return f"decimals={format.decimals}, max={largest}"
+def rearranged(value: Values, arrange: Callable[[Positions], Any]) -> Plain:
+    plain, result = operand(value), object.__new__(Plain)
+    result._operand = replace(plain, positions=np.asarray(arrange(plain.positions)))
+    return result
 
 
-def is_public(value: object) -> TypeGuard[Number]:
-    return isinstance(value, int | float | Decimal) and not isinstance(value, np.generic)
-
-
-def operand(value: Values) -> Operand:
+def operand(value: Values, *, may_be_sparse: bool = False) -> Operand:
     if not is_public(value):
-        return secret_operand(value)
-    return Operand(Numbers.public(_text(value)), positions_in(()), not isinstance(value, int))
+        plain = _converted(value, None, None, warns=True)
+        return plain if may_be_sparse else _dense(plain)
+    plain = public_operand(value)
+    if _is_long(int(plain.numbers.format.bound)):
+        warn(
+            "a Python number is public, and can be read from the result's max. This one is too "
+            "long for an ordinary constant: to hide values use x.mask(), and put a secret operand "
+            "in a Plain. For a constant, write Plain(..., public=True)"
+        )
+    return plain
 
 
-def reciprocal(divisor: Values) -> Operand:
-    if is_public(divisor):
-        exact = Decimal(_text(divisor))
-        if not exact:
-            raise ZeroDivisionError("division by zero")
-        return operand(Context(_RECIPROCAL_DIGITS, ROUND_HALF_EVEN, traps=[]).divide(1, exact))
-    if isinstance(divisor, Plain):
-        raise TypeError("to choose the format of a quotient, multiply by Plain(1 / divisor, ...)")
-    array = to_array(divisor)
-    # The divisor must be in its usual format, or its reciprocal would lose digits.
-    secret_operand(array)
-    floats = array.astype(np.float64)
-    for index in np.flatnonzero(floats == 0)[:1]:
-        raise ZeroDivisionError(f"{at(int(index), array.shape)}division by zero")
-    for index in np.flatnonzero(np.abs(floats) < 1 / FLOAT_MAX)[:1]:
-        raise RangeError(f"{at(int(index), array.shape)}the divisor is below 1e-18 in size")
-    return secret_operand(1 / floats, 2 * FLOAT_DECIMALS, 1 if _is_whole(array) else FLOAT_MAX)
+def operand_in(values: Values, decimals: int, bound: Format) -> Operand:
+    return _dense(_converted(values, decimals, Decimal(bound.max), warns=True))
 
 
 def secret_operand(
     values: Values, decimals: int | None = None, max: Number | None = None
 ) -> Operand:
+    """What is to be encrypted."""
+    plain = _dense(_converted(values, decimals, max, warns=False))
+    if plain.is_public:
+        raise TypeError("the format of a public Plain shows its values; encrypt them without it")
+    return plain
+
+
+def reciprocal(divisor: Values) -> Operand:
+    if is_public(divisor):
+        exact = Decimal(as_text(divisor))
+        if not exact:
+            raise ZeroDivisionError("division by zero")
+        return public_operand(
+            Context(_RECIPROCAL_DIGITS, ROUND_HALF_EVEN, traps=[]).divide(1, exact)
+        )
+    if isinstance(divisor, Plain):
+        raise TypeError("to choose the format of a quotient, multiply by Plain(1 / divisor, ...)")
+    # The divisor must be in its usual format, or its reciprocal would lose digits.
+    plain, array = secret_operand(divisor), to_array(divisor)
+    floats = array.astype(np.float64)
+    for index in np.flatnonzero(floats == 0)[:1]:
+        raise ZeroDivisionError(f"{at(int(index), array.shape)}division by zero")
+    for index in np.flatnonzero(np.abs(floats) < 1 / FLOAT_MAX)[:1]:
+        raise RangeError(f"{at(int(index), array.shape)}the divisor is below 1e-18 in size")
+    if plain.is_float:
+        # The smallest divisor keeps 36 digits.
+        plain = secret_operand(array, 3 * FLOAT_DECIMALS)
+    format = format_of(2 * FLOAT_DECIMALS, FLOAT_MAX if plain.is_float else 1)
+    with located(array.shape):
+        return Operand(plain.numbers.reciprocals(format), plain.positions, is_float=True)
+
+
+def public_operand(value: Number) -> Operand:
+    is_float = not isinstance(value, int)
+    return Operand(Numbers.public(as_text(value)), positions_in(()), is_float, is_public=True)
+
+
+def _is_long(mantissa: int) -> bool:
+    """Powers of two and of ten are ordinary at any length."""
+    return mantissa // math.gcd(mantissa, 10 ** mantissa.bit_length()) > _LONGEST_CONSTANT
+
+
+def _dense(plain: Operand) -> Operand:
+    if plain.pattern:
+        raise TypeError("a sparse matrix works only with @; for this, call its toarray() first")
+    return plain
+
+
+def _converted(values: Values, decimals: int | None, max: Number | None, warns: bool) -> Operand:
     """In a format that depends on the types of the values and on the arguments alone."""
     if isinstance(values, Plain):
         if decimals is not None or max is not None:
             raise TypeError("a Plain has its format already; leave out decimals= and max=")
         return values._operand
-    array = to_array(values)
-    is_whole = _is_whole(array)
+    array, pattern = stored_entries(values) if is_sparse(values) else (to_array(values), None)
+    whole, is_loose = is_whole(array), max is None
     if decimals is None:
-        decimals = 0 if is_whole else FLOAT_DECIMALS
+        decimals = 0 if whole else FLOAT_DECIMALS
     if max is None:
-        max = _range_of(array.dtype) if is_whole else FLOAT_MAX
+        max = range_of(array.dtype) if whole else FLOAT_MAX
     format = format_of(decimals, max)
     hint = f" ({describe(format)}), which max= sets in encrypt or in a Plain"
-    with located(array.shape, range_hint=hint):
-        numbers = Numbers(_for_engine(array, format.decimals), format)
-    return Operand(numbers, positions_in(array.shape), not is_whole or format.decimals > 0)
+    with located(pattern.at if pattern else array.shape, range_hint=hint):
+        numbers = Numbers(for_engine(array, format.decimals), format)
+    if warns and not whole and _vanishes(array, format.decimals):
+        warn(
+            f"a nonzero operand rounds to 0 at {format.decimals} decimals; give it more with "
+            "Plain(..., decimals=)"
+        )
+    is_float = not whole or format.decimals > 0
+    return Operand(numbers, positions_in(array.shape), is_float, is_loose=is_loose, pattern=pattern)
 
 
-def format_of(decimals: int, largest: Number) -> Format:
-    decimals = operator.index(decimals)
-    if not 0 <= decimals <= _MAX_DECIMALS:
-        raise ValueError(f"decimals must be from 0 to {_MAX_DECIMALS}")
-    if isinstance(largest, np.generic):
-        largest = largest.item()
-    if not is_public(largest):
-        raise TypeError(f"max must be a number, not {type(largest).__name__}")
-    if abs(Decimal(_text(largest)).adjusted()) > _MAX_DECIMALS:
-        raise ValueError("max must be of a size that a key can hold")
-    bound = math.floor(Fraction(Decimal(_text(largest))) * 10**decimals)
-    if isinstance(largest, float):
-        # A value equal to it must fit too, once it is rounded.
-        bound = max(bound, round(Fraction(largest) * 10**decimals))
-    if bound < 1:
-        raise ValueError(f"max must be positive at {decimals} decimals")
-    return Format(decimals, _text(bound))
-
-
-def _is_whole(array: NDArray[Any]) -> bool:
-    if array.dtype.kind == "O":
-        return all(issubclass(kind, INTEGERS) for kind in set(map(type, array.flat)))
-    return array.dtype.kind != "f"
-
-
-def _range_of(dtype: np.dtype[Any]) -> int:
-    if dtype.kind == "b":
-        return 1
-    limits = np.iinfo(np.int64 if dtype.kind == "O" else dtype)
-    return max(-limits.min, limits.max)
-
-
-def _for_engine(array: NDArray[Any], decimals: int) -> NDArray[Any] | list[float | str]:
-    if array.dtype.kind != "O" and array.dtype.itemsize <= 8:
-        wide = {"f": np.float64, "u": np.uint64}.get(array.dtype.kind, np.int64)
-        return np.require(array.reshape(-1), wide, "A")
-    return [_item(value, decimals) for value in array.flat]
-
-
-def _item(value: Any, decimals: int) -> float | str:
-    """What is too large or no number is passed on as such, for the engine to name its index."""
-    too_large = f"1e{_MAX_DECIMALS + 1}"
-    if isinstance(value, Decimal):
-        return str(value) if value.is_finite() else math.nan
-    if isinstance(value, INTEGERS):
-        return str(int(value)) if int(value).bit_length() <= MAX_PLAINTEXT_BITS else too_large
-    if not isinstance(value, np.longdouble) or not np.isfinite(value):
-        return float(value)
-    mantissa = round(Fraction(*value.as_integer_ratio()) * 10**decimals)
-    return f"{mantissa}e-{decimals}" if mantissa.bit_length() <= MAX_PLAINTEXT_BITS else too_large
-
-
-def _text(value: Number) -> str:
-    """A float as Python prints it."""
-    if isinstance(value, int):
-        if value.bit_length() > MAX_PLAINTEXT_BITS:
-            raise RangeError("the number is too large for any key")
-        return str(int(value))
-    if not (math.isfinite(value) if isinstance(value, float) else value.is_finite()):
-        raise ValueError("the value is NaN or infinite")
-    return float.__repr__(value) if isinstance(value, float) else str(value)
+def _vanishes(array: NDArray[Any], decimals: int) -> bool:
+    sizes = np.abs(array)
+    return bool(np.any((sizes != 0) & (sizes <= np.float64(f"5e-{decimals + 1}"))))

@@ -1,86 +1,62 @@
-"""An array as bytes: its shape around the engine's frames. docs/formats.md has the layout."""
+"""An array as bytes, or as a file of the command. docs/formats.md has the layouts."""
 
-import hashlib
-import io
 import math
-import struct
-from collections.abc import Iterator
+import os
+from decimal import Decimal
+from os import PathLike
+from typing import TypeAlias
 
+from . import _foreign
+from ._envelope import Envelope
+from ._errors import RangeError
+from ._formats import Number, format_of
 from ._grid import Grid
 from ._memory import check_memory
-from ._native import Key, Packed, Vector
-from ._packed import Pack
+from ._native import Key, Packed, Vector, read_ciphertexts, write_ciphertexts, write_packed
+from ._packed import Pack, cut
+from ._rows import Rows
 
-_MAGIC = b"PARR"
-_VERSION = 1
-_HEAD = struct.Struct(">4sBBB")
-_LENGTH = struct.Struct(">Q")
-_DIGEST_BYTES = 32
+Entries: TypeAlias = Grid | Pack | Rows
+
+_ARRAY = Envelope("encrypted array", b"PARR", latest_version=2)
 # A frame is copied and hashed while it is still in the cache.
 _VALUES_PER_FRAME = 1024
-_FLOAT, _COMPUTED = 1, 2
+_FLOAT, _COMPUTED, _BY_ROWS = 1, 2, 4
 
 _FRAME_MAGIC = b"PAIL"
-_PACKED_FRAME = _FRAME_MAGIC + b"\x07"
+_PACKED_FRAME, _ROWS_FRAME = _FRAME_MAGIC + b"\x07", _FRAME_MAGIC + b"\x0c"
 
 
-def to_bytes(data: Grid | Pack, is_float: bool, is_computed: bool) -> bytes:
-    flags = is_float * _FLOAT | is_computed * _COMPUTED
-    out, digest = io.BytesIO(), hashlib.sha256()
-
-    def write(part: bytes) -> None:
-        out.write(part)
-        digest.update(part)
-
-    write(_HEAD.pack(_MAGIC, _VERSION, flags, len(data.shape)))
-    write(b"".join(map(_LENGTH.pack, data.shape)))
-    for vector in _vectors(data):
-        frame = vector.to_frame()
-        write(_LENGTH.pack(len(frame)))
-        write(frame)
-    out.write(digest.digest())
-    return out.getvalue()
+def to_bytes(data: Entries, is_float: bool, is_computed: bool) -> bytes:
+    flags = is_float * _FLOAT | is_computed * _COMPUTED | isinstance(data, Rows) * _BY_ROWS
+    if isinstance(data, Grid):
+        runs = cut(data.positions, _VALUES_PER_FRAME)
+        return _ARRAY.seal(1, flags, data.shape, (data.take(run).to_frame() for run in runs))
+    frames = [part.to_frame() for part in data.pieces()]
+    # The earliest version whose readers understand it.
+    version = 2 if flags & _BY_ROWS or frames[0].startswith(_ROWS_FRAME) else 1
+    return _ARRAY.seal(version, flags, data.shape, frames)
 
 
-def _vectors(data: Grid | Pack) -> Iterator[Vector | Packed]:
-    if isinstance(data, Pack):
-        yield from data.parts
-        return
-    flat = data.positions.reshape(-1)
-    for start in range(0, max(flat.size, 1), _VALUES_PER_FRAME):
-        yield data.take(flat[start : start + _VALUES_PER_FRAME])
-
-
-def from_bytes(key: Key, data: memoryview) -> tuple[Grid | Pack, bool, bool]:
+def from_bytes(key: Key, data: memoryview) -> tuple[Entries, bool, bool]:
     """The arguments of `to_bytes`. A bare frame may be computed, for all that it says."""
     if data[:4] == _FRAME_MAGIC:
         array = _load(key, [data], None)
         return array, array.format.decimals > 0, True
-    if data[:4] != _MAGIC:
-        raise _malformed(f'it does not start with "{_MAGIC.decode()}"')
-    body, digest = data[:-_DIGEST_BYTES], data[-_DIGEST_BYTES:]
-    if len(body) < _HEAD.size:
-        raise _malformed("it is truncated")
-    _, version, flags, axes = _HEAD.unpack_from(body)
-    if version != _VERSION:
-        raise ValueError(
-            f"the array has format version {version}, but this release reads only {_VERSION}"
-        )
-    if hashlib.sha256(body).digest() != digest:
-        raise _malformed("its checksum is wrong, so it is damaged or truncated")
-    try:
-        shape, frames = struct.unpack_from(f">{axes}Q", body, _HEAD.size), list[memoryview]()
-        rest = body[_HEAD.size + axes * _LENGTH.size :]
-        while rest or not frames:
-            end = _LENGTH.size + _LENGTH.unpack_from(rest)[0]
-            frames.append(rest[_LENGTH.size : end])
-            rest = rest[end:]
-    except struct.error:
-        raise _malformed("it is truncated") from None
+    flags, shape, frames = _ARRAY.open(data)
     array = _load(key, frames, shape)
-    if flags > _FLOAT | _COMPUTED or array.format.decimals and not flags & _FLOAT:
-        raise _malformed("its flags are unknown, or do not go with its decimals")
-    return array, bool(flags & _FLOAT), bool(flags & _COMPUTED)
+    if flags > _FLOAT | _COMPUTED | _BY_ROWS or array.format.decimals and not flags & _FLOAT:
+        raise _ARRAY.malformed("its flags are unknown, or do not go with its decimals")
+    entries = _as_rows(array) if flags & _BY_ROWS else array
+    return entries, bool(flags & _FLOAT), bool(flags & _COMPUTED)
+
+
+def _as_rows(array: Grid | Pack) -> Rows:
+    if isinstance(array, Pack):
+        length = array.packing.row_len
+        if array.shape[-1:] == (length,) and not any(len(part) % length for part in array.parts):
+            return Rows.of(array)
+    raise _ARRAY.malformed("its frames do not hold whole rows of its last axis")
 
 
 def _load(key: Key, frames: list[memoryview], shape: tuple[int, ...] | None) -> Grid | Pack:
@@ -88,7 +64,7 @@ def _load(key: Key, frames: list[memoryview], shape: tuple[int, ...] | None) -> 
     packed, vectors, count = list[Packed](), list[Vector](), 0
     for frame in frames:
         try:
-            if frames[0][:5] == _PACKED_FRAME:
+            if frames[0][:5] in (_PACKED_FRAME, _ROWS_FRAME):
                 packed.append(Packed.from_frame(key, bytes(frame)))
             else:
                 vectors.append(Vector.from_frame(key, bytes(frame)))
@@ -100,9 +76,30 @@ def _load(key: Key, frames: list[memoryview], shape: tuple[int, ...] | None) -> 
     values = sum(map(len, parts))
     shape = (values,) if shape is None else shape
     if math.prod(shape) != values or any(part.format != parts[0].format for part in parts):
-        raise _malformed("its frames do not go with its shape or with each other")
+        raise _ARRAY.malformed("its frames do not go with its shape or with each other")
+    if any(part.packing != packed[0].packing for part in packed):
+        raise _ARRAY.malformed("its frames differ in their packing")
     return Pack(key, packed, shape) if packed else Grid.join(key, vectors, shape)
 
 
-def _malformed(reason: str) -> ValueError:
-    return ValueError(f"not a valid encrypted array: {reason}")
+def save(data: Entries, path: str | PathLike[str], overwrite: bool) -> None:
+    if isinstance(data, Grid):
+        check_memory(data.key, data.shape)
+        write_ciphertexts(data.take(data.positions), path, overwrite)
+    else:
+        write_packed(data.pieces(), path, overwrite)
+
+
+def load(key: Key, path: str | PathLike[str], max: Number | None) -> Grid | Pack:
+    # A line has over two digits for each byte of its ciphertext.
+    check_memory(key, (os.path.getsize(path) // (2 * key.ciphertext_len),))
+    contents = read_ciphertexts(key, path)
+    if isinstance(contents, tuple):
+        vector, scales = contents
+        return _foreign.to_decimal_scale(Grid.join(key, [vector], (len(vector),)), scales, max)
+    pack = Pack(key, contents, (sum(map(len, contents)),))
+    if max is not None and Decimal(pack.format.max) > Decimal(
+        format_of(pack.format.decimals, max).max
+    ):
+        raise RangeError(f"this packed file has its own max of {pack.format.max}; leave out max=")
+    return pack

@@ -1,23 +1,22 @@
-"""Sums along axes: plain, running, by bucket, and weighted in a matrix product."""
+"""Sums along axes: plain, running, and by bucket."""
 
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from ._coerce import to_array
 from ._errors import at
-from ._grid import Grid, combine, concat
+from ._grid import Grid
 from ._memory import check_memory
-from ._native import MAX_BUCKETS, Numbers, Vector
+from ._native import MAX_BUCKETS, Vector
 from ._pieces import COPY, spans
-from ._plain import Operand, Positions, Values, positions_in
+from ._plain import Positions, Values
 
 
-def _as_rows(grid: Grid, axes: Sequence[int]) -> tuple[Positions, tuple[int, ...]]:
+def as_rows(grid: Grid, axes: Sequence[int]) -> tuple[Positions, tuple[int, ...]]:
     """A matrix whose rows run along `axes`, and the shape of the other axes."""
     moved = np.moveaxis(grid.positions, axes, range(-len(axes), 0))
     kept = moved.shape[: moved.ndim - len(axes)]
@@ -25,7 +24,7 @@ def _as_rows(grid: Grid, axes: Sequence[int]) -> tuple[Positions, tuple[int, ...
 
 
 def total(grid: Grid, axes: Sequence[int]) -> Grid:
-    matrix, shape = _as_rows(grid, axes)
+    matrix, shape = as_rows(grid, axes)
     if not matrix.size:
         return grid.zeros(shape)
     terms = matrix.shape[1]
@@ -39,7 +38,7 @@ def total(grid: Grid, axes: Sequence[int]) -> Grid:
 
 
 def running(grid: Grid, axis: int) -> Grid:
-    matrix, kept = _as_rows(grid, [axis])
+    matrix, kept = as_rows(grid, [axis])
     if not matrix.size:
         return grid
     check_memory(grid.key, grid.shape)
@@ -95,72 +94,3 @@ def _checked_bins(bins: Values, rows: tuple[int, ...], buckets: int) -> Position
     for index in np.flatnonzero((numbers < -1) | (numbers >= buckets))[:1]:
         raise ValueError(f"{at(int(index), numbers.shape)}a bin must be -1 or below {buckets}")
     return numbers.astype(np.int64)
-
-
-def matmul(grid: Grid, plain: Operand, is_reflected: bool) -> Grid:
-    """`grid @ plain`, or `plain @ grid` if it is reflected, by NumPy's rules."""
-    left, right = (plain.positions, grid.positions)[:: 1 if is_reflected else -1]
-    problem = f"the shapes {left.shape} and {right.shape} do not fit a matrix product"
-    if not left.ndim or not right.ndim or left.shape[-1] != right.shape[-min(2, right.ndim)]:
-        raise ValueError(problem)
-    try:
-        stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
-    except ValueError:
-        raise ValueError(problem) from None
-    shape = (*stack, *left.shape[-2:-1], *(right.shape[-1:] if right.ndim > 1 else ()))
-    check_memory(grid.key, shape)
-    if not left.size or not right.size:
-        return grid.zeros(shape)
-
-    # Both sides get their terms along the last axis.
-    left = np.atleast_2d(left)
-    right = np.swapaxes(right, -1, -2) if right.ndim > 1 else right[None]
-    rows, weights = (right, left) if is_reflected else (left, right)
-    if weights.ndim == 2:
-        products = [_dots(grid, rows.reshape(-1, rows.shape[-1]), plain.numbers, weights)]
-    else:
-        rows, weights = (np.broadcast_to(x, stack + x.shape[-2:]) for x in (rows, weights))
-        products = [_dots(grid, rows[i], plain.numbers, weights[i]) for i in np.ndindex(stack)]
-    result = products[0] if len(products) == 1 else combine(products, np.stack)
-    positions = result.positions.reshape(*stack, rows.shape[-2], weights.shape[-2])
-    return result.view(
-        (np.swapaxes(positions, -1, -2) if is_reflected else positions).reshape(shape)
-    )
-
-
-def dot(grid: Grid, plain: Operand, is_reflected: bool) -> Grid:
-    """As `matmul`, but each matrix on the left meets each on the right, as in `numpy.dot`."""
-    left, right = (plain.positions, grid.positions)[:: 1 if is_reflected else -1]
-    if right.ndim <= 2:
-        return matmul(grid, plain, is_reflected)
-    columns = np.moveaxis(right, -2, 0)
-    wide = columns.reshape(len(columns), math.prod(columns.shape[1:]))
-    if is_reflected:
-        result = matmul(grid.view(wide), plain, is_reflected)
-    else:
-        result = matmul(grid, replace(plain, positions=wide), is_reflected)
-    return result.view(result.positions.reshape(left.shape[:-1] + columns.shape[1:]))
-
-
-def _dots(grid: Grid, rows: Positions, numbers: Numbers, weights: Positions) -> Grid:
-    """Each of `rows` with each row of `weights`."""
-    terms, cost = rows.shape[1], COPY + numbers.format.bits // 3
-
-    def tile(some: Positions, columns: Positions) -> Vector:
-        def partial(span: slice) -> Vector:
-            entries, factors = grid.take(some[:, span]), columns[:, span].reshape(-1)
-            return entries.matrix_product(span.stop - span.start, numbers, factors)
-
-        return reduce(
-            Vector.add, map(partial, spans(terms, cost * len(some) * len(columns), grid.key))
-        )
-
-    parts, blocks, start = [], [], 0
-    # Dozens of weight rows stay together, however long, since they share each entry's powers.
-    for across in spans(len(weights), cost * min(terms + 4, 256), grid.key):
-        columns = weights[across]
-        down = spans(len(rows), cost * (terms + 4) * len(columns), grid.key)
-        parts += [tile(rows[span], columns) for span in down]
-        blocks.append(start + positions_in((len(rows), len(columns))))
-        start += blocks[-1].size
-    return Grid(grid.key, concat(parts), np.hstack(blocks))

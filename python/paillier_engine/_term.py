@@ -10,12 +10,13 @@ from typing import Any
 
 from ._array import EncryptedArray
 from ._coerce import as_bytes
+from ._formats import Number
 from ._grid import Grid
 from ._keys import PublicKey
 from ._native import Checker, Recorder, prove
 from ._packed import Pack
 from ._pieces import in_thread
-from ._plain import Number, Values, secret_operand
+from ._plain import Values, secret_operand
 
 _MAGIC = b"PTRM"
 _VERSION = 1

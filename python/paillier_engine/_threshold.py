@@ -99,6 +99,11 @@ class SharedKey:
         return self._public_key
 
     @property
+    def n(self) -> int:
+        """The modulus, which is public."""
+        return self._public_key.n
+
+    @property
     def threshold(self) -> int:
         """How many holders it takes to decrypt."""
         return self._native.quorum[0]
@@ -133,7 +138,9 @@ class SharedKey:
             raise ValueError("; ".join([lack, *faults]) + _COMPUTED_HINT * is_confused)
         for fault in faults:
             warnings.warn(f"left out {fault}", BadPartWarning, stacklevel=2)
-        return to_numpy(array, _decoded(plaintexts, pieces, array.shape), exact)
+        return to_numpy(
+            _decoded(plaintexts, pieces, array.shape), array.shape, array._is_float, exact
+        )
 
     def __eq__(self, other: object) -> bool:
         return self._native == other._native if isinstance(other, SharedKey) else NotImplemented

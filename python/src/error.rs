@@ -71,10 +71,9 @@ fn exception(error: &Error) -> PyErr {
         Error::BoundOverflow { .. } => RangeError::new_err(format!(
             "{error}; give the operands fewer decimals= or a lower max=, or decrypt and encrypt again"
         )),
-        Error::HeadroomExhausted => RangeError::new_err(
-            "overflow: the result may not fit its packed slots. Pack with more headroom=; a factor \
-             counts as that many additions, and a NumPy factor as the largest of its type",
-        ),
+        Error::HeadroomExhausted => {
+            RangeError::new_err("overflow: the values may not fit their packed slots")
+        }
         Error::OutOfBound | Error::Overflow | Error::NumberTooLong { .. } => {
             RangeError::new_err(error.to_string())
         }

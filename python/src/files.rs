@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use paillier_engine::{CiphertextVector, Decimal, FixedFormat, FixedVector, PheCiphertext};
-use paillier_files::ciphertext_file::{Header, Reader, locate, write_header};
+use paillier_files::ciphertext_file::{Header, Layout, Reader, locate, write_header};
 use paillier_files::input::Input;
 use paillier_files::limits::{HEADROOM_BITS, MAX_DECIMALS, MAX_VALUES};
 use paillier_files::output::{self, Access, Existing};
@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 
 use crate::error::{RangeError, Result};
 use crate::key::Key;
+use crate::packed::Packed;
 use crate::vector::Vector;
 
 /// Lines between two looks at signals.
@@ -21,9 +22,15 @@ const BATCH: usize = 4096;
 /// Each entry's power of 16, and its decimals.
 type Scales = Vec<(i32, u32)>;
 
-/// The caller declares the format. Only an empty vector has its file's decimals already.
+#[derive(IntoPyObject)]
+pub(crate) enum Contents {
+    /// The caller declares the format. Only an empty vector has its file's decimals already.
+    Numbers(Vector, Scales),
+    Packed(Vec<Packed>),
+}
+
 #[pyfunction]
-pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(Vector, Scales)> {
+pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<Contents> {
     let key = key.public();
     // To the command, `-` is standard input.
     let path = if path == Path::new("-") {
@@ -33,6 +40,14 @@ pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(
     };
     py.detach(|| {
         let mut reader = Reader::open(Input::open(Some(&path))?, key)?.allow_joined_files();
+        if reader.is_packed() {
+            let mut parts = Vec::new();
+            reader.for_each_packed(|part| {
+                parts.push(Packed(part));
+                Ok(Python::attach(|py| py.check_signals())?)
+            })?;
+            return Ok(Contents::Packed(parts));
+        }
         let (mut parts, mut scales) = (Vec::new(), Vec::new());
         while let batch @ [_, ..] = reader.next_batch(BATCH)?.as_slice() {
             Python::attach(|py| py.check_signals())?;
@@ -49,7 +64,7 @@ pub(crate) fn read_ciphertexts(py: Python, key: &Key, path: PathBuf) -> Result<(
         let format = FixedFormat::new(decimals, Decimal::new(1.into(), decimals))?;
         let all = CiphertextVector::concat(key, &parts)?;
         let vector = FixedVector::from_ciphertexts(all, format)?;
-        Ok((Vector(vector), scales))
+        Ok(Contents::Numbers(Vector(vector), scales))
     })
 }
 
@@ -61,8 +76,7 @@ pub(crate) fn write_ciphertexts(
     overwrite: bool,
 ) -> Result<()> {
     let (ciphertexts, format) = (vector.0.ciphertexts(), vector.0.format());
-    let (key, len) = (ciphertexts.public_key(), ciphertexts.len());
-    let bits = key.plaintext_bits() - HEADROOM_BITS;
+    let bits = ciphertexts.public_key().plaintext_bits() - HEADROOM_BITS;
     if format.max().mantissa().bits_vartime() > bits || format.decimals() > MAX_DECIMALS {
         return Err(RangeError::new_err(format!(
             "a ciphertext file holds numbers of up to {bits} bits and {MAX_DECIMALS} decimals, and \
@@ -70,13 +84,46 @@ pub(crate) fn write_ciphertexts(
         ))
         .into());
     }
+    let header = Header::new(format.decimals(), ciphertexts.len() as u64);
+    py.detach(|| write(header, ciphertexts, &path, overwrite))
+}
+
+/// For at least one part.
+#[pyfunction]
+pub(crate) fn write_packed(
+    py: Python,
+    parts: Vec<PyRef<Packed>>,
+    path: PathBuf,
+    overwrite: bool,
+) -> Result<()> {
+    let parts: Vec<_> = parts.iter().map(|part| &part.0).collect();
+    py.detach(|| {
+        let packed = Some(Layout::of(&parts)?);
+        let each: Vec<_> = parts.iter().map(|part| part.ciphertexts()).collect();
+        let all = CiphertextVector::concat(parts[0].public_key(), &each)?;
+        let header = Header::new(parts[0].format().decimals(), all.len() as u64);
+        write(Header { packed, ..header }, &all, &path, overwrite)
+    })
+}
+
+fn write(
+    header: Header,
+    ciphertexts: &CiphertextVector,
+    path: &Path,
+    overwrite: bool,
+) -> Result<()> {
+    let len = ciphertexts.len();
     let write = |file: &mut dyn Write| {
+        ensure!(
+            header.decimals <= MAX_DECIMALS,
+            "a ciphertext file holds numbers of up to {MAX_DECIMALS} decimals; use to_bytes"
+        );
         ensure!(
             len as u64 <= MAX_VALUES,
             "a ciphertext file holds at most {MAX_VALUES} values"
         );
         let mut out = BufWriter::new(file);
-        write_header(&mut out, key, Header::new(format.decimals(), len as u64))?;
+        write_header(&mut out, ciphertexts.public_key(), header)?;
         // Not `write_entries`, whose thread pool a forked worker lacks.
         for start in (0..len).step_by(BATCH) {
             Python::attach(|py| py.check_signals())?;
@@ -94,5 +141,5 @@ pub(crate) fn write_ciphertexts(
     } else {
         Existing::Refuse
     };
-    Ok(py.detach(|| output::write_file(&path, Access::Shared, existing, write))?)
+    Ok(output::write_file(path, Access::Shared, existing, write)?)
 }

@@ -6,6 +6,8 @@
 mod error;
 mod files;
 mod key;
+mod mask;
+mod modular;
 mod numbers;
 mod packed;
 mod raw;
@@ -28,10 +30,12 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        files::{read_ciphertexts, write_ciphertexts},
+        files::{read_ciphertexts, write_ciphertexts, write_packed},
         key::{Key, Recorder},
+        mask::Mask,
+        modular::Modulus,
         numbers::{Decrypted, Format, Numbers},
-        packed::Packed,
+        packed::{Packed, Packing},
         raw::Raw,
         term::{Checker, prove},
         threshold::{Plaintexts, Share, SharedKey, Tally},

@@ -108,6 +108,28 @@ impl Numbers {
         Ok(Self { values, format })
     }
 
+    fn reciprocals(&self, py: Python, format: &Format) -> Result<Self> {
+        let format = format.0.clone();
+        let values = convert(py, &self.values, |value| {
+            format.reciprocal(value.to_decimal())
+        })?;
+        Ok(Self { values, format })
+    }
+
+    fn tightened_vartime(&self, py: Python) -> Result<Self> {
+        let sizes = self
+            .values
+            .iter()
+            .map(|value| value.to_decimal().into_mantissa().abs());
+        let (bound, decimals) = (
+            py.detach(|| sizes.fold(1.into(), Ord::max)),
+            self.format.decimals(),
+        );
+        let format = FixedFormat::new(decimals, Decimal::new(bound, decimals))?;
+        let values = convert(py, &self.values, |value| format.exact(value.to_decimal()))?;
+        Ok(Self { values, format })
+    }
+
     #[getter]
     fn format(&self) -> Format {
         Format(self.format.clone())

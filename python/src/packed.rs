@@ -1,12 +1,51 @@
 //! A flat vector with many numbers in each ciphertext.
 
-use paillier_engine::{Error, PackedVector, SystemRng};
+use paillier_engine::{Error, FixedVector, PackedVector, SystemRng};
 use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::key::{Key, Recorder, either};
 use crate::numbers::{Decrypted, Format, Numbers, Positions};
 use crate::vector::Vector;
+
+#[pyclass(frozen, eq, module = "paillier_engine._native")]
+#[derive(PartialEq)]
+pub(crate) struct Packing(paillier_engine::Packing);
+
+#[pymethods]
+impl Packing {
+    #[new]
+    fn new(key: &Key, format: &Format, headroom: u64) -> Result<Self> {
+        Ok(Self(paillier_engine::Packing::new(
+            key.public(),
+            format.0.clone(),
+            headroom,
+        )?))
+    }
+
+    fn with_row_len(&self, len: usize) -> Result<Self> {
+        Ok(Self(self.0.clone().with_row_len(len)?))
+    }
+
+    #[getter]
+    fn format(&self) -> Format {
+        Format(self.0.format().clone())
+    }
+
+    #[getter]
+    fn headroom(&self) -> u64 {
+        self.0.headroom()
+    }
+
+    #[getter]
+    fn row_len(&self) -> usize {
+        self.0.row_len()
+    }
+
+    fn ciphertext_count(&self, len: usize) -> usize {
+        self.0.ciphertext_count(len)
+    }
+}
 
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Packed(pub(crate) PackedVector);
@@ -28,18 +67,49 @@ impl Packed {
         key: &Key,
         numbers: &Numbers,
         positions: Positions,
-        headroom: u64,
+        packing: &Packing,
         recorder: Option<&Recorder>,
     ) -> Result<Self> {
         let values = numbers.at(&positions)?;
-        if values.is_empty() {
-            let empty = Vector::encrypt(py, key, numbers, positions, None)?;
-            return Ok(Self(PackedVector::pack(&empty.0, headroom)?));
-        }
         Self::compute(
             py,
-            || either!(recorder, key, key => PackedVector::encrypt(key, &values, headroom, &mut SystemRng)),
+            || either!(recorder, key, key => PackedVector::encrypt_in(key, &values, &packing.0, &mut SystemRng)),
         )
+    }
+
+    #[staticmethod]
+    fn pack(py: Python, vector: &Vector, headroom: u64) -> Result<Self> {
+        Self::compute(py, || PackedVector::pack(&vector.0, headroom))
+    }
+
+    #[staticmethod]
+    fn from_carrier(carrier: &Vector, len: usize, packing: &Packing) -> Result<Self> {
+        let (ciphertexts, format) = (carrier.0.ciphertexts().clone(), carrier.0.format().clone());
+        Ok(Self(PackedVector::from_ciphertexts(
+            ciphertexts,
+            len,
+            format,
+            packing.0.clone(),
+        )?))
+    }
+
+    fn carrier(&self) -> Result<Vector> {
+        let (ciphertexts, format) = (self.0.ciphertexts().clone(), self.0.format().clone());
+        Ok(Vector(FixedVector::from_ciphertexts(ciphertexts, format)?))
+    }
+
+    #[getter]
+    fn packing(&self) -> Packing {
+        Packing(self.0.packing().clone())
+    }
+
+    fn compact(&self, py: Python) -> Result<Self> {
+        Self::compute(py, || self.0.compact())
+    }
+
+    fn add_plain(&self, py: Python, numbers: &Numbers, positions: Positions) -> Result<Self> {
+        let values = numbers.at(&positions)?;
+        Self::compute(py, || self.0.add_plain(&values))
     }
 
     fn decrypt(&self, py: Python, key: &Key) -> Result<Decrypted> {

@@ -6,6 +6,7 @@ use zeroize::Zeroizing;
 
 use crate::error::Result;
 use crate::key::{Key, Recorder, either};
+use crate::mask::Mask;
 use crate::numbers::{Decrypted, Format, Numbers, Positions, indices};
 
 #[pyclass(frozen, module = "paillier_engine._native")]
@@ -145,10 +146,33 @@ impl Vector {
         terms: usize,
         numbers: &Numbers,
         positions: Positions,
+        is_public: bool,
     ) -> Result<Self> {
         let weights = numbers.at(&positions)?;
         let rows: Vec<_> = weights.chunks(terms.max(1)).collect();
-        Self::compute(py, || self.0.matrix_product_in_chunks(terms, &rows))
+        Self::compute(py, || match is_public {
+            true => self.0.matrix_product_in_chunks_vartime(terms, &rows),
+            false => self.0.matrix_product_in_chunks(terms, &rows),
+        })
+    }
+
+    fn sparse_product(
+        &self,
+        py: Python,
+        lengths: Positions,
+        entries: Positions,
+        numbers: &Numbers,
+        positions: Positions,
+    ) -> Result<Self> {
+        let mut terms = indices(&entries).into_iter().zip(numbers.at(&positions)?);
+        let row = |len| terms.by_ref().take(len).collect();
+        let rows: Vec<Vec<_>> = indices(&lengths).into_iter().map(row).collect();
+        Self::compute(py, || self.0.sparse_product_vartime(&rows))
+    }
+
+    fn mask(&self, py: Python, key: &Key) -> Result<(Self, Mask)> {
+        let (masked, mask) = py.detach(|| self.0.mask(key.public(), &mut SystemRng))?;
+        Ok((Self(masked), Mask(mask)))
     }
 
     fn histograms(&self, py: Python, bins: Positions, buckets: usize) -> Result<Self> {

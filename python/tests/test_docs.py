@@ -12,7 +12,7 @@ import paillier_engine as pe
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("name", ["boosting_histogram"])
+@pytest.mark.parametrize("name", ["boosting_histogram", "federated_averaging"])
 def test_an_example_reaches_the_plaintext_result(name, capsys):
     runpy.run_path(str(ROOT / "python/examples" / f"{name}.py"), run_name="__main__")
     assert "plaintext" in capsys.readouterr().out

@@ -78,10 +78,13 @@ def hearing_ctrl_c():
         "many @ np.broadcast_to(np.ones(1), (len(many), 1))",
         "many.sum_by_bucket(np.zeros(len(many), int), 4096)",
         "many.to_bytes()",
+        "many.pack()",
+        "many.mask()",
+        "pe.powmod(3, [2**2000] * 300_000, 2**2048 - 1)",
     ],
 )
 def test_ctrl_c_stops_a_long_call(secret, public, call, hearing_ctrl_c):
-    names = {"np": np, "secret": secret, "public": public}
+    names = {"np": np, "pe": pe, "secret": secret, "public": public}
     names["many"] = np.broadcast_to(public.encrypt(1.0, max=10**100), 3_000_000)
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):

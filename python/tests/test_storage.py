@@ -29,12 +29,24 @@ def test_bytes_and_pickles_keep_shape_format_and_kind(secret, values):
 
 def test_the_pinned_samples_open():
     secret = pe.SecretKey.load(SAMPLES / "key")
-    for name, values in [("array-1.bin", [[12.34, -0.5]]), ("packed-1.bin", [[1, -2], [3, 4]])]:
+    for name, values in [
+        ("array-1.bin", [[12.34, -0.5]]),
+        ("packed-1.bin", [[1, -2], [3, 4]]),
+        ("rows-2.bin", [[1, -2], [3, 4]]),
+    ]:
         stored = (SAMPLES / name).read_bytes()
         x = load(secret.public_key, stored)
         assert (secret.decrypt(x).tolist(), x.to_bytes()) == (values, stored)
     key, x = pickle.loads((SAMPLES / "array-1.pickle").read_bytes())
     assert (key, secret.decrypt(x).tolist()) == (secret, [[12.34, -0.5]])
+
+
+def test_the_pinned_mask_opens():
+    mask = pe.Mask.from_bytes((SAMPLES / "mask-1.bin").read_bytes())
+    assert mask.to_bytes() == (SAMPLES / "mask-1.bin").read_bytes()
+    masked = [Decimal(f"{2**135 + 1234}e-2"), Decimal("-0.43")]
+    for each in mask, pickle.loads((SAMPLES / "mask-1.pickle").read_bytes()):
+        assert each.remove(masked).tolist() == [12.34, -0.5]
 
 
 def test_the_engines_own_frames_open():
@@ -83,6 +95,7 @@ def test_hostile_bytes_with_a_good_checksum_raise_nothing_but_value_errors(secre
         public.encrypt([[1.5], [2]]),
         public.encrypt([]),
         public.encrypt_packed([1], headroom=1),
+        public.encrypt_packed([[1, 2]], headroom=1, axis=-1),
     ]
     for _ in range(1500):
         body = bytearray(rng.choice(arrays).to_bytes()[:-32])

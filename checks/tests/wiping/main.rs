@@ -228,6 +228,12 @@ fn encodings(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertex
     let word = u64::from_be_bytes(*value.to_be_bytes(48)?.last_chunk().unwrap());
     let unpacked = PackedVector::encrypt(key, &[word; 20], 1, rng)?.decrypt(key)?;
     assert_eq!(u64::try_from(&unpacked[19])?, word);
+    let format = FixedFormat::new(0, &Integer::from(1) << 384)?;
+    let vector = FixedVector::encrypt(key, &[format.exact(value.clone())?], rng)?;
+    vector.sparse_product_vartime(&[[(0, format.exact(value.clone())?)]])?;
+    format.reciprocal(value.clone())?;
+    let (masked, mask) = vector.mask(key, rng)?;
+    assert_eq!(mask.remove(&masked.decrypt(key)?)?[0].mantissa(), value);
     let decimal = Decimal::new(value.clone(), 3);
     assert_eq!(
         decimal.to_string().parse::<Decimal>()?,

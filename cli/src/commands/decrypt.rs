@@ -91,6 +91,13 @@ fn for_each_number(
     mut visit: impl FnMut(Decimal) -> Result<()>,
 ) -> Result<()> {
     let mut reader = reader.allow_joined_files();
+    if reader.is_packed() {
+        let bar = progress::for_file("Decrypting", reader.header().map(|header| header.count));
+        return reader.for_each_packed(|vector| {
+            progress::advance(&bar, vector.ciphertexts().len());
+            vector.decrypt(key)?.into_iter().try_for_each(&mut visit)
+        });
+    }
     for_each_batch(&mut reader, |batch| {
         let mut runs = batch.chunk_by(|a, b| a.decimals == b.decimals);
         runs.try_for_each(|run| decrypt_run(key, run)?.into_iter().try_for_each(&mut visit))

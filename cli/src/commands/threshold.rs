@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use paillier_engine::{PublicKey, Residue, SystemRng};
+use paillier_engine::{Ciphertext, Decimal, PackedVector, PublicKey, Residue, SystemRng};
 use paillier_files::ciphertext_file::{Entry, Reader, check_units, ciphertexts};
 use paillier_files::limits::MAX_OPENED_VALUES;
 use paillier_files::threshold::{self, Purpose};
@@ -64,7 +64,7 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     keys::warn_if_insecure(key, args.share.display());
     args.destination.check()?;
     let opened = Opened::read(args.file.as_deref(), key)?;
-    let (ciphertexts, purpose) = (ciphertexts(&opened.entries), opened.purpose(&args.purpose));
+    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.purpose));
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
         let advance = |done| bar.set_position(done as u64);
@@ -72,7 +72,7 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     };
     let line = threshold::part_to_json(&part);
     args.destination.write_private(line.as_bytes())?;
-    let (count, party) = (ciphertexts.len(), share.party());
+    let (count, party) = (opened.values(), share.party());
     console::note(format_args!(
         "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
         if count == 1 { "value" } else { "values" },
@@ -88,9 +88,10 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     args.destination.check()?;
     let opened = Opened::read(Some(&args.file), key.public_key())?;
 
+    let ciphertexts = opened.ciphertexts();
     let (mut paths, mut parts) = (Vec::new(), Vec::new());
     for path in &args.parts {
-        match threshold::read_part(path, key.public_key(), opened.entries.len()) {
+        match threshold::read_part(path, key.public_key(), ciphertexts.len()) {
             Ok(part) => {
                 paths.push(path);
                 parts.push(part);
@@ -101,7 +102,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     let combined = {
         let _spinner = progress::spinner("Checking the parts");
         let purpose = opened.purpose(&args.purpose);
-        key.combine(&ciphertexts(&opened.entries), purpose.as_bytes(), &parts)
+        key.combine(&ciphertexts, purpose.as_bytes(), &parts)
     };
     if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
         for part in rejected {
@@ -126,9 +127,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     };
 
     let mut text = Vec::new();
-    for (entry, plaintext) in opened.entries.iter().zip(&plaintexts) {
-        let value = entry.to_number()?.decode(plaintext, entry.decimals);
-        let value = value.map_err(|error| anyhow!("{}: {}: {error}", opened.name, entry.place))?;
+    for value in opened.decode(&plaintexts).context(opened.name)? {
         writeln!(text, "{}", value.normalized())?;
     }
     args.destination.write_private(&text)
@@ -137,13 +136,30 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
 /// A whole ciphertext file, since one proof covers all of it.
 struct Opened {
     name: String,
+    /// A file has either these or packed vectors.
     entries: Vec<Entry>,
+    packed: Vec<PackedVector>,
 }
 
 impl Opened {
     fn read(path: Option<&Path>, key: &PublicKey) -> Result<Self> {
         let mut reader = Reader::open(console::input(path)?, key)?.allow_joined_files();
-        let entries = reader.next_batch(MAX_OPENED_VALUES + 1)?;
+        let too_many = format!("more than the limit of {MAX_OPENED_VALUES} values for one part");
+        let (mut entries, mut packed) = (Vec::new(), Vec::new());
+        if reader.is_packed() {
+            let count = reader.header().map_or(0, |header| header.count);
+            ensure!(
+                count <= MAX_OPENED_VALUES as u64,
+                "{}: {too_many}",
+                reader.name
+            );
+            reader.for_each_packed(|vector| {
+                packed.push(vector);
+                Ok(())
+            })?;
+        } else {
+            entries = reader.next_batch(MAX_OPENED_VALUES + 1)?;
+        }
         let name = reader.name;
         results::warn_of(reader.marks, &name);
         if reader.marks.has_term {
@@ -151,18 +167,48 @@ impl Opened {
                 "warning: {name} holds a party's own term, and no sum"
             ));
         }
-        ensure!(
-            entries.len() <= MAX_OPENED_VALUES,
-            "{name}: more than the limit of {MAX_OPENED_VALUES} values for one part"
-        );
+        ensure!(entries.len() <= MAX_OPENED_VALUES, "{name}: {too_many}");
         check_units(key, &entries).with_context(|| name.clone())?;
-        Ok(Self { name, entries })
+        Ok(Self {
+            name,
+            entries,
+            packed,
+        })
+    }
+
+    fn values(&self) -> usize {
+        self.entries.len() + self.packed.iter().map(PackedVector::len).sum::<usize>()
+    }
+
+    fn ciphertexts(&self) -> Vec<Ciphertext> {
+        let packed = self.packed.iter().flat_map(PackedVector::iter);
+        ciphertexts(&self.entries)
+            .into_iter()
+            .chain(packed)
+            .collect()
+    }
+
+    fn decode(&self, mut plaintexts: &[Residue]) -> Result<Vec<Decimal>> {
+        let mut values = Vec::with_capacity(self.values());
+        for (entry, plaintext) in self.entries.iter().zip(plaintexts) {
+            let value = entry.to_number()?.decode(plaintext, entry.decimals);
+            values.push(value.map_err(|error| anyhow!("{}: {error}", entry.place))?);
+        }
+        for vector in &self.packed {
+            let (own, rest) = plaintexts.split_at(vector.ciphertexts().len());
+            values.extend(vector.decode(own)?);
+            plaintexts = rest;
+        }
+        Ok(values)
     }
 
     fn purpose(&self, flag: &ContextFlag) -> Purpose {
         let mut purpose = Purpose::new(flag.context.as_bytes());
         for entry in &self.entries {
             purpose.add_number(entry.decimals, entry.exponent);
+        }
+        for vector in &self.packed {
+            purpose.add_packed(vector);
         }
         purpose
     }

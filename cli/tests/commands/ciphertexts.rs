@@ -14,6 +14,36 @@ fn line(ciphertext: &BigUint) -> String {
 }
 
 #[test]
+fn a_packed_file_is_decrypted_whole_or_not_at_all() {
+    let (desk, file) = (Desk::new(), include_str!("samples/version-4.jsonl"));
+    assert_eq!(
+        desk.pipe(file, &["decrypt key"]),
+        "1\n-20\n3\n4.5\n0\n0.7\n"
+    );
+    desk.run("sum key.pub -", file).fails(&["a packed array"]);
+    let cut = file.trim_end().rsplit_once('\n').unwrap().0;
+    for (changed, words) in [
+        (cut.to_owned(), "cut short"),
+        (format!("{file}{SAMPLE_FILE}"), "a second file"),
+        (format!("{SAMPLE_FILE}{file}"), "a second file"),
+        (file.replace("\"values\":6", "\"values\":7"), "count"),
+        (file.replace("\"values\":6", "\"values\":5"), "too large"),
+        (
+            file.replace("\"vector_len\":4", "\"vector_len\":0"),
+            "count",
+        ),
+        (file.replace("\"row_len\":2", "\"row_len\":0"), "positive"),
+        (
+            file.replace("\"bound\":\"200\"", "\"bound\":\"401\""),
+            "overflow",
+        ),
+        (file.replace("\"e\":0", "\"e\":1"), "must be 0"),
+    ] {
+        desk.run("decrypt key", &changed).fails(&[words]);
+    }
+}
+
+#[test]
 fn version_1_is_read_and_written_as_pinned() {
     let desk = Desk::new();
     assert_eq!(desk.pipe(SAMPLE_FILE, &["decrypt key"]), SAMPLE_VALUES);

@@ -11,6 +11,7 @@ mod power;
 mod products;
 mod ring;
 mod rings;
+mod sparse;
 mod table;
 mod vector;
 mod windows;

@@ -52,13 +52,11 @@ impl Vector {
         exponents: Exponents,
     ) -> Result<Raised, usize> {
         let (ring, all) = (&self.ring, || rows.iter().flatten());
-        let (bits, is_signed) = match exponents {
-            Exponents::Secret => (bits, all().any(Integer::is_signed)),
-            Exponents::Public => (
-                all().map(Integer::bits_vartime).fold(0, u32::max),
-                all().any(Integer::is_negative),
-            ),
-        };
+        let bits = exponents.longest(all(), bits);
+        let is_signed = all().any(match exponents {
+            Exponents::Secret => Integer::is_signed,
+            Exponents::Public => Integer::is_negative,
+        });
         let work = Products {
             terms: self.len(),
             rows: rows.len(),
@@ -152,6 +150,7 @@ impl Vector {
         terms: usize,
         rows: &[Vec<Integer>],
         bits: u32,
+        exponents: Exponents,
     ) -> Result<Self, usize> {
         let (chunks, lanes) = (self.len() / terms, self.ring.lanes());
         // Lanes that share a chunk each have windows to join; lanes with a chunk each may be idle.
@@ -161,7 +160,7 @@ impl Vector {
             let starts = (0..self.len()).step_by(terms);
             let parts = starts.map(|at| {
                 self.slice(at..at + terms)
-                    .multi_power(rows, bits, Exponents::Secret)
+                    .multi_power(rows, bits, exponents)
             });
             let parts: Result<Vec<_>, _> = parts.collect();
             return Ok(Self::concat(
@@ -171,6 +170,7 @@ impl Vector {
         }
         let inverses = self.chunk_products(terms).invert();
         let inverses = inverses.map_err(|_| self.first_singular())?;
+        let bits = exponents.longest(rows.iter().flatten(), bits);
         let raised = offset(rows, bits);
         let passes: Vec<Pass> = Pass::all(&raised, bits + 1).collect();
         let groups = parallel::flat_map(chunks, lanes, &|own| {
@@ -183,6 +183,16 @@ impl Vector {
             let (chunk, row) = (index / rows.len(), index % rows.len());
             Some((chunk / lanes * rows.len() + row) * lanes + chunk % lanes)
         }))
+    }
+}
+
+impl Exponents {
+    /// The bits to work through, for exponents below 2^`bits` in size.
+    fn longest<'a>(self, all: impl Iterator<Item = &'a Integer>, bits: u32) -> u32 {
+        match self {
+            Self::Secret => bits,
+            Self::Public => all.map(Integer::bits_vartime).fold(0, u32::max),
+        }
     }
 }
 

@@ -242,7 +242,7 @@ impl Vector {
     }
 
     /// The group that holds element `at`, with the inverse in each lane whose secret sign is 1.
-    fn or_inverse(&self, inverses: &Self, at: usize, signs: LaneIndices) -> Buffer {
+    pub(super) fn or_inverse(&self, inverses: &Self, at: usize, signs: LaneIndices) -> Buffer {
         let ring = &self.ring;
         // The smallest table that `select` takes has four entries.
         let mut bases = ring.zeroed(4);

@@ -1,10 +1,9 @@
 //! Ciphertexts as bytes, with their key's fingerprint and their public metadata.
 
 use super::envelope::{Kind, Reader, Writer};
-use crate::encoding::{Packing, check_digits};
 use crate::error::indexed;
 use crate::{
-    Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, PackedVector,
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, PackedVector, Packing,
     PublicKey, Result,
 };
 
@@ -30,11 +29,6 @@ fn read<T>(
 }
 
 impl Writer {
-    fn format(&mut self, format: &FixedFormat) {
-        self.bytes(&format.decimals().to_be_bytes());
-        self.number(format.bound());
-    }
-
     /// Ends the frame with a count of values and the ciphertexts that hold them.
     fn finish_with(mut self, count: usize, ciphertexts: &CiphertextVector) -> Vec<u8> {
         self.bytes(&(count as u64).to_be_bytes());
@@ -47,8 +41,7 @@ impl Writer {
 
 impl Reader<'_> {
     fn format(&mut self, key: &PublicKey) -> Result<FixedFormat> {
-        let decimals = check_digits(u32::from_be_bytes(self.array()?).into())?;
-        FixedFormat::from_bound(decimals, &self.number_at(key.degree())?).within(key)
+        self.format_at(key.degree())?.within(key)
     }
 
     fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext> {
@@ -154,8 +147,12 @@ impl PackedVector {
             ciphertexts.public_key(),
             ciphertexts.len(),
         );
-        writer.format(&self.packing().unit);
-        writer.bytes(&self.packing().headroom.to_be_bytes());
+        let packing = self.packing();
+        writer.format(packing.format());
+        writer.bytes(&packing.headroom().to_be_bytes());
+        if !packing.has_default_rows() {
+            writer.row_len(packing.row_len());
+        }
         writer.format(self.format());
         writer.finish_with(self.len(), ciphertexts)
     }
@@ -169,18 +166,21 @@ impl PackedVector {
         read(Kind::PackedVector, key, bytes, |reader| {
             let unit = reader.format(key)?;
             let headroom = u64::from_be_bytes(reader.array()?);
+            let row_len = reader.has_rows.then(|| reader.count()).transpose()?;
             let format = reader.format(key)?;
-            if format.decimals() < unit.decimals() || format.bound() < unit.bound() {
+            if format.has_shrunk_from(&unit) {
                 return Err(reader.malformed("its format has shrunk since it was packed"));
             }
             let len = reader.count()?;
-            let packing = Packing {
-                unit,
-                headroom,
-                len,
-            };
-            let ciphertexts = reader.ciphertexts(key, packing.ciphertext_count(key)?)?;
-            Self::from_parts(ciphertexts, format, packing)
+            let mut packing = Packing::new(key, unit, headroom)?;
+            if let Some(row_len) = row_len {
+                packing = packing.with_row_len(row_len)?;
+                if packing.has_default_rows() {
+                    return Err(reader.malformed("it gives a row length that goes without saying"));
+                }
+            }
+            let ciphertexts = reader.ciphertexts(key, packing.ciphertext_count(len))?;
+            Self::from_ciphertexts(ciphertexts, len, format, packing)
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use zeroize::Zeroizing;
 
-use crate::{Error, Integer, PublicKey, Result};
+use crate::encoding::check_digits;
+use crate::{Error, FixedFormat, Integer, PublicKey, Result};
 
 const MAGIC: &[u8; 4] = b"PAIL";
 const VERSION: u8 = 1;
@@ -23,10 +24,11 @@ pub(super) enum Kind {
     EncryptedFixed = 5,
     FixedVector = 6,
     PackedVector = 7,
+    Mask = 13,
 }
 
 impl Kind {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::PublicKey,
         Self::SecretKey,
         Self::Ciphertext,
@@ -34,6 +36,7 @@ impl Kind {
         Self::EncryptedFixed,
         Self::FixedVector,
         Self::PackedVector,
+        Self::Mask,
     ];
 
     /// The number of a frame that holds a key above degree 1, and that degree in its first byte.
@@ -50,12 +53,18 @@ impl Kind {
         self.tag_with_degree().map(|tag| tag + 2)
     }
 
+    /// The number of a frame that holds a packed vector with a row length of its own.
+    fn tag_with_rows(self) -> Option<u8> {
+        (self == Self::PackedVector).then_some(12)
+    }
+
     fn of_tag(tag: u8) -> Option<Self> {
         let tags = |kind: Self| {
             [
                 Some(kind as u8),
                 kind.tag_with_degree(),
                 kind.tag_with_subgroup(),
+                kind.tag_with_rows(),
             ]
         };
         Self::ALL
@@ -72,6 +81,7 @@ impl Kind {
             Self::EncryptedFixed => "fixed-point ciphertext",
             Self::FixedVector => "fixed-point vector",
             Self::PackedVector => "packed vector",
+            Self::Mask => "mask",
         }
     }
 
@@ -124,6 +134,19 @@ impl Writer {
         writer
     }
 
+    /// Turns the frame of a packed vector into one that gives its row length.
+    pub(super) fn row_len(&mut self, len: usize) {
+        self.0[MAGIC.len()] = Kind::PackedVector
+            .tag_with_rows()
+            .expect("it has such a tag");
+        self.bytes(&(len as u64).to_be_bytes());
+    }
+
+    pub(super) fn format(&mut self, format: &FixedFormat) {
+        self.bytes(&format.decimals().to_be_bytes());
+        self.number(format.bound());
+    }
+
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
         self.0.extend_from_slice(bytes);
     }
@@ -146,6 +169,7 @@ pub(super) struct Reader<'a> {
     /// The degree of the key that the frame holds, if it holds one.
     pub(super) degree: u32,
     pub(super) has_subgroup: bool,
+    pub(super) has_rows: bool,
     rest: &'a [u8],
 }
 
@@ -163,11 +187,13 @@ impl<'a> Reader<'a> {
             kind,
             degree: 1,
             has_subgroup: false,
+            has_rows: false,
             rest,
         };
         let [tag, version] = reader.array()?;
         let found = Kind::of_tag(tag);
         reader.has_subgroup = found.and_then(Kind::tag_with_subgroup) == Some(tag);
+        reader.has_rows = kind.tag_with_rows() == Some(tag);
         if version
             != if reader.has_subgroup {
                 SUBGROUP_VERSION
@@ -219,8 +245,14 @@ impl<'a> Reader<'a> {
         self.number_at(1)
     }
 
+    /// A format for plaintexts of `degree`.
+    pub(super) fn format_at(&mut self, degree: u32) -> Result<FixedFormat> {
+        let decimals = check_digits(u32::from_be_bytes(self.array()?).into())?;
+        Ok(FixedFormat::from_bound(decimals, &self.number_at(degree)?))
+    }
+
     /// A number that a plaintext of `degree` may have the length of.
-    pub(super) fn number_at(&mut self, degree: u32) -> Result<Integer> {
+    fn number_at(&mut self, degree: u32) -> Result<Integer> {
         let len = u16::from_be_bytes(self.array()?).into();
         if len > MAX_NUMBER_BYTES * degree as usize {
             return Err(self.malformed(match degree {

@@ -9,6 +9,7 @@ mod json_keys;
 #[cfg(feature = "json")]
 mod key_document;
 mod keys;
+mod mask;
 #[cfg(feature = "json")]
 mod phe;
 #[cfg(feature = "serde")]

@@ -300,6 +300,22 @@ impl Nat {
         }
     }
 
+    /// The quotient of a number below 2^`bits` by a nonzero divisor. It goes bit by bit, so that
+    /// not even the divisor's length shows.
+    pub(crate) fn quotient(&self, bits: u32, divisor: &Self) -> Self {
+        let (mut quotient, mut rest) = (Self::zero(words_for(bits)), Self::zero(divisor.len() + 1));
+        for bit in (0..bits).rev() {
+            let mut carry = self.window(bit, 1);
+            for word in rest.words_mut() {
+                (*word, carry) = (*word << 1 | carry, *word >> 63);
+            }
+            let is_less = rest.sub_assign(divisor);
+            rest.add_assign_if(divisor, is_less);
+            quotient.words_mut()[bit as usize / 64] |= u64::from((!is_less).to_u8()) << (bit % 64);
+        }
+        quotient
+    }
+
     /// Quotient and remainder, or `None` for a zero divisor.
     pub(crate) fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
         let divisor = Zeroizing::new(NonZero::new(divisor.0.clone()).into_option()?);

@@ -61,7 +61,7 @@ impl CiphertextVector {
         })
     }
 
-    fn out_of_range(&self) -> Error {
+    pub(super) fn out_of_range(&self) -> Error {
         Error::PositionOutOfRange { len: self.len() }
     }
 

@@ -39,9 +39,49 @@ impl CiphertextVector {
         len: usize,
         rows: &[impl AsRef<[T]>],
     ) -> Result<Self> {
+        self.product_in_chunks(len, rows, Exponents::Secret)
+    }
+
+    /// As [`matrix_product_in_chunks`](Self::matrix_product_in_chunks), and faster for long chunks or
+    /// small weights. **Leaks the matrix** through timing and memory access.
+    pub fn matrix_product_in_chunks_vartime<T: Plaintext>(
+        &self,
+        len: usize,
+        rows: &[impl AsRef<[T]>],
+    ) -> Result<Self> {
+        self.product_in_chunks(len, rows, Exponents::Public)
+    }
+
+    /// As [`matrix_product`](Self::matrix_product), for rows that list a position and a weight for
+    /// each of their terms. The weights are secret. The time follows the terms, and so **leaks their
+    /// positions**.
+    pub fn sparse_product_vartime<T: Plaintext>(
+        &self,
+        rows: &[impl AsRef<[(usize, T)]>],
+    ) -> Result<Self> {
+        let term = |(position, weight): &(usize, T)| match *position < self.len() {
+            true => Ok((*position, weight.checked(&self.key)?.into_owned())),
+            false => Err(self.out_of_range()),
+        };
+        let rows = indexed(
+            rows.iter()
+                .map(|row| indexed(row.as_ref().iter().map(term))),
+        )?;
+        let widths = rows.iter().flatten().map(|(_, weight)| weight.width());
+        let bits = widths.fold(0, u32::max).min(self.key.plain().bits());
+        let product = self.numbers.sparse_multi_power(&rows, bits);
+        Ok(self.with(product.map_err(not_a_ciphertext)?))
+    }
+
+    fn product_in_chunks<T: Plaintext>(
+        &self,
+        len: usize,
+        rows: &[impl AsRef<[T]>],
+        kind: Exponents,
+    ) -> Result<Self> {
         self.check_chunks(len)?;
         let (rows, bits) = self.matrix(len, rows)?;
-        let product = self.numbers.multi_power_in_chunks(len, &rows, bits);
+        let product = self.numbers.multi_power_in_chunks(len, &rows, bits, kind);
         Ok(self.with(product.map_err(not_a_ciphertext)?))
     }
 

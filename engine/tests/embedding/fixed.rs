@@ -6,7 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::support::{
-    Model, assert_fails, big, cases, decimal, encrypted, fixed_format, integer, keys, rng, strategy,
+    Model, assert_fails, big, cases, decimal, encrypted, fixed_format, integer, keys, rng,
+    strategy, ten_to,
 };
 
 #[test]
@@ -137,6 +138,22 @@ proptest! {
                     expected.assert_is(&number.decrypt(key).unwrap());
                 }
             }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(300))]
+
+    #[test]
+    fn a_reciprocal_is_the_nearest_number(divisor in strategy::model(200, 30), decimals in 0u32..70) {
+        let found = fixed_format(decimals, "1e30").reciprocal(divisor.fixed().to_decimal());
+        if divisor.mantissa == 0.into() {
+            assert_fails!(found, Error::OutOfBound);
+        } else {
+            let product = big(found.unwrap().to_decimal().mantissa()) * &divisor.mantissa;
+            let error = product - ten_to(decimals + divisor.decimals);
+            prop_assert!(error.magnitude() * 2u8 <= *divisor.mantissa.magnitude());
         }
     }
 }

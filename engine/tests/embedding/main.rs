@@ -8,6 +8,8 @@ mod faults_values;
 mod fixed;
 mod fixed_vector;
 mod foreign_keys;
+mod masks;
+mod packed_rows;
 mod packing;
 mod phe;
 mod printing;
@@ -15,4 +17,5 @@ mod samples;
 #[cfg(feature = "serde")]
 mod serde_forms;
 mod short_keys;
+mod sparse;
 mod support;

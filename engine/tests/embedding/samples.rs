@@ -3,10 +3,11 @@
 //! `samples/README.md` says where each came from.
 
 use paillier_engine::{
-    CiphertextVector, EncryptedFixed, FixedVector, KeySizes, PackedVector, PublicKey, SecretKey,
+    CiphertextVector, EncryptedFixed, FixedVector, KeySizes, Mask, PackedVector, PublicKey,
+    SecretKey,
 };
 
-use crate::support::{fixed_format, on_every_backend, sample_key, texts};
+use crate::support::{decimal, fixed_format, on_every_backend, sample_key, texts};
 
 pub(crate) const PUBLIC_KEY: &[u8] = include_bytes!("samples/public-key.bin");
 pub(crate) const SECRET_KEY: &[u8] = include_bytes!("samples/secret-key.bin");
@@ -91,6 +92,28 @@ fn packed_vector() {
         assert_eq!(texts(&vector.decrypt(&key).unwrap()), expected);
         assert_eq!(vector.to_bytes(), PACKED);
     }
+}
+
+#[test]
+fn packed_rows() {
+    let (key, bytes) = (sample_key(), include_bytes!("samples/packed-rows.bin"));
+    let rows = PackedVector::from_bytes(key.public_key(), bytes).unwrap();
+    assert_eq!((rows.packing().row_len(), rows.headroom()), (2, 3));
+    assert_eq!(
+        texts(&rows.decrypt(key).unwrap()),
+        ["1.0", "-2.0", "3.0", "4.5"]
+    );
+    assert_eq!(rows.to_bytes(), bytes);
+}
+
+#[test]
+fn mask() {
+    let bytes = include_bytes!("samples/mask.bin");
+    let mask = Mask::from_bytes(bytes).unwrap();
+    let masked = ["435561429658801233233119497512663310676.02", "-0.43"].map(decimal);
+    assert_eq!(texts(&mask.remove(&masked).unwrap()), ["12.34", "-0.50"]);
+    assert_eq!(*mask.to_bytes(), bytes);
+    assert!((0..bytes.len()).all(|len| Mask::from_bytes(&bytes[..len]).is_err()));
 }
 
 #[test]

@@ -7,12 +7,13 @@ use paillier_engine::PublicKey;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::Layout;
 use crate::form::{Form, check_label};
 use crate::keyfile::every_degree;
 use crate::kind::{CIPHERTEXTS as FORMAT, refuse_as};
 use crate::limits::{MAX_DECIMALS, MAX_VALUES};
 
-const LATEST_VERSION: u64 = 3;
+const LATEST_VERSION: u64 = 4;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
@@ -29,6 +30,7 @@ pub struct Header {
     pub named: Option<u64>,
     /// Of a term, whose proof follows its ciphertexts.
     pub author: Option<String>,
+    pub packed: Option<Layout>,
 }
 
 impl Header {
@@ -40,10 +42,16 @@ impl Header {
         }
     }
 
+    /// Whether each plaintext is one number.
+    pub(super) fn holds_numbers(&self) -> bool {
+        self.form.is_none() && self.packed.is_none()
+    }
+
     /// The earliest whose readers understand all of it: a table's plaintexts are no numbers, and a
     /// range or a proof must not be overlooked.
     fn version(&self) -> u64 {
         match (&self.form, &self.author) {
+            _ if self.packed.is_some() => 4,
             (None, None) => 1,
             (Some(form), None) if !form.has_ranges() => 2,
             _ => 3,
@@ -70,6 +78,8 @@ struct HeaderLine {
     named: Value,
     #[serde(default, skip_serializing_if = "Value::is_null")]
     author: Value,
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    packed: Value,
 }
 
 pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
@@ -107,8 +117,10 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
             Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
         form.check(key.plaintext_bits()).map(|()| form)
     };
-    let author = header.author.as_str().filter(|_| version >= 3);
-    let form = (version >= 2 && author.is_none())
+    let author = header.author.as_str().filter(|_| version == 3);
+    let read_layout = || Layout::parse(&header.packed, header.decimals, header.count, key);
+    let packed = (version == 4).then(read_layout).transpose();
+    let form = ((2..=3).contains(&version) && author.is_none())
         .then(read_form)
         .transpose();
     let title = header.title.as_str();
@@ -117,6 +129,7 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         form: form
             .with_context(|| format!("the \"form\" that a header of version {version} has"))?,
         author: author.map(str::to_owned),
+        packed: packed.context("the \"packed\" that a header of version 4 has")?,
         value_bits: (header.value_bits.as_u64())
             .map(|bits| bits.min(key.plaintext_bits().into()) as u32),
         named: header.named.as_u64(),
@@ -156,6 +169,11 @@ pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Res
         value_bits: header.value_bits.into(),
         named: header.named.into(),
         author: header.author.into(),
+        packed: header
+            .packed
+            .map(|layout| layout.to_json())
+            .transpose()?
+            .into(),
     })?;
     Ok(writeln!(out, "{line}")?)
 }

@@ -3,6 +3,7 @@
 
 mod header;
 mod json;
+mod packed;
 pub mod term;
 
 use std::io::{Read, Write};
@@ -17,6 +18,7 @@ use serde_json::value::RawValue;
 use self::header::parse_header;
 pub use self::header::{Header, write_header};
 use self::json::{Piece, Pieces};
+pub use self::packed::Layout;
 use crate::input::Input;
 use crate::limits::MAX_VALUES;
 use crate::place::Place;
@@ -82,11 +84,12 @@ pub struct Reader {
     peeked: Option<Entry>,
     joined_files: bool,
     tables: bool,
+    packed: bool,
     finished: bool,
 }
 
 enum Line {
-    Header(u64, Header),
+    Header(u64, Box<Header>),
     Entry(Entry),
     Proof(Place, TermProof),
 }
@@ -137,10 +140,11 @@ impl Reader {
             peeked: None,
             joined_files: false,
             tables: false,
+            packed: false,
             finished: false,
         };
         match reader.next_line()? {
-            Some(Line::Header(line, header)) => reader.begin(line, header),
+            Some(Line::Header(line, header)) => reader.begin(line, *header),
             Some(Line::Entry(entry)) => reader.peeked = Some(entry),
             Some(Line::Proof(place, _)) => reader.pass_proof(place)?,
             // What a failed command leaves in a pipe must not pass for a sum of nothing.
@@ -176,6 +180,11 @@ impl Reader {
             "this is a table of fields, whose plaintexts are no numbers; only `paillier decrypt` \
              reads it"
         );
+        ensure!(
+            self.packed || !self.is_packed(),
+            "this is a packed array, with many numbers in each ciphertext; only `paillier decrypt`, \
+             `open` and `combine` read it"
+        );
         let entry = match self.peeked.take() {
             Some(entry) => entry,
             None => loop {
@@ -184,12 +193,13 @@ impl Reader {
                     Some(Line::Proof(place, _)) => self.pass_proof(place)?,
                     Some(Line::Header(line, header)) => {
                         self.check_complete()?;
-                        let joinable = !self.holds_table() && header.form.is_none();
+                        let joinable = self.header().is_none_or(Header::holds_numbers)
+                            && header.holds_numbers();
                         ensure!(
                             self.joined_files && joinable,
                             "line {line}: a second file begins here"
                         );
-                        self.begin(line, header);
+                        self.begin(line, *header);
                     }
                     None => return self.check_complete().map(|()| None),
                 }
@@ -276,7 +286,7 @@ impl Iterator for Reader {
 
 fn parse_line(text: &str, place: Place, decimals: u32, key: &PublicKey) -> Result<Line> {
     if text.contains("\"format\"") {
-        return Ok(Line::Header(place.line, parse_header(text, key)?));
+        return Ok(Line::Header(place.line, parse_header(text, key)?.into()));
     }
     if text.contains("\"proof\"") && !text.contains("\"v\"") {
         return Ok(Line::Proof(place, term::parse_proof(text)?));

@@ -48,7 +48,7 @@ impl Reader {
         let mut check_all = || loop {
             self.check_term(checker, size, &mut visit)?;
             match self.next_line()? {
-                Some(Line::Header(line, header)) if self.joined_files => self.begin(line, header),
+                Some(Line::Header(line, header)) if self.joined_files => self.begin(line, *header),
                 Some(Line::Header(line, _)) => bail!(
                     "line {line}: a second file begins here, and one sender may give only one term"
                 ),

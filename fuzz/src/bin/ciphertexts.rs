@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use paillier_engine::{
-    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, KeySizes, PackedVector,
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, KeySizes, Mask, PackedVector,
     PheCiphertext, PublicKey, Stored,
 };
 use paillier_files::ciphertext_file::{Entry, Reader};
@@ -55,9 +55,18 @@ fn check_terms(key: &PublicKey, input: &[u8]) {
 }
 
 fn check_file(key: &PublicKey, input: &[u8]) {
-    let Ok(reader) = Reader::open(Input::from_bytes("input", input), key) else {
+    let Ok(mut reader) = Reader::open(Input::from_bytes("input", input), key) else {
         return;
     };
+    if reader.is_packed() {
+        return drop(reader.for_each_packed(|vector| {
+            assert_eq!(
+                PackedVector::from_bytes(key, &vector.to_bytes()),
+                Ok(vector)
+            );
+            Ok(())
+        }));
+    }
     let header = reader.header().cloned();
     let Ok(entries) = reader
         .allow_joined_files()
@@ -91,6 +100,9 @@ fn check_frames(key: &PublicKey, input: &[u8]) {
         assert_eq!(vector.to_bytes(), input);
         // It computes with every stored number.
         vector.headroom();
+    }
+    if let Ok(mask) = Mask::from_bytes(input) {
+        assert_eq!(*mask.to_bytes(), input);
     }
     if let Ok(stored) = serde_json::from_slice::<Stored<Ciphertext>>(input)
         && let Ok(ciphertext) = stored.load(key)

@@ -16,9 +16,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.types import StructField, StructType
 
+from .._formats import Number
 from .._keys import PublicKey, SecretKey
 from .._native import Key
-from .._plain import Number
 from . import _totals
 from ._columns import Column
 

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 from pyspark.sql import types
 
 from .._errors import RangeError
+from .._formats import FLOAT_DECIMALS, FLOAT_MAX, Number, format_of
 from .._grid import Grid
 from .._native import Format, Key, Vector
-from .._plain import FLOAT_DECIMALS, FLOAT_MAX, Number, Operand, format_of, secret_operand
+from .._plain import Operand, secret_operand
 
 _METADATA = "paillier"
 _VERSION = 1

@@ -11,7 +11,7 @@ import pyarrow as pa
 from .._grid import Grid, concat
 from .._native import Key
 from .._plain import Operand, Positions
-from .._sums import matmul
+from .._products import matmul
 from ._columns import Column, is_present, with_nulls
 
 # A partition with more groups hands them on early, so that its memory is bounded.

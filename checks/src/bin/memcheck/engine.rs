@@ -7,8 +7,8 @@ use paillier_checks::{Result, seeded};
 use paillier_engine::crypto_bigint::Choice;
 use paillier_engine::{
     Ciphertext, CiphertextVector, Decimal, Encrypt, EncryptedFixed, FixedFormat, FixedVector,
-    Integer, NoisePool, PackedVector, PublicKey, Residue, Rounding, SecretKey, ShortExponent,
-    UniformNoise, oblivious,
+    Integer, Mask, NoisePool, PackedVector, Packing, PublicKey, Residue, Rounding, SecretKey,
+    ShortExponent, UniformNoise, oblivious,
 };
 
 use crate::case::{Cases, secret_rng};
@@ -324,6 +324,26 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
     })?;
     let vector = cases.secret("fixed point: vector", || {
         FixedVector::encrypt(key, &[&value; 2], rng)?.add_plain(&secret([1_i8, -1]))
+    })?;
+    cases.secret("fixed point: reciprocal", || {
+        format.reciprocal(secret(-49_i64))
+    })?;
+    cases.secret("fixed point: sparse product", || {
+        let [a, b, c] = secret([-3_i8, 0, 5]);
+        vector.sparse_product_vartime(&[vec![(1, a), (0, b)], vec![], vec![(1, c)]])
+    })?;
+    cases.secret("fixed point: mask, store, remove", || {
+        let (masked, mask) = vector.mask(key.public_key(), rng)?;
+        Mask::from_bytes(&mask.to_bytes())?.remove(&masked.decrypt(key)?)
+    })?;
+    cases.secret("packing: rows", || {
+        let packing =
+            Packing::new(key.public_key(), FixedFormat::new(0, 128)?, 3)?.with_row_len(2)?;
+        let values = secret([i8::MIN, 0, -1, 5]);
+        let rows = PackedVector::encrypt_in(key, &values, &packing, rng)?.add_plain(&values)?;
+        rows.cumulative_histograms(&[secret([1_usize, 0])], 2)?
+            .compact()?
+            .decrypt(key)
     })?;
     cases.secret("packing: of ciphertexts", || PackedVector::pack(&vector, 1))?;
     cases.secret("packing: encrypt, compute, decrypt", || {

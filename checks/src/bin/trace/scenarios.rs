@@ -83,6 +83,7 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         scenario("secret modulus, fixed base", 1024, fixed_base, silent(TO_THE_END, 64)),
         scenario("subgroup decryption", 2048, subgroup_decryption, silent(40_000, 64)),
         scenario("subgroup noise of the owner", 2048, subgroup_noise, silent(40_000, 64)),
+        scenario("sparse product", 1024, sparse_product, silent(TO_THE_END, 64)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -175,6 +176,12 @@ fn buckets(secrets: Secrets) -> Result<Work> {
         let vector = CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?;
         Ok(vector.sum_by_bucket(&buckets, 2)?.to_ciphertexts())
     })
+}
+
+fn sparse_product(secrets: Secrets) -> Result<Work> {
+    let ciphertexts = secrets.ciphertexts::<1>()?;
+    let terms = secrets.values::<2>().map(|value| (0, value as u8));
+    work(move || CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?.sparse_product_vartime(&[terms]))
 }
 
 fn modular_power<const N: usize>(secrets: Secrets) -> Result<Work> {

@@ -95,6 +95,11 @@ impl FixedFormat {
         self.bound() * &power(10, decimals - self.decimals)
     }
 
+    /// Whether it has fewer decimals or a lower bound, which no operation gives.
+    pub(crate) fn has_shrunk_from(&self, earlier: &Self) -> bool {
+        self.decimals < earlier.decimals || self.bound() < earlier.bound()
+    }
+
     /// The format of a sum or difference.
     pub(crate) fn plus(&self, other: &Self) -> Self {
         let decimals = self.decimals.max(other.decimals);

@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use crate::{Decimal, FixedFormat, Integer, Result, Rounding};
+use crate::encoding::{check_digits, power};
+use crate::number::Nat;
+use crate::secrecy::reveal;
+use crate::{Decimal, Error, FixedFormat, Integer, Result, Rounding};
 
 /// A secret number in a public [`FixedFormat`]: a value to encrypt, or a scalar.
 ///
@@ -56,7 +59,7 @@ impl Fixed {
     }
 
     /// The mantissa at the scale of `format`, which has at least as many decimals.
-    pub(super) fn into_mantissa_in(self, format: &FixedFormat) -> Integer {
+    pub(in crate::encoding) fn into_mantissa_in(self, format: &FixedFormat) -> Integer {
         match self.format.factor_to(format) {
             Some(factor) => &self.mantissa * &factor,
             None => self.mantissa,
@@ -68,8 +71,8 @@ impl FixedFormat {
     /// An integer or a decimal in this format.
     ///
     /// # Errors
-    /// [`Error::Inexact`](crate::Error::Inexact) if it needs more places;
-    /// [`Error::OutOfBound`](crate::Error::OutOfBound) if it is too large.
+    /// [`Error::Inexact`] if it needs more places;
+    /// [`Error::OutOfBound`] if it is too large.
     pub fn exact(&self, value: impl Into<Decimal>) -> Result<Fixed> {
         let scaled = value.into().with_decimals(self.decimals())?;
         let mantissa = self.checked(scaled.mantissa())?.into_mantissa();
@@ -84,10 +87,30 @@ impl FixedFormat {
         self.exact(text.parse::<Decimal>()?)
     }
 
+    /// 1 / `divisor`, rounded to the nearest number in this format. The time depends on the divisor's
+    /// width and decimals, and not on its value.
+    ///
+    /// # Errors
+    /// [`Error::OutOfBound`] if the result is too large, as it is for 0.
+    pub fn reciprocal(&self, divisor: impl Into<Decimal>) -> Result<Fixed> {
+        let divisor = divisor.into();
+        let places = check_digits(u64::from(self.decimals()) + u64::from(divisor.decimals()))?;
+        let (one, divisor) = (power(10, places), divisor.mantissa());
+        if reveal(divisor.magnitude().is_zero()) {
+            return Err(Error::OutOfBound);
+        }
+        // With one more bit, adding 1 before that bit is dropped rounds to the nearest.
+        let bits = one.width() + 1;
+        let twice = one.magnitude().shl(1).quotient(bits, divisor.magnitude());
+        let size = twice.add(&Nat::from(1)).extract(1, bits);
+        let mantissa = Integer::from_parts(size, divisor.sign(), bits);
+        self.exact(Decimal::new(mantissa, self.decimals()))
+    }
+
     /// A float rounded to this format.
     ///
     /// # Errors
-    /// Those of [`Decimal::from_f64`], and [`Error::OutOfBound`](crate::Error::OutOfBound)
+    /// Those of [`Decimal::from_f64`], and [`Error::OutOfBound`]
     /// if the rounded value is too large.
     pub fn round(&self, value: f64, rounding: Rounding) -> Result<Fixed> {
         self.exact(Decimal::from_f64(value, self.decimals(), rounding)?)

@@ -269,7 +269,10 @@ impl FixedVector {
     }
 
     /// The encrypted mantissas at the scale of `format`, which holds these numbers.
-    fn ciphertexts_in(&self, format: &FixedFormat) -> Result<Cow<'_, CiphertextVector>> {
+    pub(in crate::encoding) fn ciphertexts_in(
+        &self,
+        format: &FixedFormat,
+    ) -> Result<Cow<'_, CiphertextVector>> {
         Ok(match self.format.factor_to(format) {
             Some(factor) => Cow::Owned(self.ciphertexts.mul_scalar(Residue(factor))?),
             None => Cow::Borrowed(&self.ciphertexts),

@@ -84,6 +84,37 @@ impl FixedVector {
         })
     }
 
+    /// A faster [`matrix_product_in_chunks`](Self::matrix_product_in_chunks) whose timing reveals the weights.
+    pub fn matrix_product_in_chunks_vartime<S: Clone + Into<Fixed>>(
+        &self,
+        len: usize,
+        rows: &[impl AsRef<[S]>],
+    ) -> Result<Self> {
+        self.matrix_product_by(len, rows, |all, rows| {
+            all.matrix_product_in_chunks_vartime(len, rows)
+        })
+    }
+
+    /// One dot product for each row of positions and secret weights. **Leaks the positions** through
+    /// timing and memory access, and the length of the longest row through the bound.
+    pub fn sparse_product_vartime<S: Clone + Into<Fixed>>(
+        &self,
+        rows: &[impl AsRef<[(usize, S)]>],
+    ) -> Result<Self> {
+        let rows = || rows.iter().map(AsRef::<[(usize, S)]>::as_ref);
+        let (format, mantissas) = common_format(rows().flatten().map(|(_, weight)| weight));
+        let format = self.weighted(&format, rows().map(<[_]>::len).fold(0, usize::max))?;
+        let mut mantissas = mantissas.into_iter();
+        let rows: Vec<Vec<_>> = rows()
+            .map(|row| row.iter().map(|(at, _)| *at).zip(&mut mantissas).collect())
+            .collect();
+        let ciphertexts = self.ciphertexts.sparse_product_vartime(&rows)?;
+        Ok(Self {
+            ciphertexts,
+            format,
+        })
+    }
+
     /// What `sums` makes, of up to `terms` entries each.
     fn sums_of(
         &self,

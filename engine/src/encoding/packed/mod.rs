@@ -1,9 +1,13 @@
 //! Many numbers in each ciphertext.
 
+mod packing;
+mod rows;
+mod slots;
+
 use rand_core::CryptoRng;
 
+pub use self::packing::Packing;
 use super::fixed::common_format;
-use super::slots::Slots;
 use crate::error::{indexed, same_length};
 use crate::{
     Ciphertext, CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector,
@@ -17,6 +21,8 @@ use crate::{
 /// format that can be added to this one. Operations use the headroom up, and return
 /// [`Error::HeadroomExhausted`] before a slot could spill into its neighbour. Results are linkable
 /// to their operands until they are [re-randomized](Self::rerandomize).
+///
+/// With a [`Packing`] of your own, the vector is a matrix whose rows can be picked, joined and summed.
 ///
 /// ```
 /// use paillier_engine::{PackedVector, SecretKey, SystemRng};
@@ -35,38 +41,7 @@ pub struct PackedVector {
     /// to each slot, so the rules for formats carry over.
     inner: FixedVector,
     packing: Packing,
-}
-
-/// What is fixed when numbers are packed. Only vectors with equal packings line up.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Packing {
-    /// The format of the numbers as they were packed.
-    pub(crate) unit: FixedFormat,
-    pub(crate) headroom: u64,
-    pub(crate) len: usize,
-}
-
-impl Packing {
-    /// The largest magnitude of a slot's mantissa.
-    fn limit(&self) -> Integer {
-        self.unit.bound() * &(u128::from(self.headroom) + 1).into()
-    }
-
-    fn slots(&self, key: &PublicKey) -> Result<Slots> {
-        Slots::new(key, self.limit().bits_vartime() + 1)
-    }
-
-    /// How many ciphertexts the numbers take.
-    pub(crate) fn ciphertext_count(&self, key: &PublicKey) -> Result<usize> {
-        Ok(self.len.div_ceil(self.slots(key)?.count()))
-    }
-
-    fn check(&self, format: &FixedFormat) -> Result<()> {
-        if format.bound() > &self.limit() {
-            return Err(Error::HeadroomExhausted);
-        }
-        Ok(())
-    }
+    len: usize,
 }
 
 impl PackedVector {
@@ -82,20 +57,42 @@ impl PackedVector {
         rng: &mut R,
     ) -> Result<Self> {
         let (unit, mantissas) = common_format(values);
-        let len = values.len();
-        let packing = Packing {
-            unit,
-            headroom,
-            len,
-        };
-        let slots = packing.slots(key.public_key())?;
-        let plaintexts: Vec<_> = mantissas
-            .chunks(slots.count())
-            .map(|run| slots.join(run))
-            .collect();
-        let ciphertexts = key.encrypt_batch(&plaintexts, rng)?;
-        let ciphertexts = CiphertextVector::new(key.public_key(), &ciphertexts)?;
-        Self::from_parts(ciphertexts, packing.unit.clone(), packing)
+        let packing = Packing::new(key.public_key(), unit, headroom)?;
+        Self::encrypt_mantissas(key, &mantissas, packing, rng)
+    }
+
+    /// As [`encrypt`](Self::encrypt), in the format, the headroom and the rows of `packing`.
+    ///
+    /// # Errors
+    /// Those of [`FixedFormat::exact`] for a value; [`Error::PackingMismatch`] if the packing was
+    /// made for a key of another size.
+    pub fn encrypt_in<R: CryptoRng + ?Sized>(
+        key: &impl Encrypt,
+        values: &[impl Clone + Into<Fixed>],
+        packing: &Packing,
+        rng: &mut R,
+    ) -> Result<Self> {
+        packing.check_key(key.public_key())?;
+        let mantissas = indexed(values.iter().map(|value| {
+            let value = packing.format().exact(value.clone().into().to_decimal())?;
+            Ok(value.into_mantissa_in(packing.format()))
+        }))?;
+        Self::encrypt_mantissas(key, &mantissas, packing.clone(), rng)
+    }
+
+    fn encrypt_mantissas<R: CryptoRng + ?Sized>(
+        key: &impl Encrypt,
+        mantissas: &[Integer],
+        packing: Packing,
+        rng: &mut R,
+    ) -> Result<Self> {
+        let ciphertexts = CiphertextVector::encrypt(key, &packing.join(mantissas), rng)?;
+        Self::from_ciphertexts(
+            ciphertexts,
+            mantissas.len(),
+            packing.format().clone(),
+            packing,
+        )
     }
 
     /// Packs numbers that are already encrypted, with room for `headroom` additions. This needs no
@@ -106,20 +103,48 @@ impl PackedVector {
     /// # Errors
     /// [`Error::BoundOverflow`] if not even one slot fits a plaintext.
     pub fn pack(vector: &FixedVector, headroom: u64) -> Result<Self> {
-        let (unit, len) = (vector.format().clone(), vector.len());
-        let packing = Packing {
-            unit,
-            headroom,
-            len,
-        };
-        let slots = packing.slots(vector.ciphertexts().public_key())?;
+        let packing = Packing::new(vector.public_key(), vector.format().clone(), headroom)?;
+        let slots = packing.slots();
         let ciphertexts = vector.ciphertexts().fold(slots.count(), slots.width());
-        Self::from_parts(ciphertexts, packing.unit.clone(), packing)
+        Self::from_ciphertexts(ciphertexts, vector.len(), vector.format().clone(), packing)
+    }
+
+    /// Takes ciphertexts to hold `len` numbers in `format`, placed as `packing` says. Nothing can
+    /// check that under encryption: the caller vouches for it.
+    ///
+    /// # Errors
+    /// [`Error::LengthMismatch`] for another count of ciphertexts than the packing takes;
+    /// [`Error::HeadroomExhausted`] if the format does not fit a slot; [`Error::PackingMismatch`]
+    /// if it has fewer decimals or a lower bound than that of the packing, or if the packing was
+    /// made for a key of another size.
+    pub fn from_ciphertexts(
+        ciphertexts: CiphertextVector,
+        len: usize,
+        format: FixedFormat,
+        packing: Packing,
+    ) -> Result<Self> {
+        packing.check_key(ciphertexts.public_key())?;
+        same_length(packing.ciphertext_count(len), ciphertexts.len())?;
+        if format.has_shrunk_from(packing.format()) {
+            return Err(Error::PackingMismatch);
+        }
+        packing.check(&format)?;
+        let inner = FixedVector::from_ciphertexts(ciphertexts, format)?;
+        Ok(Self {
+            inner,
+            packing,
+            len,
+        })
+    }
+
+    /// How the numbers lie in the ciphertexts.
+    pub fn packing(&self) -> &Packing {
+        &self.packing
     }
 
     /// The number of values.
     pub fn len(&self) -> usize {
-        self.packing.len
+        self.len
     }
 
     /// Whether there are no values.
@@ -150,7 +175,7 @@ impl PackedVector {
     /// How many more freshly packed vectors can be added to this one.
     pub fn headroom(&self) -> u64 {
         let spare = &self.packing.limit() - self.format().bound();
-        let fresh = self.packing.unit.bound_at(self.format().decimals());
+        let fresh = self.packing.format().bound_at(self.format().decimals());
         let (count, _) = spare.div_rem_euclid(&fresh).expect("a bound is positive");
         u64::try_from(&count).expect("it never exceeds the stated headroom")
     }
@@ -176,10 +201,10 @@ impl PackedVector {
     }
 
     fn unpack(&self, plaintexts: &[Integer]) -> Result<Vec<Decimal>> {
-        let slots = self.packing.slots(self.ciphertexts().public_key())?;
+        let slots = self.packing.slots();
         let mut values = Vec::with_capacity(self.len());
         for plaintext in plaintexts {
-            let count = slots.count().min(self.len() - values.len());
+            let count = self.packing.count_from(values.len(), self.len);
             for mantissa in slots
                 .split(plaintext, count)
                 .map_err(|e| e.at(values.len()))?
@@ -208,6 +233,23 @@ impl PackedVector {
     pub fn sub(&self, other: &Self) -> Result<Self> {
         self.check_sum(other)?;
         Ok(self.with(self.inner.sub(&other.inner)?))
+    }
+
+    /// Slot-by-slot sums with secret plaintexts. They use headroom by their format, which for a
+    /// primitive integer is its type's range.
+    ///
+    /// # Errors
+    /// [`Error::HeadroomExhausted`] and [`Error::LengthMismatch`].
+    pub fn add_plain(&self, values: &[impl Clone + Into<Fixed>]) -> Result<Self> {
+        same_length(self.len, values.len())?;
+        let values: Vec<Fixed> = values.iter().cloned().map(Into::into).collect();
+        let addends = FixedFormat::covering(values.iter().map(Fixed::format));
+        let format = self.format().plus(&addends);
+        self.packing.check(&format)?;
+        let mantissas = values.into_iter().map(|v| v.into_mantissa_in(&format));
+        let plaintexts = self.packing.join(&mantissas.collect::<Vec<_>>());
+        let ciphertexts = self.inner.ciphertexts_in(&format)?.add_plain(&plaintexts)?;
+        Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
     }
 
     /// Every value negated. This uses no headroom.
@@ -246,31 +288,19 @@ impl PackedVector {
         Ok(self.with(self.inner.rerandomize(noise, rng)?))
     }
 
-    /// There must be as many ciphertexts as the packing takes, and `format` must have at least the
-    /// decimals and the bound of its unit.
-    pub(crate) fn from_parts(
-        ciphertexts: CiphertextVector,
-        format: FixedFormat,
-        packing: Packing,
-    ) -> Result<Self> {
-        packing.check(&format)?;
-        let inner = FixedVector::from_ciphertexts(ciphertexts, format)?;
-        Ok(Self { inner, packing })
-    }
-
-    pub(crate) fn packing(&self) -> &Packing {
-        &self.packing
-    }
-
     fn check_sum(&self, other: &Self) -> Result<()> {
-        if self.packing != other.packing {
+        if self.packing != other.packing || self.len != other.len {
             return Err(Error::PackingMismatch);
         }
         self.packing.check(&self.format().plus(other.format()))
     }
 
     fn with(&self, inner: FixedVector) -> Self {
-        let packing = self.packing.clone();
-        Self { inner, packing }
+        let (packing, len) = (self.packing.clone(), self.len);
+        Self {
+            inner,
+            packing,
+            len,
+        }
     }
 }

@@ -11,6 +11,7 @@ use crate::secrecy::reveal;
 use crate::{Error, Integer, PublicKey, Result};
 
 /// How a plaintext of some key is cut up.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Slots {
     width: u32,
     count: usize,

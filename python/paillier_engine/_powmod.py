@@ -1,0 +1,80 @@
+"""Powers of Python's integers, on the engine's kernels."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+from operator import index
+from typing import SupportsIndex, TypeAlias, overload
+
+from ._errors import at_place, located
+from ._native import Modulus
+from ._pieces import spans_modulo
+
+Integers: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+
+
+@overload
+def powmod(bases: int, exponents: int, modulus: int) -> int: ...
+@overload
+def powmod(bases: Integers, exponents: Integers, modulus: Integers) -> int | list[int]: ...
+def powmod(bases: Integers, exponents: Integers, modulus: Integers) -> int | list[int]:
+    """As Python's `pow`, for an odd modulus from 3 up to 4096 bits, or the square of one.
+
+    Any argument may be a sequence, and the result is then a list. Many powers under one modulus
+    share the lanes and cores. The time shows the numbers' lengths and signs, and whether the
+    modulus is a square.
+    """
+    given = (
+        _integers("bases", bases),
+        _integers("exponents", exponents),
+        _integers("modulus", modulus),
+    )
+    lengths = {len(each) for each in given if isinstance(each, list)}
+    if len(lengths) > 1:
+        raise ValueError(f"the sequences differ in length: {sorted(lengths)}")
+    count = max(lengths, default=1)
+    xs, es, moduli = (each if isinstance(each, list) else [each] * count for each in given)
+    by_modulus, powers = defaultdict[int, list[int]](list), [0] * count
+    for place, m in enumerate(moduli):
+        by_modulus[m].append(place)
+    for m, places in by_modulus.items():
+        native = _modulus(m, at_place((places[0],)) if isinstance(given[2], list) else "")
+        name = partial(_name, places if lengths else [])
+        cost = max(es[place].bit_length() for place in places)
+        for span in spans_modulo(len(places), cost, m.bit_length() // 8 + 1):
+            some = places[span]
+            with located(name, span.start):
+                found = native.powers(
+                    [_signed(xs[i]) for i in some], [_signed(es[i]) for i in some]
+                )
+            for place, power in zip(some, found, strict=True):
+                powers[place] = int.from_bytes(power, "big")
+    return powers if lengths else powers[0]
+
+
+def _name(places: list[int], at: int) -> str:
+    return at_place(tuple(places[at : at + 1]))
+
+
+def _integers(name: str, values: Integers) -> int | list[int]:
+    try:
+        if isinstance(values, str | bytes | bytearray):
+            raise TypeError
+        if isinstance(values, Iterable) and getattr(values, "shape", None) != ():
+            return list(map(index, values))
+        return index(values)  # type: ignore[arg-type]
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, or a sequence of integers") from None
+
+
+def _modulus(m: int, where: str) -> Modulus:
+    root = math.isqrt(max(m, 0))
+    try:
+        return Modulus(_signed(root)[0], 2) if root**2 == m else Modulus(_signed(max(m, 0))[0], 1)
+    except ValueError as error:
+        raise ValueError(f"{where}{error}") from None
+
+
+def _signed(number: int) -> tuple[bytes, bool]:
+    return abs(number).to_bytes((number.bit_length() + 7) // 8 or 1, "big"), number < 0
