@@ -6,13 +6,13 @@ every possible split, and packs those sums. The hospital decrypts them and picks
 Both are trusted to follow the steps.
 
 The laboratory sees only ciphertexts, and learns the number of patients. If it is told which split
-won, it learns that this split separates the diagnoses best, and over many splits much about them.
+won, it learns most of the diagnoses: on this data, that one split tells nine in ten apart.
 
 The hospital learns the number of features, and every bucket's two sums. In the first split of a
-first tree, as here, all patients with one diagnosis have one gradient, so the sums are only counts
-of each diagnosis. That holds no further: once the gradients differ, the hospital can work out from
-the exact sums which patients are in which bucket. A hospital that chooses its gradients can do so
-at once.
+first tree, as here, all patients with one diagnosis have one gradient, so the sums are counts of
+each diagnosis. Even those say something of each patient, where a bucket has only one diagnosis.
+Once the gradients differ, exact sums can show which patients are in which bucket, above all for
+small buckets or over several rounds. A hospital that chooses its gradients gets there sooner.
 
 The data is scikit-learn's copy of the Wisconsin breast cancer set. Needs scikit-learn.
 """

@@ -62,7 +62,8 @@ def private_sum(
         for clinic, values in inputs.items()
     ]
     # A holder opens only a sum that it made itself, with a term from every clinic.
-    assert {term.author for term in terms} == set(ROWS)
+    if {term.author for term in terms} != set(ROWS):
+        raise ValueError("a clinic's term is missing")
     parts = [share.open(pe.Term.sum(terms, context=context), context=context) for share in shares]
     return np.asarray(key.combine(pe.Term.sum(terms, context=context), parts, context=context))
 

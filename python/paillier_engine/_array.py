@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, SupportsIndex, TypeAli
 import numpy as np
 
 from . import _dispatch, _foreign, _plain, _products, _storage, _sums
-from ._coerce import is_whole_zero, to_array
+from ._coerce import is_whole_zero
 from ._errors import RangeError, Shape
-from ._formats import Number, describe, is_public, is_whole
+from ._formats import Number, describe, is_public
 from ._grid import Grid, combine
 from ._mask import Mask, masked
 from ._native import Format, Packed, Vector
@@ -212,16 +212,10 @@ class EncryptedArray:
 
     def _plus(self, values: Values, is_negated: bool = False) -> EncryptedArray:
         entries = self._entries
-        has_format = is_public(values) or isinstance(values, Plain)
-        if (
-            isinstance(entries, Grid)
-            or has_format
-            or not (self._is_float or is_whole(to_array(values)))
-        ):
+        if isinstance(entries, Grid) or is_public(values) or isinstance(values, Plain):
             plain = _plain.operand(values)
         else:
-            # The default format would fit no slot, so they count as one more packed array.
-            plain = _plain.operand_in(values, entries.format.decimals, entries.packing.format)
+            plain = _plain.packed_addend(values, entries.format, entries.packing.format)
         if is_negated:
             plain = replace(plain, numbers=plain.numbers.negated())
         return self._result(entries.add_plain(plain), plain.is_float)
@@ -341,7 +335,7 @@ class EncryptedArray:
             return self._result(Pack.of(entries, headroom))
         if operator.index(headroom) > entries.headroom:
             raise RangeError("slots cannot be widened; give encrypt_packed more headroom=")
-        return self._result(entries.compacted()) if isinstance(entries, Rows) else self
+        return self._result(entries.compacted())
 
     def mask(self) -> tuple[EncryptedArray, Mask]:
         """This array plus new random numbers and fresh noise, and the secret `Mask` that undoes it.

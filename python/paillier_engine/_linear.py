@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _plain
 from ._coerce import is_whole_zero, to_array
 from ._plain import Positions
 
 _MISSING: Any = object()
+_WEIGHT_BITS = 20
 
 
 def _is_encrypted(value: object) -> bool:
@@ -51,10 +53,18 @@ def average(
                 raise ValueError("the weights must have the array's shape, or that of `axis`")
             spread = weights.reshape(lengths + (1,) * (a.ndim - len(axes)))
             weights = np.moveaxis(spread, range(len(axes)), axes)
-        # In their own dtype, the weights could wrap.
-        total = np.asarray(weights.astype(object).sum(axes, keepdims=keepdims), dtype=object)
-        mean = (a * weights).sum(axis, keepdims=keepdims) / total
+        total = _total(weights, axes, keepdims)
+        if weights.dtype.kind == "f":
+            # Scaling changes no average, and keeps small weights from being rounded away.
+            _, exponent = np.frexp(np.abs(weights).max(axes, keepdims=True, initial=0))
+            weights = np.ldexp(weights.astype(float), _WEIGHT_BITS - exponent)
+        mean = (a * weights).sum(axis, keepdims=keepdims) / _total(weights, axes, keepdims)
     return (mean, np.broadcast_to(total.astype(float), mean.shape)[()]) if returned else mean
+
+
+def _total(weights: NDArray[Any], axes: tuple[int, ...], keepdims: bool) -> NDArray[Any]:
+    """As Python's numbers, since the weights' own dtype could wrap."""
+    return np.asarray(weights.astype(object).sum(axes, keepdims=keepdims), dtype=object)
 
 
 def diff(

@@ -18,7 +18,7 @@ def decrypt_all(values: Any, decrypt: Callable[[EncryptedArray], Any]) -> Any:
     if not arrays:
         return np.empty(shape)
     if any(array.headroom is not None for array in arrays):
-        return np.stack(list(map(decrypt, arrays))).reshape(shape)
+        return np.concatenate([decrypt(array.ravel()) for array in arrays]).reshape(shape)
     stacked: Any = np.stack(arrays)
     return decrypt(stacked.reshape(shape))
 

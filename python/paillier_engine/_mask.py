@@ -45,7 +45,11 @@ class Mask:
         return self._shape
 
     def remove(self, values: Any, *, exact: bool = False) -> Any:
-        """What decrypting the array would have given, from `decrypt(masked, exact=True)`."""
+        """What decrypting the array would have given, from `decrypt(masked, exact=True)`.
+
+        A value that comes out beyond the array's `max` is a `RangeError`. Do not tell whoever sent
+        the values of that: it may have changed one, to learn how near to `max` it is.
+        """
         array = to_array(values)
         if array.shape != self._shape:
             raise ValueError(f"the mask has the shape {self._shape}, and the values {array.shape}")
@@ -86,6 +90,7 @@ class Mask:
 
 def masked(grid: Grid, is_float: bool) -> tuple[Grid, Mask]:
     check_memory(grid.key, grid.shape)
-    pieces = grid.pieces(noise_cost(grid.key, grid.ciphertexts))
-    vectors, masks = zip(*(piece.mask(grid.key) for piece in pieces), strict=True)
+    key = grid.key.with_uniform_noise() if grid.key.uses_subgroup_noise else grid.key
+    pieces = grid.pieces(noise_cost(key, grid.ciphertexts))
+    vectors, masks = zip(*(piece.mask(key) for piece in pieces), strict=True)
     return Grid.join(grid.key, vectors, grid.shape), Mask._of(list(masks), grid.shape, is_float)

@@ -96,6 +96,9 @@ class Pack:
             raise TypeError(ONLY_ADDED)
         return replace(self, shape=positions.shape)
 
+    def compacted(self) -> Pack:
+        return replace(self, parts=[part.compact() for part in self.parts])
+
     def neg(self) -> Pack:
         return replace(self, parts=[part.neg() for part in self.parts])
 

@@ -110,8 +110,12 @@ def operand(value: Values, *, may_be_sparse: bool = False) -> Operand:
     return plain
 
 
-def operand_in(values: Values, decimals: int, bound: Format) -> Operand:
-    return _dense(_converted(values, decimals, Decimal(bound.max), warns=True))
+def packed_addend(values: Values, present: Format, when_packed: Format) -> Operand:
+    """The default format would fit no slot, so the values count as one more packed array."""
+    # Fractions are rounded only to decimals that the user has chosen.
+    if not when_packed.decimals and not is_whole(to_array(values)):
+        return operand(values)
+    return _dense(_converted(values, present.decimals, Decimal(when_packed.max), warns=True))
 
 
 def secret_operand(

@@ -66,8 +66,7 @@ class Rows:
 
     def compacted(self) -> Pack:
         slots = Packing(self.grid.key, self.packing.format, self.packing.headroom).row_len
-        pack = self.to_pack(slots // self.packing.row_len * CIPHERTEXTS_PER_PART)
-        return replace(pack, parts=[part.compact() for part in pack.parts])
+        return self.to_pack(slots // self.packing.row_len * CIPHERTEXTS_PER_PART).compacted()
 
     @property
     def shape(self) -> Shape:
@@ -171,6 +170,9 @@ class Rows:
             raise TypeError(LAST_AXIS)
         self._check(self._bound.summed(self.shape[0]))
         grid = _sums.by_bucket(self.grid, bins, buckets)
+        if not self.shape[0]:
+            # The empty buckets share one ciphertext, and would not count as different.
+            grid = Grid.join(grid.key, [grid.take(grid.positions)], grid.shape)
         axis = len(grid.shape) - len(self.shape)
         histograms = np.zeros(len(grid.vector), np.int64)
         histograms[grid.positions] = positions_in((*grid.shape[:axis], 1, *grid.shape[axis + 1 :]))

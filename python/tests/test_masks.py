@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from gmpy2 import jacobi
 from scipy.stats import chisquare
 
 import paillier_engine as pe
@@ -52,6 +53,13 @@ def test_a_stored_mask_gives_what_decryption_would(secret, values):
     seen = secret.decrypt(masked, exact=True)
     for each in mask, pickle.loads(pickle.dumps(mask)), pe.Mask.from_bytes(mask.to_bytes()):
         np.testing.assert_array_equal(each.remove(seen), secret.decrypt(x), strict=True)
+
+
+def test_a_subgroup_key_masks_with_uniform_noise():
+    secret = pe.SecretKey.generate(2048, subgroup=True)
+    masked, _ = secret.encrypt(np.zeros(64, int)).mask()
+    symbols = {jacobi(c.ciphertext(False), secret.n) for c in masked.to_phe(rerandomize=False)}
+    assert symbols == {-1, 1}
 
 
 def test_values_that_do_not_belong_to_a_mask_are_refused(secret):

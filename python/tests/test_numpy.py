@@ -24,6 +24,7 @@ M = np.arange(12).reshape(3, 4) % 5 - 1
         "np.average(x, (2, 0), M.T[:, :2] + 1.5, keepdims=True)",
         "np.average(x, weights=np.full(x.shape, 100, 'i1'))",
         "np.average(x, axis=-1, weights=[0.5, 1, 1, 2], returned=True)[0]",
+        "np.average(x, 2, np.exp([-40.0, -41, -50, -39]))",
         "np.diff(x)",
         "np.diff(x, 2, axis=1, prepend=7, append=x[:, :1])",
         "np.where(M > 0, x, -x)",
@@ -124,6 +125,8 @@ def test_lists_and_columns_of_encrypted_values_decrypt(secret, public):
         assert secret.decrypt((column * 2).sum()) == 7
     assert secret.decrypt([[x[0], public.encrypt(3)]]).tolist() == [[1.5, 3]]
     assert secret.decrypt([public.encrypt_packed([1, 2], headroom=0)] * 2).tolist() == [[1, 2]] * 2
+    wide = [public.encrypt_packed(v, headroom=0, max=2**64) for v in (2**63 + 1, -1)]
+    assert secret.decrypt(wide).tolist() == [2**63 + 1, -1]
     assert secret.decrypt([]).shape == (0,)
 
 

@@ -53,6 +53,19 @@ def test_plain_values_count_as_one_more_packed_array(secret):
             x + [0, 1.5]
 
 
+def test_fractions_are_not_rounded_to_decimals_that_nobody_chose(secret):
+    x = secret.encrypt_packed([1, 2], headroom=1000, max=9) * 2.0
+    with pytest.raises(pe.RangeError, match="Plain"):
+        x + [0.66, 0.66]
+    assert secret.decrypt(x + pe.Plain([0.66, 0.66], decimals=2, max=1)).tolist() == [2.66, 4.66]
+
+
+def test_flattened_rows_and_empty_histograms_are_no_special_case(secret):
+    x = secret.encrypt_packed(np.ones((40, 2), int), axis=-1, headroom=3, max=1)
+    assert x.ravel().pack().nbytes == x.pack().nbytes == 256
+    assert not secret.decrypt(x[:0].sum_by_bucket(np.zeros(0, int), 8).cumsum(0)).any()
+
+
 def test_each_remedy_works(secret):
     def pack(headroom):
         return secret.encrypt_packed([[5, -5]] * 3, headroom=headroom, max=5, axis=-1)

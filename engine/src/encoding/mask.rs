@@ -34,8 +34,9 @@ impl FixedVector {
     /// Adds a new random number to each entry, which covers every digit with 128 bits to spare, and
     /// fresh noise. The key's owner can then decrypt the result, and learns only its format.
     ///
-    /// That holds if the entries are within their format. An owner who supplied ciphertexts with
-    /// larger numbers than it declared can read the digits that stand out above the mask.
+    /// That holds only if the entries are really within their format: a much larger one is longer
+    /// than its mask. The noise is uniform even under a subgroup key, whose own noise would not hide
+    /// from the owner how the vector was computed.
     ///
     /// # Errors
     /// [`Error::BoundOverflow`](crate::Error::BoundOverflow) unless the key has room for 130 more
@@ -52,7 +53,11 @@ impl FixedVector {
             .map(|_| Integer::random_bits(bits, rng))
             .collect();
         let masked = self.ciphertexts().add_plain(&mantissas)?;
-        let masked = Self::from_ciphertexts(masked.rerandomize(noise, rng)?, masked_format)?;
+        let masked = match noise.public_key() {
+            key if key.uses_subgroup_noise() => masked.rerandomize(&key.with_uniform_noise(), rng),
+            _ => masked.rerandomize(noise, rng),
+        };
+        let masked = Self::from_ciphertexts(masked?, masked_format)?;
         Ok((masked, Mask { format, mantissas }))
     }
 }
@@ -63,7 +68,8 @@ impl Mask {
     /// # Errors
     /// [`Error::LengthMismatch`](crate::Error::LengthMismatch), and
     /// [`Error::OutOfBound`](crate::Error::OutOfBound) for a value that does not belong to this
-    /// mask. A small change to a value cannot be seen.
+    /// mask. Only a change that takes a value out of its format can be seen. Keep that verdict from
+    /// whoever sent the values, who could use it to compare one with a number of its choice.
     pub fn remove(&self, values: &[Decimal]) -> Result<Vec<Decimal>> {
         same_length(self.len(), values.len())?;
         indexed(values.iter().zip(&self.mantissas).map(|(value, mask)| {

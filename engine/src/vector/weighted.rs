@@ -54,7 +54,7 @@ impl CiphertextVector {
 
     /// As [`matrix_product`](Self::matrix_product), for rows that list a position and a weight for
     /// each of their terms. The weights are secret. The time follows the terms, and so **leaks their
-    /// positions**.
+    /// positions**. An error names the row first.
     pub fn sparse_product_vartime<T: Plaintext>(
         &self,
         rows: &[impl AsRef<[(usize, T)]>],

@@ -3,7 +3,7 @@
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{Decimal, Error, FixedVector};
 
-use crate::support::{assert_fails, keys, rng, sample_key};
+use crate::support::{keys, rng, sample_key};
 
 #[test]
 fn a_sparse_product_is_exact_for_rows_of_any_length() {
@@ -34,10 +34,10 @@ fn a_sparse_product_is_exact_for_rows_of_any_length() {
             let found = x.sparse_product_vartime(&rows).unwrap();
             assert_eq!(found.decrypt(key).unwrap(), sums.collect::<Vec<_>>());
         }
-        assert_fails!(
-            x.sparse_product_vartime(&[[(40, 1)]]),
-            Error::PositionOutOfRange { .. }
-        );
+        let error = x
+            .sparse_product_vartime(&[[(0, 1)], [(40, 1)]])
+            .unwrap_err();
+        assert_eq!(error, Error::PositionOutOfRange { len: 40 }.at(0).at(1));
     }
 }
 
