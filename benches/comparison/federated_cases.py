@@ -85,7 +85,8 @@ def powers(count: int, contender: str) -> Round:
     draw = random.Random(1).getrandbits
     modulus = draw(BITS) | 1 << BITS - 1 | 1
     bases, exponents = ([draw(BITS) for _ in range(count)] for _ in range(2))
-    assert pe.powmod(bases[:9], exponents[:9], modulus)[8] == pow(bases[8], exponents[8], modulus)
+    some = bases[:9], exponents[:9]
+    assert pe.powmod(*some, modulus) == [pow(x, e, modulus) for x, e in zip(*some, strict=True)]
     if contender == "gmpy2":
         pairs, m = (
             list(zip(map(gmpy2.mpz, bases), map(gmpy2.mpz, exponents), strict=True)),

@@ -284,10 +284,10 @@ def check_array(array: EncryptedArray, key: PublicKey) -> None:
 
 
 def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
-    try:
-        return [big_endian(getattr(key, name)) for name in names]
-    except AttributeError:
-        raise TypeError(f"expected a {kind}, found {type(key).__name__}") from None
+    # Our own keys have an n too, and would lose their degree.
+    if hasattr(key, "_native") or not all(hasattr(key, name) for name in names):
+        raise TypeError(f"expected a {kind}, found {type(key).__name__}")
+    return [big_endian(getattr(key, name)) for name in names]
 
 
 def _unpickle(text: bytes, in_subgroup: bool = False) -> _AnyKey:

@@ -326,7 +326,7 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
         FixedVector::encrypt(key, &[&value; 2], rng)?.add_plain(&secret([1_i8, -1]))
     })?;
     cases.secret("fixed point: reciprocal", || {
-        format.reciprocal(secret(-49_i64))
+        FixedFormat::new(36, 1)?.reciprocal(secret(-49_i64))
     })?;
     cases.secret("fixed point: sparse product", || {
         let [a, b, c] = secret([-3_i8, 0, 5]);
@@ -337,9 +337,9 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
         Mask::from_bytes(&mask.to_bytes())?.remove(&masked.decrypt(key)?)
     })?;
     cases.secret("packing: rows", || {
-        let packing =
-            Packing::new(key.public_key(), FixedFormat::new(0, 128)?, 3)?.with_row_len(2)?;
-        let values = secret([i8::MIN, 0, -1, 5]);
+        let packing = Packing::new(key.public_key(), FixedFormat::new(0, 1_u64 << 63)?, 3)?
+            .with_row_len(2)?;
+        let values = secret([i64::MIN, 0, -1, 5]);
         let rows = PackedVector::encrypt_in(key, &values, &packing, rng)?.add_plain(&values)?;
         rows.cumulative_histograms(&[secret([1_usize, 0])], 2)?
             .compact()?
