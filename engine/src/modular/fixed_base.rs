@@ -10,8 +10,8 @@ use crate::{Error, Integer, Result};
 
 /// A table of one base's powers, from [`Modulus::fixed_base`]. The [module](super) has an example.
 ///
-/// It takes about twice as long to make as one power, and each power is then some five times as
-/// fast. It holds about 2.3 times the bytes of the modulus for each bit of the exponent: 3.4 MB for
+/// A power from it is about six times as fast as one without a table.
+/// It holds about 2.3 times the bytes of the modulus for each bit of the exponent: 3.4 MB for
 /// 3072 and 3840 bits. Cheap to clone, and wiped with its last clone.
 #[derive(Clone)]
 pub struct FixedBase {
