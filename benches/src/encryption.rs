@@ -124,6 +124,10 @@ fn register_faster_noise(cases: &mut Catalogue, setting: Setting) {
     });
 }
 
+#[allow(
+    deprecated,
+    reason = "`--against` builds this on releases without `hazmat`"
+)]
 fn register_short_plaintexts(cases: &mut Catalogue, setting: Setting) {
     let Setting { bits, backend } = setting;
     cases.add(("decrypt-short", bits), backend, 1, move || {

@@ -56,6 +56,7 @@ mod ciphertext;
 mod encoding;
 mod error;
 mod format;
+pub mod hazmat;
 mod key;
 pub mod modular;
 mod noise;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Ciphertext, Encrypt, FromPlaintext, Integer, NoisePool, Plaintext, PublicKey, Residue, Result,
-    SecretKey, TablePolicy,
+    SecretKey, TablePolicy, hazmat,
 };
 
 use crate::{Error, Session};
@@ -152,7 +152,7 @@ impl Party {
         bits: u32,
     ) -> Result<Vec<Integer>> {
         count(&self.decryptions, ciphertexts.len());
-        self.secret.decrypt_folded(ciphertexts, bits)
+        hazmat::decrypt_folded(&self.secret, ciphertexts, bits)
     }
 
     fn noise(&self, key: Key) -> &NoisePool {

@@ -16,7 +16,7 @@ use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{
     Backend, Ciphertext, CiphertextVector, Decimal, Encrypt, FixedFormat, FixedVector, Integer,
     KeySizes, NoisePool, PackedVector, PheCiphertext, Residue, SecretKey, ShortExponent,
-    UniformNoise,
+    UniformNoise, hazmat,
 };
 use paillier_shuffle::{Broadcast, Variant};
 use paillier_threshold::{Quorum, Share, deal};
@@ -158,7 +158,7 @@ fn decryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
     let (key, values) = (&secrets.keys[0], &secrets.values);
     let ciphertexts = key.encrypt_batch(values, rng)?;
     assert_eq!(&key.decrypt_batch::<Integer>(&ciphertexts)?, values);
-    assert_eq!(&key.decrypt_folded(&ciphertexts, 384)?, values);
+    assert_eq!(&hazmat::decrypt_folded(&key, &ciphertexts, 384)?, values);
     assert_eq!(key.decrypt::<Residue>(&ciphertexts[0])?.0, values[0]);
     Ok(ciphertexts)
 }
@@ -193,7 +193,7 @@ fn refusals(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
             assert!(key.decrypt_batch::<u64>(&batch).is_err());
             assert!(key.decrypt_batch::<i128>(&batch).is_err());
             assert!(key.decrypt_batch_bounded(&batch, 64).is_err());
-            assert!(key.decrypt_folded(&batch, 64).is_err());
+            assert!(hazmat::decrypt_folded(&key, &batch, 64).is_err());
             let fixed = CiphertextVector::new(public, &batch)
                 .and_then(|vector| FixedVector::from_ciphertexts(vector, format.clone()));
             assert!(fixed.and_then(|vector| vector.decrypt(key)).is_err());
@@ -346,6 +346,6 @@ fn subgroup(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
     key.build_table(rng);
     ciphertexts.push(key.encrypt(&secrets.values[5], rng)?);
     key.decrypt_batch::<Integer>(&ciphertexts)?;
-    key.decrypt_folded(&ciphertexts, 384)?;
+    hazmat::decrypt_folded(&key, &ciphertexts, 384)?;
     Ok(ciphertexts)
 }

@@ -14,31 +14,12 @@ use crate::{Ciphertext, Error, Integer, Result};
 const SHORT_MARGIN: u32 = 128;
 
 impl SecretKey {
-    /// Decrypts a plaintext known to be in [0, 2^`bits`), with half the work of a full decryption.
-    ///
-    /// `bits` can be up to 128 less than the length of a prime: 896 for a 2048-bit key. Each
-    /// further degree adds one bit less than that length.
-    /// [`Error::NotShort`] tells whoever chose the ciphertext whether its plaintext was in range.
-    ///
-    /// **Show no result to whoever chose the ciphertext.** A plaintext just above the larger prime
-    /// comes out reduced by it, which gives the prime away. Choosing one takes only the prime's
-    /// bits above the lowest `bits`: its top 129 for the longest results.
-    pub fn decrypt_short(&self, ciphertext: &Ciphertext, bits: u32) -> Result<Integer> {
-        self.public_key().check_same(ciphertext.public_key())?;
-        Ok(self
-            .decrypt_folded(std::slice::from_ref(ciphertext), bits)?
-            .remove(0))
-    }
-
-    /// Decrypts plaintexts known to be in [0, 2^`bits`), several with one power: seven of 128
-    /// bits under a 2048-bit key.
-    ///
-    /// **One plaintext out of range can spoil its neighbours unnoticed**, so use this only where
-    /// you can tell a wrong result. Only a fold that overflows as a whole is [`Error::NotShort`],
-    /// and that refusal tells whoever chose the ciphertexts something about their plaintexts.
-    /// Where folds begin depends on the backend and the length of the batch.
-    /// [`decrypt_batch_bounded`](Self::decrypt_batch_bounded) is exact for every input.
-    pub fn decrypt_folded(&self, ciphertexts: &[Ciphertext], bits: u32) -> Result<Vec<Integer>> {
+    /// [`crate::hazmat`] says what the caller must see to.
+    pub(crate) fn decrypt_by_one_prime(
+        &self,
+        ciphertexts: &[Ciphertext],
+        bits: u32,
+    ) -> Result<Vec<Integer>> {
         self.public_key().check_all(ciphertexts)?;
         let prime = &self.factors().primes[1];
         let max = prime.plaintext_bits() - SHORT_MARGIN;

@@ -195,11 +195,11 @@ fn packing_fixed_point_and_folds_use_the_longer_plaintext() {
         let bits = public.degree() * 511 + 1 - 128;
         let short = &(&Integer::from(1) << bits) - &1.into();
         let ciphertext = key.encrypt(&short, rng).unwrap();
-        assert_eq!(key.decrypt_short(&ciphertext, bits), Ok(short));
-        assert!(key.decrypt_short(&ciphertext, bits + 1).is_err());
+        assert_eq!(hazmat::decrypt_short(&key, &ciphertext, bits), Ok(short));
+        assert!(hazmat::decrypt_short(&key, &ciphertext, bits + 1).is_err());
         let beyond = ciphertext.add_plain(1).unwrap();
         assert_eq!(
-            key.decrypt_short(&beyond, bits),
+            hazmat::decrypt_short(&key, &beyond, bits),
             Err(Error::NotShort { bits })
         );
     }

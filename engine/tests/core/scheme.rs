@@ -51,7 +51,7 @@ fn every_backend_matches_the_textbook_at_every_size() {
             );
             let short = key.encrypt_batch(&[7, 0, u64::MAX], &mut rng).unwrap();
             assert_eq!(
-                key.decrypt_folded(&short, 64).unwrap(),
+                hazmat::decrypt_folded(&key, &short, 64).unwrap(),
                 [7, 0, u64::MAX].map(Integer::from)
             );
         }
@@ -181,27 +181,46 @@ fn short_decryption_refuses_what_could_reveal_a_prime() {
         let (bits, one) = (512 - 128, Integer::from(1));
         let largest = &(&one << bits) - &one;
         let fits = key.encrypt(&largest, rng).unwrap();
-        assert_eq!(key.decrypt_short(&fits, bits), Ok(largest.clone()));
+        assert_eq!(
+            hazmat::decrypt_short(&key, &fits, bits),
+            Ok(largest.clone())
+        );
         for unsupported in [0, bits + 1] {
             let error = Error::UnsupportedShortBits {
                 bits: unsupported,
                 max: bits,
             };
-            assert_eq!(key.decrypt_short(&fits, unsupported), Err(error));
+            assert_eq!(hazmat::decrypt_short(&key, &fits, unsupported), Err(error));
         }
         for value in [&largest + &one, -&one, &one << 600] {
             let ciphertext = key.encrypt(value, rng).unwrap();
             assert_eq!(
-                key.decrypt_short(&ciphertext, bits),
+                hazmat::decrypt_short(&key, &ciphertext, bits),
                 Err(Error::NotShort { bits })
             );
         }
         for count in [0, 1, 7, 8, 9, 96, 97] {
             let values: Vec<_> = (0..count).map(|_| Integer::random_bits(50, rng)).collect();
             let ciphertexts = key.encrypt_batch(&values, rng).unwrap();
-            assert_eq!(key.decrypt_folded(&ciphertexts, 50), Ok(values));
+            assert_eq!(hazmat::decrypt_folded(&key, &ciphertexts, 50), Ok(values));
         }
     }
+}
+
+#[test]
+#[allow(deprecated)]
+fn the_released_paths_of_short_decryption_still_work() {
+    let key = small_key();
+    let ciphertexts = key.encrypt_batch(&[7, 256], &mut seeded(7)).unwrap();
+    assert_eq!(key.decrypt_short(&ciphertexts[0], 8), Ok(7.into()));
+    assert_eq!(
+        key.decrypt_short(&ciphertexts[1], 8),
+        Err(Error::NotShort { bits: 8 })
+    );
+    assert_eq!(
+        key.decrypt_folded(&ciphertexts, 9),
+        Ok(vec![7.into(), 256.into()])
+    );
 }
 
 #[cfg(feature = "gmp")]

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use paillier_engine::{
     Ciphertext, CiphertextVector, Encrypt, Error, Integer, KeySizes, NoisePool, NoiseRecorder,
-    PublicKey, Residue, SecretKey, TablePolicy, UniformNoise,
+    PublicKey, Residue, SecretKey, TablePolicy, UniformNoise, hazmat,
 };
 
 use crate::subgroup_keys::{SECRET, numbers, secret};
@@ -159,15 +159,18 @@ fn every_mixture_of_noise_decrypts_as_under_the_plain_key() {
         );
         let (residues, folded) = (
             plain.decrypt_batch::<Residue>(batch),
-            plain.decrypt_folded(batch, 64),
+            hazmat::decrypt_folded(&plain, batch, 64),
         );
         for key in on_every_backend(&key) {
             assert_eq!(key.decrypt_batch::<u64>(batch), expected, "batch {index}");
             assert_eq!(key.decrypt_batch::<Residue>(batch), residues);
-            assert_eq!(key.decrypt_folded(batch, 64), folded);
+            assert_eq!(hazmat::decrypt_folded(&key, batch, 64), folded);
             for c in [&batch[17], &batch[41]] {
                 assert_eq!(key.decrypt::<u64>(c), plain.decrypt(c));
-                assert_eq!(key.decrypt_short(c, 64), plain.decrypt_short(c, 64));
+                assert_eq!(
+                    hazmat::decrypt_short(&key, c, 64),
+                    hazmat::decrypt_short(&plain, c, 64)
+                );
             }
         }
     }

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use paillier_engine::rand_core::SeedableRng;
 use paillier_engine::{
     Backend, Ciphertext, CiphertextVector, Encrypt, Error, Integer, KeySizes, NoisePool, PublicKey,
-    SecretKey, UniformNoise,
+    SecretKey, UniformNoise, hazmat,
 };
 use rand_chacha::ChaCha20Rng;
 
@@ -132,8 +132,8 @@ fn nothing_of_another_key_is_accepted() {
             cause(key.decrypt::<i32>(&foreign)),
             cause(key.decrypt::<i32>(&pooled)),
             cause(key.decrypt_batch::<i32>(&mixed)),
-            cause(key.decrypt_short(&foreign, 8)),
-            cause(key.decrypt_folded(&mixed, 8)),
+            cause(hazmat::decrypt_short(&key, &foreign, 8)),
+            cause(hazmat::decrypt_folded(&key, &mixed, 8)),
             cause(public.rerandomize(&foreign, &mut rng())),
             cause(public.rerandomize_batch(&mixed, &mut rng())),
             cause(foreign_pool.rerandomize(&own, &mut rng())),

@@ -66,7 +66,10 @@ fn exercise(key: &SecretKey) {
     let line = PheCiphertext::from(key.encrypt(7, rng).unwrap()).to_json();
     let number = PheCiphertext::from_json(public, &line).unwrap();
     assert_eq!(number.decrypt(key, 0), Ok(7.into()));
-    assert_eq!(key.decrypt_short(number.ciphertext(), 300), Ok(7.into()));
+    assert_eq!(
+        hazmat::decrypt_short(&key, number.ciphertext(), 300),
+        Ok(7.into())
+    );
 }
 
 #[test]

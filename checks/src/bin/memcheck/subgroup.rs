@@ -1,7 +1,7 @@
 //! Subgroup keys, whose one verdict on a ciphertext is revealed on purpose.
 
 use paillier_checks::{Result, seeded, subgroup_key};
-use paillier_engine::{Backend, Encrypt, NoiseRecorder, Residue};
+use paillier_engine::{Backend, Encrypt, NoiseRecorder, Residue, hazmat};
 
 use crate::case::{Cases, secret_rng};
 use crate::valgrind::secret;
@@ -19,7 +19,9 @@ pub(crate) fn check(cases: &mut Cases, backend: Backend) -> Result {
     cases.secret("subgroup: one decryption", || {
         key.decrypt::<Residue>(&mixed[0])
     })?;
-    cases.secret("subgroup: tickets", || key.decrypt_folded(&mixed, 128))?;
+    cases.secret("subgroup: tickets", || {
+        hazmat::decrypt_folded(&key, &mixed, 128)
+    })?;
     let many = vec![mixed[0].clone(); FOLDED];
     cases.secret("subgroup: checked fold", || key.decrypt_batch::<u8>(&many))?;
 
@@ -31,7 +33,7 @@ pub(crate) fn check(cases: &mut Cases, backend: Backend) -> Result {
         key.decrypt_batch::<Residue>(&mixed)
     })?;
     cases.secret("subgroup: mixed tickets", || {
-        key.decrypt_folded(&mixed, 128)
+        hazmat::decrypt_folded(&key, &mixed, 128)
     })?;
 
     cases.secret("subgroup: the owner's table", || {
