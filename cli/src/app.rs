@@ -18,7 +18,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
 
-    /// Arithmetic backend; auto is the fastest that this build and CPU can run
+    /// The code that does the arithmetic; auto is the fastest one that can run here
     #[arg(long, global = true, default_value = "auto", help_heading = "Engine")]
     #[arg(value_parser = ["auto", "simd", "ct", "gmp"])]
     backend: String,
@@ -31,19 +31,29 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Secretly shuffle values with every party in this process, and show where the time goes
+    /// Run a secret shuffle with all parties in this process, and show where the time goes
+    ///
+    /// One process holds every secret, so this demonstrates and measures the protocol, and protects
+    /// nobody. To shuffle between machines, use `serve` and `join`.
     Shuffle(shuffle::Args),
-    /// Make a public key, and its secret key or shares of it
+    /// Make a key pair, or a public key whose secret is split into shares
+    ///
+    /// It never overwrites a file.
     Keygen(keygen::Args),
-    /// Encrypt a list of numbers or a CSV column
+    /// Encrypt a list of numbers, or one column of a CSV file or a workbook
     Encrypt(encrypt::Args),
     /// Add up ciphertexts without decrypting them
     Sum(sum::Args),
     /// Decrypt a ciphertext file to exact decimals, a table or a summary
     Decrypt(decrypt::Args),
-    /// Make one share's part in decrypting a ciphertext file
+    /// Use your share of a key to help decrypt a ciphertext file
+    ///
+    /// The result is called a part. Whoever has enough parts can read the file, with `combine`.
+    /// Open only a file that you computed yourself.
     Open(threshold::OpenArgs),
-    /// Check parts, and decrypt a ciphertext file with enough of them
+    /// Decrypt a ciphertext file from the parts that `open` wrote
+    ///
+    /// It checks each part, and names those that it leaves out.
     Combine(threshold::CombineArgs),
     /// Measure operations per second on each available backend
     Speed(speed::Args),

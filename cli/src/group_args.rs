@@ -11,20 +11,23 @@ const KEYED_SHUFFLERS: usize = 3;
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct GroupArgs {
-    /// A number with D decimals, or a text, found in each file by its heading; repeat for more.
-    /// A number may have a range, as in rating:0:1..5
+    /// A column that everyone fills in: NAME:D for numbers with D decimals, or NAME:text. A number
+    /// can have a range, as in rating:0:1..5. Repeat the flag for each column
     #[arg(long = "field", value_name = "NAME:D|NAME:text", help_heading = HEADING)]
     pub(crate) fields: Vec<Question>,
 
-    /// Keep each row together, which identifies people more easily [default: shuffle cell by cell]
+    /// Keep the cells of each row together. A whole row identifies a person more easily [default:
+    /// shuffle each cell alone]
     #[arg(long, help_heading = HEADING)]
     pub(crate) linked: bool,
 
-    /// Ask at most this many players to shuffle [default: 3 if keyed; all in the paper's variant]
+    /// How many players, drawn by lot, help to shuffle [default: 3 in the keyed variant; all in the
+    /// paper's]
     #[arg(long, value_name = "K|all", value_parser = parse_shufflers, help_heading = HEADING)]
     shufflers: Option<usize>,
 
-    /// Have the shufflers check each other's answers; needs two, and the keyed variant
+    /// Have those players check each other's work. This needs at least two of them, and the keyed
+    /// variant
     #[arg(long, help_heading = HEADING)]
     pub(crate) checked: bool,
 }

@@ -23,8 +23,8 @@ pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {
 #[derive(Clone, Copy, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Noise {
-    /// Use the faster noise of a key from `keygen --subgroup`, under its further assumption. Its
-    /// secret key always does
+    /// Encrypt faster with a public key from `keygen --subgroup`, under the further security
+    /// assumption of such keys. Their secret key does so without this flag
     #[arg(long)]
     subgroup: bool,
 }
@@ -46,7 +46,7 @@ pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
     let bits = key.bits();
     if !KeySizes::Secure.bits().contains(&bits) {
         console::note(format_args!(
-            "warning: {name} has only {bits} bits and is insecure; use it for tests alone"
+            "warning: {name} has only {bits} bits and is insecure; use it only for tests"
         ));
     }
 }
@@ -68,7 +68,7 @@ pub(crate) fn load_secret(path: &Path, context: &Context) -> Result<SecretKey> {
 #[derive(Clone, Copy, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Degree {
-    /// Damgård–Jurik's s: a plaintext is S times as long as the modulus, and 1 is Paillier
+    /// The Damgård–Jurik degree: plaintexts can be S times as long as the key. Degree 1 is Paillier
     #[arg(long = "degree", value_name = "S", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(PublicKey::MAX_DEGREE)))]
     pub(crate) value: u32,
@@ -121,7 +121,7 @@ pub(crate) fn generate(
             SecretKey::generate_with_subgroup(bits, rng)
         }
         Primes::Safe => {
-            let bar = progress::counter("Seeking two safe primes; candidates tested:");
+            let bar = progress::counter("Searching for two safe primes; candidates tested:");
             let sizes = match insecure {
                 true => KeySizes::AllowInsecure,
                 false => KeySizes::Secure,

@@ -24,7 +24,9 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
     let mark = |mark: &DecimalMark| format!("--decimal-mark {mark:?}").to_lowercase();
     let split = |by| format!("--delimiter {by} --column N");
     let words: &str = match remedy {
-        NoSheet => return "--sheet is for .xlsx and .ods workbooks, and this is none".into(),
+        NoSheet => {
+            return "--sheet is for .xlsx and .ods workbooks, and this file is not one".into();
+        }
         SheetNamed(names) => &format!("; --sheet takes {names}"),
         SheetAmong(names) => &format!("; choose one with --sheet: {names}"),
         Column => "; choose one with --column",
@@ -74,15 +76,15 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
             mark(other)
         ),
         CommaIfThousands => "; if they group thousands, give --decimal-mark comma",
-        SkipEmpty => "; fill it in, or leave all such out with --skip-empty",
+        SkipEmpty => "; fill it in, or leave all such cells out with --skip-empty",
         IgnoreFaulty(line) => &format!("; correct it, or leave it out with --ignore-lines {line}"),
         IgnoreShort(line) => &format!(
             "; an empty cell needs its delimiter too, and --ignore-lines {line} leaves the line \
              out"
         ),
-        IgnoreOrSkipEmpty(line) => {
-            &format!("; leave it out with --ignore-lines {line}, or all such with --skip-empty")
-        }
+        IgnoreOrSkipEmpty(line) => &format!(
+            "; leave it out with --ignore-lines {line}, or all such lines with --skip-empty"
+        ),
         IgnoreOrKeepTotal(line) => &format!(
             "; leave it out with --ignore-lines {line}, or read it as a value with --keep-totals"
         ),
@@ -90,7 +92,7 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
         IgnoreIfHeading(line) => {
             &format!("; if it is part of the heading, give --ignore-lines {line}")
         }
-        Fields => "; --field says otherwise",
+        Fields => "; give --field to choose its kind yourself",
         Unlinked => "; ask for fewer fields or decimals, use a longer key, or leave out --linked",
     };
     format!("{text}{words}")
@@ -111,8 +113,8 @@ pub(crate) fn for_sessions(Advice { text, remedy }: &Advice) -> String {
              --receipt"
         ),
         NewReceipt => format!("{text}; name a new file with --receipt"),
-        PlaceForReceipt => format!("{text}; --receipt names a place"),
-        MaxRows => format!("{text}. --max-rows limits that"),
+        PlaceForReceipt => format!("{text}; give --receipt FILE to choose a place"),
+        MaxRows => format!("{text}. Use --max-rows to set a limit"),
         InputsWithoutExponents => format!(
             "{text}, and --inputs needs 0, since an exponent of its own would mark a value in the \
              shuffle; encrypt the values with `paillier encrypt`"

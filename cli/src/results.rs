@@ -65,8 +65,8 @@ impl Meaning<'_> {
         let shortest = table.columns.iter().map(|column| column.cells.len()).min();
         if let Some(shortest) = shortest.filter(|&cells| cells < table.rows()) {
             console::note(format_args!(
-                "warning: the columns have from {shortest} to {} cells, and honest rows give all \
-                 the same number; someone may have answered one field several times",
+                "warning: the columns have from {shortest} to {} cells, but they would be equally \
+                 long if everyone were honest; someone may have answered one field several times",
                 table.rows()
             ));
         }
@@ -80,7 +80,10 @@ impl Meaning<'_> {
             return Ok(numbers.try_for_each(|number| writeln!(out, "{}", number.normalized()))?);
         };
         if form.plaintexts_per_row() > 1 {
-            console::note("note: each column is sorted by itself; a row is nobody's answers");
+            console::note(
+                "note: each column is sorted by itself, so the cells of a row do not belong \
+                 together",
+            );
         }
         Ok(table.write_csv(out)?)
     }
@@ -90,9 +93,9 @@ impl Meaning<'_> {
 pub(crate) fn warn_of(marks: Marks, name: &str) {
     if marks.has_strangers {
         console::note(format_args!(
-            "warning: {name} is the result of a shuffle with contributors. Any of its entries may \
-             be garbage, and one such spoils a sum; `paillier decrypt --summary` on that file alone \
-             leaves them out"
+            "warning: {name} is the result of a shuffle with contributors. A contributor can send \
+             garbage, and one such entry spoils a sum; `paillier decrypt --summary` on that file \
+             alone leaves them out"
         ));
     }
     warn_of_named(marks.named);
@@ -101,8 +104,8 @@ pub(crate) fn warn_of(marks: Marks, name: &str) {
 pub(crate) fn warn_of_named(named: Option<u64>) {
     if let Some(named) = named {
         console::note(format_args!(
-            "warning: the majority contradicted {named} of the shufflers. This result is right \
-             unless that majority cheated; the provider knows who is who"
+            "warning: the majority rejected the answers of {named} of the shufflers. This result \
+             is right unless that majority cheated; the provider knows who they are"
         ));
     }
 }

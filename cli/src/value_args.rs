@@ -27,12 +27,12 @@ pub struct ValueArgs {
     #[arg(long, value_parser = one_of(&DELIMITERS), help_heading = HEADING)]
     delimiter: Option<Delimiter>,
 
-    /// What stands before the decimals; the other mark groups thousands [default: detected]
+    /// The mark before the decimals; the other one then groups thousands [default: detected]
     #[arg(long, value_name = "MARK", help_heading = HEADING)]
     #[arg(value_parser = one_of(&DECIMAL_MARKS))]
     decimal_mark: Option<DecimalMark>,
 
-    /// The first row holds a value, whatever it looks like
+    /// Read the first row as a value, even if it looks like a heading
     #[arg(long, help_heading = HEADING)]
     no_header: bool,
 

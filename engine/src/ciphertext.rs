@@ -19,6 +19,19 @@ use crate::{Error, Integer, Plaintext, PublicKey, Result};
 /// A loaded number may share a factor with n. All operations but [`add`](Self::add) and
 /// [`add_plain`](Self::add_plain) [refuse that](PublicKey::check_ciphertexts); `sub` checks only
 /// what it subtracts.
+///
+/// ```
+/// use paillier_engine::{Encrypt, SecretKey, SystemRng, UniformNoise};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let key = secret.public_key();
+/// let x = key.encrypt(20, &mut SystemRng)?;
+/// let y = key.rerandomize(&x.mul(2)?.add_plain(2)?, &mut SystemRng)?;
+///
+/// let received = key.ciphertext_from_bytes(&y.to_bytes())?;
+/// assert_eq!(secret.decrypt::<i32>(&received)?, 42);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub struct Ciphertext {
     key: PublicKey,
     digits: Digits,

@@ -10,6 +10,17 @@ use crate::primes::MIN_PRIME_BITS;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call was refused.
+///
+/// ```
+/// use paillier_engine::{Encrypt, Error, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let ciphertexts = secret.encrypt_batch(&[200, 300], &mut SystemRng)?;
+/// let error = secret.decrypt_batch::<u8>(&ciphertexts).unwrap_err();
+/// assert_eq!(error.index(), Some(1));
+/// assert!(matches!(error.root_cause(), Error::DoesNotFit { .. }));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -55,7 +66,9 @@ pub enum Error {
     #[error("the ciphertext, noise or vector belongs to another key")]
     WrongKey,
     /// The operands have one modulus, but different [degrees](crate::PublicKey::with_degree).
-    #[error("the ciphertext, noise or vector has degree {found}, and the key degree {expected}")]
+    #[error(
+        "the ciphertext, noise or vector has degree {found}, but the key has degree {expected}"
+    )]
     MixedDegrees {
         /// The degree of the key.
         expected: u32,
@@ -277,7 +290,7 @@ pub enum Error {
     #[error("a modulus must be at least 3, and have at most {MAX_BITS} bits")]
     ModulusOutOfRange,
     /// A modulus cannot be this power of its base.
-    #[error("a modulus can be a power of its base from 1 to 4, not {exponent}")]
+    #[error("a modulus can be its base to a power from 1 to 4, not {exponent}")]
     UnsupportedPower {
         /// The power asked for.
         exponent: u32,
@@ -296,11 +309,21 @@ pub enum Error {
     #[error("the key has no subgroup; only a key that was generated with one has subgroup noise")]
     NoSubgroup,
     /// A subgroup key was asked for a higher degree.
-    #[error("a subgroup key has only degree 1")]
+    #[error("a subgroup key can only have degree 1")]
     SubgroupDegree,
 }
 
 /// What is wrong with a key.
+///
+/// ```
+/// use paillier_engine::{Error, KeyFault, KeySizes, PublicKey, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let even = secret.public_key().modulus() << 1;
+/// let refusal = PublicKey::from_modulus(&even, KeySizes::Secure);
+/// assert_eq!(refusal, Err(Error::InvalidKey(KeyFault::EvenModulus)));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum KeyFault {

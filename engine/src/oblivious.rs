@@ -10,6 +10,25 @@ pub use crate::secrecy::reveal;
 use crate::{Ciphertext, Error, Result};
 
 /// Something that [`sort`] and [`shuffle`] can move without showing whether it moved.
+///
+/// ```
+/// use paillier_engine::crypto_bigint::Choice;
+/// use paillier_engine::oblivious::{self, Swap};
+///
+/// struct Row(u64, u64);
+///
+/// impl Swap for Row {
+///     fn swap_if(&mut self, other: &mut Self, choice: Choice) -> paillier_engine::Result<()> {
+///         self.0.swap_if(&mut other.0, choice)?;
+///         self.1.swap_if(&mut other.1, choice)
+///     }
+/// }
+///
+/// let mut rows = [Row(9, 90), Row(1, 10)];
+/// oblivious::sort(&mut [9_u64, 1], &mut rows)?;
+/// assert_eq!((rows[0].0, rows[0].1), (1, 10));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait Swap {
     /// Exchanges the two if `choice` is true. Neither the time taken, the memory touched nor the
     /// success of the call may depend on `choice`.

@@ -9,12 +9,32 @@ use crate::secrecy::reveal;
 use crate::{Error, Integer, PublicKey, Result};
 
 /// A plaintext as the scheme sees it: an integer in [0, n), with no sign and no overflow check.
+///
+/// ```
+/// use paillier_engine::{Encrypt, Integer, Residue, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let minus_one = secret.encrypt(-1, &mut SystemRng)?;
+/// let Residue(residue) = secret.decrypt(&minus_one)?;
+/// assert_eq!(residue, secret.public_key().modulus() - &Integer::from(1));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Residue(pub Integer);
 
 /// What can be encrypted, added or used as a scalar: primitive integers, [`Integer`], [`Residue`].
 ///
 /// All but `Residue` are signed, and at most [`PublicKey::max_signed`] in size.
+///
+/// ```
+/// use paillier_engine::{Encrypt, Integer, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let long = &Integer::from(1) << 1000;
+/// let ciphertext = secret.encrypt(&long, &mut SystemRng)?.mul(-1_i8)?;
+/// assert_eq!(secret.decrypt::<Integer>(&ciphertext)?, -&long);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait Plaintext: sealed::Plaintext {}
 
 /// What a ciphertext can be decrypted to: primitive integers, [`Integer`], [`Residue`].
@@ -22,6 +42,17 @@ pub trait Plaintext: sealed::Plaintext {}
 /// All but `Residue` are signed. As in python-paillier, the middle third of [0, n) is
 /// [`Error::Overflow`]. A result that has wrapped further than that looks like any other value;
 /// the fixed-point types rule this out.
+///
+/// ```
+/// use paillier_engine::{Encrypt, Integer, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let ciphertext = secret.encrypt(-300, &mut SystemRng)?;
+/// assert_eq!(secret.decrypt::<i16>(&ciphertext)?, -300);
+/// assert_eq!(secret.decrypt::<Integer>(&ciphertext)?, Integer::from(-300));
+/// assert!(secret.decrypt::<u64>(&ciphertext).is_err());
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait FromPlaintext: sealed::FromPlaintext {}
 
 pub(crate) mod sealed {

@@ -8,6 +8,13 @@ use rand_core::{TryCryptoRng, TryRng, UnwrapErr};
 ///
 /// It has no state, so it stays safe after `fork`, which a generator in the process does not.
 ///
+/// ```
+/// use paillier_engine::{Integer, SystemRng};
+///
+/// let secret_exponent = Integer::random_bits(256, &mut SystemRng);
+/// assert_eq!(secret_exponent.width(), 256);
+/// ```
+///
 /// # Panics
 /// If the operating system cannot supply randomness.
 #[derive(Clone, Copy, Debug, Default)]

@@ -35,7 +35,7 @@ impl FromStr for Range {
         let ends = text.split_once("..").filter(|_| !text.contains("..."));
         let ends = ends.and_then(|(least, most)| end(least).zip(end(most)));
         let (least, most) = ends.context("expected a range such as 1..5 or -0.5..0.5")?;
-        ensure!(least <= most, "a range begins with its least number");
+        ensure!(least <= most, "a range must begin with its smaller number");
         let range = Self { least, most };
         ensure!(
             range.to_string().len() <= MAX_LABEL_BYTES,

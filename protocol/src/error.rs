@@ -8,6 +8,16 @@ use crate::{MAX_PLAYERS, MessageKind, PlayerId};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a step failed.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let mut collecting = Provider::new(&session, &provider_key)?.open();
+/// match collecting.accept(PlayerId(2), b"not a message") {
+///     Err(Error::Message { from, .. }) => assert_eq!(from, PlayerId(2)),
+///     other => panic!("expected a refusal, found {other:?}"),
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -48,7 +58,7 @@ pub enum Error {
     #[error("a player must submit at least one value")]
     NoValues,
     /// The provider's blinding would not hide this value from the players.
-    #[error("value {} is too large to be hidden: its magnitude must be below 2^{bits}", index + 1)]
+    #[error("value {} is too large for the shuffle to hide it: its magnitude must be below 2^{bits}", index + 1)]
     ValueTooLarge {
         /// Its index among the values submitted, from 0.
         index: usize,
@@ -126,6 +136,13 @@ fn those_of(players: &[PlayerId]) -> String {
 }
 
 /// What is wrong with a message.
+///
+/// ```
+#[doc = crate::doc_setup::broadcast!()]
+/// let cut_short = Broadcast::decode(&session, &message[..100]);
+/// assert_eq!(cut_short.unwrap_err(), Error::Broadcast(Fault::Truncated));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
@@ -211,7 +228,7 @@ pub enum Fault {
         expected: usize,
     },
     /// A checked answer vouches for more or fewer players than its attempt has.
-    #[error("it vouches for {found} other answers, but the attempt has {expected}")]
+    #[error("it holds digests of {found} other answers, but the attempt has {expected}")]
     Vouches {
         /// How many digests it holds.
         found: usize,
@@ -227,6 +244,15 @@ pub enum Fault {
 }
 
 /// Why a player ends the session in step 2.5.
+///
+/// ```
+#[doc = crate::doc_setup::round_1!()]
+/// // This broadcast is for player 2 alone, and `submitted` is the state of player 1.
+/// let message = closed.broadcast(&[PlayerId(2)], rng)?.message();
+/// let opened = submitted.open_tickets(Broadcast::decode(&session, &message)?);
+/// assert_eq!(opened.unwrap_err(), Error::Abort(Abort::TicketMissing));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Abort {
@@ -239,6 +265,16 @@ pub enum Abort {
 }
 
 /// A transition that did not take place, with the state that it would have consumed.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let collecting = Provider::new(&session, &provider_key)?.open();
+/// let Refused { state, error, .. } = collecting.close().unwrap_err();
+/// assert_eq!(error, Error::TooFewPlayers { found: 0, needed: 2 });
+/// // Round 1 goes on.
+/// let collecting: Collecting = *state;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Refused<S> {

@@ -50,6 +50,7 @@
 
 #![forbid(unsafe_code)]
 
+mod doc_setup;
 mod error;
 mod message;
 mod party;

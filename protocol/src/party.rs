@@ -15,6 +15,14 @@ use crate::{Error, Session};
 ///
 /// They count values, however the engine batches or folds them. A re-randomization is one
 /// encryption and one multiplication. Noise that is made early counts when it is used.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let player = Player::new(&session, PlayerId(1), &players_key)?;
+/// player.submit(&[5, 6, 7].map(Integer::from), rng)?;
+/// assert_eq!(player.operations().encryptions, 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Operations {

@@ -6,6 +6,13 @@ use std::fmt;
 pub const MAX_PLAYERS: usize = 100_000;
 
 /// A player's number within its session, from 1.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// assert!(session.player_ids().eq([PlayerId(1), PlayerId(2)]));
+/// assert_eq!(PlayerId(2).to_string(), "player 2");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PlayerId(pub u32);
 

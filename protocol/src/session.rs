@@ -23,6 +23,14 @@ const MIN_CHECKING_SHUFFLERS: usize = 2;
 const STATISTICAL_BITS: u32 = 128;
 
 /// How the players keep the provider from computing their ranks.
+///
+/// ```
+/// use paillier_shuffle::Variant;
+///
+/// assert_eq!("keyed".parse::<Variant>()?, Variant::Keyed);
+/// assert_eq!(Variant::Paper.to_string(), "paper");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Variant {
@@ -57,6 +65,23 @@ impl FromStr for Variant {
 ///
 /// Every message carries their [`digest`](Self::digest), so parties that disagree on any of them
 /// refuse each other's messages.
+///
+/// ```
+/// use paillier_engine::rand_core::Rng;
+/// use paillier_engine::{SecretKey, SystemRng};
+/// use paillier_shuffle::{Session, Variant};
+///
+/// let players = SecretKey::generate(2048, &mut SystemRng)?;
+/// let provider = SecretKey::generate(2048, &mut SystemRng)?;
+/// let mut id = [0; 32];
+/// SystemRng.fill_bytes(&mut id);
+///
+/// let session = Session::new(id, Variant::Keyed, 10, players.public_key(), provider.public_key())?
+///     .with_min_players(8)?
+///     .with_checked_answers()?;
+/// assert_eq!((session.min_players(), session.min_shufflers()), (8, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Session {
     parameters: Arc<Parameters>,

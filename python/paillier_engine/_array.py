@@ -291,7 +291,7 @@ class EncryptedArray:
         total = self.sum(axis, keepdims=keepdims)
         count = math.prod(self.shape[each] for each in self._axes(axis))
         if not count and total.size:
-            raise ZeroDivisionError("the mean of no values")
+            raise ZeroDivisionError("an empty array has no mean")
         return total / (count or 1)
 
     def cumsum(self, axis: SupportsIndex | None = None) -> EncryptedArray:

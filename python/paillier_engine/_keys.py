@@ -278,7 +278,7 @@ def check_array(array: EncryptedArray, key: PublicKey) -> None:
         raise TypeError(f"expected an EncryptedArray, found {type(array).__name__}")
     if array.public_key.degree != key.degree:
         found = array.public_key.degree
-        raise ValueError(f"the array has degree {found}, and the key degree {key.degree}")
+        raise ValueError(f"the array has degree {found}, but the key has degree {key.degree}")
     if array.public_key != key:
         raise ValueError("the array is encrypted under another key")
 

@@ -55,7 +55,9 @@ class Mask:
             raise ValueError(f"the mask has the shape {self._shape}, and the values {array.shape}")
         items = array.reshape(-1).tolist()
         if not all(issubclass(kind, (Decimal, *INTEGERS)) for kind in set(map(type, items))):
-            raise TypeError("a float has lost the digits under the mask; decrypt with exact=True")
+            raise TypeError(
+                "a float is too imprecise to hold a masked value; decrypt with exact=True"
+            )
 
         def pieces() -> Iterator[Decrypted]:
             start = 0

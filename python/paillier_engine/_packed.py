@@ -18,9 +18,9 @@ from ._plain import Operand, Positions, positions_in
 from ._slots import Bound, check_room, checked_headroom
 
 ONLY_ADDED = (
-    "this packed array can only be added to its like or to plain values, negated, multiplied by "
-    "one number and reshaped. For more, use encrypt_packed with axis=-1, or encrypt; and call "
-    "pack() last"
+    "this packed array can only be added to one that was packed alike or to plain values, "
+    "negated, multiplied by one number and reshaped. For more, use encrypt_packed with axis=-1, "
+    "or encrypt; and call pack() last"
 )
 
 # Part of the stored format: arrays line up only if they were cut alike.
@@ -104,7 +104,9 @@ class Pack:
 
     def add(self, other: Pack) -> Pack:
         if self.shape != other.shape:
-            raise ValueError(f"packed arrays of shapes {self.shape} and {other.shape} do not add")
+            raise ValueError(
+                f"packed arrays of shapes {self.shape} and {other.shape} cannot be added"
+            )
         check_alike(self.packing, other.packing)
         if list(map(len, self.parts)) != list(map(len, other.parts)):
             raise ValueError("the arrays were packed by different calls, and do not line up")

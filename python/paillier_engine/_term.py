@@ -1,4 +1,4 @@
-"""Terms of a private sum, with their proofs. docs/threshold.md says what those show."""
+"""Terms of a private sum, with their proofs. docs/proofs.md says what those show."""
 
 from __future__ import annotations
 

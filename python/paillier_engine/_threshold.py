@@ -133,7 +133,7 @@ class SharedKey:
         faults = [f"parts[{index}]: {fault}" for index, fault, _ in sorted(complaints)]
         if plaintexts is None:
             good = len(texts) - len(faults)
-            lack = f"it takes good parts from {self.threshold} parties, and there are {good}"
+            lack = f"decrypting needs good parts from {self.threshold} parties, but got {good}"
             is_confused = array._is_computed and any(for_others for *_, for_others in complaints)
             raise ValueError("; ".join([lack, *faults]) + _COMPUTED_HINT * is_confused)
         for fault in faults:

@@ -31,7 +31,7 @@ def test_arrays_hold_numbers_longer_than_the_modulus(secret, degree):
 def test_degrees_do_not_mix(secret):
     higher = pe.SecretKey.generate(1024, degree=2, insecure=True)
     x = higher.encrypt([1])
-    with pytest.raises(ValueError, match="degree 2, and the key degree 1"):
+    with pytest.raises(ValueError, match="degree 2, but the key has degree 1"):
         higher.with_degree(1).decrypt(x)
     with pytest.raises(ValueError, match="key"):
         x + higher.with_degree(3).encrypt([1])

@@ -50,7 +50,7 @@ def test_a_pickle_keeps_the_kind_of_noise_in_another_process(secret):
 def test_what_a_kind_of_key_lacks_is_refused(secret, other):
     with pytest.raises(ValueError, match="no subgroup"):
         other.public_key.with_subgroup_noise()
-    with pytest.raises(ValueError, match="only degree 1"):
+    with pytest.raises(ValueError, match="only have degree 1"):
         secret.with_degree(2)
     with pytest.raises(ValueError, match="2048"):
         pe.SecretKey.generate(1024, insecure=True, subgroup=True)

@@ -52,7 +52,7 @@ def test_bad_parts_are_named(dealt):
         "left out parts[2]: party 1: it is cut short, or is not one JSON object",
         "left out parts[3]: party 1: the part was given twice",
     ]
-    with pytest.raises(ValueError, match=r"from 2 parties, and there are 1; parts\[0\]: party 3"):
+    with pytest.raises(ValueError, match=r"from 2 parties, but got 1; parts\[0\]: party 3"):
         team.combine(x, bad)
     with pytest.raises(TypeError, match="list of parts"):
         team.combine(x, good[0])

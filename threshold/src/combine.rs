@@ -6,6 +6,16 @@ use crate::subject::Subject;
 use crate::{Decode, Error, Fault, Part, Party, Rejected, Result, SharedKey};
 
 /// What [`SharedKey::combine`] found.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// // It takes two of the three shares to decrypt `total`, which encrypts 42.
+/// let parts = [shares[0].open(&total, context, rng)?, shares[1].open(&total, context, rng)?];
+/// let combined = team.combine(&total, context, &parts)?;
+/// assert_eq!(combined.plain.to_string(), "42");
+/// assert!(combined.rejected.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Combined<T> {

@@ -9,10 +9,29 @@ use paillier_engine::{
 /// [`FixedVector`] or a [`PackedVector`].
 ///
 /// A part covers the ciphertexts, and not their format. A packed ciphertext opens whole.
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// // One part, with one proof, covers a whole batch.
+/// let batch = key.encrypt_batch(&[1, 2, 3], rng)?;
+/// let part = shares[0].open(&batch, b"round 7", rng)?;
+/// team.verify(&batch, b"round 7", &part)?;
+/// assert!(team.verify(&batch[..2], b"round 7", &part).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Encrypted: sealed::Encrypted {}
 
 /// An [`Encrypted`] that opens to `T`, as it would decrypt: a ciphertext to any integer type or a
 /// [`Residue`], fixed point to a [`Decimal`], and many of either to a `Vec`.
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// let batch = key.encrypt_batch(&[1, -2], rng)?;
+/// let parts = [shares[0].open(&batch, b"round 7", rng)?, shares[1].open(&batch, b"round 7", rng)?];
+/// let values: Vec<i64> = team.combine(&batch, b"round 7", &parts)?.plain;
+/// assert_eq!(values, [1, -2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Decode<T>: Encrypted + sealed::Decode<T> {}
 
 mod sealed {

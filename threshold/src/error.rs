@@ -8,6 +8,14 @@ use crate::party::{MAX_PARTIES, Party};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call was refused.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// let parts = [shares[0].open(&total, context, rng)?];
+/// let error = team.combine(&total, context, &parts).unwrap_err();
+/// assert!(matches!(error, Error::TooFewParts { needed: 2, good: 1, .. }));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -26,7 +34,7 @@ pub enum Error {
         parties: usize,
     },
     /// The key to be dealt was not made from safe primes.
-    #[error("only a key of two safe primes of one length can be dealt")]
+    #[error("only a key made of two safe primes of equal length can be split into shares")]
     NotSafePrimes,
 
     /// A part fails its check.
@@ -38,7 +46,7 @@ pub enum Error {
         fault: Fault,
     },
     /// Fewer parties than the threshold gave a good part.
-    #[error("it takes good parts from {needed} parties, and there are {good}{}", list(.rejected))]
+    #[error("decrypting needs good parts from {needed} parties, but got {good}{}", list(.rejected))]
     TooFewParts {
         /// The threshold.
         needed: usize,
@@ -92,6 +100,14 @@ pub enum Error {
 }
 
 /// What is wrong with a part.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// let part = shares[0].open(&total, b"a mistyped context", rng)?;
+/// let error = team.verify(&total, context, &part).unwrap_err();
+/// assert!(matches!(error, Error::BadPart { fault: Fault::OtherContext, .. }));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
@@ -133,6 +149,16 @@ pub enum Fault {
 }
 
 /// What is wrong with a term.
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// let term = Term::encrypt(key, b"payroll 2025", "Acme", rng, |key, rng| {
+///     EncryptedFixed::encrypt(key, 830_000_u32, rng)
+/// })?;
+/// let error = Term::sum(b"payroll 2026", &[term]).unwrap_err();
+/// assert_eq!(error, Error::BadTerm { index: 0, fault: TermFault::OtherContext });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TermFault {
@@ -151,6 +177,15 @@ pub enum TermFault {
 }
 
 /// A part that did not count.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// let first = shares[0].open(&total, context, rng)?;
+/// let parts = [first.clone(), first, shares[1].open(&total, context, rng)?];
+/// let rejected = team.combine(&total, context, &parts)?.rejected;
+/// assert_eq!((rejected[0].index, rejected[0].fault), (1, Fault::Repeated));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rejected {

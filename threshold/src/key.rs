@@ -13,6 +13,19 @@ use crate::{Party, Quorum, Result};
 ///
 /// Get it from the dealer by a way that you trust: whoever can change it can pass off any
 /// plaintext. Cheap to clone.
+///
+/// ```
+/// use paillier_engine::{KeySizes, SecretKey, SystemRng};
+/// use paillier_threshold::{Quorum, SharedKey, deal};
+///
+/// let rng = &mut SystemRng;
+/// let secret = SecretKey::generate_from_safe_primes(2048, KeySizes::Secure, rng, |_| ())?;
+/// let (team, shares) = deal(secret, Quorum::new(2, 3)?, rng)?;
+///
+/// let received = SharedKey::from_bytes(&team.to_bytes(), KeySizes::Secure)?;
+/// assert_eq!(received.quorum().parties(), shares.len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct SharedKey {
     public: PublicKey,

@@ -40,6 +40,7 @@
 
 mod combine;
 mod dealer;
+mod doc_setup;
 mod encrypted;
 mod error;
 mod frame;

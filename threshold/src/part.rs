@@ -10,6 +10,16 @@ use crate::subject::{Label, Subject};
 use crate::{Encrypted, Error, Fault, Party, Result, SharedKey};
 
 /// One party's share in decrypting a batch, with the proof that it was made rightly.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// let sent = shares[0].open(&total, context, rng)?.to_bytes();
+///
+/// let part = Part::from_bytes(&sent)?;
+/// team.verify(&total, context, &part)?;
+/// assert_eq!(part.party(), shares[0].party());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Part {
     party: Party,

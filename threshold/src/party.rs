@@ -6,6 +6,13 @@ use std::num::NonZeroU8;
 pub(crate) const MAX_PARTIES: usize = 100;
 
 /// The holder of one share, numbered from 1.
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// assert_eq!(shares[0].party().number(), 1);
+/// assert_eq!(shares[2].party().to_string(), "party 3");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Party(pub(crate) NonZeroU8);
 

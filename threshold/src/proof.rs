@@ -1,6 +1,6 @@
 //! The proof that one exponent d gives both v = g^d and every b_i = c_i^(2Δ·d), up to their signs.
 //!
-//! `docs/threshold.md` has the steps and their names.
+//! `docs/proofs.md` has the steps and their names.
 
 use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, CiphertextVector, Error, Integer};

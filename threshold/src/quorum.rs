@@ -11,6 +11,15 @@ use crate::{Error, Party, Result};
 const HIDING_BITS: u32 = 130;
 
 /// How many parties hold shares, and how many of them it takes to decrypt.
+///
+/// ```
+/// use paillier_threshold::Quorum;
+///
+/// let three_of_five = Quorum::new(3, 5)?;
+/// assert_eq!((three_of_five.threshold(), three_of_five.parties()), (3, 5));
+/// assert!(Quorum::new(6, 5).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Quorum {
     threshold: u8,

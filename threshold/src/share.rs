@@ -15,6 +15,15 @@ use crate::{Encrypted, Error, Fault, Part, Party, Result, SharedKey};
 const STEP: usize = 256;
 
 /// One party's secret, with the key that it belongs to. Wiped on drop, and hidden from `Debug`.
+///
+/// ```
+#[doc = crate::doc_setup::total!()]
+/// // The share is from `deal`. Its holder has computed `total` itself.
+/// let share = &shares[0];
+/// let part = share.open(&total, context, rng)?;
+/// assert!(share.shared_key().verify(&total, context, &part).is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Share {
     key: SharedKey,

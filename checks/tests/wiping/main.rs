@@ -158,7 +158,7 @@ fn decryption(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Cipherte
     let (key, values) = (&secrets.keys[0], &secrets.values);
     let ciphertexts = key.encrypt_batch(values, rng)?;
     assert_eq!(&key.decrypt_batch::<Integer>(&ciphertexts)?, values);
-    assert_eq!(&hazmat::decrypt_folded(&key, &ciphertexts, 384)?, values);
+    assert_eq!(&hazmat::decrypt_folded(key, &ciphertexts, 384)?, values);
     assert_eq!(key.decrypt::<Residue>(&ciphertexts[0])?.0, values[0]);
     Ok(ciphertexts)
 }
@@ -193,7 +193,7 @@ fn refusals(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertext
             assert!(key.decrypt_batch::<u64>(&batch).is_err());
             assert!(key.decrypt_batch::<i128>(&batch).is_err());
             assert!(key.decrypt_batch_bounded(&batch, 64).is_err());
-            assert!(hazmat::decrypt_folded(&key, &batch, 64).is_err());
+            assert!(hazmat::decrypt_folded(key, &batch, 64).is_err());
             let fixed = CiphertextVector::new(public, &batch)
                 .and_then(|vector| FixedVector::from_ciphertexts(vector, format.clone()));
             assert!(fixed.and_then(|vector| vector.decrypt(key)).is_err());

@@ -43,7 +43,7 @@ pub trait Document: Serialize + DeserializeOwned {
         let document: Self = serde_json::from_slice(bytes).map_err(without_contents)?;
         ensure!(
             label.version == Some(document.version()),
-            "its \"version\" is not that of its contents"
+            "its \"version\" does not match its contents"
         );
         document.check()?;
         Ok(document)

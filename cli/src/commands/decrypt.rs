@@ -23,7 +23,8 @@ pub(crate) struct Args {
     /// A ciphertext file [default: standard input]
     file: Option<PathBuf>,
 
-    /// Print each numeric field's count, minimum, quartiles, maximum and mean instead, as CSV
+    /// Print a summary as CSV: the count, minimum, quartiles, maximum and mean of each numeric
+    /// field
     #[arg(long)]
     summary: bool,
 
@@ -135,8 +136,8 @@ fn decrypt_run(key: &SecretKey, run: &[Entry]) -> Result<Vec<Decimal>> {
     let values = PheCiphertext::decrypt_batch_vartime(key, &numbers, run[0].decimals);
     values.map_err(|error| match (error.index(), error.root_cause()) {
         (Some(index), cause @ Error::Overflow) => anyhow!(
-            "{}: {cause}; a calculation outgrew the key, or the ciphertext is damaged or of \
-             another key",
+            "{}: {cause}; a result grew too large for the key, or the ciphertext is damaged or \
+             belongs to another key",
             run[index].place
         ),
         _ => locate(error, run),

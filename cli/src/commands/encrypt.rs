@@ -23,17 +23,18 @@ pub(crate) struct Args {
     /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
-    /// Decimal places to keep; the header shows them [default: the fewest that hold every value]
+    /// The number of decimal places. It is not encrypted, so set it if the precision of your values
+    /// is a secret [default: the fewest that hold every value]
     #[arg(long, value_name = "D")]
     #[arg(value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_DECIMALS)))]
     decimals: Option<u32>,
 
-    /// Make a term of the private sum of this name, with a proof that you know its values. Name no
-    /// two sums alike
+    /// The name of the private sum that this file is for. The file then ends in a proof that you
+    /// know its values. Never give two sums the same name
     #[arg(long, value_name = "TEXT", requires = "author")]
     context: Option<String>,
 
-    /// Whose term it is
+    /// Your name in that sum
     #[arg(long, value_name = "NAME", requires = "context")]
     author: Option<String>,
 

@@ -24,44 +24,47 @@ use crate::{Context, UsageError, ValueArgs, console, keys};
 
 /// Send values to a provider's shuffle, as a player or a contributor
 ///
-/// Prints "submitted" once the provider has stored the values. A contributor then exits, and a
-/// player when the shuffle is complete. Run again with the same values, it carries on; they are
-/// never counted twice.
+/// It prints "submitted" once the provider has stored the values. A contributor then exits. A
+/// player stays to help shuffle, and exits when the shuffle is complete. If it is interrupted, run
+/// it again with the same values; they are never counted twice.
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The invite, from the provider
     invite: PathBuf,
 
-    /// The players' secret key. A contributor needs none, and may give the public key to check it
+    /// The players' secret key. A contributor needs no key, but can give the players' public key to
+    /// check that the invite names it
     #[arg(long)]
     key: Option<PathBuf>,
 
     /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
-    /// Refuse an invite to any other players' key than that of this fingerprint
+    /// Refuse the invite unless the players' key has this fingerprint, which `keygen` printed
     #[arg(long, value_name = "HEX")]
     fingerprint: Option<String>,
 
-    /// Write the published result to this new file, and show its summary with your own figures
+    /// Fetch the result into this new file, and show its summary and where your own values stand.
+    /// For players, if the provider gave --publish
     #[arg(short, long, value_name = "FILE", conflicts_with = "leave")]
     output: Option<PathBuf>,
 
-    /// Exit once the values are stored, and leave the shuffling to the other players
+    /// Exit once the values are stored, and leave the shuffling to the other players. Run the
+    /// command again without this flag to come back
     #[arg(long)]
     leave: bool,
 
-    /// Show the terms, print the values as they were read, and send nothing
+    /// Show the session's settings and the values as they were read, and send nothing
     #[arg(long)]
     dry_run: bool,
 
-    /// Refuse an invite to any other variant
+    /// Refuse the invite unless the session uses this variant of the protocol
     #[arg(long, value_name = "keyed|paper")]
     variant: Option<Variant>,
 
-    /// Where to keep the secret that lets this command, and no other holder of the invite, carry
-    /// on when run again [default: a hidden file beside a player's invite; a contributor's is in
-    /// ~/.local/state/paillier]
+    /// Where to keep the receipt: a secret that proves that you sent these values, if you run the
+    /// command again [default: for a player, a hidden file beside the invite; for a contributor,
+    /// one in ~/.local/state/paillier]
     #[arg(long, value_name = "FILE")]
     receipt: Option<PathBuf>,
 
@@ -86,8 +89,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     }
     ensure!(
         (args.fingerprint.as_ref()).is_none_or(|given| agreed.players_key.is_spelled(given.trim())),
-        "the invite is for another players' key than that of --fingerprint. Send nothing, and tell \
-         the players"
+        "the invite names a players' key that does not have this --fingerprint. Send nothing, and \
+         tell the players"
     );
     match invite.holder {
         Holder::Player(id) => play(&args, &invite, id, context),
@@ -158,8 +161,8 @@ fn contribute(args: &Args, invite: &Invite, id: ContributorId, context: &Context
 fn check_key(key: &PublicKey, path: &Path, agreed: &Parameters) -> Result<()> {
     ensure!(
         Parameters::fingerprint(key) == agreed.players_key,
-        "the invite is for another players' key than {}. Use the key that the players agreed on; \
-         if this is it, the provider was given the wrong public key",
+        "the invite names a different players' key than {}. Use the key that the players agreed \
+         on; if this is it, the provider was given the wrong public key",
         path.display()
     );
     Ok(())

@@ -17,14 +17,15 @@ pub(crate) struct Args {
     /// Where the secret key goes; the public key goes to KEY.pub
     key: PathBuf,
 
-    /// The size of the modulus
+    /// The length of the key: a multiple of 128 from 2048 to 4096
     #[arg(long, default_value_t = 3072)]
     bits: u32,
 
     #[command(flatten)]
     degree: Degree,
 
-    /// Write KEY.share-1 to KEY.share-N, at most 100, in place of the secret key
+    /// Split the secret key into the files KEY.share-1 to KEY.share-N, at most 100, and do not
+    /// write the key itself
     #[arg(long, value_name = "N", requires = "threshold")]
     shares: Option<usize>,
 
@@ -32,11 +33,12 @@ pub(crate) struct Args {
     #[arg(long, value_name = "T", requires = "shares")]
     threshold: Option<usize>,
 
-    /// Make a key that is several times as fast, under a further assumption: see docs/subgroup.md
+    /// Make a subgroup key. It is several times as fast, but rests on a further security
+    /// assumption: read docs/subgroup.md first
     #[arg(long, conflicts_with = "shares")]
     subgroup: bool,
 
-    /// Allow fewer than 2048 bits, for tests
+    /// Allow keys from 1024 bits, for tests
     #[arg(long)]
     insecure: bool,
 }
@@ -93,7 +95,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         ),
         None if args.subgroup => format!(
             "Wrote the {bits}-bit secret key {first} and its public key {public_path}\n\
-             They have a subgroup. To use its noise with the public key, give --subgroup."
+             This is a subgroup key. To encrypt faster with its public key, give --subgroup."
         ),
         None => format!(
             "Wrote the {bits}-bit secret key {first}{degree} and its public key {public_path}"

@@ -25,7 +25,7 @@ fn batch_size() -> usize {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 struct Destination {
-    /// Write to this new file, which appears only when it is whole [default: standard output]
+    /// Write to this new file, which appears only once it is complete [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }

@@ -28,9 +28,10 @@ const YEAR_IN_SECONDS: u32 = 366 * 24 * 3600;
 
 /// Be the provider of a shuffle between machines
 ///
-/// Writes an invite for each player and contributor to DIR/invites, waits for them to join, and
-/// writes their values, encrypted and in an order that nobody knows, to DIR/shuffled.jsonl. Run
-/// again with the same arguments, it resumes.
+/// It writes an invite for each player and contributor to DIR/invites. In round 1 it collects their
+/// encrypted values, and in round 2 some players help it to shuffle them. The result, still
+/// encrypted, goes to DIR/shuffled.jsonl. If it is interrupted, run it again with the same
+/// arguments.
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The session's directory: new, empty, or one to resume from
@@ -40,17 +41,18 @@ pub(crate) struct Args {
     #[arg(long, value_name = "KEY.pub")]
     key: PathBuf,
 
-    /// How many players to invite
+    /// How many players to invite. They share the secret key, help to shuffle, and can read the
+    /// result
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=MAX_PLAYERS as i64))]
     players: u32,
 
-    /// How many contributors to invite, who need no key and leave once their values are stored
+    /// How many contributors to invite. They need no key, and leave once their values are stored
     #[arg(long, value_name = "N", default_value_t = 0)]
     #[arg(value_parser = value_parser!(u32).range(..=MAX_CONTRIBUTORS as i64))]
     contributors: u32,
 
-    /// The most rows that anyone may send. Without --linked, a cheat can put all its cells in one
-    /// field [default: no limit]
+    /// The most rows that one participant may send. Without --linked, a cheat can still put all its
+    /// cells into one field [default: no limit]
     #[arg(long, value_name = "R", value_parser = value_parser!(u32).range(1..))]
     max_rows: Option<u32>,
 
@@ -58,51 +60,58 @@ pub(crate) struct Args {
     #[arg(long, value_name = "TEXT", value_parser = parse_title)]
     title: Option<String>,
 
-    /// Stay this long after the shuffle, and give the result to the players
+    /// Keep running this long after the shuffle, so that the players can fetch the result
     #[arg(long, value_name = "SECONDS")]
     #[arg(value_parser = value_parser!(u32).range(1..=i64::from(YEAR_IN_SECONDS)))]
     publish: Option<u32>,
 
-    /// Address and port to listen on; port 0 takes a free one
+    /// The address and port to listen on. Port 0 takes a free port, and the same one on resuming
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8443")]
     #[arg(value_parser = parse_address)]
     listen: SocketAddr,
 
-    /// Where the players reach this provider, as https://HOST:PORT [default: the address listened on]
+    /// Where the others reach this provider, as https://HOST:PORT. Required with 0.0.0.0 or [::]
+    /// [default: the address listened on]
     #[arg(long)]
     url: Option<ProviderUrl>,
 
-    /// Decimal places of every value in a session without fields
+    /// The decimal places of every value, in a session without --field. A value with more is
+    /// refused, not rounded
     #[arg(long, value_name = "D", default_value_t = 6, conflicts_with = "fields")]
     #[arg(value_parser = value_parser!(u32).range(..=i64::from(MAX_DECIMALS)))]
     decimals: u32,
 
-    /// A ciphertext file, under the players' key, to shuffle in with the players' values
+    /// A ciphertext file to shuffle in with the other values. It must be under the players' key,
+    /// with the session's decimals
     #[arg(long, value_name = "FILE", conflicts_with = "fields")]
     inputs: Option<PathBuf>,
 
-    /// Close round 1 at the deadline if this many players and contributors have come [default: all must]
+    /// Go ahead at the deadline if this many players and contributors have come, at least two of
+    /// them players [default: everyone; with --min-contributors, that many and all players]
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(2..))]
     min_players: Option<u32>,
 
-    /// Close round 1 only if this many contributors have come, for each to hide among
+    /// Go ahead only if this many contributors have come. Set it for a survey, since a contributor
+    /// is hidden from the players only among other contributors
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
     min_contributors: Option<u32>,
 
-    /// The longest that a round may take [default: no limit]
+    /// The longest that round 1, and each attempt at round 2, may take [default: no limit]
     #[arg(long, value_name = "SECONDS", value_parser = parse_deadline)]
     deadline: Option<Duration>,
 
-    /// How the tickets are hidden from the provider
+    /// The variant of the protocol. keyed is faster, and safer against a provider that cheats;
+    /// paper is the protocol as it was published
     #[arg(long, value_name = "keyed|paper", default_value = "keyed")]
     variant: Variant,
 
-    /// Silence that closes a connection, and absence that makes a player a dropout
+    /// After this much silence a connection is closed, and a player counts as gone
     #[arg(long, value_name = "SECONDS", default_value_t = 20)]
     #[arg(value_parser = value_parser!(u32).range(1..=3600))]
     timeout: u32,
 
-    /// A certificate chain in PEM to use instead of a self-signed certificate
+    /// A certificate chain in PEM to use instead of a self-signed certificate. Keep it and its key
+    /// until the session ends
     #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
 

@@ -15,7 +15,7 @@ use crate::{Context, console, keys, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The size of the modulus
+    /// The length of the key
     #[arg(long, default_value_t = 2048)]
     bits: u32,
 
@@ -26,7 +26,7 @@ pub(crate) struct Args {
     #[arg(long)]
     insecure: bool,
 
-    /// The least time spent on each figure
+    /// The least time to spend on each measurement
     #[arg(long, default_value = "0.25", value_parser = parse_seconds)]
     seconds: Duration,
 }

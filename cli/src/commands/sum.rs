@@ -27,11 +27,12 @@ pub(crate) struct Args {
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
 
-    /// Add no noise, so that anyone with the same files gets the same ciphertext and can check it
+    /// Do not re-randomize the sum, so that everyone with the same files gets the same ciphertext
     #[arg(long)]
     reproducible: bool,
 
-    /// Take only proven terms of the private sum of this name, one from each author, and list those
+    /// The name of a private sum. Each file must then come from `encrypt --context` with this name,
+    /// and from a different author. Their proofs are checked, and the authors are listed
     #[arg(long, value_name = "TEXT", value_parser = NonEmptyStringValueParser::new())]
     context: Option<String>,
 
@@ -54,7 +55,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         }
         if checker.is_some_and(|checker| checker.authors().len() < 3) {
             console::note(
-                "warning: with fewer than three terms, the total shows an author the rest",
+                "warning: with fewer than three terms, an author can subtract its own from the \
+                 total and read the rest",
             );
         }
         let (total, decimals) = totals.combine(key)?;

@@ -38,7 +38,7 @@ pub(crate) struct CombineArgs {
     /// The ciphertext file that was opened; - is standard input
     file: PathBuf,
 
-    /// What `paillier open` wrote, from at least as many holders as the threshold
+    /// The files that `paillier open` wrote, from at least as many holders as the key's threshold
     #[arg(value_name = "PART", required = true)]
     parts: Vec<PathBuf>,
 
@@ -52,7 +52,7 @@ pub(crate) struct CombineArgs {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 struct ContextFlag {
-    /// What the decryption is for; a part counts only under the text that it was made with
+    /// What this decryption is for. `open` and `combine` must be given the same text
     #[arg(long, value_name = "TEXT")]
     #[arg(default_value = "", hide_default_value = true)]
     context: String,
@@ -118,7 +118,8 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
         }) => {
             let is_mixed_up = rejected.iter().any(|r| r.fault == Fault::OtherCiphertexts);
             bail!(
-                "too few parts: it takes good ones from {needed} of the {} holders, and {good} gave one{}",
+                "too few parts: decrypting needs good ones from {needed} of the {} holders, but \
+                 {good} gave one{}",
                 key.quorum().parties(),
                 if is_mixed_up { SUM_HINT } else { "" }
             )
@@ -164,7 +165,7 @@ impl Opened {
         results::warn_of(reader.marks, &name);
         if reader.marks.has_term {
             console::note(format_args!(
-                "warning: {name} holds a party's own term, and no sum"
+                "warning: {name} holds one party's own term, not a sum"
             ));
         }
         ensure!(entries.len() <= MAX_OPENED_VALUES, "{name}: {too_many}");

@@ -73,7 +73,8 @@ impl Inputs {
         match self {
             Self::List(list) => {
                 let mantissas = list.mantissas(list.scale, bits);
-                let mantissas = mantissas.context("a value is too large to be hidden")?;
+                let mantissas =
+                    mantissas.context("a value is too large for the shuffle to hide it")?;
                 Ok((mantissas, None))
             }
             Self::Table(answers) => {

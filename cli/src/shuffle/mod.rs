@@ -42,7 +42,7 @@ pub(crate) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(2..=MAX_VALUES as i64))]
     sample_size: Option<u32>,
 
-    /// The size of both keys; under 2048 is insecure
+    /// The length of the players' key and of the provider's; under 2048 is insecure
     #[arg(long, default_value_t = 2048)]
     bits: u32,
 
@@ -53,11 +53,12 @@ pub(crate) struct Args {
     #[command(flatten)]
     degree: Degree,
 
-    /// Use subgroup keys, which are faster, under a further assumption: see docs/subgroup.md
+    /// Use subgroup keys. They are faster, but rest on a further security assumption: see
+    /// docs/subgroup.md
     #[arg(long)]
     subgroup: bool,
 
-    /// paper encrypts the tickets; keyed hashes them under a shared key, which is faster
+    /// The variant of the protocol. paper is the protocol as it was published; keyed is faster
     #[arg(long, default_value = "paper", value_name = "paper|keyed")]
     variant: Variant,
 
@@ -65,7 +66,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
-    /// Print each numeric column's count, minimum, quartiles, maximum and mean instead, as CSV
+    /// Print a summary as CSV: the count, minimum, quartiles, maximum and mean of each numeric
+    /// column
     #[arg(long)]
     summary: bool,
 

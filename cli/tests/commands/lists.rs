@@ -73,7 +73,7 @@ fn a_list_that_is_not_whole_or_not_plain_is_refused() {
         ("[4711,5 2,5]", &["separated alike"]),
         ("[4711,5; 2,5]", &["item 2"]),
         ("[1,000]", &["part of a number"]),
-        ("[1] 4711 2\n[4] 5", &["line 2", "does not go on"]),
+        ("[1] 4711 2\n[4] 5", &["line 2", "does not continue"]),
         (
             "[1] 4711 2\n [ reached getOption(\"max.print\") ]",
             &["line 2"],

@@ -144,7 +144,7 @@ fn values_are_taken_up_to_the_size_that_can_be_hidden() {
     let output = desk.run(&format!("{SMALL} -"), &largest).succeeds();
     assert_eq!(sorted(&output), sorted(&largest));
     desk.run(&format!("{SMALL} -"), format!("1\n2\n-{limit}\n"))
-        .fails(&["too large to be hidden", "line 3", "766 bits"]);
+        .fails(&["too large for the shuffle to hide it", "line 3", "766 bits"]);
 }
 
 #[test]

@@ -107,7 +107,7 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
 fn adding_or_joining_a_shuffles_result_warns_of_what_its_header_says() {
     let desk = Desk::new();
     let plain = desk.pipe("1", &["encrypt key"]);
-    for (member, words) in [("value_bits", "garbage"), ("named", "contradicted")] {
+    for (member, words) in [("value_bits", "garbage"), ("named", "rejected the answers")] {
         let result = plain.replace("\"count\"", &format!("\"{member}\":64,\"count\""));
         for command in ["sum key", "decrypt key"] {
             let run = desk.run(command, plain.clone() + &result);

@@ -47,7 +47,7 @@ fn any_three_of_five_holders_decrypt_and_two_do_not() {
     desk.run("combine team.pub total part-1 part-2 part-1", "")
         .fails(&[
             "part-1: party 1: the part was given twice",
-            "from 3 of the 5 holders, and 2 gave one",
+            "from 3 of the 5 holders, but 2 gave one",
         ]);
 }
 

@@ -67,7 +67,7 @@ fn among_three_the_cheater_is_named_and_the_output_is_right() {
         cheater.request("POST goodbye", &[]).is(204, "");
         for log in honest.into_iter().map(Process::succeeds) {
             assert!(
-                log.contains("the majority contradicted 1 shuffler"),
+                log.contains("the majority rejected the answers of 1 shuffler"),
                 "{log}"
             );
         }
@@ -76,7 +76,7 @@ fn among_three_the_cheater_is_named_and_the_output_is_right() {
             world
                 .decrypted("")
                 .1
-                .contains("contradicted 1 of the shufflers")
+                .contains("rejected the answers of 1 of the shufflers")
         );
         assert!(
             log.contains("agree that player 3 answered wrongly"),
@@ -119,18 +119,14 @@ fn one_who_was_named_is_not_asked_after_a_restart() {
         }
         script.request("PUT answer/1", &answer).is(204, "");
     }
-    provider.wait_for("checked answers take two players");
+    provider.wait_for("checked answers need two players");
     provider.kill();
 
     let provider = world.serve("--checked");
     let mut named = world.join_with(3, &twice(3));
     named.wait_for("submitted");
     let players = [1, 2].map(|id| world.join_with(id, &twice(id)));
-    assert!(
-        named
-            .succeeds()
-            .contains("contradicted this player's answer")
-    );
+    assert!(named.succeeds().contains("rejected this player's answer"));
     let log = world.completes_with(provider, players, (1..=3).flat_map(twice).collect());
     assert!(
         log.contains("attempt 2: shuffling 6 values with players 1-2"),

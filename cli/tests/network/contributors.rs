@@ -211,7 +211,7 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
     let (world, other) = (World::new(2), World::new(2));
     let _providers = [&world, &other].map(|world| world.serve("--contributors 1"));
     world.write("other.pub", fs::read(other.path("key.pub")).unwrap());
-    (world.send("contributor-1", "1", "--key other.pub")).fails_with("another players' key");
+    (world.send("contributor-1", "1", "--key other.pub")).fails_with("a different players' key");
 
     let fingerprint =
         |world: &World| format!("--fingerprint {}", world.key().public_key().fingerprint());

@@ -116,7 +116,7 @@ fn a_bad_invite_is_explained_without_its_token() {
         ),
         (
             text.replace("\"version\": 1", "\"version\": 2"),
-            "\"version\" is not that of its contents",
+            "\"version\" does not match its contents",
         ),
         (
             text.replace("paillier-invite", "paillier-session"),

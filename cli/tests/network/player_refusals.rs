@@ -70,7 +70,7 @@ fn another_players_key() {
                 world.invite_name(1)
             ))
         };
-        join("other").fails_with("the invite is for another players' key");
+        join("other").fails_with("the invite names a different players' key");
         join("key.pub").fails_with("needs the secret key");
     });
 }

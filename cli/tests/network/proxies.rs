@@ -119,29 +119,22 @@ fn a_session_completes_behind_nginx() {
     let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
         .map(|name| format!("{name}_temp_path {name};"))
         .concat();
-    let back = world.address();
-    let settings = format!(
-        "daemon off; master_process off; pid nginx.pid; error_log stderr;
-        worker_rlimit_nofile 8192; events {{ worker_connections 8192; }}
-        http {{
-            access_log access.log; {temporary}
-            upstream provider {{ server {back}; keepalive 16; }}
-            server {{
-                listen {front} ssl;
-                ssl_protocols TLSv1.3;
-                ssl_certificate tls.pem;
-                ssl_certificate_key tls.pem;
-                client_max_body_size 0;
-                location / {{
-                    proxy_pass https://provider;
-                    proxy_ssl_protocols TLSv1.3;
-                    proxy_http_version 1.1;
-                    proxy_set_header Connection \"\";
-                }}
-            }}
-        }}"
+    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/network.md");
+    let manual = fs::read_to_string(manual).unwrap();
+    let (_, settings) = manual.split_once("```nginx\n").unwrap();
+    let settings = (settings.split_once("```").unwrap().0)
+        .replace("127.0.0.1:8443", &world.address().to_string())
+        .replace(
+            "http {",
+            &format!("http {{ access_log access.log; {temporary}"),
+        )
+        .replace("listen 443 ", &format!("listen {front} "));
+    assert!(
+        settings.contains(&front.to_string()),
+        "nginx must stay on loopback"
     );
-    world.write("nginx.conf", settings);
+    let process = "daemon off; master_process off; pid nginx.pid; error_log stderr;";
+    world.write("nginx.conf", format!("{process}\n{settings}"));
     let mut nginx = Command::new(env::var_os("NGINX").unwrap_or("nginx".into()));
     nginx
         .args(["-e", "stderr", "-c", "nginx.conf", "-p"])

@@ -7,6 +7,17 @@ use std::fmt;
 /// The Cargo feature of the same name compiles one in. Keys use [`Backend::auto`] until
 /// `with_backend` says otherwise. When a process first uses a kernel, the kernel must reproduce
 /// a known answer. If it does not, the next one runs in its place.
+///
+/// ```
+/// use paillier_engine::{Backend, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// for backend in Backend::available() {
+///     println!("{backend} runs the kernel {}", backend.kernel()?);
+///     assert_eq!(secret.with_backend(backend)?.backend(), backend);
+/// }
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {

@@ -19,6 +19,15 @@ const WHOLE_BITS: u32 = 1024;
 ///
 /// The float's exact binary value is what is rounded: `2.675_f64` lies just below 2.675, and so
 /// gives 2.67.
+///
+/// ```
+/// use paillier_engine::{Decimal, Rounding};
+///
+/// assert_eq!(Decimal::from_f64(0.125, 2, Rounding::Nearest)?.to_string(), "0.12");
+/// assert!(Decimal::from_f64(1e-9, 2, Rounding::Nearest).is_err());
+/// assert_eq!(Decimal::from_f64(1e-9, 2, Rounding::NearestOrZero)?.to_string(), "0.00");
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rounding {

@@ -23,6 +23,17 @@ const SUM_MARGIN_BITS: u32 = 64;
 /// This is for exchange with python-paillier. The line names no key and carries no bound, so
 /// neither a wrong key nor every overflow can be detected; [`EncryptedFixed`](crate::EncryptedFixed)
 /// detects both.
+///
+/// ```
+/// use paillier_engine::{Encrypt, PheCiphertext, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// // 40 × 16^-1
+/// let line = PheCiphertext::new(secret.encrypt(40, &mut SystemRng)?, -1)?.to_json();
+/// let number = PheCiphertext::from_json(secret.public_key(), &line)?;
+/// assert_eq!(number.decrypt(&secret, 0)?.normalized().to_string(), "2.5");
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct PheCiphertext {
     ciphertext: Ciphertext,

@@ -43,6 +43,20 @@ pub struct Stored<T> {
 
 /// The types that [`Stored`] holds: [`Ciphertext`], [`CiphertextVector`], [`EncryptedFixed`],
 /// [`FixedVector`] and [`PackedVector`]. It cannot be implemented elsewhere.
+///
+/// ```
+/// use paillier_engine::{Encrypt, PublicKey, SecretKey, Storable, Stored, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// fn read<T: Storable>(key: &PublicKey, json: &str) -> Option<T> {
+///     serde_json::from_str::<Stored<T>>(json).ok()?.load(key).ok()
+/// }
+///
+/// let ciphertext = secret.encrypt(1, &mut SystemRng)?;
+/// let json = serde_json::to_string(&ciphertext).unwrap();
+/// assert_eq!(read(secret.public_key(), &json), Some(ciphertext));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait Storable: sealed::Framed {}
 
 mod sealed {

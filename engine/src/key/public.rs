@@ -19,6 +19,19 @@ use crate::{Backend, Error, Integer, Result, TablePolicy};
 ///
 /// Cheap to clone; clones share one noise table. Two keys are equal if their moduli and degrees
 /// are, whatever their backends and their kinds of noise.
+///
+/// ```
+/// use paillier_engine::{Encrypt, KeySizes, PublicKey, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let published = secret.public_key().to_bytes();
+///
+/// // Load a key once and keep it, so that it builds its table only once.
+/// let key = PublicKey::from_bytes(&published, KeySizes::Secure)?;
+/// let ciphertext = key.encrypt(-7, &mut SystemRng)?;
+/// assert_eq!(secret.decrypt::<i64>(&ciphertext)?, -7);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct PublicKey {
     shared: Arc<Shared>,
@@ -43,6 +56,16 @@ struct Shared {
 /// Names a public key: SHA-256 of its modulus, big-endian without leading zeros. Displays as hex.
 ///
 /// Above degree 1, a zero byte and a byte for the degree come before the modulus.
+///
+/// ```
+/// use paillier_engine::{SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let fingerprint = secret.public_key().fingerprint();
+/// assert_eq!(fingerprint.to_string().len(), 64);
+/// assert_ne!(secret.public_key().with_degree(2)?.fingerprint(), fingerprint);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Fingerprint([u8; 32]);
 

@@ -17,6 +17,18 @@ use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
 ///
 /// Cheap to clone; clones share one noise table. Wiped when the last clone is dropped. Comparing
 /// and hashing go by the public key, which decides the primes.
+///
+/// ```
+/// use paillier_engine::{Encrypt, KeySizes, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let ciphertexts = secret.encrypt_batch(&[1, -2, 3], &mut SystemRng)?;
+///
+/// // These bytes hold the primes, and are not encrypted.
+/// let loaded = SecretKey::from_bytes(&secret.to_bytes(), KeySizes::Secure)?;
+/// assert_eq!(loaded.decrypt_batch::<i64>(&ciphertexts)?, [1, -2, 3]);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct SecretKey {
     public: PublicKey,

@@ -8,6 +8,15 @@ pub(crate) const MAX_BITS: u32 = crate::number::MAX_MODULUS_BITS;
 pub(crate) const MIN_BITS: u32 = 1008;
 
 /// Which sizes an imported key may have. A product of two primes can be one bit short of its name.
+///
+/// ```
+/// use paillier_engine::{KeySizes, PublicKey, SecretKey, SystemRng};
+///
+/// let old = SecretKey::generate_insecure(1024, &mut SystemRng)?.public_key().to_bytes();
+/// assert!(PublicKey::from_bytes(&old, KeySizes::Secure).is_err());
+/// assert_eq!(PublicKey::from_bytes(&old, KeySizes::AllowInsecure)?.bits(), 1024);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KeySizes {

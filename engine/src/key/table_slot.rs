@@ -10,7 +10,17 @@ use crate::number::{Digits, Nat};
 ///
 /// A table makes noise several times as fast, within 2^-128 of the same distribution and with no
 /// further assumption. It takes up to 19 MB at 2048 bits and 70 MB at 4096, and as long to build
-/// as some 450 encryptions. The table of subgroup noise takes 5 MB at 2048 bits.
+/// as several hundred encryptions. The table of subgroup noise takes 5 MB at 2048 bits.
+///
+/// ```
+/// use paillier_engine::{Encrypt, SecretKey, SystemRng, TablePolicy};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// // A server with many keys saves the memory of their tables.
+/// let key = secret.public_key().with_table_policy(TablePolicy::Never);
+/// assert_eq!(secret.decrypt::<u8>(&key.encrypt(5, &mut SystemRng)?)?, 5);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TablePolicy {

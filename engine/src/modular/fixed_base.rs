@@ -8,11 +8,20 @@ use crate::algorithm::{Comb, parallel};
 use crate::error::indexed;
 use crate::{Error, Integer, Result};
 
-/// A table of one base's powers, from [`Modulus::fixed_base`]. The [module](super) has an example.
+/// A table of one base's powers, from [`Modulus::fixed_base`].
 ///
 /// A power from it is about six times as fast as one without a table.
 /// It holds about 2.3 times the bytes of the modulus for each bit of the exponent: 3.4 MB for
 /// 3072 and 3840 bits. Cheap to clone, and wiped with its last clone.
+///
+/// ```
+/// use paillier_engine::Integer;
+/// use paillier_engine::modular::Modulus;
+///
+/// let table = Modulus::new(&Integer::from(1009))?.fixed_base(&Integer::from(2), 32)?;
+/// assert_eq!(table.pow(&Integer::from(10))?, Integer::from(1024 - 1009));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct FixedBase {
     modulus: Modulus,

@@ -12,9 +12,19 @@ use crate::number::{Digits, Divisor, MAX_DIGITS, MAX_MODULUS_BITS, Nat};
 use crate::secrecy::reveal;
 use crate::{Backend, Error, Integer, Result};
 
-/// An odd number to compute modulo, which may be a secret. The [module](super) has an example.
+/// An odd number to compute modulo, which may be a secret.
 ///
 /// It takes about 0.1 ms to make, is cheap to clone, and is wiped with its last clone.
+///
+/// ```
+/// use paillier_engine::Integer;
+/// use paillier_engine::modular::Modulus;
+///
+/// let m = Modulus::new(&Integer::from(101))?;
+/// assert_eq!(m.pow(&Integer::from(2), &Integer::from(10))?, Integer::from(1024 % 101));
+/// assert_eq!(m.invert(&Integer::from(2))?, Integer::from(51));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Modulus(Arc<Shared>);
 

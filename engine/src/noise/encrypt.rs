@@ -12,6 +12,16 @@ use crate::{Ciphertext, Plaintext, PublicKey, Result};
 /// One value of r^n, bound to its key. Using it consumes it, so it cannot serve twice.
 ///
 /// With the noise made, encrypting or re-randomizing takes microseconds.
+///
+/// ```
+/// use paillier_engine::{SecretKey, SystemRng, UniformNoise};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// // The slow step needs no plaintext, so it can come first.
+/// let noise = secret.public_key().noise(1, &mut SystemRng).remove(0);
+/// assert_eq!(secret.decrypt::<i32>(&noise.encrypt(42)?)?, 42);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub struct Noise {
     zero: Ciphertext,
 }
@@ -59,6 +69,20 @@ pub(super) mod sealed {
 ///
 /// Input is checked before any noise is used. For the same randomness and sequence of calls, all
 /// backends give the same ciphertexts.
+///
+/// ```
+/// use paillier_engine::{Ciphertext, Encrypt, NoisePool, Result, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// fn ballot(source: &impl Encrypt, yes: bool) -> Result<Ciphertext> {
+///     source.encrypt(u8::from(yes), &mut SystemRng)
+/// }
+///
+/// let (key, pool) = (secret.public_key(), NoisePool::new(secret.public_key()));
+/// let votes = ballot(key, true)?.add(&ballot(&pool, true)?)?;
+/// assert_eq!(secret.decrypt::<u32>(&votes)?, 2);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait Encrypt: sealed::Zeros {
     /// The key of the ciphertexts.
     fn public_key(&self) -> &PublicKey;
@@ -97,6 +121,20 @@ pub trait Encrypt: sealed::Zeros {
 /// [Subgroup noise](PublicKey::with_subgroup_noise) is uniform only in the subgroup. **Re-randomize
 /// with it only what was computed from ciphertexts that all have it.** Otherwise the result can show
 /// anyone a scalar's lowest bit, and the key's owner far more.
+///
+/// ```
+/// use paillier_engine::{Encrypt, SecretKey, SystemRng, UniformNoise};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let key = secret.public_key();
+/// let x = key.encrypt(7, &mut SystemRng)?;
+/// let sent = key.rerandomize(&x.mul(3)?, &mut SystemRng)?;
+///
+/// // Whoever has x can no longer confirm the scalar by repeating the product.
+/// assert_ne!(sent, x.mul(3)?);
+/// assert_eq!(secret.decrypt::<i32>(&sent)?, 21);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 pub trait UniformNoise: Encrypt {
     /// Makes `count` values of noise for later use.
     ///

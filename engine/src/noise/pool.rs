@@ -14,6 +14,18 @@ use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 /// Clones share the stock, across threads too, and each value is handed out once. An empty pool
 /// makes more with the caller's `rng`, and keeps what fills the spare lanes. After `fork` the
 /// child starts with an empty stock.
+///
+/// ```
+/// use paillier_engine::{Encrypt, NoisePool, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let pool = NoisePool::new(secret.public_key());
+/// pool.fill(16, &mut SystemRng);
+///
+/// let ciphertext = pool.encrypt(42, &mut SystemRng)?;
+/// assert_eq!((secret.decrypt::<i32>(&ciphertext)?, pool.len()), (42, 15));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct NoisePool {
     maker: Arc<dyn Zeros + Send + Sync>,

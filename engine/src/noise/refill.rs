@@ -14,6 +14,17 @@ use crate::{Error, Result, threads};
 
 /// A running [background refill](NoisePool::refill_in_background). Dropping it stops the thread,
 /// and waits for the few values, or the table, that it is making.
+///
+/// ```
+/// use paillier_engine::{Encrypt, NoisePool, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let pool = NoisePool::new(secret.public_key());
+/// let refill = pool.refill_in_background(32, SystemRng)?;
+/// assert_eq!(secret.decrypt::<i32>(&pool.encrypt(42, &mut SystemRng)?)?, 42);
+/// drop(refill);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[must_use = "the refill stops when this is dropped"]
 pub struct Refill {
     pool: NoisePool,

@@ -32,6 +32,15 @@ use crate::{Ciphertext, Encrypt, PublicKey};
 ///     short.rerandomize(ciphertext, &mut SystemRng);
 /// }
 /// ```
+///
+/// ```
+/// use paillier_engine::{Encrypt, SecretKey, ShortExponent, SystemRng};
+///
+/// let secret = SecretKey::generate_for_short_exponent(2048, &mut SystemRng)?;
+/// let short = ShortExponent::new(secret.public_key(), &mut SystemRng);
+/// assert_eq!(secret.decrypt::<i32>(&short.encrypt(42, &mut SystemRng)?)?, 42);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct ShortExponent {
     key: PublicKey,

@@ -45,6 +45,16 @@ fn bits_in(bytes: usize) -> u32 {
 /// variable time, and parsed text has the width of its value: fix that with
 /// [`with_width`](Self::with_width) where the size is a secret.
 ///
+/// ```
+/// use paillier_engine::Integer;
+///
+/// let x: Integer = "-123456789012345678901234567890".parse()?;
+/// let product = &x.with_width(128)? * &Integer::from(2_u8);
+/// assert_eq!(product.to_string(), "-246913578024691357802469135780");
+/// assert_eq!(product.width(), 128 + 8);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
+///
 /// # Panics
 /// Operators and constructors that return no `Result` panic if a width would reach 2^32 - 1023,
 /// which is half a gigabyte, as a `Vec` does when its capacity overflows. `%` panics on a divisor of

@@ -30,6 +30,15 @@ const ROUNDS_FOR_STRANGERS: usize = 64;
 const ROUNDS_FOR_KEYS: usize = 32;
 
 /// What a prime p must satisfy.
+///
+/// ```
+/// use paillier_engine::primes::{self, Kind};
+/// use paillier_engine::{Integer, SystemRng};
+///
+/// let p = primes::generate(1024, Kind::Blum, &mut SystemRng)?;
+/// assert_eq!(&p % &Integer::from(4), Integer::from(3));
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {

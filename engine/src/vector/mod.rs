@@ -29,6 +29,19 @@ use crate::{
 /// [`rerandomize`](Self::rerandomize) and [`shuffle`](Self::shuffle) add noise: **every other
 /// result can be linked to its inputs**, and an empty sum is the number 1. As with a
 /// [`Ciphertext`], results wrap modulo n.
+///
+/// ```
+/// use paillier_engine::{CiphertextVector, SecretKey, SystemRng};
+///
+/// let secret = SecretKey::generate(2048, &mut SystemRng)?;
+/// let key = secret.public_key();
+/// let x = CiphertextVector::encrypt(key, &[1, 2, 3], &mut SystemRng)?;
+/// assert_eq!(secret.decrypt::<i64>(&x.dot(&[100, 10, 1])?)?, 123);
+///
+/// let sums = x.running_sums().rerandomize(key, &mut SystemRng)?;
+/// assert_eq!(sums.decrypt::<i64>(&secret)?, [1, 3, 6]);
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct CiphertextVector {
     key: PublicKey,

@@ -84,10 +84,10 @@ fn no_source_rerandomizes_one_or_spends_noise_on_it() {
 #[test]
 fn short_decryption_refuses_multiples_of_either_prime() {
     for_each_non_unit(|key, bad| {
-        assert_eq!(hazmat::decrypt_short(&key, bad, 64).err(), REFUSED);
+        assert_eq!(hazmat::decrypt_short(key, bad, 64).err(), REFUSED);
         let mut batch = received(key, 20);
         batch[13] = bad.clone();
-        assert_eq!(hazmat::decrypt_folded(&key, &batch, 64).err(), REFUSED);
+        assert_eq!(hazmat::decrypt_folded(key, &batch, 64).err(), REFUSED);
     });
 }
 

@@ -67,7 +67,7 @@ fn exercise(key: &SecretKey) {
     let number = PheCiphertext::from_json(public, &line).unwrap();
     assert_eq!(number.decrypt(key, 0), Ok(7.into()));
     assert_eq!(
-        hazmat::decrypt_short(&key, number.ciphertext(), 300),
+        hazmat::decrypt_short(key, number.ciphertext(), 300),
         Ok(7.into())
     );
 }

@@ -165,7 +165,7 @@ impl Reader {
     fn pass_proof(&mut self, place: Place) -> Result<()> {
         ensure!(
             std::mem::take(&mut self.awaits_proof),
-            "{place}: a proof that belongs to no term"
+            "{place}: this line is a proof, but the file is not a term of a private sum"
         );
         self.check_complete()
     }
@@ -177,8 +177,8 @@ impl Reader {
     fn next_entry(&mut self) -> Result<Option<Entry>> {
         ensure!(
             self.tables || !self.holds_table(),
-            "this is a table of fields, whose plaintexts are no numbers; only `paillier decrypt` \
-             reads it"
+            "this is a table of fields, whose plaintexts are not plain numbers; only `paillier \
+             decrypt` reads it"
         );
         ensure!(
             self.packed || !self.is_packed(),
@@ -224,7 +224,7 @@ impl Reader {
     fn check_complete(&self) -> Result<()> {
         match self.header {
             Some(Header { count, .. }) if self.since_header < count => bail!(
-                "line {}: the header's count is {count} but the ciphertexts number {}; the file is \
+                "line {}: the header's count is {count} but there are {} ciphertexts; the file is \
                  cut short",
                 self.header_line,
                 self.since_header

@@ -29,6 +29,14 @@ impl Swap for Entry {
 
 /// A broadcast that a player has read and found well formed, ready for
 /// [`Submitted::open_tickets`](crate::Submitted::open_tickets).
+///
+/// ```
+#[doc = crate::doc_setup::broadcast!()]
+/// // `message` came from the provider, which has asked one player to shuffle two values.
+/// let broadcast = Broadcast::decode(&session, &message)?;
+/// assert_eq!((broadcast.players(), broadcast.values()), (1, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Broadcast {
     pub(crate) session: Digest,

@@ -28,6 +28,17 @@ pub(crate) fn digest(message: &[u8]) -> Digest {
 }
 
 /// Which of the protocol's messages some bytes are.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let player = Player::new(&session, PlayerId(1), &players_key)?;
+/// let (_, submission) = player.submit(&[Integer::from(5)], rng)?;
+///
+/// let (expected, found) = (MessageKind::Broadcast, MessageKind::Submission);
+/// let error = Broadcast::decode(&session, &submission).unwrap_err();
+/// assert_eq!(error, Error::Broadcast(Fault::OutOfTurn { expected, found }));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MessageKind {

@@ -22,6 +22,17 @@ use crate::{Error, Operations, PlayerId, Result, Session};
 ///
 /// Clones share them, so one thread can [`precompute`](Self::precompute) while another waits for
 /// the provider.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let player = Player::new(&session, PlayerId(1), &players_key)?;
+/// let (submitted, submission) = player.submit(&[Integer::from(5)], rng)?;
+///
+/// // After a restart, the submission gives the state and the values back.
+/// let (submitted, values) = player.resume(&submission)?;
+/// assert_eq!(values, [Integer::from(5)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Player {
     id: PlayerId,

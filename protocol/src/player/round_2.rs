@@ -13,6 +13,14 @@ use crate::ticket::{SentTicket, Ticket};
 use crate::{Broadcast, Error, Fault, Result};
 
 /// A player who has submitted, and waits for a broadcast.
+///
+/// ```
+#[doc = crate::doc_setup::broadcast!()]
+/// // `submitted` is from `Player::submit`, and `message` came from the provider.
+/// let opened = submitted.open_tickets(Broadcast::decode(&session, &message)?)?;
+/// assert_eq!(opened.slots(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Submitted {
     player: Player,
     /// Boxed, so that moving this state leaves no copy.
@@ -61,6 +69,17 @@ impl Submitted {
 }
 
 /// A player who has checked a broadcast, and can answer it.
+///
+/// ```
+#[doc = crate::doc_setup::broadcast!()]
+/// let opened = submitted.open_tickets(Broadcast::decode(&session, &message)?)?;
+/// let expected_len = session.answer_len(opened.slots());
+///
+/// // Send the answer, and keep the state in case the provider needs another attempt.
+/// let (submitted, answer) = opened.answer(rng)?;
+/// assert_eq!(answer.len(), expected_len);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Opened {
     submitted: Submitted,
     broadcast: Digest,

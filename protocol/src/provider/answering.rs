@@ -17,6 +17,19 @@ use crate::party::Key;
 use crate::{Error, Fault, PlayerId, Refused, Result};
 
 /// The provider while it takes the answers to one broadcast.
+///
+/// ```
+#[doc = crate::doc_setup::round_1!()]
+/// let mut answering = closed.broadcast(&[PlayerId(1)], rng)?;
+/// let message = answering.message();
+/// # let (_, answer) = submitted.open_tickets(Broadcast::decode(&session, &message)?)?.answer(rng)?;
+///
+/// // Player 1 gets `message`, and replies with `answer`.
+/// answering.accept(PlayerId(1), &answer)?;
+/// assert!(answering.awaited().is_empty());
+/// assert_eq!(answering.finish(rng)?.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Answering {
     closed: Closed,
     message: Arc<[u8]>,

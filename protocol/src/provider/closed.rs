@@ -17,6 +17,18 @@ use crate::{Broadcast, Error, PlayerId, Result};
 pub(super) type SlotCounts = BTreeMap<PlayerId, usize>;
 
 /// The provider once round 1 is over, ready for an attempt at round 2.
+///
+/// ```
+#[doc = crate::doc_setup::round_1!()]
+/// let everyone = closed.players();
+/// let first_attempt = closed.broadcast(&everyone, rng)?;
+///
+/// // Player 2 never answers. The next attempt goes without it, and keeps its value.
+/// let closed = first_attempt.abandon();
+/// let second_attempt = closed.broadcast(&[PlayerId(1)], rng)?;
+/// assert_eq!(second_attempt.slots(PlayerId(1)), Some(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Closed {
     pub(super) provider: Provider,
     inputs: Vec<Ciphertext>,

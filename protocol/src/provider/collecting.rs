@@ -12,6 +12,18 @@ use crate::ticket::{self, SentTicket};
 use crate::{Error, Fault, PlayerId, Refused, Result};
 
 /// The provider while it takes submissions.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let mut collecting = Provider::new(&session, &provider_key)?.open();
+/// for id in session.player_ids() {
+/// #   let (_, submission) = Player::new(&session, id, &players_key)?.submit(&[5.into()], rng)?;
+///     // `submission` came on the authenticated channel of this player.
+///     collecting.accept(id, &submission)?;
+/// }
+/// assert_eq!(collecting.close()?.values(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Collecting {
     provider: Provider,
     inputs: Vec<Ciphertext>,

@@ -25,6 +25,15 @@ use crate::{Operations, Result, Session};
 /// To survive a restart, store the session's parameters, the provider's key and each accepted
 /// submission. Then [`open`](Self::open) again, replay the submissions and broadcast anew. Those
 /// files give every input to whoever also has the players' key: delete them once the output is safe.
+///
+/// ```
+#[doc = crate::doc_setup::session!()]
+/// let provider = Provider::new(&session, &provider_key)?;
+/// provider.precompute(session.players(), rng);
+/// let collecting = provider.open();
+/// assert!(collecting.players().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Provider {
     party: Arc<Party>,

@@ -110,7 +110,7 @@ fn a_value_too_large_to_be_hidden_is_refused() {
         assert!(
             error
                 .to_string()
-                .starts_with("value 2 is too large to be hidden")
+                .starts_with("value 2 is too large for the shuffle to hide it")
         );
     }
     assert_eq!(player.submit(&[], rng).unwrap_err(), Error::NoValues);

@@ -8,10 +8,22 @@ use super::TermProof;
 use super::statement::Statement;
 use crate::{Error, Result, TermFault};
 
-/// Checks the terms of one sum as they come, piece by piece; [`TermProver`](crate::TermProver) has
-/// an example. For terms that fit in memory, [`Term::sum`](crate::Term::sum) does it all.
+/// Checks the terms of one sum as they come, piece by piece. For terms that fit in memory,
+/// [`Term::sum`](crate::Term::sum) does it all.
 ///
 /// A term that fails leaves it as it was.
+///
+/// ```
+#[doc = crate::doc_setup::prover!()]
+/// # let proof = prover.finish(&mut SystemRng)?;
+/// // `ciphertexts` and `proof` came from Acme.
+/// let mut checker = TermChecker::new(&key, b"round 7");
+/// let mut verifier = checker.begin("Acme", b"cents")?;
+/// verifier.extend(&ciphertexts)?;
+/// verifier.finish(&proof)?;
+/// assert!(checker.begin("Acme", b"cents").is_err(), "each author has one term");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct TermChecker {
     key: PublicKey,
@@ -23,6 +35,19 @@ pub struct TermChecker {
 }
 
 /// One term on its way through a [`TermChecker`]. **Nothing holds until it is finished.**
+///
+/// ```
+#[doc = crate::doc_setup::prover!()]
+/// # let proof = prover.finish(&mut SystemRng)?;
+/// let mut checker = TermChecker::new(&key, b"round 7");
+/// let mut verifier = checker.begin("Acme", b"cents")?;
+/// for piece in ciphertexts.chunks(1000) {
+///     verifier.extend(piece)?;
+/// }
+/// verifier.finish(&proof)?;
+/// assert_eq!(checker.authors(), ["Acme"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use]
 pub struct TermVerifier<'a> {
     checker: &'a mut TermChecker,

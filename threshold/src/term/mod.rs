@@ -19,7 +19,20 @@ use crate::{Encrypted, Error, Result};
 ///
 /// Without that proof, a party can derive its term from other people's ciphertexts, of this sum or
 /// of an earlier one, and read them in the total. The proof does not show that a value is true or
-/// in range, nor who the author really is. The [crate's front page](crate) has an example.
+/// in range, nor who the author really is. The [crate's front page](crate) shows a whole sum.
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// let own = Term::encrypt(key, b"payroll 2026", "Acme", rng, |key, rng| {
+///     FixedVector::encrypt(key, &[830_000_u32, 12], rng)
+/// })?;
+///
+/// // Loading does not check the proof. `Term::sum` does.
+/// let received = Term::<FixedVector>::from_bytes(key, &own.to_bytes())?;
+/// assert_eq!(received.author(), "Acme");
+/// assert_eq!(Term::sum(b"payroll 2026", &[received])?.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Term<T> {
     author: String,
@@ -29,6 +42,19 @@ pub struct Term<T> {
 
 /// What a [`Term`] can hold: an [`EncryptedFixed`], a [`FixedVector`], a [`PackedVector`] or a
 /// [`CiphertextVector`].
+///
+/// ```
+#[doc = crate::doc_setup::team!()]
+/// use paillier_engine::PublicKey;
+///
+/// fn add_up<T: Summand>(key: &PublicKey, context: &[u8], messages: &[Vec<u8>]) -> Result<T> {
+///     let terms = messages.iter().map(|bytes| Term::from_bytes(key, bytes));
+///     Term::sum(context, &terms.collect::<Result<Vec<_>>>()?)
+/// }
+///
+/// assert_eq!(add_up::<FixedVector>(key, b"payroll 2026", &[]).unwrap_err(), Error::NoTerms);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Summand: Encrypted + sealed::Summand {}
 
 mod sealed {

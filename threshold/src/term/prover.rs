@@ -17,6 +17,14 @@ use crate::{Error, Result};
 const NONCE_MARGIN_BYTES: usize = 24;
 
 /// That the author of some ciphertexts knows their plaintexts. It shows nothing of them.
+///
+/// ```
+#[doc = crate::doc_setup::prover!()]
+/// // `prover` is a `TermProver` that has taken all of the term's ciphertexts.
+/// let proof = prover.finish(&mut SystemRng)?;
+/// assert_eq!(TermProof::from_bytes(&proof.to_bytes())?, proof);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TermProof {
     /// It only names a mistake: the seed binds the context anyway.

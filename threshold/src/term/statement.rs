@@ -1,7 +1,7 @@
 //! What the proof of a term is about: its labels, and its ciphertexts in blocks.
 //!
 //! A block comes down to one ciphertext, a sum with weights that are drawn from its hash. So neither
-//! side holds more than a block. `docs/threshold.md` has the steps and their names.
+//! side holds more than a block. `docs/proofs.md` has the steps and their names.
 
 use paillier_engine::{Ciphertext, CiphertextVector, Integer, PublicKey};
 

@@ -243,7 +243,7 @@ fn one_party_counts_once_and_the_error_names_it() {
         .combine::<Vec<i8>>(&scene.ciphertexts, CONTEXT, &parts);
     assert_eq!(
         refusal.unwrap_err().to_string(),
-        "it takes good parts from 2 parties, and there are 1; party 1: the part was given twice; \
-         party 2: the proof fails, so the part is forged or damaged"
+        "decrypting needs good parts from 2 parties, but got 1; party 1: the part was given \
+         twice; party 2: the proof fails, so the part is forged or damaged"
     );
 }

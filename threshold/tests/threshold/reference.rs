@@ -1,4 +1,4 @@
-//! The scheme and its stored forms as `docs/threshold.md` and `docs/formats.md` give them.
+//! The scheme and its stored forms as `docs/proofs.md` and `docs/formats.md` give them.
 
 use num_bigint::BigUint;
 use paillier_engine::Ciphertext;

@@ -54,7 +54,7 @@ impl Claim {
         self.add_to(&mut TermChecker::new(&self.key, self.context))
     }
 
-    /// The steps of docs/threshold.md.
+    /// The steps of docs/proofs.md.
     fn holds_by_the_manual(&self) -> bool {
         let (len, s) = (self.key.bits().div_ceil(8) as usize, self.key.degree());
         let n: BigUint = self.key.modulus().to_string().parse().unwrap();

@@ -186,9 +186,9 @@ fn decryption(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) ->
     })?;
     mark_public(&mut values);
     assert_eq!(values, VALUES.map(i64::from), "emulation is inexact");
-    cases.secret("decrypt: short", || hazmat::decrypt_short(&key, one, 128))?;
+    cases.secret("decrypt: short", || hazmat::decrypt_short(key, one, 128))?;
     cases.secret("decrypt: folded", || {
-        hazmat::decrypt_folded(&key, ciphertexts, 128)
+        hazmat::decrypt_folded(key, ciphertexts, 128)
     })?;
     Ok(())
 }
@@ -225,7 +225,7 @@ fn unit_checks(cases: &mut Cases, key: &SecretKey, ciphertexts: &[Ciphertext]) -
     cases.secret("unit check: masked", || masked()?.mul(3_u8))?;
     cases.secret("unit check: with noise", || noisy()?.mul(3_u8))?;
     cases.secret("unit check: short decryption", || {
-        hazmat::decrypt_short(&key, &noisy()?, 128)
+        hazmat::decrypt_short(key, &noisy()?, 128)
     })?;
     cases.secret("unit check: batch", || {
         let batch = vec![noisy()?; VALUES.len()];

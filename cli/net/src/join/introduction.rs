@@ -29,8 +29,8 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         (terms.min_contributors).max(agreed.min_players.saturating_sub(agreed.players));
     if terms.contributors > 0 {
         lines.push(format!(
-            "up to {} of those may be players, who together can strike out their own values; it \
-             goes ahead with no fewer than {}",
+            "up to {} of those may be players, who can recognize their own values in the result; \
+             it goes ahead with no fewer than {}",
             agreed
                 .players
                 .min(agreed.min_players.saturating_sub(contributors)),

@@ -122,9 +122,9 @@ impl<'a> Desk<'a> {
             (Message::Submission(from, _), Some(_)) => Err(Refusal::second_submission(*from)),
             (Message::Submission(..), None) => Err(Refusal::round_one_closed()),
             (Message::Answer { attempt, .. }, _) => Err(Refusal::not_under_way(*attempt)),
-            (Message::Abort(_), _) => {
-                Err(Refusal::out_of_turn("there is no broadcast to abort over"))
-            }
+            (Message::Abort(_), _) => Err(Refusal::out_of_turn(
+                "there is nothing to abort, since round 2 has sent no broadcast",
+            )),
         };
         self.reply(delivery, verdict);
     }

@@ -91,7 +91,7 @@ impl Ending<'_> {
         };
         ensure!(
             is_ours && header.decimals == record.parameters.decimals,
-            "its header is another's"
+            "its header belongs to another session"
         );
         reader.map(|entry| Ok(entry?.ciphertext)).collect()
     }

@@ -90,7 +90,8 @@ pub(super) fn line_below(rows: &[Row], notes: &mut Vec<Note>) -> Result<u64> {
         if (2..next.width()).any(|at| is_merged(at) && !next.cell(at).is_empty()) {
             refuse!(
                 remedy,
-                "line {line}: this seems to go on with the heading, where columns lack a name of their own"
+                "line {line}: this seems to be a second row of the heading, since some columns \
+                 have no name of their own"
             );
         }
         notes.push(advice!(

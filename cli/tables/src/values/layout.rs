@@ -98,7 +98,7 @@ impl Layout {
         if row.width() <= self.column && !options.skip_empty {
             refuse!(
                 Remedy::IgnoreOrSkipEmpty(line),
-                "line {line}: the line ends before column {}, so it may be no row of the table",
+                "line {line}: the line ends before column {}, so it may not be a row of the table",
                 self.column + 1
             );
         }

@@ -151,7 +151,9 @@ impl<'a> List<'a> {
             if self.scanner.eat("[")? {
                 let expected = format!("{}]", self.items + 1);
                 if !self.scanner.eat(&expected)? {
-                    return Err(self.fault("this does not go on from the line before"));
+                    return Err(
+                        self.fault("this line does not continue the list on the line before")
+                    );
                 }
             } else {
                 self.visit_item(false, visit)?;

@@ -10,7 +10,7 @@ use super::options::DecimalMark::{Comma, Point};
 use super::options::{DecimalMark, Delimiter};
 use crate::{Note, Remedy};
 
-const AMBIGUOUS: &str = "could mark decimals or thousands, and no other value tells";
+const AMBIGUOUS: &str = "could mark decimals or thousands, and no other value shows which";
 
 /// The first place that showed each thing.
 #[derive(Default)]

@@ -11,6 +11,18 @@ use crate::{Decimal, Error, FixedFormat, Integer, Result, Rounding};
 ///
 /// A format makes one from a decimal, text or a float. A primitive integer converts directly, with
 /// its type's range as the bound, unless it is [public](Self::public). The value is wiped on drop and hidden from `Debug`.
+///
+/// ```
+/// use paillier_engine::{Fixed, FixedFormat};
+///
+/// let price: Fixed = FixedFormat::new(2, 1000)?.parse("19.99")?;
+/// assert_eq!(price.format().max().to_string(), "1000.00");
+///
+/// // The bound of a secret 3 is that of its type. The bound of a public 3 is 3.
+/// assert_eq!(Fixed::from(3_u8).format().max().to_string(), "255");
+/// assert_eq!(Fixed::public(3)?.format().max().to_string(), "3");
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Fixed {
     /// Within the format's bound, and as wide as it.

@@ -234,7 +234,7 @@ impl<'a> Play<'a> {
         let state = self
             .state
             .take()
-            .context("there is no ticket to answer for")?;
+            .context("this player was asked to shuffle, but has no submission of its own")?;
         let session = self.session;
         let fewest = self.agreed.min_players * self.agreed.values_per_row();
         let made = self.client.while_in_touch("Answering", move || {

@@ -47,11 +47,11 @@ impl Play<'_> {
     fn say_who_was_named(&self, status: &Status) {
         match status.group.filter(|group| group.named > 0) {
             Some(group) if group.is_named => self.client.observer.note(
-                &"warning: the other shufflers contradicted this player's answer, and went on \
+                &"warning: the other shufflers rejected this player's answer, and went on \
                   alone. If nothing is wrong here, they cheated: do not trust the result",
             ),
             Some(group) => self.client.observer.note(&format_args!(
-                "warning: the majority contradicted {}; the provider knows who",
+                "warning: the majority rejected the answers of {}; ask the provider who that was",
                 count(group.named, "shuffler")
             )),
             None => {}

@@ -63,7 +63,7 @@ impl Rounds<'_> {
         let mut news = Some(match self.session.has_checked_answers() {
             false => "every player has left; waiting for any of them to run `paillier join` again",
             true => {
-                "checked answers take two players; waiting for them to run `paillier join` again"
+                "checked answers need two players; waiting for them to run `paillier join` again"
             }
         });
         loop {

@@ -38,7 +38,7 @@ impl Caller {
         let reason = match (self.holder, self.claim(view)) {
             (Holder::Player(player), Claim::Open | Claim::Proven) => return Ok(player),
             (Holder::Player(_), Claim::Denied) => {
-                "this invite has been used, and the request lacks the receipt of that use"
+                "this invite has been used, and the request lacks the receipt that was made then"
             }
             (Holder::Contributor(_), _) => "this is for players, and the invite is a contributor's",
         };

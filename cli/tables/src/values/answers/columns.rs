@@ -75,7 +75,7 @@ impl Columns {
             (&[index], None) => (index, name.to_owned()),
             (&[index], Some(position)) if index != position => refuse!(
                 Remedy::PositionsWithout(line),
-                "line {line}: column {} is called {name:?}, so that could mean either",
+                "line {line}: column {} is called {name:?}, so that could be a name or a position",
                 index + 1
             ),
             ([] | [_], Some(index)) => match heading.map(|row| row.cell(index)) {

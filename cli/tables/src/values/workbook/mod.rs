@@ -51,7 +51,7 @@ pub(super) fn as_text(
     source.by_ref().take(4).read_to_end(&mut file)?;
     if file != b"PK\x03\x04" {
         if wanted.is_some() {
-            refuse!(Remedy::NoSheet, "this is no workbook");
+            refuse!(Remedy::NoSheet, "this is not a workbook");
         }
         return Ok((source, None));
     }

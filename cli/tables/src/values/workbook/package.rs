@@ -14,7 +14,7 @@ use crate::limits::{
 };
 
 pub(super) const DAMAGED: &str =
-    "this file is no .xlsx or .ods workbook, or is damaged or has a password; save it as CSV";
+    "this file is not an .xlsx or .ods workbook, or is damaged or has a password; save it as CSV";
 /// Of a sheet, in either format.
 pub(super) const MAX_ROWS: u32 = 1 << 20;
 pub(super) const MAX_COLUMNS: u32 = 1 << 14;
