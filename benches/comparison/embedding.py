@@ -61,9 +61,8 @@ def ecdsa(workers: Workers) -> dict[str, str]:
     }
     rows = [(work, duration(a), duration(b), times(b, a)) for work, (a, b) in pairs.items()]
     headline = paragraph(
-        f"Threshold ECDSA by the unchanged cggmp24 signs in {duration(sign)} for each of two parties, "
-        f"where it takes {duration(on_gmp)} on GMP: {times(on_gmp, sign)} as fast. "
-        f"{measured_on(workers)}."
+        f"On the engine, the unchanged cggmp24 makes a threshold ECDSA signature in {duration(sign)} "
+        f"for each of two parties. On GMP it takes {duration(on_gmp)}."
     )
     columns = ["Work", ">On ours", ">On the original", ">Ratio"]
     return {

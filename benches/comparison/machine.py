@@ -13,7 +13,13 @@ CRATES = ("crypto-bigint", "rug", "fast-paillier", "kzen-paillier")
 
 
 def measured_on(workers: Workers) -> str:
-    return f"Measured on {cpu_name()} with the `{workers.kernels()[0]}` kernel"
+    return f"{this_version_on_this_cpu()}, `{workers.kernels()[0]}` kernel"
+
+
+def this_version_on_this_cpu() -> str:
+    """A figure outlives its version wherever a later machine lacks its kernel."""
+    manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
+    return f"Version {manifest['workspace']['package']['version']} on {cpu_name()}"
 
 
 def versions(workers: Workers, packages: Sequence[str]) -> str:

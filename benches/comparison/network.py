@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from .machine import cpu_name
+from .machine import this_version_on_this_cpu
 from .markdown import duration, paragraph, size, table
 from .session import Meter, serving
 from .workers import Workers
@@ -72,13 +72,13 @@ def survey(contributors: int, checked: bool) -> list[str]:
 
 def with_machine(columns: list[str], rows: list[list[str]]) -> str:
     figures = table([f">{column}" for column in columns], rows)
-    return f"{figures}\n\nMeasured on two shared cores of {cpu_name()}."
+    return f"{figures}\n\n{this_version_on_this_cpu()}, all parties on two cores."
 
 
 def surveys(_: Workers) -> dict[str, str]:
     rows = [survey(10_000, False), survey(10_000, True), survey(100_000, False)]
-    columns = ["Contributors", "Checked", "Provider CPU a value", "Provider memory a value"]
-    columns += ["Sent a value in round 2", "Round 2", "Shuffler CPU", "A contributor moves"]
+    columns = ["Contributors", "Checked", "Provider's CPU per value", "Provider's memory per value"]
+    columns += ["Broadcast per value", "Round 2", "A shuffler's CPU", "A contributor's traffic"]
     return {"surveys": with_machine(columns, rows)}
 
 
@@ -106,7 +106,7 @@ def sessions(_: Workers) -> dict[str, str]:
     return {"sessions": with_machine(columns, [all_shuffle(*case) for case in cases])}
 
 
-def with_kills(spoiled: int) -> list[str]:
+def with_kills(spoiled: int) -> str:
     """Some players die once they have submitted, and one shuffler in each `spoiled` attempt."""
     with serving(f"--players={CROWD}") as session:
         names = session.join([str(value) for value in range(CROWD)], "--threads=1")
@@ -128,17 +128,16 @@ def with_kills(spoiled: int) -> list[str]:
             sys.exit("error: the output is not the inputs")
         if session.attempts() <= spoiled:
             sys.exit("error: a shuffler was killed too late to spoil its attempt")
-        return [str(spoiled), str(session.attempts()), duration(round_2)]
+        return duration(round_2)
 
 
 def dropouts(_: Workers) -> dict[str, str]:
-    remark = paragraph(
-        f"Of {CROWD:,} players, {KILLED_EARLY} were killed after they had submitted, and so were "
-        "shufflers as soon as they were asked. Each session ended with every value. A shuffler "
-        "counts as gone after the default `--timeout`, which is most of round 2."
+    text = (
+        f"When {KILLED_EARLY} of {CROWD:,} players and one shuffler are killed, round 2 takes "
+        f"{with_kills(1)}, and with two shufflers {with_kills(2)}. Most of that is the wait for "
+        f"the default `--timeout`. {this_version_on_this_cpu()}."
     )
-    columns = ["Shufflers killed", "Attempts", "Round 2"]
-    return {"dropouts": f"{remark}\n\n{with_machine(columns, [with_kills(1), with_kills(2)])}"}
+    return {"dropouts": paragraph(text)}
 
 
 SECTIONS = {section.__name__: section for section in (surveys, dropouts, sessions)}

@@ -45,11 +45,11 @@ ROWS = (
     Row("Encrypt a batch", batch("encrypt"), ("encrypt", True)),
     Row("Encrypt a batch, with a table", batch("encrypt-table"), ("encrypt", True)),
     Row("Encrypt a batch as the key's owner, with a table", batch("encrypt-owner-table")),
-    Row("Encrypt a batch, short exponent", batch("encrypt-short")),
+    Row("Encrypt a batch with a short exponent", batch("encrypt-short")),
     Row("Encrypt one value", single("encrypt"), ("encrypt", False)),
     Row("Encrypt one value, with a table", single("encrypt-table")),
     Row("Encrypt one value from a filled pool", single("encrypt-pool")),
-    Row("Decrypt a batch of any size of value", batch("decrypt"), ("decrypt", True)),
+    Row("Decrypt a batch of full-size values", batch("decrypt"), ("decrypt", True)),
     Row("Decrypt 2,000 values of 64 bits", batch("decrypt-small"), ("decrypt", True)),
     Row("Decrypt one value", single("decrypt"), ("decrypt", False)),
     Row("Encrypt 32-bit values, packed", single("encrypt-packed")),
@@ -81,7 +81,7 @@ TARGET_PLAYERS = 96
 PROTOCOLS = {
     "paper": "SHUFFLE",
     "keyed": "SHUFFLE, keyed",
-    "naive-gmp": "Naive SHUFFLE",
+    "naive-gmp": "SHUFFLE on plain GMP",
     "mix-3": "Three mixes",
     "mix-5": "Five mixes",
 }
@@ -164,9 +164,9 @@ class Table:
 
 
 TABLES = (
-    Table("Uniform table, public key", "build-table", "encrypt-table", "encrypt"),
+    Table("Table of a public key", "build-table", "encrypt-table", "encrypt"),
     Table(
-        "Uniform table, key's owner", "build-owner-table", "encrypt-owner-table", "encrypt-owner"
+        "Table of a secret key", "build-owner-table", "encrypt-owner-table", "encrypt-owner"
     ),
-    Table("Short exponent", "build-short", "encrypt-short", "encrypt"),
+    Table("Table for short exponents", "build-short", "encrypt-short", "encrypt"),
 )

@@ -1,11 +1,12 @@
 """The sections on the Python package: beside its peers, and beside Rust."""
 
 import os
+from collections.abc import Iterable
 from importlib.metadata import version
 
 from .machine import measured_on
-from .markdown import duration, paragraph, size, table, times
-from .measure import interleaved, sharing_a_core
+from .markdown import duration, paragraph, ratio, size, table, times
+from .measure import interleaved, progress, sharing_a_core
 from .workers import Side, Workers
 
 CIPHERTEXT_BYTES = 512
@@ -63,32 +64,46 @@ def peers(workers: Workers) -> dict[str, str]:
         peer = "HEU" if cases.endswith("heu") else "phe"
         rows.append([name, duration(ours), f"{peer}, {duration(theirs)}", times(theirs, ours)])
     packages = (f"{name} {version(name)}" for name in ("numpy", "phe", "gmpy2", "sf-heu"))
-    remark = paragraph(f"{measured_on(workers)}, and {', '.join(packages)}.")
+    remark = paragraph(f"{measured_on(workers)}, with {', '.join(packages)}.")
     return {"python-peers": f"{table(['Work', '>Ours', '>Peer', '>Ratio'], rows)}\n\n{remark}"}
+
+
+def slowest(columns: list[str], pairs: dict[str, Iterable[float]]) -> tuple[str, str]:
+    """Prints all pairs of times, and gives the call whose ratio is the largest, with that ratio."""
+    rows = [[call, duration(a), duration(b), times(a, b)] for call, (a, b) in pairs.items()]
+    progress(table(["Call", *columns, ">Ratio"], rows))
+    call = max(pairs, key=lambda call: ratio(*pairs[call]))
+    return call, times(*pairs[call])
 
 
 def phe(workers: Workers) -> dict[str, str]:
     kinds = list(enumerate(["accelerated", "phe"]))
-    rows = []
+    pairs: dict[str, Iterable[float]] = {}
     for work, call in PHE_CALLS.items():
         sides = [Side(f"call-{work}/1/{kind}", python=True, process=at) for at, kind in kinds]
-        ours, theirs = interleaved(workers, sides).values()
-        rows.append([call, duration(ours), duration(theirs), times(ours, theirs)])
-    columns = ["Call", ">After `accelerate_phe()`", ">phe on gmpy2", ">Ratio"]
-    return {"python-phe": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
+        pairs[call] = interleaved(workers, sides).values()
+    call, worst = slowest([">After `accelerate_phe()`", ">phe on gmpy2"], pairs)
+    text = (
+        f"Of {len(pairs)} quick calls of phe, `accelerate_phe()` does worst on {call}, which then "
+        f"takes {worst} as long. {measured_on(workers)}."
+    )
+    return {"python-phe": paragraph(text)}
 
 
 def operations(workers: Workers) -> dict[str, str]:
-    rows = []
+    pairs: dict[str, Iterable[float]] = {}
     for work, call in OPERATIONS.items():
         sides = [
             Side(f"array-{work}/10000/{name}", python=name == "python", environment=STEADY_HEAP)
             for name in ("python", "rust")
         ]
-        python, rust = sharing_a_core(workers, sides, seconds=4)
-        rows.append([call, duration(python), duration(rust), times(python, rust)])
-    columns = ["On 10,000 floats", ">Python", ">Rust", ">Ratio"]
-    return {"python-operations": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
+        pairs[call] = sharing_a_core(workers, sides, seconds=4)
+    call, worst = slowest([">Python", ">Rust"], pairs)
+    text = (
+        f"Of {len(pairs)} operations on 10,000 floats, Python adds most to {call}, which takes "
+        f"{worst} as long as in Rust. {measured_on(workers)}."
+    )
+    return {"python-operations": paragraph(text)}
 
 
 def threads(workers: Workers) -> dict[str, str]:
@@ -98,8 +113,8 @@ def threads(workers: Workers) -> dict[str, str]:
     ]
     one, two = interleaved(workers, sides, passes=9).values()
     text = (
-        f"With the engine held to one thread, one Python thread encrypts, scales and decrypts a "
-        f"value in {duration(one)}. Two take {duration(two)}, which is {times(one, two)} as fast."
+        f"With the engine held to one thread, two Python threads get {times(one, two)} as much work "
+        f"done as one. {measured_on(workers)}."
     )
     return {"python-threads": paragraph(text)}
 

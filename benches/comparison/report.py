@@ -24,16 +24,13 @@ def engine(workers: Workers) -> dict[str, str]:
     sides = [each for side in ours for each in (side, plan.plain_gmp(side))]
     seconds = interleaved(workers, sides + [plan.single(source.build) for source in plan.TABLES])
     plots.save("peers", plots.peers, peers, seconds)
-    where = f"Measured on {machine.cpu_name()}."
+    where = f"{machine.this_version_on_this_cpu()}."
+    tools = f"{machine.measured_on(workers)}, with {machine.versions(workers, PACKAGES)}."
     blocks = {
         "expectations-avx2": f"{expectations(seconds, ['avx2'])}\n\n{where}",
         "figures-avx2": f"{headline(seconds, 'avx2')}\n\n{where}",
-        "peers": peer_table(seconds, peers),
-        "preparation": preparation(workers, seconds),
-        "machine": paragraph(
-            f"{machine.measured_on(workers)}, in {PASSES} passes, and with "
-            f"{machine.versions(workers, PACKAGES)}."
-        ),
+        "peers": f"{peer_table(seconds, peers)}\n\n{paragraph(tools)}",
+        "preparation": f"{preparation(workers, seconds)}\n\n{machine.measured_on(workers)}.",
     }
     if "avx512ifma" in kernels:
         blocks["expectations-avx512"] = f"{expectations(seconds, kernels[:2])}\n\n{where}"
@@ -72,8 +69,9 @@ def peer_table(seconds: Times, peers: list[plan.Peer]) -> str:
         return f"{duration(seconds[side])}, {times(gmp, seconds[side])}" if side else ""
 
     gmp = [seconds[plan.case(w, "plain-gmp")] for w in ("encrypt", "encrypt", "decrypt", "add")]
-    rows = [("Plain GMP", "uniform", "no", *map(duration, gmp))]
-    for peer in peers:
+    rows = []
+    # Plain GMP and our `simd` have their figures in the first table.
+    for peer in (peer for peer in peers if "`simd`" not in peer.name):
         name = f"**Ours**: {peer.name}" if peer.ours else peer.name
         noise = "short exponent" if peer.short_exponent else "uniform"
         rows.append((name, noise, peer.constant_time, *map(cell, peer.sides(), gmp)))
@@ -94,33 +92,33 @@ def preparation(workers: Workers, seconds: Times) -> str:
         return [source.name, duration(cost), pays, size(worker.resident_bytes() - resident)]
 
     rows = (row(*numbered) for numbered in enumerate(plan.TABLES, 1))
-    return table(["Source", ">To build", ">Pays after", ">Memory"], rows)
+    return table(["Noise", ">Time to build", ">Pays off after", ">Memory"], rows)
 
 
 def scaling(workers: Workers) -> dict[str, str]:
-    works = {"encrypt": "Encrypt", "encrypt-table": "Encrypt with a table", "decrypt": "Decrypt"}
+    works = {"encrypt": "encrypt", "encrypt-table": "encrypt with a table", "decrypt": "decrypt"}
     one = [Side(f"parallel-{work}/2048/threads-1", each_core=True) for work in works]
     two = [Side(f"parallel-{work}/2048/threads-2", cores=2) for work in works]
     seconds = interleaved(workers, [*one, *two, plan.single("fill-pool")])
     pairs = [(name, seconds[a], seconds[b]) for name, a, b in zip(works.values(), one, two)]
-    rows = [(name, duration(a), duration(b), times(a, b)) for name, a, b in pairs]
+    gains = ", ".join(f"{times(a, b)} to {name}" for name, a, b in pairs)
 
     fewest, most = plan.LONG_BATCHES
     spent, grown = [], []
     for index, work in enumerate(("encrypt", "decrypt", "hold"), 1):
         sides = [Side(f"long-{work}/2048/{n}", process=index * n + index) for n in (fewest, most)]
-        spent.append(" and ".join(map(duration, sharing_a_core(workers, sides, 0))))
+        few, many = sharing_a_core(workers, sides, 0)
+        spent.append(times(many, few))
         short, long = (workers.of(side).peak_bytes() for side in sides)
         grown.append((long - short) / (most - fewest))
-    remark = paragraph(
-        f"In calls of {fewest:,} and of {most:,} values, encryption with a table takes {spent[0]} "
-        f"a value, and decryption of 64-bit values {spent[1]}. Memory grows by {max(grown[:2]):.0f} "
-        f"bytes a value, where the inputs and outputs alone take {grown[2]:.0f}. Filling a pool "
-        f"without a table takes {duration(seconds[plan.single('fill-pool')])} a value. "
-        f"{machine.measured_on(workers)}."
+    text = (
+        f"Two threads against one give {gains}. In a call of {most:,} values, a value takes "
+        f"{spent[0]} as long to encrypt as in one of {fewest:,}, and {spent[1]} as long to decrypt. "
+        f"Memory grows by {max(grown[:2]):.0f} bytes a value, of which the inputs and outputs take "
+        f"{grown[2]:.0f}. Filling a pool takes {duration(seconds[plan.single('fill-pool')])} a "
+        f"value. {machine.measured_on(workers)}."
     )
-    threads = table(["Work", ">One thread", ">Two threads", ">Ratio"], rows)
-    return {"scaling": f"{threads}\n\n{remark}"}
+    return {"scaling": paragraph(text)}
 
 
 def shuffle(workers: Workers) -> dict[str, str]:
@@ -149,9 +147,8 @@ def shuffle(workers: Workers) -> dict[str, str]:
     return {
         "shuffle": f"{table(columns, rows)}\n\n{machine.measured_on(workers)}.",
         "figures-shuffle": paragraph(
-            f"On two cores and the `{workers.kernels()[0]}` kernel, a shuffle of "
-            f"{plan.TARGET_PLAYERS} players takes {duration(ours)} for all parties. On plain GMP "
-            f"it takes {duration(naive)}, which is {times(naive, ours)} as long."
+            f"A shuffle of {plan.TARGET_PLAYERS} players takes {duration(ours)} for all parties "
+            f"together on two cores. On plain GMP it takes {duration(naive)}."
         ),
     }
 
@@ -159,7 +156,7 @@ def shuffle(workers: Workers) -> dict[str, str]:
 def check(workers: Workers) -> dict[str, str]:
     first_calls = [workers.of(Side("", process=index)).greeting["check"] for index in range(PASSES)]
     text = (
-        f"The kernel's check of itself takes {duration(typical(first_calls))}, once in a process. "
+        f"A kernel checks itself once in each process, which takes {duration(typical(first_calls))}. "
         f"{machine.measured_on(workers)}."
     )
     return {"check": paragraph(text)}

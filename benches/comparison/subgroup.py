@@ -16,18 +16,12 @@ SHORT = {
     "Decrypt one value": "decrypt-one",
     "Encrypt a batch": "encrypt",
     "Encrypt a batch, with a table": "encrypt-table",
-    "Decrypt a batch with uniform noise": "decrypt-uniform",
+    "Decrypt a batch that has uniform noise": "decrypt-uniform",
     "The same, for 128 values of 64 bits": "decrypt-uniform-small",
 }
 LONG = {
     "Encrypt 288 values under a new public key, any table included": "encrypt-new-key",
     "A whole shuffle of 96 players": "shuffle",
-}
-# Our work, and GMP's.
-HEADLINES = {
-    "Encrypt a batch": ("encrypt", "encrypt"),
-    "Encrypt a batch, with a table": ("encrypt-table", "encrypt"),
-    "Decrypt a batch": ("decrypt", "decrypt"),
 }
 
 
@@ -37,33 +31,41 @@ def side(work: str, bits: int, kind: str) -> Side:
 
 def subgroup(workers: Workers) -> dict[str, str]:
     sides = [side(w, bits, kind) for w in SHORT.values() for bits in SIZES for kind in KINDS]
-    sides += [side(w, 2048, f"{kind}-on-gmp") for w in ("encrypt", "decrypt") for kind in KINDS]
+    sides += [side(w, 2048, "subgroup-on-gmp") for w in ("encrypt", "decrypt")]
     seconds = interleaved(workers, sides)
     for work in LONG.values():
         for bits in SIZES:
             pair = [side(work, bits, kind) for kind in KINDS]
             seconds |= zip(pair, sharing_a_core(workers, pair, seconds=10), strict=False)
 
-    def cells(work: str, bits: int) -> list[str]:
-        ordinary, ours = (seconds[side(work, bits, kind)] for kind in KINDS)
-        return [duration(ordinary), f"{duration(ours)}, {times(ordinary, ours)}"]
+    def gain(work: str, bits: int) -> str:
+        return times(*(seconds[side(work, bits, kind)] for kind in KINDS))
 
-    def headline(own: str, theirs: str, kind: str) -> list[str]:
-        ours, gmp = seconds[side(own, 2048, kind)], seconds[side(theirs, 2048, f"{kind}-on-gmp")]
-        return [f"{duration(ours)}, {times(gmp, ours)}", duration(gmp)]
+    def over_gmp(work: str) -> str:
+        return times(*(seconds[side(work, 2048, kind)] for kind in ("subgroup-on-gmp", "subgroup")))
 
-    rows = [[name, *cells(w, SIZES[0]), *cells(w, SIZES[1])] for name, w in (SHORT | LONG).items()]
-    columns = ["Work", *(f">{kind.title()}, {bits} bits" for bits in SIZES for kind in KINDS)]
-    making = mean(workers.run(Side("keygen/2048/subgroup"), 1).elapsed for _ in range(KEYS))
-    remark = f"A 2048-bit key takes {duration(making)} to make, as the mean of {KEYS}."
-    headlines = [
-        [name, *(cell for kind in KINDS for cell in headline(*works, kind))]
-        for name, works in HEADLINES.items()
+    rows = [
+        [name, *(f"{duration(seconds[side(w, b, 'subgroup')])}, {gain(w, b)}" for b in SIZES)]
+        for name, w in (SHORT | LONG).items()
     ]
-    heads = ["Work", ">Ordinary key", ">On GMP", ">Subgroup key", ">On GMP"]
+    making = mean(workers.run(Side("keygen/2048/subgroup"), 1).elapsed for _ in range(KEYS))
+    against_gmp = (
+        f"Against the same scheme on GMP, a batch is encrypted {over_gmp('encrypt')} and decrypted "
+        f"{over_gmp('decrypt')} as fast."
+    )
+    remark = (
+        f"{against_gmp} Making a 2048-bit key takes {duration(making)}, as the mean of {KEYS}. "
+        f"{measured_on(workers)}."
+    )
+    headline = (
+        f"[Subgroup keys](docs/subgroup.md) need a further assumption. They encrypt a batch "
+        f"{gain('encrypt', 2048)} and decrypt it {gain('decrypt', 2048)} as fast as our ordinary "
+        f"keys. {against_gmp}"
+    )
+    columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
     return {
-        "subgroup": f"{table(columns, rows)}\n\n{paragraph(f'{remark} {measured_on(workers)}.')}",
-        "figures-subgroup": f"{table(heads, headlines)}\n\n{measured_on(workers)}.",
+        "subgroup": f"{table(columns, rows)}\n\n{paragraph(remark)}",
+        "figures-subgroup": paragraph(headline),
     }
 
 

@@ -52,7 +52,12 @@ def sweep(workers: Workers) -> dict[str, str]:
         ratios = {call: found[call] for call in own}
         rows.append([f"`{name}`", str(len(ratios)), f"{number(max(ratios.values()))}×"])
     columns = ["Operation", ">Cases", ">Its worst time, against the best other way"]
-    return {"sweep": f"{table(columns, rows)}\n\n{paragraph(f'{measured_on(workers)}.')}"}
+    progress(table(columns, rows))
+    text = (
+        f"In the worst of {len(found)} cases, the engine's choice took "
+        f"{number(max(found.values()))}× as long as the best other way. {measured_on(workers)}."
+    )
+    return {"sweep": paragraph(text)}
 
 
 SECTIONS = {"sweep": sweep}
