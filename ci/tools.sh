@@ -8,6 +8,7 @@ published=(--package=paillier-{engine,shuffle,threshold,files,tables,local,net,c
 supported=(--package=paillier-{engine,shuffle,threshold})
 # The commits of the releases, the first one first.
 releases=(53a88a1 304e1ad)
+maturin=maturin==1.16.0
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
 scipy=scipy==1.17.1
@@ -62,7 +63,7 @@ python_env() {
 python_with_engine() {
   local -r profile=$1 wheels=target/wheels/$1
   local bin
-  bin=$(python_env "$2" maturin==1.16.0 'numpy>=2.3,<2.5' "${@:3}") || exit 1
+  bin=$(python_env "$2" "$maturin" 'numpy>=2.3,<2.5' "${@:3}") || exit 1
   rm -rf "$wheels"
   "$bin/maturin" build --quiet --locked --manifest-path python/Cargo.toml --profile "$profile" \
     --interpreter "$bin/python" --out "$wheels" >&2 || exit 1

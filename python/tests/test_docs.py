@@ -1,8 +1,9 @@
 """The examples and the manual's code run. Each holds its own assertions."""
 
 import doctest
-import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,12 +19,15 @@ def test_an_example_reaches_the_plaintext_result(name, capsys):
     assert "plaintext" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/threshold.md"])
+def blocks(*arguments):
+    command = [sys.executable, ROOT / "ci/blocks.py", "python/tests/test_docs.py", *arguments]
+    return subprocess.check_output(command, text=True)
+
+
+@pytest.mark.parametrize("page", blocks().split())
 def test_a_pages_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # tests/spark runs the rest.
-    text = (ROOT / page).read_text().partition("\n## Spark")[0]
-    code = "".join(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S))
+    code = blocks(page, "python")
     assert "assert" in code
     exec(code, {})
 
