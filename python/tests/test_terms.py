@@ -61,9 +61,9 @@ def test_a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused(public,
         (renamed, "proof fails"),
         (term(public, [3.0, 4], "B", context="2025", **agreed), "another context"),
         (honest, "a term already"),
-        (term(public, [3.0, 4], "B", decimals=14, max=100), "scale or shape"),
-        (term(public, [[3.0], [4]], "B", **agreed), "scale or shape"),
-        (term(public, [3.0, 4], "B", headroom=1, **agreed), "scale or shape"),
+        (term(public, [3.0, 4], "B", decimals=14, max=100), "differ from the first"),
+        (term(public, [[3.0], [4]], "B", **agreed), "differ from the first"),
+        (term(public, [3.0, 4], "B", headroom=1, **agreed), "differ from the first"),
         (term(other.public_key, [3.0, 4], "B", **agreed), "another key"),
     ]:
         with pytest.raises(ValueError, match=rf"terms\[1\].*{words}"):

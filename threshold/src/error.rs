@@ -166,7 +166,7 @@ pub enum TermFault {
     #[error("its author has given a term already")]
     RepeatedAuthor,
     /// Its scale, bound, shape or packing is not that of the first term.
-    #[error("its scale or shape is not that of the first term")]
+    #[error("its decimals, bound, headroom, shape or type of number differ from the first term's")]
     OtherFormat,
     /// It was made for another sum.
     #[error("it was made for another context")]
