@@ -196,7 +196,12 @@ impl Field {
 impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.question.name)?;
+        let has_range = self.question.range.is_some();
         match self.question.kind {
+            Kind::Decimals(0) if has_range => write!(f, "a whole number"),
+            Kind::Decimals(decimals) if has_range => {
+                write!(f, "a number with up to {decimals} digits after the point")
+            }
             Kind::Decimals(0) => {
                 write!(f, "a whole number of up to {} digits", self.whole_digits(0))
             }

@@ -61,7 +61,7 @@ fn too_few_at_the_deadline_gives_no_output_and_loses_nothing() {
     for player in players {
         player.fails_with("the provider stopped at its deadline");
     }
-    provider.fails_with("only 2 of the 3 players needed had joined");
+    provider.fails_with("only 2 of the 3 players needed had joined; nothing came from player");
     assert!(!world.path("dir/shuffled.jsonl").exists());
 
     // The one who was missing answers for all three.

@@ -64,7 +64,9 @@ fn the_provider_shows_who_has_joined_and_keeps_its_files_private() {
     );
 
     let mut players = world.submitted(2..=3);
-    provider.wait_for("2 of 4 have joined (players 2-3), with 2 values; waiting for players 1, 4");
+    provider.wait_for(
+        "2 of 4 players have joined (players 2-3), with 2 values; waiting for players 1, 4",
+    );
     assert_eq!(
         world.kept_files(),
         [

@@ -83,7 +83,8 @@ impl<'a> Visit<'a> {
             None => count(self.values.len(), "value"),
         };
         self.observer.note(&format_args!(
-            "joining {} as {} of {} (at least {} needed), {} variant, with {sent}",
+            "joining {} as {} of {}, with {sent}; the session needs {} participants in all, and \
+             runs the {} variant of the protocol",
             invite.url,
             invite.holder,
             agreed.invited_like(invite.holder),

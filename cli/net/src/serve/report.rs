@@ -59,7 +59,7 @@ impl<'a> Reporter<'a> {
                     }
                 }
                 self.observer.note(&format_args!(
-                    "round 1: {} of {} have joined ({}){others}, with {}; waiting for {}",
+                    "round 1: {} of {} players have joined ({}){others}, with {}; waiting for {}",
                     now.joined,
                     now.joined + awaited.len(),
                     list(&joined),

@@ -14,6 +14,7 @@ use crate::holder::Holder;
 use crate::serve::inbox::{Delivery, Message};
 use crate::serve::record::Record;
 use crate::serve::refusal::Refusal;
+use crate::serve::report::list;
 use crate::serve::submission::Submission;
 use crate::serve::view::Deposit;
 use crate::{Remedy, count};
@@ -87,11 +88,21 @@ impl Rounds<'_> {
             (joined, all) if all - joined < agreed.min_contributors() => {
                 (all - joined, agreed.min_contributors(), "contributors")
             }
-            _ => return Ok(()),
+            (joined, all) => {
+                let (players, others) =
+                    (count(joined, "player"), count(all - joined, "contributor"));
+                let line = format_args!("round 1 is over, with {players} and {others}");
+                self.desk.observer.note(&line);
+                return Ok(());
+            }
+        };
+        let absent = match &view.players_where(|seat| seat.submission.is_none())[..] {
+            [] => String::new(),
+            players => format!("; nothing came from {}", list(players)),
         };
         Err(Halt::Stopped(advice!(
             Remedy::Resume,
-            "the deadline passed when only {came} of the {needed} {who} needed had joined"
+            "the deadline passed when only {came} of the {needed} {who} needed had joined{absent}"
         )))
     }
 
