@@ -117,3 +117,14 @@ release_tree() {
   git archive "$1" | tar -x -C "$tree" || exit 1
   echo "$tree"
 }
+
+# build_tool ROOT CRATE@VERSION. Unoptimized, a tool builds in a third of the time, and has little to do.
+build_tool() {
+  CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$1" "$2"
+}
+
+# Prints the path of cargo-semver-checks.
+semver_checks() {
+  build_tool target/tools cargo-semver-checks@0.51.0 >&2 || exit 1
+  echo target/tools/bin/cargo-semver-checks
+}
