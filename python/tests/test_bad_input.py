@@ -88,7 +88,7 @@ def test_a_value_that_is_no_number_in_range(public, values, kind, words):
         ("x.reshape(4)", ValueError, "cannot reshape"),
         ("x.sum(axis=2)", ValueError, "out of bounds"),
         ("x.sum(axis=(0, 0))", ValueError, "duplicate"),
-        ("x[:0].mean()", ZeroDivisionError, "no values"),
+        ("x[:0].mean()", ZeroDivisionError, "empty array"),
         ("len(x[0, 0])", TypeError, "no axes"),
         ("np.broadcast_to(x[0, 0], (10**6, 10**6))", MemoryError, "GiB"),
         ("np.sum(x, 0, None, None, False, 100)", TypeError, "no initial="),
