@@ -74,7 +74,7 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
         (SAMPLE.to_owned(), "a term already"),
         (
             term(&desk, "Eve", "--context 2026 --decimals 14", "5"),
-            "scale",
+            "its decimals",
         ),
         (
             term(&desk, "Eve", "--context 2026", "5").replace("\"decimals\":0", "\"decimals\":2"),
