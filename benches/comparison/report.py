@@ -108,15 +108,15 @@ def scaling(workers: Workers) -> dict[str, str]:
     for index, work in enumerate(("encrypt", "decrypt", "hold"), 1):
         sides = [Side(f"long-{work}/2048/{n}", process=index * n + index) for n in (fewest, most)]
         few, many = sharing_a_core(workers, sides, 0)
-        spent.append(times(many, few))
+        spent.append((many, few))
         short, long = (workers.of(side).peak_bytes() for side in sides)
         grown.append((long - short) / (most - fewest))
     text = (
         f"Two threads against one give {gains}. In a call of {most:,} values, a value takes "
-        f"{spent[0]} as long to encrypt as in one of {fewest:,}, and {spent[1]} as long to decrypt. "
-        f"Memory grows by {max(grown[:2]):.0f} bytes a value, of which the inputs and outputs take "
-        f"{grown[2]:.0f}. Filling a pool takes {duration(seconds[plan.single('fill-pool')])} a "
-        f"value. {machine.measured_on(workers)}."
+        f"{times(*spent[0])} as long to encrypt as in one of {fewest:,}, and {times(*spent[1])} as "
+        f"long to decrypt. Memory grows by {max(grown[:2]):.0f} bytes a value, of which the "
+        f"inputs and outputs take {grown[2]:.0f}. Filling a pool takes "
+        f"{duration(seconds[plan.single('fill-pool')])} a value. {machine.measured_on(workers)}."
     )
     return {"scaling": paragraph(text)}
 
