@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import mean
 from tempfile import NamedTemporaryFile
 
-from .machine import measured_on
+from .machine import family, measured_on
 from .markdown import duration, paragraph, table, times
 from .measure import interleaved, progress, sharing_a_core
 from .workers import ROOT, Side, Workers
@@ -31,7 +31,7 @@ def modular(workers: Workers) -> dict[str, str]:
             [work, *(f"{duration(s)}, {times(g, s)}" for s, g in zip(row, gmp, strict=True))]
         )
     columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
-    return {"modular": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
+    return {f"modular-{family(workers)}": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
 
 
 def built(variant: str) -> Path:
@@ -61,13 +61,12 @@ def ecdsa(workers: Workers) -> dict[str, str]:
     }
     rows = [(work, duration(a), duration(b), times(b, a)) for work, (a, b) in pairs.items()]
     headline = paragraph(
-        f"On the engine, the unchanged cggmp24 makes a threshold ECDSA signature in {duration(sign)} "
-        f"for each of two parties. On GMP it takes {duration(on_gmp)}."
+        f"- On `{workers.kernels()[0]}` it takes {duration(sign)}, against {duration(on_gmp)} on GMP."
     )
     columns = ["Work", ">On ours", ">On the original", ">Ratio"]
     return {
-        "ecdsa": f"{table(columns, rows)}\n\n{measured_on(workers)}.",
-        "figures-ecdsa": headline,
+        f"ecdsa-{family(workers)}": f"{table(columns, rows)}\n\n{measured_on(workers)}.",
+        f"figures-ecdsa-{family(workers)}": headline,
     }
 
 

@@ -16,6 +16,11 @@ def measured_on(workers: Workers) -> str:
     return f"{this_version_on_this_cpu()}, `{workers.kernels()[0]}` kernel"
 
 
+def family(workers: Workers) -> str:
+    """Some figures stand both with and without AVX-512, and a machine rewrites only its own."""
+    return workers.kernels()[0].removesuffix("ifma")
+
+
 def this_version_on_this_cpu() -> str:
     """A figure outlives its version wherever a later machine lacks its kernel."""
     manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())

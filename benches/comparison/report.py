@@ -7,6 +7,7 @@ from .markdown import duration, number, paragraph, size, table, times
 from .measure import PASSES, Times, interleaved, progress, sharing_a_core, typical
 from .workers import Side, Workers
 
+README_KERNELS = ("avx2", "avx512ifma")
 PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
 # The naive shuffle is slow, and runs once. So do the others past the target size.
 SMALL_SHUFFLE_RUNS = 6
@@ -14,12 +15,12 @@ NAIVE_PLAYERS = (16, 32, plan.TARGET_PLAYERS)
 
 
 def engine(workers: Workers) -> dict[str, str]:
-    """A CPU without AVX-512 leaves the blocks of those kernels as they are."""
+    """Each kernel has a table of its own, from a CPU on which it is the best one."""
     from . import plots
 
-    kernels = workers.kernels()
-    peers = plan.peers(kernels[0])
-    ours = [row.on(kernel) for row in plan.ROWS for kernel in kernels]
+    kernel = workers.kernels()[0]
+    peers = plan.peers(kernel)
+    ours = [row.on(kernel) for row in plan.ROWS]
     ours += [side for peer in peers for side in peer.sides() if side]
     sides = [each for side in ours for each in (side, plan.plain_gmp(side))]
     seconds = interleaved(workers, sides + [plan.single(source.build) for source in plan.TABLES])
@@ -27,14 +28,12 @@ def engine(workers: Workers) -> dict[str, str]:
     where = f"{machine.this_version_on_this_cpu()}."
     tools = f"{machine.measured_on(workers)}, with {machine.versions(workers, PACKAGES)}."
     blocks = {
-        "expectations-avx2": f"{expectations(seconds, ['avx2'])}\n\n{where}",
-        "figures-avx2": f"{headline(seconds, 'avx2')}\n\n{where}",
+        f"expectations-{kernel}": f"{expectations(seconds, kernel)}\n\n{where}",
         "peers": f"{peer_table(seconds, peers)}\n\n{paragraph(tools)}",
         "preparation": f"{preparation(workers, seconds)}\n\n{machine.measured_on(workers)}.",
     }
-    if "avx512ifma" in kernels:
-        blocks["expectations-avx512"] = f"{expectations(seconds, kernels[:2])}\n\n{where}"
-        blocks["figures-avx512ifma"] = f"{headline(seconds, 'avx512ifma')}\n\n{where}"
+    if kernel in README_KERNELS:
+        blocks[f"figures-{kernel}"] = f"{headline(seconds, kernel)}\n\n{where}"
     return blocks
 
 
@@ -42,16 +41,16 @@ def against_gmp(seconds: Times, side: Side) -> str:
     return f"{duration(seconds[side])}, {times(seconds[plan.plain_gmp(side)], seconds[side])}"
 
 
-def expectations(seconds: Times, kernels: list[str]) -> str:
+def expectations(seconds: Times, kernel: str) -> str:
     rows = [
         (
             row.work,
             duration(seconds[plan.plain_gmp(row.ours)]),
-            *(against_gmp(seconds, row.on(kernel)) for kernel in kernels),
+            against_gmp(seconds, row.on(kernel)),
         )
         for row in plan.ROWS
     ]
-    return table(["Work", ">Plain GMP", *(f">`{kernel}`" for kernel in kernels)], rows)
+    return table(["Work", ">Plain GMP", f">`{kernel}`"], rows)
 
 
 def headline(seconds: Times, kernel: str) -> str:
@@ -147,8 +146,9 @@ def shuffle(workers: Workers) -> dict[str, str]:
     return {
         "shuffle": f"{table(columns, rows)}\n\n{machine.measured_on(workers)}.",
         "figures-shuffle": paragraph(
-            f"A shuffle of {plan.TARGET_PLAYERS} players takes {duration(ours)} for all parties "
-            f"together on two cores. On plain GMP it takes {duration(naive)}."
+            f"On `{workers.kernels()[0]}`, a shuffle of {plan.TARGET_PLAYERS} players takes "
+            f"{duration(ours)} for all parties together on two cores. On plain GMP it takes "
+            f"{duration(naive)}."
         ),
     }
 

@@ -58,9 +58,9 @@ def subgroup(workers: Workers) -> dict[str, str]:
         f"{measured_on(workers)}."
     )
     headline = (
-        f"[Subgroup keys](docs/subgroup.md) need a further assumption. They encrypt a batch "
-        f"{gain('encrypt', 2048)} and decrypt it {gain('decrypt', 2048)} as fast as our ordinary "
-        f"keys. {against_gmp}"
+        f"[Subgroup keys](docs/subgroup.md) need a further assumption. On "
+        f"`{workers.kernels()[0]}` they encrypt a batch {gain('encrypt', 2048)} and decrypt it "
+        f"{gain('decrypt', 2048)} as fast as our ordinary keys. {against_gmp}"
     )
     columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
     return {
