@@ -18,6 +18,8 @@ from .workers import Workers
 SURVEY = ["--field=hours:1", "--field=rating:0", "--field=comment:text", "--linked"]
 PLAYERS = 3
 CONTRIBUTORS_AT_ONCE = 4
+# Four times what a slow CPU needs, so that the watchdog ends only a survey that hangs.
+SECONDS_PER_CONTRIBUTOR = 0.1
 
 CROWD = 1000
 KILLED_EARLY = 50
@@ -43,7 +45,7 @@ def as_file(row: Row) -> str:
 def survey(contributors: int, checked: bool) -> list[str]:
     rows = synthetic_rows(values := contributors + PLAYERS)
     flags = [f"--players={PLAYERS}", f"--contributors={contributors}", *["--checked"] * checked]
-    with serving(*SURVEY, *flags) as session:
+    with serving(*SURVEY, *flags, extra_seconds=contributors * SECONDS_PER_CONTRIBUTOR) as session:
 
         def contribute(invite: Path, row: Row) -> None:
             session.run("join", invite, "--threads=1", stdin=as_file(row))

@@ -132,10 +132,10 @@ class Session:
 
 
 @contextmanager
-def serving(*flags: str) -> Iterator[Session]:
+def serving(*flags: str, extra_seconds: float = 0) -> Iterator[Session]:
     with tempfile.TemporaryDirectory() as directory:
         session = Session(Path(directory))
-        watchdog = threading.Timer(SECONDS_LIMIT, session.kill_all)
+        watchdog = threading.Timer(SECONDS_LIMIT + extra_seconds, session.kill_all)
         watchdog.start()
         try:
             session.serve(*flags)
