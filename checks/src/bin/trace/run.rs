@@ -7,7 +7,7 @@ use std::time::Instant;
 use iced_x86::Mnemonic;
 use nix::sched::{CpuSet, sched_getcpu, sched_setaffinity};
 use nix::unistd::Pid;
-use paillier_checks::{Result, key, use_one_thread};
+use paillier_checks::{Result, key, seeded, use_one_thread};
 use paillier_engine::{Backend, SecretKey};
 
 use crate::compare::{Multiplier, compare};
@@ -52,21 +52,30 @@ pub(crate) fn main() -> Result<ExitCode> {
                 ..
             }
         );
-        kernel == "avx512ifma" || !narrow && scenario.bits == 1024
+        kernel == "avx512ifma" || scenario.has_subgroup || !narrow && scenario.bits == 1024
     };
     let scenarios: Vec<_> = scenarios().into_iter().filter(applies).collect();
     let (mut keys, mut failed) = (HashMap::new(), 0);
-    for scenario @ &Scenario { bits, .. } in &scenarios {
-        if let Entry::Vacant(entry) = keys.entry(bits) {
-            entry.insert([key(bits, 0, Backend::Simd)?, key(bits, 1, Backend::Simd)?]);
+    for scenario in &scenarios {
+        let kind = (scenario.bits, scenario.has_subgroup);
+        if let Entry::Vacant(entry) = keys.entry(kind) {
+            entry.insert([key_for(scenario, 0)?, key_for(scenario, 1)?]);
         }
-        failed += usize::from(!run(scenario, &keys[&bits], mnemonics, whole)?);
+        failed += usize::from(!run(scenario, &keys[&kind], mnemonics, whole)?);
     }
     println!(
         "trace: {} passed, {failed} failed",
         scenarios.len() - failed
     );
     Ok(u8::from(failed > 0).into())
+}
+
+/// Never called in a child: the search for primes would leave the two with different heaps.
+fn key_for(scenario: &Scenario, seed: u64) -> Result<SecretKey> {
+    match scenario.has_subgroup {
+        true => Ok(SecretKey::generate_with_subgroup(scenario.bits, &mut seeded(seed))?),
+        false => key(scenario.bits, seed, Backend::Simd),
+    }
 }
 
 fn run(

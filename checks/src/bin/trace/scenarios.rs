@@ -37,6 +37,7 @@ pub(crate) enum Expected {
 pub(crate) struct Scenario {
     pub(crate) name: &'static str,
     pub(crate) bits: u32,
+    pub(crate) has_subgroup: bool,
     pub(crate) prepare: Prepare,
     pub(crate) expected: Expected,
 }
@@ -51,8 +52,9 @@ const TO_THE_END: u64 = u64::MAX;
 /// The limits take a decryption through its table and first windows, a long power through a product
 /// and a square, and table noise through its first rows.
 pub(crate) fn scenarios() -> Vec<Scenario> {
-    let scenario = |name, bits, prepare: Prepare, expected| Scenario { name, bits, prepare, expected };
+    let scenario = |name, bits, prepare: Prepare, expected| Scenario { name, bits, has_subgroup: false, prepare, expected };
     let silent = |products, vector_bytes| Expected::Silent { products, vector_bytes };
+    let subgroup = |name, prepare| Scenario { has_subgroup: true, ..scenario(name, 2048, prepare, silent(40_000, 64)) };
     let control = |name, prepare, leak| scenario(name, 1024, prepare, Expected::Caught(leak));
     let mut all = vec![
         scenario("decryption, eight lanes", 1024, decryption::<3>, silent(40_000, 64)),
@@ -81,8 +83,8 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         scenario("secret modulus, one power", 1024, modular_power::<1>, silent(TO_THE_END, 64)),
         scenario("secret modulus, eight lanes", 1024, modular_power::<5>, silent(20_000, 64)),
         scenario("secret modulus, fixed base", 1024, fixed_base, silent(TO_THE_END, 64)),
-        scenario("subgroup decryption", 2048, subgroup_decryption, silent(40_000, 64)),
-        scenario("subgroup noise of the owner", 2048, subgroup_noise, silent(40_000, 64)),
+        subgroup("subgroup decryption", decryption::<3>),
+        subgroup("subgroup noise of the owner", owner_noise),
         scenario("sparse product", 1024, sparse_product, silent(TO_THE_END, 64)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
@@ -113,14 +115,10 @@ fn decryption<const N: usize>(secrets: Secrets) -> Result<Work> {
     work(move || secrets.key.decrypt_batch::<Residue>(&ciphertexts))
 }
 
-fn subgroup_decryption(mut secrets: Secrets) -> Result<Work> {
-    secrets.key = SecretKey::generate_with_subgroup(2048, &mut seeded(secrets.seed))?;
-    decryption::<3>(secrets)
-}
-
-fn subgroup_noise(secrets: Secrets) -> Result<Work> {
+fn owner_noise(secrets: Secrets) -> Result<Work> {
     let (mut rng, values) = (seeded(secrets.seed), secrets.values::<3>());
-    let key = SecretKey::generate_with_subgroup(2048, &mut rng)?;
+    // A rebuilt key shares its original's generators, whose address differs between the children.
+    let key = secrets.key.with_uniform_noise().with_subgroup_noise()?;
     work(move || key.encrypt_batch(&values, &mut rng))
 }
 
