@@ -3,8 +3,8 @@
 use std::hint::black_box;
 
 use crate::Backend;
-use crate::key::{MAX_BITS, MIN_BITS};
-use crate::primes::MIN_PRIME_BITS;
+use crate::arith::primes::MIN_PRIME_BITS;
+use crate::scheme::key::{MAX_BITS, MIN_BITS};
 
 /// The result of an engine call.
 pub type Result<T> = std::result::Result<T, Error>;

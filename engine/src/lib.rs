@@ -48,31 +48,16 @@ compile_error!(
     "paillier-engine needs a 64-bit CPU and an operating system, such as x86-64 or AArch64 Linux"
 );
 
-mod algorithm;
-mod backend;
-mod buffer;
-mod choice;
-mod ciphertext;
+mod arith;
 mod encoding;
 mod error;
 mod format;
-pub mod hazmat;
-mod key;
-pub mod modular;
-mod noise;
-mod number;
-pub mod oblivious;
-mod plaintext;
-pub mod primes;
-mod process;
-mod rng;
-mod secrecy;
-mod threads;
-mod units;
-mod vector;
+mod scheme;
 
-pub use backend::Backend;
-pub use ciphertext::Ciphertext;
+pub use arith::backend::Backend;
+pub use arith::number::Integer;
+pub use arith::rng::SystemRng;
+pub use arith::{modular, oblivious, primes};
 pub use encoding::{
     Decimal, EncryptedFixed, Fixed, FixedFormat, FixedVector, Mask, PackedVector, Packing, Rounding,
 };
@@ -81,16 +66,15 @@ pub use error::{Error, KeyFault, Result};
 pub use format::PheCiphertext;
 #[cfg(feature = "serde")]
 pub use format::{Storable, Stored};
-pub use key::{Fingerprint, KeySizes, PublicKey, SecretKey, TablePolicy};
-pub use noise::{Encrypt, Noise, NoisePool, NoiseRecorder, Refill, ShortExponent, UniformNoise};
-pub use number::Integer;
-pub use plaintext::{FromPlaintext, Plaintext, Residue};
-pub use rng::SystemRng;
-pub use vector::CiphertextVector;
+pub use scheme::ciphertext::Ciphertext;
+pub use scheme::hazmat;
+pub use scheme::key::{Fingerprint, KeySizes, PublicKey, SecretKey, TablePolicy};
+pub use scheme::noise::{
+    Encrypt, Noise, NoisePool, NoiseRecorder, Refill, ShortExponent, UniformNoise,
+};
+pub use scheme::plaintext::{FromPlaintext, Plaintext, Residue};
+pub use scheme::vector::CiphertextVector;
 pub use {crypto_bigint, rand_core};
-
-#[cfg(test)]
-mod testing;
 
 #[cfg(doctest)]
 #[doc = include_str!("../tests/embedding/guide.md")]

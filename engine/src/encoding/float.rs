@@ -6,9 +6,9 @@ use crypto_bigint::Choice;
 use zeroize::Zeroizing;
 
 use super::{check_digits, power};
-use crate::backend::with_default_float_mode;
-use crate::number::{Nat, words_for};
-use crate::secrecy::reveal;
+use crate::arith::backend::with_default_float_mode;
+use crate::arith::number::{Nat, words_for};
+use crate::arith::secrecy::reveal;
 use crate::{Decimal, Error, Integer, Result};
 
 /// A finite `f64` is an integer below 2^(1024 + 1074), times 2^-1074.

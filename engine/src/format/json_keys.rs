@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 use super::envelope::{Kind, SUBGROUP_VERSION, minimal_bytes};
 use super::key_document::{DAMGARD_JURIK, KeyDocument, PAILLIER};
 use super::keys::{public_key_from_stored, secret_key_from_stored};
-use crate::key::factors_from_totient;
+use crate::scheme::key::factors_from_totient;
 use crate::{Integer, KeySizes, PublicKey, Result, SecretKey};
 
 fn encode(number: &Integer) -> Zeroizing<String> {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::arith::secrecy::reveal;
 use crate::encoding::{check_digits, power, trimmed};
-use crate::secrecy::reveal;
 use crate::{Decimal, Error, Integer, PublicKey, Result};
 
 /// The public scale and bound of fixed-point numbers: how many decimals they have, and how large

@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
+use crate::arith::number::Nat;
+use crate::arith::secrecy::reveal;
 use crate::encoding::{check_digits, power};
-use crate::number::Nat;
-use crate::secrecy::reveal;
 use crate::{Decimal, Error, FixedFormat, Integer, Result, Rounding};
 
 /// A secret number in a public [`FixedFormat`]: a value to encrypt, or a scalar.

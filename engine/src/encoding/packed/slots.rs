@@ -6,8 +6,8 @@
 
 use crypto_bigint::Choice;
 
-use crate::number::{Nat, words_for};
-use crate::secrecy::reveal;
+use crate::arith::number::{Nat, words_for};
+use crate::arith::secrecy::reveal;
 use crate::{Error, Integer, PublicKey, Result};
 
 /// How a plaintext of some key is cut up.

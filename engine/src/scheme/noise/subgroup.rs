@@ -1,0 +1,68 @@
+//! Choosing between uniform noise and that of a subgroup, which is h^a.
+
+use super::source::powers_of;
+use crate::scheme::key::TableSlot;
+use crate::{Ciphertext, Error, PublicKey, Result, SecretKey};
+
+impl PublicKey {
+    /// Whether it encrypts and re-randomizes with the noise of its subgroup. So then do its pools.
+    /// Calls that take or return the randomness r never do.
+    pub fn uses_subgroup_noise(&self) -> bool {
+        self.table().generators().is_some()
+    }
+
+    /// The same key with the noise of its subgroup, under the further assumption that
+    /// [`SecretKey::generate_with_subgroup`] states. This takes as long as one ordinary encryption.
+    ///
+    /// The fingerprint does not cover the subgroup, and only the key's owner can check it in full.
+    ///
+    /// # Errors
+    /// [`Error::NoSubgroup`] for an ordinary key.
+    pub fn with_subgroup_noise(&self) -> Result<Self> {
+        if self.uses_subgroup_noise() {
+            return Ok(self.clone());
+        }
+        let root = self.subgroup_root().ok_or(Error::NoSubgroup)?;
+        let h = powers_of(self, std::slice::from_ref(root.magnitude()));
+        Ok(self.with_slot(TableSlot::new(self.table().policy(), Some(h.into()))))
+    }
+
+    /// The same key with uniform noise, which hides where a ciphertext came from even from the key's
+    /// owner. Its ciphertexts decrypt at the speed of an ordinary key.
+    pub fn with_uniform_noise(&self) -> Self {
+        match self.uses_subgroup_noise() {
+            true => self.with_slot(TableSlot::new(self.table().policy(), None)),
+            false => self.clone(),
+        }
+    }
+}
+
+impl SecretKey {
+    /// As [`PublicKey::with_subgroup_noise`], which undoes [`with_uniform_noise`](Self::with_uniform_noise).
+    pub fn with_subgroup_noise(&self) -> Result<Self> {
+        if self.public_key().uses_subgroup_noise() {
+            return Ok(self.clone());
+        }
+        let (public, policy) = (
+            self.public_key().with_subgroup_noise()?,
+            self.table().policy(),
+        );
+        let h = public.table().generators().expect("it has subgroup noise");
+        let h = Ciphertext::new(&public, h[0].clone());
+        let parts: Vec<_> = self.factors().primes.iter().map(|p| p.reduce(&h)).collect();
+        Ok(self.with_slots(
+            public.table().renewed(policy),
+            TableSlot::new(policy, Some(parts.into())),
+        ))
+    }
+
+    /// As [`PublicKey::with_uniform_noise`], for this key and its public key. It also decrypts as an
+    /// ordinary key does, in a time that shows nothing about the subgroup.
+    pub fn with_uniform_noise(&self) -> Self {
+        let uniform = || TableSlot::new(self.table().policy(), None);
+        match self.public_key().uses_subgroup_noise() {
+            true => self.with_slots(uniform(), uniform()),
+            false => self.clone(),
+        }
+    }
+}
