@@ -31,7 +31,7 @@ pub fn safe_key(backend: Backend) -> Result<SecretKey> {
 }
 
 const SUBGROUP_KEY: &[u8] =
-    include_bytes!("../../engine/tests/embedding/samples/subgroup-secret-key.bin");
+    include_bytes!("../../../engine/tests/embedding/samples/subgroup-secret-key.bin");
 
 /// A 2048-bit subgroup key.
 pub fn subgroup_key(backend: Backend) -> Result<SecretKey> {
