@@ -81,7 +81,7 @@ pub use {crypto_bigint, rand_core};
 struct EmbeddingGuide;
 
 #[cfg(doctest)]
-#[doc = include_str!("../tests/embedding/protocols.md")]
+#[doc = include_str!("../tests/embedding/other-protocols.md")]
 struct ProtocolsGuide;
 
 #[cfg(doctest)]

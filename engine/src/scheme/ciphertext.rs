@@ -167,7 +167,9 @@ impl Ciphertext {
         self.check_unit()?;
         Ok(Self::new(
             &self.key,
-            self.key.part().power(&base, scalar.magnitude(), bits),
+            self.key
+                .ciphertext_modulus()
+                .power(&base, scalar.magnitude(), bits),
         ))
     }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Modulus, Part};
+use super::{Factor, Modulus};
 use crate::arith::algorithm::{Comb, parallel};
 use crate::error::indexed;
 use crate::{Error, Integer, Result};
@@ -25,7 +25,7 @@ use crate::{Error, Integer, Result};
 #[derive(Clone)]
 pub struct FixedBase {
     modulus: Modulus,
-    /// One for each part.
+    /// One for each factor.
     tables: Arc<[Comb]>,
     base: Integer,
     exponent_bits: u32,
@@ -42,8 +42,9 @@ impl Modulus {
         if exponent_bits > max {
             return Err(Error::ExponentTooWide { max });
         }
-        let table = |part: &Arc<Part>| Comb::new(&part.rings, &part.split(base), exponent_bits);
-        let tables = self.parts().iter().map(table).collect::<Option<_>>();
+        let table =
+            |factor: &Arc<Factor>| Comb::new(&factor.rings, &factor.split(base), exponent_bits);
+        let tables = self.factors().iter().map(table).collect::<Option<_>>();
         Ok(FixedBase {
             modulus: self.clone(),
             tables: tables.ok_or(Error::NotInvertible)?,
@@ -66,10 +67,10 @@ impl FixedBase {
         let e = e
             .with_width(e.width().min(max))
             .map_err(|_| Error::ExponentTooWide { max })?;
-        if !e.is_signed() && Comb::is_slower(&self.modulus.parts()[0].rings, e.width()) {
+        if !e.is_signed() && Comb::is_slower(&self.modulus.factors()[0].rings, e.width()) {
             return self.modulus.pow(&self.base, &e);
         }
-        (self.modulus).by_part(|index, part| Ok(self.tables[index].power(&part.rings, &e)))
+        (self.modulus).by_factor(|index, factor| Ok(self.tables[index].power(&factor.rings, &e)))
     }
 
     /// [`pow`](Self::pow) for each, on all cores.

@@ -25,15 +25,15 @@
 //! What shows is the length of the modulus and of its factors, each [`Integer`]'s width, and whether
 //! the call succeeded.
 
+mod factor;
 mod fixed_base;
 mod modulus;
-mod part;
 mod powers;
 mod product;
 
+pub(crate) use factor::{Factor, exponent_width};
 pub use fixed_base::FixedBase;
 pub use modulus::Modulus;
-pub(crate) use part::{Part, exponent_width};
 pub(crate) use product::{Garner, MAX_PAIR_IMBALANCE, Product};
 
 #[cfg(doc)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rand_core::CryptoRng;
 
-use super::{Part, Product};
+use super::{Factor, Product};
 use crate::arith::backend::Driver;
 use crate::arith::number::{Digits, Divisor, MAX_DIGITS, MAX_MODULUS_BITS, Nat};
 use crate::arith::secrecy::reveal;
@@ -73,28 +73,28 @@ impl Modulus {
     /// [`Error::NotCoprime`].
     pub fn product(a: &Self, b: &Self) -> Result<Self> {
         let b = b.with_backend(a.backend())?;
-        Self::of_parts(a.backend().driver()?, [a.parts(), b.parts()].concat())
+        Self::of_factors(a.backend().driver()?, [a.factors(), b.factors()].concat())
     }
 
     pub(crate) fn on<'a>(
         driver: Driver,
         powers: impl IntoIterator<Item = (&'a Divisor, usize)>,
     ) -> Result<Self> {
-        let part = |(base, digits)| Arc::new(Part::new(driver, base, digits));
-        Self::of_parts(driver, powers.into_iter().map(part).collect())
+        let factor = |(base, digits)| Arc::new(Factor::new(driver, base, digits));
+        Self::of_factors(driver, powers.into_iter().map(factor).collect())
     }
 
-    fn of_parts(driver: Driver, parts: Vec<Arc<Part>>) -> Result<Self> {
-        let whole = match parts.as_slice() {
+    fn of_factors(driver: Driver, factors: Vec<Arc<Factor>>) -> Result<Self> {
+        let whole = match factors.as_slice() {
             [only] if only.digits == 1 => only.base.clone(),
             _ => Divisor::new(
-                &parts
+                &factors
                     .iter()
-                    .fold(Nat::from(1), |product, part| product.mul(&part.value())),
+                    .fold(Nat::from(1), |product, factor| product.mul(&factor.value())),
             ),
         };
         Ok(Self(Arc::new(Shared {
-            product: Product::new(driver, parts).ok_or(Error::NotCoprime)?,
+            product: Product::new(driver, factors).ok_or(Error::NotCoprime)?,
             value: Integer::unsigned(whole.value().clone(), whole.bits()),
             whole,
             backend: driver.backend,
@@ -108,7 +108,9 @@ impl Modulus {
         }
         Self::on(
             backend.driver()?,
-            self.parts().iter().map(|part| (&part.base, part.digits)),
+            self.factors()
+                .iter()
+                .map(|factor| (&factor.base, factor.digits)),
         )
     }
 
@@ -158,10 +160,10 @@ impl Modulus {
     }
 
     fn invert_by(&self, x: &Integer, invert: fn(&Divisor, &Nat) -> Option<Nat>) -> Result<Integer> {
-        self.by_part(|_, part| {
-            let x = part.split(x);
-            let low = invert(&part.base, x.low()).ok_or(Error::NotInvertible)?;
-            Ok(part.base.lift_inverse(&x, &low))
+        self.by_factor(|_, factor| {
+            let x = factor.split(x);
+            let low = invert(&factor.base, x.low()).ok_or(Error::NotInvertible)?;
+            Ok(factor.base.lift_inverse(&x, &low))
         })
     }
 
@@ -171,9 +173,9 @@ impl Modulus {
         loop {
             let x = self.0.whole.random(&mut rng);
             if self
-                .parts()
+                .factors()
                 .iter()
-                .all(|part| part.base.invert(&x).is_some())
+                .all(|factor| factor.base.invert(&x).is_some())
             {
                 return self.result(x);
             }
@@ -183,12 +185,13 @@ impl Modulus {
     /// The Jacobi symbol of x over m: 0 if they share a factor, and otherwise 1 or -1.
     /// **Leaks x and the modulus** through timing.
     pub fn jacobi_vartime(&self, x: &Integer) -> i8 {
-        let symbol = |part: &Arc<Part>| {
-            part.base
-                .jacobi_vartime(part.split(x).low())
-                .pow(part.digits as u32)
+        let symbol = |factor: &Arc<Factor>| {
+            factor
+                .base
+                .jacobi_vartime(factor.split(x).low())
+                .pow(factor.digits as u32)
         };
-        self.parts().iter().map(symbol).product()
+        self.factors().iter().map(symbol).product()
     }
 
     /// The Chinese remainder theorem: the number in [0, m) that has these remainders modulo the
@@ -197,26 +200,26 @@ impl Modulus {
     /// # Errors
     /// [`Error::LengthMismatch`] unless there is one remainder for each factor.
     pub fn combine_remainders(&self, remainders: &[Integer]) -> Result<Integer> {
-        same_length(self.parts().len(), remainders.len())?;
-        self.by_part(|index, part| Ok(part.split(&remainders[index])))
+        same_length(self.factors().len(), remainders.len())?;
+        self.by_factor(|index, factor| Ok(factor.split(&remainders[index])))
     }
 
     pub(crate) fn factored(&self) -> &Product {
         &self.0.product
     }
 
-    pub(crate) fn parts(&self) -> &[Arc<Part>] {
-        &self.0.product.parts
+    pub(crate) fn factors(&self) -> &[Arc<Factor>] {
+        &self.0.product.factors
     }
 
-    /// The number whose remainder modulo each part is given.
-    pub(super) fn by_part(
+    /// The number whose remainder modulo each factor is given.
+    pub(super) fn by_factor(
         &self,
-        remainder: impl Fn(usize, &Part) -> Result<Digits>,
+        remainder: impl Fn(usize, &Factor) -> Result<Digits>,
     ) -> Result<Integer> {
-        let each = self.parts().iter().enumerate();
+        let each = self.factors().iter().enumerate();
         let remainders = each
-            .map(|(index, part)| remainder(index, part))
+            .map(|(index, factor)| remainder(index, factor))
             .collect::<Result<Vec<_>>>()?;
         Ok(self.result(self.factored().combine(&remainders)))
     }

@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::{Modulus, Part, exponent_width};
+use super::{Factor, Modulus, exponent_width};
 use crate::arith::algorithm::{Exponents, parallel};
 use crate::arith::number::{Digits, Nat};
 use crate::error::{indexed, same_length};
@@ -57,22 +57,22 @@ impl Modulus {
 
     fn multi_pow_by(&self, xs: &[Integer], es: &[Integer], kind: Exponents) -> Result<Integer> {
         let (bases, _) = self.bases(xs, es)?;
-        self.by_part(|index, part| Ok(part.product_of_powers(&bases[index], es, kind)))
+        self.by_factor(|index, factor| Ok(factor.product_of_powers(&bases[index], es, kind)))
     }
 
-    /// For each part, the bases that the sizes of the exponents apply to; and the widest exponent.
+    /// For each factor, the bases that the sizes of the exponents apply to; and the widest exponent.
     fn bases(&self, xs: &[Integer], es: &[Integer]) -> Result<(Vec<Vec<Digits>>, u32)> {
         same_length(xs.len(), es.len())?;
         let bits = indexed(es.iter().map(exponent_width))?
             .into_iter()
             .fold(0, u32::max);
-        let split = |part: &Part| parallel::map(xs.len(), &|index| part.split(&xs[index]));
-        let mut bases: Vec<_> = self.parts().iter().map(|part| split(part)).collect();
+        let split = |factor: &Factor| parallel::map(xs.len(), &|index| factor.split(&xs[index]));
+        let mut bases: Vec<_> = self.factors().iter().map(|factor| split(factor)).collect();
         if es.iter().any(Integer::is_signed) {
             let signs: Vec<_> = es.iter().map(Integer::sign).collect();
-            let each = self.parts().iter().zip(&mut bases);
+            let each = self.factors().iter().zip(&mut bases);
             if let Some(index) = each
-                .filter_map(|(part, own)| part.invert_where(own, &signs).err())
+                .filter_map(|(factor, own)| factor.invert_where(own, &signs).err())
                 .min()
             {
                 return Err(Error::NotInvertible.at(index));

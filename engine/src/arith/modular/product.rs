@@ -1,10 +1,10 @@
-//! A product of coprime parts, and the Chinese remainder theorem over them.
+//! A product of coprime factors, and the Chinese remainder theorem over them.
 
 use std::sync::Arc;
 
 use crypto_bigint::Choice;
 
-use super::Part;
+use super::Factor;
 use crate::arith::algorithm::{Rings, Worker, parallel};
 use crate::arith::backend::Driver;
 use crate::arith::buffer::Buffer;
@@ -50,24 +50,24 @@ pub(crate) type Raise<'a> = &'a (dyn Fn(&mut Worker, &[u64], &[usize]) -> Buffer
 
 pub(crate) struct Product {
     /// At least one.
-    pub(crate) parts: Vec<Arc<Part>>,
-    /// One for each part after the first.
+    pub(crate) factors: Vec<Arc<Factor>>,
+    /// One for each factor after the first.
     steps: Vec<Garner>,
-    /// For two parts of like size, rings whose lanes alternate between them.
+    /// For two factors of like size, rings whose lanes alternate between them.
     pub(crate) pair: Option<Rings>,
 }
 
 impl Product {
-    /// `None` unless the parts are coprime.
-    pub(crate) fn new(driver: Driver, parts: Vec<Arc<Part>>) -> Option<Self> {
+    /// `None` unless the factors are coprime.
+    pub(crate) fn new(driver: Driver, factors: Vec<Arc<Factor>>) -> Option<Self> {
         let mut steps = Vec::<Garner>::new();
-        for [below, part] in parts.array_windows() {
+        for [below, factor] in factors.array_windows() {
             let a = steps
                 .last()
                 .map_or_else(|| below.value(), |step| step.a.mul(&below.value()));
-            steps.push(Garner::new(a, &part.base, part.digits)?);
+            steps.push(Garner::new(a, &factor.base, factor.digits)?);
         }
-        let pair = match parts.as_slice() {
+        let pair = match factors.as_slice() {
             [a, b]
                 if a.digits == b.digits
                     && a.base.bits().abs_diff(b.base.bits()) <= MAX_PAIR_IMBALANCE =>
@@ -80,15 +80,19 @@ impl Product {
             }
             _ => None,
         };
-        Some(Self { parts, steps, pair })
+        Some(Self {
+            factors,
+            steps,
+            pair,
+        })
     }
 
-    /// The number with these remainders, one for each part.
+    /// The number with these remainders, one for each factor.
     pub(crate) fn combine<'a>(&self, remainders: impl IntoIterator<Item = &'a Digits>) -> Nat {
-        let mut each = self.parts.iter().zip(remainders);
-        let (first, remainder) = each.next().expect("there is a part");
-        let extend = |below, (step, (part, remainder)): (&Garner, (&Arc<Part>, _))| {
-            step.extend(&below, &part.base, remainder)
+        let mut each = self.factors.iter().zip(remainders);
+        let (first, remainder) = each.next().expect("there is a factor");
+        let extend = |below, (step, (factor, remainder)): (&Garner, (&Arc<Factor>, _))| {
+            step.extend(&below, &factor.base, remainder)
         };
         self.steps
             .iter()
@@ -96,18 +100,18 @@ impl Product {
             .fold(first.base.join(remainder), extend)
     }
 
-    /// The numbers whose remainders `raise` makes of `bases[part][index]`, on all lanes and cores.
+    /// The numbers whose remainders `raise` makes of `bases[factor][index]`, on all lanes and cores.
     pub(crate) fn raise(&self, bases: &[Vec<Digits>], raise: Raise) -> Vec<Nat> {
         let count = bases[0].len();
-        // Item i is base `i / parts.len()` of part `i % parts.len()`.
-        let on = |rings: &Rings, parts: &[Vec<Digits>]| {
-            rings.map_groups(parts.len() * count, &|worker, items| {
+        // Item i is base `i / factors.len()` of factor `i % factors.len()`.
+        let on = |rings: &Rings, factors: &[Vec<Digits>]| {
+            rings.map_groups(factors.len() * count, &|worker, items| {
                 let group = worker.load(
                     items
                         .clone()
-                        .map(|item| &parts[item % parts.len()][item / parts.len()]),
+                        .map(|item| &factors[item % factors.len()][item / factors.len()]),
                 );
-                let indices: Vec<_> = items.map(|item| item / parts.len()).collect();
+                let indices: Vec<_> = items.map(|item| item / factors.len()).collect();
                 let raised = raise(worker, &group, &indices);
                 worker.store(&raised, indices.len())
             })
@@ -116,15 +120,15 @@ impl Product {
             let raised = on(pair, bases);
             return parallel::map(count, &|index| self.combine(&raised[2 * index..][..2]));
         }
-        let each = self.parts.iter().zip(bases.chunks(1));
-        let raised: Vec<_> = each.map(|(part, own)| on(&part.rings, own)).collect();
+        let each = self.factors.iter().zip(bases.chunks(1));
+        let raised: Vec<_> = each.map(|(factor, own)| on(&factor.rings, own)).collect();
         parallel::map(count, &|index| {
-            self.combine(raised.iter().map(|part| &part[index]))
+            self.combine(raised.iter().map(|factor| &factor[index]))
         })
     }
 
     pub(crate) fn mark_secret(&self) {
-        self.parts.iter().for_each(|part| part.mark_secret());
+        self.factors.iter().for_each(|factor| factor.mark_secret());
         self.steps.iter().for_each(Garner::mark_secret);
         self.pair.iter().for_each(Rings::mark_secret);
     }

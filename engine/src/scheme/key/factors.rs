@@ -7,7 +7,7 @@ use crypto_bigint::Choice;
 use super::l_function;
 use crate::arith::algorithm::{Rings, Worker};
 use crate::arith::backend::Driver;
-use crate::arith::modular::{Garner, Modulus, Part};
+use crate::arith::modular::{Factor, Garner, Modulus};
 use crate::arith::number::{Digits, Divisor, Nat, Series};
 use crate::arith::secrecy;
 use crate::{Ciphertext, Integer};
@@ -37,7 +37,7 @@ struct Subgroup {
 /// One prime and its constants. The comments call it p and the other one q.
 pub(crate) struct Prime {
     /// p^(s+1).
-    part: Arc<Part>,
+    factor: Arc<Factor>,
     pub(crate) integer: Integer,
     /// p - 1.
     order: Nat,
@@ -51,8 +51,8 @@ pub(crate) struct Prime {
 }
 
 impl Prime {
-    fn new(part: &Arc<Part>, q: &Nat) -> Self {
-        let (p, degree) = (&part.base, part.digits - 1);
+    fn new(factor: &Arc<Factor>, q: &Nat) -> Self {
+        let (p, degree) = (&factor.base, factor.digits - 1);
         let (order, log) = (
             p.value().wrapping_sub(&Nat::from(1)),
             Series::log(p, degree),
@@ -64,7 +64,7 @@ impl Prime {
             [0, 64 * p.len() as u32].map(|bits| p.join(&p.split(&power.shl(bits), digits)))
         };
         Self {
-            part: part.clone(),
+            factor: factor.clone(),
             integer: Integer::unsigned(p.value().clone(), p.bits()),
             order,
             cofactors: (1..=degree).rev().zip(powers).map(cofactors).collect(),
@@ -106,12 +106,12 @@ impl Prime {
     }
 
     pub(crate) fn modulus(&self) -> &Divisor {
-        &self.part.base
+        &self.factor.base
     }
 
     /// Rings with p in every lane.
     pub(crate) fn rings(&self) -> &Rings {
-        &self.part.rings
+        &self.factor.rings
     }
 
     /// The ciphertext modulo p^(s+1). Its digit k counts multiples of q^k·p^k.
@@ -189,7 +189,7 @@ impl Factors {
         let step = |(k, power)| Garner::new(power, &q, k).expect(COPRIME);
         let factors = Self {
             primes: [(0, &q), (1, &p)]
-                .map(|(own, other)| Prime::new(&whole.parts()[own], other.value())),
+                .map(|(own, other)| Prime::new(&whole.factors()[own], other.value())),
             shorter: (1..=degree).zip(powers).map(step).collect(),
             whole,
         };

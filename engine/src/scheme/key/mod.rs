@@ -8,20 +8,20 @@
 //! | m mod p = L(c^(p-1) mod p²) · (-1/q) | `plaintext` in `factors.rs` |
 //! | m from m mod p and m mod q | `combine` in `factors.rs` |
 
-mod check;
-mod checked;
 mod decrypt;
 mod factors;
+mod fold;
 mod generator;
+mod one_prime;
 mod public;
 mod scale;
 mod secret;
-mod short;
 mod sizes;
 mod subgroup;
 mod table_slot;
 #[cfg(feature = "json")]
 mod totient;
+mod validity;
 
 pub(crate) use factors::{Factors, ORDER_BITS};
 pub(crate) use generator::l_function;

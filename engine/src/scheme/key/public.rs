@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{KeySizes, TableSlot, check};
+use super::{KeySizes, TableSlot, validity};
 use crate::arith::algorithm::Rings;
 use crate::arith::backend::Driver;
-use crate::arith::modular::Part;
+use crate::arith::modular::Factor;
 use crate::arith::number::{Divisor, Nat};
 use crate::{Backend, Error, Integer, Result, TablePolicy};
 
@@ -40,7 +40,7 @@ pub struct PublicKey {
 
 struct Shared {
     /// n^(s+1).
-    ciphertexts: Part,
+    ciphertexts: Factor,
     degree: u32,
     /// n^s.
     plain: Divisor,
@@ -71,7 +71,7 @@ pub struct Fingerprint([u8; 32]);
 
 impl PublicKey {
     /// The highest degree that [`with_degree`](Self::with_degree) takes.
-    pub const MAX_DEGREE: u32 = check::MAX_DEGREE;
+    pub const MAX_DEGREE: u32 = validity::MAX_DEGREE;
 
     /// The key with modulus `n`, unless `n` has a size outside `sizes`, is even, prime or a
     /// square, has a factor below 2^16, or has two factors that agree in their upper half.
@@ -79,7 +79,7 @@ impl PublicKey {
     /// No check on `n` alone shows that it is a product of two large primes.
     pub fn from_modulus(n: &Integer, sizes: KeySizes) -> Result<Self> {
         Ok(Self::new(
-            &check::modulus(n, sizes)?,
+            &validity::modulus(n, sizes)?,
             1,
             Driver::auto()?,
             TablePolicy::Auto,
@@ -89,7 +89,7 @@ impl PublicKey {
     /// As [`from_modulus`](Self::from_modulus) without the checks that take time. It is for a modulus
     /// that has passed them before: under a bad one, encryption hides nothing.
     pub fn from_modulus_unchecked(n: &Integer, sizes: KeySizes) -> Result<Self> {
-        let n = check::trusted_modulus(n, sizes)?;
+        let n = validity::trusted_modulus(n, sizes)?;
         Ok(Self::new(&n, 1, Driver::auto()?, TablePolicy::Auto))
     }
 
@@ -104,7 +104,7 @@ impl PublicKey {
             max_signed: Integer::unsigned(third.wrapping_sub(&Nat::from(1)), plain.bits() - 1),
             fingerprint: Fingerprint::of(&n, degree),
             backend: driver.backend,
-            ciphertexts: Part::new(driver, &n, degree as usize + 1),
+            ciphertexts: Factor::new(driver, &n, degree as usize + 1),
             plain,
             subgroup_root: None,
         };
@@ -160,7 +160,7 @@ impl PublicKey {
     /// # Ok::<(), paillier_engine::Error>(())
     /// ```
     pub fn with_degree(&self, degree: u32) -> Result<Self> {
-        if check::degree(degree, self.has_subgroup())? == self.degree() {
+        if validity::degree(degree, self.has_subgroup())? == self.degree() {
             return Ok(self.clone());
         }
         let (driver, policy) = (self.backend().driver()?, self.table.policy());
@@ -213,7 +213,7 @@ impl PublicKey {
     }
 
     pub(crate) fn n(&self) -> &Divisor {
-        &self.part().base
+        &self.ciphertext_modulus().base
     }
 
     /// n^s, to reduce by. It is too long to invert by.
@@ -231,11 +231,11 @@ impl PublicKey {
     }
 
     pub(crate) fn rings(&self) -> &Rings {
-        &self.part().rings
+        &self.ciphertext_modulus().rings
     }
 
     /// The modulus of the ciphertexts.
-    pub(crate) fn part(&self) -> &Part {
+    pub(crate) fn ciphertext_modulus(&self) -> &Factor {
         &self.shared.ciphertexts
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rand_core::CryptoRng;
 
-use super::{Factors, KeySizes, MAX_BITS, TableSlot, check};
+use super::{Factors, KeySizes, MAX_BITS, TableSlot, validity};
 use crate::arith::backend::Driver;
 use crate::arith::number::{Divisor, Nat};
 use crate::arith::primes::{Kind, Search, is_own_prime};
@@ -106,7 +106,7 @@ impl SecretKey {
         let swapped = q.less_than(&p);
         p.swap_if(&mut q, swapped);
         // Fails with probability 2^-97, or for a generator that repeats itself.
-        check::pair(&p, &q)?;
+        validity::pair(&p, &q)?;
         Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
     }
 
@@ -117,7 +117,7 @@ impl SecretKey {
     /// length, a size outside `sizes`, and gcd(n, φ(n)) ≠ 1.
     pub fn from_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
         let driver = Driver::auto()?;
-        let [p, q] = check::primes(p, q, sizes, driver)?;
+        let [p, q] = validity::primes(p, q, sizes, driver)?;
         Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
     }
 
@@ -126,7 +126,7 @@ impl SecretKey {
     ///
     /// A composite makes wrong results, and ciphertexts that may give the factors away.
     pub fn from_primes_unchecked(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
-        let [p, q] = check::trusted_primes(p, q, sizes)?;
+        let [p, q] = validity::trusted_primes(p, q, sizes)?;
         Ok(Self::new(&p, &q, 1, Driver::auto()?, TablePolicy::Auto))
     }
 
@@ -177,7 +177,7 @@ impl SecretKey {
 
     /// The key of the same primes at another [degree](PublicKey::with_degree), from 1 to 3.
     pub fn with_degree(&self, degree: u32) -> Result<Self> {
-        if check::degree(degree, self.public.has_subgroup())? == self.public.degree() {
+        if validity::degree(degree, self.public.has_subgroup())? == self.public.degree() {
             return Ok(self.clone());
         }
         self.rebuilt(degree, self.backend())

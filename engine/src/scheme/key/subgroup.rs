@@ -2,8 +2,8 @@
 
 use rand_core::CryptoRng;
 
-use super::check::require;
 use super::secret::with_coprime_halves;
+use super::validity::require;
 use super::{KeySizes, ORDER_BITS};
 use crate::arith::modular::Modulus;
 use crate::arith::number::{Divisor, Nat};

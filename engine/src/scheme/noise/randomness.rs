@@ -94,12 +94,12 @@ impl PublicKey {
             .collect();
         if weights.iter().any(Integer::is_signed) {
             let signs: Vec<_> = weights.iter().map(Integer::sign).collect();
-            let inverted = self.part().invert_where(&mut bases, &signs);
+            let inverted = self.ciphertext_modulus().invert_where(&mut bases, &signs);
             inverted.map_err(|index| Error::InvalidRandomness.at(index))?;
         }
-        let product = self
-            .part()
-            .product_of_powers(&bases, weights, Exponents::Secret);
+        let product =
+            self.ciphertext_modulus()
+                .product_of_powers(&bases, weights, Exponents::Secret);
         Ok(Integer::unsigned(product.low().clone(), self.bits()))
     }
 

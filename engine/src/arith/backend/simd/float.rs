@@ -8,7 +8,7 @@ use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
 use super::limbs::{Column, Cut, Limbs, Size};
-use super::shuffle::Shuffle;
+use super::permute::Permute;
 use crate::arith::backend::with_default_float_mode;
 
 /// Adding this puts an integer of less than 51 bits into the low bits of the mantissa.
@@ -62,7 +62,7 @@ pub(super) struct Float<S: Simd> {
 }
 
 /// An instruction set with fused multiply-add.
-pub(super) trait Detect: Shuffle {
+pub(super) trait Detect: Permute {
     fn detect() -> Option<Self>;
 }
 

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::shuffle::Shuffle;
+use super::permute::Permute;
 use crate::arith::number::{MAX_DIGITS, MAX_MODULUS_BITS};
 
 /// The numbers that a kernel is made for.
@@ -84,7 +84,7 @@ impl Cut {
 
 /// Exact arithmetic on vectors of limbs. A value proves that the CPU has the instructions.
 pub(super) trait Limbs: Copy + Send + Sync + 'static {
-    type Simd: Shuffle;
+    type Simd: Permute;
 
     /// Whether limbs lie around zero, or from zero up.
     const SIGNED: bool;

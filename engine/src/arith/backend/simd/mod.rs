@@ -17,8 +17,8 @@ mod float;
 mod ifma;
 mod kernel;
 mod limbs;
+mod permute;
 mod product;
-mod shuffle;
 mod spread_columns;
 #[cfg(target_arch = "x86_64")]
 mod spread_rows;

@@ -3,7 +3,7 @@
 use std::array;
 
 use super::limbs::{Cut, Limbs, Size, Vector};
-use super::shuffle::Shuffle;
+use super::permute::Permute;
 use crate::arith::buffer::Buffer;
 use crate::arith::number::MAX_DIGITS;
 

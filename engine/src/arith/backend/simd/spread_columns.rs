@@ -8,8 +8,8 @@ use bytemuck::cast_slice;
 use pulp::Simd;
 
 use super::limbs::{Column, Limbs, Vector};
+use super::permute::{Permute, load};
 use super::product::{Digit, Pair, Reciprocal, Reduce};
-use super::shuffle::{Shuffle, load};
 use crate::arith::backend::MAX_LANES;
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;

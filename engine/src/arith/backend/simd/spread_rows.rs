@@ -12,8 +12,8 @@ use pulp::{Simd, u64x8};
 
 use super::ifma::{Ifma, Width};
 use super::limbs::{Cut, Limbs, Size};
+use super::permute::Permute;
 use super::product::{Multiply, double};
-use super::shuffle::Shuffle;
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;
 

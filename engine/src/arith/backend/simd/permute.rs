@@ -5,7 +5,7 @@ use pulp::Simd;
 
 use crate::arith::backend::select::Bitwise;
 
-pub(super) trait Shuffle: Simd {
+pub(super) trait Permute: Simd {
     /// As in [`Bitwise`].
     const SPAN: usize;
     fn control(self, positions: Self::u64s) -> Self::u64s;
@@ -45,9 +45,9 @@ pub(super) fn load<V: bytemuck::Pod>(words: &[u64]) -> V {
     pod_read_unaligned(bytemuck::cast_slice(&words[..size_of::<V>() / 8]))
 }
 
-impl<S: Shuffle> Bitwise for S {
+impl<S: Permute> Bitwise for S {
     type Vector = S::u64s;
-    const SPAN: usize = <S as Shuffle>::SPAN;
+    const SPAN: usize = <S as Permute>::SPAN;
 
     #[inline(always)]
     fn splat(self, word: u64) -> S::u64s {
@@ -77,17 +77,17 @@ impl<S: Shuffle> Bitwise for S {
 
     #[inline(always)]
     fn control(self, positions: S::u64s) -> S::u64s {
-        Shuffle::control(self, positions)
+        Permute::control(self, positions)
     }
 
     #[inline(always)]
     fn permute(self, span: &[u64], control: S::u64s) -> S::u64s {
-        Shuffle::permute(self, span, control)
+        Permute::permute(self, span, control)
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Shuffle for pulp::x86::V4 {
+impl Permute for pulp::x86::V4 {
     const SPAN: usize = 16;
 
     #[inline(always)]
@@ -118,7 +118,7 @@ impl Shuffle for pulp::x86::V4 {
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Shuffle for pulp::x86::V3 {
+impl Permute for pulp::x86::V3 {
     const SPAN: usize = 4;
 
     /// The permute moves halves of words: position i is halves 2i and 2i + 1.
@@ -150,7 +150,7 @@ impl Shuffle for pulp::x86::V3 {
 }
 
 #[cfg(target_arch = "aarch64")]
-impl Shuffle for pulp::aarch64::Neon {
+impl Permute for pulp::aarch64::Neon {
     const SPAN: usize = 8;
 
     /// `tbl` moves bytes: position i is bytes 8i to 8i + 7.
@@ -177,7 +177,7 @@ impl Shuffle for pulp::aarch64::Neon {
 #[cfg(test)]
 macro_rules! emulated_shuffles {
     ($($simd:ty: $span:literal),*) => {$(
-        impl Shuffle for $simd {
+        impl Permute for $simd {
             const SPAN: usize = $span;
 
             fn control(self, positions: Self::u64s) -> Self::u64s {

@@ -17,14 +17,14 @@ pub(crate) fn exponent_width(exponent: &Integer) -> Result<u32> {
         .ok_or(Error::ExponentTooWide { max })
 }
 
-/// The integers modulo `base`^`digits`. A public key is one part, and a secret key has two.
-pub(crate) struct Part {
+/// The integers modulo `base`^`digits`. A public key is one factor, and a secret key has two.
+pub(crate) struct Factor {
     pub(crate) base: Divisor,
     pub(crate) digits: usize,
     pub(crate) rings: Rings,
 }
 
-impl Part {
+impl Factor {
     pub(crate) fn new(driver: Driver, base: &Divisor, digits: usize) -> Self {
         let rings = Rings::new(driver, std::slice::from_ref(base), digits);
         let base = base.clone();
