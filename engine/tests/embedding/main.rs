@@ -18,4 +18,5 @@ mod samples;
 mod serde_forms;
 mod short_keys;
 mod sparse;
+mod stored;
 mod support;

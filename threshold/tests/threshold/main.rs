@@ -4,5 +4,6 @@ mod forgeries;
 mod formats;
 mod reference;
 mod results;
+mod stored;
 mod support;
 mod terms;
