@@ -2,7 +2,7 @@
 
 use paillier_engine::{
     Encrypt, FromPlaintext, Integer, NoisePool, PackedVector, ShortExponent, SystemRng,
-    TablePolicy, UniformNoise,
+    TablePolicy, UniformNoise, hazmat,
 };
 
 use crate::case::{Catalogue, Round, timed, whole};
@@ -124,19 +124,15 @@ fn register_faster_noise(cases: &mut Catalogue, setting: Setting) {
     });
 }
 
-#[allow(
-    deprecated,
-    reason = "`--against` builds this on releases without `hazmat`"
-)]
 fn register_short_plaintexts(cases: &mut Catalogue, setting: Setting) {
     let Setting { bits, backend } = setting;
     cases.add(("decrypt-short", bits), backend, 1, move || {
         let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(1));
-        whole(move || key.decrypt_short(&ciphertexts[0], TICKET_BITS).unwrap())
+        whole(move || hazmat::decrypt_short(&key, &ciphertexts[0], TICKET_BITS).unwrap())
     });
     cases.add(("decrypt-folded", bits), backend, TICKETS, move || {
         let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(TICKETS));
-        whole(move || key.decrypt_folded(&ciphertexts, TICKET_BITS).unwrap())
+        whole(move || hazmat::decrypt_folded(&key, &ciphertexts, TICKET_BITS).unwrap())
     });
 
     let count = setting.batch(PACKED_VALUES);

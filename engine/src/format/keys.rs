@@ -3,6 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::envelope::{Kind, Reader, Writer};
+use crate::scheme::key::subgroup;
 use crate::{Error, Integer, KeyFault, KeySizes, PublicKey, Result, SecretKey};
 
 impl PublicKey {
@@ -72,7 +73,7 @@ pub(super) fn public_key_from_stored(
 ) -> Result<PublicKey> {
     let key = PublicKey::from_modulus(n, sizes)?;
     match root {
-        Some(root) => key.with_checked_root(root),
+        Some(root) => subgroup::checked_public_key(key, root),
         None => Ok(key),
     }
 }
@@ -90,8 +91,10 @@ pub(super) fn secret_key_from_stored(
     }
     let key = SecretKey::from_primes(p, q, sizes)?;
     match subgroup {
-        Some([root, first, second]) if p < q => key.with_checked_subgroup(root, [first, second]),
-        Some([root, first, second]) => key.with_checked_subgroup(root, [second, first]),
+        Some([root, first, second]) if p < q => {
+            subgroup::checked_secret_key(key, root, [first, second])
+        }
+        Some([root, first, second]) => subgroup::checked_secret_key(key, root, [second, first]),
         None => Ok(key),
     }
 }

@@ -48,7 +48,7 @@ impl Ciphertext {
     }
 
     /// For a number from outside.
-    fn loaded(key: &PublicKey, digits: Digits) -> Self {
+    pub(crate) fn loaded(key: &PublicKey, digits: Digits) -> Self {
         Self::with_history(key, digits, false, true)
     }
 
@@ -208,46 +208,6 @@ impl Ciphertext {
 
     fn published(&self) -> Nat {
         self.key.n().join(&self.digits).published()
-    }
-}
-
-impl PublicKey {
-    /// Reads what [`Ciphertext::to_bytes`] wrote. The bytes do not name their key.
-    pub fn ciphertext_from_bytes(&self, bytes: &[u8]) -> Result<Ciphertext> {
-        let (expected, found) = (self.ciphertext_len(), bytes.len());
-        if found != expected {
-            return Err(Error::CiphertextLength { expected, found });
-        }
-        self.load(&Nat::from_be_bytes(bytes))
-    }
-
-    /// Takes a number in (0, n^(s+1)) as a ciphertext. A multiple of n is refused here; one of p or q
-    /// alone by [the first operation that it could mark](Self::check_ciphertexts).
-    pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
-        let (n, magnitude) = (self.n(), number.magnitude());
-        if !reveal(magnitude.fits(self.ciphertext_bits()) & !number.sign()) {
-            return Err(Error::CiphertextOutOfRange);
-        }
-        self.load(&magnitude.resized(self.digits() * n.len()))
-    }
-
-    fn load(&self, number: &Nat) -> Result<Ciphertext> {
-        let n = self.n();
-        let (mut rest, low) = n.div_rem(number);
-        if !reveal(rest.less_than(self.plain().value()) & !number.is_zero()) {
-            return Err(Error::CiphertextOutOfRange);
-        }
-        if reveal(low.is_zero()) {
-            return Err(Error::NotACiphertext);
-        }
-        let mut digits = Digits::from_iter([low]);
-        for _ in 1..self.degree() {
-            let digit;
-            (rest, digit) = n.div_rem(&rest);
-            digits.push(digit);
-        }
-        digits.push(rest.resized(n.len()));
-        Ok(Ciphertext::loaded(self, digits))
     }
 }
 

@@ -24,6 +24,7 @@
 
 #[cfg(doc)]
 use crate::Error;
+use crate::scheme::key::decrypt_by_one_prime;
 use crate::{Ciphertext, Integer, Result, SecretKey};
 
 /// Decrypts a plaintext known to be in [0, 2^`bits`), with half the work of a full decryption.
@@ -47,25 +48,5 @@ pub fn decrypt_folded(
     ciphertexts: &[Ciphertext],
     bits: u32,
 ) -> Result<Vec<Integer>> {
-    key.decrypt_by_one_prime(ciphertexts, bits)
-}
-
-impl SecretKey {
-    /// The same as [`hazmat::decrypt_short`](decrypt_short).
-    #[deprecated(
-        since = "0.2.0",
-        note = "it can give a prime away; use `hazmat::decrypt_short`"
-    )]
-    pub fn decrypt_short(&self, ciphertext: &Ciphertext, bits: u32) -> Result<Integer> {
-        decrypt_short(self, ciphertext, bits)
-    }
-
-    /// The same as [`hazmat::decrypt_folded`](decrypt_folded).
-    #[deprecated(
-        since = "0.2.0",
-        note = "it can give a prime away; use `hazmat::decrypt_folded`"
-    )]
-    pub fn decrypt_folded(&self, ciphertexts: &[Ciphertext], bits: u32) -> Result<Vec<Integer>> {
-        decrypt_folded(self, ciphertexts, bits)
-    }
+    decrypt_by_one_prime(key, ciphertexts, bits)
 }

@@ -5,5 +5,4 @@ pub mod hazmat;
 pub(crate) mod key;
 pub(crate) mod noise;
 pub(crate) mod plaintext;
-mod units;
 pub(crate) mod vector;

@@ -164,30 +164,6 @@ macro_rules! primitive_plaintexts {
 
 primitive_plaintexts!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-impl PublicKey {
-    /// 1/`x` modulo n^s, in a time that depends on the width of `x`.
-    ///
-    /// # Errors
-    /// [`Error::NotInvertible`] if `x` shares a factor with n.
-    pub fn plaintext_inverse(&self, x: &Integer) -> Result<Residue> {
-        let (n, plain) = (self.n(), self.plain());
-        let inverse = n.invert_digits(&n.split(x.magnitude(), self.degree() as usize));
-        let mut inverse = n
-            .join(&inverse.ok_or(Error::NotInvertible)?)
-            .resized(plain.len());
-        inverse.assign_if(&plain.value().wrapping_sub(&inverse), x.sign());
-        Ok(Residue(Integer::unsigned(inverse, plain.bits())))
-    }
-
-    /// What [decryption](crate::SecretKey::decrypt) to `T` gives for the plaintext `residue`.
-    pub fn decode<T: FromPlaintext>(&self, residue: &Residue) -> Result<T> {
-        T::from_residue(
-            sealed::Plaintext::checked(residue, self)?.with_width(self.plain().bits())?,
-            self,
-        )
-    }
-}
-
 /// Checks a batch of scalars, and returns them with the width of the widest.
 pub(crate) fn scalars(values: &[impl Plaintext], key: &PublicKey) -> Result<(Vec<Integer>, u32)> {
     let owned = |value: &_| sealed::Plaintext::checked(value, key).map(Cow::into_owned);

@@ -207,22 +207,6 @@ fn short_decryption_refuses_what_could_reveal_a_prime() {
     }
 }
 
-#[test]
-#[allow(deprecated)]
-fn the_released_paths_of_short_decryption_still_work() {
-    let key = small_key();
-    let ciphertexts = key.encrypt_batch(&[7, 256], &mut seeded(7)).unwrap();
-    assert_eq!(key.decrypt_short(&ciphertexts[0], 8), Ok(7.into()));
-    assert_eq!(
-        key.decrypt_short(&ciphertexts[1], 8),
-        Err(Error::NotShort { bits: 8 })
-    );
-    assert_eq!(
-        key.decrypt_folded(&ciphertexts, 9),
-        Ok(vec![7.into(), 256.into()])
-    );
-}
-
 #[cfg(feature = "gmp")]
 #[test]
 fn rug_integers_convert_both_ways() {

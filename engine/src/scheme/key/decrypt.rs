@@ -1,11 +1,8 @@
 //! Decryption, by the Chinese remainder theorem or by a checked fold, with the same results.
 
-use crypto_bigint::Choice;
-
 use super::SecretKey;
-use super::factors::{Exponent, are_ones, raise};
-use crate::arith::algorithm::parallel;
-use crate::arith::number::{Digits, Nat};
+use super::fold::{fold_checked, folding_pays};
+use super::halves::{Decrypted, decrypt_halves};
 use crate::arith::secrecy::reveal;
 use crate::{Ciphertext, Error, FromPlaintext, Integer, Result};
 
@@ -17,13 +14,6 @@ const SAMPLES: usize = 4;
 
 /// Bits by which a guess exceeds the samples.
 const GUESS_MARGIN: u32 = 40;
-
-pub(super) struct Decrypted {
-    pub(super) residue: Nat,
-    pub(super) is_unit: Choice,
-    /// What took its noise off.
-    pub(super) exponent: Exponent,
-}
 
 impl SecretKey {
     /// The plaintext, as a primitive integer, an [`Integer`] or a [`Residue`](crate::Residue).
@@ -78,8 +68,7 @@ impl SecretKey {
     fn guess_bits_vartime(&self, block: &[Ciphertext]) -> Option<u32> {
         let stride = Some(block.len() / SAMPLES).filter(|&stride| stride >= 8)?;
         // The samples must be repaid even by values of a word.
-        self.folding_pays(block.len() - 2 * SAMPLES, u64::BITS + GUESS_MARGIN)
-            .then_some(())?;
+        folding_pays(self, block.len() - 2 * SAMPLES, u64::BITS + GUESS_MARGIN).then_some(())?;
         let samples = block.iter().rev().step_by(stride).take(SAMPLES).cloned();
         let samples: Vec<Integer> = self.decrypt_batch(&samples.collect::<Vec<_>>()).ok()?;
         Some(samples.iter().map(Integer::bits_vartime).max()? + GUESS_MARGIN)
@@ -97,8 +86,8 @@ impl SecretKey {
         key.check_all(ciphertexts)?;
         let mut values = Vec::with_capacity(ciphertexts.len());
         for block in ciphertexts.chunks(BLOCK) {
-            let bits = expected(block).filter(|&bits| self.folding_pays(block.len(), bits));
-            let residues = match bits.and_then(|bits| self.fold_checked(block, bits)) {
+            let bits = expected(block).filter(|&bits| folding_pays(self, block.len(), bits));
+            let residues = match bits.and_then(|bits| fold_checked(self, block, bits)) {
                 Some(residues) => residues.into_iter().map(Ok).collect(),
                 None => self.residues(block),
             };
@@ -125,67 +114,7 @@ impl SecretKey {
             true => Ok(Integer::unsigned(residue, bits)),
             false => Err(Error::NotACiphertext),
         };
-        let residues = self.decrypt_halves(ciphertexts.len(), &half);
+        let residues = decrypt_halves(self, ciphertexts.len(), &half);
         residues.into_iter().map(checked).collect()
-    }
-
-    /// What a decryption tries first, and its bits.
-    pub(super) fn first_exponent(&self) -> (Exponent, u32) {
-        let first = match self.public_key().uses_subgroup_noise() {
-            true => Exponent::Order,
-            false => Exponent::Whole,
-        };
-        (first, self.factors().primes[1].exponent(first).1)
-    }
-
-    /// Decrypts `count` numbers. Number i is `half(2i)` in the base of the smaller prime, and `half(2i + 1)` in that of the larger.
-    pub(super) fn decrypt_halves(
-        &self,
-        count: usize,
-        half: &(dyn Fn(usize) -> Digits + Sync),
-    ) -> Vec<Decrypted> {
-        let (factors, (first, _)) = (self.factors(), self.first_exponent());
-        let (mut powers, mut exponents) =
-            (self.raise_halves(count, half, first), vec![first; count]);
-        if first == Exponent::Order {
-            // One verdict for both primes, on whether the noise lay in the subgroup.
-            let is_outside = |&index: &usize| !reveal(are_ones(&powers[2 * index..][..2]));
-            let outside: Vec<usize> = (0..count).filter(is_outside).collect();
-            let place = |item: usize| 2 * outside[item / 2] + item % 2;
-            let whole = self.raise_halves(
-                outside.len(),
-                &|item| powers[place(item)].clone(),
-                Exponent::Rest,
-            );
-            for (item, power) in whole.into_iter().enumerate() {
-                (powers[place(item)], exponents[outside[item / 2]]) = (power, Exponent::Whole);
-            }
-        }
-        parallel::map(count, &|index| {
-            let exponent = exponents[index];
-            let half = |own: usize| {
-                factors.primes[own].plaintext(powers[2 * index + own].clone(), exponent)
-            };
-            let [(mod_p, p_unit), (mod_q, q_unit)] = [0, 1].map(half);
-            Decrypted {
-                residue: factors.combine(&mod_p, &mod_q),
-                is_unit: p_unit & q_unit,
-                exponent,
-            }
-        })
-    }
-
-    fn raise_halves(
-        &self,
-        count: usize,
-        half: &(dyn Fn(usize) -> Digits + Sync),
-        exponent: Exponent,
-    ) -> Vec<Digits> {
-        let factors = self.factors();
-        factors.both().map_groups(2 * count, &|worker, items| {
-            let bases = worker.load(items.clone().map(half));
-            let primes: Vec<_> = items.map(|item| factors.prime_of(item)).collect();
-            raise(worker, &bases, &primes, exponent)
-        })
     }
 }

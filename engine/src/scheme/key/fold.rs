@@ -5,8 +5,8 @@
 use crypto_bigint::Choice;
 
 use super::SecretKey;
-use super::decrypt::Decrypted;
 use super::factors::{Exponent, Prime, are_ones};
+use super::halves::{Decrypted, decrypt_halves, first_exponent};
 use crate::arith::algorithm::{Exponents, Products, Vector};
 use crate::arith::number::{Digits, Nat, words_for};
 use crate::arith::secrecy::reveal;
@@ -15,68 +15,76 @@ use crate::{Ciphertext, Integer};
 /// A wrong candidate passes the check for one value of its weight at most.
 const WEIGHT_BITS: u32 = 128;
 
-impl SecretKey {
-    /// How many of `count` plaintexts in [-2^`bits`, 2^`bits`) go into a fold, if two fit.
-    fn per_checked_fold(&self, count: usize, bits: u32) -> Option<usize> {
-        let larger = &self.factors().primes[1];
-        let most = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
-        (most >= 2).then(|| larger.per_fold(count, most))
-    }
+/// How many of `count` plaintexts in [-2^`bits`, 2^`bits`) go into a fold, if two fit.
+fn per_checked_fold(key: &SecretKey, count: usize, bits: u32) -> Option<usize> {
+    let larger = &key.factors().primes[1];
+    let most = ((larger.plaintext_bits() - 1) / bits.checked_add(1)?) as usize;
+    (most >= 2).then(|| larger.per_fold(count, most))
+}
 
-    pub(super) fn folding_pays(&self, count: usize, bits: u32) -> bool {
-        let (factors, (_, exponent_bits)) = (self.factors(), self.first_exponent());
-        let costs = factors.primes[1].rings().wide().costs;
-        let check = Products {
-            terms: count,
-            rows: 1,
-            bits: WEIGHT_BITS,
-        };
-        let pays = |per_fold| costs.folding_pays(check, per_fold, bits + 1, exponent_bits);
-        self.per_checked_fold(count, bits).is_some_and(pays)
-    }
+pub(super) fn folding_pays(key: &SecretKey, count: usize, bits: u32) -> bool {
+    let (factors, (_, exponent_bits)) = (key.factors(), first_exponent(key));
+    let costs = factors.primes[1].rings().wide().costs;
+    let check = Products {
+        terms: count,
+        rows: 1,
+        bits: WEIGHT_BITS,
+    };
+    let pays = |per_fold| costs.folding_pays(check, per_fold, bits + 1, exponent_bits);
+    per_checked_fold(key, count, bits).is_some_and(pays)
+}
 
-    /// The plaintexts modulo n, if they all lie in [-2^`bits`, 2^`bits`).
-    ///
-    /// The one verdict depends on the plaintexts modulo n. Any earlier one would compare them
-    /// modulo p, and so give away the primes to whoever chooses ciphertexts.
-    pub(super) fn fold_checked(&self, block: &[Ciphertext], bits: u32) -> Option<Vec<Integer>> {
-        let primes @ [_, larger] = &self.factors().primes;
-        let per_fold = self.per_checked_fold(block.len(), bits)?;
-        #[cfg(test)]
-        tests::ATTEMPTS.with(|count| count.set(count.get() + 1));
-        let weights = unforeseeable_weights(block.len())?;
-        let halves = primes.each_ref().map(|prime| {
-            Vector::load(prime.rings().wide(), block.len(), &|i| {
-                prime.reduce(&block[i])
-            })
-        });
-        let product =
-            |item: usize| halves[item].product_of_powers(&weights, WEIGHT_BITS, Exponents::Public);
-        let weighted = self.decrypt_halves(1, &product).remove(0);
-        // The product can lie in the subgroup though a fold does not, as for -c with an even weight.
-        // Such a fold must fail whatever it holds, since that depends on q' and q.
-        let (raised, are_opened) =
-            raised_candidates(larger, &halves[1], per_fold, bits, weighted.exponent);
-        if !reveal(are_opened & self.confirm(&weighted, &raised, bits, &weights)) {
-            return None;
-        }
-        let (n, offset) = (self.public_key().plain(), Nat::power_of_two(bits));
-        let residue = |raised: &Nat| Integer::unsigned(n.sub(raised, &offset), n.bits());
-        Some(raised.iter().map(residue).collect())
+/// The plaintexts modulo n, if they all lie in [-2^`bits`, 2^`bits`).
+///
+/// The one verdict depends on the plaintexts modulo n. Any earlier one would compare them
+/// modulo p, and so give away the primes to whoever chooses ciphertexts.
+pub(super) fn fold_checked(
+    key: &SecretKey,
+    block: &[Ciphertext],
+    bits: u32,
+) -> Option<Vec<Integer>> {
+    let primes @ [_, larger] = &key.factors().primes;
+    let per_fold = per_checked_fold(key, block.len(), bits)?;
+    #[cfg(test)]
+    tests::ATTEMPTS.with(|count| count.set(count.get() + 1));
+    let weights = unforeseeable_weights(block.len())?;
+    let halves = primes.each_ref().map(|prime| {
+        Vector::load(prime.rings().wide(), block.len(), &|i| {
+            prime.reduce(&block[i])
+        })
+    });
+    let product =
+        |item: usize| halves[item].product_of_powers(&weights, WEIGHT_BITS, Exponents::Public);
+    let weighted = decrypt_halves(key, 1, &product).remove(0);
+    // The product can lie in the subgroup though a fold does not, as for -c with an even weight.
+    // Such a fold must fail whatever it holds, since that depends on q' and q.
+    let (raised, are_opened) =
+        raised_candidates(larger, &halves[1], per_fold, bits, weighted.exponent);
+    if !reveal(are_opened & confirm(key, &weighted, &raised, bits, &weights)) {
+        return None;
     }
+    let (n, offset) = (key.public_key().plain(), Nat::power_of_two(bits));
+    let residue = |raised: &Nat| Integer::unsigned(n.sub(raised, &offset), n.bits());
+    Some(raised.iter().map(residue).collect())
+}
 
-    /// Whether `weighted`, which is ∏ c_i^w_i, is a unit and holds Σ w_i·(`raised[i]` - 2^`bits`).
-    fn confirm(&self, weighted: &Decrypted, raised: &[Nat], bits: u32, weights: &[Nat]) -> Choice {
-        let len = words_for(bits + 1) + words_for(WEIGHT_BITS) + 1;
-        let (mut sum, mut total_weight) = (Nat::zero(len), Nat::zero(len));
-        for (raised, weight) in raised.iter().zip(weights) {
-            sum.add_product(raised.words(), weight.words());
-            total_weight.add_assign_if(weight, Choice::TRUE);
-        }
-        let n = self.public_key().plain();
-        let expected = n.sub(&n.reduce(&sum), &n.reduce(&total_weight.shl(bits)));
-        weighted.is_unit & weighted.residue.equals(&expected)
+/// Whether `weighted`, which is ∏ c_i^w_i, is a unit and holds Σ w_i·(`raised[i]` - 2^`bits`).
+fn confirm(
+    key: &SecretKey,
+    weighted: &Decrypted,
+    raised: &[Nat],
+    bits: u32,
+    weights: &[Nat],
+) -> Choice {
+    let len = words_for(bits + 1) + words_for(WEIGHT_BITS) + 1;
+    let (mut sum, mut total_weight) = (Nat::zero(len), Nat::zero(len));
+    for (raised, weight) in raised.iter().zip(weights) {
+        sum.add_product(raised.words(), weight.words());
+        total_weight.add_assign_if(weight, Choice::TRUE);
     }
+    let n = key.public_key().plain();
+    let expected = n.sub(&n.reduce(&sum), &n.reduce(&total_weight.shl(bits)));
+    weighted.is_unit & weighted.residue.equals(&expected)
 }
 
 /// `None` if the operating system has no randomness. Once drawn they may be public: each serves
@@ -155,7 +163,7 @@ mod tests {
         let key = SecretKey::generate_with_subgroup(2048, rng).unwrap();
         for source in [key.clone(), key.with_uniform_noise()] {
             let block = source.encrypt_batch(&[5; 40], rng).unwrap();
-            assert_eq!(key.fold_checked(&block, 8), Some(vec![5.into(); 40]));
+            assert_eq!(fold_checked(&key, &block, 8), Some(vec![5.into(); 40]));
         }
     }
 
@@ -198,11 +206,11 @@ mod tests {
             let residues: Vec<_> = residues.into_iter().map(|residue| residue.0).collect();
             for driver in Driver::all() {
                 let key = SecretKey::new(p, q, degree, driver, TablePolicy::Never);
-                assert_eq!(key.fold_checked(&block, bits).as_ref(), Some(&residues));
+                assert_eq!(fold_checked(&key, &block, bits).as_ref(), Some(&residues));
                 for (index, step) in [(0, -1), (3, 1)] {
                     let mut block = block.clone();
                     block[index] = block[index].add_plain(step).unwrap();
-                    assert_eq!(key.fold_checked(&block, bits), None, "{}", driver.name);
+                    assert_eq!(fold_checked(&key, &block, bits), None, "{}", driver.name);
                 }
             }
         }

@@ -121,6 +121,11 @@ impl PublicKey {
         self
     }
 
+    /// Whether it comes from [`generate_with_subgroup`](crate::SecretKey::generate_with_subgroup).
+    pub fn has_subgroup(&self) -> bool {
+        self.subgroup_root().is_some()
+    }
+
     pub(crate) fn subgroup_root(&self) -> Option<&Integer> {
         self.shared.subgroup_root.as_deref()
     }

@@ -1,16 +1,15 @@
-//! The secret key: generation and import.
+//! The secret key: its primes and parameters, and its owner's faster powers.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rand_core::CryptoRng;
-
-use super::{Factors, KeySizes, MAX_BITS, TableSlot, validity};
+use super::{Factors, KeySizes, ORDER_BITS, TableSlot, validity};
 use crate::arith::backend::Driver;
 use crate::arith::number::{Divisor, Nat};
-use crate::arith::primes::{Kind, Search, is_own_prime};
-use crate::{Backend, Error, Integer, PublicKey, Result, TablePolicy};
+use crate::arith::primes::is_own_prime;
+use crate::arith::secrecy::reveal;
+use crate::{Backend, Ciphertext, Error, Integer, Plaintext, PublicKey, Result, TablePolicy};
 
 /// Decrypts, and through [`Encrypt`](crate::Encrypt) encrypts about four times as fast as its
 /// public key, with the same distribution of ciphertexts.
@@ -37,50 +36,6 @@ pub struct SecretKey {
 }
 
 impl SecretKey {
-    /// A new key whose modulus has exactly `bits` bits: a multiple of 128 from 2048 to 4096.
-    ///
-    /// The search for primes takes variable time.
-    pub fn generate<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
-        Self::generate_sized(bits, KeySizes::Secure, any_primes, &mut rng)
-    }
-
-    /// As [`generate`](Self::generate), but from 1024 bits. Keys under 2048 bits protect nothing.
-    pub fn generate_insecure<R: CryptoRng + ?Sized>(bits: u32, mut rng: &mut R) -> Result<Self> {
-        Self::generate_sized(bits, KeySizes::AllowInsecure, any_primes, &mut rng)
-    }
-
-    /// As [`generate`](Self::generate), with p ≡ q ≡ 3 mod 4 and gcd(p - 1, q - 1) = 2, which the
-    /// argument for [`ShortExponent`](crate::ShortExponent) needs. The key serves all other uses too.
-    pub fn generate_for_short_exponent<R: CryptoRng + ?Sized>(
-        bits: u32,
-        mut rng: &mut R,
-    ) -> Result<Self> {
-        Self::generate_sized(bits, KeySizes::Secure, primes_for_short_exponent, &mut rng)
-    }
-
-    /// As [`generate`](Self::generate), with primes p and q for which (p - 1)/2 and (q - 1)/2 are
-    /// prime too, as many proofs need. The key serves all other uses as well.
-    ///
-    /// The search takes under a second at 2048 bits, on all lanes and cores, but varies widely. Every few
-    /// milliseconds it tells `progress` how many candidates it has tested in all.
-    pub fn generate_from_safe_primes<R: CryptoRng + ?Sized>(
-        bits: u32,
-        sizes: KeySizes,
-        mut rng: &mut R,
-        mut progress: impl FnMut(usize),
-    ) -> Result<Self> {
-        let mut total = 0;
-        let mut tested = |count| {
-            total += count;
-            progress(total);
-        };
-        let primes = |bits, driver, rng: &mut dyn CryptoRng| {
-            let search = Search::new(bits, Kind::Safe, driver);
-            [(); 2].map(|()| search.find(rng, &|_| true, &mut tested))
-        };
-        Self::generate_sized(bits, sizes, primes, &mut rng)
-    }
-
     /// Whether the primes have one length, and are as
     /// [`generate_from_safe_primes`](Self::generate_from_safe_primes) makes them. The time shows
     /// what that of [`from_primes`](Self::from_primes) does, of (p - 1)/2 and (q - 1)/2.
@@ -89,25 +44,6 @@ impl SecretKey {
         let driver = self.backend().driver().expect("it runs this key");
         let is_safe = |p: &Nat| is_own_prime(&p.extract(1, bits - 1), driver);
         p.bits_vartime() == bits && is_safe(&p) && is_safe(&q)
-    }
-
-    pub(super) fn generate_sized(
-        bits: u32,
-        sizes: KeySizes,
-        primes: impl FnOnce(u32, Driver, &mut dyn CryptoRng) -> [Nat; 2],
-        rng: &mut dyn CryptoRng,
-    ) -> Result<Self> {
-        let min = sizes.nominal_minimum();
-        if !(min..=MAX_BITS).contains(&bits) || !bits.is_multiple_of(128) {
-            return Err(Error::UnsupportedKeySize { bits, min });
-        }
-        let driver = Driver::auto()?;
-        let [mut p, mut q] = primes(bits / 2, driver, rng);
-        let swapped = q.less_than(&p);
-        p.swap_if(&mut q, swapped);
-        // Fails with probability 2^-97, or for a generator that repeats itself.
-        validity::pair(&p, &q)?;
-        Ok(Self::new(&p, &q, 1, driver, TablePolicy::Auto))
     }
 
     /// The key with these primes, in either order. The time depends on their lengths, and on the
@@ -209,6 +145,37 @@ impl SecretKey {
         )
     }
 
+    /// What [`Ciphertext::mul`] gives, about twice as fast.
+    pub fn mul(&self, ciphertext: &Ciphertext, scalar: impl Plaintext) -> Result<Ciphertext> {
+        let key = self.public_key();
+        let scalar = scalar.checked(key)?;
+        self.pow(
+            ciphertext,
+            &scalar.with_width(scalar.width().min(key.plain().bits()))?,
+        )
+    }
+
+    /// What [`Ciphertext::pow`] gives, about twice as fast.
+    pub fn pow(&self, ciphertext: &Ciphertext, exponent: &Integer) -> Result<Ciphertext> {
+        let (key, whole) = (self.public_key(), &self.factors().whole);
+        key.check_same(ciphertext.public_key())?;
+        if !reveal(self.factors().is_unit(ciphertext.digits().low())) {
+            return Err(Error::NotACiphertext);
+        }
+        let base = Integer::unsigned(key.n().join(ciphertext.digits()), whole.bits());
+        let power = whole.pow(&base, exponent)?;
+        Ok(Ciphertext::new(
+            key,
+            key.n().split(power.magnitude(), key.digits()),
+        ))
+    }
+
+    /// For a subgroup key, the orders modulo the smaller prime and the larger.
+    pub(crate) fn subgroup_orders(&self) -> Option<[Integer; 2]> {
+        let whole = |order: &Divisor| Integer::unsigned(order.value().clone(), ORDER_BITS);
+        Some(self.factors().orders()?.map(whole))
+    }
+
     pub(crate) fn factors(&self) -> &Factors {
         &self.factors
     }
@@ -216,30 +183,6 @@ impl SecretKey {
     pub(crate) fn table(&self) -> &TableSlot {
         &self.table
     }
-}
-
-fn any_primes(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
-    let search = Search::new(bits, Kind::Any, driver);
-    [(); 2].map(|()| search.find(rng, &|_| true, &mut drop))
-}
-
-/// Blum primes whose halves, rounded down, are coprime.
-fn primes_for_short_exponent(bits: u32, driver: Driver, rng: &mut dyn CryptoRng) -> [Nat; 2] {
-    let search = Search::new(bits, Kind::Blum, driver);
-    with_coprime_halves([&search; 2], rng)
-}
-
-pub(super) fn with_coprime_halves(
-    [first, second]: [&Search; 2],
-    rng: &mut dyn CryptoRng,
-) -> [Nat; 2] {
-    let half = |x: &Nat| x.extract(1, x.bits_vartime() - 1);
-    let p = first.find(rng, &|_| true, &mut drop);
-    let half_p = Divisor::new(&half(&p));
-    [
-        p,
-        second.find(rng, &|q| half_p.is_unit_vartime(&half(q)), &mut drop),
-    ]
 }
 
 impl PartialEq for SecretKey {

@@ -1,5 +1,6 @@
 //! Noise, the r^n that hides a plaintext: where it comes from, and encryption with it.
 
+mod choice;
 mod encrypt;
 mod pool;
 mod randomness;
@@ -7,7 +8,6 @@ mod recorder;
 mod refill;
 mod short_exponent;
 mod source;
-mod subgroup;
 mod table;
 
 pub use encrypt::{Encrypt, Noise, UniformNoise};

@@ -8,7 +8,7 @@ use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
 use super::encrypt::sealed::Zeros;
-use super::source::{Source, in_blocks};
+use super::source::{Source, in_blocks, own_roots};
 use super::table::choices;
 use crate::arith::number::Nat;
 use crate::error::same_length;
@@ -103,7 +103,7 @@ impl Zeros for NoiseRecorder {
         key.expect(count, rng);
         let zeros = in_blocks(key, count, |count| {
             let Some(table) = key.table().tables().map(|tables| &tables.parts[0]) else {
-                let roots = key.own_roots(count, rng);
+                let roots = own_roots(key, count, rng);
                 let noise = key.raise(&roots);
                 drawn.extend(roots.into_iter().map(Drawn::Root));
                 return noise;

@@ -63,7 +63,7 @@ pub(super) trait Source: Encrypt + Sync {
             if let Some(generators) = self.slot().generators() {
                 let table = |(rings, h): (&&Rings, _)| one_base_table(rings, h, shape);
                 let parts = parts.iter().zip(generators).map(table).collect();
-                let roots = self.public_key().root_doublings(shape);
+                let roots = root_doublings(self.public_key(), shape);
                 return Tables { parts, roots };
             }
             let roots = self.roots(shape.rows, rng);
@@ -142,53 +142,23 @@ pub(super) fn powers_of(key: &PublicKey, bases: &[Nat]) -> Vec<Digits> {
     })
 }
 
-impl PublicKey {
-    /// The r of `count` values of this key's kind of noise.
-    pub(super) fn own_roots(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat> {
-        let Some(root) = self.subgroup_root().filter(|_| self.uses_subgroup_noise()) else {
-            return self.roots(count, rng);
-        };
-        let powers = self.subgroup_powers(&[self.n().lift(root.magnitude(), 1)], count, rng);
-        powers.iter().map(|power| power.low().clone()).collect()
-    }
-
-    /// The r of each row of a subgroup's table.
-    fn root_doublings(&self, shape: TableShape) -> Vec<Nat> {
-        let root = self.subgroup_root().expect("it has subgroup noise");
-        let (root, worker) = (
-            self.n().lift(root.magnitude(), 1),
-            self.rings().lone_worker(),
-        );
-        let powers = worker
-            .for_low_digit()
-            .doublings(&root, shape.rows, shape.window);
-        powers.iter().map(|power| power.low().clone()).collect()
-    }
-
-    /// Builds the noise table now, whatever the policy, unless there is one.
-    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
-        Source::build_table(self, &mut rng);
-    }
-
-    /// The count of encryptions from which a table pays for its building: 616 at 2048 bits, and
-    /// far fewer for subgroup noise.
-    ///
-    /// A key counts its demand by itself. Ask this if you hand it a large job in small pieces.
-    pub fn table_break_even(&self) -> usize {
-        self.break_even()
-    }
+/// The r of `count` values of the key's kind of noise.
+pub(super) fn own_roots(key: &PublicKey, count: usize, rng: &mut dyn CryptoRng) -> Vec<Nat> {
+    let Some(root) = key.subgroup_root().filter(|_| key.uses_subgroup_noise()) else {
+        return key.roots(count, rng);
+    };
+    let powers = key.subgroup_powers(&[key.n().lift(root.magnitude(), 1)], count, rng);
+    powers.iter().map(|power| power.low().clone()).collect()
 }
 
-impl SecretKey {
-    /// Builds the owner's noise table now, whatever the policy, unless there is one.
-    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
-        Source::build_table(self, &mut rng);
-    }
-
-    /// As [`PublicKey::table_break_even`], for the owner's table.
-    pub fn table_break_even(&self) -> usize {
-        self.break_even()
-    }
+/// The r of each row of a subgroup's table.
+fn root_doublings(key: &PublicKey, shape: TableShape) -> Vec<Nat> {
+    let root = key.subgroup_root().expect("it has subgroup noise");
+    let (root, worker) = (key.n().lift(root.magnitude(), 1), key.rings().lone_worker());
+    let powers = worker
+        .for_low_digit()
+        .doublings(&root, shape.rows, shape.window);
+    powers.iter().map(|power| power.low().clone()).collect()
 }
 
 impl Source for PublicKey {

@@ -1,6 +1,8 @@
-//! Choosing between uniform noise and that of a subgroup, which is h^a.
+//! Choosing a key's noise: uniform or that of a subgroup, which is h^a, and when to build its table.
 
-use super::source::powers_of;
+use rand_core::CryptoRng;
+
+use super::source::{Source, powers_of};
 use crate::scheme::key::TableSlot;
 use crate::{Ciphertext, Error, PublicKey, Result, SecretKey};
 
@@ -35,6 +37,19 @@ impl PublicKey {
             false => self.clone(),
         }
     }
+
+    /// Builds the noise table now, whatever the policy, unless there is one.
+    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
+        Source::build_table(self, &mut rng);
+    }
+
+    /// The count of encryptions from which a table pays for its building: 616 at 2048 bits, and
+    /// far fewer for subgroup noise.
+    ///
+    /// A key counts its demand by itself. Ask this if you hand it a large job in small pieces.
+    pub fn table_break_even(&self) -> usize {
+        self.break_even()
+    }
 }
 
 impl SecretKey {
@@ -64,5 +79,15 @@ impl SecretKey {
             true => self.with_slots(uniform(), uniform()),
             false => self.clone(),
         }
+    }
+
+    /// Builds the owner's noise table now, whatever the policy, unless there is one.
+    pub fn build_table<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) {
+        Source::build_table(self, &mut rng);
+    }
+
+    /// As [`PublicKey::table_break_even`], for the owner's table.
+    pub fn table_break_even(&self) -> usize {
+        self.break_even()
     }
 }

@@ -1,13 +1,52 @@
-//! Refusing numbers that share a factor with n.
+//! Taking numbers as ciphertexts of a key, and refusing those that share a factor with n.
 //!
 //! No encryption does, but a key's owner can send c = p. That mark survives every operation, and
 //! would show a secret scalar, bucket or order. So operations with a secret check their inputs
 //! first. Their results would not do: the error itself would tell c^0 from c^k.
 
-use crate::arith::number::Nat;
-use crate::{Ciphertext, Error, PublicKey, Result};
+use crate::arith::number::{Digits, Nat};
+use crate::arith::secrecy::reveal;
+use crate::{Ciphertext, Error, Integer, PublicKey, Result};
 
 impl PublicKey {
+    /// Reads what [`Ciphertext::to_bytes`] wrote. The bytes do not name their key.
+    pub fn ciphertext_from_bytes(&self, bytes: &[u8]) -> Result<Ciphertext> {
+        let (expected, found) = (self.ciphertext_len(), bytes.len());
+        if found != expected {
+            return Err(Error::CiphertextLength { expected, found });
+        }
+        self.load(&Nat::from_be_bytes(bytes))
+    }
+
+    /// Takes a number in (0, n^(s+1)) as a ciphertext. A multiple of n is refused here; one of p or q
+    /// alone by [the first operation that it could mark](Self::check_ciphertexts).
+    pub fn ciphertext_from_integer(&self, number: &Integer) -> Result<Ciphertext> {
+        let (n, magnitude) = (self.n(), number.magnitude());
+        if !reveal(magnitude.fits(self.ciphertext_bits()) & !number.sign()) {
+            return Err(Error::CiphertextOutOfRange);
+        }
+        self.load(&magnitude.resized(self.digits() * n.len()))
+    }
+
+    fn load(&self, number: &Nat) -> Result<Ciphertext> {
+        let n = self.n();
+        let (mut rest, low) = n.div_rem(number);
+        if !reveal(rest.less_than(self.plain().value()) & !number.is_zero()) {
+            return Err(Error::CiphertextOutOfRange);
+        }
+        if reveal(low.is_zero()) {
+            return Err(Error::NotACiphertext);
+        }
+        let mut digits = Digits::from_iter([low]);
+        for _ in 1..self.degree() {
+            let digit;
+            (rest, digit) = n.div_rem(&rest);
+            digits.push(digit);
+        }
+        digits.push(rest.resized(n.len()));
+        Ok(Ciphertext::loaded(self, digits))
+    }
+
     /// Checks that all `ciphertexts` belong to this key and share no factor with n, by one gcd.
     ///
     /// Decryption, vectors, and every operation with a secret scalar, choice or noise check their

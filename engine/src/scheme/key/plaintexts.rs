@@ -1,11 +1,13 @@
-//! Powers of the generator: (1 + n)^x is the sum of C(x, k)·n^k for k up to the degree.
+//! What a public key does with plaintexts: inverting, decoding, and powers of the generator.
 //!
-//! The binomials of a short x are short, whatever its sign, so small values cost little.
+//! (1 + n)^x is the sum of C(x, k)·n^k for k up to the degree. The binomials of a short x are
+//! short, whatever its sign, so small values cost little.
 
 use crypto_bigint::Choice;
 
 use crate::arith::number::{Digits, Nat};
-use crate::{Integer, PublicKey};
+use crate::scheme::plaintext::sealed;
+use crate::{Error, FromPlaintext, Integer, PublicKey, Residue, Result};
 
 /// Paillier's L(x) = (x - 1)/m, and whether that division is exact. In base m, which is n or one of
 /// its primes, the quotient is every digit but the lowest, and the lowest must be 1.
@@ -15,6 +17,28 @@ pub(crate) fn l_function(x: Digits) -> (Digits, Choice) {
 }
 
 impl PublicKey {
+    /// 1/`x` modulo n^s, in a time that depends on the width of `x`.
+    ///
+    /// # Errors
+    /// [`Error::NotInvertible`] if `x` shares a factor with n.
+    pub fn plaintext_inverse(&self, x: &Integer) -> Result<Residue> {
+        let (n, plain) = (self.n(), self.plain());
+        let inverse = n.invert_digits(&n.split(x.magnitude(), self.degree() as usize));
+        let mut inverse = n
+            .join(&inverse.ok_or(Error::NotInvertible)?)
+            .resized(plain.len());
+        inverse.assign_if(&plain.value().wrapping_sub(&inverse), x.sign());
+        Ok(Residue(Integer::unsigned(inverse, plain.bits())))
+    }
+
+    /// What [decryption](crate::SecretKey::decrypt) to `T` gives for the plaintext `residue`.
+    pub fn decode<T: FromPlaintext>(&self, residue: &Residue) -> Result<T> {
+        T::from_residue(
+            sealed::Plaintext::checked(residue, self)?.with_width(self.plain().bits())?,
+            self,
+        )
+    }
+
     /// (1 + n)^`value`, for a `value` below n^s in size.
     pub(crate) fn without_noise(&self, value: &Integer) -> Digits {
         let n = self.n();
