@@ -103,7 +103,9 @@ fn register_sums(cases: &mut Catalogue, setting: Setting) {
         whole(move || CiphertextVector::from_bytes(&key, &frame).unwrap().sum())
     });
     add(("convert", ""), |vector| {
-        whole(move || CiphertextVector::new(vector.public_key(), &vector.to_ciphertexts()).unwrap())
+        whole(move || {
+            CiphertextVector::new(vector.public_key(), &Vec::from_iter(vector.iter())).unwrap()
+        })
     });
 }
 

@@ -73,7 +73,7 @@ pub use scheme::noise::{
     Encrypt, Noise, NoisePool, NoiseRecorder, Refill, ShortExponent, UniformNoise,
 };
 pub use scheme::plaintext::{FromPlaintext, Plaintext, Residue};
-pub use scheme::vector::CiphertextVector;
+pub use scheme::vector::{CiphertextVector, Entries};
 pub use {crypto_bigint, rand_core};
 
 #[cfg(doctest)]

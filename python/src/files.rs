@@ -127,10 +127,7 @@ fn write(
         // Not `write_entries`, whose thread pool a forked worker lacks.
         for start in (0..len).step_by(BATCH) {
             Python::attach(|py| py.check_signals())?;
-            for entry in ciphertexts
-                .slice(start..len.min(start + BATCH))?
-                .to_ciphertexts()
-            {
+            for entry in ciphertexts.slice(start..len.min(start + BATCH))?.to_vec() {
                 writeln!(out, "{}", PheCiphertext::from(entry).to_json())?;
             }
         }

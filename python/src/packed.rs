@@ -155,7 +155,7 @@ impl Packed {
 
     fn mul(&self, py: Python, scalar: &Numbers) -> Result<Self> {
         let scalar = scalar.only().ok_or(Error::PackingMismatch)?;
-        Self::compute(py, || self.0.mul(scalar))
+        Self::compute(py, || self.0.mul_scalar(scalar))
     }
 
     fn rerandomize(&self, py: Python, key: &Key) -> Result<Self> {

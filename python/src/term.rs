@@ -39,7 +39,7 @@ pub(crate) fn prove(
     py.detach(|| {
         let mut prover = TermProver::new(&recorder.0, context, author, &format(shape, &pieces)?)?;
         for piece in &pieces {
-            prover.extend(&piece.ciphertexts().to_ciphertexts())?;
+            prover.extend(&piece.ciphertexts().to_vec())?;
         }
         Ok(prover.finish(&mut SystemRng)?.to_bytes())
     })
@@ -67,7 +67,7 @@ impl Checker {
         let verdict = py.detach(|| {
             let mut verifier = self.0.begin(author, &format)?;
             for piece in &pieces {
-                verifier.extend(&piece.ciphertexts().to_ciphertexts())?;
+                verifier.extend(&piece.ciphertexts().to_vec())?;
             }
             verifier.finish(&TermProof::from_bytes(proof)?)
         });

@@ -58,7 +58,7 @@ impl Piece {
 
 fn ciphertexts(pieces: &[Piece]) -> Vec<Ciphertext> {
     let each = pieces.iter().map(Piece::ciphertexts);
-    each.flat_map(|vector| vector.to_ciphertexts()).collect()
+    each.flat_map(|vector| vector.to_vec()).collect()
 }
 
 fn purpose(pieces: &[Piece], context: &[u8]) -> files::Purpose {

@@ -69,7 +69,7 @@ impl Vector {
 
     fn to_bare(&self, py: Python) -> Vec<u8> {
         py.detach(|| {
-            let entries = self.0.ciphertexts().to_ciphertexts();
+            let entries = self.0.ciphertexts().to_vec();
             entries
                 .iter()
                 .map(Ciphertext::to_bytes)

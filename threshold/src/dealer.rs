@@ -42,7 +42,7 @@ pub fn deal<R: CryptoRng + ?Sized>(
     let root = Integer::random_below(&(key.modulus() * key.plaintext_modulus()), rng)?;
     let base = key.ciphertext_from_integer(&root)?.pow(&delta)?;
     let copies = CiphertextVector::new(key, &vec![base.clone(); quorum.parties()])?;
-    let powers = [vec![base], copies.pow_each(&exponents)?.to_ciphertexts()].concat();
+    let powers = [vec![base], copies.pow_each(&exponents)?.to_vec()].concat();
 
     let shared = SharedKey::new(key, quorum, powers);
     let share = |(party, exponent)| Share::new(&shared, party, exponent);

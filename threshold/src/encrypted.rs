@@ -81,8 +81,8 @@ encrypted! {
     Ciphertext => <T>(T), |c| vec![c.clone()], |_, key, x| key.decode(&x[0]);
     [Ciphertext] => <T>(Vec<T>), |all| all.to_vec(), |_, key, x| integers(key, x);
     Vec<Ciphertext> => <T>(Vec<T>), |all| all.clone(), |_, key, x| integers(key, x);
-    CiphertextVector => <T>(Vec<T>), |v| v.to_ciphertexts(), |_, key, x| integers(key, x);
+    CiphertextVector => <T>(Vec<T>), |v| v.to_vec(), |_, key, x| integers(key, x);
     EncryptedFixed => (Decimal), |c| vec![c.ciphertext().clone()], |c, _, x| c.decode(&x[0]);
-    FixedVector => (Vec<Decimal>), |v| v.ciphertexts().to_ciphertexts(), |v, _, x| v.decode(x);
-    PackedVector => (Vec<Decimal>), |v| v.ciphertexts().to_ciphertexts(), |v, _, x| v.decode(x);
+    FixedVector => (Vec<Decimal>), |v| v.ciphertexts().to_vec(), |v, _, x| v.decode(x);
+    PackedVector => (Vec<Decimal>), |v| v.ciphertexts().to_vec(), |v, _, x| v.decode(x);
 }

@@ -87,7 +87,7 @@ impl Share {
         for start in (0..count).step_by(STEP) {
             let end = count.min(start + STEP);
             let powers = subject.ciphertexts.slice(start..end)?.pow(&exponent)?;
-            partials.extend(powers.to_ciphertexts().iter().flat_map(|b| b.to_bytes()));
+            partials.extend(powers.to_vec().iter().flat_map(|b| b.to_bytes()));
             progress(end);
         }
         let party = self.party;

@@ -182,7 +182,7 @@ impl Opened {
     }
 
     fn ciphertexts(&self) -> Vec<Ciphertext> {
-        let packed = self.packed.iter().flat_map(PackedVector::iter);
+        let packed = self.packed.iter().flat_map(PackedVector::ciphertexts);
         ciphertexts(&self.entries)
             .into_iter()
             .chain(packed)

@@ -32,7 +32,7 @@ impl Writer {
     /// Ends the frame with a count of values and the ciphertexts that hold them.
     fn finish_with(mut self, count: usize, ciphertexts: &CiphertextVector) -> Vec<u8> {
         self.bytes(&(count as u64).to_be_bytes());
-        for ciphertext in ciphertexts.to_ciphertexts() {
+        for ciphertext in ciphertexts.to_vec() {
             self.bytes(&ciphertext.to_bytes());
         }
         self.finish()

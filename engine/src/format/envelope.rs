@@ -25,10 +25,11 @@ pub(super) enum Kind {
     FixedVector = 6,
     PackedVector = 7,
     Mask = 13,
+    Integer = 14,
 }
 
 impl Kind {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::PublicKey,
         Self::SecretKey,
         Self::Ciphertext,
@@ -37,6 +38,7 @@ impl Kind {
         Self::FixedVector,
         Self::PackedVector,
         Self::Mask,
+        Self::Integer,
     ];
 
     /// The number of a frame that holds a key above degree 1, and that degree in its first byte.
@@ -82,6 +84,7 @@ impl Kind {
             Self::FixedVector => "fixed-point vector",
             Self::PackedVector => "packed vector",
             Self::Mask => "mask",
+            Self::Integer => "plain integer",
         }
     }
 

@@ -2,6 +2,8 @@
 
 mod ciphertexts;
 mod envelope;
+#[cfg(feature = "serde")]
+mod integer;
 #[cfg(feature = "json")]
 mod json;
 #[cfg(feature = "json")]

@@ -9,9 +9,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use zeroize::Zeroizing;
 
 use super::ciphertexts::{ciphertext_from_frame, ciphertext_to_frame};
+use super::integer::{integer_from_frame, integer_to_frame};
 use crate::{
-    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, KeySizes, PackedVector, PublicKey,
-    SecretKey,
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedVector, Integer, KeySizes, PackedVector,
+    PublicKey, SecretKey,
 };
 
 /// An encrypted value as serde reads it, before it is checked against its key.
@@ -158,6 +159,19 @@ macro_rules! key_serde {
 }
 
 key_serde!(PublicKey, SecretKey);
+
+/// It keeps its width, and only that decides the length.
+impl Serialize for Integer {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serialize_frame(&integer_to_frame(self), serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Integer {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        integer_from_frame(&deserialize_frame(deserializer)?).map_err(de::Error::custom)
+    }
+}
 
 fn serialize_frame<S: Serializer>(frame: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
     if serializer.is_human_readable() {

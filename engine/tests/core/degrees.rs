@@ -155,10 +155,7 @@ fn arithmetic_is_exact_on_values_longer_than_the_modulus() {
             (x.add_plain(&b), each(&|i| &a[i] + &b[i])),
             (x.mul(&k), each(&|i| &a[i] * &k[i])),
         ] {
-            assert_eq!(
-                key.decrypt_batch(&found.unwrap().to_ciphertexts()),
-                Ok(expected)
-            );
+            assert_eq!(key.decrypt_batch(&found.unwrap().to_vec()), Ok(expected));
         }
         let dot = (0..9).fold(Integer::from(0), |sum, i| &sum + &(&a[i] * &k[i]));
         for found in [x.dot(&k), x.dot_vartime(&k)] {

@@ -1,8 +1,11 @@
 //! The operators of `Integer`, against `i128`.
 
+use std::hash::{BuildHasher, RandomState};
+
 use paillier_engine::Integer;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use zeroize::Zeroize;
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::default() })]
@@ -21,6 +24,24 @@ proptest! {
         prop_assert_eq!([&x >> shift, x.abs() >> shift], [a >> shift, a.abs() >> shift].map(Integer::from));
         prop_assume!(b != 0);
         prop_assert_eq!(x % b, (a % c).into());
+    }
+
+    #[test]
+    fn hashes_go_by_the_value_and_not_by_the_width(a: i128, shift in 0..200_u32, width in 400..900_u32) {
+        let (x, state) = (Integer::from(a) << shift, RandomState::new());
+        prop_assert_eq!(state.hash_one(&x), state.hash_one(x.with_width(width).unwrap()));
+        for other in [-&x, &x << 64, &x + 1, Integer::default()] {
+            prop_assert_eq!(state.hash_one(&x) == state.hash_one(&other), x == other);
+        }
+    }
+
+    #[test]
+    fn the_default_and_a_wiped_integer_are_zero(a: i128) {
+        let mut x = Integer::default() + a;
+        prop_assert_eq!(&x, &a.into());
+        let width = x.width();
+        x.zeroize();
+        prop_assert_eq!((x.is_negative(), x.width(), x), (false, width, 0.into()));
     }
 
     #[test]

@@ -102,7 +102,10 @@ fn every_vector_encrypts_decrypts_iterates_and_compares() -> Result<()> {
             && packed.neg()? != packed
     );
     assert_eq!(
-        (packed.iter().len(), fixed.get(0)?.public_key()),
+        (
+            packed.ciphertexts().iter().len(),
+            fixed.get(0)?.public_key()
+        ),
         (1, key.public_key())
     );
     assert_eq!(

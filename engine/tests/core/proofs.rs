@@ -40,7 +40,7 @@ fn powers_take_exponents_of_either_sign_beyond_the_plaintexts() {
         let product = each.iter().product::<BigUint>() % &whole;
         let numbers = |v: Result<CiphertextVector>| -> Vec<_> {
             v.unwrap()
-                .to_ciphertexts()
+                .to_vec()
                 .iter()
                 .map(|c| big(&c.to_integer()))
                 .collect()
@@ -55,7 +55,7 @@ fn powers_take_exponents_of_either_sign_beyond_the_plaintexts() {
             ] {
                 assert_eq!(big(&found.unwrap().to_integer()), product);
             }
-            let single = vector.to_ciphertexts()[0].pow(&exponents[0]).unwrap();
+            let single = vector.to_vec()[0].pow(&exponents[0]).unwrap();
             assert_eq!(big(&single.to_integer()), each[0]);
         }
     }

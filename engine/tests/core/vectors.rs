@@ -10,8 +10,7 @@ fn encrypt(key: &SecretKey, values: &[i128]) -> CiphertextVector {
 }
 
 fn decrypt(key: &SecretKey, vector: Result<CiphertextVector>) -> Vec<i128> {
-    key.decrypt_batch(&vector.unwrap().to_ciphertexts())
-        .unwrap()
+    key.decrypt_batch(&vector.unwrap().to_vec()).unwrap()
 }
 
 #[test]
@@ -68,10 +67,7 @@ fn rerandomizing_and_shuffling_give_new_ciphertexts_of_the_same_values() {
         vector.shuffle(key.public_key(), rng),
     );
     for result in [&fresh, &shuffled] {
-        let (old, new) = (
-            vector.to_ciphertexts(),
-            result.as_ref().unwrap().to_ciphertexts(),
-        );
+        let (old, new) = (vector.to_vec(), result.as_ref().unwrap().to_vec());
         assert!(new.iter().all(|ciphertext| !old.contains(ciphertext)));
     }
     assert_eq!(decrypt(&key, fresh), values);
@@ -129,19 +125,19 @@ fn pieces_are_cut_and_joined_at_every_offset_in_a_group() {
     for key in on_every_backend(&small_key()) {
         let values = ramp(19);
         let vector = encrypt(&key, &values);
-        let all = vector.to_ciphertexts();
+        let all = vector.to_vec();
         // On the default backend, whichever the first is on.
         let foreign = CiphertextVector::new(small_key().public_key(), &all).unwrap();
         for (start, end) in (0..=19).flat_map(|end| (0..=end).map(move |start| (start, end))) {
             let middle = vector.slice(start..end).unwrap();
-            assert_eq!(middle.to_ciphertexts(), all[start..end]);
+            assert_eq!(middle.to_vec(), all[start..end]);
             let parts = [
                 vector.slice(..start).unwrap(),
                 middle,
                 foreign.slice(end..).unwrap(),
             ];
             let joined = CiphertextVector::concat(key.public_key(), &parts).unwrap();
-            assert_eq!(joined.to_ciphertexts(), all);
+            assert_eq!(joined.to_vec(), all);
             // A sum takes whole groups, so it would show anything left in the spare lanes.
             assert_eq!(joined.sum(), vector.sum());
             assert_eq!(
@@ -173,7 +169,7 @@ fn plain_operands_give_the_ciphertexts_that_single_calls_give() {
                     one: &dyn Fn(&Ciphertext, usize) -> Result<Ciphertext>| {
             let expected = (0..11).map(|index| one(&vector.get(index)?, index));
             let expected: Result<Vec<_>> = expected.collect();
-            assert_eq!(found.unwrap().to_ciphertexts(), expected.unwrap());
+            assert_eq!(found.unwrap().to_vec(), expected.unwrap());
         };
         same(vector.add_plain(&values), &|c, i| c.add_plain(values[i]));
         for scalar in [0.into(), (-3).into(), u64::MAX.into(), max.clone(), -max] {
@@ -188,7 +184,7 @@ fn plain_operands_give_the_ciphertexts_that_single_calls_give() {
 
 #[test]
 fn chunks_are_summed_and_multiplied_like_the_rows_of_a_matrix() {
-    let all = encrypt(&small_key(), &ramp(1100)).to_ciphertexts();
+    let all = encrypt(&small_key(), &ramp(1100)).to_vec();
     for key in on_every_backend(&small_key()) {
         let shapes = [
             (0, 3),
@@ -307,4 +303,25 @@ fn keys_hash_by_their_modulus() {
     let public: HashSet<_> = keys.iter().map(SecretKey::public_key).collect();
     let secret: HashSet<_> = keys.iter().collect();
     assert_eq!((public.len(), secret.len()), (2, 2));
+}
+
+#[test]
+fn iterators_give_the_entries_from_both_ends_and_across_their_blocks() {
+    let key = small_key();
+    let values: Vec<i32> = (0..2051).collect();
+    let batch = key.encrypt_batch(&values, &mut seeded(1)).unwrap();
+    for len in [0, 1, 1023, 1024, 1025, 2051] {
+        let batch = &batch[..len];
+        let vector = CiphertextVector::new(key.public_key(), batch).unwrap();
+        assert_eq!(Vec::from_iter(&vector), batch);
+        let (mut found, mut expected) = (vector.iter(), batch.iter().cloned());
+        for _ in 0..=len {
+            assert_eq!(found.len(), expected.len());
+            assert_eq!(found.next(), expected.next());
+            assert_eq!(found.nth_back(1), expected.nth_back(1));
+        }
+        let format = paillier_engine::FixedFormat::new(1, 300).unwrap();
+        let fixed = paillier_engine::FixedVector::from_ciphertexts(vector, format).unwrap();
+        assert!(fixed.iter().eq((0..len).map(|at| fixed.get(at).unwrap())));
+    }
 }

@@ -67,7 +67,7 @@ fn negative_zero_and_extreme_scalars_multiply() {
             assert_eq!(key.decrypt_batch::<i128>(&singly).unwrap(), expected);
 
             let copies = CiphertextVector::new(key.public_key(), &vec![ciphertext; 6]).unwrap();
-            let products = copies.mul(&scalars).unwrap().to_ciphertexts();
+            let products = copies.mul(&scalars).unwrap().to_vec();
             assert_eq!(key.decrypt_batch::<i128>(&products).unwrap(), expected);
             for dot in [copies.dot(&scalars), copies.dot_vartime(&scalars)] {
                 assert_eq!(
@@ -338,7 +338,7 @@ fn clear_metadata_does_not_depend_on_values() {
                 vector.mul(&[&value]).unwrap().to_bytes(),
                 vector.dot_vartime(&[&value]).unwrap().to_bytes(),
                 packed.to_bytes(),
-                packed.mul(&value).unwrap().to_bytes(),
+                packed.mul_scalar(&value).unwrap().to_bytes(),
             ];
             // The width sets the time that operations take.
             let width = value.to_decimal().mantissa().width();

@@ -83,7 +83,7 @@ fn scalars_use_headroom_by_their_format() {
             29,
         );
         let scaled = values
-            .mul(fixed_format(1, "1").parse("-0.5").unwrap())
+            .mul_scalar(fixed_format(1, "1").parse("-0.5").unwrap())
             .unwrap();
         assert_eq!(scaled.headroom(), 2);
         let sum = scaled.add(&values).unwrap().add(&values).unwrap();
@@ -92,7 +92,7 @@ fn scalars_use_headroom_by_their_format() {
             ["-7.500", "0.015", "7.485"]
         );
         assert_fails!(sum.add(&values), Error::HeadroomExhausted);
-        assert_fails!(values.mul(0u8), Error::HeadroomExhausted);
+        assert_fails!(values.mul_scalar(0u8), Error::HeadroomExhausted);
     }
 }
 
@@ -167,7 +167,7 @@ proptest! {
         let join = |run: &[(Model, Model)]| -> BigInt {
             run.iter().enumerate().map(|(j, (x, _))| &x.mantissa << (j * width)).sum()
         };
-        let ciphertexts = packed(key, &values, headroom).ciphertexts().to_ciphertexts();
+        let ciphertexts = packed(key, &values, headroom).ciphertexts().to_vec();
         let plaintexts = key.decrypt_batch::<Integer>(&ciphertexts)?;
         prop_assert_eq!(
             plaintexts.iter().map(big).collect::<Vec<_>>(),
@@ -198,7 +198,7 @@ proptest! {
                     0 => (each(&Model::add), vector.add(&other)),
                     1 => (each(&|x, y| x.add(&y.neg())), vector.sub(&other)),
                     2 => (each(&|x, _| x.neg()), vector.neg()),
-                    _ => (each(&|x, _| x.mul(scalar)), vector.mul(scalar.fixed())),
+                    _ => (each(&|x, _| x.mul(scalar)), vector.mul_scalar(scalar.fixed())),
                 };
                 if next[0].bound > limit {
                     assert_fails!(result, Error::HeadroomExhausted);
@@ -217,7 +217,7 @@ proptest! {
 #[test]
 fn a_scalar_that_exhausts_the_headroom_is_named_as_the_cause() {
     let message = packed(&keys()[0], &[1i32], 65_535)
-        .mul(3)
+        .mul_scalar(3)
         .unwrap_err()
         .to_string();
     assert!(
@@ -237,12 +237,12 @@ fn a_public_scalar_uses_only_the_room_that_its_value_needs() {
         ("0.5", 6553, ["-1073741824.0", "3.5"]),
     ] {
         let scalar = Fixed::public(scalar.parse::<Decimal>().unwrap()).unwrap();
-        let product = vector.mul(scalar).unwrap();
+        let product = vector.mul_scalar(scalar).unwrap();
         assert_eq!(product.headroom(), headroom);
         assert_eq!(texts(&product.decrypt(key).unwrap()), expected);
     }
     assert_fails!(
-        vector.mul(Fixed::public(65_537).unwrap()),
+        vector.mul_scalar(Fixed::public(65_537).unwrap()),
         Error::HeadroomExhausted
     );
     assert_fails!(

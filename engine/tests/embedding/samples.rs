@@ -53,7 +53,7 @@ fn ciphertext_vector() {
     for key in on_every_backend(sample_key()) {
         let vector = CiphertextVector::from_bytes(key.public_key(), VECTOR).unwrap();
         assert_eq!(
-            key.decrypt_batch::<i32>(&vector.to_ciphertexts()).unwrap(),
+            key.decrypt_batch::<i32>(&vector.to_vec()).unwrap(),
             [7, -123]
         );
         assert_eq!(vector.to_bytes(), VECTOR);

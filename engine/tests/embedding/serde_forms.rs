@@ -1,8 +1,8 @@
 //! serde, in a text format and a binary one.
 
 use paillier_engine::{
-    Ciphertext, CiphertextVector, EncryptedFixed, Error, FixedVector, PackedVector, PublicKey,
-    SecretKey, Stored,
+    Ciphertext, CiphertextVector, EncryptedFixed, Error, FixedVector, Integer, PackedVector,
+    PublicKey, SecretKey, Stored,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -88,5 +88,45 @@ fn errors_never_quote_a_secret_key() {
     for damaged in [format!("{text}!"), text[..600].to_owned()] {
         let error = serde_json::from_value::<SecretKey>(damaged.into()).unwrap_err();
         assert!(!error.to_string().contains(&text[400..408]));
+    }
+}
+
+const INTEGER: &[u8] = include_bytes!("samples/integer.bin");
+
+fn integer_of(frame: &[u8]) -> postcard::Result<Integer> {
+    postcard::from_bytes(&postcard::to_allocvec(frame).unwrap())
+}
+
+#[test]
+fn the_pinned_integer_loads_and_is_written_back() {
+    let x = integer_of(INTEGER).unwrap();
+    assert_eq!((i128::try_from(&x), x.width()), (Ok(-(1 << 64) - 5), 70));
+    assert_eq!(&postcard::to_allocvec(&x).unwrap()[1..], INTEGER);
+}
+
+#[test]
+fn an_integer_keeps_its_width_and_shows_only_that_in_its_length() {
+    for width in [0, 1, 7, 8, 64, 65, 2048] {
+        let largest = (Integer::from(1_u8) << width) - 1_u8;
+        let texts = [Integer::default(), -&largest, largest.abs()].map(|x| {
+            let x = x.with_width(width).unwrap();
+            let text = serde_json::to_string(&x).unwrap();
+            let back: Integer = serde_json::from_str(&text).unwrap();
+            assert_eq!((&back, back.width()), (&x, width));
+            assert_eq!(serde_json::to_string(&back).unwrap(), text);
+            text
+        });
+        assert!(texts.iter().all(|text| text.len() == texts[0].len()));
+    }
+}
+
+#[test]
+fn a_damaged_integer_is_refused() {
+    assert!((0..INTEGER.len()).all(|len| integer_of(&INTEGER[..len]).is_err()));
+    // Its width, whether it may be negative, whether it is, and its top byte.
+    for (at, byte) in [(6, 255), (9, 64), (10, 0), (10, 2), (11, 2), (12, 64)] {
+        let mut damaged = INTEGER.to_vec();
+        damaged[at] = byte;
+        assert!(integer_of(&damaged).is_err(), "byte {at}");
     }
 }

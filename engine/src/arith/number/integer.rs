@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Rem, Shl, Shr, Sub};
 
-use crypto_bigint::Choice;
+use crypto_bigint::{Choice, CtSelect};
 use rand_core::CryptoRng;
-use zeroize::Zeroizing;
+use sha2::{Digest, Sha256};
+use zeroize::{Zeroize, Zeroizing};
 
 use super::{Nat, words_for};
 use crate::arith::secrecy::reveal;
@@ -320,6 +322,37 @@ impl PartialEq for Integer {
 }
 
 impl Eq for Integer {}
+
+/// Equal values hash alike whatever their widths, in a time that depends on the width alone.
+impl Hash for Integer {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // A chain from the top word down, which leading zeros leave at its start.
+        let (mut chain, mut has_begun) = (Zeroizing::new([0; 32]), Choice::FALSE);
+        for &word in self.magnitude.words().iter().rev() {
+            has_begun |= Choice::from_u64_nz(word);
+            let link = Sha256::new_with_prefix(&chain[..]).chain_update(word.to_be_bytes());
+            *chain = chain.ct_select(&link.finalize().into(), has_begun);
+        }
+        state.write(&chain[..]);
+        state.write_u8(self.negative.to_u8());
+    }
+}
+
+/// Zero, with the width 0.
+impl Default for Integer {
+    fn default() -> Self {
+        Self::unsigned(Nat::zero(1), 0)
+    }
+}
+
+/// Leaves zero, with the same width.
+impl Zeroize for Integer {
+    fn zeroize(&mut self) {
+        self.magnitude.zeroize();
+        self.negative = Choice::FALSE;
+        zeroize::optimization_barrier(&self.negative);
+    }
+}
 
 impl Ord for Integer {
     fn cmp(&self, other: &Self) -> Ordering {

@@ -10,8 +10,8 @@ pub use self::packing::Packing;
 use super::fixed::common_format;
 use crate::error::{indexed, same_length};
 use crate::{
-    Ciphertext, CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector,
-    Integer, PublicKey, Residue, Result, SecretKey, UniformNoise,
+    CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, PublicKey,
+    Residue, Result, SecretKey, UniformNoise,
 };
 
 /// Signed fixed-point numbers or integers, many to a ciphertext, so that one encryption, addition
@@ -167,11 +167,6 @@ impl PackedVector {
         self.inner.public_key()
     }
 
-    /// The ciphertexts, each of which holds many of the values.
-    pub fn iter(&self) -> std::vec::IntoIter<Ciphertext> {
-        self.ciphertexts().iter()
-    }
-
     /// How many more freshly packed vectors can be added to this one.
     pub fn headroom(&self) -> u64 {
         let spare = &self.packing.limit() - self.format().bound();
@@ -189,7 +184,7 @@ impl PackedVector {
         key.public_key()
             .check_same(self.ciphertexts().public_key())?;
         // Not as a `FixedVector`, whose format is one slot's: a fold would show if the rest are zero.
-        let plaintexts: Vec<Integer> = key.decrypt_batch(&self.ciphertexts().to_ciphertexts())?;
+        let plaintexts: Vec<Integer> = key.decrypt_batch(&self.ciphertexts().to_vec())?;
         self.unpack(&plaintexts)
     }
 
@@ -263,17 +258,12 @@ impl PackedVector {
     ///
     /// # Errors
     /// [`Error::HeadroomExhausted`].
-    pub fn mul(&self, scalar: impl Into<Fixed>) -> Result<Self> {
+    pub fn mul_scalar(&self, scalar: impl Into<Fixed>) -> Result<Self> {
         let scalar = scalar.into();
         let format = self.format().times(scalar.format())?;
         self.packing.check(&format)?;
         let ciphertexts = self.ciphertexts().mul_scalar(scalar.mantissa())?;
         Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
-    }
-
-    /// [`mul`](Self::mul), under the name that it has on the other vectors.
-    pub fn mul_scalar(&self, scalar: impl Into<Fixed>) -> Result<Self> {
-        self.mul(scalar)
     }
 
     /// The same values under fresh noise.

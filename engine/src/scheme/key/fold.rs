@@ -143,7 +143,7 @@ mod tests {
         let rng = &mut seeded(2);
         let key = SecretKey::generate_insecure(1024, rng).unwrap();
         let vector = FixedVector::encrypt(&key, &[0i32; 100], rng).unwrap();
-        let batch = vector.ciphertexts().to_ciphertexts();
+        let batch = vector.ciphertexts().to_vec();
         assert!(folds(vector.decrypt(&key)));
         assert!(folds(key.decrypt_batch::<u8>(&batch)));
         assert!(folds(key.decrypt_batch_bounded(&batch, 100)));

@@ -1,6 +1,7 @@
 //! Vectors of ciphertexts.
 
 mod arrange;
+mod entries;
 mod noiseless;
 mod powers;
 mod sums;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use rand_core::CryptoRng;
 
+pub use self::entries::Entries;
 use crate::arith::algorithm::Vector;
 use crate::arith::number::Digits;
 use crate::error::same_length;
@@ -92,12 +94,7 @@ impl CiphertextVector {
     /// As [`SecretKey::decrypt_batch`].
     pub fn decrypt<T: FromPlaintext>(&self, key: &SecretKey) -> Result<Vec<T>> {
         key.public_key().check_same(&self.key)?;
-        key.decrypt_batch(&self.to_ciphertexts())
-    }
-
-    /// The entries, which it converts all at once.
-    pub fn iter(&self) -> std::vec::IntoIter<Ciphertext> {
-        self.to_ciphertexts().into_iter()
+        key.decrypt_batch(&self.to_vec())
     }
 
     pub(crate) fn numbers(&self) -> &Vector {
@@ -112,8 +109,8 @@ impl CiphertextVector {
         }
     }
 
-    /// The entries, one by one.
-    pub fn to_ciphertexts(&self) -> Vec<Ciphertext> {
+    /// The entries, converted all at once.
+    pub fn to_vec(&self) -> Vec<Ciphertext> {
         let stored = self.numbers.store().into_iter();
         stored
             .map(|digits| Ciphertext::new(&self.key, digits))
@@ -121,7 +118,7 @@ impl CiphertextVector {
     }
 
     pub(crate) fn into_single(self) -> Ciphertext {
-        self.to_ciphertexts().remove(0)
+        self.to_vec().remove(0)
     }
 
     /// The key of the entries.
@@ -220,7 +217,7 @@ impl CiphertextVector {
         rng: &mut R,
     ) -> Result<Self> {
         self.key.check_same(source.public_key())?;
-        let mut entries = self.to_ciphertexts();
+        let mut entries = self.to_vec();
         oblivious::shuffle(&mut entries, rng)?;
         Self::new(&self.key, &entries)?.rerandomize(source, rng)
     }

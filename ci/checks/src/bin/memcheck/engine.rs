@@ -350,7 +350,7 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
     cases.secret("packing: of ciphertexts", || PackedVector::pack(&vector, 1))?;
     cases.secret("packing: encrypt, compute, decrypt", || {
         let packed = PackedVector::encrypt(key, &secret([i64::MIN, 0, -1, 5]), 1000, rng)?;
-        packed.mul(secret(-3_i8))?.add(&packed)?.decrypt(key)
+        packed.mul_scalar(secret(-3_i8))?.add(&packed)?.decrypt(key)
     })?;
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Powers modulo any odd number, where the modulus is as secret as the bases and the exponents.
 
+use std::hash::{BuildHasher, RandomState};
+
 use paillier_checks::{Result, seeded};
 use paillier_engine::modular::Modulus;
 use paillier_engine::{Backend, Encrypt, Integer, SecretKey, primes};
@@ -82,6 +84,9 @@ fn operations(cases: &mut Cases, name: &str, m: &Modulus) -> Result {
         Ok(vec![m.pow_vartime(&xs[0], &(-77).into())?])
     })?;
     case("a batch", &|| m.pow_batch(&xs, &es))?;
+    case("the hash of a result", &|| {
+        Ok(vec![RandomState::new().hash_one(m.reduce(&xs[0])).into()])
+    })?;
     case("a product of powers", &|| Ok(vec![m.multi_pow(&xs, &es)?]))?;
     case("a table", &|| m.fixed_base(&xs[0], 24)?.pow_batch(&es[..2]))
 }

@@ -172,7 +172,7 @@ fn buckets(secrets: Secrets) -> Result<Work> {
     let buckets = secrets.values::<2>().map(|value| value.min(1) as usize);
     work(move || {
         let vector = CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?;
-        Ok(vector.sum_by_bucket(&buckets, 2)?.to_ciphertexts())
+        Ok(vector.sum_by_bucket(&buckets, 2)?.to_vec())
     })
 }
 

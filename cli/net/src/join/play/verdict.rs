@@ -41,7 +41,7 @@ impl Play<'_> {
         let vector = CiphertextVector::from_bytes(key, &self.client.result(limit)?);
         Ok(vector
             .context("the provider's result is refused")?
-            .to_ciphertexts())
+            .to_vec())
     }
 
     fn say_who_was_named(&self, status: &Status) {

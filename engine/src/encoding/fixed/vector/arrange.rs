@@ -1,13 +1,26 @@
 //! Taking fixed-point vectors apart and joining them.
 
 use std::borrow::Borrow;
+use std::iter::{Map, RepeatN, Zip, repeat_n};
 use std::ops::RangeBounds;
 
 use super::FixedVector;
 use crate::error::indexed;
-use crate::{CiphertextVector, EncryptedFixed, FixedFormat, PublicKey, Result};
+use crate::{
+    Ciphertext, CiphertextVector, EncryptedFixed, Entries, FixedFormat, PublicKey, Result,
+};
 
 impl FixedVector {
+    /// The entries, converted as they are needed.
+    pub fn iter(&self) -> <Self as IntoIterator>::IntoIter {
+        self.clone().into_iter()
+    }
+
+    /// The entries, converted all at once.
+    pub fn to_vec(&self) -> Vec<EncryptedFixed> {
+        self.iter().collect()
+    }
+
     /// The entry at a public `index`.
     pub fn get(&self, index: usize) -> Result<EncryptedFixed> {
         EncryptedFixed::from_ciphertext(self.ciphertexts.get(index)?, self.format.clone())
@@ -33,9 +46,30 @@ impl FixedVector {
         let parts = || parts.iter().map(Borrow::<Self>::borrow);
         let format = FixedFormat::covering(parts().map(Self::format)).within(key)?;
         let aligned = indexed(parts().map(|part| {
-            key.check_same(part.key())?;
+            key.check_same(part.public_key())?;
             part.ciphertexts_in(&format)
         }))?;
         Self::from_ciphertexts(CiphertextVector::concat(key, &aligned)?, format)
+    }
+}
+
+impl IntoIterator for FixedVector {
+    type Item = EncryptedFixed;
+    type IntoIter =
+        Map<Zip<Entries, RepeatN<FixedFormat>>, fn((Ciphertext, FixedFormat)) -> EncryptedFixed>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        let formats = repeat_n(self.format, self.ciphertexts.len());
+        let entries = self.ciphertexts.into_iter().zip(formats);
+        entries.map(|(ciphertext, format)| EncryptedFixed { ciphertext, format })
+    }
+}
+
+impl IntoIterator for &FixedVector {
+    type Item = EncryptedFixed;
+    type IntoIter = <FixedVector as IntoIterator>::IntoIter;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }

@@ -110,34 +110,13 @@ impl FixedVector {
         self.ciphertexts.public_key()
     }
 
-    /// The entries, which it converts all at once.
-    pub fn iter(&self) -> std::vec::IntoIter<EncryptedFixed> {
-        self.to_vec().into_iter()
-    }
-
-    /// The entries one by one.
-    pub fn to_vec(&self) -> Vec<EncryptedFixed> {
-        let entry = |ciphertext| EncryptedFixed {
-            ciphertext,
-            format: self.format.clone(),
-        };
-        self.ciphertexts
-            .to_ciphertexts()
-            .into_iter()
-            .map(entry)
-            .collect()
-    }
-
     /// The exact values, with the format's decimals.
     ///
     /// # Errors
     /// Those of [`EncryptedFixed::decrypt`], inside [`Error::InBatch`](crate::Error::InBatch).
     pub fn decrypt(&self, key: &SecretKey) -> Result<Vec<Decimal>> {
-        key.public_key().check_same(self.key())?;
-        let (ciphertexts, bits) = (
-            self.ciphertexts.to_ciphertexts(),
-            self.format.bound().width(),
-        );
+        key.public_key().check_same(self.public_key())?;
+        let (ciphertexts, bits) = (self.ciphertexts.to_vec(), self.format.bound().width());
         let mantissas: Vec<Integer> = key.decrypt_expecting(&ciphertexts, |_| Some(bits), Ok)?;
         indexed(
             mantissas
@@ -149,7 +128,7 @@ impl FixedVector {
     /// As [`decrypt`](Self::decrypt), from the ciphertexts' plaintexts, however those were found.
     pub fn decode(&self, plaintexts: &[Residue]) -> Result<Vec<Decimal>> {
         same_length(self.len(), plaintexts.len())?;
-        let value = |plaintext| self.format.checked(&self.key().decode(plaintext)?);
+        let value = |plaintext| self.format.checked(&self.public_key().decode(plaintext)?);
         indexed(plaintexts.iter().map(value))
     }
 
@@ -176,7 +155,7 @@ impl FixedVector {
         same_length(self.len(), values.len())?;
         let values: Vec<Fixed> = values.iter().cloned().map(Into::into).collect();
         let addends = FixedFormat::covering(values.iter().map(Fixed::format));
-        let format = self.format.plus(&addends).within(self.key())?;
+        let format = self.format.plus(&addends).within(self.public_key())?;
         let mantissas = values.into_iter().map(|v| v.into_mantissa_in(&format));
         let ciphertexts = self.ciphertexts_in(&format)?;
         let ciphertexts = ciphertexts.add_plain(&mantissas.collect::<Vec<_>>())?;
@@ -189,7 +168,7 @@ impl FixedVector {
     /// Every entry plus one secret plaintext.
     pub fn add_scalar(&self, value: impl Into<Fixed>) -> Result<Self> {
         let value = value.into();
-        let format = self.format.plus(value.format()).within(self.key())?;
+        let format = self.format.plus(value.format()).within(self.public_key())?;
         let ciphertexts = self.ciphertexts_in(&format)?;
         let ciphertexts = ciphertexts.add_scalar(value.into_mantissa_in(&format))?;
         Ok(Self {
@@ -242,13 +221,12 @@ impl FixedVector {
         })
     }
 
-    fn key(&self) -> &PublicKey {
-        self.ciphertexts.public_key()
-    }
-
     /// The format of a sum of `terms` entries, each times a scalar in `scalars`.
     fn weighted(&self, scalars: &FixedFormat, terms: usize) -> Result<FixedFormat> {
-        self.format.times(scalars)?.summed(terms).within(self.key())
+        self.format
+            .times(scalars)?
+            .summed(terms)
+            .within(self.public_key())
     }
 
     fn combine(
@@ -256,7 +234,7 @@ impl FixedVector {
         other: &Self,
         operation: fn(&CiphertextVector, &CiphertextVector) -> Result<CiphertextVector>,
     ) -> Result<Self> {
-        let format = self.format.plus(&other.format).within(self.key())?;
+        let format = self.format.plus(&other.format).within(self.public_key())?;
         let (left, right) = (
             self.ciphertexts_in(&format)?,
             other.ciphertexts_in(&format)?,

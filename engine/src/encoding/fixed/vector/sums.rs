@@ -7,7 +7,7 @@ impl FixedVector {
     /// The sum of all entries; zero if there are none. The bound grows by the length.
     pub fn sum(&self) -> Result<EncryptedFixed> {
         Ok(EncryptedFixed {
-            format: self.format.summed(self.len()).within(self.key())?,
+            format: self.format.summed(self.len()).within(self.public_key())?,
             ciphertext: self.ciphertexts.sum(),
         })
     }
@@ -122,7 +122,7 @@ impl FixedVector {
         sums: impl FnOnce(&CiphertextVector) -> Result<CiphertextVector>,
     ) -> Result<Self> {
         Ok(Self {
-            format: self.format.summed(terms).within(self.key())?,
+            format: self.format.summed(terms).within(self.public_key())?,
             ciphertexts: sums(&self.ciphertexts)?,
         })
     }
