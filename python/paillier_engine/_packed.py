@@ -11,11 +11,11 @@ import numpy as np
 
 from ._errors import DAMAGE_HINT, Shape, located
 from ._grid import Grid, broadcast
+from ._headroom import check_room, checked_headroom
 from ._memory import check_memory
 from ._native import Decrypted, Format, Key, Packed, Packing, Recorder
 from ._pieces import noise_cost
 from ._plain import Operand, Positions, positions_in
-from ._slots import Bound, check_room, checked_headroom
 
 ONLY_ADDED = (
     "this packed array can only be added to one that was packed alike or to plain values, "
@@ -110,13 +110,13 @@ class Pack:
         check_alike(self.packing, other.packing)
         if list(map(len, self.parts)) != list(map(len, other.parts)):
             raise ValueError("the arrays were packed by different calls, and do not line up")
-        check_room(self.key, self.packing, Bound.of(self.format).plus(other.format))
+        check_room(self.key, self.packing, self.format.plus(other.format))
         return replace(self, parts=[a.add(b) for a, b in zip(self.parts, other.parts, strict=True)])
 
     def add_plain(self, plain: Operand) -> Pack:
         if broadcast(self.shape, plain.shape) != self.shape:
             raise ValueError(f"the packed array has the shape {self.shape}, and cannot broadcast")
-        check_room(self.key, self.packing, Bound.of(self.format).plus(plain.numbers.format), plain)
+        check_room(self.key, self.packing, self.format.plus(plain.numbers.format), plain)
         flat = np.broadcast_to(plain.positions, self.shape).reshape(-1)
         parts = [part.add_plain(plain.numbers, flat[span]) for span, part in self._spans()]
         return replace(self, parts=parts)
@@ -124,7 +124,7 @@ class Pack:
     def mul(self, plain: Operand) -> Pack:
         if plain.positions.ndim:
             raise TypeError(ONLY_ADDED)
-        check_room(self.key, self.packing, Bound.of(self.format).times(plain.numbers.format), plain)
+        check_room(self.key, self.packing, self.format.times(plain.numbers.format), plain)
         return replace(self, parts=[part.mul(plain.numbers) for part in self.parts])
 
     def _spans(self) -> Iterator[tuple[slice, Packed]]:

@@ -14,10 +14,10 @@ import numpy as np
 from . import _products, _sums
 from ._errors import Shape
 from ._grid import Grid, broadcast, combine, end_to_end
+from ._headroom import check_room, checked_headroom
 from ._native import Decrypted, Format, Key, Packed, Packing
 from ._packed import CIPHERTEXTS_PER_PART, Pack, check_alike, cut, moves_nothing
 from ._plain import Operand, Positions, Values, positions_in
-from ._slots import Bound, check_room, checked_headroom
 
 LAST_AXIS = (
     "the last axis of this array is packed, so its entries stay together and get one factor. "
@@ -120,10 +120,10 @@ class Rows:
     def joined(
         parts: Sequence[Rows], arrange: Callable[[list[Positions]], Positions]
     ) -> Rows | Pack:
-        first, decimals = parts[0], max(part.format.decimals for part in parts)
+        first = parts[0]
         for part in parts:
             check_alike(first.packing, part.packing)
-            first._check(Bound(decimals, Bound.of(part.format).at(decimals)))
+        first._check(Format.covering([part.format for part in parts]))
         values = arrange(end_to_end([part.shape for part in parts]))
         grid = combine([part.grid.view(part._rows) for part in parts], np.concatenate)
         return Rows(grid, first.packing).rearranged(lambda _: values)
@@ -133,7 +133,7 @@ class Rows:
     def add(self, other: Rows) -> Rows:
         check_alike(self.packing, other.packing)
         broadcast(self.shape, other.shape)
-        self._check(self._bound.plus(other.format))
+        self._check(self.format.plus(other.format))
         return Rows(self.grid.add(other.grid), self.packing)
 
     def add_plain(self, plain: Operand) -> Rows:
@@ -147,13 +147,13 @@ class Rows:
         broadcast(self.shape, plain.shape)
         if plain.shape[-1:] not in ((), (1,)):
             raise TypeError(LAST_AXIS)
-        self._check(self._bound.times(plain.numbers.format), plain)
+        self._check(self.format.times(plain.numbers.format), plain)
         return Rows(self.grid.mul(plain), self.packing)
 
     def product(self, plain: Operand, is_reflected: bool, form: _products.Form) -> Rows:
         if not is_reflected or len(self.shape) < 2:
             raise TypeError(LAST_AXIS)
-        bound = self._bound.times(plain.numbers.format).summed(_products.terms_of(plain))
+        bound = self.format.times(plain.numbers.format).summed(_products.terms_of(plain))
         self._check(bound, plain)
         return Rows(form(self.grid, plain, is_reflected), self.packing)
 
@@ -168,7 +168,7 @@ class Rows:
     def by_bucket(self, bins: Values, buckets: int) -> Rows:
         if len(self.shape) < 2:
             raise TypeError(LAST_AXIS)
-        self._check(self._bound.summed(self.shape[0]))
+        self._check(self.format.summed(self.shape[0]))
         grid = _sums.by_bucket(self.grid, bins, buckets)
         if not self.shape[0]:
             # The empty buckets share one ciphertext, and would not count as different.
@@ -182,9 +182,9 @@ class Rows:
         lines, _ = _sums.as_rows(self.grid, axes)
         if any(axis % len(self.shape) == len(self.shape) - 1 for axis in axes):
             raise TypeError(LAST_AXIS)
-        bound = self._bound.summed(1 if self._are_disjoint(lines) else lines.shape[1])
+        bound = self.format.summed(1 if self._are_disjoint(lines) else lines.shape[1])
         self._check(bound)
-        return Rows(sums().declared(bound.to_format()), self.packing)
+        return Rows(sums().declared(bound), self.packing)
 
     def _are_disjoint(self, lines: Positions) -> bool:
         """Whether each line holds different buckets of one histogram."""
@@ -193,11 +193,7 @@ class Rows:
         owners = self.histograms[lines]
         return bool((owners == owners[:, :1]).all() and np.diff(np.sort(lines)).all())
 
-    @property
-    def _bound(self) -> Bound:
-        return Bound.of(self.format)
-
-    def _check(self, result: Bound, plain: Operand | None = None) -> None:
+    def _check(self, result: Format, plain: Operand | None = None) -> None:
         check_room(self.grid.key, self.packing, result, plain)
 
 

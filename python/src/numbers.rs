@@ -48,6 +48,23 @@ impl Format {
     fn bits(&self) -> u32 {
         self.0.max().mantissa().bits_vartime()
     }
+
+    fn plus(&self, other: &Self) -> Self {
+        Self(self.0.plus(&other.0))
+    }
+
+    fn times(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.times(&other.0)?))
+    }
+
+    fn summed(&self, terms: usize) -> Self {
+        Self(self.0.summed(terms))
+    }
+
+    #[staticmethod]
+    fn covering(formats: Vec<PyRef<Self>>) -> Self {
+        Self(FixedFormat::covering(formats.iter().map(|each| &each.0)))
+    }
 }
 
 #[derive(FromPyObject)]

@@ -42,6 +42,10 @@ impl Packing {
         self.0.row_len()
     }
 
+    fn headroom_for(&self, format: &Format) -> Option<u64> {
+        self.0.headroom_for(&format.0)
+    }
+
     fn ciphertext_count(&self, len: usize) -> usize {
         self.0.ciphertext_count(len)
     }

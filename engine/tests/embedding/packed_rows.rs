@@ -43,7 +43,7 @@ fn encrypt(key: &SecretKey, matrix: &Matrix, headroom: u64) -> PackedVector {
 }
 
 #[test]
-fn rows_of_any_length_are_picked_joined_and_summed() {
+fn rows_of_any_length_are_picked_and_summed() {
     // The small key's ciphertext has 23 slots, and the other's 46.
     for key in keys().iter().chain([sample_key()]) {
         for row_len in [1, 2, 11, 12, 23, 24, 47] {
@@ -66,20 +66,8 @@ fn rows_of_any_length_are_picked_joined_and_summed() {
                 x.gather_rows_vartime(&[5, 0, 5]).unwrap(),
                 [[1, 0, 1, 2, 2, usize::MAX]],
             );
-            check(Ok(picked.clone()), &[&[5], &[0], &[5]]);
-            check(
-                picked.concat_rows(&[x.sum_rows_in_chunks(6).unwrap()]),
-                &[&[5], &[0], &[5], &[0, 1, 2, 3, 4, 5]],
-            );
-            check(
-                x.running_row_sums_in_chunks(3),
-                &[&[0], &[0, 1], &[0, 1, 2], &[3], &[3, 4], &[3, 4, 5]],
-            );
+            check(Ok(picked), &[&[5], &[0], &[5]]);
             check(x.histograms(&bins, 4), &[&[1], &[0, 2], &[3, 4], &[]]);
-            check(
-                x.cumulative_histograms(&bins, 3),
-                &[&[1], &[0, 1, 2], &[0, 1, 2, 3, 4]],
-            );
             check(
                 x.add_plain(&fixed(&plain)),
                 &[&[0, 0], &[1, 1], &[2, 2], &[3, 3], &[4, 4], &[5, 5]],
@@ -93,14 +81,8 @@ fn rows_of_any_length_are_picked_joined_and_summed() {
 fn what_could_spill_or_does_not_line_up_is_refused() {
     let (key, plain) = (&keys()[0], matrix(4));
     let x = encrypt(key, &plain, ROWS as u64 - 2);
-    assert_fails!(x.sum_rows_in_chunks(ROWS), Error::HeadroomExhausted);
-    assert_fails!(x.running_row_sums_in_chunks(ROWS), Error::HeadroomExhausted);
     assert_fails!(x.histograms(&[[0; ROWS]], 1), Error::HeadroomExhausted);
     assert_fails!(x.add_plain(&[1i64; 4 * ROWS]), Error::HeadroomExhausted);
-    assert_fails!(
-        x.concat_rows(&[encrypt(key, &matrix(2), ROWS as u64 - 2)]),
-        Error::PackingMismatch
-    );
     assert_fails!(
         x.gather_rows_vartime(&[ROWS]),
         Error::PositionOutOfRange { .. }
@@ -119,5 +101,8 @@ fn what_could_spill_or_does_not_line_up_is_refused() {
         (compact.ciphertexts().len(), compact.packing().row_len()),
         (2, 20)
     );
-    assert_fails!(compact.sum_rows_in_chunks(1), Error::UnevenChunks { .. });
+    assert_fails!(
+        compact.gather_rows_vartime(&[0]),
+        Error::UnevenChunks { .. }
+    );
 }

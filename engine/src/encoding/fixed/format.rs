@@ -100,8 +100,11 @@ impl FixedFormat {
         self.decimals < earlier.decimals || self.bound() < earlier.bound()
     }
 
+    // The hidden rules that follow serve our Python package too, and are no supported API.
+
     /// The format of a sum or difference.
-    pub(crate) fn plus(&self, other: &Self) -> Self {
+    #[doc(hidden)]
+    pub fn plus(&self, other: &Self) -> Self {
         let decimals = self.decimals.max(other.decimals);
         Self::from_bound(
             decimals,
@@ -110,18 +113,21 @@ impl FixedFormat {
     }
 
     /// The format of a product.
-    pub(crate) fn times(&self, other: &Self) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn times(&self, other: &Self) -> Result<Self> {
         let decimals = check_digits((self.decimals + other.decimals).into())?;
         Ok(Self::from_bound(decimals, &(self.bound() * other.bound())))
     }
 
     /// The format of a sum of up to `count` terms.
-    pub(crate) fn summed(&self, count: usize) -> Self {
+    #[doc(hidden)]
+    pub fn summed(&self, count: usize) -> Self {
         Self::from_bound(self.decimals, &(self.bound() * &count.max(1).into()))
     }
 
     /// The least format that holds every number of the given ones; -1 to 1 if there are none.
-    pub(crate) fn covering<'a>(formats: impl IntoIterator<Item = &'a Self>) -> Self {
+    #[doc(hidden)]
+    pub fn covering<'a>(formats: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut formats = formats.into_iter();
         let Some(first) = formats.next() else {
             return Self::from_bound(0, &1u8.into());

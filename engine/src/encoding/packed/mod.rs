@@ -22,7 +22,7 @@ use crate::{
 /// [`Error::HeadroomExhausted`] before a slot could spill into its neighbour. Results are linkable
 /// to their operands until they are [re-randomized](Self::rerandomize).
 ///
-/// With a [`Packing`] of your own, the vector is a matrix whose rows can be picked, joined and summed.
+/// With a [`Packing`] of your own, the vector is a matrix whose rows can be picked and summed.
 ///
 /// ```
 /// use paillier_engine::{PackedVector, SecretKey, SystemRng};

@@ -73,6 +73,15 @@ impl Packing {
         rows * self.ciphertexts_per_row() + rest.div_ceil(self.slots.count())
     }
 
+    /// The least headroom with which these slots would hold `format`, if there is one.
+    #[doc(hidden)]
+    pub fn headroom_for(&self, format: &FixedFormat) -> Option<u64> {
+        let (headroom, _) = (format.bound() - 1_u8)
+            .div_rem_euclid(self.unit.bound())
+            .ok()?;
+        u64::try_from(&headroom).ok()
+    }
+
     pub(crate) fn has_default_rows(&self) -> bool {
         self.row_len == self.slots.count()
     }

@@ -1,10 +1,7 @@
-//! A packed vector as a matrix: picking, joining and summing its rows.
-
-use std::borrow::Borrow;
+//! A packed vector as a matrix: picking its rows, and summing them by bucket.
 
 use super::PackedVector;
-use crate::error::indexed;
-use crate::{CiphertextVector, Error, FixedFormat, Result};
+use crate::{CiphertextVector, Error, Result};
 
 /// These take the vector as whole rows of its [`Packing`](crate::Packing), and return
 /// [`Error::UnevenChunks`] if the last row is short. A sum that might not fit its slots is refused
@@ -16,60 +13,9 @@ impl PackedVector {
         self.sums_of(1, |column| column.gather_vartime(positions))
     }
 
-    /// The rows of this vector, and then those of the `others`, in the least format that holds them all.
-    ///
-    /// # Errors
-    /// [`Error::PackingMismatch`], with the index in `others`, unless all have one packing.
-    pub fn concat_rows(&self, others: &[impl Borrow<Self>]) -> Result<Self> {
-        self.rows()?;
-        let others = indexed(others.iter().map(Borrow::<Self>::borrow).map(|other| {
-            other.rows()?;
-            (other.packing == self.packing)
-                .then_some(other)
-                .ok_or(Error::PackingMismatch)
-        }))?;
-        let all = || [self].into_iter().chain(others.iter().copied());
-        let format = FixedFormat::covering(all().map(Self::format));
-        self.packing.check(&format)?;
-        let parts: Result<Vec<_>> = all()
-            .map(|part| part.inner.ciphertexts_in(&format))
-            .collect();
-        let ciphertexts = CiphertextVector::concat(self.public_key(), &parts?)?;
-        Self::from_ciphertexts(
-            ciphertexts,
-            all().map(Self::len).sum(),
-            format,
-            self.packing.clone(),
-        )
-    }
-
-    /// The sum of each chunk of `rows` rows, which must divide their number.
-    pub fn sum_rows_in_chunks(&self, rows: usize) -> Result<Self> {
-        self.sums_of(rows, |column| column.sum_in_chunks(rows))
-    }
-
-    /// Each row plus all that come before it in its chunk of `rows` rows.
-    pub fn running_row_sums_in_chunks(&self, rows: usize) -> Result<Self> {
-        self.sums_of(rows, |column| column.running_sums_in_chunks(rows))
-    }
-
     /// [`CiphertextVector::histograms`] of the rows. It uses the headroom of a sum of all of them.
     pub fn histograms(&self, features: &[impl AsRef<[usize]>], buckets: usize) -> Result<Self> {
         self.sums_of(self.rows()?, |column| column.histograms(features, buckets))
-    }
-
-    /// As [`histograms`](Self::histograms), where each bucket also holds those before it. That
-    /// takes no more headroom, since no row is in two buckets.
-    pub fn cumulative_histograms(
-        &self,
-        features: &[impl AsRef<[usize]>],
-        buckets: usize,
-    ) -> Result<Self> {
-        self.sums_of(self.rows()?, |column| {
-            column
-                .histograms(features, buckets)?
-                .running_sums_in_chunks(buckets.max(1))
-        })
     }
 
     /// The same numbers with as many whole rows in each ciphertext as fit. Those become one row of

@@ -343,7 +343,7 @@ fn encodings(cases: &mut Cases, key: &SecretKey) -> Result {
             .with_row_len(2)?;
         let values = secret([i64::MIN, 0, -1, 5]);
         let rows = PackedVector::encrypt_in(key, &values, &packing, rng)?.add_plain(&values)?;
-        rows.cumulative_histograms(&[secret([1_usize, 0])], 2)?
+        rows.histograms(&[secret([1_usize, 0])], 2)?
             .compact()?
             .decrypt(key)
     })?;
