@@ -64,6 +64,8 @@ pub use encoding::{
 pub use error::{Error, KeyFault, Result};
 #[cfg(feature = "json")]
 pub use format::PheCiphertext;
+#[doc(hidden)]
+pub use format::frame;
 #[cfg(feature = "serde")]
 pub use format::{Storable, Stored};
 pub use scheme::ciphertext::Ciphertext;

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from ._checksum import seal, unseal
 from ._coerce import INTEGERS, to_array
 from ._decrypted import to_numpy
-from ._envelope import Envelope
 from ._errors import Shape, located
 from ._formats import as_text
 from ._grid import Grid
 from ._memory import check_memory
-from ._native import Decrypted
+from ._native import Decrypted, Envelope
 from ._native import Mask as NativeMask
 from ._pieces import noise_cost
 
-_MASK = Envelope("mask", b"PMSK", latest_version=1)
+_MASK = Envelope.MASK
 _FOREIGN_HINT = "; it does not belong to this mask, or was not decrypted with exact=True"
 
 
@@ -71,12 +71,12 @@ class Mask:
 
     def to_bytes(self) -> bytes:
         """The mask, for storing. Keep it from whoever decrypts the masked array."""
-        return _MASK.seal(1, self._is_float, self._shape, (p.to_frame() for p in self._parts))
+        return seal(_MASK.head(1, self._is_float, self._shape), (p.to_frame() for p in self._parts))
 
     @classmethod
     def from_bytes(cls, data: bytes | bytearray | memoryview) -> Mask:
         """Loads what `to_bytes` wrote."""
-        flags, shape, frames = _MASK.open(memoryview(data).cast("B"))
+        flags, shape, frames = unseal(_MASK, memoryview(data).cast("B"))
         parts = [NativeMask.from_frame(bytes(frame)) for frame in frames]
         has_decimals = any(part.format.decimals for part in parts)
         if math.prod(shape) != sum(map(len, parts)) or not has_decimals <= flags <= 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, TypeAlias, final
+from typing import Any, ClassVar, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -284,3 +284,21 @@ def read_ciphertexts(key: Key, path: _Path) -> tuple[Vector, list[tuple[int, int
 
 def write_ciphertexts(vector: Vector, path: _Path, overwrite: bool) -> None: ...
 def write_packed(parts: Sequence[Packed], path: _Path, overwrite: bool) -> None: ...
+@final
+class Envelope:
+    ARRAY: ClassVar[Envelope]
+    MASK: ClassVar[Envelope]
+    def head(self, version: int, flags: int, shape: Sequence[int]) -> bytes: ...
+    @staticmethod
+    def before_frame(len: int) -> bytes: ...
+    def split(
+        self, body: NDArray[np.uint8], is_intact: bool
+    ) -> tuple[int, list[int], list[tuple[int, int]]]:
+        """The flags, the shape, and where each of at least one frame starts and ends."""
+    def malformed(self, reason: str) -> ValueError: ...
+
+def term_head(author: str, proof: bytes) -> bytes:
+    """What comes before a term's array."""
+
+def split_term(term: NDArray[np.uint8]) -> tuple[str, bytes, int]:
+    """The author, the proof, and where the array starts."""

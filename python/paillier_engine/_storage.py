@@ -7,18 +7,26 @@ from os import PathLike
 from typing import TypeAlias
 
 from . import _foreign
-from ._envelope import Envelope
+from ._checksum import seal, unseal
 from ._errors import RangeError
 from ._formats import Number, format_of
 from ._grid import Grid
 from ._memory import check_memory
-from ._native import Key, Packed, Vector, read_ciphertexts, write_ciphertexts, write_packed
+from ._native import (
+    Envelope,
+    Key,
+    Packed,
+    Vector,
+    read_ciphertexts,
+    write_ciphertexts,
+    write_packed,
+)
 from ._packed import Pack, cut
 from ._rows import Rows
 
 Entries: TypeAlias = Grid | Pack | Rows
 
-_ARRAY = Envelope("encrypted array", b"PARR", latest_version=2)
+_ARRAY = Envelope.ARRAY
 # A frame is copied and hashed while it is still in the cache.
 _VALUES_PER_FRAME = 1024
 _FLOAT, _COMPUTED, _BY_ROWS = 1, 2, 4
@@ -31,11 +39,11 @@ def to_bytes(data: Entries, is_float: bool, is_computed: bool) -> bytes:
     flags = is_float * _FLOAT | is_computed * _COMPUTED | isinstance(data, Rows) * _BY_ROWS
     if isinstance(data, Grid):
         runs = cut(data.positions, _VALUES_PER_FRAME)
-        return _ARRAY.seal(1, flags, data.shape, (data.take(run).to_frame() for run in runs))
+        return seal(_ARRAY.head(1, flags, data.shape), (data.take(run).to_frame() for run in runs))
     frames = [part.to_frame() for part in data.pieces()]
     # The earliest version whose readers understand it.
     version = 2 if flags & _BY_ROWS or frames[0].startswith(_ROWS_FRAME) else 1
-    return _ARRAY.seal(version, flags, data.shape, frames)
+    return seal(_ARRAY.head(version, flags, data.shape), frames)
 
 
 def from_bytes(key: Key, data: memoryview) -> tuple[Entries, bool, bool]:
@@ -43,7 +51,7 @@ def from_bytes(key: Key, data: memoryview) -> tuple[Entries, bool, bool]:
     if data[:4] == _FRAME_MAGIC:
         array = _load(key, [data], None)
         return array, array.format.decimals > 0, True
-    flags, shape, frames = _ARRAY.open(data)
+    flags, shape, frames = unseal(_ARRAY, data)
     array = _load(key, frames, shape)
     if flags > _FLOAT | _COMPUTED | _BY_ROWS or array.format.decimals and not flags & _FLOAT:
         raise _ARRAY.malformed("its flags are unknown, or do not go with its decimals")

@@ -8,20 +8,17 @@ from collections.abc import Iterable
 from functools import partial, reduce
 from typing import Any
 
+import numpy as np
+
 from ._array import EncryptedArray
 from ._coerce import as_bytes
 from ._formats import Number
 from ._grid import Grid
 from ._keys import PublicKey
-from ._native import Checker, Recorder, prove
+from ._native import Checker, Recorder, prove, split_term, term_head
 from ._packed import Pack
 from ._pieces import in_thread
 from ._plain import Values, secret_operand
-
-_MAGIC = b"PTRM"
-_VERSION = 1
-# Then the lengths of the author and of the proof.
-_HEAD = struct.Struct(">4sBBH")
 
 
 class Term:
@@ -112,24 +109,14 @@ class Term:
 
     def to_bytes(self) -> bytes:
         """The term, for sending."""
-        author, array = self._author.encode(), self._array.to_bytes(rerandomize=False)
-        head = _HEAD.pack(_MAGIC, _VERSION, len(author), len(self._proof))
-        return b"".join([head, author, self._proof, array])
+        return term_head(self._author, self._proof) + self._array.to_bytes(rerandomize=False)
 
     @classmethod
     def from_bytes(cls, public: PublicKey, data: bytes | bytearray | memoryview) -> Term:
         """Loads what `to_bytes` wrote. `sum` checks the proof."""
         view = memoryview(data).cast("B")
-        if len(view) < _HEAD.size or view[:4] != _MAGIC:
-            raise ValueError(f'not a valid term: it does not start with "{_MAGIC.decode()}"')
-        _, version, author_len, proof_len = _HEAD.unpack_from(view)
-        if version != _VERSION:
-            raise ValueError(
-                f"the term has format version {version}, but this release reads only {_VERSION}"
-            )
-        author, rest = view[_HEAD.size :][:author_len], view[_HEAD.size + author_len :]
-        array = EncryptedArray.from_bytes(public, rest[proof_len:])
-        return cls._of(str(author, "utf-8"), array, bytes(rest[:proof_len]))
+        author, proof, start = split_term(np.frombuffer(view, np.uint8))
+        return cls._of(author, EncryptedArray.from_bytes(public, view[start:]), proof)
 
     def __repr__(self) -> str:
         return f"Term(author={self._author!r}, {self._array!r})"

@@ -3,6 +3,7 @@
 //! It knows flat vectors only. Shapes, and cutting long work into pieces between which Ctrl-C is
 //! heard, are left to Python. Every call that computes releases the GIL.
 
+mod envelope;
 mod error;
 mod files;
 mod key;
@@ -30,6 +31,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        envelope::{Envelope, split_term, term_head},
         files::{read_ciphertexts, write_ciphertexts, write_packed},
         key::{Key, Recorder},
         mask::Mask,

@@ -108,6 +108,16 @@ def test_hostile_bytes_with_a_good_checksum_raise_nothing_but_value_errors(secre
     assert 750 < refused < 1500
 
 
+def test_a_frame_that_runs_past_the_end_is_refused(public):
+    x = public.encrypt([1])
+    for stored, read in [(x, lambda data: load(public, data)), (x.mask()[1], pe.Mask.from_bytes)]:
+        body = bytearray(stored.to_bytes()[:-32])
+        # The frame's length follows the head and one axis.
+        body[15:23] = (len(body) - 23 + 1).to_bytes(8, "big")
+        with pytest.raises(ValueError, match="it is truncated"):
+            read(resealed(body))
+
+
 def test_a_false_ciphertext_is_named(secret, public):
     body = public.encrypt([[1, 2]]).to_bytes()[:-32]
     factor = int(secret._native.primes()[0]).to_bytes(256, "big")

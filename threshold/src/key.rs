@@ -6,7 +6,8 @@ use std::sync::Arc;
 use paillier_engine::{Backend, Ciphertext, KeySizes, PublicKey};
 use sha2::{Digest as _, Sha256};
 
-use crate::frame::{Digest, Kind, Reader};
+use crate::digest::Digest;
+use crate::kind::{Kind, Reader};
 use crate::{Party, Quorum, Result};
 
 /// A public key whose secret is shared, with what it takes to check each party's parts.
@@ -66,12 +67,12 @@ impl SharedKey {
 
     /// The key in its versioned binary form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [Kind::SharedKey.header(), self.checked_fields()].concat()
+        Kind::SharedKey.frame(&[&self.checked_fields()])
     }
 
     /// Loads what [`to_bytes`](Self::to_bytes) wrote.
     pub fn from_bytes(bytes: &[u8], sizes: KeySizes) -> Result<Self> {
-        let mut reader = Reader::new(Kind::SharedKey, bytes)?;
+        let mut reader = Kind::SharedKey.reader(bytes)?;
         let key = Self::read(&mut reader, sizes)?;
         reader.end().map(|()| key)
     }
@@ -96,10 +97,16 @@ impl SharedKey {
         let quorum = Quorum::new(threshold, parties)?;
         let powers = reader.bytes((1 + parties) * public.ciphertext_len())?;
         let powers = units(&public, powers);
-        let powers = powers.map_err(|_| reader.malformed("it holds a number that is no unit"))?;
+        let powers = powers.map_err(|_| {
+            reader
+                .framing()
+                .malformed("it holds a number that is no unit")
+        })?;
         let key = Self::new(&public, quorum, powers);
         if reader.array()? != key.digest {
-            return Err(reader.malformed("it is damaged: its checksum differs"));
+            return Err(reader
+                .framing()
+                .malformed("it is damaged: its checksum differs"));
         }
         Ok(key)
     }

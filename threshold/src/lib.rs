@@ -40,11 +40,12 @@
 
 mod combine;
 mod dealer;
+mod digest;
 mod doc_setup;
 mod encrypted;
 mod error;
-mod frame;
 mod key;
+mod kind;
 mod nonce;
 mod part;
 mod party;

@@ -5,7 +5,7 @@ use paillier_engine::rand_core::CryptoRng;
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-use crate::frame::Digest;
+use crate::digest::Digest;
 
 /// Fresh bytes XOR a function of the witness and the statement. So two statements never share a
 /// nonce, even if the generator repeats itself.

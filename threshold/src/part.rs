@@ -4,7 +4,7 @@ use std::fmt;
 
 use paillier_engine::CiphertextVector;
 
-use crate::frame::{Kind, Reader};
+use crate::kind::Kind;
 use crate::proof::{self, Statement};
 use crate::subject::{Label, Subject};
 use crate::{Encrypted, Error, Fault, Party, Result, SharedKey};
@@ -47,22 +47,22 @@ impl Part {
             ciphertexts,
             context,
         } = &self.label;
-        let (header, numbers) = (Kind::Part.header(), [self.party.0.get(), *degree]);
-        [&header[..], &numbers, key, ciphertexts, context, &self.body].concat()
+        let numbers = [self.party.0.get(), *degree];
+        Kind::Part.frame(&[&numbers, key, ciphertexts, context, &self.body])
     }
 
     /// Loads what [`to_bytes`](Self::to_bytes) wrote. Damage past the first 104 bytes shows when
     /// the part is verified, which can then name its party.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let mut reader = Reader::new(Kind::Part, bytes)?;
-        let (party, [degree]) = (reader.party()?, reader.array()?);
+        let mut reader = Kind::Part.reader(bytes)?;
+        let (party, [degree]) = (Party::read(&mut reader)?, reader.array()?);
         let label = Label {
             degree,
             key: reader.array()?,
             ciphertexts: reader.array()?,
             context: reader.array()?,
         };
-        let body = reader.rest.to_vec();
+        let body = reader.rest().to_vec();
         Ok(Self { party, label, body })
     }
 

@@ -6,7 +6,7 @@ use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Ciphertext, CiphertextVector, Error, Integer};
 use sha2::{Digest as _, Sha256};
 
-use crate::frame::{Digest, digest_of};
+use crate::digest::{Digest, digest_of};
 use crate::key::units;
 use crate::nonce::hedged;
 use crate::subject::Subject;

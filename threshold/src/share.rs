@@ -6,7 +6,7 @@ use paillier_engine::rand_core::CryptoRng;
 use paillier_engine::{Backend, Integer, KeySizes};
 use zeroize::Zeroizing;
 
-use crate::frame::{Kind, Reader};
+use crate::kind::Kind;
 use crate::proof::Statement;
 use crate::subject::Subject;
 use crate::{Encrypted, Error, Fault, Part, Party, Result, SharedKey};
@@ -101,15 +101,17 @@ impl Share {
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
         let exponent = self.exponent.to_be_bytes(exponent_len(&self.key));
         let exponent = exponent.expect("a share fits its width");
-        let (header, key) = (Kind::Share.header(), self.key.checked_fields());
-        // `concat` allocates once, so no copy is left behind.
-        Zeroizing::new([&header[..], &key, &[self.party.0.get()], &exponent].concat())
+        let key = self.key.checked_fields();
+        Zeroizing::new(Kind::Share.frame(&[&key, &[self.party.0.get()], &exponent]))
     }
 
     /// Loads what [`to_bytes`](Self::to_bytes) wrote, and checks the share against its key.
     pub fn from_bytes(bytes: &[u8], sizes: KeySizes) -> Result<Self> {
-        let mut reader = Reader::new(Kind::Share, bytes)?;
-        let (key, party) = (SharedKey::read(&mut reader, sizes)?, reader.party()?);
+        let mut reader = Kind::Share.reader(bytes)?;
+        let (key, party) = (
+            SharedKey::read(&mut reader, sizes)?,
+            Party::read(&mut reader)?,
+        );
         let exponent = Integer::from_be_bytes(reader.bytes(exponent_len(&key))?);
         reader.end()?;
         let damaged = || Kind::Share.malformed("it is damaged: it does not match its key");

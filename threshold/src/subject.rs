@@ -3,7 +3,7 @@
 use paillier_engine::{Ciphertext, CiphertextVector};
 use sha2::{Digest as _, Sha256};
 
-use crate::frame::Digest;
+use crate::digest::Digest;
 use crate::{Encrypted, Result, SharedKey};
 
 /// What a part claims to be about. It only names a mistake: the proof binds all of it anyway.

@@ -1,6 +1,6 @@
 //! Ciphertexts as bytes, with their key's fingerprint and their public metadata.
 
-use super::envelope::{Kind, Reader, Writer};
+use super::fields::{Kind, Reader, Writer};
 use crate::error::indexed;
 use crate::{
     Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, PackedVector, Packing,
@@ -9,8 +9,12 @@ use crate::{
 
 /// Starts a frame that will hold `count` ciphertexts of `key`.
 fn writer(kind: Kind, key: &PublicKey, count: usize) -> Writer {
+    writer_from(|capacity| Writer::new(kind, capacity), key, count)
+}
+
+fn writer_from(start: impl FnOnce(usize) -> Writer, key: &PublicKey, count: usize) -> Writer {
     // Two ciphertexts' worth of bytes hold any metadata.
-    let mut writer = Writer::new(kind, (count + 2) * key.ciphertext_len());
+    let mut writer = start((count + 2) * key.ciphertext_len());
     writer.bytes(key.fingerprint().as_bytes());
     writer
 }
@@ -32,7 +36,7 @@ impl Writer {
     /// Ends the frame with a count of values and the ciphertexts that hold them.
     fn finish_with(mut self, count: usize, ciphertexts: &CiphertextVector) -> Vec<u8> {
         self.bytes(&(count as u64).to_be_bytes());
-        for ciphertext in ciphertexts.to_vec() {
+        for ciphertext in ciphertexts {
             self.bytes(&ciphertext.to_bytes());
         }
         self.finish()
@@ -56,7 +60,7 @@ impl Reader<'_> {
     }
 
     fn vector(&mut self, key: &PublicKey) -> Result<CiphertextVector> {
-        let count = self.count()?;
+        let count = self.length()?;
         self.ciphertexts(key, count)
     }
 }
@@ -142,16 +146,15 @@ impl PackedVector {
     /// headroom.
     pub fn to_bytes(&self) -> Vec<u8> {
         let ciphertexts = self.ciphertexts();
-        let mut writer = writer(
-            Kind::PackedVector,
-            ciphertexts.public_key(),
-            ciphertexts.len(),
-        );
-        let packing = self.packing();
+        let (key, packing) = (self.public_key(), self.packing());
+        let mut writer = match packing.has_default_rows() {
+            true => writer(Kind::PackedVector, key, ciphertexts.len()),
+            false => writer_from(Writer::for_rows, key, ciphertexts.len()),
+        };
         writer.format(packing.format());
         writer.bytes(&packing.headroom().to_be_bytes());
         if !packing.has_default_rows() {
-            writer.row_len(packing.row_len());
+            writer.bytes(&(packing.row_len() as u64).to_be_bytes());
         }
         writer.format(self.format());
         writer.finish_with(self.len(), ciphertexts)
@@ -166,12 +169,12 @@ impl PackedVector {
         read(Kind::PackedVector, key, bytes, |reader| {
             let unit = reader.format(key)?;
             let headroom = u64::from_be_bytes(reader.array()?);
-            let row_len = reader.has_rows.then(|| reader.count()).transpose()?;
+            let row_len = reader.has_rows.then(|| reader.length()).transpose()?;
             let format = reader.format(key)?;
             if format.has_shrunk_from(&unit) {
                 return Err(reader.malformed("its format has shrunk since it was packed"));
             }
-            let len = reader.count()?;
+            let len = reader.length()?;
             let mut packing = Packing::new(key, unit, headroom)?;
             if let Some(row_len) = row_len {
                 packing = packing.with_row_len(row_len)?;

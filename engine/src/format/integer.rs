@@ -3,7 +3,7 @@
 use crypto_bigint::Choice;
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, Reader, Writer};
+use super::fields::{Kind, Reader, Writer};
 use crate::arith::number::Nat;
 use crate::arith::secrecy::reveal;
 use crate::{Integer, Result};

@@ -3,7 +3,7 @@
 use base64ct::{Base64UrlUnpadded, Encoding};
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, SUBGROUP_VERSION, minimal_bytes};
+use super::fields::{Kind, SUBGROUP_VERSION, minimal_bytes};
 use super::key_document::{DAMGARD_JURIK, KeyDocument, PAILLIER};
 use super::keys::{public_key_from_stored, secret_key_from_stored};
 use crate::scheme::key::factors_from_totient;

@@ -4,7 +4,7 @@ use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
 use serde::Deserialize;
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, MAX_NUMBER_BYTES, SUBGROUP_VERSION};
+use super::fields::{Kind, MAX_NUMBER_BYTES, SUBGROUP_VERSION};
 use super::json::{self, Member};
 use crate::{Error, Integer, KeyFault, Result};
 

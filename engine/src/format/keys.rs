@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, Reader, Writer};
+use super::fields::{Kind, Reader, Writer};
 use crate::scheme::key::subgroup;
 use crate::{Error, Integer, KeyFault, KeySizes, PublicKey, Result, SecretKey};
 

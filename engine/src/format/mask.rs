@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::envelope::{Kind, Reader, Writer};
+use super::fields::{Kind, Reader, Writer};
 use crate::error::indexed;
 use crate::{Integer, Mask, PublicKey, Result};
 
@@ -27,7 +27,7 @@ impl Mask {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Reader::read(Kind::Mask, bytes, |reader| {
             let format = reader.format_at(PublicKey::MAX_DEGREE)?;
-            let (count, bits) = (reader.count()?, Self::bits(&format));
+            let (count, bits) = (reader.length()?, Self::bits(&format));
             let len = bits.div_ceil(8) as usize;
             let each = reader.bytes(count.saturating_mul(len))?.chunks(len);
             let mantissas =

@@ -1,7 +1,8 @@
 //! Stored forms of keys and ciphertexts, as `docs/formats.md` specifies them.
 
 mod ciphertexts;
-mod envelope;
+mod fields;
+pub mod frame;
 #[cfg(feature = "serde")]
 mod integer;
 #[cfg(feature = "json")]

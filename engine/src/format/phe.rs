@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rand_core::CryptoRng;
 use serde::Deserialize;
 
-use super::envelope::Kind;
+use super::fields::Kind;
 use super::json::{self, Member};
 use crate::encoding::{check_digits, power};
 use crate::error::indexed;

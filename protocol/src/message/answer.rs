@@ -3,7 +3,7 @@
 use paillier_engine::Ciphertext;
 use sha2::{Digest as _, Sha256};
 
-use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, with_list};
+use super::fields::{HEADER_LEN, NUMBER_LEN, Reader, Writer, with_list};
 use super::{DIGEST_LEN, Digest, MessageKind};
 use crate::ticket::{self, Ticket};
 use crate::{Fault, PlayerId, Result, Session};
@@ -103,7 +103,7 @@ impl Answer {
         reader.expect_len(session.whole_answer_len(count, others))?;
         Ok(Self {
             broadcast,
-            vouched: reader.list(others, Reader::array)?,
+            vouched: reader.list(others, |reader| reader.array())?,
             slots: reader.list(count, |reader| {
                 Ok(SlotAnswer {
                     blinded: reader.ciphertext(session.players_key())?,

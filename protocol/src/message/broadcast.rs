@@ -6,7 +6,7 @@ use paillier_engine::Ciphertext;
 use paillier_engine::crypto_bigint::Choice;
 use paillier_engine::oblivious::Swap;
 
-use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
+use super::fields::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
 use super::{Digest, MessageKind, Seed, digest};
 use crate::ticket::SentTicket;
 use crate::{Error, Fault, Result, Session};

@@ -2,8 +2,8 @@
 
 mod answer;
 mod broadcast;
+mod fields;
 mod submission;
-mod wire;
 
 use std::fmt;
 
@@ -12,8 +12,8 @@ use sha2::{Digest as _, Sha256};
 pub(crate) use answer::{Answer, AnswerHash, SlotAnswer};
 pub use broadcast::Broadcast;
 pub(crate) use broadcast::Entry;
+pub(crate) use fields::{Reader, Writer};
 pub(crate) use submission::Submission;
-pub(crate) use wire::{Reader, Writer};
 
 /// An output of SHA-256 or HMAC-SHA-256.
 pub(crate) type Digest = [u8; DIGEST_LEN];

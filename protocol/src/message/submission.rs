@@ -4,7 +4,7 @@ use paillier_engine::Ciphertext;
 use paillier_engine::crypto_bigint::CtEq;
 use paillier_engine::oblivious::reveal;
 
-use super::wire::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
+use super::fields::{HEADER_LEN, NUMBER_LEN, Reader, Writer, check_units, with_list};
 use super::{DIGEST_LEN, MessageKind};
 use crate::ticket::{PlayersHashes, SentTicket};
 use crate::{Fault, PlayerId, Result, Session};

@@ -12,7 +12,7 @@ use paillier_engine::{
 
 pub use self::checker::{TermChecker, TermVerifier};
 pub use self::prover::{TermProof, TermProver};
-use crate::frame::{Kind, Reader};
+use crate::kind::Kind;
 use crate::{Encrypted, Error, Result};
 
 /// One party's encrypted values for one sum, with the proof that it knows them.
@@ -161,19 +161,12 @@ impl<T: Summand> Term<T> {
             &(proof.len() as u16).to_be_bytes(),
         ]
         .concat();
-        [
-            &Kind::Term.header()[..],
-            &lengths,
-            author,
-            &proof,
-            &self.values.frame(),
-        ]
-        .concat()
+        Kind::Term.frame(&[&lengths, author, &proof, &self.values.frame()])
     }
 
     /// Loads what [`to_bytes`](Self::to_bytes) wrote. [`sum`](Self::sum) checks the proof.
     pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
-        let mut reader = Reader::new(Kind::Term, bytes)?;
+        let mut reader = Kind::Term.reader(bytes)?;
         let ([author_len], proof_len) = (reader.array()?, u16::from_be_bytes(reader.array()?));
         let author =
             str::from_utf8(reader.bytes(author_len.into())?).map_err(|_| Error::InvalidAuthor)?;
@@ -181,7 +174,7 @@ impl<T: Summand> Term<T> {
         let proof = TermProof::from_bytes(reader.bytes(proof_len.into())?)?;
         Ok(Self {
             author: author.to_owned(),
-            values: T::from_frame(key, reader.rest)?,
+            values: T::from_frame(key, reader.rest())?,
             proof,
         })
     }

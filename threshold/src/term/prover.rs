@@ -9,7 +9,8 @@ use paillier_engine::{Ciphertext, Encrypt, Integer, NoiseRecorder};
 use zeroize::Zeroizing;
 
 use super::statement::{LABEL, Statement, residue_bytes};
-use crate::frame::{Digest, Kind, Reader};
+use crate::digest::Digest;
+use crate::kind::Kind;
 use crate::nonce::hedged;
 use crate::{Error, Result};
 
@@ -37,22 +38,16 @@ pub struct TermProof {
 impl TermProof {
     /// The proof in its versioned binary form: 70 bytes more than n.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [
-            &Kind::TermProof.header()[..],
-            &self.context,
-            &self.seed,
-            &self.response,
-        ]
-        .concat()
+        Kind::TermProof.frame(&[&self.context, &self.seed, &self.response])
     }
 
     /// Loads what [`to_bytes`](Self::to_bytes) wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let mut reader = Reader::new(Kind::TermProof, bytes)?;
+        let mut reader = Kind::TermProof.reader(bytes)?;
         Ok(Self {
             context: reader.array()?,
             seed: reader.array()?,
-            response: reader.rest.to_vec(),
+            response: reader.rest().to_vec(),
         })
     }
 }

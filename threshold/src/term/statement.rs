@@ -5,7 +5,7 @@
 
 use paillier_engine::{Ciphertext, CiphertextVector, Integer, PublicKey};
 
-use crate::frame::{Digest, digest_of};
+use crate::digest::{Digest, digest_of};
 use crate::{Error, Result};
 
 pub(super) const LABEL: &[u8] = b"paillier-threshold 1: term";

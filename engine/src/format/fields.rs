@@ -1,15 +1,20 @@
-//! The frame around every binary format: a magic, a kind and a version, then fields.
+//! The engine's frames: their kinds and versions, and the fields that they share.
+
+use std::ops::{Deref, DerefMut};
 
 use zeroize::Zeroizing;
 
+use super::frame::{self, Flaw, Framing};
 use crate::encoding::check_digits;
 use crate::{Error, FixedFormat, Integer, PublicKey, Result};
 
-const MAGIC: &[u8; 4] = b"PAIL";
 const VERSION: u8 = 1;
 
 /// Only subgroup keys have it.
 pub(super) const SUBGROUP_VERSION: u8 = 2;
+
+/// The number of a frame that holds a packed vector with a row length of its own.
+const ROWS_TAG: u8 = 12;
 
 /// The largest modulus. No stored number but a ciphertext is longer than that to the key's degree.
 pub(super) const MAX_NUMBER_BYTES: usize = 512;
@@ -55,18 +60,13 @@ impl Kind {
         self.tag_with_degree().map(|tag| tag + 2)
     }
 
-    /// The number of a frame that holds a packed vector with a row length of its own.
-    fn tag_with_rows(self) -> Option<u8> {
-        (self == Self::PackedVector).then_some(12)
-    }
-
     fn of_tag(tag: u8) -> Option<Self> {
         let tags = |kind: Self| {
             [
                 Some(kind as u8),
                 kind.tag_with_degree(),
                 kind.tag_with_subgroup(),
-                kind.tag_with_rows(),
+                (kind == Self::PackedVector).then_some(ROWS_TAG),
             ]
         };
         Self::ALL
@@ -112,37 +112,52 @@ pub(super) fn minimal_bytes(number: &Integer) -> Zeroizing<Vec<u8>> {
         .expect("a non-negative number fits its own length")
 }
 
-/// Builds a frame.
-pub(super) struct Writer(Vec<u8>);
+impl Framing for Kind {
+    type Error = Error;
+
+    fn magic(self) -> [u8; 4] {
+        *b"PAIL"
+    }
+
+    fn error(self, flaw: Flaw) -> Error {
+        self.malformed(flaw.reason("it does not start with \"PAIL\""))
+    }
+}
+
+pub(super) struct Writer(frame::Writer);
 
 impl Writer {
     /// Nothing is moved in memory while the fields take at most `capacity` bytes.
     pub(super) fn new(kind: Kind, capacity: usize) -> Self {
-        let mut bytes = Vec::with_capacity(MAGIC.len() + 2 + capacity);
-        bytes.extend_from_slice(MAGIC);
-        bytes.extend_from_slice(&[kind as u8, VERSION]);
-        Self(bytes)
+        Self::with_head(kind, &[kind as u8, VERSION], capacity)
     }
 
     /// As `new`, for a key.
     pub(super) fn for_key(kind: Kind, key: &PublicKey, capacity: usize) -> Self {
-        let mut writer = Self::new(kind, 1 + capacity);
-        if let Some(tag) = kind.tag_with_degree().filter(|_| key.degree() > 1) {
-            writer.0[MAGIC.len()] = tag;
-            writer.bytes(&[key.degree() as u8]);
+        match (
+            kind.tag_with_subgroup(),
+            kind.tag_with_degree(),
+            key.degree() as u8,
+        ) {
+            (Some(tag), ..) if key.has_subgroup() => {
+                Self::with_head(kind, &[tag, SUBGROUP_VERSION], capacity)
+            }
+            (_, Some(tag), degree @ 2..) => {
+                Self::with_head(kind, &[tag, VERSION, degree], capacity)
+            }
+            _ => Self::new(kind, capacity),
         }
-        if let Some(tag) = kind.tag_with_subgroup().filter(|_| key.has_subgroup()) {
-            writer.0[MAGIC.len()..].copy_from_slice(&[tag, SUBGROUP_VERSION]);
-        }
-        writer
     }
 
-    /// Turns the frame of a packed vector into one that gives its row length.
-    pub(super) fn row_len(&mut self, len: usize) {
-        self.0[MAGIC.len()] = Kind::PackedVector
-            .tag_with_rows()
-            .expect("it has such a tag");
-        self.bytes(&(len as u64).to_be_bytes());
+    /// As `new`, for a packed vector that gives its row length.
+    pub(super) fn for_rows(capacity: usize) -> Self {
+        Self::with_head(Kind::PackedVector, &[ROWS_TAG, VERSION], capacity)
+    }
+
+    fn with_head(kind: Kind, head: &[u8], capacity: usize) -> Self {
+        let mut writer = frame::Writer::new(kind, head.len() + capacity);
+        writer.bytes(head);
+        Self(writer)
     }
 
     pub(super) fn format(&mut self, format: &FixedFormat) {
@@ -151,7 +166,7 @@ impl Writer {
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        self.0.bytes(bytes);
     }
 
     /// A positive number no longer than a plaintext, after two bytes of length.
@@ -162,18 +177,30 @@ impl Writer {
     }
 
     pub(super) fn finish(self) -> Vec<u8> {
-        self.0
+        self.0.finish()
     }
 }
 
-/// Takes a frame apart. It only borrows, so a false length allocates nothing.
 pub(super) struct Reader<'a> {
-    kind: Kind,
+    frame: frame::Reader<'a, Kind>,
     /// The degree of the key that the frame holds, if it holds one.
     pub(super) degree: u32,
     pub(super) has_subgroup: bool,
     pub(super) has_rows: bool,
-    rest: &'a [u8],
+}
+
+impl<'a> Deref for Reader<'a> {
+    type Target = frame::Reader<'a, Kind>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.frame
+    }
+}
+
+impl DerefMut for Reader<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.frame
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -183,22 +210,12 @@ impl<'a> Reader<'a> {
         bytes: &'a [u8],
         fields: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let rest = bytes
-            .strip_prefix(MAGIC)
-            .ok_or(kind.malformed("it does not start with \"PAIL\""))?;
-        let mut reader = Self {
-            kind,
-            degree: 1,
-            has_subgroup: false,
-            has_rows: false,
-            rest,
-        };
-        let [tag, version] = reader.array()?;
+        let mut frame = frame::Reader::new(kind, bytes)?;
+        let [tag, version] = frame.array()?;
         let found = Kind::of_tag(tag);
-        reader.has_subgroup = found.and_then(Kind::tag_with_subgroup) == Some(tag);
-        reader.has_rows = kind.tag_with_rows() == Some(tag);
+        let has_subgroup = found.and_then(Kind::tag_with_subgroup) == Some(tag);
         if version
-            != if reader.has_subgroup {
+            != if has_subgroup {
                 SUBGROUP_VERSION
             } else {
                 VERSION
@@ -211,6 +228,12 @@ impl<'a> Reader<'a> {
             Some(found) => return Err(kind.mistaken_for(found)),
             None => return Err(kind.malformed("its kind is unknown")),
         }
+        let mut reader = Self {
+            frame,
+            degree: 1,
+            has_subgroup,
+            has_rows: tag == ROWS_TAG,
+        };
         if kind.tag_with_degree() == Some(tag) {
             let [degree @ (2..)] = reader.array()? else {
                 return Err(kind.malformed("its kind needs a degree above 1"));
@@ -218,29 +241,11 @@ impl<'a> Reader<'a> {
             reader.degree = degree.into();
         }
         let value = fields(&mut reader)?;
-        if !reader.rest.is_empty() {
-            return Err(kind.malformed("bytes follow its end"));
-        }
-        Ok(value)
+        reader.end().map(|()| value)
     }
 
     pub(super) fn malformed(&self, reason: &'static str) -> Error {
-        self.kind.malformed(reason)
-    }
-
-    pub(super) fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
-        self.rest
-            .split_off(..len)
-            .ok_or(self.malformed("it is truncated"))
-    }
-
-    pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        Ok(self.bytes(N)?.try_into().expect("N bytes were taken"))
-    }
-
-    /// A count of entries. One beyond `usize` saturates, and then no input is long enough.
-    pub(super) fn count(&mut self) -> Result<usize> {
-        Ok(usize::try_from(u64::from_be_bytes(self.array()?)).unwrap_or(usize::MAX))
+        self.framing().malformed(reason)
     }
 
     /// The counterpart of [`Writer::number`], for a modulus or a prime.

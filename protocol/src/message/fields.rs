@@ -1,7 +1,8 @@
 //! The header and the fields that all messages are made of. Numbers are big-endian.
 
-use std::ops::RangeInclusive;
+use std::ops::{Deref, DerefMut, RangeInclusive};
 
+use paillier_engine::frame::{self, Flaw, Framing};
 use paillier_engine::{Ciphertext, PublicKey};
 
 use super::{DIGEST_LEN, MessageKind};
@@ -39,20 +40,38 @@ fn version_of(session: &Session) -> u8 {
     1 + u8::from(session.has_checked_answers())
 }
 
-pub(crate) struct Writer(Vec<u8>);
+#[derive(Clone, Copy)]
+pub(crate) struct Message;
+
+impl Framing for Message {
+    type Error = Fault;
+
+    fn magic(self) -> [u8; 4] {
+        MAGIC
+    }
+
+    fn error(self, flaw: Flaw) -> Fault {
+        match flaw {
+            Flaw::Foreign => Fault::NotAMessage,
+            Flaw::Truncated => Fault::Truncated,
+            Flaw::Trailing => Fault::TrailingBytes,
+        }
+    }
+}
+
+pub(crate) struct Writer(frame::Writer);
 
 impl Writer {
     /// Starts a message that will have `len` bytes.
     pub(super) fn new(session: &Session, kind: MessageKind, len: usize) -> Self {
-        let mut writer = Self(Vec::with_capacity(len));
-        writer.bytes(&MAGIC);
+        let mut writer = Self(frame::Writer::new(Message, len - MAGIC.len()));
         writer.bytes(&[version_of(session), kind as u8]);
         writer.bytes(session.digest());
         writer
     }
 
     pub(crate) fn bytes(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        self.0.bytes(bytes);
     }
 
     pub(super) fn sender(&mut self, sender: PlayerId) {
@@ -69,13 +88,25 @@ impl Writer {
     }
 
     pub(super) fn finish(self) -> Vec<u8> {
-        self.0
+        self.0.finish()
     }
 }
 
-pub(crate) struct Reader<'a> {
-    message: &'a [u8],
-    offset: usize,
+/// Nothing is allocated for a list before `expect_len` has checked the whole message's length.
+pub(crate) struct Reader<'a>(frame::Reader<'a, Message>);
+
+impl<'a> Deref for Reader<'a> {
+    type Target = frame::Reader<'a, Message>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Reader<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -85,10 +116,7 @@ impl<'a> Reader<'a> {
         expected: MessageKind,
         message: &'a [u8],
     ) -> Result<Self, Fault> {
-        let mut reader = Self { message, offset: 0 };
-        if reader.array()? != MAGIC {
-            return Err(Fault::NotAMessage);
-        }
+        let mut reader = Self(frame::Reader::new(Message, message)?);
         let [version, kind] = reader.array()?;
         if version != version_of(session) {
             return Err(Fault::Version(version));
@@ -101,31 +129,6 @@ impl<'a> Reader<'a> {
             return Err(Fault::OutOfTurn { expected, found });
         }
         Ok(reader)
-    }
-
-    /// Checks the whole message's length. Nothing is allocated for a list before this.
-    pub(super) fn expect_len(&self, len: usize) -> Result<(), Fault> {
-        match self.message.len() {
-            actual if actual < len => Err(Fault::Truncated),
-            actual if actual > len => Err(Fault::TrailingBytes),
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn offset(&self) -> usize {
-        self.offset
-    }
-
-    pub(crate) fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {
-        let bytes = self.message[self.offset..]
-            .get(..len)
-            .ok_or(Fault::Truncated)?;
-        self.offset += len;
-        Ok(bytes)
-    }
-
-    pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
-        self.bytes(N)?.try_into().map_err(|_| Fault::Truncated)
     }
 
     pub(super) fn expect_sender(&mut self, expected: PlayerId) -> Result<(), Fault> {
@@ -153,7 +156,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext, Fault> {
-        let offset = self.offset;
+        let offset = self.offset();
         key.ciphertext_from_bytes(self.bytes(key.ciphertext_len())?)
             .map_err(|cause| Fault::Ciphertext { offset, cause })
     }
