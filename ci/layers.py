@@ -1,4 +1,4 @@
-"""Checks the walls of docs/architecture.md: imports go one way, and only cli/src names a flag."""
+"""Checks the walls of docs/architecture.md: where imports may go, `unsafe`, and flags."""
 
 import ast
 import re
@@ -12,6 +12,11 @@ Import = tuple[Path, Path]
 
 WITHOUT_FLAGS = ("files", "cli/tables", "cli/net", "cli/local")
 FLAG = re.compile(r"(?<![\w-])(--[a-z]|-o\b)")
+ENGINE = Path("engine/src")
+# Each may import those before it. All share the error type.
+ENGINE_LAYERS = ["arith", "scheme", "encoding", "format"]
+MAX_ENGINE_ENTRIES = 9
+UNSAFE = re.compile(r"\bunsafe(_code)?\b")
 USE = re.compile(r"\buse\s+([\w\s:{},*]+);")
 INLINE_PATH = re.compile(r"\b(?:crate|super)(?:::\w+)+")
 
@@ -80,7 +85,27 @@ def python_imports(file: Path) -> Iterator[Import]:
                 yield file, file.parents[node.level - 1] / f"{name.replace('.', '/')}.py"
 
 
+def engine_faults() -> Iterator[str]:
+    def layer(file: Path) -> int:
+        top = file.relative_to(ENGINE).parts[0]
+        return ENGINE_LAYERS.index(top) if top in ENGINE_LAYERS else -1
+
+    entries = {file.relative_to(ENGINE).parts[0] for file in tracked(str(ENGINE))}
+    if len(entries) > MAX_ENGINE_ENTRIES:
+        yield f"{ENGINE} has {len(entries)} entries, and may have {MAX_ENGINE_ENTRIES}"
+    for one, other in sorted(set(Crate(ENGINE).imports())):
+        if 0 <= layer(one) < layer(other):
+            yield f"{one} imports {other}, which is in a layer above it"
+    for file in tracked(f"{ENGINE}/*.rs"):
+        code = re.sub(r"//.*", "", file.read_text())
+        if layer(file) != 0 and UNSAFE.search(code):
+            yield f"{file} has unsafe code, which belongs in {ENGINE / 'arith'}"
+        if layer(file) == 0 and re.search(r"\bcrate::\*", code):
+            yield f"{file} imports all of the crate, and so its keys"
+
+
 def faults() -> Iterator[str]:
+    yield from engine_faults()
     imports = {pair for root in tracked("*/src/lib.rs") for pair in Crate(root.parent).imports()}
     imports |= {pair for file in tracked("*.py") for pair in python_imports(file)}
     for one, other in sorted(imports):

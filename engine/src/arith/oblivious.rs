@@ -5,9 +5,9 @@ use crypto_bigint::{Choice, CtLt, CtSelect, U256};
 use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
+use crate::Result;
 pub use crate::arith::secrecy::reveal;
 use crate::error::same_length;
-use crate::{Ciphertext, Error, Result};
 
 /// Something that [`sort`] and [`shuffle`] can move without showing whether it moved.
 ///
@@ -42,20 +42,6 @@ pub trait Swap {
         Self: Sized,
     {
         Ok(())
-    }
-}
-
-impl Swap for Ciphertext {
-    fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
-        Ciphertext::swap_if(self, other, choice)
-    }
-
-    fn check_all(items: &[Self]) -> Result<()> {
-        let Some(key) = items.first().map(Self::public_key) else {
-            return Ok(());
-        };
-        key.check_all(items).map_err(|_| Error::WrongKey)?;
-        key.check_ciphertexts(items)
     }
 }
 
@@ -177,7 +163,7 @@ mod tests {
         let error = sort(&mut [2_u64, 1], &mut [0_u64]).unwrap_err();
         assert_eq!(
             error,
-            Error::LengthMismatch {
+            crate::Error::LengthMismatch {
                 expected: 2,
                 found: 1
             }

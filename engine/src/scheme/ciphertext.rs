@@ -7,6 +7,7 @@ use crypto_bigint::Choice;
 
 use crate::arith::modular::exponent_width;
 use crate::arith::number::{Digits, Nat};
+use crate::arith::oblivious::Swap;
 use crate::arith::secrecy::reveal;
 use crate::{Error, Integer, Plaintext, PublicKey, Result};
 
@@ -208,6 +209,20 @@ impl Ciphertext {
 
     fn published(&self) -> Nat {
         self.key.n().join(&self.digits).published()
+    }
+}
+
+impl Swap for Ciphertext {
+    fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
+        Ciphertext::swap_if(self, other, choice)
+    }
+
+    fn check_all(items: &[Self]) -> Result<()> {
+        let Some(key) = items.first().map(Self::public_key) else {
+            return Ok(());
+        };
+        key.check_all(items).map_err(|_| Error::WrongKey)?;
+        key.check_ciphertexts(items)
     }
 }
 
