@@ -81,6 +81,12 @@ check_types() {
   "$1/ruff" check --show-files | grep '\.pyi\?$' | grep -v '/python/tests/' | xargs "$1/mypy" --strict
 }
 
+# some_tests ARGUMENT...: cargo test on the build of ci/test. It fails if the filter leaves no test.
+some_tests() {
+  cargo test --locked "${published[@]}" --all-features "$@" |
+    awk '{ print } /^test result: ok\. [1-9]/ { ran = 1 } END { if (!ran) print "error: no test passed"; exit !ran }'
+}
+
 # Prints the path of the command as the tests build it. Other features would build all again.
 debug_command() {
   cargo test --quiet --locked "${published[@]}" --all-features --test commands --no-run >&2 || exit 1

@@ -30,6 +30,20 @@ use paillier_engine::{Backend, Error, SecretKey, TablePolicy};
 use rand_chacha::ChaCha8Rng;
 use rand_core::SeedableRng;
 
+/// Reports tests that this build leaves out.
+macro_rules! need_gmp {
+    ($($name:ident),*) => {$(
+        #[cfg(not(feature = "gmp"))]
+        #[test]
+        #[ignore = "compares with GMP, so it needs --features gmp"]
+        fn $name() {
+            panic!("this build has no GMP");
+        }
+    )*};
+}
+
+need_gmp!(modular, primes);
+
 fn seeded(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
 }

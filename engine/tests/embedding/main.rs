@@ -20,3 +20,10 @@ mod short_keys;
 mod sparse;
 mod stored;
 mod support;
+
+#[cfg(not(feature = "serde"))]
+#[test]
+#[ignore = "needs --features serde"]
+fn serde_forms() {
+    panic!("this build has no serde");
+}

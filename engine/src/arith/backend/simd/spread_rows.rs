@@ -277,10 +277,9 @@ mod tests {
     }
 
     #[test]
-    fn carries_ripple_through_all_limbs_and_stay_in_their_number() {
-        let Some(limbs) = Full::new(Full::cut(Size::LARGEST, 1)) else {
-            return eprintln!("skipped, since this CPU lacks IFMA");
-        };
+    #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
+    fn carries_ripple_through_all_limbs_and_stay_in_their_number_on_avx512ifma() {
+        let limbs = Full::new(Full::cut(Size::LARGEST, 1)).expect("this CPU has IFMA");
         macro_rules! for_lengths {
             ($($index:literal)*) => {$(
                 check_ripples::<1, { LENGTHS[$index] }>(limbs);

@@ -239,9 +239,8 @@ fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(Size { bits, digits }: 
 
 /// `most` is the number of digits that the kernel holds.
 fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
-    if L::new(L::cut(Size::LARGEST, 1)).is_none() {
-        return eprintln!("skipped on this CPU: {}", std::any::type_name::<M>());
-    }
+    let limbs = L::new(L::cut(Size::LARGEST, 1));
+    assert!(limbs.is_some(), "this CPU cannot run the kernel");
     for digits in 1..=most {
         let sizes = tightest_sizes(M::cut, digits);
         // With other digits, only the longest modulus of each width of limb: its columns are the fullest.
@@ -282,17 +281,21 @@ use {
     spread_rows::SpreadRows,
 };
 
+// ci/test finds the ignored tests by the CPU flag that ends their names.
 strain_tests! {
     #[cfg(target_arch = "x86_64")]
-    ifma_is_exact_under_strain: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>;
+    #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
+    exact_under_strain_on_avx512ifma: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>;
     #[cfg(target_arch = "x86_64")]
     emulated_ifma_is_exact_under_strain:
         Stacked<Ifma<Scalar128b, 51>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<Scalar128b, 52>>>;
     #[cfg(target_arch = "x86_64")]
-    plain_ifma_is_exact_under_strain:
+    #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
+    schoolbook_is_exact_under_strain_on_avx512ifma:
         ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V4, 52>>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V3, 52>>>;
     #[cfg(target_arch = "x86_64")]
-    avx512_is_exact_under_strain: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
+    #[ignore = "needs AVX-512; ci/test runs it on such a CPU"]
+    exact_under_strain_on_avx512vl: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
     #[cfg(target_arch = "x86_64")]
     avx2_is_exact_under_strain: Stacked<Float<V3>>, Spread<V3, 1>, Spread<V3, 2>;
     #[cfg(target_arch = "aarch64")]
@@ -305,7 +308,8 @@ strain_tests! {
 
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn rows_of_ifma_are_exact_under_strain() {
+#[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
+fn rows_are_exact_under_strain_on_avx512ifma() {
     strain::<_, SpreadRows<1>>(spread_rows::DIGITS);
     strain::<_, SpreadRows<2>>(spread_rows::DIGITS);
 }
