@@ -5,9 +5,8 @@ export CARGO_INCREMENTAL=0
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 published=(--package=paillier-{engine,shuffle,threshold,files,tables,local,net,cli})
-supported=(--package=paillier-{engine,shuffle,threshold})
 # The commits of the releases, the first one first.
-releases=(53a88a1 304e1ad)
+releases=(53a88a1 304e1ad 3b6b1b3)
 maturin=maturin==1.16.0
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
@@ -111,26 +110,22 @@ nginx_binary() {
   exit 1
 }
 
-# release_tree COMMIT: prints a directory that holds the files of that commit.
-release_tree() {
-  local -r tree=$PWD/target/releases/$1
+# Prints a directory with the files of the last release, its manual changed as ci/upgrades.py says.
+last_release() {
+  local -r commit=${releases[-1]} tree=$PWD/target/last-release
   need git git
-  if ! git cat-file -e "$1^{commit}" 2>/dev/null; then
-    echo "error: commit $1 is not in this clone; run git fetch --unshallow" >&2
+  need python3 python3
+  if ! git cat-file -e "$commit^{commit}" 2>/dev/null; then
+    echo "error: commit $commit is not in this clone; run git fetch --unshallow" >&2
     exit 1
   fi
-  mkdir -p "$tree"
-  git archive "$1" | tar -x -C "$tree" || exit 1
+  rm -rf "$tree" && mkdir -p "$tree"
+  git archive "$commit" | tar -x -C "$tree" || exit 1
+  python3 ci/upgrades.py "$tree" >&2 || exit 1
   echo "$tree"
 }
 
 # build_tool ROOT CRATE@VERSION. Unoptimized, a tool builds in a third of the time, and has little to do.
 build_tool() {
   CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$1" "$2"
-}
-
-# Prints the path of cargo-semver-checks.
-semver_checks() {
-  build_tool target/tools cargo-semver-checks@0.51.0 >&2 || exit 1
-  echo target/tools/bin/cargo-semver-checks
 }

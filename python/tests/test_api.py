@@ -3,6 +3,6 @@ import surface
 import paillier_engine as pe
 
 
-def test_the_public_names_and_signatures_are_the_pinned_ones():
+def test_nothing_is_public_by_accident():
     surface.check(pe, "package.txt")
     assert isinstance(pe.__version__, str)

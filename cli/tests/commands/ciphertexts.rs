@@ -14,7 +14,7 @@ fn line(ciphertext: &BigUint) -> String {
 }
 
 #[test]
-fn a_packed_file_is_decrypted_whole_or_not_at_all() {
+fn the_pinned_packed_file_is_decrypted_whole_or_not_at_all() {
     let (desk, file) = (Desk::new(), include_str!("samples/version-4.jsonl"));
     assert_eq!(
         desk.pipe(file, &["decrypt key"]),

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 from decimal import Decimal
 from pathlib import Path
 
@@ -151,8 +152,10 @@ def test_the_pinned_column_opens(spark):
     assert [row.price for row in found.collect()] == [12.34, None, -0.5]
 
 
-def test_the_manuals_code_runs(spark, secret):
-    text = (Path(__file__).parents[3] / "docs/python.md").read_text().partition("\n## Spark")[2]
+@pytest.mark.parametrize("manual", ["today", "last release"])
+def test_the_manuals_code_runs(spark, secret, manual):
+    tree = Path(__file__).parents[3] if manual == "today" else os.environ["PAILLIER_RELEASE"]
+    text = Path(tree, "docs/python.md").read_text().partition("\n## Spark")[2]
     code = text.partition("```python\n")[2].partition("```")[0]
     assert "assert" in code
     exec(code, {"spark": spark, "secret": secret, "public": secret.public_key})

@@ -3,5 +3,5 @@ import surface
 from paillier_engine import spark
 
 
-def test_the_public_names_and_signatures_are_the_pinned_ones():
+def test_nothing_is_public_by_accident():
     surface.check(spark, "spark.txt")

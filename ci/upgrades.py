@@ -1,0 +1,67 @@
+"""Applies the changelog's upgrade steps to the last release's tree, which is the one argument.
+
+It then fails if that manual names a function or a type which has gone from this tree.
+"""
+
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+DEFINITIONS = {
+    "rs": (
+        ["engine/src", "protocol/src", "threshold/src"],
+        r"\bpub (?:const fn|const|fn|struct|enum|trait|type|mod) (\w+)",
+    ),
+    "py": (["python/paillier_engine"], r"\b(?:def|class) (\w+)"),
+}
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """A page or an example that was broken on purpose, and what mends it."""
+
+    file: str
+    old: str
+    new: str
+    # Words of the changelog's line for it.
+    changelog: str
+
+
+# It is emptied at each release.
+UPGRADES: list[Upgrade] = []
+
+
+def apply(release: Path) -> Iterator[str]:
+    changelog = (ROOT / "CHANGELOG.md").read_text()
+    for step in UPGRADES:
+        text = (release / step.file).read_text()
+        if step.old not in text:
+            yield f"the release's {step.file} does not have {step.old!r}"
+        if step.changelog not in changelog:
+            yield f"CHANGELOG.md does not say {step.changelog!r}"
+        (release / step.file).write_text(text.replace(step.old, step.new))
+
+
+def defined(tree: Path, suffix: str) -> set[str]:
+    folders, pattern = DEFINITIONS[suffix]
+    files = (file for folder in folders for file in (tree / folder).rglob(f"*.{suffix}"))
+    return {name for file in files for name in re.findall(pattern, file.read_text())}
+
+
+def lost_names(release: Path) -> Iterator[str]:
+    """Running the blocks does not find what only a sentence or a table shows."""
+    pages = [release / "README.md", *release.glob("docs/*.md")]
+    quoted = (code for page in pages for code in re.findall(r"`([^`\n]+)`", page.read_text()))
+    shown = {name for code in quoted for name in re.findall(r"\w+", code)}
+    for suffix in DEFINITIONS:
+        for name in sorted(shown & defined(release, suffix) - defined(ROOT, suffix)):
+            yield f"the release's manual shows `{name}`, which no .{suffix} file has any more"
+
+
+if __name__ == "__main__":
+    tree = Path(sys.argv[1])
+    faults = [*apply(tree), *lost_names(tree)]
+    sys.exit("\n".join(f"error: {fault}" for fault in faults) or None)
