@@ -12,7 +12,6 @@ pub mod invite;
 pub mod join;
 pub mod limits;
 pub mod parameters;
-mod range;
 pub mod receipt;
 mod remedy;
 pub mod serve;

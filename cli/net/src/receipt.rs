@@ -3,10 +3,11 @@
 //! Every player holds the key that decrypts a submission, and an invite has passed through other
 //! hands. So `join` draws a secret that never travels but to the provider, and keeps it on disk.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use etcetera::base_strategy::{BaseStrategy, Xdg};
 use paillier_files::output::{self, Access, Existing};
 use paillier_files::{advice, refuse, text};
 use serde::{Deserialize, Serialize};
@@ -72,8 +73,8 @@ impl Receipt {
         let is_player = matches!(invite.holder, Holder::Player(_));
         let beside = beside(invite_path, &session).filter(|_| is_player);
         let (role, number) = (invite.holder.role(), invite.holder.number());
-        let in_state = state_directory()
-            .map(|directory| directory.join(format!("{session}-{role}-{number}.receipt")));
+        let in_state = (Xdg::new().ok().and_then(|xdg| xdg.state_dir()))
+            .map(|root| root.join(format!("paillier/{session}-{role}-{number}.receipt")));
         if let Some(path) = beside.iter().chain(&in_state).find(|path| path.exists()) {
             return Self::at(path, invite, observer);
         }
@@ -107,13 +108,6 @@ fn beside(invite: &Path, session: &str) -> Option<PathBuf> {
     let invite = invite.canonicalize().ok().filter(|path| path.is_file())?;
     let name = invite.file_name()?.display();
     Some(invite.with_file_name(format!(".{name}.{session}.receipt")))
-}
-
-fn state_directory() -> Option<PathBuf> {
-    let named = env::var_os("XDG_STATE_HOME").map(PathBuf::from);
-    let usual = || Some(env::home_dir()?.join(".local/state"));
-    let root = named.filter(|path| path.is_absolute()).or_else(usual)?;
-    Some(root.join("paillier"))
 }
 
 impl Document for Receipt {

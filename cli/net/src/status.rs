@@ -1,6 +1,7 @@
 //! The provider's account of the session, as one participant sees it. That one decides each step from
 //! this alone, which is what lets either side restart.
 
+use std::fmt;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -32,20 +33,15 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Collecting => "collecting",
-            Self::Preparing => "preparing",
-            Self::Answering => "answering",
-            Self::Complete => "complete",
-            Self::Stopped => "stopped",
-            Self::Aborted => "aborted",
-        }
-    }
-
     /// Whether the provider is about to exit.
     pub fn is_last(self) -> bool {
         matches!(self, Self::Complete | Self::Stopped | Self::Aborted)
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }
 
@@ -63,7 +59,7 @@ pub enum Turn {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Claim {
-    /// None is stored, or it came without a receipt.
+    /// None is stored, or no receipt is kept with it.
     Open,
     /// The request shows the receipt that it came with.
     Proven,
@@ -114,9 +110,7 @@ pub struct Status {
     pub turn: Turn,
     /// The provider closes a connection that is silent for this long.
     pub timeout_seconds: u32,
-    /// Absent if the provider knows no receipts.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub claim: Option<Claim>,
+    pub claim: Claim,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<Group>,
 }

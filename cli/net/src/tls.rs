@@ -1,5 +1,7 @@
 //! TLS 1.3, with the provider's certificate pinned by the invite.
 
+use std::error::Error;
+use std::io;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -55,21 +57,26 @@ impl Identity {
 }
 
 /// Trusts the holder of one certificate, whatever its names, dates and issuer, and nobody else.
-pub fn pinned_client(pin: Digest) -> Result<Arc<ClientConfig>> {
+pub fn pinned_client(pin: Digest) -> Result<ClientConfig> {
     let provider = provider();
     let algorithms = provider.signature_verification_algorithms;
-    let config = ClientConfig::builder_with_provider(provider)
+    Ok(ClientConfig::builder_with_provider(provider)
         .with_protocol_versions(&[&TLS13])?
         .dangerous()
         .with_custom_certificate_verifier(Arc::new(Pinned { pin, algorithms }))
-        .with_no_client_auth();
-    Ok(Arc::new(config))
+        .with_no_client_auth())
 }
 
 /// Whether a handshake failed because the other end is not the pinned provider.
-pub fn is_other_certificate(error: &std::io::Error) -> bool {
-    let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
-    matches!(cause, Some(rustls::Error::InvalidCertificate(_)))
+pub fn is_other_certificate(error: &(dyn Error + 'static)) -> bool {
+    // The chain of sources skips what an `io::Error` wraps.
+    match error.downcast_ref().and_then(io::Error::get_ref) {
+        Some(wrapped) => is_other_certificate(wrapped),
+        None => matches!(
+            error.downcast_ref(),
+            Some(rustls::Error::InvalidCertificate(_))
+        ),
+    }
 }
 
 // rustls deprecates ring for its lack of a post-quantum key exchange, which Paillier lacks too.

@@ -1,53 +1,37 @@
 //! Where players find the provider.
 
 use std::fmt;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
-use hyper::Uri;
+use anyhow::{Context, Error, Result, ensure};
 use rustls::pki_types::ServerName;
 use serde::{Deserialize, Serialize};
-
-const HTTPS_PORT: u16 = 443;
+use url::{Host, Url};
 
 /// `https://host:port` and nothing more. The routes stand at its root.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct ProviderUrl {
-    host: ServerName<'static>,
-    port: u16,
+    pub(crate) host: Host,
+    pub(crate) port: u16,
 }
 
 impl ProviderUrl {
-    pub fn server_name(&self) -> ServerName<'static> {
-        self.host.clone()
-    }
-
     /// A name or an address, without the brackets that a URL puts around IPv6.
     pub fn host(&self) -> String {
-        self.host.to_str().into_owned()
-    }
-
-    pub fn port(&self) -> u16 {
-        self.port
-    }
-
-    /// `host:port`, as in the `Host` header.
-    pub fn authority(&self) -> String {
-        match self.host() {
-            ipv6 if ipv6.contains(':') => format!("[{ipv6}]:{}", self.port),
-            host => format!("{host}:{}", self.port),
-        }
+        self.host.to_string().replace(['[', ']'], "")
     }
 }
 
 impl From<SocketAddr> for ProviderUrl {
     fn from(address: SocketAddr) -> Self {
-        Self {
-            host: address.ip().into(),
-            port: address.port(),
-        }
+        let host = match address.ip() {
+            IpAddr::V4(ip) => Host::Ipv4(ip),
+            IpAddr::V6(ip) => Host::Ipv6(ip),
+        };
+        let port = address.port();
+        Self { host, port }
     }
 }
 
@@ -55,31 +39,28 @@ impl FromStr for ProviderUrl {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || anyhow!("the URL must have the form https://HOST or https://HOST:PORT");
-        let uri: Uri = text.parse().map_err(|_| malformed())?;
-        let (Some("https"), Some(authority)) = (uri.scheme_str(), uri.authority()) else {
-            return Err(malformed());
-        };
+        let form = "the URL must have the form https://HOST or https://HOST:PORT";
+        let url = Url::parse(text).context(form)?;
+        let host = url.host().filter(|_| url.scheme() == "https");
+        let (host, port) = (host.context(form)?.to_owned(), url.port().unwrap_or(443));
         ensure!(
-            uri.path() == "/" && !text.contains(['?', '#', '@']),
+            url.path() == "/" && !text.contains(['?', '#', '@']),
             "the URL must hold only a host and a port: no user, path or query"
         );
-        let host = authority.host();
-        let port = match authority.as_str().strip_prefix(host) {
-            Some("") => Some(HTTPS_PORT),
-            _ => authority.port_u16().filter(|&port| port != 0),
-        };
-        let host = host.trim_matches(['[', ']']).to_ascii_lowercase();
-        Ok(Self {
-            host: host.try_into().map_err(|_| malformed())?,
-            port: port.context("the URL's port must be from 1 to 65535")?,
-        })
+        ensure!(port != 0, "the URL's port must be from 1 to 65535");
+        let url = Self { host, port };
+        // `Url` would silently take 10.1 for 10.0.0.1, and 010.0.0.1 for 8.0.0.1.
+        let is_as_written = matches!(url.host, Host::Ipv6(_))
+            || (text.to_ascii_lowercase()).starts_with(&format!("https://{}", url.host));
+        ensure!(is_as_written, form);
+        ServerName::try_from(url.host()).context(form)?;
+        Ok(url)
     }
 }
 
 impl fmt::Display for ProviderUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "https://{}", self.authority())
+        write!(f, "https://{}:{}", self.host, self.port)
     }
 }
 

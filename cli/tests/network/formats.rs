@@ -26,7 +26,7 @@ const INVITE: &[u8] = include_bytes!("samples/dir/invites/player-1.json");
 const RECORD: &[u8] = include_bytes!("samples/dir/session.json");
 const PARAMETERS: &[u8] = include_bytes!("samples/parameters.json");
 const RECEIPT: &[u8] = include_bytes!("samples/receipt.json");
-const STATUS: &[u8] = include_bytes!("samples/status.json");
+const STATUS: &[u8] = include_bytes!("samples/3b6b1b3/status.json");
 
 pub(crate) fn open<T: Document>(sample: &[u8]) -> T {
     let document = T::from_json(sample).unwrap();
@@ -45,9 +45,16 @@ fn the_samples_are_read_and_written_as_they_are() {
     let status = open::<Status>(STATUS);
     assert_eq!(
         (status.progress.stage, status.progress.values),
-        (Stage::Collecting, 2)
+        (Stage::Answering, 3)
     );
-    assert_eq!(status.turn, Turn::None);
+    assert_eq!(status.turn, Turn::Answered);
+}
+
+/// Such a provider would give a submission to whoever has its invite.
+#[test]
+fn the_status_of_a_provider_without_receipts_is_refused() {
+    let error = Status::from_json(include_bytes!("samples/status.json")).unwrap_err();
+    assert!(error.to_string().contains("missing field `claim`"));
 }
 
 #[test]
@@ -164,6 +171,10 @@ fn a_url_is_a_host_and_a_port() {
             "https://provider.example:8443/",
             "https://provider.example:8443",
         ),
+        (
+            "https://xn--bcher-kva.example",
+            "https://xn--bcher-kva.example:443",
+        ),
         ("https://192.0.2.7:1", "https://192.0.2.7:1"),
         ("https://[2001:db8::1]:8443", "https://[2001:db8::1]:8443"),
     ];
@@ -177,6 +188,9 @@ fn a_url_is_a_host_and_a_port() {
         "https://",
         "https://a:0",
         "https://a:65536",
+        "https://010.0.0.1",
+        "https://10.1",
+        "https://a..b",
     ];
     let with_more = [
         "https://u@a",

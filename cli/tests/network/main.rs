@@ -15,7 +15,6 @@ mod player_refusals;
 mod provider_refusals;
 mod proxies;
 mod publication;
-mod release;
 mod secrets;
 mod sessions;
 mod setup;

@@ -91,6 +91,17 @@ fn one_token_for_two_players() {
 }
 
 #[test]
+fn a_submission_without_a_receipt() {
+    in_round_one(|world, _, _| {
+        let script = Script::without_receipt(world, 1);
+        script
+            .request("PUT submission", &script.submission)
+            .is(403, "needs a receipt");
+        assert_eq!(world.stored_messages(), 0);
+    });
+}
+
+#[test]
 fn a_malformed_submission() {
     in_round_one(|_, script, _| {
         let whole = &script.submission;

@@ -29,7 +29,7 @@ fn a_used_invite_yields_no_input() {
     let world = World::new(2);
     let provider = world.serve("");
     world.submitted(1..=1).remove(0).kill();
-    let snoop = Script::new(&world, 1);
+    let snoop = Script::without_receipt(&world, 1);
     everything_is_refused(&snoop);
     provider.kill();
 
@@ -64,7 +64,7 @@ fn the_holder_of_a_used_invite_does_not_stand_in_for_its_player() {
     let world = World::new(2);
     let provider = world.serve("--timeout 2");
     world.submitted(1..=1).remove(0).kill();
-    let (snoop, second) = (Script::new(&world, 1), world.join(2));
+    let (snoop, second) = (Script::without_receipt(&world, 1), world.join(2));
     let (request, pin) = (
         snoop.encode("GET status", &[]),
         world.invite(1).certificate_sha256,

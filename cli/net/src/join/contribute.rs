@@ -1,74 +1,68 @@
 //! A contributor's part: one message, and no waiting.
 
+use std::ops::ControlFlow;
+
 use anyhow::{Context, Result};
 use hyper::body::Bytes;
-use paillier_engine::Integer;
-use paillier_shuffle::Session;
 
 use super::client::Client;
-use super::failures::{invite_taken, left_out, no_result, no_room, other_values};
+use super::failures::{give_up, invite_taken, left_out, no_result, no_room, other_values};
 use super::link::Setback;
-use super::retry::{COUNTED_ONCE, NOT_YET_STORED, Retry};
+use super::outage::persist;
+use super::{COUNTED_ONCE, Visit};
 use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::holder::ContributorId;
 use crate::status::{Claim, Stage};
 
-pub(super) struct Contribute<'a> {
-    pub(super) session: &'a Session,
-    pub(super) id: ContributorId,
-    pub(super) values: &'a [Integer],
-    pub(super) tag: Digest,
-    pub(super) client: Client<'a>,
-}
-
-impl Contribute<'_> {
-    pub(super) fn run(mut self, mut retry: Retry) -> Result<()> {
-        let mut message = None;
-        while let Err(setback) = self.try_once(&mut message) {
-            retry.failed(setback, self.client.heartbeat.is_some(), NOT_YET_STORED)?;
-        }
-        self.client.observer.note(&"submitted");
+impl Visit<'_> {
+    pub fn contribute(&self, id: ContributorId) -> Result<()> {
+        self.announce();
+        let seal = (self.receipt.seal.as_ref()).context("the receipt is not a contributor's")?;
+        let tag = Contribution::tag(self.session, seal, self.values)?;
+        let client = Client::new(self, false)?;
+        // What this run has made, and may have sent.
+        let mut message: Option<Bytes> = None;
+        let mut try_once = || {
+            let status = client.status(None)?;
+            match (status.submission_sha256, status.progress.stage) {
+                _ if status.claim == Claim::Denied => Err(invite_taken()),
+                (Some(_), Stage::Aborted) => Err(no_result(&status)),
+                (Some(stored), _) if message.as_deref().map(Digest::of) == Some(stored) => Ok(()),
+                (Some(_), _) => self.recognize(tag, status.group.and_then(|group| group.tag)),
+                (None, Stage::Collecting) if self.values.len() > status.room => {
+                    Err(no_room(&status))
+                }
+                (None, Stage::Collecting) => {
+                    let made = message.take().map_or_else(|| self.encrypt(id, tag), Ok)?;
+                    client.put("submission", message.insert(made).clone())
+                }
+                (None, Stage::Stopped | Stage::Aborted) => Err(no_result(&status)),
+                (None, _) => Err(left_out()),
+            }
+        };
+        let sent = persist(&client, || try_once().map(ControlFlow::Break));
+        sent.map_err(|setback| give_up(setback, false))?;
+        self.observer.note(&"submitted");
         Ok(())
     }
 
-    /// `message` is what this run has made, and may have sent.
-    fn try_once(&mut self, message: &mut Option<Bytes>) -> Result<(), Setback> {
-        let status = self.client.status(None)?;
-        match (status.submission_sha256, status.progress.stage) {
-            _ if status.claim == Some(Claim::Denied) => Err(invite_taken()),
-            (Some(_), Stage::Aborted) => Err(no_result(&status)),
-            (Some(stored), _) if message.as_deref().map(Digest::of) == Some(stored) => Ok(()),
-            (Some(_), _) => self.recognize(status.group.and_then(|group| group.tag)),
-            (None, Stage::Collecting) if self.values.len() > status.room => Err(no_room(&status)),
-            (None, Stage::Collecting) => {
-                let message = match message {
-                    Some(message) => message,
-                    None => message.insert(self.encrypt()?),
-                };
-                self.client.submit(message.clone())
-            }
-            (None, Stage::Stopped | Stage::Aborted) => Err(no_result(&status)),
-            (None, _) => Err(left_out()),
-        }
-    }
-
-    fn encrypt(&self) -> Result<Bytes> {
-        let _task = self.client.observer.begin("Encrypting", None);
-        let made = Contribution::new(self.session, self.tag, self.values);
+    fn encrypt(&self, id: ContributorId, tag: Digest) -> Result<Bytes> {
+        let _task = self.observer.begin("Encrypting", None);
+        let made = Contribution::new(self.session, tag, self.values);
         let made = made.context("cannot encrypt the values")?;
-        Ok(made.encode(self.session, self.id).into())
+        Ok(made.encode(self.session, id).into())
     }
 
-    fn recognize(&self, stored: Option<Digest>) -> Result<(), Setback> {
+    fn recognize(&self, tag: Digest, stored: Option<Digest>) -> Result<(), Setback> {
         let stored = stored.context(
             "the session is over. Values sent earlier with this invite are in its result, and can \
              no longer be compared with these",
         )?;
-        if stored != self.tag {
+        if stored != tag {
             return Err(other_values());
         }
-        self.client.observer.note(&COUNTED_ONCE);
+        self.observer.note(&COUNTED_ONCE);
         Ok(())
     }
 }

@@ -7,6 +7,21 @@ use super::link::Setback;
 use crate::Remedy;
 use crate::status::{Stage, Status};
 
+/// The error that ends a run. `is_stored` says whether the provider is known to have the values.
+pub(super) fn give_up(setback: Setback, is_stored: bool) -> anyhow::Error {
+    match setback {
+        Setback::Fatal(error) => error,
+        _ if is_stored => anyhow!(
+            "{setback}. The provider has this player's values. Ask it whether the shuffle is \
+             complete; if not, run this command again once it is back"
+        ),
+        _ => anyhow!(
+            "{setback}. Check that the provider is running and can be reached from here, then run \
+             this command again"
+        ),
+    }
+}
+
 pub(super) fn invite_taken() -> Setback {
     let advice = advice!(
         Remedy::EarlierReceipt,

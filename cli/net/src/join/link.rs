@@ -1,250 +1,242 @@
-//! HTTPS connections to the invite's URL, and one request over them. No redirect is followed.
+//! One HTTPS request to the invite's URL, and what its failure means.
 
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use http_body_util::Full;
-use hyper::body::{Body, Bytes, Incoming};
-use hyper::client::conn::http1::{self, SendRequest};
-use hyper::header::{
-    AUTHORIZATION, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE, HOST, HeaderValue, RANGE,
-};
-use hyper::{Method, Request, Response, StatusCode};
-use hyper_util::rt::TokioIo;
+use headers::{ContentRange, HeaderMap, HeaderMapExt, HeaderValue};
+use hyper::body::Bytes;
+use reqwest::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, RANGE};
+use reqwest::{ClientBuilder, Method, Proxy, RequestBuilder, Response, StatusCode, Url, redirect};
 use tokio::time::timeout;
-use tokio_rustls::TlsConnector;
 
-use super::route::{PasswordRefused, Route};
+use super::proxy;
 use crate::body::{self, BodyError};
 use crate::document::Document;
 use crate::invite::Invite;
-use crate::limits::{MAX_DOCUMENT_BYTES, MAX_HEAD_BYTES};
-use crate::parameters::Parameters;
+use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::receipt::{self, Receipt};
 use crate::status::{LEAVING_HEADER, LONGEST_HOLD};
-use crate::{range, tls};
+use crate::tls;
+use crate::url::ProviderUrl;
 
 /// Silence after which the connection is given up and made again.
 const PATIENCE: Duration = Duration::from_secs(20);
 const REASON_CHARS_SHOWN: usize = 300;
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub(super) enum Setback {
     /// The request may or may not have arrived.
-    Unreachable(String),
+    #[error("cannot reach {0}: {1}")]
+    Unreachable(ProviderUrl, String),
     /// The session has moved on since the last status.
+    #[error("the provider refuses: {0}")]
     OutOfDate(String),
     /// Trying again will not help.
-    Fatal(anyhow::Error),
+    #[error(transparent)]
+    Fatal(#[from] anyhow::Error),
 }
 
-impl From<anyhow::Error> for Setback {
-    fn from(error: anyhow::Error) -> Self {
-        Self::Fatal(error)
-    }
+pub(super) struct Link {
+    http: reqwest::Client,
+    url: ProviderUrl,
+    proxy: Option<Url>,
 }
 
-pub(super) type Connection = SendRequest<Full<Bytes>>;
-
-pub(super) struct Call<'a> {
-    pub(super) method: Method,
-    pub(super) path: &'a str,
-    pub(super) body: Bytes,
-    pub(super) reply_limit: usize,
-    /// For a download: told of each further amount. The reply then goes on from what has come.
-    pub(super) on_progress: Option<&'a dyn Fn(usize)>,
-}
-
-impl<'a> Call<'a> {
-    pub(super) fn get(path: &'a str) -> Self {
-        Self::new(Method::GET, path, Bytes::new())
-    }
-
-    pub(super) fn new(method: Method, path: &'a str, body: Bytes) -> Self {
-        Self {
-            method,
-            path,
-            body,
-            reply_limit: MAX_DOCUMENT_BYTES,
-            on_progress: None,
+impl Link {
+    pub(super) fn new(invite: &Invite, receipt: &Receipt, is_leaving: bool) -> Result<Self> {
+        let mut headers = HeaderMap::new();
+        headers.insert(AUTHORIZATION, invite.token.to_header().parse()?);
+        headers.insert(receipt::HEADER, receipt.secret.to_hex().parse()?);
+        (headers.values_mut()).for_each(|secret| secret.set_sensitive(true));
+        if is_leaving {
+            headers.insert(LEAVING_HEADER, HeaderValue::from_static("1"));
         }
-    }
-}
-
-pub(super) struct Link<'a> {
-    invite: &'a Invite,
-    receipt: Receipt,
-    is_leaving: bool,
-    route: Route,
-    tls: TlsConnector,
-}
-
-impl<'a> Link<'a> {
-    pub(super) fn new(invite: &'a Invite, receipt: Receipt, is_leaving: bool) -> Result<Self> {
+        let mut http = builder(tls::pinned_client(invite.certificate_sha256)?);
+        let proxy = proxy::from_environment(&invite.url)?;
+        if let Some(proxy) = &proxy {
+            http = http.proxy(Proxy::https(proxy.clone())?);
+        }
         Ok(Self {
-            invite,
-            receipt,
-            is_leaving,
-            route: Route::from_environment(&invite.url)?,
-            tls: tls::pinned_client(invite.certificate_sha256)?.into(),
+            http: http.default_headers(headers).build()?,
+            url: invite.url.clone(),
+            proxy,
         })
     }
 
-    /// Uses the connection in `slot` or makes one, and leaves it there if all goes well.
-    pub(super) async fn call(
+    pub(super) async fn send(
         &self,
-        slot: &mut Option<Connection>,
-        call: Call<'_>,
-        reply: &mut Vec<u8>,
+        method: Method,
+        path: &str,
+        body: Bytes,
     ) -> Result<(), Setback> {
-        let mut connection = match slot.take().filter(|open| !open.is_closed()) {
-            Some(connection) => connection,
-            None => self.connect().await?,
-        };
-        self.exchange(&mut connection, call, reply).await?;
-        *slot = Some(connection);
-        Ok(())
+        let length = body.len();
+        let request = self.request(method, path).header(CONTENT_LENGTH, length);
+        self.exchange(request.body(body), length).await.map(drop)
     }
 
-    /// Nothing is sent before the certificate is seen to match, and no message before the
-    /// parameters are.
-    async fn connect(&self) -> Result<Connection, Setback> {
-        let url = &self.invite.url;
-        let socket = timeout(PATIENCE, self.route.open())
-            .await
-            .map_err(silence)?;
-        let socket = socket.map_err(|error| match error.is::<PasswordRefused>() {
-            true => Setback::Fatal(error),
-            false => Setback::Unreachable(format!("{error:#}")),
-        })?;
-        let handshake = self.tls.connect(url.server_name(), socket);
-        let stream = match timeout(PATIENCE, handshake).await.map_err(silence)? {
-            Ok(stream) => stream,
-            Err(error) if tls::is_other_certificate(&error) => {
-                return Err(Setback::Fatal(anyhow!(
-                    "the certificate at {url} is not the one that the invite pins. Either the \
-                     invite is for another session, or something on the way intercepts TLS; ask \
-                     the provider for a current invite"
-                )));
-            }
-            Err(error) => return Err(broken(error)),
-        };
-        let (mut connection, driver) = http1::Builder::new()
-            .max_buf_size(MAX_HEAD_BYTES)
-            .handshake(TokioIo::new(stream))
-            .await
-            .map_err(broken)?;
-        tokio::spawn(driver);
-
+    pub(super) async fn document<T: Document>(&self, path: &str) -> Result<T, Setback> {
+        let response = self.exchange(self.request(Method::GET, path), 0).await?;
         let mut json = Vec::new();
-        (self.exchange(&mut connection, Call::get("parameters"), &mut json)).await?;
-        match self
-            .invite
-            .parameters
-            .difference(&document::<Parameters>(&json)?)
-        {
-            None => Ok(connection),
-            Some(field) => Err(Setback::Fatal(anyhow!(
-                "the provider's parameters have changed: \"{field}\" is not as in the invite. \
-                 Ask the provider why, and for a new invite"
-            ))),
+        (self.read(response, &mut json, MAX_DOCUMENT_BYTES, drop)).await?;
+        T::from_json(&json).map_err(unacceptable)
+    }
+
+    /// Goes on from what `bytes` holds, and tells `on_progress` of each further amount.
+    pub(super) async fn download(
+        &self,
+        path: &str,
+        bytes: &mut Vec<u8>,
+        limit: usize,
+        on_progress: impl Fn(usize),
+    ) -> Result<(), Setback> {
+        let (request, had) = (self.request(Method::GET, path), bytes.len() as u64);
+        let request = request.header(RANGE, format!("bytes={had}-"));
+        let response = self.exchange(request, 0).await?;
+        if response.status() != StatusCode::PARTIAL_CONTENT {
+            bytes.clear();
+        } else if !is_the_rest(&response, had) {
+            return Err(unacceptable(anyhow!("it is not the part asked for")));
+        }
+        self.read(response, bytes, limit, on_progress).await
+    }
+
+    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+        self.http.request(method, format!("{}/v1/{path}", self.url))
+    }
+
+    /// The head of a reply that says yes to a request with a body of `length` bytes.
+    async fn exchange(&self, request: RequestBuilder, length: usize) -> Result<Response, Setback> {
+        let allowed = PATIENCE + LONGEST_HOLD + body::transfer_time(length);
+        match timeout(allowed, request.send()).await {
+            Ok(Ok(response)) if response.status().is_success() => Ok(response),
+            Ok(Ok(response)) => Err(self.refusal(response).await),
+            Ok(Err(error)) => Err(self.broken(error)),
+            Err(_) => Err(self.unreachable("no reply in time")),
         }
     }
 
-    async fn exchange(
+    async fn read(
         &self,
-        connection: &mut Connection,
-        call: Call<'_>,
-        reply: &mut Vec<u8>,
+        response: Response,
+        bytes: &mut Vec<u8>,
+        limit: usize,
+        on_progress: impl Fn(usize),
     ) -> Result<(), Setback> {
-        let allowed = PATIENCE + LONGEST_HOLD + body::transfer_time(call.body.len());
-        let request = self.request(&call, reply.len())?;
-        let response = timeout(allowed, async {
-            connection.ready().await?;
-            connection.send_request(request).await
-        });
-        let response = response.await.map_err(silence)?.map_err(broken)?;
-        match response.status() {
-            StatusCode::PARTIAL_CONTENT => check_is_the_rest(&response, reply.len())?,
-            code if code.is_success() => reply.clear(),
-            _ => return Err(refusal(response).await),
-        }
-        let limit = call.reply_limit.saturating_sub(reply.len());
-        let on_progress = call.on_progress.unwrap_or(&drop);
-        let read = body::append(response.into_body(), reply, limit, PATIENCE, on_progress);
+        let (body, limit) = (reqwest::Body::from(response), limit - bytes.len());
+        let read = body::append(body, bytes, limit, PATIENCE, on_progress);
         read.await.map_err(|error| match error {
-            BodyError::Stalled | BodyError::Cut => Setback::Unreachable(error.to_string()),
-            BodyError::NoLength | BodyError::TooLong { .. } => {
-                Setback::Fatal(anyhow!("the provider's reply is refused: {error}"))
-            }
+            BodyError::Stalled | BodyError::Cut => self.unreachable(error),
+            BodyError::NoLength | BodyError::TooLong { .. } => unacceptable(error.into()),
         })
     }
 
-    fn request(&self, call: &Call, received: usize) -> Result<Request<Full<Bytes>>> {
-        let secret = |text: &str| {
-            let mut value = HeaderValue::from_str(text)?;
-            value.set_sensitive(true);
-            anyhow::Ok(value)
+    async fn refusal(&self, response: Response) -> Setback {
+        let (code, mut text) = (response.status(), Vec::new());
+        let kind = response.headers().get(CONTENT_TYPE);
+        let reason = if kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html")) {
+            format!("a server in front of it says {code}")
+        } else {
+            let _ = (self.read(response, &mut text, MAX_DOCUMENT_BYTES, drop)).await;
+            // The text is the provider's, and must not drive the terminal.
+            (String::from_utf8_lossy(&text).chars())
+                .filter(|&c| c == ' ' || c.is_ascii_graphic())
+                .take(REASON_CHARS_SHOWN)
+                .collect()
         };
-        let mut request = Request::builder()
-            .method(&call.method)
-            .uri(format!("/v1/{}", call.path))
-            .header(HOST, self.invite.url.authority())
-            .header(AUTHORIZATION, secret(&self.invite.token.to_header())?)
-            .header(receipt::HEADER, secret(&self.receipt.secret.to_hex())?)
-            .header(CONTENT_LENGTH, call.body.len());
-        if self.is_leaving {
-            request = request.header(LEAVING_HEADER, "1");
+        match code.as_u16() {
+            409 => Setback::OutOfDate(reason),
+            408 | 429 | 500 | 502..=504 if reason.is_empty() => self.unreachable(code),
+            408 | 429 | 500 | 502..=504 => self.unreachable(reason),
+            401 => Setback::Fatal(anyhow!(
+                "the provider does not accept the invite's token; ask it for the invite again"
+            )),
+            _ => Setback::Fatal(anyhow!("the provider refused ({code}): {reason}")),
         }
-        if call.on_progress.is_some() {
-            request = request.header(RANGE, range::request_from(received));
+    }
+
+    fn broken(&self, error: reqwest::Error) -> Setback {
+        let proxy = self.proxy.as_ref().filter(|_| error.is_connect());
+        let error = anyhow!(error);
+        if error.chain().any(tls::is_other_certificate) {
+            return Setback::Fatal(anyhow!(
+                "the certificate at {} is not the one that the invite pins. Either the invite is \
+                 for another session, or something on the way intercepts TLS; ask the provider \
+                 for a current invite",
+                self.url
+            ));
         }
-        Ok(request.body(Full::new(call.body.clone()))?)
+        let cause = error.root_cause().to_string();
+        match proxy.map(proxy::name) {
+            // The library hides the type of this error. Trying again could lock the account.
+            Some(proxy) if cause.contains("authorization required") => Setback::Fatal(anyhow!(
+                "{proxy}: it refuses the authorization (407); give it as \
+                 http://USER:PASSWORD@HOST:PORT, with %25 for a %"
+            )),
+            Some(proxy) => self.unreachable(format_args!("{proxy}: {cause}")),
+            None => self.unreachable(cause),
+        }
+    }
+
+    fn unreachable(&self, cause: impl ToString) -> Setback {
+        Setback::Unreachable(self.url.clone(), cause.to_string())
     }
 }
 
-pub(super) fn document<T: Document>(json: &[u8]) -> Result<T, Setback> {
-    T::from_json(json).map_err(|error| error.context("the provider's reply is refused").into())
+fn builder(tls: rustls::ClientConfig) -> ClientBuilder {
+    let builder = ClientBuilder::new()
+        .use_preconfigured_tls(tls)
+        .redirect(redirect::Policy::none())
+        .no_proxy()
+        // Shared among a name's addresses of one family.
+        .connect_timeout(PATIENCE)
+        // The provider gives a player two connections, and the second is for transfers.
+        .pool_max_idle_per_host(1);
+    // An upload may wait for its turn, and has a time limit of its own.
+    #[cfg(target_os = "linux")]
+    let builder = builder.tcp_user_timeout(None);
+    builder
 }
 
 /// A broadcast that is pieced together wrongly would make this player abort the session.
-fn check_is_the_rest(response: &Response<Incoming>, received: usize) -> Result<(), Setback> {
-    let end = received.saturating_add(response.body().size_hint().lower() as usize);
-    match response.headers().get(CONTENT_RANGE) {
-        Some(part) if *part == range::describe(&(received..end), end) => Ok(()),
-        _ => Err(anyhow!("the provider's reply is refused: it is not the part asked for").into()),
+fn is_the_rest(response: &Response, had: u64) -> bool {
+    let end = had.saturating_add(response.content_length().unwrap_or(0));
+    end > had && response.headers().typed_get() == ContentRange::bytes(had..end, end).ok()
+}
+
+fn unacceptable(error: anyhow::Error) -> Setback {
+    error.context("the provider's reply is refused").into()
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::net::{TcpListener, TcpSocket, TcpStream};
+
+    use super::*;
+    use crate::digest::Digest;
+
+    /// A listener with a full queue drops what it is sent, as a dead address does.
+    #[tokio::test]
+    async fn a_dead_address_gives_way_to_the_next() {
+        let bound = |socket: std::io::Result<TcpSocket>, address: &str| {
+            let socket = socket?;
+            socket.bind(address.parse().unwrap())?;
+            socket.listen(1)
+        };
+        let dead = bound(TcpSocket::new_v6(), "[::1]:0")
+            .or_else(|_| bound(TcpSocket::new_v4(), "127.0.0.1:0"))
+            .unwrap();
+        let mut queued = Vec::new();
+        let connect = || TcpStream::connect(dead.local_addr().unwrap());
+        while let Ok(stream) = timeout(Duration::from_millis(300), connect()).await {
+            queued.push(stream.unwrap());
+        }
+        let live = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let addresses = [&dead, &live].map(|listener| listener.local_addr().unwrap());
+        let http = builder(tls::pinned_client(Digest::of(b"")).unwrap());
+        let http = http.resolve_to_addrs("provider.example", &addresses);
+        tokio::select! {
+            accepted = live.accept() => drop(accepted.unwrap()),
+            reply = http.build().unwrap().get("https://provider.example").send() => panic!("{reply:?}"),
+        }
     }
-}
-
-async fn refusal(response: Response<Incoming>) -> Setback {
-    let (code, mut text) = (response.status(), Vec::new());
-    let kind = response.headers().get(CONTENT_TYPE);
-    let reason = if kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html")) {
-        format!("a server in front of it says {code}")
-    } else {
-        let body = response.into_body();
-        let _ = body::append(body, &mut text, MAX_DOCUMENT_BYTES, PATIENCE, drop).await;
-        // The text is the provider's, and must not drive the terminal.
-        (String::from_utf8_lossy(&text).chars())
-            .filter(|&c| c == ' ' || c.is_ascii_graphic())
-            .take(REASON_CHARS_SHOWN)
-            .collect()
-    };
-    match code.as_u16() {
-        409 => Setback::OutOfDate(reason),
-        408 | 429 | 500 | 502..=504 if reason.is_empty() => Setback::Unreachable(code.to_string()),
-        408 | 429 | 500 | 502..=504 => Setback::Unreachable(reason),
-        401 => Setback::Fatal(anyhow!(
-            "the provider does not accept the invite's token; ask it for the invite again"
-        )),
-        _ => Setback::Fatal(anyhow!("the provider refused ({code}): {reason}")),
-    }
-}
-
-fn broken(error: impl Into<anyhow::Error>) -> Setback {
-    Setback::Unreachable(error.into().root_cause().to_string())
-}
-
-fn silence(_: tokio::time::error::Elapsed) -> Setback {
-    Setback::Unreachable("no reply in time".to_owned())
 }

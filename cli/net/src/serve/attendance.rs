@@ -19,7 +19,6 @@ pub(super) struct Attendance {
 #[derive(Default)]
 struct Signs {
     heard: Option<Instant>,
-    excused_until: Option<Instant>,
     is_leaving: bool,
 }
 
@@ -32,8 +31,7 @@ impl Attendance {
     }
 
     pub(super) fn hear(&self, player: PlayerId) {
-        let mut signs = self.signs(player);
-        (signs.heard, signs.excused_until) = (Some(Instant::now()), None);
+        self.signs(player).heard = Some(Instant::now());
     }
 
     /// What the player's latest request said about staying for round 2.
@@ -43,15 +41,6 @@ impl Attendance {
 
     pub(super) fn is_leaving(&self, player: PlayerId) -> bool {
         self.signs(player).is_leaving
-    }
-
-    /// The player may be silent for `period`, or until it is heard again.
-    pub(super) fn excuse(&self, player: PlayerId, period: Duration) {
-        self.signs(player).excused_until = Some(Instant::now() + period);
-    }
-
-    pub(super) fn is_excused(&self, player: PlayerId) -> bool {
-        (self.signs(player).excused_until).is_some_and(|until| Instant::now() < until)
     }
 
     pub(super) fn heard_since(&self, player: PlayerId, time: Instant) -> bool {

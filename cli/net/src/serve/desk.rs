@@ -164,11 +164,7 @@ impl Roll for Desk<'_> {
     }
 
     fn is_present(&self, player: PlayerId) -> bool {
-        let may_be_downloading = || {
-            self.attendance.is_excused(player) && self.gate.seen_within(index(player), self.timeout)
-        };
-        !self.attendance.is_leaving(player)
-            && (self.attendance.silence(player) < self.timeout || may_be_downloading())
+        !self.attendance.is_leaving(player) && self.attendance.silence(player) < self.timeout
     }
 
     fn heard_since(&self, player: PlayerId, time: Instant) -> bool {

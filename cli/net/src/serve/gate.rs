@@ -10,7 +10,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use tokio::sync::Notify;
 
 use crate::limits::{CONNECTIONS_PER_PLAYER, MAX_STRANGERS, MIN_STRANGERS};
@@ -52,7 +52,9 @@ impl Gate {
     pub(super) fn for_players(players: usize) -> Result<Self> {
         let reserved = CONNECTIONS_PER_PLAYER * players + SPARE_DESCRIPTORS;
         let wanted = reserved + MAX_STRANGERS.max(players);
-        let allowed = raise_open_file_limit(wanted);
+        let raised = rlimit::increase_nofile_limit(wanted as u64);
+        let raised = raised.context("cannot raise the limit on open files")?;
+        let allowed = raised.min(wanted as u64) as usize;
         ensure!(
             allowed >= reserved + MIN_STRANGERS,
             "{players} players need {} open files, and this process may have only {allowed}; \
@@ -237,26 +239,6 @@ fn network_of(address: IpAddr) -> IpAddr {
         IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
         address => address,
     }
-}
-
-/// Returns how many of the `wanted` descriptors this process may then have.
-#[cfg(unix)]
-fn raise_open_file_limit(wanted: usize) -> usize {
-    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-
-    let capped = |limit: Option<u64>| limit.unwrap_or(u64::MAX).min(wanted as u64);
-    let limit = getrlimit(Resource::Nofile);
-    if capped(limit.current) < capped(limit.maximum) {
-        let current = Some(capped(limit.maximum));
-        // A refusal shows in the limit that is read back.
-        let _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
-    }
-    capped(getrlimit(Resource::Nofile).current) as usize
-}
-
-#[cfg(not(unix))]
-fn raise_open_file_limit(wanted: usize) -> usize {
-    wanted
 }
 
 #[cfg(test)]

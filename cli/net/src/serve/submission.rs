@@ -12,6 +12,7 @@ const WITH_RECEIPT: &[u8] = b"RCPT\x01";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Submission {
     pub message: Bytes,
+    /// Absent only in a file that the first release stored.
     pub receipt_sha256: Option<Digest>,
 }
 

@@ -224,7 +224,7 @@ impl View {
             room: self.room,
             turn: seat.map_or(Turn::None, |seat| seat.turn),
             timeout_seconds: timeout.as_secs() as u32,
-            claim: Some(claim),
+            claim,
             group: self.parameters.terms.is_some().then_some(group),
         }
     }

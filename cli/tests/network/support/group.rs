@@ -49,10 +49,13 @@ impl World {
         parameters.to_session(self.key().public_key()).unwrap()
     }
 
-    /// A request such as "GET status", with the token of `who` and no receipt.
+    /// A request such as "GET status", with the token of `who`. Only a submission has a receipt.
     pub(crate) fn request(&self, who: &str, request: &str, body: &[u8]) -> Message {
         let invite = self.invite_of(who);
-        let (head, body) = (head(&invite, request), body.to_vec());
+        let (mut head, body) = (head(&invite, request), body.to_vec());
+        if request == "PUT submission" {
+            head += &format!("Paillier-Receipt: {}\r\n", "cd".repeat(32));
+        }
         let mut link = Link::open(self.address(), invite.certificate_sha256).unwrap();
         link.exchange(&Message { head, body }.to_bytes())
     }

@@ -72,7 +72,7 @@ impl Link {
         socket.set_read_timeout(Some(PATIENCE))?;
         socket.set_write_timeout(Some(PATIENCE))?;
         let config = tls::pinned_client(pin).unwrap();
-        let tls = ClientConnection::new(config, address.ip().into()).unwrap();
+        let tls = ClientConnection::new(config.into(), address.ip().into()).unwrap();
         Ok(Self(BufReader::new(StreamOwned::new(tls, socket))))
     }
 

@@ -1,11 +1,14 @@
 //! A player that the test moves by hand.
 
+use std::fmt::Display;
 use std::net::SocketAddr;
 
 use paillier_engine::{Decimal, SystemRng};
 use paillier_net::document::Document;
 use paillier_net::invite::Invite;
+use paillier_net::receipt::Receipt;
 use paillier_net::status::{Stage, Status};
+use paillier_net::{Advice, Observer, Task};
 use paillier_shuffle::{Broadcast, Player, PlayerId};
 
 use super::{Link, Message, World, wait_until};
@@ -13,10 +16,26 @@ use super::{Link, Message, World, wait_until};
 pub(crate) struct Script {
     address: SocketAddr,
     invite: Invite,
+    /// The header that shows the receipt, or nothing.
+    receipt: String,
     pub(crate) session: paillier_shuffle::Session,
     player: Player,
     /// A valid round-1 message with the player's usual value.
     pub(crate) submission: Vec<u8>,
+}
+
+struct Unobserved;
+
+impl Observer for Unobserved {
+    fn note(&self, _: &dyn Display) {}
+
+    fn advise(&self, advice: Advice) {
+        panic!("{advice}");
+    }
+
+    fn begin(&self, _: &'static str, _: Option<u64>) -> Task {
+        Box::new(drop)
+    }
 }
 
 pub(super) fn head(invite: &Invite, request: &str) -> String {
@@ -33,8 +52,20 @@ impl Script {
         Self::with_copies(world, id, 1)
     }
 
-    /// Submits the usual value so many times.
+    /// Submits the usual value so many times. Its receipt is the one that `join` finds.
     pub(crate) fn with_copies(world: &World, id: u32, copies: usize) -> Self {
+        let path = world.path(&world.invite_name(id));
+        let receipt = Receipt::near(&path, &world.invite(id), &Unobserved).unwrap();
+        let receipt = format!("Paillier-Receipt: {}\r\n", *receipt.secret.to_hex());
+        Self::with_receipt(world, id, copies, receipt)
+    }
+
+    /// Someone who has nothing but the invite and the players' key.
+    pub(crate) fn without_receipt(world: &World, id: u32) -> Self {
+        Self::with_receipt(world, id, 1, String::new())
+    }
+
+    fn with_receipt(world: &World, id: u32, copies: usize, receipt: String) -> Self {
         let (invite, key) = (world.invite(id), world.key());
         let session = invite.parameters.to_session(key.public_key()).unwrap();
         let player = Player::new(&session, PlayerId(id), &key).unwrap();
@@ -46,6 +77,7 @@ impl Script {
         Self {
             address: world.address(),
             invite,
+            receipt,
             session,
             player,
             submission,
@@ -56,9 +88,9 @@ impl Script {
         Link::open(self.address, self.invite.certificate_sha256).unwrap()
     }
 
-    /// The lines that begin a request such as "GET status", with this player's token.
+    /// The lines that begin a request such as "GET status", with this player's token and receipt.
     pub(crate) fn head(&self, request: &str) -> String {
-        head(&self.invite, request)
+        head(&self.invite, request) + &self.receipt
     }
 
     pub(crate) fn encode(&self, request: &str, body: &[u8]) -> Vec<u8> {

@@ -21,8 +21,6 @@ const PAILLIER: &str = env!("CARGO_BIN_EXE_paillier");
 pub(crate) struct World {
     root: TempDir,
     players: u32,
-    /// The `paillier` that runs the commands.
-    pub(crate) program: PathBuf,
 }
 
 impl World {
@@ -37,12 +35,7 @@ impl World {
 
     pub(crate) fn with_key(players: u32, flags: &str) -> Self {
         let root = TempDir::new().unwrap();
-        let program = PAILLIER.into();
-        let world = Self {
-            root,
-            players,
-            program,
-        };
+        let world = Self { root, players };
         world.run(&format!("keygen key {flags} --insecure"));
         world
     }
@@ -56,7 +49,7 @@ impl World {
     }
 
     pub(crate) fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(&self.program);
+        let mut command = Command::new(PAILLIER);
         command.args(arguments.split_whitespace());
         command.current_dir(self.root.path());
         command.env("XDG_STATE_HOME", self.path("state"));

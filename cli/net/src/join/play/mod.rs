@@ -7,18 +7,17 @@ use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow};
 use hyper::body::Bytes;
-use paillier_engine::{Ciphertext, Integer, SystemRng};
-use paillier_shuffle::{Broadcast, Error, Fault, Player, Session, Submitted};
+use paillier_engine::{Ciphertext, SecretKey, SystemRng};
+use paillier_shuffle::{Broadcast, Error, Fault, Player, PlayerId, Submitted};
 
 use super::client::Client;
-use super::failures::{invite_taken, left_out, no_room, other_values};
-use super::link::{Link, Setback};
-use super::retry::{COUNTED_ONCE, NOT_YET_STORED, Retry, STORED};
-use super::{Stay, Visit};
+use super::failures::{give_up, invite_taken, left_out, no_room, other_values};
+use super::link::Setback;
+use super::outage::persist;
+use super::{COUNTED_ONCE, Visit};
 use crate::count;
 use crate::digest::Digest;
 use crate::limits::{MAX_VALUES, MAX_VALUES_PER_PLAYER};
-use crate::parameters::Parameters;
 use crate::status::{Claim, Progress, Stage, Status, Turn};
 
 /// Slots precomputed between two looks at the status, for each worker thread.
@@ -26,12 +25,18 @@ const PRECOMPUTE_STEP: usize = 64;
 
 type Output = Option<Vec<Ciphertext>>;
 
-pub(super) struct Play<'a> {
-    agreed: &'a Parameters,
-    session: &'a Session,
+/// How long a player stays.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stay {
+    UntilStored,
+    UntilComplete,
+    ForTheResult,
+}
+
+struct Play<'a> {
+    visit: &'a Visit<'a>,
+    client: &'a Client<'a>,
     player: Player,
-    values: &'a [Integer],
-    client: Client<'a>,
     stay: Stay,
     may_submit: Result<()>,
     /// This player's round-1 message, made here or by an earlier run.
@@ -50,20 +55,24 @@ pub(super) struct Play<'a> {
     last_line: String,
 }
 
-impl<'a> Play<'a> {
-    pub(super) fn new(
-        visit: Visit<'a>,
-        player: Player,
+impl Visit<'_> {
+    /// `may_submit` ends the visit with its error unless the values are already stored.
+    ///
+    /// Returns the published output if it was asked for, or if nothing else can show any longer
+    /// that these values are in it. The caller must check that they are.
+    pub fn play(
+        &self,
+        id: PlayerId,
+        key: &SecretKey,
         stay: Stay,
         may_submit: Result<()>,
-    ) -> Result<Self> {
-        let link = Link::new(visit.invite, visit.receipt, stay == Stay::UntilStored)?;
-        Ok(Self {
-            agreed: &visit.invite.parameters,
-            session: visit.session,
-            player,
-            values: visit.values,
-            client: Client::new(link, visit.observer)?,
+    ) -> Result<Output> {
+        self.announce();
+        let client = &Client::new(self, stay == Stay::UntilStored)?;
+        let mut play = Play {
+            visit: self,
+            client,
+            player: Player::new(self.session, id, key)?,
             stay,
             may_submit,
             submission: None,
@@ -74,53 +83,39 @@ impl<'a> Play<'a> {
             idle_in: None,
             objection: None,
             last_line: String::new(),
-        })
-    }
-
-    pub(super) fn run(mut self, mut retry: Retry) -> Result<Output> {
-        let ended = loop {
-            match self.step() {
-                Ok(ControlFlow::Break(output)) => break Ok(output),
-                Ok(ControlFlow::Continue(())) => retry.succeeded(),
-                Err(setback) => {
-                    if std::mem::take(&mut self.client.advanced) {
-                        retry.succeeded();
-                    }
-                    let advice = [NOT_YET_STORED, STORED][usize::from(self.known_stored)];
-                    let had_contact = self.client.heartbeat.is_some();
-                    if let Err(error) = retry.failed(setback, had_contact, advice) {
-                        break Err(error);
-                    }
-                }
-            }
         };
-        match self.objection {
+        let ended = persist(client, || play.step());
+        match play.objection {
             Some(objection) => Err(anyhow!(objection).context(
-                match self.agreed.outlives_an_abort() {
+                match self.invite.parameters.outlives_an_abort() {
                     true => "left the session, because the provider's broadcast is wrong",
                     false => "aborted the session, because the provider's broadcast is wrong",
                 },
             )),
-            None => ended,
+            None => ended.map_err(|setback| give_up(setback, play.known_stored)),
         }
     }
+}
 
+impl Play<'_> {
     fn step(&mut self) -> Result<ControlFlow<Output>, Setback> {
         let status = self.client.status(self.idle_in.take())?;
-        if status.claim == Some(Claim::Denied) {
+        if status.claim == Claim::Denied {
             return Err(invite_taken());
         }
         let progress = status.progress;
         if progress.stage.is_last() {
             let verdict = self.verdict(&status);
-            if !matches!(verdict, Err(Setback::Unreachable(_))) {
-                self.client.say_goodbye();
+            if !matches!(verdict, Err(Setback::Unreachable(..))) {
+                // Without it the provider exits all the same, a little later.
+                let _ = self.client.post("goodbye");
             }
             return verdict.map(ControlFlow::Break);
         }
         if self.objection.is_some() {
-            let told = self.client.abort();
-            if self.agreed.outlives_an_abort() {
+            // It gives no reason: which check failed could tell a cheating provider something.
+            let told = self.client.post("abort");
+            if self.visit.invite.parameters.outlives_an_abort() {
                 return Ok(ControlFlow::Break(None));
             }
             told?;
@@ -147,47 +142,40 @@ impl<'a> Play<'a> {
 
     fn submit(&mut self, status: &Status) -> Result<(), Setback> {
         std::mem::replace(&mut self.may_submit, Ok(()))?;
-        if self.values.len() > status.room {
+        if self.visit.values.len() > status.room {
             return Err(no_room(status));
-        }
-        if status.claim.is_none() && self.submission.is_none() {
-            self.client.observer.note(
-                &"warning: this provider runs a release that keeps no receipts. Any player who \
-                  gets hold of this invite can read these values until the session ends",
-            );
         }
         let message = match &self.submission {
             Some((message, _)) => message.clone(),
             None => {
-                let (player, values) = (&self.player, self.values);
+                let (player, values) = (&self.player, self.visit.values);
                 let made = self
                     .client
-                    .while_in_touch("Encrypting", || player.submit(values, &mut SystemRng));
+                    .compute("Encrypting", || player.submit(values, &mut SystemRng));
                 let (state, message) = made.context("cannot encrypt the values")?;
                 self.adopt(state, message)
             }
         };
-        self.client.submit(message)?;
+        self.client.put("submission", message)?;
         self.confirm_stored();
         Ok(())
     }
 
     /// Makes sure that the message which the provider has stored holds this run's values.
-    fn recognize(&mut self, stored: Digest, claim: Option<Claim>) -> Result<(), Setback> {
+    fn recognize(&mut self, stored: Digest, claim: Claim) -> Result<(), Setback> {
         if !self.has_made(stored) {
-            let limit = self.session.submission_len(MAX_VALUES_PER_PLAYER);
-            let message = self.client.stored_submission(limit).map_err(unverified)?;
+            let limit = self.visit.session.submission_len(MAX_VALUES_PER_PLAYER);
+            let message = self.client.download("submission", limit, None);
+            let message = message.map_err(unverified)?;
             let player = &self.player;
-            let resumed = self
-                .client
-                .while_in_touch("Comparing", || player.resume(&message));
+            let resumed = self.client.compute("Comparing", || player.resume(&message));
             let (state, earlier) = resumed.map_err(|error| unverified(anyhow!(error).into()))?;
-            if earlier != self.values {
+            if earlier != self.visit.values {
                 return Err(other_values());
             }
-            self.client.observer.note(&COUNTED_ONCE);
-            if claim != Some(Claim::Proven) {
-                self.client.observer.note(
+            self.visit.observer.note(&COUNTED_ONCE);
+            if claim != Claim::Proven {
+                self.visit.observer.note(
                     &"warning: no receipt shows who sent them. If another player has used this \
                       invite too, only one of you is counted; ask the provider",
                 );
@@ -212,7 +200,7 @@ impl<'a> Play<'a> {
     fn confirm_stored(&mut self) {
         if !self.known_stored {
             self.known_stored = true;
-            self.client.observer.note(&"submitted");
+            self.visit.observer.note(&"submitted");
         }
     }
 
@@ -229,15 +217,19 @@ impl<'a> Play<'a> {
             count(progress.values, "value"),
             count(progress.asked, "player")
         ));
-        let length = self.session.broadcast_len(progress.asked, progress.values);
-        let message = self.client.broadcast(attempt, length)?;
+        let length = self
+            .visit
+            .session
+            .broadcast_len(progress.asked, progress.values);
+        let path = format!("broadcast/{attempt}");
+        let message = self.client.download(&path, length, Some(length as u64))?;
         let state = self
             .state
             .take()
             .context("this player was asked to shuffle, but has no submission of its own")?;
-        let session = self.session;
-        let fewest = self.agreed.min_players * self.agreed.values_per_row();
-        let made = self.client.while_in_touch("Answering", move || {
+        let (session, agreed) = (self.visit.session, &self.visit.invite.parameters);
+        let fewest = agreed.min_players * agreed.values_per_row();
+        let made = self.client.compute("Answering", move || {
             let broadcast = Broadcast::decode(session, &message)?;
             drop(message);
             check_crowd(&broadcast, fewest)?;
@@ -259,8 +251,10 @@ impl<'a> Play<'a> {
     }
 
     fn deliver(&mut self, attempt: u32, answer: Bytes) -> Result<(), Setback> {
-        let sent = self.client.answer(attempt, answer.clone());
-        if let Err(Setback::Unreachable(_)) = sent {
+        let sent = self
+            .client
+            .put(&format!("answer/{attempt}"), answer.clone());
+        if let Err(Setback::Unreachable(..)) = sent {
             self.undelivered = Some((attempt, answer));
         }
         sent
@@ -273,7 +267,10 @@ impl<'a> Play<'a> {
             Stage::Collecting => {
                 self.say("waiting for the other players".to_owned());
                 // The total is secret until round 1 closes. The others may have as many as this one.
-                self.values.len().min(MAX_VALUES / self.session.players())
+                self.visit
+                    .values
+                    .len()
+                    .min(MAX_VALUES / self.visit.session.players())
             }
             Stage::Preparing => progress.values.div_ceil(progress.joined.max(1)),
             _ if status.turn == Turn::None => {
@@ -292,14 +289,14 @@ impl<'a> Play<'a> {
         let step = PRECOMPUTE_STEP * rayon::current_num_threads();
         self.precomputed = slots.min(self.precomputed + step);
         let (player, slots) = (&self.player, self.precomputed);
-        self.client.while_in_touch("Precomputing", || {
+        self.client.compute("Precomputing", || {
             player.precompute(0, slots, &mut SystemRng);
         });
     }
 
     fn say(&mut self, line: String) {
         if line != self.last_line {
-            self.client.observer.note(&line);
+            self.visit.observer.note(&line);
             self.last_line = line;
         }
     }

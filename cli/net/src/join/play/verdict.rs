@@ -3,9 +3,8 @@
 use anyhow::Context;
 use paillier_engine::{Ciphertext, CiphertextVector};
 
-use super::{Output, Play};
+use super::{Output, Play, Stay};
 use crate::count;
-use crate::join::Stay;
 use crate::join::failures::{left_out, no_result};
 use crate::join::link::Setback;
 use crate::status::{Stage, Status};
@@ -21,7 +20,8 @@ impl Play<'_> {
             _ => return Err(no_result(status)),
         };
         // A provider that publishes has forgotten the submissions.
-        let is_unproven = self.agreed.publish_seconds().is_some() && !self.has_made(stored);
+        let is_published = self.visit.invite.parameters.publish_seconds().is_some();
+        let is_unproven = is_published && !self.has_made(stored);
         if !is_unproven {
             self.recognize(stored, status.claim)?;
         }
@@ -30,15 +30,16 @@ impl Play<'_> {
         self.say_who_was_named(status);
         if !is_unproven {
             let line = "complete: this player's values are in the provider's result";
-            self.client.observer.note(&line);
+            self.visit.observer.note(&line);
         }
         Ok(output)
     }
 
     fn fetch_result(&mut self, status: &Status) -> Result<Vec<Ciphertext>, Setback> {
-        let key = self.session.players_key();
+        let key = self.visit.session.players_key();
         let limit = FRAME_BYTES + status.progress.values * key.ciphertext_len();
-        let vector = CiphertextVector::from_bytes(key, &self.client.result(limit)?);
+        let frame = self.client.download("result", limit, Some(limit as u64))?;
+        let vector = CiphertextVector::from_bytes(key, &frame);
         Ok(vector
             .context("the provider's result is refused")?
             .to_vec())
@@ -46,11 +47,11 @@ impl Play<'_> {
 
     fn say_who_was_named(&self, status: &Status) {
         match status.group.filter(|group| group.named > 0) {
-            Some(group) if group.is_named => self.client.observer.note(
+            Some(group) if group.is_named => self.visit.observer.note(
                 &"warning: the other shufflers rejected this player's answer, and went on \
                   alone. If nothing is wrong here, they cheated: do not trust the result",
             ),
-            Some(group) => self.client.observer.note(&format_args!(
+            Some(group) => self.visit.observer.note(&format_args!(
                 "warning: the majority rejected the answers of {}; ask the provider who that was",
                 count(group.named, "shuffler")
             )),

@@ -4,16 +4,18 @@
 mod caller;
 
 use std::collections::HashMap;
+use std::ops::Bound;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::extract::{Path, State};
-use axum::http::header::{CONNECTION, CONTENT_RANGE, CONTENT_TYPE, RANGE};
+use axum::http::header::{CONNECTION, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post, put};
 use axum::{Extension, Router, middleware};
+use headers::{ContentRange, HeaderMapExt, Range};
 use paillier_shuffle::{PlayerId, Session};
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot, watch};
 
@@ -25,13 +27,13 @@ use super::record::Record;
 use super::refusal::Refusal;
 use super::submission::Submission;
 use super::view::{View, index, place};
+use crate::body;
 use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::document::Document;
 use crate::holder::Holder;
 use crate::parameters::Parameters;
 use crate::status::{Claim, LONGEST_HOLD, Stage, Turn};
-use crate::{body, range};
 
 /// Held requests end at about a hundred a second, however many players wait.
 const HOLD_PER_PLAYER: Duration = Duration::from_millis(10);
@@ -123,11 +125,15 @@ async fn stored_submission(
         let reason = format_args!("no round-1 message of {player} is kept");
         Refusal::new(StatusCode::NOT_FOUND, reason)
     })?;
-    Ok(shared.download(player, stored, &headers))
+    Ok(download(stored, &headers))
 }
 
 async fn submit(shared: Provider, caller: Sender, body: Body) -> Result<StatusCode, Refusal> {
     let from = caller.holder;
+    let receipt_sha256 = caller.receipt_sha256.ok_or_else(|| {
+        let reason = "a submission needs a receipt; use a current release of `paillier join`";
+        Refusal::new(StatusCode::FORBIDDEN, reason)
+    })?;
     let room = {
         let view = shared.view.borrow();
         if caller.claim(&view) == Claim::Denied {
@@ -147,7 +153,7 @@ async fn submit(shared: Provider, caller: Sender, body: Body) -> Result<StatusCo
     };
     let submission = Submission {
         message: shared.read(from, body, limit).await?,
-        receipt_sha256: caller.receipt_sha256,
+        receipt_sha256: Some(receipt_sha256),
     };
     (shared.deliver(Message::Submission(from, submission), place)).await
 }
@@ -161,7 +167,7 @@ async fn broadcast(
     let view = shared.view.borrow();
     let player = caller.entitled(&view)?;
     check_turn(&view, player, attempt)?;
-    Ok(shared.download(player, &view.broadcast, &headers))
+    Ok(download(&view.broadcast, &headers))
 }
 
 async fn answer(
@@ -196,7 +202,7 @@ async fn result(shared: Provider, caller: Sender, headers: HeaderMap) -> Result<
         let reason = "the result is for the players whose values are in it";
         return Err(Refusal::new(StatusCode::FORBIDDEN, reason));
     }
-    Ok(shared.download(player, result, &headers))
+    Ok(download(result, &headers))
 }
 
 async fn abort(shared: Provider, caller: Sender) -> Result<StatusCode, Refusal> {
@@ -239,22 +245,6 @@ impl Shared {
         Ok(bytes.into_boxed_slice().into())
     }
 
-    /// A client that asks for a range stays in touch while it downloads. Any other is silent.
-    fn download(&self, to: PlayerId, message: &Bytes, request: &HeaderMap) -> Response {
-        let asked = request.get(RANGE).and_then(|value| value.to_str().ok());
-        let Some(part) = asked.and_then(|asked| range::requested(asked, message.len())) else {
-            let time = body::transfer_time(message.len()) + self.timeout;
-            self.attendance.excuse(to, time);
-            return message.clone().into_response();
-        };
-        let code = match part.is_empty() {
-            true => StatusCode::RANGE_NOT_SATISFIABLE,
-            false => StatusCode::PARTIAL_CONTENT,
-        };
-        let described = [(CONTENT_RANGE, range::describe(&part, message.len()))];
-        (code, described, message.slice(part)).into_response()
-    }
-
     async fn queue(&self, holder: Holder) -> OwnedMutexGuard<()> {
         let own = &self.places_in_queue[place(&self.parameters, holder)];
         own.clone().lock_owned().await
@@ -280,6 +270,29 @@ impl Shared {
         awaited.await.map_err(|_| stopping())??;
         Ok(StatusCode::NO_CONTENT)
     }
+}
+
+/// The part of `message` that the request asks for. A server may ignore a range, and this one does
+/// unless it is `FIRST-` or `FIRST-LAST`: a length of 0 rules out suffixes.
+fn download(message: &Bytes, request: &HeaderMap) -> Response {
+    let (range, length) = (request.typed_get::<Range>(), message.len() as u64);
+    let asked = range.iter().flat_map(|range| range.satisfiable_ranges(0));
+    let part = match asked.collect::<Vec<_>>()[..] {
+        [(Bound::Included(first), Bound::Unbounded)] => first..length,
+        [(Bound::Included(first), Bound::Included(last))] if first <= last => {
+            first..last.saturating_add(1).min(length)
+        }
+        _ => return message.clone().into_response(),
+    };
+    let mut headers = HeaderMap::new();
+    let Some(Ok(range)) = (!part.is_empty()).then(|| ContentRange::bytes(part.clone(), length))
+    else {
+        headers.typed_insert(ContentRange::unsatisfied_bytes(length));
+        return (StatusCode::RANGE_NOT_SATISFIABLE, headers).into_response();
+    };
+    headers.typed_insert(range);
+    let part = message.slice(part.start as usize..part.end as usize);
+    (StatusCode::PARTIAL_CONTENT, headers, part).into_response()
 }
 
 fn json(document: &impl Document) -> Response {
