@@ -132,7 +132,7 @@ fn the_samples_of_version_3_are_read_and_written_as_they_are() {
     assert_eq!(invite.parameters, record.parameters);
     assert_eq!(invite.parameters.min_contributors(), 1);
 
-    let world = crate::formats::world_of_samples();
+    let world = World::of_sample("");
     let session = |invite: &Invite| {
         let session = invite.parameters.to_session(world.key().public_key());
         hex::encode(session.unwrap().id())

@@ -6,7 +6,6 @@
 
 use std::fs;
 use std::net::TcpListener;
-use std::path::Path;
 
 use paillier_net::document::Document;
 use paillier_net::invite::Invite;
@@ -20,7 +19,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use crate::support::{Process, World, files_under};
+use crate::support::{Process, World};
 
 const INVITE: &[u8] = include_bytes!("samples/dir/invites/player-1.json");
 const RECORD: &[u8] = include_bytes!("samples/dir/session.json");
@@ -67,18 +66,8 @@ fn the_sample_submission_answers_to_its_receipt() {
     resume_sample_directory(true);
 }
 
-pub(crate) fn world_of_samples() -> World {
-    let world = World::new(2);
-    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/network/samples");
-    for name in files_under(&samples) {
-        fs::create_dir_all(world.path(&name).parent().unwrap()).unwrap();
-        world.write(&name, fs::read(samples.join(&name)).unwrap());
-    }
-    world
-}
-
 fn resume_sample_directory(with_receipt: bool) {
-    let world = world_of_samples();
+    let world = World::of_sample("");
     if with_receipt {
         let kept = world.path("dir/transcript/player-1.submission");
         fs::rename(world.path("with-receipt.submission"), kept).unwrap();

@@ -16,8 +16,8 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use crate::formats::{insertion, is_refused_or_stable, open, world_of_samples};
-use crate::support::{Process, SURVEY, files_under};
+use crate::formats::{insertion, is_refused_or_stable, open};
+use crate::support::{Process, SURVEY, World, files_under};
 
 const INVITE: &[u8] = include_bytes!("samples/group/dir/invites/contributor-1.json");
 const RECORD: &[u8] = include_bytes!("samples/group/dir/session.json");
@@ -37,7 +37,7 @@ fn the_samples_are_read_and_written_as_they_are() {
 
 #[test]
 fn the_sample_directory_resumes_and_its_contribution_is_recognized() {
-    let world = world_of_samples();
+    let world = World::of_sample("");
     fs::remove_dir_all(world.path("dir")).unwrap();
     fs::rename(world.path("group/dir"), world.path("dir")).unwrap();
     let address = TcpListener::bind("127.0.0.1:0")

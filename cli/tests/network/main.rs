@@ -19,4 +19,5 @@ mod secrets;
 mod sessions;
 mod setup;
 mod shufflers;
+mod stored;
 mod support;

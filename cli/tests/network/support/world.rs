@@ -1,9 +1,9 @@
 //! The files and commands of one session.
 
-use std::fs;
+use std::fs::{self, DirBuilder};
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -38,6 +38,24 @@ impl World {
         let world = Self { root, players };
         world.run(&format!("keygen key {flags} --insecure"));
         world
+    }
+
+    /// A copy of this folder of `samples`, for two players. Git does not keep its modes.
+    pub(crate) fn of_sample(folder: &str) -> Self {
+        let root = TempDir::new().unwrap();
+        let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/network/samples");
+        for name in files_under(&samples.join(folder)) {
+            let copy = root.path().join(&name);
+            let mut private = DirBuilder::new();
+            (private
+                .recursive(true)
+                .mode(0o700)
+                .create(copy.parent().unwrap()))
+            .unwrap();
+            fs::copy(samples.join(folder).join(name), &copy).unwrap();
+            fs::set_permissions(copy, PermissionsExt::from_mode(0o600)).unwrap();
+        }
+        Self { root, players: 2 }
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
