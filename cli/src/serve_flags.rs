@@ -6,7 +6,7 @@ use paillier_net::parameters::Parameters;
 pub(crate) fn differing_flag(proposed: &Parameters, agreed: &Parameters) -> String {
     let mut pairs = flags(proposed).into_iter().zip(flags(agreed));
     let differing = pairs.find(|(new, old)| new != old);
-    differing.map_or("other terms".into(), |(_, old)| old)
+    differing.map_or("other settings".into(), |(_, old)| old)
 }
 
 fn flags(p: &Parameters) -> [String; 12] {

@@ -12,7 +12,7 @@ use crate::digest::Digest;
 use crate::document::Document;
 use crate::holder::{ContributorId, Holder};
 use crate::limits::{MAX_PLAYERS, MAX_VALUES, MAX_VALUES_PER_PLAYER};
-use crate::terms::Terms;
+use crate::settings::Settings;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Parameters {
@@ -30,8 +30,8 @@ pub struct Parameters {
     /// The key's modulus, big-endian. Its degree is that of the players' key.
     #[serde(with = "hex")]
     pub provider_key: Vec<u8>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub terms: Option<Terms>,
+    #[serde(rename = "terms", default, skip_serializing_if = "Option::is_none")]
+    pub settings: Option<Settings>,
 }
 
 impl Parameters {
@@ -73,17 +73,23 @@ impl Parameters {
     fn session_id(&self) -> Digest {
         let label = format!("paillier network session {}", self.version());
         let (label, decimals) = (label.as_bytes(), self.decimals.to_be_bytes());
-        let Some(terms) = &self.terms else {
+        let Some(settings) = &self.settings else {
             return Digest::of_parts([label, &self.session, &decimals]);
         };
         let fewest = (self.min_players as u32).to_be_bytes();
-        Digest::of_parts([label, &self.session, &decimals, &fewest, &terms.digest().0])
+        Digest::of_parts([
+            label,
+            &self.session,
+            &decimals,
+            &fewest,
+            &settings.digest().0,
+        ])
     }
 
     /// The key that a contributor encrypts to, which is the one of the fingerprint.
     pub fn stated_players_key(&self) -> Result<PublicKey> {
-        let terms = self.terms.as_ref().context("the invite states no key")?;
-        let modulus = Integer::from_be_bytes(&terms.players_modulus);
+        let settings = self.settings.as_ref().context("the invite states no key")?;
+        let modulus = Integer::from_be_bytes(&settings.players_modulus);
         let key = PublicKey::from_modulus(&modulus, KeySizes::AllowInsecure)
             .context("the players' key in the invite is not acceptable")?;
         every_degree(&key)
@@ -92,33 +98,35 @@ impl Parameters {
     }
 
     pub fn title(&self) -> Option<&str> {
-        self.terms.as_ref()?.title.as_deref()
+        self.settings.as_ref()?.title.as_deref()
     }
 
     pub fn form(&self) -> Option<&Form> {
-        self.terms.as_ref()?.form.as_ref()
+        self.settings.as_ref()?.form.as_ref()
     }
 
     pub fn contributors(&self) -> usize {
-        self.terms.as_ref().map_or(0, |terms| terms.contributors)
+        self.settings
+            .as_ref()
+            .map_or(0, |settings| settings.contributors)
     }
 
     pub fn min_contributors(&self) -> usize {
-        self.terms
+        self.settings
             .as_ref()
-            .map_or(0, |terms| terms.min_contributors)
+            .map_or(0, |settings| settings.min_contributors)
     }
 
     pub fn checked_by(&self) -> Option<usize> {
-        self.terms.as_ref()?.checked_by
+        self.settings.as_ref()?.checked_by
     }
 
     pub fn publish_seconds(&self) -> Option<u32> {
-        self.terms.as_ref()?.publish_seconds
+        self.settings.as_ref()?.publish_seconds
     }
 
     pub fn max_rows(&self) -> Option<usize> {
-        self.terms.as_ref()?.max_rows
+        self.settings.as_ref()?.max_rows
     }
 
     /// The most values that one participant may send.
@@ -168,7 +176,10 @@ impl Parameters {
     pub(crate) fn as_chosen(&self) -> Self {
         let mut chosen = self.clone();
         (chosen.session, chosen.provider_key) = Default::default();
-        let form = chosen.terms.iter_mut().flat_map(|terms| &mut terms.form);
+        let form = chosen
+            .settings
+            .iter_mut()
+            .flat_map(|settings| &mut settings.form);
         (form.flat_map(|form| &mut form.fields)).for_each(|field| field.bytes = 0);
         chosen
     }
@@ -183,7 +194,7 @@ impl Parameters {
             ("decimals", self.decimals == other.decimals),
             ("players_key", self.players_key == other.players_key),
             ("provider_key", self.provider_key == other.provider_key),
-            ("terms", self.terms == other.terms),
+            ("terms", self.settings == other.settings),
         ];
         let (name, _) = fields.into_iter().find(|(_, same)| !same)?;
         Some(name)
@@ -195,7 +206,7 @@ impl Document for Parameters {
     const VERSION: u64 = 3;
 
     fn version(&self) -> u64 {
-        self.terms.as_ref().map_or(1, Terms::version)
+        self.settings.as_ref().map_or(1, Settings::version)
     }
 
     fn check(&self) -> Result<()> {
@@ -203,7 +214,7 @@ impl Document for Parameters {
             (2..=MAX_PLAYERS).contains(&self.players),
             "\"players\" must be from 2 to {MAX_PLAYERS}"
         );
-        (self.terms.iter()).try_for_each(|terms| terms.check(self.players))?;
+        (self.settings.iter()).try_for_each(|settings| settings.check(self.players))?;
         ensure!(
             (2..=self.participants()).contains(&self.min_players),
             "\"min_players\" must be from 2 to \"players\", plus any contributors"

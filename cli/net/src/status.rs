@@ -83,7 +83,7 @@ pub struct Progress {
     pub answered: usize,
 }
 
-/// What a session with terms adds.
+/// What a session with settings adds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Group {
     /// Contributors whose values are stored.

@@ -14,7 +14,7 @@ use paillier_files::threshold;
 use paillier_net::limits::{MAX_CONTRIBUTORS, MAX_PLAYERS};
 use paillier_net::parameters::Parameters;
 use paillier_net::serve::{self, Options};
-use paillier_net::terms::Terms;
+use paillier_net::settings::Settings;
 use paillier_net::url::ProviderUrl;
 use paillier_shuffle::{Session, Variant};
 use paillier_tables::table::lay_out;
@@ -161,7 +161,7 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
     // The provider's key is never the shorter.
     let bits = Session::value_bits_under(players_key);
     let form = (!group.fields.is_empty()).then(|| lay_out(&group.fields, group.linked, bits));
-    let mut terms = Terms {
+    let mut settings = Settings {
         title: args.title.clone(),
         form: form.transpose()?,
         contributors: args.contributors as usize,
@@ -171,17 +171,17 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         publish_seconds: args.publish,
         players_modulus: Vec::new(),
     };
-    let is_plain = terms == Terms::default();
-    terms.players_modulus = Parameters::modulus_bytes(players_key)?;
+    let is_plain = settings == Settings::default();
+    settings.players_modulus = Parameters::modulus_bytes(players_key)?;
     Ok(Parameters {
         session: [0; 32],
         variant: args.variant,
         players,
         min_players: fewest(args).unwrap_or(args.players + args.contributors) as usize,
-        decimals: terms.form.as_ref().map_or(args.decimals, |_| 0),
+        decimals: settings.form.as_ref().map_or(args.decimals, |_| 0),
         players_key: Parameters::fingerprint(players_key),
         provider_key: Vec::new(),
-        terms: (!is_plain).then_some(terms),
+        settings: (!is_plain).then_some(settings),
     })
 }
 

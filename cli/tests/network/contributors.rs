@@ -219,7 +219,7 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
 
     let own = fs::read_to_string(world.path("dir/invites/contributor-1.json")).unwrap();
     let modulus =
-        |world: &World| hex::encode(world.invite(1).parameters.terms.unwrap().players_modulus);
+        |world: &World| hex::encode(world.invite(1).parameters.settings.unwrap().players_modulus);
     world.write(
         "dir/invites/swapped.json",
         own.replace(&modulus(&world), &modulus(&other)),

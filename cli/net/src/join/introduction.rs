@@ -1,17 +1,17 @@
-//! What a participant is shown of a session's terms, before anything is sent.
+//! What a participant is shown of a session's settings, before anything is sent.
 
 use crate::holder::Holder;
 use crate::invite::Invite;
 use crate::{Observer, count};
 
-/// Shows nothing for a session without terms.
+/// Shows nothing for a session without settings.
 pub fn introduce(invite: &Invite, observer: &dyn Observer) {
     let agreed = &invite.parameters;
-    let Some(terms) = &agreed.terms else {
+    let Some(settings) = &agreed.settings else {
         return;
     };
     let mut lines = Vec::new();
-    if let Some(form) = &terms.form {
+    if let Some(form) = &settings.form {
         lines.extend(form.fields.iter().map(|field| format!("field {field}")));
         let linked = match form.linked {
             true => "rows are linked: whoever reads the result sees which cells belong together",
@@ -22,12 +22,12 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
     lines.push(format!(
         "{} and {} are invited, and it goes ahead with no fewer than {}",
         count(agreed.players, "player"),
-        count(terms.contributors, "contributor"),
+        count(settings.contributors, "contributor"),
         agreed.min_players
     ));
     let contributors =
-        (terms.min_contributors).max(agreed.min_players.saturating_sub(agreed.players));
-    if terms.contributors > 0 {
+        (settings.min_contributors).max(agreed.min_players.saturating_sub(agreed.players));
+    if settings.contributors > 0 {
         lines.push(format!(
             "up to {} of those may be players, who can recognize their own values in the result; \
              it goes ahead with no fewer than {}",
@@ -37,7 +37,7 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
             count(contributors, "contributor")
         ));
     }
-    lines.extend((terms.max_rows).map(|rows| format!("each may send {}", count(rows, "row"))));
+    lines.extend((settings.max_rows).map(|rows| format!("each may send {}", count(rows, "row"))));
     lines.push(format!(
         "values are encrypted to the players' key, with the fingerprint {}",
         hex::encode(agreed.players_key.0)
@@ -51,13 +51,13 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
             );
         }
     }
-    lines.push(match terms.checked_by {
+    lines.push(match settings.checked_by {
         Some(shufflers) => {
             format!("up to {shufflers} shufflers, and at least 2, check each other's answers")
         }
         None => "the shufflers' answers are not checked".to_owned(),
     });
-    lines.push(match terms.publish_seconds {
+    lines.push(match settings.publish_seconds {
         Some(seconds) => format!("the provider gives the result to the players for {seconds} s"),
         None => "the provider keeps the encrypted result, and decides who gets it".to_owned(),
     });

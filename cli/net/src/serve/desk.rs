@@ -8,13 +8,13 @@ use axum::Router;
 use paillier_shuffle::{PlayerId, Session};
 use tokio::sync::watch;
 
+use super::attempts::Roll;
 use super::attendance::Attendance;
 use super::gate::Gate;
 use super::inbox::{Delivery, Message};
 use super::record::Record;
 use super::refusal::Refusal;
 use super::report::Reporter;
-use super::retries::Roll;
 use super::routes;
 use super::view::{View, index};
 use crate::Observer;

@@ -1,5 +1,6 @@
 //! `paillier serve`: the provider.
 
+pub mod attempts;
 mod attendance;
 mod desk;
 mod directory;
@@ -11,7 +12,6 @@ mod publication;
 pub mod record;
 mod refusal;
 mod report;
-pub mod retries;
 mod rounds;
 mod routes;
 mod setup;

@@ -15,7 +15,7 @@ use crate::status::{Claim, Group, Progress, Status, Turn};
 
 pub(super) struct View {
     pub(super) progress: Progress,
-    /// What everyone is told alike, in a session with terms.
+    /// What everyone is told alike, in a session with settings.
     pub(super) group: Group,
     /// The current attempt's, shared by all connections.
     pub(super) broadcast: Bytes,
@@ -225,7 +225,7 @@ impl View {
             turn: seat.map_or(Turn::None, |seat| seat.turn),
             timeout_seconds: timeout.as_secs() as u32,
             claim,
-            group: self.parameters.terms.is_some().then_some(group),
+            group: self.parameters.settings.is_some().then_some(group),
         }
     }
 }
@@ -235,7 +235,7 @@ mod tests {
     use paillier_shuffle::Variant;
 
     use super::*;
-    use crate::terms::Terms;
+    use crate::settings::Settings;
 
     #[test]
     fn a_nearly_full_session_shows_the_total_to_its_players_alone_once_it_is_closed() {
@@ -248,9 +248,9 @@ mod tests {
             decimals: 0,
             players_key: sha256,
             provider_key: Vec::new(),
-            terms: Some(Terms {
+            settings: Some(Settings {
                 contributors: 5,
-                ..Terms::default()
+                ..Settings::default()
             }),
         });
         view.hold_inputs(950_000);

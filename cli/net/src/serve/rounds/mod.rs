@@ -11,11 +11,11 @@ use paillier_engine::{Ciphertext, SystemRng};
 use paillier_shuffle::{Collecting, PlayerId, Provider, Session};
 
 use super::Options;
+use super::attempts::Rules;
 use super::desk::{Desk, TICK};
 use super::directory::Directory;
 use super::inbox::Delivery;
 use super::record::Record;
-use super::retries::Rules;
 use crate::Advice;
 use crate::status::Stage;
 

@@ -1,4 +1,4 @@
-//! Round 2 on the network and the disk. `retries` decides; this tells it the news, and acts.
+//! Round 2 on the network and the disk. `attempts` decides; this tells it the news, and acts.
 
 use std::time::Instant;
 
@@ -9,10 +9,10 @@ use paillier_files::advice;
 use paillier_shuffle::{Answering, Closed, Error, Fault, PlayerId};
 
 use super::{Halt, Rounds};
+use crate::serve::attempts::{Attempt, Call, Failure, Muster, Roll};
 use crate::serve::inbox::{Delivery, Message};
 use crate::serve::record::Record;
 use crate::serve::report::list;
-use crate::serve::retries::{Attempt, Call, Failure, Muster, Roll};
 use crate::status::{Stage, Turn};
 use crate::{Remedy, count};
 

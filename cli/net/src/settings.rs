@@ -11,10 +11,10 @@ use crate::limits::MAX_CONTRIBUTORS;
 /// No key has longer plaintexts.
 const MOST_VALUE_BITS: u32 = *KeySizes::Secure.bits().end() * PublicKey::MAX_DEGREE;
 
-/// A term that a reader does not know could change who learns what.
+/// A setting that a reader does not know could change who learns what.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Terms {
+pub struct Settings {
     pub title: Option<String>,
     pub form: Option<Form>,
     pub contributors: usize,
@@ -36,8 +36,8 @@ fn is_zero(count: &usize) -> bool {
     *count == 0
 }
 
-impl Terms {
-    /// The earliest of the documents that can state these terms.
+impl Settings {
+    /// The earliest of the documents that can state these settings.
     pub(crate) fn version(&self) -> u64 {
         let has_ranges = self.form.as_ref().is_some_and(Form::has_ranges);
         2 + u64::from(has_ranges || self.min_contributors > 0)
@@ -67,7 +67,7 @@ impl Terms {
         Ok(())
     }
 
-    /// Of every term, as 64-bit numbers and the digests of texts. What is absent is zero or empty.
+    /// Of every setting, as 64-bit numbers and the digests of texts. What is absent is zero or empty.
     pub(crate) fn digest(&self) -> Digest {
         let number = |number: usize| (number as u64).to_be_bytes().to_vec();
         let text = |text: &str| Digest::of(text.as_bytes()).0.to_vec();

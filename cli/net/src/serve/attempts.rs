@@ -1,4 +1,4 @@
-//! The rules of round 2: who is asked, when an attempt has failed, and who is asked after that.
+//! The rules of round 2's attempts: who is asked, when one has failed, and who is asked next.
 //!
 //! A [`Muster`] becomes an [`Attempt`], which gives the output or the next muster. Both hold every
 //! input. Neither does I/O or reads a clock: the caller tells the time, and who is there.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use paillier_engine::rand_core::{Rng, SeedableRng};
 use paillier_engine::{Integer, SecretKey};
-use paillier_net::serve::retries::{Attempt, Call, Failure, Muster, Roll, Rules};
+use paillier_net::serve::attempts::{Attempt, Call, Failure, Muster, Roll, Rules};
 use paillier_shuffle::{Broadcast, Error, Player, PlayerId, Provider, Session, Submitted, Variant};
 use rand_chacha::ChaCha8Rng;
 
