@@ -1,5 +1,8 @@
 //! A session's parameters as the flags of `serve` that gave them.
 
+use std::fmt::Display;
+use std::num::NonZero;
+
 use paillier_net::parameters::Parameters;
 
 /// The first flag that gave `agreed` and would not give `proposed`.
@@ -10,30 +13,28 @@ pub(crate) fn differing_flag(proposed: &Parameters, agreed: &Parameters) -> Stri
 }
 
 fn flags(p: &Parameters) -> [String; 12] {
-    let flag = |name: &str, rest: Option<String>| match rest {
-        Some(rest) => format!("--{name}{rest}"),
-        None => format!("no --{name}"),
-    };
-    let fields = p.form().map(|form| {
-        let questions = form.fields.iter().map(|f| format!(" {}", f.question));
-        questions.collect::<Vec<_>>().join(" --field")
+    let s = &p.settings;
+    let fields = s.form.as_ref().map(|form| {
+        let questions = form.fields.iter().map(|f| f.question.to_string());
+        questions.collect::<Vec<_>>().join(" --field ")
     });
-    let shufflers = p.checked_by().map(|k| format!(" --shufflers {k}"));
+    let is_linked = s.form.as_ref().is_some_and(|form| form.linked);
     [
         format!("--players {}", p.players),
-        format!("--contributors {}", p.contributors()),
-        flag(
-            "min-contributors",
-            (p.min_contributors() > 0).then(|| format!(" {}", p.min_contributors())),
-        ),
+        format!("--contributors {}", s.contributors),
+        flag("min-contributors", NonZero::new(s.min_contributors)),
         format!("--min-players {}", p.min_players),
-        flag("max-rows", p.max_rows().map(|rows| format!(" {rows}"))),
+        flag("max-rows", s.max_rows),
         flag("field", fields),
-        flag("linked", p.form().and_then(|f| f.linked.then(String::new))),
+        format!("{}--linked", if is_linked { "" } else { "no " }),
         format!("--decimals {}", p.decimals),
         format!("--variant {}", p.variant),
-        flag("title", p.title().map(|text| format!(" {text:?}"))),
-        flag("checked", shufflers),
-        flag("publish", p.publish_seconds().map(|s| format!(" {s}"))),
+        flag("title", s.title.as_ref().map(|text| format!("{text:?}"))),
+        flag("checked", s.checked_by.map(|k| format!("--shufflers {k}"))),
+        flag("publish", s.publish_seconds),
     ]
+}
+
+fn flag(name: &str, value: Option<impl Display>) -> String {
+    value.map_or(format!("no --{name}"), |value| format!("--{name} {value}"))
 }

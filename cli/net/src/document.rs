@@ -13,10 +13,8 @@ pub trait Document: Serialize + DeserializeOwned {
     /// The latest that is read.
     const VERSION: u64;
 
-    /// The earliest that can say all of this, so that earlier releases read what they can.
-    fn version(&self) -> u64 {
-        Self::VERSION
-    }
+    /// The earliest that can say all of this.
+    fn version(&self) -> u64;
 
     /// What makes a well-formed document unusable.
     fn check(&self) -> Result<()>;

@@ -30,8 +30,8 @@ pub struct Parameters {
     /// The key's modulus, big-endian. Its degree is that of the players' key.
     #[serde(with = "hex")]
     pub provider_key: Vec<u8>,
-    #[serde(rename = "terms", default, skip_serializing_if = "Option::is_none")]
-    pub settings: Option<Settings>,
+    #[serde(rename = "terms", default, skip_serializing_if = "Settings::is_plain")]
+    pub settings: Settings,
 }
 
 impl Parameters {
@@ -59,12 +59,12 @@ impl Parameters {
             .context("the provider's key is not acceptable")?
             .with_degree(players_key.degree())?;
         let id = self.session_id().0;
-        // Contributors and earlier releases know only uniform noise.
+        // Contributors know only uniform noise, and the session's digest depends on the kind.
         let players_key = players_key.with_uniform_noise();
         let session = Session::new(id, self.variant, self.players, &players_key, &provider_key)?;
         let session = session.with_min_players(self.fewest_players())?;
-        (self.form().iter()).try_for_each(|form| form.check(session.value_bits()))?;
-        match self.checked_by() {
+        (self.settings.form.iter()).try_for_each(|form| form.check(session.value_bits()))?;
+        match self.settings.checked_by {
             Some(_) => Ok(session.with_checked_answers()?),
             None => Ok(session),
         }
@@ -73,23 +73,22 @@ impl Parameters {
     fn session_id(&self) -> Digest {
         let label = format!("paillier network session {}", self.version());
         let (label, decimals) = (label.as_bytes(), self.decimals.to_be_bytes());
-        let Some(settings) = &self.settings else {
+        if self.settings.is_plain() {
             return Digest::of_parts([label, &self.session, &decimals]);
-        };
+        }
         let fewest = (self.min_players as u32).to_be_bytes();
         Digest::of_parts([
             label,
             &self.session,
             &decimals,
             &fewest,
-            &settings.digest().0,
+            &self.settings.digest().0,
         ])
     }
 
     /// The key that a contributor encrypts to, which is the one of the fingerprint.
     pub fn stated_players_key(&self) -> Result<PublicKey> {
-        let settings = self.settings.as_ref().context("the invite states no key")?;
-        let modulus = Integer::from_be_bytes(&settings.players_modulus);
+        let modulus = Integer::from_be_bytes(&self.settings.players_modulus);
         let key = PublicKey::from_modulus(&modulus, KeySizes::AllowInsecure)
             .context("the players' key in the invite is not acceptable")?;
         every_degree(&key)
@@ -97,43 +96,10 @@ impl Parameters {
             .context("the players' key in the invite is not the one of its fingerprint")
     }
 
-    pub fn title(&self) -> Option<&str> {
-        self.settings.as_ref()?.title.as_deref()
-    }
-
-    pub fn form(&self) -> Option<&Form> {
-        self.settings.as_ref()?.form.as_ref()
-    }
-
-    pub fn contributors(&self) -> usize {
-        self.settings
-            .as_ref()
-            .map_or(0, |settings| settings.contributors)
-    }
-
-    pub fn min_contributors(&self) -> usize {
-        self.settings
-            .as_ref()
-            .map_or(0, |settings| settings.min_contributors)
-    }
-
-    pub fn checked_by(&self) -> Option<usize> {
-        self.settings.as_ref()?.checked_by
-    }
-
-    pub fn publish_seconds(&self) -> Option<u32> {
-        self.settings.as_ref()?.publish_seconds
-    }
-
-    pub fn max_rows(&self) -> Option<usize> {
-        self.settings.as_ref()?.max_rows
-    }
-
     /// The most values that one participant may send.
     pub fn max_values_each(&self) -> usize {
-        let in_rows = self
-            .max_rows()
-            .map(|rows| rows.saturating_mul(self.values_per_row()));
+        let in_rows =
+            (self.settings.max_rows).map(|rows| rows.saturating_mul(self.values_per_row()));
         in_rows.unwrap_or(usize::MAX).min(MAX_VALUES_PER_PLAYER)
     }
 
@@ -145,22 +111,22 @@ impl Parameters {
 
     /// Everyone sends whole rows of so many.
     pub fn values_per_row(&self) -> usize {
-        self.form().map_or(1, Form::plaintexts_per_row)
+        (self.settings.form.as_ref()).map_or(1, Form::plaintexts_per_row)
     }
 
     pub fn participants(&self) -> usize {
-        self.players + self.contributors()
+        self.players + self.settings.contributors
     }
 
     /// How many of `min_players` must be players.
     pub fn fewest_players(&self) -> usize {
-        (self.min_players.saturating_sub(self.contributors())).max(2)
+        (self.min_players.saturating_sub(self.settings.contributors)).max(2)
     }
 
     /// The players, then the contributors.
     pub fn holders(&self) -> impl Iterator<Item = Holder> + use<> {
         let players = (1..=self.players as u32).map(PlayerId);
-        let contributors = (1..=self.contributors() as u32).map(ContributorId);
+        let contributors = (1..=self.settings.contributors as u32).map(ContributorId);
         (players.map(Holder::Player)).chain(contributors.map(Holder::Contributor))
     }
 
@@ -168,7 +134,7 @@ impl Parameters {
     pub fn invited_like(&self, holder: Holder) -> usize {
         match holder {
             Holder::Player(_) => self.players,
-            Holder::Contributor(_) => self.contributors(),
+            Holder::Contributor(_) => self.settings.contributors,
         }
     }
 
@@ -176,11 +142,8 @@ impl Parameters {
     pub(crate) fn as_chosen(&self) -> Self {
         let mut chosen = self.clone();
         (chosen.session, chosen.provider_key) = Default::default();
-        let form = chosen
-            .settings
-            .iter_mut()
-            .flat_map(|settings| &mut settings.form);
-        (form.flat_map(|form| &mut form.fields)).for_each(|field| field.bytes = 0);
+        let forms = chosen.settings.form.iter_mut();
+        (forms.flat_map(|form| &mut form.fields)).for_each(|field| field.bytes = 0);
         chosen
     }
 
@@ -206,7 +169,7 @@ impl Document for Parameters {
     const VERSION: u64 = 3;
 
     fn version(&self) -> u64 {
-        self.settings.as_ref().map_or(1, Settings::version)
+        self.settings.version()
     }
 
     fn check(&self) -> Result<()> {
@@ -214,7 +177,7 @@ impl Document for Parameters {
             (2..=MAX_PLAYERS).contains(&self.players),
             "\"players\" must be from 2 to {MAX_PLAYERS}"
         );
-        (self.settings.iter()).try_for_each(|settings| settings.check(self.players))?;
+        self.settings.check(self.players)?;
         ensure!(
             (2..=self.participants()).contains(&self.min_players),
             "\"min_players\" must be from 2 to \"players\", plus any contributors"

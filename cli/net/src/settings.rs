@@ -1,4 +1,4 @@
-//! What a session for a group adds to its parameters.
+//! What a session for a group adds to its parameters. A plain session has the default.
 
 use anyhow::{Result, ensure};
 use paillier_engine::{KeySizes, PublicKey};
@@ -37,10 +37,14 @@ fn is_zero(count: &usize) -> bool {
 }
 
 impl Settings {
+    pub fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// The earliest of the documents that can state these settings.
     pub(crate) fn version(&self) -> u64 {
         let has_ranges = self.form.as_ref().is_some_and(Form::has_ranges);
-        2 + u64::from(has_ranges || self.min_contributors > 0)
+        1 + u64::from(!self.is_plain()) + u64::from(has_ranges || self.min_contributors > 0)
     }
 
     pub(crate) fn check(&self, players: usize) -> Result<()> {
@@ -93,14 +97,8 @@ impl Settings {
         if self.version() > 2 {
             parts.push(number(self.min_contributors));
             for field in self.form.iter().flat_map(|form| &form.fields) {
-                parts.push(text(
-                    &field
-                        .question
-                        .range
-                        .clone()
-                        .map(String::from)
-                        .unwrap_or_default(),
-                ));
+                let range = field.question.range.clone().map(String::from);
+                parts.push(text(&range.unwrap_or_default()));
             }
         }
         Digest::of_parts(parts)

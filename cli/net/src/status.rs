@@ -83,7 +83,7 @@ pub struct Progress {
     pub answered: usize,
 }
 
-/// What a session with settings adds.
+/// What a session adds that is not plain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Group {
     /// Contributors whose values are stored.

@@ -106,7 +106,7 @@ fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result
         ));
     };
     ensure!(
-        args.output.is_none() || agreed.publish_seconds().is_some(),
+        args.output.is_none() || agreed.settings.publish_seconds.is_some(),
         "-o needs a session that publishes its result, and this provider gave no --publish; leave \
          out -o, and ask it for shuffled.jsonl"
     );
@@ -172,7 +172,7 @@ fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<In
     join::introduce(invite, &Terminal);
     let (agreed, path) = (&invite.parameters, args.file.as_deref());
     let mut shown = args.dry_run.then(console::stdout);
-    let values = if let Some(form) = agreed.form() {
+    let values = if let Some(form) = &agreed.settings.form {
         let max_rows = agreed.max_values_each() / form.plaintexts_per_row();
         let answers = args.values.open_table(path, &form.questions(), max_rows)?;
         let values = answers.plaintexts(form)?;
@@ -234,9 +234,9 @@ fn show_result(
     all.sort_unstable();
     drop(spinner);
     let meaning = Meaning {
-        form: agreed.form(),
+        form: agreed.settings.form.as_ref(),
         decimals: agreed.decimals,
-        value_bits: (agreed.contributors() > 0).then(|| session.value_bits()),
+        value_bits: (agreed.settings.contributors > 0).then(|| session.value_bits()),
     };
     let table = destination.output.as_ref().map(|_| meaning.table(&all));
     if let Some(table) = &table {

@@ -171,8 +171,9 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         publish_seconds: args.publish,
         players_modulus: Vec::new(),
     };
-    let is_plain = settings == Settings::default();
-    settings.players_modulus = Parameters::modulus_bytes(players_key)?;
+    if !settings.is_plain() {
+        settings.players_modulus = Parameters::modulus_bytes(players_key)?;
+    }
     Ok(Parameters {
         session: [0; 32],
         variant: args.variant,
@@ -181,7 +182,7 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         decimals: settings.form.as_ref().map_or(args.decimals, |_| 0),
         players_key: Parameters::fingerprint(players_key),
         provider_key: Vec::new(),
-        settings: (!is_plain).then_some(settings),
+        settings,
     })
 }
 

@@ -130,7 +130,7 @@ fn the_samples_of_version_3_are_read_and_written_as_they_are() {
     let invite = open::<Invite>(include_bytes!("samples/ranges/invite.json"));
     let record = open::<Record>(include_bytes!("samples/ranges/session.json"));
     assert_eq!(invite.parameters, record.parameters);
-    assert_eq!(invite.parameters.min_contributors(), 1);
+    assert_eq!(invite.parameters.settings.min_contributors, 1);
 
     let world = World::of_sample("");
     let session = |invite: &Invite| {

@@ -218,8 +218,7 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
     (world.send("contributor-1", "1", &fingerprint(&other))).fails_with("Send nothing");
 
     let own = fs::read_to_string(world.path("dir/invites/contributor-1.json")).unwrap();
-    let modulus =
-        |world: &World| hex::encode(world.invite(1).parameters.settings.unwrap().players_modulus);
+    let modulus = |world: &World| hex::encode(world.invite(1).parameters.settings.players_modulus);
     world.write(
         "dir/invites/swapped.json",
         own.replace(&modulus(&world), &modulus(&other)),

@@ -19,7 +19,7 @@ fn three_are_asked_in_the_keyed_variant_and_all_in_the_papers_unless_a_flag_says
     ] {
         let world = World::new(5);
         let provider = world.serve(flags);
-        assert!(world.invite(1).parameters.settings.is_none());
+        assert!(world.invite(1).parameters.settings.is_plain());
         let logs = [1, 2, 3, 4, 5]
             .map(|id| world.join(id))
             .map(Process::succeeds);

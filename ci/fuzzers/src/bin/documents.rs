@@ -36,8 +36,12 @@ fn check(input: &[u8]) {
     }
     if let Ok(parameters) = Parameters::from_json(input) {
         let _ = parameters.to_session(SESSION.players_key());
-        (parameters.form().iter().flat_map(|form| &form.fields))
-            .for_each(|field| drop(field.to_string()));
+        (parameters
+            .settings
+            .form
+            .iter()
+            .flat_map(|form| &form.fields))
+        .for_each(|field| drop(field.to_string()));
     }
     check_document::<Parameters>(input);
     check_document::<Record>(input);

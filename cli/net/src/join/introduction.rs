@@ -4,12 +4,13 @@ use crate::holder::Holder;
 use crate::invite::Invite;
 use crate::{Observer, count};
 
-/// Shows nothing for a session without settings.
+/// Shows nothing for a plain session.
 pub fn introduce(invite: &Invite, observer: &dyn Observer) {
     let agreed = &invite.parameters;
-    let Some(settings) = &agreed.settings else {
+    let settings = &agreed.settings;
+    if settings.is_plain() {
         return;
-    };
+    }
     let mut lines = Vec::new();
     if let Some(form) = &settings.form {
         lines.extend(form.fields.iter().map(|field| format!("field {field}")));
@@ -61,6 +62,9 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         Some(seconds) => format!("the provider gives the result to the players for {seconds} s"),
         None => "the provider keeps the encrypted result, and decides who gets it".to_owned(),
     });
-    let title = agreed.title().unwrap_or("A session without a title");
+    let title = settings
+        .title
+        .as_deref()
+        .unwrap_or("A session without a title");
     observer.note(&format_args!("{title}\n  {}", lines.join("\n  ")));
 }

@@ -6,7 +6,9 @@ use anyhow::{Result, anyhow};
 use headers::{ContentRange, HeaderMap, HeaderMapExt, HeaderValue};
 use hyper::body::Bytes;
 use reqwest::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, RANGE};
-use reqwest::{ClientBuilder, Method, Proxy, RequestBuilder, Response, StatusCode, Url, redirect};
+use reqwest::{
+    Body, ClientBuilder, Method, Proxy, RequestBuilder, Response, StatusCode, Url, redirect,
+};
 use tokio::time::timeout;
 
 use super::proxy;
@@ -122,7 +124,7 @@ impl Link {
         limit: usize,
         on_progress: impl Fn(usize),
     ) -> Result<(), Setback> {
-        let (body, limit) = (reqwest::Body::from(response), limit - bytes.len());
+        let (body, limit) = (Body::from(response), limit.saturating_sub(bytes.len()));
         let read = body::append(body, bytes, limit, PATIENCE, on_progress);
         read.await.map_err(|error| match error {
             BodyError::Stalled | BodyError::Cut => self.unreachable(error),

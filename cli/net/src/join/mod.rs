@@ -36,7 +36,7 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     fn announce(&self) {
         let (invite, agreed) = (self.invite, &self.invite.parameters);
-        let sent = match agreed.form() {
+        let sent = match agreed.settings.form {
             Some(_) => count(self.values.len() / agreed.values_per_row(), "row"),
             None => count(self.values.len(), "value"),
         };

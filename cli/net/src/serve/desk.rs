@@ -4,18 +4,14 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use axum::Router;
-use paillier_shuffle::{PlayerId, Session};
+use paillier_shuffle::PlayerId;
 use tokio::sync::watch;
 
 use super::attempts::Roll;
-use super::attendance::Attendance;
-use super::gate::Gate;
 use super::inbox::{Delivery, Message};
-use super::record::Record;
 use super::refusal::Refusal;
 use super::report::Reporter;
-use super::routes;
+use super::routes::Shared;
 use super::view::{View, index};
 use crate::Observer;
 use crate::digest::Digest;
@@ -30,55 +26,31 @@ const RECONNECT_TIME: Duration = Duration::from_secs(5);
 pub(super) struct Desk<'a> {
     pub(super) observer: &'a dyn Observer,
     inbox: mpsc::Receiver<Delivery>,
-    view: watch::Sender<View>,
-    gate: Arc<Gate>,
-    pub(super) attendance: Arc<Attendance>,
+    pub(super) shared: Arc<Shared>,
     reporter: Reporter<'a>,
-    participants: usize,
-    timeout: Duration,
 }
 
 impl<'a> Desk<'a> {
-    /// Also returns the routes that lead here.
     pub(super) fn new(
-        record: &Record,
-        session: &Session,
-        gate: Arc<Gate>,
-        timeout: Duration,
+        shared: Shared,
+        inbox: mpsc::Receiver<Delivery>,
         observer: &'a dyn Observer,
-    ) -> (Self, Router) {
-        let (view, watcher) = watch::channel(View::of_record(record));
-        let (sender, inbox) = mpsc::channel();
-        let attendance = Arc::new(Attendance::new(session.players()));
-        let routes = routes::router(
-            record,
-            session.clone(),
-            watcher,
-            sender,
-            gate.clone(),
-            attendance.clone(),
-            timeout,
-        );
-        let desk = Self {
-            inbox,
-            view,
-            gate,
-            attendance,
+    ) -> Self {
+        Self {
             observer,
+            inbox,
+            shared: Arc::new(shared),
             reporter: Reporter::new(observer),
-            participants: record.parameters.participants(),
-            timeout,
-        };
-        (desk, routes)
+        }
     }
 
     pub(super) fn view(&self) -> watch::Ref<'_, View> {
-        self.view.borrow()
+        self.shared.view.borrow()
     }
 
     /// Wakes the waiting players only for a new stage. Waking all for each arrival is quadratic.
     pub(super) fn update(&self, change: impl FnOnce(&mut View)) {
-        self.view.send_if_modified(|view| {
+        self.shared.view.send_if_modified(|view| {
             let before = (view.progress.stage, view.progress.attempt);
             change(view);
             before != (view.progress.stage, view.progress.attempt)
@@ -89,7 +61,8 @@ impl<'a> Desk<'a> {
     pub(super) fn receive(&self, wait: Duration) -> Vec<Delivery> {
         self.reporter.progress_if_due(&self.view());
         let first = self.inbox.recv_timeout(wait).ok();
-        let rest = self.inbox.try_iter().take(self.participants);
+        let most = self.view().parameters.participants();
+        let rest = self.inbox.try_iter().take(most);
         first.into_iter().chain(rest).collect()
     }
 
@@ -104,7 +77,7 @@ impl<'a> Desk<'a> {
         }
         // It was waiting for this reply, however long that took.
         if let (Holder::Player(player), false) = (from, delivery.verdict.is_closed()) {
-            self.attendance.hear(player);
+            self.shared.attendance.hear(player);
         }
         // A player who is no longer listening will ask for its status.
         let _ = delivery.verdict.send(verdict);
@@ -132,7 +105,7 @@ impl<'a> Desk<'a> {
     /// Shows the last stage, and stays until the players who are around have heard of it.
     pub(super) fn announce(&self, stage: Stage) {
         self.update(|view| view.progress.stage = stage);
-        let (start, limit) = (Instant::now(), self.timeout.max(RECONNECT_TIME));
+        let (start, limit) = (Instant::now(), self.shared.timeout.max(RECONNECT_TIME));
         self.stay_while(|| start.elapsed() < limit && self.anyone_yet_to_hear());
     }
 
@@ -147,27 +120,29 @@ impl<'a> Desk<'a> {
     fn anyone_yet_to_hear(&self) -> bool {
         let view = self.view();
         view.seats().any(|(player, seat)| {
-            let is_waiting = view.has_submitted(player) && !self.attendance.is_leaving(player);
+            let is_waiting =
+                view.has_submitted(player) && !self.shared.attendance.is_leaving(player);
             let allowance = match (seat.turn, is_waiting) {
-                (Turn::Answered, _) => self.timeout.max(RECONNECT_TIME),
+                (Turn::Answered, _) => self.shared.timeout.max(RECONNECT_TIME),
                 (_, true) => RECONNECT_TIME,
                 (_, false) => Duration::ZERO,
             };
-            self.gate.seen_within(index(player), allowance)
+            self.shared.gate.seen_within(index(player), allowance)
         })
     }
 }
 
 impl Roll for Desk<'_> {
     fn is_connected(&self, player: PlayerId) -> bool {
-        self.gate.seen_within(index(player), Duration::ZERO)
+        self.shared.gate.seen_within(index(player), Duration::ZERO)
     }
 
     fn is_present(&self, player: PlayerId) -> bool {
-        !self.attendance.is_leaving(player) && self.attendance.silence(player) < self.timeout
+        !self.shared.attendance.is_leaving(player)
+            && self.shared.attendance.silence(player) < self.shared.timeout
     }
 
     fn heard_since(&self, player: PlayerId, time: Instant) -> bool {
-        self.attendance.heard_since(player, time)
+        self.shared.attendance.heard_since(player, time)
     }
 }

@@ -25,9 +25,9 @@ impl Ending<'_> {
         let agreed = &record.parameters;
         let header = Header {
             session: Some(hex::encode(agreed.session)),
-            title: agreed.title().map(str::to_owned),
-            form: agreed.form().cloned(),
-            value_bits: (agreed.contributors() > 0).then(|| self.session.value_bits()),
+            title: agreed.settings.title.clone(),
+            form: agreed.settings.form.clone(),
+            value_bits: (agreed.settings.contributors > 0).then(|| self.session.value_bits()),
             named: Some(record.named.len() as u64).filter(|&named| named > 0),
             ..Header::new(agreed.decimals, shuffled.len() as u64)
         };

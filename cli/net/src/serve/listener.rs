@@ -19,7 +19,8 @@ use tokio::sync::Semaphore;
 use tokio_rustls::TlsAcceptor;
 use tower_service::Service;
 
-use super::gate::{Gate, Pass};
+use super::gate::Pass;
+use super::routes::{Shared, router};
 use crate::limits::MAX_HEAD_BYTES;
 
 const NETWORK_THREADS: usize = 2;
@@ -52,19 +53,8 @@ impl Listener {
     }
 
     /// Answers requests until the returned runtime is dropped.
-    pub(super) fn serve(
-        self,
-        tls: Arc<ServerConfig>,
-        gate: Arc<Gate>,
-        routes: Router,
-        timeout: Duration,
-    ) -> Runtime {
-        let server = Server {
-            tls: tls.into(),
-            routes,
-            timeout,
-        };
-        self.runtime.spawn(accept(self.socket, gate, server));
+    pub(super) fn serve(self, tls: Arc<ServerConfig>, shared: Arc<Shared>) -> Runtime {
+        self.runtime.spawn(accept(self.socket, tls.into(), shared));
         self.runtime
     }
 }
@@ -80,7 +70,8 @@ fn listen(address: SocketAddr) -> io::Result<TcpListener> {
     socket.listen(BACKLOG)
 }
 
-async fn accept(socket: TcpListener, gate: Arc<Gate>, server: Server) {
+async fn accept(socket: TcpListener, tls: TlsAcceptor, shared: Arc<Shared>) {
+    let (gate, timeout, routes) = (&shared.gate, shared.timeout, router(shared.clone()));
     let room = Arc::new(Semaphore::new(gate.socket_limit()));
     while let Ok(place) = room.clone().acquire_owned().await {
         let Ok((stream, peer)) = socket.accept().await else {
@@ -88,43 +79,39 @@ async fn accept(socket: TcpListener, gate: Arc<Gate>, server: Server) {
             continue;
         };
         let pass = Arc::new(gate.admit(peer.ip()));
-        let server = server.clone();
+        let (tls, routes) = (tls.clone(), routes.clone());
         tokio::spawn(async move {
             // However a connection ends, it is the player who tries again.
             tokio::select! {
-                _ = server.converse(stream, &pass) => {}
-                () = pass.revoked(server.timeout) => {}
+                _ = converse(stream, tls, routes, &pass) => {}
+                () = pass.revoked(timeout) => {}
             }
             drop(place);
         });
     }
 }
 
-#[derive(Clone)]
-struct Server {
+async fn converse(
+    stream: TcpStream,
     tls: TlsAcceptor,
     routes: Router,
-    timeout: Duration,
-}
+    pass: &Arc<Pass>,
+) -> Result<()> {
+    stream.set_nodelay(true)?;
+    let mut stream = tls.accept(stream).await?;
+    stream.get_mut().1.set_buffer_limit(Some(SEND_BUFFER_BYTES));
 
-impl Server {
-    async fn converse(&self, stream: TcpStream, pass: &Arc<Pass>) -> Result<()> {
-        stream.set_nodelay(true)?;
-        let mut stream = self.tls.accept(stream).await?;
-        stream.get_mut().1.set_buffer_limit(Some(SEND_BUFFER_BYTES));
-
-        let service = service_fn(|mut request: Request<Incoming>| {
-            request.extensions_mut().insert(pass.clone());
-            self.routes.clone().call(request)
-        });
-        http1::Builder::new()
-            // The pass keeps the time.
-            .header_read_timeout(None)
-            .max_buf_size(MAX_HEAD_BYTES)
-            // Without it, hyper may copy the broadcast for each connection.
-            .writev(true)
-            .serve_connection(TokioIo::new(stream), service)
-            .await?;
-        Ok(())
-    }
+    let service = service_fn(|mut request: Request<Incoming>| {
+        request.extensions_mut().insert(pass.clone());
+        routes.clone().call(request)
+    });
+    http1::Builder::new()
+        // The pass keeps the time.
+        .header_read_timeout(None)
+        .max_buf_size(MAX_HEAD_BYTES)
+        // Without it, hyper may copy the broadcast for each connection.
+        .writev(true)
+        .serve_connection(TokioIo::new(stream), service)
+        .await?;
+    Ok(())
 }

@@ -20,7 +20,7 @@ mod view;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
@@ -35,6 +35,7 @@ use self::gate::Gate;
 use self::publication::Publication;
 use self::record::Outcome;
 use self::rounds::{Halt, Rounds};
+use self::routes::Shared;
 use self::setup::{Endpoint, Plan};
 use crate::Observer;
 use crate::parameters::Parameters;
@@ -61,7 +62,7 @@ pub struct Options {
 /// `inputs` is a ciphertext file to shuffle in.
 pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) -> Result<()> {
     let plan = Plan::new(options, inputs)?;
-    let gate = Arc::new(Gate::for_players(options.parameters.players)?);
+    let gate = Gate::for_players(options.parameters.players)?;
     let directory = Directory::open(&options.dir)?;
     let (mut record, endpoint) = match directory.record()? {
         Some(record) => plan.check_unchanged(&record).map(|()| (record, None))?,
@@ -79,8 +80,9 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
     }
     let endpoint = endpoint.map_or_else(|| plan.reopen(&directory, &record), Ok)?;
 
-    let timeout = options.timeout;
-    let (desk, routes) = Desk::new(&record, &session, gate.clone(), timeout, observer);
+    let (sender, inbox) = mpsc::channel();
+    let shared = Shared::new(&record, &session, gate, options.timeout, sender);
+    let desk = Desk::new(shared, inbox, observer);
     let unfinished = match record.outcome {
         Some(_) => None,
         None => {
@@ -97,7 +99,7 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
 
     let Endpoint { listener, identity } = endpoint;
     let address = listener.address()?;
-    let _network = listener.serve(identity.config, gate, routes, timeout);
+    let _network = listener.serve(identity.config, desk.shared.clone());
     directory.publish_invites()?;
     observer.note(&format_args!(
         "listening on {address} as {}; the invites are in {}",

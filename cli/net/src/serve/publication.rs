@@ -1,6 +1,6 @@
 //! Giving the output to the players, for as long as their invites say.
 
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use anyhow::Result;
 use paillier_engine::CiphertextVector;
@@ -18,13 +18,14 @@ impl Publication {
     /// Puts the output on the desk, if the session has one to publish. Call it before any player
     /// can hear that the session is complete.
     pub(super) fn open(ending: &Ending, record: &mut Record, desk: &Desk) -> Option<Self> {
-        let seconds = record.parameters.publish_seconds()?;
+        let seconds = record.parameters.settings.publish_seconds?;
         if record.outcome != Some(Outcome::Complete) {
             return None;
         }
         // A restart does not prolong it. But the clock may be wrong, now or at the start, so it never
         // has more than its whole time, and the run after one that found it over begins anew.
-        let (now, whole) = (now().as_secs(), 1 + u64::from(seconds));
+        let now = UNIX_EPOCH.elapsed().unwrap_or_default();
+        let (now, whole) = (now.as_secs(), 1 + u64::from(seconds));
         let left =
             (record.published_until).map_or(whole, |until| until.saturating_sub(now).min(whole));
         record.published_until = (left > 0).then_some(now + left);
@@ -49,7 +50,7 @@ impl Publication {
     /// Whether the next run is to publish, and so needs the certificate.
     pub(super) fn is_owed(record: &Record) -> bool {
         let is_due = record.outcome == Some(Outcome::Complete)
-            && record.parameters.publish_seconds().is_some();
+            && record.parameters.settings.publish_seconds.is_some();
         is_due && record.published_until.is_none()
     }
 
@@ -64,8 +65,4 @@ impl Publication {
         ));
         desk.stay_while(|| Instant::now() < self.until);
     }
-}
-
-fn now() -> Duration {
-    (SystemTime::now().duration_since(UNIX_EPOCH)).unwrap_or_default()
 }

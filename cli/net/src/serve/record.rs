@@ -95,7 +95,8 @@ impl Document for Record {
         let submitters = self.submission_sha256.iter().flat_map(BTreeMap::keys);
         ensure!(
             submitters.chain(&self.named).all(among(players))
-                && (self.contribution_sha256.keys()).all(among(self.parameters.contributors())),
+                && (self.contribution_sha256.keys())
+                    .all(among(self.parameters.settings.contributors)),
             "it lists a player or contributor who was not invited"
         );
         Ok(())

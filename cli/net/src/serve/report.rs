@@ -51,7 +51,7 @@ impl<'a> Reporter<'a> {
                 let awaited = view.players_where(|seat| seat.submission.is_none());
                 let mut waiting_for = vec![list(&awaited)];
                 let mut others = String::new();
-                if let invited @ 1.. = view.parameters.contributors() {
+                if let invited @ 1.. = view.parameters.settings.contributors {
                     others = format!(" and {contributed} of {}", count(invited, "contributor"));
                     if contributed < invited {
                         waiting_for.retain(|_| !awaited.is_empty());

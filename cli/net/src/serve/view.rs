@@ -1,6 +1,6 @@
 //! The session as the network threads see it. Only the thread that runs the rounds changes it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
 use hyper::body::Bytes;
@@ -15,7 +15,7 @@ use crate::status::{Claim, Group, Progress, Status, Turn};
 
 pub(super) struct View {
     pub(super) progress: Progress,
-    /// What everyone is told alike, in a session with settings.
+    /// What everyone is told alike, unless the session is plain.
     pub(super) group: Group,
     /// The current attempt's, shared by all connections.
     pub(super) broadcast: Bytes,
@@ -27,8 +27,7 @@ pub(super) struct View {
     pub(super) parameters: Parameters,
     /// The contributors who sent more than one row, with how many.
     pub(super) prolific: Vec<(usize, ContributorId)>,
-    /// In the order of [`Parameters::holders`].
-    deposits: Vec<Option<Deposit>>,
+    deposits: HashMap<Holder, Deposit>,
     seats: Vec<Seat>,
 }
 
@@ -56,14 +55,6 @@ pub(super) fn index(player: PlayerId) -> usize {
     player.0 as usize - 1
 }
 
-/// Where a holder stands among [`Parameters::holders`].
-pub(super) fn place(parameters: &Parameters, holder: Holder) -> usize {
-    match holder {
-        Holder::Player(player) => index(player),
-        Holder::Contributor(contributor) => parameters.players + contributor.0 as usize - 1,
-    }
-}
-
 impl View {
     pub(super) fn new(parameters: &Parameters) -> Self {
         Self {
@@ -75,7 +66,7 @@ impl View {
             round_1_closed: false,
             parameters: parameters.clone(),
             prolific: Vec::new(),
-            deposits: vec![None; parameters.participants()],
+            deposits: HashMap::new(),
             seats: vec![Seat::default(); parameters.players],
         }
     }
@@ -86,16 +77,17 @@ impl View {
         view.progress.stage = record.stage();
         view.progress.attempt = record.attempt;
         view.round_1_closed = record.submission_sha256.is_some();
-        for (holder, deposit) in record.parameters.holders().zip(&mut view.deposits) {
+        for holder in record.parameters.holders() {
             let receipt_sha256 = match holder {
                 Holder::Player(player) => record.receipt_sha256.get(&player.0).copied(),
                 Holder::Contributor(_) => None,
             };
-            *deposit = record.closed_with(holder).flatten().map(|sha256| Deposit {
+            let deposit = record.closed_with(holder).flatten().map(|sha256| Deposit {
                 sha256,
                 receipt_sha256,
                 tag: None,
             });
+            (view.deposits).extend(deposit.map(|deposit| (holder, deposit)));
         }
         record.named.iter().for_each(|&id| view.name(PlayerId(id)));
         view
@@ -104,31 +96,27 @@ impl View {
     /// Notes the messages that count, from which [`Self::of_record`] starts.
     pub(super) fn close_round_1_in(&self, record: &mut Record) {
         let submissions = record.submission_sha256.insert(BTreeMap::new());
-        let is_published = self.parameters.publish_seconds().is_some();
-        for (holder, deposit) in self.parameters.holders().zip(&self.deposits) {
-            match (holder, deposit) {
-                (Holder::Player(PlayerId(id)), Some(deposit)) => {
-                    submissions.insert(id, deposit.sha256);
-                    let receipt = deposit.receipt_sha256.filter(|_| is_published);
-                    record
-                        .receipt_sha256
-                        .extend(receipt.map(|digest| (id, digest)));
-                }
-                (Holder::Contributor(ContributorId(id)), Some(deposit)) => {
-                    record.contribution_sha256.insert(id, deposit.sha256);
-                }
-                (_, None) => {}
+        let is_published = self.parameters.settings.publish_seconds.is_some();
+        for (&holder, deposit) in &self.deposits {
+            let id = holder.number();
+            if let Holder::Contributor(_) = holder {
+                record.contribution_sha256.insert(id, deposit.sha256);
+                continue;
+            }
+            submissions.insert(id, deposit.sha256);
+            if let Some(receipt) = deposit.receipt_sha256.filter(|_| is_published) {
+                record.receipt_sha256.insert(id, receipt);
             }
         }
     }
 
     pub(super) fn deposit(&self, holder: Holder) -> Option<Deposit> {
-        self.deposits[place(&self.parameters, holder)]
+        self.deposits.get(&holder).copied()
     }
 
     /// `values` is the new total.
     pub(super) fn add_deposit(&mut self, holder: Holder, deposit: Deposit, values: usize) {
-        self.deposits[place(&self.parameters, holder)] = Some(deposit);
+        self.deposits.insert(holder, deposit);
         let rows = (values - self.progress.values) / self.parameters.values_per_row();
         self.progress.values = values;
         match holder {
@@ -225,7 +213,7 @@ impl View {
             turn: seat.map_or(Turn::None, |seat| seat.turn),
             timeout_seconds: timeout.as_secs() as u32,
             claim,
-            group: self.parameters.settings.is_some().then_some(group),
+            group: (!self.parameters.settings.is_plain()).then_some(group),
         }
     }
 }
@@ -248,10 +236,10 @@ mod tests {
             decimals: 0,
             players_key: sha256,
             provider_key: Vec::new(),
-            settings: Some(Settings {
+            settings: Settings {
                 contributors: 5,
                 ..Settings::default()
-            }),
+            },
         });
         view.hold_inputs(950_000);
         let shown = |view: &View, holder, claim| {

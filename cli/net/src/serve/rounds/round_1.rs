@@ -70,7 +70,7 @@ impl Rounds<'_> {
         }
         self.desk.report_progress();
         let view = self.desk.view();
-        if let (Some(&(rows, id)), None) = (view.prolific.iter().max(), agreed.max_rows()) {
+        if let (Some(&(rows, id)), None) = (view.prolific.iter().max(), agreed.settings.max_rows) {
             self.desk.observer.advise(advice!(
                 Remedy::MaxRows,
                 "note: {} sent more than one row; the most, {rows}, came from {}",
@@ -85,9 +85,11 @@ impl Rounds<'_> {
             (_, all) if all < agreed.min_players => {
                 (all, agreed.min_players, "players and contributors")
             }
-            (joined, all) if all - joined < agreed.min_contributors() => {
-                (all - joined, agreed.min_contributors(), "contributors")
-            }
+            (joined, all) if all - joined < agreed.settings.min_contributors => (
+                all - joined,
+                agreed.settings.min_contributors,
+                "contributors",
+            ),
             (joined, all) => {
                 let (players, others) =
                     (count(joined, "player"), count(all - joined, "contributor"));

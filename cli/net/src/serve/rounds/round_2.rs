@@ -24,7 +24,7 @@ impl Rounds<'_> {
         closed: Closed,
     ) -> Result<Vec<Ciphertext>, Halt> {
         let named: Vec<_> = record.named.iter().copied().map(PlayerId).collect();
-        let restarted = (record.attempt > 0).then_some(self.desk.attendance.opened);
+        let restarted = (record.attempt > 0).then_some(self.desk.shared.attendance.opened);
         let mut muster = Muster::new(closed, self.rules, &named, restarted);
         loop {
             let asked = self.call(&mut muster)?;

@@ -26,7 +26,7 @@ use super::inbox::{Delivery, Message};
 use super::record::Record;
 use super::refusal::Refusal;
 use super::submission::Submission;
-use super::view::{View, index, place};
+use super::view::{View, index};
 use crate::body;
 use crate::contribution::Contribution;
 use crate::digest::Digest;
@@ -39,42 +39,23 @@ use crate::status::{Claim, LONGEST_HOLD, Stage, Turn};
 const HOLD_PER_PLAYER: Duration = Duration::from_millis(10);
 const SHORTEST_HOLD: Duration = Duration::from_secs(1);
 
-struct Shared {
+/// What the network threads share with the thread that runs the rounds.
+pub(super) struct Shared {
+    pub(super) view: watch::Sender<View>,
+    pub(super) gate: Arc<Gate>,
+    pub(super) attendance: Attendance,
+    pub(super) timeout: Duration,
     parameters: Parameters,
     session: Session,
     holders: HashMap<Digest, Holder>,
-    places_in_queue: Vec<Arc<Mutex<()>>>,
-    view: watch::Receiver<View>,
+    places_in_queue: HashMap<Holder, Arc<Mutex<()>>>,
     rounds: mpsc::Sender<Delivery>,
-    gate: Arc<Gate>,
-    attendance: Arc<Attendance>,
-    timeout: Duration,
 }
 
 type Provider = State<Arc<Shared>>;
 type Sender = Extension<Caller>;
 
-pub(super) fn router(
-    record: &Record,
-    session: Session,
-    view: watch::Receiver<View>,
-    rounds: mpsc::Sender<Delivery>,
-    gate: Arc<Gate>,
-    attendance: Arc<Attendance>,
-    timeout: Duration,
-) -> Router {
-    let tokens = record.token_sha256.iter().copied();
-    let shared = Arc::new(Shared {
-        parameters: record.parameters.clone(),
-        holders: tokens.zip(record.parameters.holders()).collect(),
-        places_in_queue: (record.parameters.holders().map(|_| Arc::default())).collect(),
-        session,
-        view,
-        rounds,
-        gate,
-        attendance,
-        timeout,
-    });
+pub(super) fn router(shared: Arc<Shared>) -> Router {
     Router::new()
         .route("/v1/parameters", get(parameters))
         .route("/v1/status", get(status))
@@ -107,7 +88,7 @@ async fn status_after(
     let hold = HOLD_PER_PLAYER * provider.parameters.players as u32;
     // A player is silent while it is held, and must not become a dropout for that.
     let hold = (hold.clamp(SHORTEST_HOLD, LONGEST_HOLD)).min(provider.timeout / 2);
-    let mut view = provider.view.clone();
+    let mut view = provider.view.subscribe();
     let moved_on =
         view.wait_for(|now| (now.progress.stage, now.progress.attempt) != (stage, attempt));
     drop(tokio::time::timeout(hold, moved_on).await);
@@ -234,6 +215,27 @@ fn check_turn(view: &View, player: PlayerId, attempt: u32) -> Result<(), Refusal
 }
 
 impl Shared {
+    pub(super) fn new(
+        record: &Record,
+        session: &Session,
+        gate: Gate,
+        timeout: Duration,
+        rounds: mpsc::Sender<Delivery>,
+    ) -> Self {
+        let (tokens, agreed) = (record.token_sha256.iter().copied(), &record.parameters);
+        Self {
+            view: watch::Sender::new(View::of_record(record)),
+            gate: Arc::new(gate),
+            attendance: Attendance::new(agreed.players),
+            timeout,
+            parameters: agreed.clone(),
+            session: session.clone(),
+            holders: tokens.zip(agreed.holders()).collect(),
+            places_in_queue: agreed.holders().map(|id| (id, Arc::default())).collect(),
+            rounds,
+        }
+    }
+
     async fn read(&self, from: Holder, body: Body, limit: usize) -> Result<Bytes, Refusal> {
         let hear = |_| {
             if let Holder::Player(player) = from {
@@ -246,8 +248,7 @@ impl Shared {
     }
 
     async fn queue(&self, holder: Holder) -> OwnedMutexGuard<()> {
-        let own = &self.places_in_queue[place(&self.parameters, holder)];
-        own.clone().lock_owned().await
+        self.places_in_queue[&holder].clone().lock_owned().await
     }
 
     /// `place` is the sender's in the queue, if that is already taken.
