@@ -84,6 +84,28 @@ fn a_password_is_sent_whole_tried_once_and_never_shown() {
 }
 
 #[test]
+fn only_https_proxy_is_used_and_a_dead_one_is_named() {
+    let world = World::new(2);
+    let provider = world.serve("");
+    let closed = TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    let url = format!("http://alice:s3cret@{closed}");
+    let join = |player, variable| {
+        join_with_environment(
+            &world,
+            &world.invite_name(player),
+            player,
+            &[(variable, &url)],
+        )
+    };
+    let log = join(1, "HTTPS_PROXY").fails_with(&format!("the proxy http://{closed}, which"));
+    assert!(!log.contains("alice") && !log.contains("s3cret"), "{log}");
+    world.completes(provider, [join(1, "ALL_PROXY"), join(2, "HTTP_PROXY")]);
+}
+
+#[test]
 fn a_gateways_errors_are_retried() {
     let world = World::new(2);
     let tries = Mutex::new(HashMap::new());
