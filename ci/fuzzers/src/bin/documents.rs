@@ -36,12 +36,8 @@ fn check(input: &[u8]) {
     }
     if let Ok(parameters) = Parameters::from_json(input) {
         let _ = parameters.to_session(SESSION.players_key());
-        (parameters
-            .settings
-            .form
-            .iter()
-            .flat_map(|form| &form.fields))
-        .for_each(|field| drop(field.to_string()));
+        let forms = parameters.settings.form.iter();
+        (forms.flat_map(|form| &form.fields)).for_each(|field| drop(field.to_string()));
     }
     check_document::<Parameters>(input);
     check_document::<Record>(input);
