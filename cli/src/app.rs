@@ -7,9 +7,9 @@ use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
 use rayon::ThreadPoolBuilder;
 
-use crate::commands::{decrypt, encrypt, join, keygen, serve, speed, sum, threshold};
+use crate::commands::{decrypt, encrypt, join, keygen, serve, shuffle, speed, sum, threshold};
 use crate::console::{self, ClosedPipe};
-use crate::{Context, UsageError, remedies, shuffle};
+use crate::{Context, UsageError, remedies};
 
 /// Paillier encryption and secret shuffling.
 #[derive(Parser)]

@@ -15,7 +15,6 @@ mod progress;
 pub mod remedies;
 mod results;
 mod serve_flags;
-mod shuffle;
 mod value_args;
 
 pub use app::main;

@@ -1,10 +1,11 @@
-//! The subcommands but for `shuffle`.
+//! The subcommands.
 
 pub(crate) mod decrypt;
 pub(crate) mod encrypt;
 pub(crate) mod join;
 pub(crate) mod keygen;
 pub(crate) mod serve;
+pub(crate) mod shuffle;
 pub(crate) mod speed;
 pub(crate) mod sum;
 pub(crate) mod threshold;
