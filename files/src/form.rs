@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::{MAX_DECIMALS, MAX_FIELDS, MAX_LABEL_BYTES};
 use crate::range::Range;
-use crate::text::{fold, is_unsafe_to_show};
+use crate::unicode::{fold, is_unsafe_to_show};
 
 pub const FEWEST_TEXT_BYTES: usize = 8;
 

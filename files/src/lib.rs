@@ -16,3 +16,4 @@ pub mod range;
 pub mod scanner;
 pub mod text;
 pub mod threshold;
+pub mod unicode;

@@ -6,7 +6,6 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use crate::input::open_file;
@@ -84,24 +83,4 @@ pub fn decode_small(bytes: &[u8]) -> Result<Zeroizing<String>> {
         .read_to_string(&mut text)
         .map_err(|_| anyhow!("this file is not text in UTF-8 or UTF-16"))?;
     Ok(text)
-}
-
-/// Drops white space, and the invisible marks that come along when text is pasted.
-pub fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| {
-        c.is_whitespace()
-            || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-    })
-}
-
-/// What stays of a name when case, spacing and Unicode forms are set aside.
-pub fn fold(name: &str) -> String {
-    let name = trim(name).trim_start_matches('#').replace(['_', '-'], " ");
-    let words: Vec<&str> = name.split_whitespace().collect();
-    words.join(" ").to_uppercase().nfkc().collect()
-}
-
-/// What would drive a terminal, end a line, or reorder the text around it.
-pub fn is_unsafe_to_show(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use paillier_files::text::is_unsafe_to_show;
+use paillier_files::unicode::is_unsafe_to_show;
 
 use super::{Cell, Table};
 

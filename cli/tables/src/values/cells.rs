@@ -9,7 +9,8 @@ use super::list::List;
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
 use super::reread::Reread;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use super::{delimiter, totals};
 use crate::{Note, Remedy};
 

@@ -6,7 +6,7 @@ use paillier_files::refuse;
 use super::heading::{counts_rows, heading_above, holds_years, table_heading};
 use super::number::{Fault, Number, resembles_amount};
 use super::options::ValueOptions;
-use super::rows::Row;
+use super::row::Row;
 use crate::Remedy;
 
 pub(super) fn named_column(

@@ -6,7 +6,8 @@ use paillier_files::{advice, refuse};
 use super::heading::{counts_rows, holds_years, is_from_pandas};
 use super::options::{Delimiter, ValueOptions};
 use super::reread::Reread;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use crate::{Note, Remedy};
 
 /// Delimiters that never occur in a number. Commas and spaces do.

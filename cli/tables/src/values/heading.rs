@@ -8,7 +8,7 @@ use paillier_files::{advice, refuse};
 
 use super::number::Number;
 use super::options::ValueOptions;
-use super::rows::Row;
+use super::row::Row;
 use crate::{Note, Remedy};
 
 /// The first row that names a table's columns: as wide as the data, with no data above it.

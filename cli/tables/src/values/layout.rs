@@ -7,7 +7,7 @@ use super::column::{check_position_is_no_name, list_columns, named_column, only_
 use super::delimiter::Sample;
 use super::heading::{check_first_row_is_data, heading_above, line_below, usual_width};
 use super::options::{Delimiter, ValueOptions};
-use super::rows::{QUOTE_IT, Row};
+use super::row::{QUOTE_IT, Row};
 use crate::{Note, Remedy};
 
 pub(super) struct Layout {

@@ -20,6 +20,7 @@ mod notation;
 mod number;
 mod options;
 mod reread;
+mod row;
 mod rows;
 mod totals;
 mod workbook;
@@ -34,7 +35,7 @@ pub use self::answers::{Answers, Wanted};
 use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
-use self::rows::Row;
+use self::row::Row;
 use self::totals::Totals;
 use crate::Note;
 

@@ -5,7 +5,7 @@ use paillier_engine::Decimal;
 use paillier_files::{advice, refuse};
 use zeroize::Zeroizing;
 
-use super::rows::Row;
+use super::row::Row;
 use super::workbook::Positions;
 use crate::{Note, Remedy};
 

@@ -6,14 +6,14 @@ use anyhow::{Result, bail, ensure};
 use paillier_files::form::check_label;
 use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::refuse;
-use paillier_files::text::{fold, is_unsafe_to_show};
+use paillier_files::unicode::{fold, is_unsafe_to_show};
 
 use crate::values::column::list_columns;
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
 use crate::values::heading::{line_below, table_heading, usual_width};
 use crate::values::options::{Delimiter, ValueOptions};
 use crate::values::reread::Reread;
-use crate::values::rows::{QUOTE_IT, Row};
+use crate::values::row::{QUOTE_IT, Row};
 use crate::{Note, Remedy};
 
 const MAX_TITLE_ROWS: usize = 30;

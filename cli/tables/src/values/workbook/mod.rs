@@ -1,19 +1,22 @@
 //! One sheet of an .xlsx or .ods workbook, as a table in text whose lines are its rows.
 
+mod faults;
+mod meter;
 mod package;
 mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use calamine::{
     Data, DataRef, DataType, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx, XlsxFormulaMetadata,
 };
 use paillier_files::input::Source;
 use paillier_files::{advice, refuse};
 
-use self::package::{DAMAGED, Facts, too_large};
+use self::faults::{damaged, too_large};
+use self::meter::Facts;
 pub(super) use self::table::text_of;
 use self::table::{Cell, MAX_TOTALS, Writer, is_total};
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
@@ -231,11 +234,6 @@ impl Workbook {
         }
         Ok(())
     }
-}
-
-/// The library's errors quote the file.
-fn damaged<E>(_: E) -> anyhow::Error {
-    anyhow!(DAMAGED)
 }
 
 fn list(names: &[String]) -> String {

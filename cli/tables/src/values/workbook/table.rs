@@ -9,7 +9,8 @@ use calamine::{CellErrorType, Data};
 use paillier_engine::Decimal;
 use zeroize::Zeroizing;
 
-use super::package::{DAMAGED, MAX_COLUMNS, MAX_ROWS, too_large};
+use super::faults::{DAMAGED, too_large};
+use super::meter::{MAX_COLUMNS, MAX_ROWS};
 use crate::Note;
 use crate::limits::MAX_EXPANDED_BYTES;
 use crate::spool::Spool;
