@@ -15,6 +15,7 @@ mod pipeline;
 mod properties;
 mod shuffle;
 mod speed;
+mod stored;
 mod subgroup;
 mod support;
 mod tables;
