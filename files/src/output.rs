@@ -36,9 +36,9 @@ pub fn check_new(path: &Path) -> Result<()> {
         Err(_) if path.to_string_lossy().ends_with(is_separator) => {
             Err(io::ErrorKind::IsADirectory.into())
         }
-        Err(_) => nameless_in(directory_of(path), Access::Owner).map(drop),
+        Err(_) => nameless_beside(path).map(drop),
     }
-    .with_context(|| format!("cannot write {}", path.display()))
+    .with_context(|| cannot_write(path))
 }
 
 /// Writes a file that is absent or whole, and on disk once this returns.
@@ -48,19 +48,23 @@ pub fn write_file(
     existing: Existing,
     fill: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
-    let failed = || format!("cannot write {}", path.display());
-    // However the process ends, a file without a name leaves nothing behind.
-    let mut draft = nameless_in(directory_of(path), access).with_context(failed)?;
+    // tempfile's named files outlast a killed process, with what was decrypted so far. So the work
+    // goes into one without a name.
+    let mut draft = nameless_beside(path).with_context(|| cannot_write(path))?;
     fill(&mut Named {
         file: &mut draft,
         path,
     })?;
-    publish(draft, path, access, existing).with_context(failed)
+    publish(draft, path, access, existing).with_context(|| cannot_write(path))
 }
 
 /// [`write_file`] for contents that are already in memory.
 pub fn write_bytes(path: &Path, access: Access, existing: Existing, bytes: &[u8]) -> Result<()> {
     write_file(path, access, existing, |file| Ok(file.write_all(bytes)?))
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
 }
 
 /// A file whose errors name it.
@@ -71,10 +75,9 @@ struct Named<'a> {
 
 impl Write for Named<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| {
-            let path = self.path.display();
-            io::Error::new(error.kind(), format!("cannot write {path}: {error}"))
-        })
+        let named = |error| io::Error::other(format!("{}: {error}", cannot_write(self.path)));
+        self.file.write_all(bytes).map_err(named)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -101,70 +104,23 @@ fn directory_of(path: &Path) -> &Path {
     parent.unwrap_or(Path::new("."))
 }
 
-fn nameless_in(directory: &Path, access: Access) -> io::Result<File> {
+fn nameless_beside(path: &Path) -> io::Result<File> {
     // Its errors would name a temporary path.
-    let portable = |_| tempfile::tempfile_in(directory).map_err(|error| error.kind().into());
-    linkable::create(directory, access).or_else(portable)
+    tempfile::tempfile_in(directory_of(path)).map_err(|error| error.kind().into())
 }
 
 fn publish(mut draft: File, path: &Path, access: Access, existing: Existing) -> io::Result<()> {
-    draft.sync_all()?;
-    let mut builder = tempfile::Builder::new();
-    let named = builder
-        .prefix(DRAFT_PREFIX)
-        .make_in(directory_of(path), |name| {
-            linkable::link(&draft, name).or_else(|_| copy(&mut draft, name, access))
-        })?;
+    let create = |name: &Path| access.options().create_new(true).open(name);
+    let mut named =
+        (tempfile::Builder::new().prefix(DRAFT_PREFIX)).make_in(directory_of(path), create)?;
+    draft.rewind()?;
+    io::copy(&mut draft, named.as_file_mut())?;
+    named.as_file().sync_all()?;
     match existing {
         Existing::Replace => named.persist(path)?,
         Existing::Refuse => named.persist_noclobber(path)?,
-    }
+    };
     sync_directory(directory_of(path))
-}
-
-fn copy(from: &mut File, to: &Path, access: Access) -> io::Result<()> {
-    from.rewind()?;
-    let mut copy = access.options().create_new(true).open(to)?;
-    let copied = io::copy(from, &mut copy).and_then(|_| copy.sync_all());
-    copied.inspect_err(|_| drop(std::fs::remove_file(to)))
-}
-
-/// Files that get their name last.
-#[cfg(target_os = "linux")]
-mod linkable {
-    use std::os::fd::AsRawFd;
-    use std::os::unix::fs::OpenOptionsExt;
-
-    use rustix::fs::{AtFlags, CWD, OFlags, linkat};
-
-    use super::{Access, File, Path, io};
-
-    pub(super) fn create(directory: &Path, access: Access) -> io::Result<File> {
-        let flags = OFlags::TMPFILE.bits() as i32;
-        access
-            .options()
-            .read(true)
-            .custom_flags(flags)
-            .open(directory)
-    }
-
-    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
-        let open = format!("/proc/self/fd/{}", file.as_raw_fd());
-        Ok(linkat(CWD, open, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod linkable {
-    use super::{Access, File, Path, io};
-
-    pub(super) fn create(_: &Path, _: Access) -> io::Result<File> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
-    pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
 }
 
 /// Makes a change to the directory's list of names durable, where that can be done: Windows opens
@@ -176,21 +132,5 @@ pub fn sync_directory(path: &Path) -> io::Result<()> {
             Ok(())
         }
         synced => synced,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_draft_that_cannot_be_linked_is_copied() {
-        let directory = tempfile::tempdir().unwrap();
-        let path = directory.path().join("file");
-        let mut draft = tempfile::NamedTempFile::new().unwrap().into_file();
-        draft.write_all(b"whole").unwrap();
-        publish(draft, &path, Access::Owner, Existing::Refuse).unwrap();
-        assert_eq!(std::fs::read(path).unwrap(), b"whole");
-        assert_eq!(directory.path().read_dir().unwrap().count(), 1);
     }
 }
