@@ -4,7 +4,7 @@
 //! would then run on through other players' turns.
 
 use std::sync::{Mutex, PoisonError};
-use std::{panic, thread};
+use std::thread;
 
 use anyhow::Result;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -38,28 +38,22 @@ impl Cores {
         players: Vec<T>,
         turn: impl Fn(T) -> Result<U> + Sync,
     ) -> Result<Vec<U>> {
-        let queue = Mutex::new(players.into_iter().enumerate());
+        let mut results: Vec<_> = players.iter().map(|_| None).collect();
+        let queue = Mutex::new(players.into_iter().zip(&mut results));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let work = || {
-            let turns = std::iter::from_fn(next).map(|(index, player)| Ok((index, turn(player)?)));
-            turns
-                .collect::<Result<Vec<_>>>()
-                .inspect_err(|_| while next().is_some() {})
+            while let Some((player, result)) = next() {
+                if result.insert(turn(player)).is_err() {
+                    while next().is_some() {}
+                }
+            }
         };
-        let shares = thread::scope(|scope| {
-            let workers: Vec<_> = self
-                .pools
-                .iter()
-                .map(|pool| scope.spawn(|| pool.install(work)))
-                .collect();
-            let shares = workers.into_iter().map(|worker| worker.join());
-            shares
-                .map(|share| share.unwrap_or_else(|payload| panic::resume_unwind(payload)))
-                .collect::<Result<Vec<_>>>()
-        })?;
-        let mut results: Vec<_> = shares.into_iter().flatten().collect();
-        results.sort_unstable_by_key(|(index, _)| *index);
-        Ok(results.into_iter().map(|(_, result)| result).collect())
+        thread::scope(|scope| {
+            for pool in &self.pools {
+                scope.spawn(|| pool.install(work));
+            }
+        });
+        results.into_iter().flatten().collect()
     }
 }
 

@@ -8,5 +8,5 @@ mod cores;
 mod measurements;
 mod runner;
 
-pub use measurements::{Account, Measurements, Step, Stopwatch};
+pub use measurements::{Account, Measurements, Step};
 pub use runner::{LocalShuffle, Outcome, Task};

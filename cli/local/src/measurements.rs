@@ -19,31 +19,25 @@ pub enum Step {
     Unblind,
 }
 
-/// The time that one party spent on each step.
-#[derive(Clone, Debug, Default)]
-pub struct Stopwatch(BTreeMap<Step, Duration>);
-
-impl Stopwatch {
-    /// Zero for a step that is not this party's.
-    pub fn spent_on(&self, steps: &[Step]) -> Duration {
-        steps.iter().filter_map(|step| self.0.get(step)).sum()
-    }
-}
-
 /// One party's share of a run.
 #[derive(Clone, Debug, Default)]
 pub struct Account {
-    pub time: Stopwatch,
+    pub(crate) time: BTreeMap<Step, Duration>,
     pub operations: Operations,
     pub bytes_sent: u64,
     pub bytes_received: u64,
 }
 
 impl Account {
+    /// Zero for a step that is not this party's.
+    pub fn spent_on(&self, steps: &[Step]) -> Duration {
+        steps.iter().filter_map(|step| self.time.get(step)).sum()
+    }
+
     pub(crate) fn spend<T>(&mut self, step: Step, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = work();
-        *self.time.0.entry(step).or_default() += start.elapsed();
+        *self.time.entry(step).or_default() += start.elapsed();
         result
     }
 }
@@ -68,14 +62,14 @@ impl Measurements {
     /// The online time if every player had a machine of its own and messages took no time: in each
     /// round, the provider's time and the slowest player's.
     pub fn critical_path(&self) -> Duration {
-        let provider = &self.provider.time;
+        let provider = &self.provider;
         provider.spent_on(&[Step::Collect, Step::Broadcast, Step::Unblind])
             + self.slowest_player(&[Step::Submit])
             + self.slowest_player(&[Step::ReadBroadcast, Step::OpenTickets, Step::Answer])
     }
 
     fn slowest_player(&self, steps: &[Step]) -> Duration {
-        let times = self.players.iter().map(|p| p.time.spent_on(steps));
+        let times = self.players.iter().map(|p| p.spent_on(steps));
         times.max().unwrap_or_default()
     }
 
@@ -95,7 +89,7 @@ mod tests {
             .iter()
             .map(|&(step, seconds)| (step, Duration::from_secs(seconds)));
         Account {
-            time: Stopwatch(times.collect()),
+            time: times.collect(),
             ..Account::default()
         }
     }

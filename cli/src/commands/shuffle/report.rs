@@ -9,17 +9,13 @@ use paillier_local::{Account, Measurements, Step};
 use paillier_shuffle::{Operations, Variant};
 use serde_json::{Value, json};
 
-use crate::keys::Degree;
+use super::Args;
 
 pub(super) struct Report<'a> {
     pub(super) source: &'a str,
     pub(super) backend: Backend,
     pub(super) kernel: &'static str,
-    pub(super) variant: Variant,
-    pub(super) checked: bool,
-    pub(super) bits: u32,
-    pub(super) degree: Degree,
-    pub(super) subgroup: bool,
+    pub(super) args: &'a Args,
     pub(super) key_generation: Duration,
     pub(super) check: Duration,
     pub(super) run: &'a Measurements,
@@ -65,7 +61,7 @@ impl Report<'_> {
             Who::Player => &self.run.players,
             Who::Shuffler => &self.run.players[..self.run.shufflers],
         };
-        let times = parties.iter().map(|party| party.time.spent_on(&[step]));
+        let times = parties.iter().map(|party| party.spent_on(&[step]));
         let sum: Duration = times.clone().sum();
         let slowest = times.max().unwrap_or_default();
         [sum / parties.len() as u32, slowest, sum]
@@ -86,14 +82,14 @@ impl Report<'_> {
             "kernel": self.kernel,
             "threads": run.threads,
             "threads_per_player": run.threads_per_player,
-            "variant": self.variant.to_string(),
-            "bits": self.bits,
-            "degree": self.degree.value,
-            "subgroup": self.subgroup,
+            "variant": self.args.variant.to_string(),
+            "bits": self.args.bits,
+            "degree": self.args.degree.value,
+            "subgroup": self.args.subgroup,
             "players": run.players.len(),
             "values": run.values,
             "shufflers": run.shufflers,
-            "checked": self.checked,
+            "checked": self.args.group.checked,
             "operations": by_party(|Account { operations, .. }| json!({
                 "encryptions": operations.encryptions,
                 "decryptions": operations.decryptions,
@@ -114,10 +110,11 @@ impl Report<'_> {
     }
 
     fn summary(&self) -> Vec<String> {
-        let (run, source, variant) = (self.run, self.source, self.variant);
-        let (bits, degree, backend, kernel) = (self.bits, self.degree, self.backend, self.kernel);
+        let (run, source, variant) = (self.run, self.source, self.args.variant);
+        let (bits, degree) = (self.args.bits, self.args.degree);
+        let (backend, kernel) = (self.backend, self.kernel);
         let (values, players, shufflers) = (run.values, run.players.len(), run.shufflers);
-        let keys = if self.subgroup {
+        let keys = if self.args.subgroup {
             "subgroup keys"
         } else {
             "keys"
@@ -127,8 +124,8 @@ impl Report<'_> {
             "Checked: the output decrypts to exactly the input values.".into(),
             format!("Variant {variant}, {bits}-bit {keys}{degree}, backend {backend} ({kernel})."),
         ];
-        if shufflers < players || self.checked {
-            let checks = ", who check each other's answers".repeat(self.checked.into());
+        if shufflers < players || self.args.group.checked {
+            let checks = ", who check each other's answers".repeat(self.args.group.checked.into());
             lines.push(format!("Shufflers: {shufflers} of the players{checks}."));
         }
         let (all, each) = (run.threads, run.threads_per_player);
@@ -187,7 +184,7 @@ impl Report<'_> {
         if self.run.shufflers != n {
             lines.push("  The paper has one player for each value.".into());
         }
-        if self.variant == Variant::Keyed {
+        if self.args.variant == Variant::Keyed {
             lines.push("  The keyed variant neither encrypts nor decrypts tickets.".into());
         }
         lines
