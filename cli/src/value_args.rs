@@ -5,7 +5,6 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use paillier_files::form::Question;
 use paillier_tables::Note;
 use paillier_tables::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions, Wanted};
@@ -24,12 +23,11 @@ pub struct ValueArgs {
     column: Vec<String>,
 
     /// What separates columns; none for one number per line [default: detected]
-    #[arg(long, value_parser = one_of(&DELIMITERS), help_heading = HEADING)]
+    #[arg(long, help_heading = HEADING)]
     delimiter: Option<Delimiter>,
 
     /// The mark before the decimals; the other one then groups thousands [default: detected]
     #[arg(long, value_name = "MARK", help_heading = HEADING)]
-    #[arg(value_parser = one_of(&DECIMAL_MARKS))]
     decimal_mark: Option<DecimalMark>,
 
     /// Read the first row as a value, even if it looks like a heading
@@ -128,35 +126,6 @@ impl From<ValueArgs> for ValueOptions {
             decimals: None,
         }
     }
-}
-
-/// A choice with its name and its other spellings.
-type Spelled<T> = (T, &'static str, &'static [&'static str]);
-
-const DELIMITERS: [Spelled<Delimiter>; 6] = [
-    (Delimiter::Comma, "comma", &[","]),
-    (Delimiter::Semicolon, "semicolon", &[";"]),
-    (Delimiter::Tab, "tab", &["\t", "\\t"]),
-    (Delimiter::Pipe, "pipe", &["|"]),
-    (Delimiter::Space, "space", &[" "]),
-    (Delimiter::None, "none", &[]),
-];
-
-const DECIMAL_MARKS: [Spelled<DecimalMark>; 2] = [
-    (DecimalMark::Point, "point", &[".", "dot"]),
-    (DecimalMark::Comma, "comma", &[","]),
-];
-
-fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [Spelled<T>],
-) -> impl TypedValueParser<Value = T> {
-    let listed = choices
-        .iter()
-        .map(|(_, name, others)| PossibleValue::new(name).aliases(*others));
-    PossibleValuesParser::new(listed).map(|text| {
-        let matches = |(_, name, others): &&Spelled<T>| *name == text || others.contains(&&*text);
-        choices.iter().find(matches).expect("only these pass").0
-    })
 }
 
 fn parse_line_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {

@@ -1,10 +1,9 @@
 //! Errors and notes that the user can act on.
 
-use std::fmt::{self, Debug, Display};
-
 /// Displays as its text alone. Only the caller knows how its settings are given, so it words the
 /// remedy.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{text}")]
 pub struct Advice<Remedy> {
     pub text: String,
     pub remedy: Option<Remedy>,
@@ -15,14 +14,6 @@ impl<Remedy> From<String> for Advice<Remedy> {
         Self { text, remedy: None }
     }
 }
-
-impl<Remedy> Display for Advice<Remedy> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
-    }
-}
-
-impl<Remedy: Debug> std::error::Error for Advice<Remedy> {}
 
 /// An [`Advice`] from a remedy and the arguments of `format!`.
 #[macro_export]

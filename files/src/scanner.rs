@@ -3,12 +3,15 @@
 use std::io::{self, Read};
 
 use anyhow::Result;
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use zeroize::Zeroizing;
-
-use crate::text::transcoded;
 
 const BUFFER_BYTES: usize = 64 << 10;
 const LOOKAHEAD_BYTES: usize = 64;
+const DECODER_BYTES: usize = 4 << 10;
+const BINARY: &str = "binary data where text should be. If the file is packed or encrypted, undo that \
+    first; save an .xls workbook, UTF-32, or UTF-16 without a byte order mark as CSV UTF-8";
 
 pub struct Scanner<'a> {
     source: Box<dyn Read + 'a>,
@@ -19,9 +22,17 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(source: impl Read + 'a) -> Result<Self> {
+    /// Yields UTF-8, with U+FFFD for what cannot be decoded. A byte order mark overrides `encoding`;
+    /// with neither, the bytes pass unchecked.
+    pub fn new(source: impl Read + 'a, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .bom_override(true)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build_with_buffer(source, Zeroizing::new(vec![0; DECODER_BYTES]))?;
         Ok(Self {
-            source: Box::new(transcoded(source)?),
+            source: Box::new(decoded),
             buffer: Zeroizing::new(Vec::with_capacity(BUFFER_BYTES + LOOKAHEAD_BYTES)),
             position: 0,
             line: 1,
@@ -40,6 +51,11 @@ impl<'a> Scanner<'a> {
             if more.read_to_end(&mut self.buffer)? < BUFFER_BYTES {
                 // A terminal would wait for more after its end of file.
                 self.source = Box::new(io::empty());
+            }
+            if self.buffer.contains(&0) {
+                let before = self.buffer.iter().take_while(|&&byte| byte != 0);
+                let line = self.line + before.filter(|&&byte| byte == b'\n').count() as u64;
+                return Err(io::Error::other(format!("line {line}: {BINARY}")));
             }
         }
         Ok(&self.buffer[self.position..])

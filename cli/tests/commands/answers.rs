@@ -144,7 +144,12 @@ fn a_workbook_keeps_its_line_breaks_and_passes_no_date_for_text() {
 fn text_that_was_damaged_on_its_way_is_refused() {
     let mut lone_surrogate = utf16("\u{feff}a\nx😀", u16::to_le_bytes);
     lone_surrogate.splice(lone_surrogate.len() - 2.., *b"y\0");
-    for file in [&lone_surrogate[..], b"a\n\xf0\x9f", b"a\n\xed\xa0\x80"] {
+    for file in [
+        &lone_surrogate[..],
+        b"a\n\xf0\x9f",
+        b"\xef\xbb\xbfa\n\xed\xa0\x80",
+        b"a\n\xed\xa0\x80\ncaf\xc3\xa9\nth\xc3\xa9",
+    ] {
         let error = read(file, "a:text").unwrap_err();
         assert!(
             error.contains("line 2, field \"a\": the text is not valid"),

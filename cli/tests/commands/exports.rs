@@ -123,9 +123,9 @@ fn a_heading_is_shortened_to_a_fields_name() {
 fn western_text_from_windows_is_read_and_other_scripts_are_not_garbled() {
     let (rows, notes) = read(b"a\ncaf\xe9\nGr\xfc\xdfe \x96 \x80\n", "a:text").unwrap();
     assert_eq!(rows, "Grüße – €\ncafé\n");
-    assert!(notes.contains("line 2, is read as Windows-1252"), "{notes}");
+    assert!(notes.contains("read as windows-1252"), "{notes}");
     let russian = encoding_rs::WINDOWS_1251.encode("a\nхорошо\n").0;
-    assert!(read(russian, "a:text").unwrap_err().contains("CSV UTF-8"));
+    assert_eq!(read(russian, "a:text").unwrap().0, "хорошо\n");
 }
 
 #[test]

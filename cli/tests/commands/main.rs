@@ -3,6 +3,7 @@
 mod answers;
 mod ciphertexts;
 mod degrees;
+mod encodings;
 mod exports;
 mod guesses;
 mod keys;

@@ -151,8 +151,6 @@ pub(crate) fn resaved(text: &str) -> Vec<Vec<u8>> {
         format!("\n{}", text.replace('\n', "\n \n")).into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&windows, u16::to_le_bytes),
-        utf16(&windows, u16::to_be_bytes),
         marked.into(),
         windows.into(),
     ]

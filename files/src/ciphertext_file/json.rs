@@ -61,10 +61,6 @@ impl<'a> Pieces<'a> {
             });
             return Ok(None);
         }
-        ensure!(
-            self.scanner.peek()? != Some(0),
-            "binary data where text should be"
-        );
         ensure!(self.scanner.peek()? == Some(b'{'), NOT_OURS);
         let mut text = Vec::new();
         if self.copy(&mut text, 0, true)? {

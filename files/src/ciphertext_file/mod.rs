@@ -129,7 +129,7 @@ impl Reader {
         let mut reader = Self {
             name: name.to_owned(),
             marks: Marks::default(),
-            pieces: Pieces::new(Scanner::new(source)?),
+            pieces: Pieces::new(Scanner::new(source, None)?),
             key_confirmed: false,
             key: key.clone(),
             header: None,

@@ -1,4 +1,7 @@
 //! A table as CSV in which text stays text, in a spreadsheet and in a terminal.
+//!
+//! `csv::Writer` cannot be told which cells to quote. It would leave `a\t=1+1` bare, and a
+//! spreadsheet that also splits at tabs or semicolons would compute the rest.
 
 use std::io::{self, Write};
 

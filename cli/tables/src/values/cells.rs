@@ -8,14 +8,14 @@ use super::layout::Layout;
 use super::list::List;
 use super::number::{Fault, Number};
 use super::options::{Delimiter, ValueOptions};
-use super::reread::Reread;
 use super::row::Row;
 use super::rows::Rows;
+use super::text::Text;
 use super::{delimiter, totals};
 use crate::{Note, Remedy};
 
 pub(super) struct Cells {
-    source: Box<dyn Reread>,
+    source: Text,
     pub(super) options: ValueOptions,
     /// `None` for a list in brackets.
     table: Option<Layout>,
@@ -25,11 +25,10 @@ type Visit<'v> = &'v mut dyn FnMut(&Number, Place, Option<&Row>) -> Result<()>;
 
 impl Cells {
     pub(super) fn find(
-        mut source: Box<dyn Reread>,
+        mut source: Text,
         options: ValueOptions,
         notes: &mut Vec<Note>,
     ) -> Result<Self> {
-        source.restart()?;
         let table = if List::new(&mut source, &options)?.begins_here()? {
             if (options.column.as_deref()).is_some_and(|column| column.trim() != "1") {
                 refuse!(
@@ -39,7 +38,7 @@ impl Cells {
             }
             None
         } else {
-            let sample = delimiter::detect(&mut *source, &options, notes)?;
+            let sample = delimiter::detect(&mut source, &options, notes)?;
             Some(Layout::find(sample, &options, notes)?)
         };
         Ok(Self {
@@ -68,7 +67,6 @@ impl Cells {
 
     /// Visits each number, and returns a note if any cell was skipped.
     pub(super) fn for_each(&mut self, visit: Visit) -> Result<Option<String>> {
-        self.source.restart()?;
         let (options, mut skipped) = (&self.options, None);
         let mut take = |cell: &str, place: Place, row: Option<&Row>| match Number::parse(cell) {
             Ok(number) => visit(&number, place, row),
@@ -83,7 +81,7 @@ impl Cells {
             Err(fault) => refuse!(Remedy::IgnoreFaulty(place.line), "{place}: {fault}"),
         };
         if let Some(layout) = &self.table {
-            let mut rows = Rows::new(&mut *self.source, layout.delimiter, options)?;
+            let mut rows = Rows::new(&mut self.source, layout.delimiter, options)?;
             while let Some(row) = rows.next()? {
                 if row.line >= layout.first_line {
                     layout.check(&row, options)?;

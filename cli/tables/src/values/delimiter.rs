@@ -1,18 +1,22 @@
 //! Which delimiter a file uses, judged by its first rows.
 
 use anyhow::Result;
+use paillier_files::limits::MAX_LINE_BYTES;
 use paillier_files::{advice, refuse};
 
 use super::heading::{counts_rows, holds_years, is_from_pandas};
 use super::options::{Delimiter, ValueOptions};
-use super::reread::Reread;
 use super::row::Row;
 use super::rows::Rows;
+use super::text::Text;
 use crate::{Note, Remedy};
 
 /// Delimiters that never occur in a number. Commas and spaces do.
 pub(super) const UNMISTAKABLE: [Delimiter; 3] =
     [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe];
+
+/// Enough to see a file's layout.
+const SAMPLE_ROWS: usize = 1000;
 
 /// A file's first rows, as one delimiter splits them.
 pub(super) struct Sample {
@@ -25,12 +29,24 @@ pub(super) struct Sample {
 
 impl Sample {
     pub(super) fn take(
-        source: &mut dyn Reread,
+        source: &mut Text,
         delimiter: Delimiter,
         options: &ValueOptions,
     ) -> Result<Self> {
         let mut reader = Rows::new(source, delimiter, options)?;
-        let (rows, outcome) = reader.sample();
+        let (mut rows, mut size) = (Vec::new(), 0);
+        let outcome = loop {
+            match reader.next() {
+                Ok(Some(row)) => {
+                    size += row.text.len() + row.width();
+                    rows.push(row);
+                }
+                end => break end.map(drop),
+            }
+            if rows.len() == SAMPLE_ROWS || size >= 2 * MAX_LINE_BYTES {
+                break Ok(());
+            }
+        };
         Ok(Self {
             delimiter,
             rows,
@@ -74,7 +90,7 @@ impl Sample {
 }
 
 pub(super) fn detect(
-    source: &mut dyn Reread,
+    source: &mut Text,
     options: &ValueOptions,
     notes: &mut Vec<Note>,
 ) -> Result<Sample> {

@@ -1,7 +1,5 @@
 //! Lists as programs print them: `[1, 2]`, `(1, 2)`, `array([1., 2.])`, `c(1, 2)` and `[1] 1 2`.
 
-use std::io::Read;
-
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_files::place::Place;
 use paillier_files::refuse;
@@ -11,6 +9,7 @@ use zeroize::Zeroizing;
 use super::number::{Fault, Number};
 use super::options::ValueOptions;
 use super::rows::is_markdown;
+use super::text::Text;
 use crate::Remedy;
 use crate::limits::MAX_NUMBER_CHARS;
 
@@ -35,9 +34,9 @@ enum Separator {
 type Visit<'v> = &'v mut dyn FnMut(&str, Place) -> Result<()>;
 
 impl<'a> List<'a> {
-    pub(super) fn new(source: impl Read + 'a, options: &'a ValueOptions) -> Result<Self> {
+    pub(super) fn new(source: &'a mut Text, options: &'a ValueOptions) -> Result<Self> {
         Ok(Self {
-            scanner: Scanner::new(source)?,
+            scanner: source.scan()?,
             options,
             items: 0,
         })

@@ -13,6 +13,7 @@ mod answers;
 mod cells;
 mod column;
 mod delimiter;
+mod encoding;
 mod heading;
 mod layout;
 mod list;
@@ -22,6 +23,7 @@ mod options;
 mod reread;
 mod row;
 mod rows;
+mod text;
 mod totals;
 mod workbook;
 
@@ -36,6 +38,7 @@ use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
 use self::row::Row;
+use self::text::Text;
 use self::totals::Totals;
 use crate::Note;
 
@@ -89,15 +92,23 @@ pub struct ValueFile {
 
 impl ValueFile {
     /// Checks the whole file.
-    pub fn open(input: Input, options: ValueOptions, max_values: u64) -> Result<Self> {
-        let name = input.name.clone();
-        Self::check(input, options, max_values).context(name)
+    pub fn open(input: Input, mut options: ValueOptions, max_values: u64) -> Result<Self> {
+        let mut notes = Vec::new();
+        let source = Text::open(input, &mut options, &mut notes)?;
+        let origin = source.origin.clone();
+        Self::check(source, options, notes, max_values).context(origin)
     }
 
-    fn check(input: Input, mut options: ValueOptions, max_values: u64) -> Result<Self> {
-        let mut notes = Vec::new();
-        let (source, formulas) = workbook::as_text(input.source, &mut options, &mut notes)?;
-        let formulas = formulas.unwrap_or_default();
+    fn check(
+        mut source: Text,
+        options: ValueOptions,
+        mut notes: Vec<Note>,
+        max_values: u64,
+    ) -> Result<Self> {
+        let (name, formulas) = (
+            source.name.clone(),
+            source.formulas.take().unwrap_or_default(),
+        );
         let mut cells = Cells::find(source, options, &mut notes)?;
         let (mut evidence, mut count) = (Evidence::default(), 0);
         let skipped = cells.for_each(&mut |number, place, _| {
@@ -117,7 +128,7 @@ impl ValueFile {
             .column_of_totals()
             .map(|column| Totals::new(column, &formulas));
         let mut file = Self {
-            name: input.name,
+            name,
             cells,
             mark,
             count,

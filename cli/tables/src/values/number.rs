@@ -21,6 +21,8 @@ pub(super) enum Fault {
     Text,
     #[error("not a number: its digits, separators or signs are out of place")]
     Malformed,
+    #[error("not a number: a character in it is not valid UTF-8; save the file as CSV UTF-8")]
+    Undecoded,
     #[error("infinity is not a number that can be encrypted")]
     Infinite,
     #[error("the cell is empty")]
@@ -183,6 +185,8 @@ fn diagnose(cell: &str) -> Fault {
         Fault::Failed
     } else if matches!(word, "nil" | "\u{2014}") || cell.chars().count() == 1 && word.is_empty() {
         Fault::Dash
+    } else if digits > 0 && letters == 0 && cell.contains(char::REPLACEMENT_CHARACTER) {
+        Fault::Undecoded
     } else if digits > 0 && (letters == 0 || letters <= 3 && !is_label(cell)) {
         Fault::Malformed
     } else {
@@ -190,11 +194,13 @@ fn diagnose(cell: &str) -> Fault {
     }
 }
 
-/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and ca 12 are values gone wrong.
+/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and ca 12 are values gone wrong. So is Ł5, which is £5
+/// in a wrong code page.
 fn is_label(cell: &str) -> bool {
     let rest = cell.trim_start_matches(char::is_alphabetic);
     let prefix = &cell[..cell.len() - rest.len()];
     !matches!(prefix, "" | "l" | "I" | "O" | "o")
+        && !matches!(prefix.parse(), Ok('\u{80}'..'\u{300}'))
         && !rest.starts_with(' ')
         && !rest.contains(['.', ','])
 }

@@ -25,24 +25,29 @@ impl ValueOptions {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Delimiter {
+    #[value(alias = ",")]
     Comma,
+    #[value(alias = ";")]
     Semicolon,
+    #[value(aliases = ["\t", "\\t"])]
     Tab,
+    #[value(alias = "|")]
     Pipe,
+    #[value(alias = " ")]
     Space,
     None,
 }
 
 impl Delimiter {
-    pub(super) fn byte(self) -> Option<u8> {
+    pub(super) fn symbol(self) -> Option<char> {
         match self {
-            Self::Comma => Some(b','),
-            Self::Semicolon => Some(b';'),
-            Self::Tab => Some(b'\t'),
-            Self::Pipe => Some(b'|'),
-            Self::Space => Some(b' '),
+            Self::Comma => Some(','),
+            Self::Semicolon => Some(';'),
+            Self::Tab => Some('\t'),
+            Self::Pipe => Some('|'),
+            Self::Space => Some(' '),
             Self::None => None,
         }
     }
@@ -54,9 +59,11 @@ impl fmt::Display for Delimiter {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DecimalMark {
+    #[value(aliases = [".", "dot"])]
     Point,
+    #[value(alias = ",")]
     Comma,
 }
 

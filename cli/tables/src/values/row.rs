@@ -2,32 +2,11 @@
 
 use std::borrow::Cow;
 
-use encoding_rs as pages;
 use paillier_files::unicode::{fold, trim};
 use zeroize::Zeroizing;
 
 use super::number::{Fault, Number};
 use super::options::Delimiter;
-
-/// What Excel saves in around the world. The first also decodes cells: digits, signs and the
-/// no-break space are the same in the others.
-const CODE_PAGES: [&pages::Encoding; 15] = [
-    pages::WINDOWS_1252,
-    pages::WINDOWS_1250,
-    pages::WINDOWS_1251,
-    pages::WINDOWS_1253,
-    pages::WINDOWS_1254,
-    pages::WINDOWS_1255,
-    pages::WINDOWS_1256,
-    pages::WINDOWS_1257,
-    pages::WINDOWS_1258,
-    pages::WINDOWS_874,
-    pages::SHIFT_JIS,
-    pages::GBK,
-    pages::BIG5,
-    pages::EUC_KR,
-    pages::MACINTOSH,
-];
 
 pub(super) const QUOTE_IT: &str = "put quotes around a cell that contains the delimiter";
 
@@ -35,8 +14,8 @@ pub(super) const QUOTE_IT: &str = "put quotes around a cell that contains the de
 pub(super) struct Row {
     /// The line that it starts on.
     pub(super) line: u64,
-    pub(super) bytes: Zeroizing<Vec<u8>>,
-    /// Where each cell ends in `bytes`.
+    pub(super) text: Zeroizing<String>,
+    /// Where each cell ends in `text`.
     pub(super) ends: Vec<usize>,
 }
 
@@ -47,11 +26,9 @@ impl Row {
 
     /// A cell without its padding; empty past the end of the row.
     pub(super) fn cell(&self, index: usize) -> Cow<'_, str> {
-        let bytes = self.cell_bytes(index);
-        match str::from_utf8(bytes) {
-            Ok(text) if text.contains(is_full_width) => trim(text).chars().map(narrow).collect(),
-            Ok(text) => trim(text).into(),
-            Err(_) => (trim(&CODE_PAGES[0].decode_without_bom_handling(bytes).0).to_owned()).into(),
+        match trim(self.as_written(index)) {
+            text if text.contains(is_full_width) => text.chars().map(narrow).collect(),
+            text => text.into(),
         }
     }
 
@@ -86,17 +63,10 @@ impl Row {
             || self.cells().skip(width).any(|cell| !cell.is_empty())
     }
 
-    /// The cells that hold `name` in any letter case and code page; only the exact ones, if any.
+    /// The cells that hold `name` in any letter case; only the exact ones, if any.
     pub(super) fn find(&self, name: &str) -> Vec<usize> {
         let folded = fold(name);
-        let matches = |&index: &usize| {
-            let bytes = self.cell_bytes(index);
-            match str::from_utf8(bytes) {
-                Ok(text) => fold(text) == folded,
-                Err(_) => (CODE_PAGES.iter())
-                    .any(|page| fold(&page.decode_without_bom_handling(bytes).0) == folded),
-            }
-        };
+        let matches = |&index: &usize| fold(self.as_written(index)) == folded;
         let mut found: Vec<usize> = (0..self.width()).filter(matches).collect();
         if found.iter().any(|&index| self.cell(index) == name) {
             found.retain(|&index| self.cell(index) == name);
@@ -104,13 +74,13 @@ impl Row {
         found
     }
 
-    /// As it was saved.
-    pub(super) fn cell_bytes(&self, index: usize) -> &[u8] {
+    /// A cell with all its characters; empty past the end of the row.
+    pub(super) fn as_written(&self, index: usize) -> &str {
         let Some(&end) = self.ends.get(index) else {
-            return &[];
+            return "";
         };
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.bytes[start..end]
+        &self.text[start..end]
     }
 }
 

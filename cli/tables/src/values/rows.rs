@@ -9,8 +9,8 @@ use paillier_files::scanner::Scanner;
 use zeroize::Zeroizing;
 
 use super::options::{Delimiter, ValueOptions};
-use super::reread::Reread;
 use super::row::Row;
+use super::text::Text;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -27,6 +27,9 @@ pub(super) struct Rows<'a> {
     line: Zeroizing<Vec<u8>>,
     delimiter: Delimiter,
     options: &'a ValueOptions,
+    /// Set where `|` can be half of a character, so that a wrong code page would shift cells. No
+    /// row may then be narrower than one above it.
+    least_width: Option<usize>,
     /// What a first line such as Excel's `sep=;` declared.
     pub(super) declared: Option<Delimiter>,
     /// Whether a line of nothing but delimiters is a row.
@@ -36,13 +39,14 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// From the start of `source`.
     pub(super) fn new(
-        source: &'a mut dyn Reread,
+        source: &'a mut Text,
         delimiter: Delimiter,
         options: &'a ValueOptions,
     ) -> Result<Self> {
-        source.restart()?;
+        let has_pairs = source.code_page.is_some_and(|page| !page.is_single_byte());
         Ok(Self {
-            scanner: Scanner::new(source)?,
+            least_width: (has_pairs && delimiter == Delimiter::Pipe).then_some(0),
+            scanner: source.scan()?,
             line: Zeroizing::new(Vec::with_capacity(256)),
             delimiter,
             options,
@@ -51,25 +55,9 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// The first rows, as many as are needed to see a file's layout.
-    pub(super) fn sample(&mut self) -> (Vec<Row>, Result<()>) {
-        let (mut rows, mut size) = (Vec::new(), 0);
-        while rows.len() < 1000 && size < 2 * MAX_LINE_BYTES {
-            match self.next() {
-                Ok(Some(row)) => {
-                    size += row.bytes.len() + row.width();
-                    rows.push(row);
-                }
-                Ok(None) => break,
-                Err(error) => return (rows, Err(error)),
-            }
-        }
-        (rows, Ok(()))
-    }
-
     pub(super) fn next(&mut self) -> Result<Option<Row>> {
         while let Some((number, line)) = next_line(&mut self.scanner, &mut self.line)? {
-            if self.options.ignores(number) || is_markdown(line) {
+            if self.options.ignores(number) || is_markdown(line.as_bytes()) {
                 continue;
             }
             if number == 1
@@ -80,13 +68,20 @@ impl<'a> Rows<'a> {
             }
             let mut row = Row {
                 line: number,
-                bytes: Zeroizing::new(Vec::with_capacity(line.len())),
+                text: Zeroizing::new(String::with_capacity(line.len())),
                 ends: Vec::new(),
             };
             // In a single column, this is how an empty cell differs from an empty line.
-            let lone_empty_cell = line == b"\"\"";
+            let lone_empty_cell = line == "\"\"";
             let state = scan(line, self.delimiter, State::CellStart, &mut row)?;
             self.finish(state, &mut row)?;
+            if let Some(least) = &mut self.least_width {
+                ensure!(
+                    row.width() >= *least,
+                    "line {number}: fewer cells than above"
+                );
+                *least = row.width();
+            }
             let is_kept = lone_empty_cell || self.keeps_blanks && row.width() > 1;
             if is_kept || row.cells().any(|cell| !cell.is_empty()) {
                 return Ok(Some(row));
@@ -100,59 +95,58 @@ impl<'a> Rows<'a> {
         while state == State::Quoted {
             let start = row.line;
             ensure!(
-                row.bytes.len() + row.width() <= MAX_LINE_BYTES,
+                row.text.len() + row.width() <= MAX_LINE_BYTES,
                 "line {start}: a quote is not closed within the limit of {MAX_LINE_BYTES} bytes"
             );
             let Some((_, line)) = next_line(&mut self.scanner, &mut self.line)? else {
                 bail!("line {start}: a quote is never closed");
             };
-            row.bytes.push(b'\n');
+            row.text.push('\n');
             state = scan(line, self.delimiter, state, row)?;
         }
         if !(state == State::CellStart && self.delimiter == Delimiter::Space) {
-            row.ends.push(row.bytes.len());
+            row.ends.push(row.text.len());
         }
         Ok(())
     }
 }
 
-/// A line's number, from 1, and its bytes without the line end.
-fn next_line<'l>(scanner: &mut Scanner, line: &'l mut Vec<u8>) -> Result<Option<(u64, &'l [u8])>> {
+/// A line's number, from 1, and its text without the line end.
+fn next_line<'l>(scanner: &mut Scanner, line: &'l mut Vec<u8>) -> Result<Option<(u64, &'l str)>> {
     let number = scanner.line();
     line.clear();
-    scanner.take_while(line, MAX_LINE_BYTES, |byte| byte != 0)?;
-    if line.len() > MAX_LINE_BYTES {
-        bail!("line {number}: longer than the limit of {MAX_LINE_BYTES} bytes");
-    } else if scanner.peek()? == Some(0) {
-        bail!("line {number}: binary data where text should be");
-    }
+    scanner.take_while(line, MAX_LINE_BYTES, |_| true)?;
+    ensure!(
+        line.len() <= MAX_LINE_BYTES,
+        "line {number}: longer than the limit of {MAX_LINE_BYTES} bytes"
+    );
     let exists = scanner.end_line()? || !line.is_empty();
     // Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-    Ok(exists.then_some((number, line.strip_suffix(b"\x1A").unwrap_or(line))))
+    let line = str::from_utf8(line)?.trim_start_matches('\u{feff}');
+    Ok(exists.then_some((number, line.trim_end_matches('\x1A'))))
 }
 
-fn scan(line: &[u8], delimiter: Delimiter, mut state: State, row: &mut Row) -> Result<State> {
-    let separator = delimiter.byte();
-    for &byte in line {
-        state = match (state, byte) {
-            (State::Quoted, b'"') => State::QuoteSeen,
-            (State::Quoted, _) | (State::QuoteSeen, b'"') => {
-                row.bytes.push(byte);
+fn scan(line: &str, delimiter: Delimiter, mut state: State, row: &mut Row) -> Result<State> {
+    let separator = delimiter.symbol();
+    for c in line.chars() {
+        state = match (state, c) {
+            (State::Quoted, '"') => State::QuoteSeen,
+            (State::Quoted, _) | (State::QuoteSeen, '"') => {
+                row.text.push(c);
                 State::Quoted
             }
             // Spaces pad a cell, so a run of them is one delimiter.
-            (State::CellStart, b' ') => State::CellStart,
-            _ if Some(byte) == separator => {
-                row.ends.push(row.bytes.len());
+            (State::CellStart, ' ') => State::CellStart,
+            _ if Some(c) == separator => {
+                row.ends.push(row.text.len());
                 State::CellStart
             }
-            (State::CellStart, b'"') => State::Quoted,
+            (State::CellStart, '"') => State::Quoted,
             (State::CellStart | State::Bare, _) => {
-                row.bytes.push(byte);
+                row.text.push(c);
                 State::Bare
             }
-            (State::QuoteSeen | State::Closed, b' ' | b'\t') => State::Closed,
+            (State::QuoteSeen | State::Closed, ' ' | '\t') => State::Closed,
             (State::QuoteSeen | State::Closed, _) => bail!(
                 "line {}: text follows a closing quote; a quote inside a quoted cell is written \
                  twice",
@@ -174,13 +168,13 @@ pub(super) fn is_markdown(line: &[u8]) -> bool {
     }) || is_rule && line.iter().all(|byte| b"|-:+ ".contains(byte))
 }
 
-fn declared_delimiter(line: &[u8]) -> Option<Delimiter> {
-    let quoted = line.strip_prefix(b"\"").and_then(|l| l.strip_suffix(b"\""));
-    match quoted.unwrap_or(line).strip_prefix(b"sep=")? {
-        b"," => Some(Delimiter::Comma),
-        b";" => Some(Delimiter::Semicolon),
-        b"\t" => Some(Delimiter::Tab),
-        b"|" => Some(Delimiter::Pipe),
+fn declared_delimiter(line: &str) -> Option<Delimiter> {
+    let quoted = line.strip_prefix('"').and_then(|l| l.strip_suffix('"'));
+    match quoted.unwrap_or(line).strip_prefix("sep=")? {
+        "," => Some(Delimiter::Comma),
+        ";" => Some(Delimiter::Semicolon),
+        "\t" => Some(Delimiter::Tab),
+        "|" => Some(Delimiter::Pipe),
         _ => None,
     }
 }

@@ -12,8 +12,8 @@ use crate::values::column::list_columns;
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
 use crate::values::heading::{line_below, table_heading, usual_width};
 use crate::values::options::{Delimiter, ValueOptions};
-use crate::values::reread::Reread;
 use crate::values::row::{QUOTE_IT, Row};
+use crate::values::text::Text;
 use crate::{Note, Remedy};
 
 const MAX_TITLE_ROWS: usize = 30;
@@ -30,7 +30,7 @@ pub(super) struct Columns {
 impl Columns {
     /// With `positions`, a number that heads no column counts columns from 1.
     pub(super) fn find(
-        source: &mut dyn Reread,
+        source: &mut Text,
         wanted: &[&str],
         positions: bool,
         options: &ValueOptions,
@@ -138,7 +138,7 @@ impl Columns {
 
 /// The delimiter and the row that show the most of `names`; of equals the earliest, then the widest.
 fn by_names(
-    source: &mut dyn Reread,
+    source: &mut Text,
     names: &[&str],
     options: &ValueOptions,
 ) -> Result<(Sample, Option<usize>)> {
@@ -183,7 +183,7 @@ fn by_names(
 }
 
 fn by_shape(
-    source: &mut dyn Reread,
+    source: &mut Text,
     options: &ValueOptions,
     notes: &mut Vec<Note>,
 ) -> Result<(Sample, Option<usize>)> {

@@ -8,13 +8,11 @@ mod columns;
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
-use encoding_rs::WINDOWS_1252;
 use paillier_engine::Integer;
 use paillier_files::advice;
 use paillier_files::form::{Form, Kind, Question};
 use paillier_files::input::Input;
 use paillier_files::place::Place;
-use zeroize::Zeroizing;
 
 use self::columns::Columns;
 use super::notation::Evidence;
@@ -22,10 +20,10 @@ use super::number::{Fault, Number};
 use super::options::{DecimalMark, Delimiter, ValueOptions};
 use super::row::Row;
 use super::rows::Rows;
+use super::text::Text;
 use super::totals::{self, Totals};
 use super::workbook;
 use crate::table::{Cell, Column, Table};
-use crate::values::reread::Reread;
 use crate::{Note, Remedy};
 
 #[derive(Clone, Copy)]
@@ -47,32 +45,32 @@ pub struct Answers {
 impl Answers {
     pub fn open(
         input: Input,
-        options: ValueOptions,
-        wanted: Wanted,
-        max_rows: usize,
-    ) -> Result<Self> {
-        let name = input.name.clone();
-        Self::read(input, options, wanted, max_rows).context(name)
-    }
-
-    fn read(
-        Input { name, source }: Input,
         mut options: ValueOptions,
         wanted: Wanted,
         max_rows: usize,
     ) -> Result<Self> {
         let mut notes = Vec::new();
-        let (mut source, formulas) = workbook::as_text(source, &mut options, &mut notes)?;
+        let source = Text::open(input, &mut options, &mut notes)?;
+        let origin = source.origin.clone();
+        Self::read(source, options, notes, wanted, max_rows).context(origin)
+    }
+
+    fn read(
+        mut source: Text,
+        options: ValueOptions,
+        mut notes: Vec<Note>,
+        wanted: Wanted,
+        max_rows: usize,
+    ) -> Result<Self> {
         let (names, positions): (Vec<_>, _) = match wanted {
             Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), false),
             Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), true),
         };
-        let columns = Columns::find(&mut *source, &names, positions, &options, &mut notes)?;
+        let columns = Columns::find(&mut source, &names, positions, &options, &mut notes)?;
         let mut file = File {
             source,
             options,
             columns,
-            formulas,
             max_rows,
         };
         let (kinds, are_given) = match wanted {
@@ -87,7 +85,7 @@ impl Answers {
             }
         }
         Ok(Self {
-            name,
+            name: file.source.name,
             table,
             notes,
             lines,
@@ -110,11 +108,9 @@ fn cell_at(line: u64, field: &str) -> String {
 }
 
 struct File {
-    source: Box<dyn Reread>,
+    source: Text,
     options: ValueOptions,
     columns: Columns,
-    /// Of a workbook: the cells that may be totals.
-    formulas: Option<workbook::Positions>,
     max_rows: usize,
 }
 
@@ -123,7 +119,7 @@ impl File {
     /// bare delimiters below a table; those are counted and returned instead.
     fn for_each(&mut self, mut visit: impl FnMut(&Row, usize) -> Result<()>) -> Result<usize> {
         let (columns, max_rows) = (&self.columns, self.max_rows);
-        let mut rows = Rows::new(&mut *self.source, columns.delimiter, &self.options)?;
+        let mut rows = Rows::new(&mut self.source, columns.delimiter, &self.options)?;
         rows.keeps_blanks = true;
         let (mut taken, mut held, mut blanks) = (0, Vec::new(), 0);
         while let Some(row) = rows.next()? {
@@ -240,9 +236,9 @@ impl File {
         notes: &mut Vec<Note>,
     ) -> Result<(Table, Vec<u64>)> {
         let (indices, keep_totals) = (self.columns.indices.clone(), self.options.keep_totals);
-        let is_workbook = self.formulas.is_some();
+        let is_workbook = self.source.formulas.is_some();
         let has_pipes = self.columns.delimiter == Delimiter::Pipe;
-        let formulas = self.formulas.take().unwrap_or_default();
+        let formulas = self.source.formulas.take().unwrap_or_default();
         let watch = |&index: &usize| Totals::new(index, &formulas);
         let mut totals: Vec<_> = indices.iter().map(watch).collect();
         let column = |(name, mark): (&String, &Option<_>)| {
@@ -250,27 +246,15 @@ impl File {
             Column::new(Question::new(name, kind))
         };
         let mut columns: Vec<_> = self.columns.names.iter().zip(marks).map(column).collect();
-        let (mut lines, mut first_western) = (Vec::new(), None);
+        let mut lines = Vec::new();
 
         let blanks = self.for_each(|row, field| {
             let (index, column) = (indices[field], &mut columns[field]);
             let cell = match marks[field] {
                 Some(mark) => number(&row.cell(index), mark)?,
-                None => {
-                    let bytes = row.cell_bytes(index);
-                    // Markdown pads its cells.
-                    let bytes = if has_pipes {
-                        bytes.trim_ascii_end()
-                    } else {
-                        bytes
-                    };
-                    let western = from_windows_1252(bytes);
-                    first_western = first_western.or(western.as_ref().map(|_| row.line));
-                    text(
-                        western.as_ref().map_or(bytes, |text| text.as_bytes()),
-                        is_workbook,
-                    )?
-                }
+                // Markdown pads its cells.
+                None if has_pipes => text(row.as_written(index).trim_ascii_end(), is_workbook)?,
+                None => text(row.as_written(index), is_workbook)?,
             };
             if let (Cell::Number(number), Kind::Decimals(most)) = (&cell, &mut column.question.kind)
             {
@@ -286,9 +270,6 @@ impl File {
         if blanks > 0 {
             notes.push(format!("empty rows at the end are left out: {blanks}").into());
         }
-        notes.extend(first_western.map(|line| {
-            format!("text that is not UTF-8, as on line {line}, is read as Windows-1252").into()
-        }));
         let of_totals = totals.into_iter().map(Totals::finish);
         let of_totals = of_totals.collect::<Result<Vec<_>>>()?.into_iter().flatten();
         let distinct: BTreeMap<_, _> = of_totals.map(|note| (note.text.clone(), note)).collect();
@@ -306,30 +287,12 @@ fn number(cell: &str, mark: DecimalMark) -> Result<Cell> {
     }
 }
 
-/// `None` for UTF-8, whole or damaged, and for another script, whose letters come in long runs.
-fn from_windows_1252(bytes: &[u8]) -> Option<Zeroizing<String>> {
-    let has_utf8 = (bytes.windows(2)).any(|pair| matches!(pair, [0xC2..=0xF4, 0x80..=0xBF]));
-    let has_run = (bytes.windows(4)).any(|run| !run.iter().any(u8::is_ascii));
-    let decode = || {
-        WINDOWS_1252
-            .decode_without_bom_handling(bytes)
-            .0
-            .into_owned()
-            .into()
-    };
-    (!bytes.is_ascii() && !has_utf8 && !has_run).then(decode)
-}
-
-fn text(bytes: &[u8], is_workbook: bool) -> Result<Cell> {
+fn text(text: &str, is_workbook: bool) -> Result<Cell> {
     let invalid = "the text is not valid UTF-8; save the file as CSV UTF-8, or as .xlsx";
     // The replacement character is what a decoder leaves of text that it could not read.
-    let is_whole = |text: &&str| !text.contains(char::REPLACEMENT_CHARACTER);
-    let text = str::from_utf8(bytes)
-        .ok()
-        .filter(is_whole)
-        .context(invalid)?;
+    ensure!(!text.contains(char::REPLACEMENT_CHARACTER), invalid);
     if !is_workbook {
-        return Cell::text(bytes).context(invalid);
+        return Cell::text(text.as_bytes()).context(invalid);
     }
     let text = workbook::text_of(text).context("a date or an error; format the cell as text")?;
     Cell::text(text.as_bytes()).context(invalid)

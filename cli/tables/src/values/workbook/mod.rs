@@ -17,8 +17,8 @@ use paillier_files::{advice, refuse};
 
 use self::faults::{damaged, too_large};
 use self::meter::Facts;
-pub(super) use self::table::text_of;
 use self::table::{Cell, MAX_TOTALS, Writer, is_total};
+pub(super) use self::table::{Positions, text_of};
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
 use crate::values::options::{Delimiter, ValueOptions};
 use crate::values::reread::{Reread, rereadable};
@@ -38,9 +38,6 @@ enum Format {
 
 /// Takes each cell with its row and column, from 0, and says whether to go on.
 type Visit<'a> = &'a mut dyn FnMut((u32, u32), Cell) -> Result<bool>;
-
-/// Cells by line and column.
-pub(super) type Positions = BTreeSet<(u64, usize)>;
 
 /// The text of `source`. That of a workbook is its wanted or only sheet, between tabs, and comes
 /// with the cells whose formulas are totals.
@@ -76,9 +73,9 @@ pub(super) fn as_text(
     workbook.for_each(&name, &mut |position, cell| {
         writer.put(position, cell).map(|()| true)
     })?;
-    let sheet = writer.finish(notes)?;
+    let (text, totals) = writer.finish(notes)?;
     options.delimiter = Some(Delimiter::Tab);
-    Ok((Box::new(sheet.text), Some(sheet.totals)))
+    Ok((Box::new(text), Some(totals)))
 }
 
 impl Workbook {

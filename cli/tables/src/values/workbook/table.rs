@@ -27,11 +27,8 @@ const LINE_BREAK: &str = "\u{2028}";
 /// Ends a cell that is not spelled as a spreadsheet shows it. Readers of numbers trim it.
 const NO_TEXT: char = '\u{200b}';
 
-pub(in crate::values) struct Table {
-    pub(in crate::values) text: Spool,
-    /// By line and column, the cells whose formulas add up or average their columns.
-    pub(in crate::values) totals: BTreeSet<(u64, usize)>,
-}
+/// Cells by line and column.
+pub(in crate::values) type Positions = BTreeSet<(u64, usize)>;
 
 pub(super) struct Cell<'a> {
     pub(super) value: &'a Data,
@@ -40,7 +37,8 @@ pub(super) struct Cell<'a> {
 
 pub(super) struct Writer {
     text: BufWriter<Spool>,
-    totals: BTreeSet<(u64, usize)>,
+    /// The cells whose formulas add up or average their columns.
+    totals: Positions,
     /// Of the latest cell.
     position: Option<(u32, u32)>,
     /// Every row is padded up to it, as in a saved table.
@@ -95,17 +93,15 @@ impl Writer {
             .try_for_each(|part| self.write(part))
     }
 
-    pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<Table> {
+    pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<(Spool, Positions)> {
         self.end_row(self.position.map_or(0, |(_, column)| column))?;
         if self.is_rounded {
             notes.push(format!(
                 "numbers are read to {SIGNIFICANT_DIGITS} significant digits, as a spreadsheet shows them"
             ).into());
         }
-        Ok(Table {
-            text: self.text.into_inner().map_err(|error| error.into_error())?,
-            totals: self.totals,
-        })
+        let text = self.text.into_inner().map_err(|error| error.into_error())?;
+        Ok((text, self.totals))
     }
 
     /// With no decimal mark, which the cells that are text could then contradict.
