@@ -24,10 +24,7 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
     let mark = |mark: &DecimalMark| format!("--decimal-mark {mark:?}").to_lowercase();
     let split = |by| format!("--delimiter {by} --column N");
     let words: &str = match remedy {
-        NoSheet => {
-            return "--sheet is for .xlsx and .ods workbooks, and this file is not one".into();
-        }
-        SheetNamed(names) => &format!("; --sheet takes {names}"),
+        NoSheet => "; leave out --sheet",
         SheetAmong(names) => &format!("; choose one with --sheet: {names}"),
         Column => "; choose one with --column",
         NoColumn => "; leave out --column",
@@ -42,10 +39,7 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
             "; name one with --column to learn why, or the delimiter with --delimiter"
         }
         ColumnOfCsv => "; flatten it, or save it as CSV and choose with --column",
-        OnlyPositionUpTo(last) => {
-            return format!("with --no-header, --column takes a position from 1 to {last}");
-        }
-        AlsoPositionUpTo(last) => &format!("; --column also takes a position from 1 to {last}"),
+        PositionUpTo(last) => &format!("; --column also takes a position from 1 to {last}"),
         PositionWithout(line, at) => &format!(
             ", so --column {at} could mean either; give --ignore-lines {line} and the position"
         ),

@@ -24,10 +24,7 @@ pub(crate) struct OpenArgs {
     file: Option<PathBuf>,
 
     #[command(flatten)]
-    purpose: ContextFlag,
-
-    #[command(flatten)]
-    destination: Destination,
+    flags: Flags,
 }
 
 #[derive(clap::Args)]
@@ -43,35 +40,35 @@ pub(crate) struct CombineArgs {
     parts: Vec<PathBuf>,
 
     #[command(flatten)]
-    purpose: ContextFlag,
-
-    #[command(flatten)]
-    destination: Destination,
+    flags: Flags,
 }
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
-struct ContextFlag {
+struct Flags {
     /// What this decryption is for. `open` and `combine` must be given the same text
     #[arg(long, value_name = "TEXT")]
     #[arg(default_value = "", hide_default_value = true)]
     context: String,
+
+    #[command(flatten)]
+    destination: Destination,
 }
 
 pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     let share = threshold::read_share(&args.share)?.with_backend(context.backend)?;
     let key = share.shared_key().public_key();
     keys::warn_if_insecure(key, args.share.display());
-    args.destination.check()?;
+    args.flags.destination.check()?;
     let opened = Opened::read(args.file.as_deref(), key)?;
-    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.purpose));
+    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.flags.context));
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
         let advance = |done| bar.set_position(done as u64);
         share.open_with_progress(&ciphertexts, purpose.as_bytes(), &mut SystemRng, advance)?
     };
     let line = threshold::part_to_json(&part);
-    args.destination.write_private(line.as_bytes())?;
+    args.flags.destination.write_private(line.as_bytes())?;
     let (count, party) = (opened.values(), share.party());
     console::note(format_args!(
         "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
@@ -85,7 +82,7 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
 pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     let key = threshold::read_key(&args.key)?.with_backend(context.backend)?;
     keys::warn_if_insecure(key.public_key(), args.key.display());
-    args.destination.check()?;
+    args.flags.destination.check()?;
     let opened = Opened::read(Some(&args.file), key.public_key())?;
 
     let ciphertexts = opened.ciphertexts();
@@ -101,7 +98,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     }
     let combined = {
         let _spinner = progress::spinner("Checking the parts");
-        let purpose = opened.purpose(&args.purpose);
+        let purpose = opened.purpose(&args.flags.context);
         key.combine(&ciphertexts, purpose.as_bytes(), &parts)
     };
     if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
@@ -131,7 +128,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     for value in opened.decode(&plaintexts).context(opened.name)? {
         writeln!(text, "{}", value.normalized())?;
     }
-    args.destination.write_private(&text)
+    args.flags.destination.write_private(&text)
 }
 
 /// A whole ciphertext file, since one proof covers all of it.
@@ -203,8 +200,8 @@ impl Opened {
         Ok(values)
     }
 
-    fn purpose(&self, flag: &ContextFlag) -> Purpose {
-        let mut purpose = Purpose::new(flag.context.as_bytes());
+    fn purpose(&self, context: &str) -> Purpose {
+        let mut purpose = Purpose::new(context.as_bytes());
         for entry in &self.entries {
             purpose.add_number(entry.decimals, entry.exponent);
         }

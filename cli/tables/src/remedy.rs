@@ -14,7 +14,6 @@ type Names = String;
 #[derive(Clone, Debug)]
 pub enum Remedy {
     NoSheet,
-    SheetNamed(Names),
     SheetAmong(Names),
     Column,
     NoColumn,
@@ -24,8 +23,7 @@ pub enum Remedy {
     ColumnAmongOrWholeLines(Names),
     ColumnOrDelimiter,
     ColumnOfCsv,
-    OnlyPositionUpTo(Position),
-    AlsoPositionUpTo(Position),
+    PositionUpTo(Position),
     PositionWithout(Line, Position),
     PositionsWithout(Line),
     Header,

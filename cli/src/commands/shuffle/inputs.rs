@@ -11,7 +11,7 @@ use super::{Args, SAMPLE_PLAYERS, sample};
 use crate::UsageError;
 
 pub(super) enum Inputs {
-    List(ValueFile),
+    List(Box<ValueFile>),
     Table(Answers),
 }
 
@@ -32,13 +32,15 @@ impl Inputs {
                 )
             );
             let size = args.sample_size.map(|size| size as usize).or(args.players);
-            return sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS)).map(Self::List);
+            return Ok(Self::List(
+                sample::synthetic(size.unwrap_or(SAMPLE_PLAYERS))?.into(),
+            ));
         };
         match is_table {
             true => (values.open_table(Some(file), &group.fields, MAX_VALUES)).map(Self::Table),
-            false => values
-                .open(Some(file), MAX_VALUES as u64, None)
-                .map(Self::List),
+            false => Ok(Self::List(
+                values.open(Some(file), MAX_VALUES as u64, None)?.into(),
+            )),
         }
     }
 

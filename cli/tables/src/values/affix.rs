@@ -52,6 +52,10 @@ pub(super) struct Affixes {
 
 /// Takes at most one sign and one unit off the ends, in any order: -$5, $(5), 5- €, (5%), EUR 5.
 pub(super) fn strip(cell: &str) -> Option<(&str, Affixes)> {
+    if let unit @ Some(_) = accounting_zero(cell) {
+        let negative = false;
+        return Some(("0", Affixes { negative, unit }));
+    }
     // Spreadsheets keep a long number as text with ="5" or '5.
     let mut text = (enclosed(cell, "=\"", '"').or(cell.strip_prefix('\''))).unwrap_or(cell);
     let (mut negative, mut unit) = (None, None);
@@ -79,7 +83,7 @@ pub(super) fn strip(cell: &str) -> Option<(&str, Affixes)> {
 }
 
 /// The accounting format's zero: a currency and a dash.
-pub(super) fn accounting_zero(cell: &str) -> Option<Unit> {
+fn accounting_zero(cell: &str) -> Option<Unit> {
     let (before, after) = cell.split_once(|c| MINUS_SIGNS.contains(&c) || c == '\u{2014}')?;
     let ((word, "") | ("", word)) = (before.trim(), after.trim()) else {
         return None;

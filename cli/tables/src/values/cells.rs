@@ -7,16 +7,15 @@ use paillier_files::refuse;
 use super::layout::Layout;
 use super::list::List;
 use super::number::{Fault, Number};
-use super::options::{Delimiter, ValueOptions};
+use super::options::Delimiter;
 use super::row::Row;
 use super::rows::Rows;
-use super::text::Text;
+use super::text::TextFile;
 use super::{delimiter, totals};
-use crate::{Note, Remedy};
+use crate::Remedy;
 
 pub(super) struct Cells {
-    source: Text,
-    pub(super) options: ValueOptions,
+    pub(super) source: TextFile,
     /// `None` for a list in brackets.
     table: Option<Layout>,
 }
@@ -24,13 +23,10 @@ pub(super) struct Cells {
 type Visit<'v> = &'v mut dyn FnMut(&Number, Place, Option<&Row>) -> Result<()>;
 
 impl Cells {
-    pub(super) fn find(
-        mut source: Text,
-        options: ValueOptions,
-        notes: &mut Vec<Note>,
-    ) -> Result<Self> {
-        let table = if List::new(&mut source, &options)?.begins_here()? {
-            if (options.column.as_deref()).is_some_and(|column| column.trim() != "1") {
+    pub(super) fn find(mut source: TextFile) -> Result<Self> {
+        let column = source.options.column.clone();
+        let table = if List::new(&mut source)?.begins_here()? {
+            if column.is_some_and(|column| column.trim() != "1") {
                 refuse!(
                     Remedy::NoColumn,
                     "this is a list in brackets, which has no columns"
@@ -38,14 +34,10 @@ impl Cells {
             }
             None
         } else {
-            let sample = delimiter::detect(&mut source, &options, notes)?;
-            Some(Layout::find(sample, &options, notes)?)
+            let sample = delimiter::detect(&mut source, column.as_deref())?;
+            Some(Layout::find(sample, &source.options, &mut source.notes)?)
         };
-        Ok(Self {
-            source,
-            options,
-            table,
-        })
+        Ok(Self { source, table })
     }
 
     pub(super) fn delimiter(&self) -> Delimiter {
@@ -54,7 +46,7 @@ impl Cells {
 
     /// The column in which to look out for totals.
     pub(super) fn column_of_totals(&self) -> Option<usize> {
-        let table = self.table.as_ref().filter(|_| !self.options.keep_totals);
+        let table = (self.table.as_ref()).filter(|_| !self.source.options.keep_totals);
         table.map(|layout| layout.column)
     }
 
@@ -67,10 +59,10 @@ impl Cells {
 
     /// Visits each number, and returns a note if any cell was skipped.
     pub(super) fn for_each(&mut self, visit: Visit) -> Result<Option<String>> {
-        let (options, mut skipped) = (&self.options, None);
+        let (skip_empty, mut skipped) = (self.source.options.skip_empty, None);
         let mut take = |cell: &str, place: Place, row: Option<&Row>| match Number::parse(cell) {
             Ok(number) => visit(&number, place, row),
-            Err(Fault::Empty | Fault::Missing) if options.skip_empty => {
+            Err(Fault::Empty | Fault::Missing) if skip_empty => {
                 skipped.get_or_insert((0_u64, place)).0 += 1;
                 Ok(())
             }
@@ -81,19 +73,16 @@ impl Cells {
             Err(fault) => refuse!(Remedy::IgnoreFaulty(place.line), "{place}: {fault}"),
         };
         if let Some(layout) = &self.table {
-            let mut rows = Rows::new(&mut self.source, layout.delimiter, options)?;
+            let mut rows = Rows::new(&mut self.source, layout.delimiter)?;
             while let Some(row) = rows.next()? {
                 if row.line >= layout.first_line {
-                    layout.check(&row, options)?;
-                    if !options.keep_totals {
-                        totals::check_label(&row, &[])?;
-                    }
+                    layout.check(&row, rows.options)?;
+                    totals::check_label(&row, &[], rows.options)?;
                     take(&row.cell(layout.column), Place::line(row.line), Some(&row))?;
                 }
             }
         } else {
-            List::new(&mut self.source, options)?
-                .for_each(&mut |item, place| take(item, place, None))?;
+            List::new(&mut self.source)?.for_each(&mut |item, place| take(item, place, None))?;
         }
         Ok(skipped.map(|(count, first)| match count {
             1 => format!("1 empty or missing value is skipped, on {first}"),

@@ -16,7 +16,10 @@ pub(super) fn named_column(
     options: &ValueOptions,
 ) -> Result<(Option<usize>, usize)> {
     if options.no_header {
-        refuse!(Remedy::OnlyPositionUpTo(width), "no column has a name");
+        refuse!(
+            Remedy::PositionUpTo(width),
+            "without a heading, no column has a name"
+        );
     }
     // A name such as 2024 may also be a value further down.
     let numeric = name.parse::<f64>().is_ok();
@@ -45,7 +48,7 @@ pub(super) fn named_column(
                 table_heading(rows, width, options).or(heading_above(rows, 0, width, options));
             let Some(heading) = heading.map(|index| &rows[index]) else {
                 refuse!(
-                    Remedy::AlsoPositionUpTo(width),
+                    Remedy::PositionUpTo(width),
                     "no column is called {name:?}, and no heading was found"
                 );
             };

@@ -5,10 +5,10 @@ use paillier_files::limits::MAX_LINE_BYTES;
 use paillier_files::{advice, refuse};
 
 use super::heading::{counts_rows, holds_years, is_from_pandas};
-use super::options::{Delimiter, ValueOptions};
+use super::options::Delimiter;
 use super::row::Row;
 use super::rows::Rows;
-use super::text::Text;
+use super::text::TextFile;
 use crate::{Note, Remedy};
 
 /// Delimiters that never occur in a number. Commas and spaces do.
@@ -28,12 +28,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn take(
-        source: &mut Text,
-        delimiter: Delimiter,
-        options: &ValueOptions,
-    ) -> Result<Self> {
-        let mut reader = Rows::new(source, delimiter, options)?;
+    pub(super) fn take(source: &mut TextFile, delimiter: Delimiter) -> Result<Self> {
+        let mut reader = Rows::new(source, delimiter)?;
         let (mut rows, mut size) = (Vec::new(), 0);
         let outcome = loop {
             match reader.next() {
@@ -89,18 +85,15 @@ impl Sample {
     }
 }
 
-pub(super) fn detect(
-    source: &mut Text,
-    options: &ValueOptions,
-    notes: &mut Vec<Note>,
-) -> Result<Sample> {
-    let mut take = |delimiter| Sample::take(source, delimiter, options);
+/// `column` is the heading or position that was asked for.
+pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Sample> {
+    let given = source.options.delimiter;
+    let mut take = |delimiter| Sample::take(source, delimiter);
     let list = take(Delimiter::None)?;
-    if let Some(given) = options.delimiter.or(list.declared) {
+    if let Some(given) = given.or(list.declared) {
         return take(given);
     }
     let comma = take(Delimiter::Comma)?;
-    let column = options.column.as_deref();
     let position = column.and_then(|column| column.trim().parse::<usize>().ok());
     let name = column.filter(|_| position.is_none());
     let named_in_table = |sample: &Sample| name.and_then(|name| sample.width_with(name)) > Some(1);
@@ -140,7 +133,7 @@ pub(super) fn detect(
         return Ok(comma);
     }
     for split in [comma, take(Delimiter::Space)?] {
-        check_list_is_no_grid(&split, &list, position.is_some(), notes)?;
+        check_list_is_no_grid(&split, &list, position.is_some(), &mut source.notes)?;
     }
     Ok(list)
 }

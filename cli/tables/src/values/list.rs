@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 use super::number::{Fault, Number};
 use super::options::ValueOptions;
 use super::rows::is_markdown;
-use super::text::Text;
+use super::text::TextFile;
 use crate::Remedy;
 use crate::limits::MAX_NUMBER_CHARS;
 
@@ -34,9 +34,10 @@ enum Separator {
 type Visit<'v> = &'v mut dyn FnMut(&str, Place) -> Result<()>;
 
 impl<'a> List<'a> {
-    pub(super) fn new(source: &'a mut Text, options: &'a ValueOptions) -> Result<Self> {
+    pub(super) fn new(source: &'a mut TextFile) -> Result<Self> {
+        let (scanner, options) = source.scan()?;
         Ok(Self {
-            scanner: source.scan()?,
+            scanner,
             options,
             items: 0,
         })

@@ -38,7 +38,7 @@ use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
 use self::row::Row;
-use self::text::Text;
+use self::text::TextFile;
 use self::totals::Totals;
 use crate::Note;
 
@@ -92,24 +92,14 @@ pub struct ValueFile {
 
 impl ValueFile {
     /// Checks the whole file.
-    pub fn open(input: Input, mut options: ValueOptions, max_values: u64) -> Result<Self> {
-        let mut notes = Vec::new();
-        let source = Text::open(input, &mut options, &mut notes)?;
-        let origin = source.origin.clone();
-        Self::check(source, options, notes, max_values).context(origin)
+    pub fn open(input: Input, options: ValueOptions, max_values: u64) -> Result<Self> {
+        TextFile::read(input, options, |source| Self::check(source, max_values))
     }
 
-    fn check(
-        mut source: Text,
-        options: ValueOptions,
-        mut notes: Vec<Note>,
-        max_values: u64,
-    ) -> Result<Self> {
-        let (name, formulas) = (
-            source.name.clone(),
-            source.formulas.take().unwrap_or_default(),
-        );
-        let mut cells = Cells::find(source, options, &mut notes)?;
+    fn check(mut source: TextFile, max_values: u64) -> Result<Self> {
+        let formulas = source.formulas.take();
+        let mut cells = Cells::find(source)?;
+        let mut notes = std::mem::take(&mut cells.source.notes);
         let (mut evidence, mut count) = (Evidence::default(), 0);
         let skipped = cells.for_each(&mut |number, place, _| {
             count += 1;
@@ -121,14 +111,15 @@ impl ValueFile {
         })?;
         ensure!(count > 0, cells.why_none());
         notes.extend(skipped.map(Note::from));
-        let (given, decimals) = (cells.options.decimal_mark, cells.options.decimals);
+        let options = &cells.source.options;
+        let (given, decimals) = (options.decimal_mark, options.decimals);
         let mark = evidence.settle(given, cells.delimiter(), decimals, &mut notes)?;
 
         let mut totals = cells
             .column_of_totals()
-            .map(|column| Totals::new(column, &formulas));
+            .map(|column| Totals::new(column, formulas.as_ref()));
         let mut file = Self {
-            name,
+            name: cells.source.name.clone(),
             cells,
             mark,
             count,

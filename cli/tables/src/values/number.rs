@@ -50,19 +50,8 @@ pub(super) struct Number<'a> {
 
 impl<'a> Number<'a> {
     pub(super) fn parse(cell: &'a str) -> Result<Self, Fault> {
-        let zero = |unit| {
-            (
-                "0",
-                Affixes {
-                    negative: false,
-                    unit: Some(unit),
-                },
-            )
-        };
-        let stripped = affix::accounting_zero(cell)
-            .map(zero)
-            .or_else(|| affix::strip(cell));
-        let (text, Affixes { negative, unit }) = stripped.ok_or_else(|| diagnose(cell))?;
+        let (text, Affixes { negative, unit }) =
+            affix::strip(cell).ok_or_else(|| diagnose(cell))?;
         let (body, exponent) = match text.split_once(['e', 'E']) {
             Some((body, exponent)) => (body, Some(exponent)),
             None => (text, None),

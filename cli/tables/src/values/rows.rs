@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::options::{Delimiter, ValueOptions};
 use super::row::Row;
-use super::text::Text;
+use super::text::TextFile;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -26,7 +26,7 @@ pub(super) struct Rows<'a> {
     scanner: Scanner<'a>,
     line: Zeroizing<Vec<u8>>,
     delimiter: Delimiter,
-    options: &'a ValueOptions,
+    pub(super) options: &'a ValueOptions,
     /// Set where `|` can be half of a character, so that a wrong code page would shift cells. No
     /// row may then be narrower than one above it.
     least_width: Option<usize>,
@@ -38,15 +38,12 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     /// From the start of `source`.
-    pub(super) fn new(
-        source: &'a mut Text,
-        delimiter: Delimiter,
-        options: &'a ValueOptions,
-    ) -> Result<Self> {
+    pub(super) fn new(source: &'a mut TextFile, delimiter: Delimiter) -> Result<Self> {
         let has_pairs = source.code_page.is_some_and(|page| !page.is_single_byte());
+        let (scanner, options) = source.scan()?;
         Ok(Self {
             least_width: (has_pairs && delimiter == Delimiter::Pipe).then_some(0),
-            scanner: source.scan()?,
+            scanner,
             line: Zeroizing::new(Vec::with_capacity(256)),
             delimiter,
             options,

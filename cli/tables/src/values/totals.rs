@@ -5,6 +5,7 @@ use paillier_engine::Decimal;
 use paillier_files::{advice, refuse};
 use zeroize::Zeroizing;
 
+use super::options::ValueOptions;
 use super::row::Row;
 use super::workbook::Positions;
 use crate::{Note, Remedy};
@@ -48,9 +49,10 @@ const AVERAGES: [&str; 6] = [
 ///
 /// A formula over the column proves a total. A label and a value that fit one may be chance, so
 /// they get an error only at the end of a group of rows, and a note elsewhere.
+#[derive(Default)]
 pub(super) struct Totals<'a> {
     column: usize,
-    formulas: &'a Positions,
+    formulas: Option<&'a Positions>,
     /// The first other column that the first row fills.
     labels: Option<usize>,
     /// Whether a row has gone without a label, so that another means nothing by it.
@@ -101,23 +103,17 @@ impl Tally {
 }
 
 impl<'a> Totals<'a> {
-    pub(super) fn new(column: usize, formulas: &'a Positions) -> Self {
+    pub(super) fn new(column: usize, formulas: Option<&'a Positions>) -> Self {
         Self {
             column,
             formulas,
-            labels: None,
-            may_lack_label: false,
-            all: Tally::default(),
-            group: Tally::default(),
-            last_line: 0,
-            last_sign: None,
-            note: None,
+            ..Self::default()
         }
     }
 
     pub(super) fn check(&mut self, row: &Row, number: &Decimal) -> Result<()> {
         let (line, decimals) = (row.line, number.decimals());
-        if self.formulas.contains(&(line, self.column)) {
+        if (self.formulas).is_some_and(|cells| cells.contains(&(line, self.column))) {
             return refuse(line, "has a formula that adds up or averages its column");
         }
         if self.last_line == 0 {
@@ -197,9 +193,9 @@ impl<'a> Totals<'a> {
 }
 
 /// Refuses a row that calls itself a total. A text in the columns of `answers` is no label.
-pub(super) fn check_label(row: &Row, answers: &[usize]) -> Result<()> {
+pub(super) fn check_label(row: &Row, answers: &[usize], options: &ValueOptions) -> Result<()> {
     let first = row.cells().enumerate().find(|(_, cell)| !cell.is_empty());
-    match first.filter(|(column, _)| !answers.contains(column)) {
+    match first.filter(|(column, _)| !options.keep_totals && !answers.contains(column)) {
         Some((_, label)) if TOTALS.contains(&&*folded(&label)) => {
             refuse(row.line, "is labelled as a total")
         }

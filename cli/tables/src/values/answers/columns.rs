@@ -8,13 +8,13 @@ use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::refuse;
 use paillier_files::unicode::{fold, is_unsafe_to_show};
 
+use crate::Remedy;
 use crate::values::column::list_columns;
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
 use crate::values::heading::{line_below, table_heading, usual_width};
-use crate::values::options::{Delimiter, ValueOptions};
+use crate::values::options::Delimiter;
 use crate::values::row::{QUOTE_IT, Row};
-use crate::values::text::Text;
-use crate::{Note, Remedy};
+use crate::values::text::TextFile;
 
 const MAX_TITLE_ROWS: usize = 30;
 
@@ -29,13 +29,7 @@ pub(super) struct Columns {
 
 impl Columns {
     /// With `positions`, a number that heads no column counts columns from 1.
-    pub(super) fn find(
-        source: &mut Text,
-        wanted: &[&str],
-        positions: bool,
-        options: &ValueOptions,
-        notes: &mut Vec<Note>,
-    ) -> Result<Self> {
+    pub(super) fn find(source: &mut TextFile, wanted: &[&str], positions: bool) -> Result<Self> {
         let position = |name: &str| name.parse::<usize>().ok()?.checked_sub(1);
         let position = |name: &str| position(name).filter(|_| positions);
         let names: Vec<_> = (wanted
@@ -44,9 +38,10 @@ impl Columns {
             .filter(|name| position(name).is_none()))
         .collect();
         let (sample, heading) = match names.is_empty() {
-            true => by_shape(source, options, notes)?,
-            false => by_names(source, &names, options)?,
+            true => by_shape(source)?,
+            false => by_names(source, &names)?,
         };
+        let notes = &mut source.notes;
         let title = &sample.rows[..heading.unwrap_or(0)];
         let first_line = heading.map_or(Ok(0), |index| line_below(&sample.rows[index..], notes))?;
         let heading = heading.map(|index| &sample.rows[index]);
@@ -137,21 +132,17 @@ impl Columns {
 }
 
 /// The delimiter and the row that show the most of `names`; of equals the earliest, then the widest.
-fn by_names(
-    source: &mut Text,
-    names: &[&str],
-    options: &ValueOptions,
-) -> Result<(Sample, Option<usize>)> {
-    if options.no_header {
+fn by_names(source: &mut TextFile, names: &[&str]) -> Result<(Sample, Option<usize>)> {
+    if source.options.no_header {
         refuse!(Remedy::Header, "columns are found by their names");
     }
-    let lines = Sample::take(source, Delimiter::None, options)?;
-    let delimiters = match options.delimiter.or(lines.declared) {
+    let lines = Sample::take(source, Delimiter::None)?;
+    let delimiters = match source.options.delimiter.or(lines.declared) {
         Some(given) => vec![given],
         // The last of equals wins, so a single column is not split.
         None => [&UNMISTAKABLE[..], &[Delimiter::Comma, Delimiter::None]].concat(),
     };
-    let samples = delimiters.iter().map(|&d| Sample::take(source, d, options));
+    let samples = delimiters.iter().map(|&d| Sample::take(source, d));
     let samples = samples.collect::<Result<Vec<_>>>()?;
     let merit = |row: &Row| {
         let found = names.iter().filter(|name| !row.find(name).is_empty());
@@ -182,18 +173,11 @@ fn by_names(
     }
 }
 
-fn by_shape(
-    source: &mut Text,
-    options: &ValueOptions,
-    notes: &mut Vec<Note>,
-) -> Result<(Sample, Option<usize>)> {
+fn by_shape(source: &mut TextFile) -> Result<(Sample, Option<usize>)> {
     // Asking for a second column makes a table of what could be a list.
-    let options = ValueOptions {
-        column: Some("2".to_owned()),
-        ..options.clone()
-    };
-    let sample = delimiter::detect(source, &options, notes)?;
-    let heading = table_heading(&sample.rows, usual_width(&sample.rows), &options);
+    let sample = delimiter::detect(source, Some("2"))?;
+    let TextFile { options, notes, .. } = source;
+    let heading = table_heading(&sample.rows, usual_width(&sample.rows), options);
     match heading.map(|index| sample.rows[index].line) {
         Some(line) => notes.push(format!("line {line} is taken as the heading").into()),
         None if options.no_header => {}

@@ -20,7 +20,7 @@ use super::number::{Fault, Number};
 use super::options::{DecimalMark, Delimiter, ValueOptions};
 use super::row::Row;
 use super::rows::Rows;
-use super::text::Text;
+use super::text::TextFile;
 use super::totals::{self, Totals};
 use super::workbook;
 use crate::table::{Cell, Column, Table};
@@ -45,40 +45,30 @@ pub struct Answers {
 impl Answers {
     pub fn open(
         input: Input,
-        mut options: ValueOptions,
+        options: ValueOptions,
         wanted: Wanted,
         max_rows: usize,
     ) -> Result<Self> {
-        let mut notes = Vec::new();
-        let source = Text::open(input, &mut options, &mut notes)?;
-        let origin = source.origin.clone();
-        Self::read(source, options, notes, wanted, max_rows).context(origin)
+        TextFile::read(input, options, |text| Self::read(text, wanted, max_rows))
     }
 
-    fn read(
-        mut source: Text,
-        options: ValueOptions,
-        mut notes: Vec<Note>,
-        wanted: Wanted,
-        max_rows: usize,
-    ) -> Result<Self> {
+    fn read(mut source: TextFile, wanted: Wanted, max_rows: usize) -> Result<Self> {
         let (names, positions): (Vec<_>, _) = match wanted {
             Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), false),
             Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), true),
         };
-        let columns = Columns::find(&mut source, &names, positions, &options, &mut notes)?;
+        let columns = Columns::find(&mut source, &names, positions)?;
         let mut file = File {
             source,
-            options,
             columns,
             max_rows,
         };
         let (kinds, are_given) = match wanted {
             Wanted::Fields(fields) => (fields.iter().map(|field| field.kind).collect(), true),
-            Wanted::Columns(_) => (file.find_kinds(&mut notes)?, false),
+            Wanted::Columns(_) => (file.find_kinds()?, false),
         };
-        let marks = file.decimal_marks(&kinds, are_given, &mut notes)?;
-        let (mut table, lines) = file.cells(&marks, &mut notes)?;
+        let marks = file.decimal_marks(&kinds, are_given)?;
+        let (mut table, lines) = file.cells(&marks)?;
         if let Wanted::Fields(fields) = wanted {
             for (column, field) in table.columns.iter_mut().zip(fields) {
                 column.question = field.clone();
@@ -87,7 +77,7 @@ impl Answers {
         Ok(Self {
             name: file.source.name,
             table,
-            notes,
+            notes: file.source.notes,
             lines,
         })
     }
@@ -108,8 +98,7 @@ fn cell_at(line: u64, field: &str) -> String {
 }
 
 struct File {
-    source: Text,
-    options: ValueOptions,
+    source: TextFile,
     columns: Columns,
     max_rows: usize,
 }
@@ -119,7 +108,7 @@ impl File {
     /// bare delimiters below a table; those are counted and returned instead.
     fn for_each(&mut self, mut visit: impl FnMut(&Row, usize) -> Result<()>) -> Result<usize> {
         let (columns, max_rows) = (&self.columns, self.max_rows);
-        let mut rows = Rows::new(&mut self.source, columns.delimiter, &self.options)?;
+        let mut rows = Rows::new(&mut self.source, columns.delimiter)?;
         rows.keeps_blanks = true;
         let (mut taken, mut held, mut blanks) = (0, Vec::new(), 0);
         while let Some(row) = rows.next()? {
@@ -143,9 +132,7 @@ impl File {
                     "line {line}: more than the limit of {max_rows} rows"
                 );
                 columns.check(&row)?;
-                if !self.options.keep_totals {
-                    totals::check_label(&row, &columns.indices)?;
-                }
+                totals::check_label(&row, &columns.indices, rows.options)?;
                 for (field, name) in columns.names.iter().enumerate() {
                     visit(&row, field).with_context(|| cell_at(line, name))?;
                 }
@@ -155,7 +142,7 @@ impl File {
         Ok(blanks)
     }
 
-    fn find_kinds(&mut self, notes: &mut Vec<Note>) -> Result<Vec<Kind>> {
+    fn find_kinds(&mut self) -> Result<Vec<Kind>> {
         let indices = self.columns.indices.clone();
         let mut lead_of_texts = vec![0_i64; indices.len()];
         self.for_each(|row, field| {
@@ -169,17 +156,13 @@ impl File {
         let kind = |(name, lead): (&String, i64)| match lead {
             ..=0 => Kind::Decimals(0),
             _ => {
-                notes.push(advice!(Remedy::Fields, "column {name:?} is read as text"));
+                let note = advice!(Remedy::Fields, "column {name:?} is read as text");
+                self.source.notes.push(note);
                 Kind::Text
             }
         };
-        Ok(self
-            .columns
-            .names
-            .iter()
-            .zip(lead_of_texts)
-            .map(kind)
-            .collect())
+        let columns = self.columns.names.iter().zip(lead_of_texts);
+        Ok(columns.map(kind).collect())
     }
 
     /// For each column of numbers, its mark. One that shows none follows the others.
@@ -187,7 +170,6 @@ impl File {
         &mut self,
         kinds: &[Kind],
         are_given: bool,
-        notes: &mut Vec<Note>,
     ) -> Result<Vec<Option<DecimalMark>>> {
         let indices = self.columns.indices.clone();
         let mut evidence: Vec<_> = kinds.iter().map(|_| Evidence::default()).collect();
@@ -208,7 +190,7 @@ impl File {
         let common = shown
             .next()
             .filter(|&first| shown.all(|mark| mark == first));
-        let given = self.options.decimal_mark.or(common);
+        let given = self.source.options.decimal_mark.or(common);
 
         let mut marks = Vec::new();
         for (field, name) in self.columns.names.iter().enumerate() {
@@ -222,7 +204,7 @@ impl File {
             }));
             for mut note in own {
                 note.text = format!("field {name:?}: {note}");
-                notes.push(note);
+                self.source.notes.push(note);
             }
             marks.push(kinds[field].decimals().map(|_| mark));
         }
@@ -230,16 +212,15 @@ impl File {
     }
 
     /// The table, with the fewest decimals that hold each column, and the lines of its rows.
-    fn cells(
-        &mut self,
-        marks: &[Option<DecimalMark>],
-        notes: &mut Vec<Note>,
-    ) -> Result<(Table, Vec<u64>)> {
-        let (indices, keep_totals) = (self.columns.indices.clone(), self.options.keep_totals);
+    fn cells(&mut self, marks: &[Option<DecimalMark>]) -> Result<(Table, Vec<u64>)> {
+        let (indices, keep_totals) = (
+            self.columns.indices.clone(),
+            self.source.options.keep_totals,
+        );
         let is_workbook = self.source.formulas.is_some();
         let has_pipes = self.columns.delimiter == Delimiter::Pipe;
-        let formulas = self.source.formulas.take().unwrap_or_default();
-        let watch = |&index: &usize| Totals::new(index, &formulas);
+        let formulas = self.source.formulas.take();
+        let watch = |&index: &usize| Totals::new(index, formulas.as_ref());
         let mut totals: Vec<_> = indices.iter().map(watch).collect();
         let column = |(name, mark): (&String, &Option<_>)| {
             let (name, kind) = (name.clone(), mark.map_or(Kind::Text, |_| Kind::Decimals(0)));
@@ -268,12 +249,14 @@ impl File {
             Ok(())
         })?;
         if blanks > 0 {
-            notes.push(format!("empty rows at the end are left out: {blanks}").into());
+            self.source
+                .notes
+                .push(format!("empty rows at the end are left out: {blanks}").into());
         }
         let of_totals = totals.into_iter().map(Totals::finish);
         let of_totals = of_totals.collect::<Result<Vec<_>>>()?.into_iter().flatten();
         let distinct: BTreeMap<_, _> = of_totals.map(|note| (note.text.clone(), note)).collect();
-        notes.extend(distinct.into_values());
+        self.source.notes.extend(distinct.into_values());
         Ok((Table { columns }, lines))
     }
 }

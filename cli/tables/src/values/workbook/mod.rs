@@ -10,7 +10,8 @@ use std::io::{Cursor, Read};
 
 use anyhow::{Result, bail, ensure};
 use calamine::{
-    Data, DataRef, DataType, Ods, Reader, Sheet, SheetType, SheetVisible, Xlsx, XlsxFormulaMetadata,
+    CellType, Data, DataRef, DataType, Ods, Range, Reader, Sheet, SheetType, SheetVisible, Xlsx,
+    XlsxFormulaMetadata,
 };
 use paillier_files::input::Source;
 use paillier_files::{advice, refuse};
@@ -51,7 +52,7 @@ pub(super) fn as_text(
     source.by_ref().take(4).read_to_end(&mut file)?;
     if file != b"PK\x03\x04" {
         if wanted.is_some() {
-            refuse!(Remedy::NoSheet, "this is not a workbook");
+            refuse!(Remedy::NoSheet, "only .xlsx and .ods workbooks have sheets");
         }
         return Ok((source, None));
     }
@@ -109,7 +110,7 @@ impl Workbook {
             let alike = |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
             let at_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
             let found = all.iter().find(alike).or_else(at_position).cloned();
-            let remedy = Remedy::SheetNamed(list(&names));
+            let remedy = Remedy::SheetAmong(list(&names));
             return Ok(found.ok_or(advice!(remedy, "no sheet is called {wanted:?}"))?);
         }
         let mut filled = Vec::new();
@@ -201,29 +202,14 @@ impl Workbook {
             Format::Ods(workbook) => {
                 let values = workbook.worksheet_range(name).map_err(damaged)?;
                 let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
-                let corners = [
-                    values.start(),
-                    values.end(),
-                    formulas.start(),
-                    formulas.end(),
-                ];
-                let span = |axis: fn((u32, u32)) -> u32| {
-                    let ends = corners.into_iter().flatten().map(axis);
-                    ends.clone().min().unwrap_or(1)..=ends.max().unwrap_or(0)
-                };
-                let columns = span(|corner| corner.1);
-                let rows = span(|corner| corner.0);
-                for position in
-                    rows.flat_map(|row| columns.clone().map(move |column| (row, column)))
+                for position in used(&values)
+                    .chain(used(&formulas))
+                    .collect::<BTreeSet<_>>()
                 {
                     let value = values.get_value(position).unwrap_or(&Data::Empty);
-                    let formula = formulas
-                        .get_value(position)
-                        .map(String::as_str)
-                        .filter(|text| !text.is_empty());
-                    let is_empty = *value == Data::Empty && formula.is_none();
+                    let formula = formulas.get_value(position);
                     let is_total = formula.is_some_and(|formula| is_total(formula, position.1));
-                    if !is_empty && !visit(position, Cell { value, is_total })? {
+                    if !visit(position, Cell { value, is_total })? {
                         break;
                     }
                 }
@@ -231,6 +217,11 @@ impl Workbook {
         }
         Ok(())
     }
+}
+
+fn used<T: CellType>(range: &Range<T>) -> impl Iterator<Item = (u32, u32)> {
+    let (top, left) = range.start().unwrap_or_default();
+    (range.used_cells()).map(move |(row, column, _)| (top + row as u32, left + column as u32))
 }
 
 fn list(names: &[String]) -> String {
