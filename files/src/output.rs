@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, is_separator};
 
 use anyhow::{Context, Result, bail};
@@ -55,12 +55,13 @@ pub fn write_file(
         file: &mut draft,
         path,
     })?;
-    publish(draft, path, access, existing).with_context(|| cannot_write(path))
+    let published = (draft.rewind()).and_then(|()| publish(draft, path, access, existing));
+    published.with_context(|| cannot_write(path))
 }
 
 /// [`write_file`] for contents that are already in memory.
 pub fn write_bytes(path: &Path, access: Access, existing: Existing, bytes: &[u8]) -> Result<()> {
-    write_file(path, access, existing, |file| Ok(file.write_all(bytes)?))
+    publish(bytes, path, access, existing).with_context(|| cannot_write(path))
 }
 
 fn cannot_write(path: &Path) -> String {
@@ -75,9 +76,12 @@ struct Named<'a> {
 
 impl Write for Named<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let named = |error| io::Error::other(format!("{}: {error}", cannot_write(self.path)));
-        self.file.write_all(bytes).map_err(named)?;
-        Ok(bytes.len())
+        self.file.write(bytes).map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("{}: {error}", cannot_write(self.path)),
+            )
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -109,11 +113,15 @@ fn nameless_beside(path: &Path) -> io::Result<File> {
     tempfile::tempfile_in(directory_of(path)).map_err(|error| error.kind().into())
 }
 
-fn publish(mut draft: File, path: &Path, access: Access, existing: Existing) -> io::Result<()> {
+fn publish(
+    mut draft: impl Read,
+    path: &Path,
+    access: Access,
+    existing: Existing,
+) -> io::Result<()> {
     let create = |name: &Path| access.options().create_new(true).open(name);
     let mut named =
         (tempfile::Builder::new().prefix(DRAFT_PREFIX)).make_in(directory_of(path), create)?;
-    draft.rewind()?;
     io::copy(&mut draft, named.as_file_mut())?;
     named.as_file().sync_all()?;
     match existing {
