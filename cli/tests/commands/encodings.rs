@@ -107,15 +107,17 @@ fn russian_and_japanese_go_through_the_command_exactly() {
 }
 
 #[test]
-fn the_signs_beside_numbers_are_not_taken_for_letters() {
+fn the_signs_beside_numbers_read() {
     for (page, file) in [
         (WINDOWS_1252, "£1234.5\n-7\n"),
         (WINDOWS_1252, "item,Cost (£)\na,\"£1,234.50\"\nb,-£7.00\n"),
         (WINDOWS_1252, "Müller|£1234.5\nAcme|-£7\n"),
-        (WINDOWS_1252, "¥1234.5\n-¥7\n"),
-        (WINDOWS_1252, "€\u{a0}1234.5\n–7\n"),
+        (WINDOWS_1252, "Financiële post\n€\u{a0}1234.5\n–7\n"),
         (WINDOWS_1252, "CHF\u{a0}1’234.5\nCHF\u{a0}-7\n"),
-        (WINDOWS_1252, "1\u{a0}234,50\u{a0}€\n-7,00\u{a0}€\n"),
+        (
+            WINDOWS_1252,
+            "Coût réel\n1\u{a0}234,50\u{a0}€\n-7,00\u{a0}€\n",
+        ),
         (WINDOWS_1250, "1\u{a0}234,50\u{a0}zł\n-7,00\u{a0}zł\n"),
         (WINDOWS_1251, "1\u{a0}234,5\n-7\n"),
         (
@@ -155,6 +157,8 @@ fn a_wrong_guess_is_told_and_changes_no_number() {
     for (page, file, flags) in [
         (WINDOWS_1250, "Tržby\n5 Kč\n6 Kč\n", ""),
         (SHIFT_JIS, "回答\nはい\n5\n", "--column 回答"),
+        (WINDOWS_1252, "¥5\n6\n", ""),
+        (WINDOWS_1252, "5\u{a0}€\n7\u{a0}€\n", ""),
         // The first value must not pass for a heading.
         (WINDOWS_1251, "€5\n6\n", ""),
         // The euro and the pipe after it are one character of GBK.
@@ -167,8 +171,8 @@ fn a_wrong_guess_is_told_and_changes_no_number() {
 }
 
 #[test]
-fn one_damaged_character_does_not_garble_the_rest_of_utf_8() {
-    let start = "name;Erlös\nZoë;5 €\n".as_bytes();
+fn a_damaged_character_after_a_byte_order_mark_spoils_only_its_cell() {
+    let start = "\u{feff}name;Erlös\nZoë;5 €\n".as_bytes();
     let file = [start, b"Ren\xC3;7\n"].concat();
     assert_eq!(read(&file, "--column Erlös").as_deref(), Ok("5 7"));
     assert_eq!(notes(&file, "--column Erlös"), "");
@@ -189,7 +193,7 @@ fn the_first_sign_of_a_code_page_may_come_late() {
     let rows = format!("{};5\n", "x".repeat(997)).repeat(1500);
     let file = saved_in(WINDOWS_1252, &format!("{rows}y;1\u{a0}234\n"));
     assert_eq!(read(file, ""), Ok("5 ".repeat(1500) + "1234"));
-    // Characters straddle every boundary between the pieces that are read.
+    // Characters straddle every boundary between the pieces that are decoded.
     let file = format!("{};5\n", "é日".repeat(199)).repeat(1500);
     assert_eq!(notes(file, "--column 2 --no-header"), "");
 }

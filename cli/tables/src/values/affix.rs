@@ -1,7 +1,8 @@
 //! What stands around a number's digits: a sign, and a currency or a percent sign.
 
 pub(super) const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
-const SYMBOLS: &str = "$€£¥₹₩₽₺₪₫₴₦₱฿￥";
+/// Ł is what the £ of Windows-1252 is taken for in a file without other accents.
+const SYMBOLS: &str = "$€£Ł¥₹₩₽₺₪₫₴₦₱฿￥";
 
 /// ISO 4217. Any three capitals would not do: 5 MIO is not 5.
 const CODES: &str = "\

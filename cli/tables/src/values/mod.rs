@@ -13,7 +13,6 @@ mod answers;
 mod cells;
 mod column;
 mod delimiter;
-mod encoding;
 mod heading;
 mod layout;
 mod list;

@@ -183,7 +183,7 @@ fn diagnose(cell: &str) -> Fault {
     }
 }
 
-/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and ca 12 are values gone wrong. So is Ł5, which is £5
+/// Q1, FY24 and kpi_2 are labels; l2.5, O5 and ca 12 are values gone wrong. So is Ą5, which is ¥5
 /// in a wrong code page.
 fn is_label(cell: &str) -> bool {
     let rest = cell.trim_start_matches(char::is_alphabetic);

@@ -1,14 +1,21 @@
 //! A value file as text that can be read again and again, whatever it was saved as.
 
+use std::io::{self, Read};
+
 use anyhow::{Context, Result};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
 use paillier_files::input::Input;
 use paillier_files::scanner::Scanner;
+use zeroize::Zeroize;
 
 use super::options::ValueOptions;
 use super::reread::Reread;
-use super::{encoding, workbook};
+use super::workbook;
 use crate::Note;
+
+/// The guess at a code page rests on so much of a file.
+const GUESSED_BYTES: usize = 16 << 20;
 
 pub(super) struct TextFile {
     pub(super) name: String,
@@ -32,7 +39,7 @@ impl TextFile {
             let mut notes = Vec::new();
             let (mut bytes, formulas) = workbook::as_text(source, &mut options, &mut notes)?;
             bytes.restart()?;
-            let code_page = encoding::guess(&mut bytes)?;
+            let code_page = code_page_of(&mut bytes)?;
             let guess = code_page.map(|page| {
                 let page = page.name();
                 format!("read as {page} (a guess; if it is wrong, save as CSV UTF-8)")
@@ -57,4 +64,17 @@ impl TextFile {
         let scanner = Scanner::new(&mut self.bytes, self.code_page.or(Some(UTF_8)))?;
         Ok((scanner, &self.options))
     }
+}
+
+/// `None` for UTF-8, and for a file with a byte order mark.
+fn code_page_of(source: impl Read) -> io::Result<Option<&'static Encoding>> {
+    // Sized once, so that growing leaves no copy of the values behind.
+    let mut start = Vec::with_capacity(GUESSED_BYTES);
+    let read = source.take(GUESSED_BYTES as u64).read_to_end(&mut start);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&start, false);
+    let guess = detector.guess(None, Utf8Detection::Allow);
+    let is_unicode = guess == UTF_8 || Encoding::for_bom(&start).is_some();
+    start.as_mut_slice().zeroize();
+    read.map(|_| (!is_unicode).then_some(guess))
 }

@@ -46,9 +46,7 @@ impl Play<'_> {
         let limit = FRAME_BYTES + status.progress.values * key.ciphertext_len();
         let frame = self.client.download("result", limit, Some(limit as u64))?;
         let vector = CiphertextVector::from_bytes(key, &frame);
-        Ok(vector
-            .context("the provider's result is refused")?
-            .to_vec())
+        Ok(vector.context("the provider's result is refused")?.to_vec())
     }
 
     fn say_who_was_named(&self, status: &Status) {
