@@ -230,6 +230,20 @@ fn a_redirect() {
 }
 
 #[test]
+fn an_oversized_head() {
+    let (session, provider) = Tampered::start();
+    session.set("GET /v1/status", |reply| {
+        reply.head += &format!("Padding: {}\r\n", "x".repeat(16 << 10));
+        reply.to_bytes()
+    });
+    session
+        .world
+        .join(1)
+        .fails_with("headers are over the limit");
+    session.completes(provider);
+}
+
+#[test]
 fn an_oversized_reply() {
     let (session, provider) = Tampered::start();
     let announce = |reply: &mut Message| {

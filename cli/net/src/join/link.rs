@@ -15,7 +15,7 @@ use super::proxy;
 use crate::body::{self, BodyError};
 use crate::document::Document;
 use crate::invite::Invite;
-use crate::limits::MAX_DOCUMENT_BYTES;
+use crate::limits::{MAX_DOCUMENT_BYTES, MAX_HEAD_BYTES};
 use crate::receipt::{self, Receipt};
 use crate::status::{LEAVING_HEADER, LONGEST_HOLD};
 use crate::tls;
@@ -110,6 +110,9 @@ impl Link {
     async fn exchange(&self, request: RequestBuilder, length: usize) -> Result<Response, Setback> {
         let allowed = PATIENCE + LONGEST_HOLD + body::transfer_time(length);
         match timeout(allowed, request.send()).await {
+            Ok(Ok(response)) if head_len(&response) > MAX_HEAD_BYTES => Err(unacceptable(anyhow!(
+                "its headers are over the limit of {MAX_HEAD_BYTES} bytes"
+            ))),
             Ok(Ok(response)) if response.status().is_success() => Ok(response),
             Ok(Ok(response)) => Err(self.refusal(response).await),
             Ok(Err(error)) => Err(self.broken(error)),
@@ -197,6 +200,14 @@ fn builder(tls: rustls::ClientConfig) -> ClientBuilder {
     #[cfg(target_os = "linux")]
     let builder = builder.tcp_user_timeout(None);
     builder
+}
+
+/// reqwest has no setting for this, and by itself gives up only at about 400 KiB.
+fn head_len(response: &Response) -> usize {
+    let headers = response.headers().iter();
+    headers
+        .map(|(name, value)| name.as_str().len() + value.len())
+        .sum()
 }
 
 /// A broadcast that is pieced together wrongly would make this player abort the session.
