@@ -1,6 +1,7 @@
 //! A contributor's one message. To the protocol, its values are inputs that the provider holds.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, anyhow, ensure};
+use paillier_engine::frame::{Flaw, Framing, Reader, Writer};
 use paillier_engine::{Ciphertext, Encrypt, Integer, SystemRng};
 use paillier_shuffle::Session;
 use ring::hmac;
@@ -9,10 +10,25 @@ use crate::digest::Digest;
 use crate::holder::ContributorId;
 use crate::token::Token;
 
-/// The last byte is the version.
-const MAGIC: &[u8] = b"CTRB\x01";
-/// The magic, the session's digest, the sender, the count and the tag.
-const HEAD_LEN: usize = MAGIC.len() + 2 * Digest::LEN + 2 * size_of::<u32>();
+const VERSION: u8 = 1;
+/// The magic, the version, the session's digest, the sender, the count and the tag.
+const HEAD_LEN: usize = 5 + 2 * Digest::LEN + 2 * size_of::<u32>();
+const FOREIGN: &str = "it is not a contribution of version 1";
+
+#[derive(Clone, Copy)]
+struct Frame;
+
+impl Framing for Frame {
+    type Error = anyhow::Error;
+
+    fn magic(self) -> [u8; 4] {
+        *b"CTRB"
+    }
+
+    fn error(self, flaw: Flaw) -> anyhow::Error {
+        anyhow!(flaw.reason(FOREIGN))
+    }
+}
 
 pub struct Contribution {
     /// By this a contributor, who cannot decrypt, knows its values again.
@@ -49,28 +65,29 @@ impl Contribution {
     }
 
     pub fn encode(&self, session: &Session, sender: ContributorId) -> Vec<u8> {
-        let mut message = Vec::with_capacity(Self::encoded_len(session, self.values.len()));
-        message.extend(MAGIC.iter().chain(session.digest()));
-        message.extend(sender.0.to_be_bytes());
-        message.extend((self.values.len() as u32).to_be_bytes());
-        message.extend(self.tag.0);
-        message.extend(self.values.iter().flat_map(Ciphertext::to_bytes));
-        message
+        let [sender, count] = [sender.0, self.values.len() as u32].map(u32::to_be_bytes);
+        let values: Vec<u8> = self.values.iter().flat_map(Ciphertext::to_bytes).collect();
+        let head = [&[VERSION][..], session.digest(), &sender, &count].concat();
+        Writer::of(Frame, &[&head, &self.tag.0, &values])
     }
 
     pub fn decode(session: &Session, sender: ContributorId, message: &[u8]) -> Result<Self> {
-        let rest = message.strip_prefix(MAGIC);
-        let mut rest = rest.context("it is not a contribution of version 1")?;
+        let mut reader = Reader::new(Frame, message)?;
+        ensure!(reader.array()? == [VERSION], FOREIGN);
         ensure!(
-            take(&mut rest)? == *session.digest(),
+            reader.array()? == *session.digest(),
             "it was made for another session, or with other keys or parameters"
         );
         ensure!(
-            u32::from_be_bytes(take(&mut rest)?) == sender.0,
+            u32::from_be_bytes(reader.array()?) == sender.0,
             "it was made by another contributor"
         );
-        let count = u32::from_be_bytes(take(&mut rest)?);
-        let (tag, key) = (Digest(take(&mut rest)?), session.players_key());
+        let count = u32::from_be_bytes(reader.array()?);
+        let (tag, rest, key) = (
+            Digest(reader.array()?),
+            reader.rest(),
+            session.players_key(),
+        );
         ensure!(
             count > 0 && rest.len() as u64 == u64::from(count) * key.ciphertext_len() as u64,
             "it does not hold the values that it announces, or holds none"
@@ -81,10 +98,4 @@ impl Contribution {
         key.check_ciphertexts(&values)?;
         Ok(Self { tag, values })
     }
-}
-
-fn take<const N: usize>(rest: &mut &[u8]) -> Result<[u8; N]> {
-    let (field, after) = rest.split_first_chunk().context("it is truncated")?;
-    *rest = after;
-    Ok(*field)
 }
