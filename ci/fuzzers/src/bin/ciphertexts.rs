@@ -16,8 +16,8 @@ paillier_fuzz::target!(check);
 /// The keys of the command's samples and of the engine's.
 static KEYS: LazyLock<[PublicKey; 2]> = LazyLock::new(|| {
     [
-        include_str!("../../../cli/tests/commands/samples/key.pub"),
-        include_str!("../../../engine/tests/embedding/samples/public-key.json"),
+        include_str!("../../../../cli/tests/commands/samples/key.pub"),
+        include_str!("../../../../engine/tests/embedding/samples/public-key.json"),
     ]
     .map(|json| PublicKey::from_json(json, KeySizes::Secure).unwrap())
 });
@@ -48,7 +48,7 @@ fn check_terms(key: &PublicKey, input: &[u8]) {
         assert_eq!(
             found,
             proven(include_bytes!(
-                "../../../cli/tests/commands/samples/version-3.jsonl"
+                "../../../../cli/tests/commands/samples/version-3.jsonl"
             ))
         );
     }

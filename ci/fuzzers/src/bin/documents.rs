@@ -23,7 +23,7 @@ paillier_fuzz::target!(check);
 
 /// That of the pinned contribution.
 static SESSION: LazyLock<Session> = LazyLock::new(|| {
-    let json = include_bytes!("../../../cli/tests/network/samples/group/parameters.json");
+    let json = include_bytes!("../../../../cli/tests/network/samples/group/parameters.json");
     let parameters = Parameters::from_json(json).unwrap();
     parameters
         .to_session(&parameters.stated_players_key().unwrap())

@@ -30,7 +30,7 @@ static PARTIES: LazyLock<[Parties; 3]> = LazyLock::new(|| {
 impl Parties {
     fn new(variant: Variant, checked: bool) -> Self {
         let rng = &mut SystemRng;
-        let primes = include_str!("../../../protocol/tests/shuffle/samples/primes.txt");
+        let primes = include_str!("../../../../protocol/tests/shuffle/samples/primes.txt");
         let mut primes = primes.split_whitespace().map(|text| text.parse().unwrap());
         let [players_key, provider_key] = [(); 2].map(|()| {
             let (p, q) = (primes.next().unwrap(), primes.next().unwrap());

@@ -14,7 +14,7 @@ const SIZES: KeySizes = KeySizes::AllowInsecure;
 macro_rules! sample {
     ($name:literal) => {
         include_bytes!(concat!(
-            "../../../threshold/tests/threshold/samples/",
+            "../../../../threshold/tests/threshold/samples/",
             $name
         ))
     };
