@@ -39,8 +39,8 @@ impl Fixed {
     ///
     /// let key = SecretKey::generate(2048, &mut SystemRng)?;
     /// let packed = PackedVector::encrypt(&key, &[7i32, -8], 2, &mut SystemRng)?;
-    /// assert!(packed.mul(3).is_err());
-    /// assert_eq!(packed.mul(Fixed::public(3)?)?.decrypt(&key)?[1].to_string(), "-24");
+    /// assert!(packed.mul_scalar(3).is_err());
+    /// assert_eq!(packed.mul_scalar(Fixed::public(3)?)?.decrypt(&key)?[1].to_string(), "-24");
     /// # Ok::<(), paillier_engine::Error>(())
     /// ```
     ///

@@ -63,7 +63,7 @@ impl SecretKey {
     /// Read `docs/subgroup.md` before you use one.
     ///
     /// This key and its [`public_key`](Self::public_key) use that noise. A public key that was
-    /// loaded does so only after [`PublicKey::with_subgroup_noise`].
+    /// loaded does so only after [`with_subgroup_noise`](crate::PublicKey::with_subgroup_noise).
     ///
     /// ```
     /// use paillier_engine::{Encrypt, KeySizes, PublicKey, SecretKey, SystemRng};
