@@ -39,8 +39,10 @@
 //! - **Constant time is the default.** A function that leaks an argument ends in `_vartime`.
 //!   Key generation, decimal text and [`Decimal::normalized`] are the exceptions, and key import
 //!   shows a few bits.
-//! - **Results are linkable.** Arithmetic is deterministic, so whoever knows its inputs can test a
-//!   guess at a scalar. Call [`UniformNoise::rerandomize`] before a result leaves your hands.
+//! - **Send fixed-point types.** [`EncryptedFixed`], [`FixedVector`] and [`PackedVector`] add fresh
+//!   noise to a result when they write it. [`Ciphertext`] and [`CiphertextVector`] are the exact
+//!   numbers that proofs need, so a result of theirs can be linked to its inputs until you call
+//!   [`UniformNoise::rerandomize`].
 //! - **Ciphertexts are malleable.** Never offer decryption as an oracle.
 
 #[cfg(any(not(target_pointer_width = "64"), target_family = "wasm"))]
@@ -58,6 +60,8 @@ pub use arith::backend::Backend;
 pub use arith::number::Integer;
 pub use arith::rng::SystemRng;
 pub use arith::{modular, oblivious, primes};
+#[doc(hidden)]
+pub use encoding::Origin;
 pub use encoding::{
     Decimal, EncryptedFixed, Fixed, FixedFormat, FixedVector, Mask, PackedVector, Packing, Rounding,
 };

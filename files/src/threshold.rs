@@ -33,7 +33,7 @@ impl Purpose {
 
     /// A frame starts as no count of decimals does, and gives its own length.
     pub fn add_packed(&mut self, vector: &PackedVector) {
-        self.0.extend(vector.to_bytes());
+        self.0.extend(vector.to_bytes_unchecked());
     }
 
     pub fn as_bytes(&self) -> &[u8] {

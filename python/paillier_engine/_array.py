@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import math
 import operator
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, SupportsIndex, TypeAlias, cast
 
 import numpy as np
 
-from . import _dispatch, _foreign, _plain, _products, _storage, _sums
+from . import _dispatch, _plain, _products, _sums
 from ._coerce import is_whole_zero
 from ._errors import RangeError, Shape
-from ._formats import Number, describe, is_public
+from ._formats import describe
 from ._grid import Grid, combine
 from ._mask import Mask, masked
 from ._native import Format, Packed, Vector
 from ._packed import ONLY_ADDED, Pack
 from ._plain import Operand, Plain, Positions, Values
 from ._rows import Rows
+from ._sending import Sendable
 from ._storage import Entries
 
 if TYPE_CHECKING:
@@ -34,50 +33,32 @@ Axes: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 _MIXED = "the arrays are not packed alike; encrypt both with the same call and arguments"
 
 
-class EncryptedArray:
+class EncryptedArray(Sendable):
     """Encrypted numbers in a shape, with NumPy's indexing, broadcasting and reductions.
 
     A key's `encrypt` makes one. It never changes. All entries share one public format, `decimals`
     and `max`, and an operation whose result might not fit the key raises `RangeError`.
 
-    A plain Python number in an operation is public: **it can be read from the result's `max`**. So
-    hide values with `mask`, and put a private weight in a `Plain`. That is secret, as are lists and NumPy's arrays
-    and scalars. Indices are public.
+    A plain operand is secret, and has the format of its type unless a `Plain` says more. Shapes
+    and indices are public.
     """
 
     __module__ = "paillier_engine"
     # pandas leaves its operators to the higher priority.
     __pandas_priority__ = 5000
 
-    _key: PublicKey
-    _entries: Entries
-    _is_float: bool
-    # Whether it can be linked to ciphertexts that it was made from.
-    _is_computed: bool
-
     def __init__(self) -> None:
         raise TypeError("an EncryptedArray comes from a key's encrypt, or from from_bytes or load")
 
-    @classmethod
-    def _new(
-        cls, key: PublicKey, data: Entries, is_float: bool, is_computed: bool
-    ) -> EncryptedArray:
-        array = object.__new__(cls)
-        array._key, array._entries = key, data
-        array._is_float, array._is_computed = is_float, is_computed
+    @staticmethod
+    def _new(key: PublicKey, data: Entries, is_float: bool) -> EncryptedArray:
+        array = object.__new__(EncryptedArray)
+        array._key, array._entries, array._is_float = key, data, is_float
         return array
 
     def _result(self, data: Entries, is_float: bool = False) -> EncryptedArray:
-        return self._new(self._key, data, self._is_float or is_float, is_computed=True)
-
-    @property
-    def _grid(self) -> Grid:
-        if not isinstance(self._entries, Grid):
-            raise TypeError(
-                "this needs one value in each ciphertext: use encrypt, not encrypt_packed, and "
-                "call pack() afterwards"
-            )
-        return self._entries
+        # The engine marks what it computes, but does not see entries that were only picked.
+        return self._new(self._key, data.marked(True), self._is_float or is_float)
 
     @property
     def _summable(self) -> Grid | Rows:
@@ -90,7 +71,7 @@ class EncryptedArray:
 
     def _zero(self) -> EncryptedArray:
         zero = self._grid.zeros(()).declared(Format(0, "1"))
-        return self._new(self._key, zero, is_float=False, is_computed=True)
+        return self._new(self._key, zero, is_float=False)
 
     @property
     def public_key(self) -> PublicKey:
@@ -153,7 +134,9 @@ class EncryptedArray:
         return self._rearranged(lambda positions: positions.transpose(*axes))
 
     def reshape(self, *shape: Any, order: Any = "C") -> EncryptedArray:
-        """As `numpy.ndarray.reshape`."""
+        """As `numpy.ndarray.reshape`, in the order "C" or "F"."""
+        if order not in (None, "C", "F", "c", "f"):
+            raise ValueError('an encrypted array has no layout in memory; give order "C" or "F"')
         return self._rearranged(lambda positions: positions.reshape(*shape, order=order))
 
     def ravel(self, order: Literal["C", "F"] = "C") -> EncryptedArray:
@@ -202,8 +185,7 @@ class EncryptedArray:
 
     def __add__(self, other: EncryptedArray | Values) -> EncryptedArray:
         if not isinstance(other, EncryptedArray):
-            # Python's `sum` starts from this.
-            return self._result(self._entries) if is_whole_zero(other) else self._plus(other)
+            return self._plus(other)
         if self._key != other._key:
             raise ValueError("the arrays are encrypted under different keys")
         if type(self._entries) is not type(other._entries):
@@ -212,7 +194,7 @@ class EncryptedArray:
 
     def _plus(self, values: Values, is_negated: bool = False) -> EncryptedArray:
         entries = self._entries
-        if isinstance(entries, Grid) or is_public(values) or isinstance(values, Plain):
+        if isinstance(entries, Grid) or isinstance(values, Plain):
             plain = _plain.operand(values)
         else:
             plain = _plain.packed_addend(values, entries.format, entries.packing.format)
@@ -220,7 +202,14 @@ class EncryptedArray:
             plain = replace(plain, numbers=plain.numbers.negated())
         return self._result(entries.add_plain(plain), plain.is_float)
 
-    __radd__ = __add__
+    def __radd__(self, other: Values) -> EncryptedArray:
+        entries = self._entries
+        if not is_whole_zero(other):
+            return self._plus(other)
+        # Python's `sum` starts from 0, and keeps a tight bound. What is written does not show it.
+        if isinstance(entries, Grid):
+            entries = entries.declared(entries.format.plus_zero(_plain.operand(0).numbers.format))
+        return self._result(entries)
 
     def __neg__(self) -> EncryptedArray:
         return self._result(self._entries.neg())
@@ -292,7 +281,7 @@ class EncryptedArray:
         count = math.prod(self.shape[each] for each in self._axes(axis))
         if not count and total.size:
             raise ZeroDivisionError("an empty array has no mean")
-        return total / (count or 1)
+        return total / Plain(count or 1, public=True)
 
     def cumsum(self, axis: SupportsIndex | None = None) -> EncryptedArray:
         """The running sums along one axis, or over all entries in C order."""
@@ -322,7 +311,7 @@ class EncryptedArray:
         np.empty((0,) * self.ndim).sum(axes)
         return axes
 
-    # Sending and storing
+    # Packing and masking
 
     def pack(self, *, headroom: int = 0) -> EncryptedArray:
         """The same values and shape in as few ciphertexts as the format allows, for sending.
@@ -344,84 +333,7 @@ class EncryptedArray:
         that the values are within `max`. Use `mask.remove(secret.decrypt(masked, exact=True))`.
         """
         grid, mask = masked(self._grid, self._is_float)
-        return self._new(self._key, grid, self._is_float, is_computed=False), mask
-
-    def rerandomize(self) -> EncryptedArray:
-        """The same numbers in ciphertexts that cannot be linked to these."""
-        return self._new(self._key, self._entries.rerandomize(), self._is_float, is_computed=False)
-
-    def _leaving(self, rerandomize: bool) -> EncryptedArray:
-        return self.rerandomize() if rerandomize and self._is_computed else self
-
-    def to_bytes(self, *, rerandomize: bool = True) -> bytes:
-        """The array with its shape and format, for storing or sending.
-
-        An array that was computed or indexed gets fresh noise first. Without that, whoever knows
-        the ciphertexts that went in can test a guess at what was done to them.
-        """
-        array = self._leaving(rerandomize)
-        return _storage.to_bytes(array._entries, array._is_float, array._is_computed)
-
-    @classmethod
-    def from_bytes(cls, public: PublicKey, data: bytes | bytearray | memoryview) -> EncryptedArray:
-        """Loads what `to_bytes` wrote, or that of Rust's `FixedVector` or `PackedVector`.
-
-        The format is its writer's word: compare `decimals` and `max` with what you agreed on.
-        """
-        public = _checked_key(public)
-        return cls._new(public, *_storage.from_bytes(public._native, memoryview(data).cast("B")))
-
-    def save(
-        self, path: str | PathLike[str], *, rerandomize: bool = True, overwrite: bool = False
-    ) -> None:
-        """Writes a ciphertext file of the `paillier` command: the entries in C order.
-
-        It keeps the decimals but not the shape, and `max` only for a packed array. `rerandomize`
-        is as in `to_bytes`.
-        """
-        if not overwrite and os.path.lexists(path):
-            raise FileExistsError(f"{os.fspath(path)} exists; give overwrite=True to replace it")
-        _storage.save(self._leaving(rerandomize)._entries, path, overwrite)
-
-    @classmethod
-    def load(
-        cls, public: PublicKey, path: str | PathLike[str], *, max: Number | None = None
-    ) -> EncryptedArray:
-        """Reads a ciphertext file of the `paillier` command or of `pheutil`, as one axis.
-
-        Unless it is packed it has no bound, so `max` is your word. The default allows mantissas
-        half as long as the key; a tighter one decrypts faster. Decryption refuses a value beyond it.
-        """
-        public = _checked_key(public)
-        entries = _storage.load(public._native, path, max)
-        return cls._new(public, entries, entries.format.decimals > 0, is_computed=True)
-
-    @classmethod
-    def from_phe(cls, numbers: object, *, max: Number | None = None) -> EncryptedArray:
-        """The exact values of python-paillier's numbers: one, or nested lists or an array of them.
-
-        `max` is as in `load`. A number does not say its base, so phe's default of 16 is assumed;
-        one from an `EncodedNumber` with another `BASE` comes out wrong.
-        """
-        from . import PublicKey
-
-        grid, scales = _foreign.from_phe(numbers)
-        public, grid = PublicKey._of(grid.key), _foreign.to_decimal_scale(grid, scales, max)
-        return cls._new(public, grid, grid.format.decimals > 0, is_computed=True)
-
-    def to_phe(self, *, rerandomize: bool = True) -> Any:
-        """python-paillier's numbers, nested as `tolist` would nest them.
-
-        Integers stay exact. Other numbers go to base 16 with a relative error below 2**-80.
-        `rerandomize` is as in `to_bytes`.
-        """
-        grid, exponent = _foreign.to_hexadecimal_scale(
-            self._leaving(rerandomize)._grid, self._is_float
-        )
-        return _foreign.to_phe(grid, exponent)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return EncryptedArray.from_bytes, (self._key, self.to_bytes(rerandomize=False))
+        return self._new(self._key, grid, self._is_float), mask
 
     def copy(self) -> EncryptedArray:
         """The array itself, since it never changes."""
@@ -461,11 +373,3 @@ def _factor(value: EncryptedArray | Values, may_be_sparse: bool = False) -> Oper
     if isinstance(value, EncryptedArray):
         raise TypeError("Paillier cannot multiply two encrypted numbers; one factor must be plain")
     return _plain.operand(value, may_be_sparse=may_be_sparse)
-
-
-def _checked_key(public: PublicKey) -> PublicKey:
-    from . import PublicKey
-
-    if not isinstance(public, PublicKey):
-        raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
-    return public

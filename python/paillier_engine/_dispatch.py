@@ -21,6 +21,7 @@ class _Array(Protocol):
     @property
     def shape(self) -> tuple[int, ...]: ...
     def ravel(self, order: Any = ...) -> object: ...
+    def reshape(self, *shape: Any, order: Any = ...) -> object: ...
     def __lt__(self, other: object) -> object: ...
     def _dot(self, other: Any, is_reflected: bool) -> object: ...
     def _rearranged(self, arrange: Callable[[Positions], Any]) -> object: ...
@@ -47,7 +48,6 @@ _ATTRIBUTES: dict[Callable[..., Any], str] = {np.shape: "shape", np.ndim: "ndim"
 _JOINS = (np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.column_stack)
 _SPLITS = (np.split, np.array_split, np.hsplit, np.vsplit, np.dsplit)
 _REARRANGEMENTS = (
-    np.reshape,
     np.transpose,
     np.squeeze,
     np.expand_dims,
@@ -133,6 +133,9 @@ def function(
         return np.size(np.broadcast_to(0, array.shape), *rest, **options)
     if function is np.ravel:
         return array.ravel(*rest, **options)
+    if function is np.reshape:
+        named = dict(zip(("shape", "order"), rest, strict=False)) | options
+        return array.reshape(named.get("shape", named.get("newshape")), order=named.get("order"))
     if function is np.copy:
         return array
     if function in _SPLITS:
@@ -171,10 +174,15 @@ def as_object(array: _Array, dtype: object = None, **_: object) -> NDArray[np.ob
     is_scipy = caller.f_globals.get("__name__", "").startswith("scipy.sparse.")
     is_scipy &= caller.f_code.co_name in _SCIPY_PRODUCTS
     if not is_scipy and (array.shape or dtype not in (None, object)):
+        if caller.f_code.co_name == "dot":
+            raise TypeError(
+                "this table or matrix cannot multiply an encrypted array by itself. Write "
+                "paillier_engine.Plain(m) @ x, which goes by position and ignores any labels"
+            )
         raise TypeError(
             "an EncryptedArray has no plain values to put in a NumPy array. Join several with "
             "np.stack, and make a column of pandas with list(x). On the left of an operator, "
-            "write a masked array as m.filled(), and any other matrix as Plain(m)"
+            "write a masked array as m.filled(), and any other matrix as in Plain(m) @ x"
         )
     holder = np.empty((), object)
     holder.fill(array)

@@ -1,21 +1,22 @@
 """Numbers of the form mantissa * 16**exponent / 10**decimals, which carry no bound.
 
-Those are python-paillier's, and the lines of the command's ciphertext files.
+Those are python-paillier's, bare integers, and the lines of the command's ciphertext files.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ._errors import RangeError, Shape, at, located
+from ._errors import RangeError, at, located
 from ._formats import FLOAT_MAX, Number, format_of
 from ._grid import Grid
 from ._native import Format, Key, Vector
-from ._pieces import COPY, spans
+from ._pieces import COPY
 from ._plain import Operand, public_operand, secret_operand
 
 # A power of 16, and decimals.
@@ -63,21 +64,43 @@ def from_phe(numbers: object) -> tuple[Grid, list[Scale]]:
             raise TypeError(f"{at(index, array.shape)}expected an EncryptedNumber, found {found}")
         if item.public_key != items[0].public_key:
             raise ValueError(f"{at(index, array.shape)}the number belongs to another key")
-        if not 0 < item.ciphertext(be_secure=False) < item.public_key.nsquare:
-            raise ValueError(f"{at(index, array.shape)}the ciphertext is out of range")
         if abs(item.exponent) > _MAX_EXPONENT:
             raise RangeError(f"{at(index, array.shape)}the exponent is beyond {_MAX_EXPONENT}")
     key = Key.from_modulus(big_endian(items[0].public_key.n))
-    bare = [big_endian(item.ciphertext(be_secure=False), key.ciphertext_len) for item in items]
-    return _from_bare(key, bare, array.shape), [(item.exponent, 0) for item in items]
+    bare = np.array([item.ciphertext(be_secure=False) for item in items], object)
+    return from_integers(key, bare.reshape(array.shape)), [(item.exponent, 0) for item in items]
 
 
-def _from_bare(key: Key, bare: list[bytes], shape: Shape) -> Grid:
-    parts = []
-    for span in spans(len(bare), COPY, key):
-        with located(shape, span.start):
-            parts.append(Vector.from_bare(key, b"".join(bare[span]), Format(0, "1")))
-    return Grid.join(key, parts, shape)
+def from_integers(key: Key, integers: object) -> Grid:
+    """In a format that the caller has yet to declare."""
+    array = np.asarray(integers, dtype=object)
+
+    def bare(index: int, item: Any) -> bytes:
+        try:
+            return big_endian(operator.index(item), key.ciphertext_len)
+        except OverflowError:
+            raise ValueError(f"{at(index, array.shape)}the ciphertext is out of range") from None
+        except TypeError:
+            found = type(item).__name__
+            raise TypeError(f"{at(index, array.shape)}expected an int, found {found}") from None
+
+    def load(span: slice) -> Vector:
+        joined = b"".join(map(bare, range(span.start, span.stop), array.flat[span]))
+        with located(array.shape, span.start):
+            return Vector.from_bare(key, joined, Format(0, "1"))
+
+    return Grid.build(key, array.shape, COPY, load)
+
+
+def to_integers(grid: Grid, convert: Callable[[int], object] = int) -> Any:
+    """Nested as `tolist` would nest them."""
+    size = grid.key.ciphertext_len
+    items = [
+        convert(int.from_bytes(bare[start : start + size], "big"))
+        for bare in map(Vector.to_bare, grid.pieces())
+        for start in range(0, len(bare), size)
+    ]
+    return np.array(items, dtype=object).reshape(grid.shape).tolist()
 
 
 def to_hexadecimal_scale(grid: Grid, is_float: bool) -> tuple[Grid, int]:
@@ -86,7 +109,9 @@ def to_hexadecimal_scale(grid: Grid, is_float: bool) -> tuple[Grid, int]:
         return grid, 0
     scale = 10**grid.format.decimals
     steps = (scale.bit_length() + _FACTOR_BITS + 3) // 4
-    return grid.mul(public_operand(round(Fraction(16**steps, scale)))), -steps
+    scaled = grid.mul(public_operand(round(Fraction(16**steps, scale))))
+    # A public factor needs no new noise.
+    return scaled.marked(grid.is_computed), -steps
 
 
 def key_to_phe(key: Key) -> Any:
@@ -100,13 +125,8 @@ def key_to_phe(key: Key) -> Any:
 def to_phe(grid: Grid, exponent: int) -> Any:
     from phe import EncryptedNumber
 
-    key, size = key_to_phe(grid.key), grid.key.ciphertext_len
-    numbers = [
-        EncryptedNumber(key, int.from_bytes(bare[start : start + size], "big"), exponent)
-        for bare in map(Vector.to_bare, grid.pieces())
-        for start in range(0, len(bare), size)
-    ]
-    return np.array(numbers, dtype=object).reshape(grid.shape).tolist()
+    key = key_to_phe(grid.key)
+    return to_integers(grid, lambda ciphertext: EncryptedNumber(key, ciphertext, exponent))
 
 
 def big_endian(number: int, length: int = 0) -> bytes:

@@ -25,8 +25,8 @@ def describe(format: Format) -> str:
     return f"decimals={format.decimals}, max={largest}"
 
 
-def is_public(value: object) -> TypeGuard[Number]:
-    return isinstance(value, int | float | Decimal) and not isinstance(value, np.generic)
+def is_number(value: object) -> TypeGuard[Number]:
+    return isinstance(value, int | float | Decimal)
 
 
 def format_of(decimals: int, largest: Number) -> Format:
@@ -35,7 +35,7 @@ def format_of(decimals: int, largest: Number) -> Format:
         raise ValueError(f"decimals must be from 0 to {_MAX_DECIMALS}")
     if isinstance(largest, np.generic):
         largest = largest.item()
-    if not is_public(largest):
+    if not is_number(largest):
         raise TypeError(f"max must be a number, not {type(largest).__name__}")
     if abs(Decimal(as_text(largest)).adjusted()) > _MAX_DECIMALS:
         raise ValueError("max must be of a size that a key can hold")

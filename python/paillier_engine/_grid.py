@@ -12,7 +12,7 @@ import numpy as np
 from ._errors import DAMAGE_HINT, Shape, located
 from ._memory import check_memory
 from ._native import Decrypted, Format, Key, Numbers, Recorder, Vector
-from ._pieces import COPY, noise_cost, spans
+from ._pieces import COPY, fresh_noise_cost, noise_cost, spans
 from ._plain import Operand, Positions, positions_in
 
 
@@ -59,6 +59,13 @@ class Grid:
     def ciphertexts(self) -> int:
         return self.positions.size
 
+    @property
+    def is_computed(self) -> bool:
+        return self.vector.is_computed
+
+    def marked(self, is_computed: bool) -> Grid:
+        return replace(self, vector=self.vector.marked(is_computed))
+
     def view(self, positions: Any) -> Grid:
         return replace(self, positions=np.asarray(positions))
 
@@ -75,6 +82,7 @@ class Grid:
         return self.vector.take(positions.reshape(-1))
 
     def zeros(self, shape: Shape) -> Grid:
+        check_memory(self.key, shape)
         nothing = positions_in((0,))
         zero = self.take(nothing).sums_by_public_group(nothing, 1)
         return Grid(self.key, zero, np.zeros(shape, np.int64))
@@ -96,7 +104,7 @@ class Grid:
             start += len(piece)
 
     def rerandomize(self) -> Grid:
-        cost = noise_cost(self.key, self.positions.size)
+        cost = fresh_noise_cost(self.key, self.positions.size)
         return self.map(cost, lambda piece: piece.rerandomize(self.key))
 
     def neg(self) -> Grid:

@@ -26,8 +26,8 @@ def check_room(key: Key, packing: Packing, result: Format, plain: Operand | None
     if plain and plain.is_loose:
         remedies.insert(
             0,
-            "give the operand its range with Plain(..., decimals=, max=), since a list or a NumPy "
-            "number counts as the largest of its type",
+            "a plain number counts as the largest of its type, so write it as "
+            "Plain(value, decimals=..., max=...), or as Plain(value, public=True) if it is no secret",
         )
     raise RangeError(f"the result may overflow its packed slots: {'; or '.join(remedies)}")
 

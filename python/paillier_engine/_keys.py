@@ -7,12 +7,11 @@ import operator
 from collections import deque
 from collections.abc import Iterable
 from os import PathLike
-from typing import Any, TypeVar
+from typing import Any, SupportsIndex, TypeVar
 from weakref import WeakValueDictionary
 
 from ._array import EncryptedArray
 from ._decrypted import to_numpy
-from ._errors import warn
 from ._foreign import big_endian, key_to_phe
 from ._formats import Number
 from ._grid import Grid
@@ -26,37 +25,41 @@ from ._rows import Rows
 K = TypeVar("K", bound="_AnyKey")
 
 # A key that is unpickled again and again, as by a pool's worker, keeps its table: copies are one
-# object, by a hash of their JSON and their kind of noise, and the latest few stay alive.
-_pickled: WeakValueDictionary[tuple[bytes, bool], _AnyKey] = WeakValueDictionary()
-_recent: deque[_AnyKey] = deque(maxlen=4)
+# object, by a hash of their JSON and their settings, and the latest few public ones stay alive.
+_pickled: WeakValueDictionary[tuple[bytes, bool, bool], _AnyKey] = WeakValueDictionary()
+_recent: deque[PublicKey] = deque(maxlen=4)
 
 
 class _AnyKey:
     """What both kinds of key do."""
 
     _native: Key
+    # Whether this very key was made with `allow_insecure`.
+    _allows_insecure: bool
 
     def __init__(self) -> None:
         raise TypeError("a key comes from SecretKey.generate, or from load or from_json")
 
     @classmethod
-    def _of(cls: type[K], native: Key) -> K:
+    def _of(cls: type[K], native: Key, allow_insecure: bool = False) -> K:
         raise NotImplementedError
 
-    @classmethod
-    def _loaded(cls: type[K], native: Key) -> K:
-        warn_if_insecure(native)
-        return cls._of(native)
+    def _like(self: K, native: Key) -> K:
+        return self._of(native, self._allows_insecure)
+
+    def _for_new_data(self, allow_insecure: bool) -> Key:
+        check_secure(self.bits, allow_insecure or self._allows_insecure)
+        return self._native
 
     @classmethod
     def load(cls: type[K], path: str | PathLike[str]) -> K:
         """Reads a key file of the `paillier` command or of `pheutil`."""
-        return cls._loaded(Key.load(path))
+        return cls._of(Key.load(path))
 
     @classmethod
     def from_json(cls: type[K], text: str | bytes) -> K:
         """Reads what a key file holds."""
-        return cls._loaded(Key.from_json(text.encode() if isinstance(text, str) else text))
+        return cls._of(Key.from_json(text.encode() if isinstance(text, str) else text))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new key file, and never overwrites one. Only its owner can read a secret key's."""
@@ -83,7 +86,7 @@ class _AnyKey:
 
     def with_degree(self: K, degree: int) -> K:
         """The key of the same modulus at degree 1, 2 or 3. Arrays of different degrees do not mix."""
-        return self._of(self._native.with_degree(checked_degree(degree)))
+        return self._like(self._native.with_degree(checked_degree(degree)))
 
     @property
     def has_subgroup(self) -> bool:
@@ -97,11 +100,11 @@ class _AnyKey:
 
     def with_subgroup_noise(self: K) -> K:
         """The same key with the faster noise of its subgroup, under a further assumption."""
-        return self._of(self._native.with_subgroup_noise())
+        return self._like(self._native.with_subgroup_noise())
 
     def with_uniform_noise(self: K) -> K:
         """The same key with the noise of an ordinary one, and at its speed."""
-        return self._of(self._native.with_uniform_noise())
+        return self._like(self._native.with_uniform_noise())
 
     @property
     def fingerprint(self) -> str:
@@ -113,17 +116,24 @@ class _AnyKey:
         raise NotImplementedError
 
     def encrypt(
-        self, values: Values, *, decimals: int | None = None, max: Number | None = None
+        self,
+        values: Values,
+        *,
+        decimals: int | None = None,
+        max: Number | None = None,
+        allow_insecure: bool = False,
     ) -> EncryptedArray:
         """Encrypts a number, nested lists or an array. A secret key does it faster.
 
         `decimals` and `max` are the public format. By default integers are exact within their
         dtype's range (int64 for Python's), and all else has 18 decimals within 10**18. Floats are
         rounded once, to the nearest; a `Decimal` never is. A tighter format is faster.
+
+        A loaded key of under 2048 bits is refused, unless `allow_insecure`.
         """
-        plain = secret_operand(values, decimals, max)
-        grid = Grid.encrypt(self._native, plain)
-        return EncryptedArray._new(self._public, grid, plain.is_float, is_computed=False)
+        key = self._for_new_data(allow_insecure)
+        plain = secret_operand(values, decimals, max, key)
+        return EncryptedArray._new(self._public, Grid.encrypt(key, plain), plain.is_float)
 
     def encrypt_packed(
         self,
@@ -133,6 +143,7 @@ class _AnyKey:
         decimals: int | None = None,
         max: Number | None = None,
         axis: int | None = None,
+        allow_insecure: bool = False,
     ) -> EncryptedArray:
         """As `encrypt`, with many values in each ciphertext.
 
@@ -140,12 +151,12 @@ class _AnyKey:
         k counts as k - 1 additions. Without `axis`, the array can only be added up as a whole. With
         `axis=-1` only the last axis shares ciphertexts, so the others can be indexed and summed.
         """
-        plain = secret_operand(values, decimals, max)
+        key, plain = self._for_new_data(allow_insecure), secret_operand(values, decimals, max)
         if axis is None:
-            pack: Pack | Rows = Pack.encrypt(self._native, plain, headroom)
+            pack: Pack | Rows = Pack.encrypt(key, plain, headroom)
         else:
-            pack = Rows.encrypt(self._native, plain, headroom, axis)
-        return EncryptedArray._new(self._public, pack, plain.is_float, is_computed=False)
+            pack = Rows.encrypt(key, plain, headroom, axis)
+        return EncryptedArray._new(self._public, pack, plain.is_float)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
@@ -163,9 +174,9 @@ class _AnyKey:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        text, in_subgroup = self.to_json().encode(), self.uses_subgroup_noise
-        _pickled.setdefault((hashlib.sha256(text).digest(), in_subgroup), self)
-        return _unpickle, (text, in_subgroup) if self.has_subgroup else (text,)
+        text, settings = self.to_json().encode(), (self.uses_subgroup_noise, self._allows_insecure)
+        _pickled.setdefault((hashlib.sha256(text).digest(), *settings), self)
+        return _unpickle, (text, *settings)
 
 
 class PublicKey(_AnyKey):
@@ -174,9 +185,9 @@ class PublicKey(_AnyKey):
     __module__ = "paillier_engine"
 
     @classmethod
-    def _of(cls, native: Key) -> PublicKey:
+    def _of(cls, native: Key, allow_insecure: bool = False) -> PublicKey:
         key = object.__new__(cls)
-        key._native = native.public_half()
+        key._native, key._allows_insecure = native.public_half(), allow_insecure
         return key
 
     @property
@@ -184,9 +195,14 @@ class PublicKey(_AnyKey):
         return self
 
     @classmethod
+    def from_modulus(cls, n: SupportsIndex) -> PublicKey:
+        """The key with this modulus, and the generator n + 1."""
+        return cls._of(Key.from_modulus(_positive(n)))
+
+    @classmethod
     def from_phe(cls, key: Any) -> PublicKey:
         """The same key as python-paillier's `PaillierPublicKey`."""
-        return cls._loaded(Key.from_modulus(*_members(key, "PaillierPublicKey", "n")))
+        return cls.from_modulus(*_members(key, "PaillierPublicKey", "n"))
 
     def to_phe(self) -> Any:
         """The same key as python-paillier's `PaillierPublicKey`."""
@@ -200,31 +216,45 @@ class SecretKey(_AnyKey):
     _public_key: PublicKey
 
     @classmethod
-    def _of(cls, native: Key) -> SecretKey:
+    def _of(cls, native: Key, allow_insecure: bool = False) -> SecretKey:
         if not native.is_secret:
             raise ValueError("expected a secret key, found a public key")
         key = object.__new__(cls)
-        key._native, key._public_key = native, PublicKey._of(native)
+        key._native, key._allows_insecure = native, allow_insecure
+        key._public_key = PublicKey._of(native, allow_insecure)
         return key
 
     @classmethod
     def generate(
-        cls, bits: int = 3072, *, degree: int = 1, insecure: bool = False, subgroup: bool = False
+        cls,
+        bits: int = 3072,
+        *,
+        degree: int = 1,
+        subgroup: bool = False,
+        allow_insecure: bool = False,
     ) -> SecretKey:
-        """A new key: a multiple of 128 bits from 2048 to 4096, or for tests from 1024 if `insecure`.
+        """A new key: a multiple of 128 bits from 2048 to 4096.
+
+        For tests, `allow_insecure` gives one from 1024 bits, which encrypts like any other.
 
         With `subgroup` it is several times as fast, under a further assumption: see
         docs/subgroup.md. Such a key has degree 1, and at least 2048 bits.
         """
-        bits, degree = checked_bits(bits), checked_degree(degree)
+        bits, degree = checked_bits(bits, allow_insecure), checked_degree(degree)
         if subgroup:
             return cls._of(in_thread(lambda: Key.generate_with_subgroup(bits).with_degree(degree)))
-        return cls._of(in_thread(lambda: Key.generate(bits, insecure).with_degree(degree)))
+        native = in_thread(lambda: Key.generate(bits, allow_insecure).with_degree(degree))
+        return cls._of(native, bool(allow_insecure))
+
+    @classmethod
+    def from_primes(cls, p: SupportsIndex, q: SupportsIndex) -> SecretKey:
+        """The key with the modulus p·q, and the generator p·q + 1."""
+        return cls._of(Key.from_primes(_positive(p), _positive(q)))
 
     @classmethod
     def from_phe(cls, key: Any) -> SecretKey:
         """The same key as python-paillier's `PaillierPrivateKey`."""
-        return cls._loaded(Key.from_primes(*_members(key, "PaillierPrivateKey", "pq")))
+        return cls.from_primes(*_members(key, "PaillierPrivateKey", "pq"))
 
     def to_phe(self) -> Any:
         """The same key as python-paillier's `PaillierPrivateKey`."""
@@ -256,9 +286,10 @@ class SecretKey(_AnyKey):
         return to_numpy(array._entries.decrypt(self._native), array.shape, array._is_float, exact)
 
 
-def checked_bits(bits: int) -> int:
+def checked_bits(bits: int, allow_insecure: bool) -> int:
     if not 0 <= operator.index(bits) < 2**32:
         raise ValueError("bits must be a multiple of 128 from 2048 to 4096")
+    check_secure(bits, allow_insecure)
     return bits
 
 
@@ -268,9 +299,12 @@ def checked_degree(degree: int) -> int:
     return degree
 
 
-def warn_if_insecure(key: Key) -> None:
-    if key.bits < SECURE_BITS:
-        warn(f"a key of {key.bits} bits is insecure")
+def check_secure(bits: int, allow_insecure: bool) -> None:
+    if bits < SECURE_BITS and not allow_insecure:
+        raise ValueError(
+            f"a key of {bits} bits is insecure; use one of 2048 bits or more, or give "
+            "allow_insecure=True for a test"
+        )
 
 
 def check_array(array: EncryptedArray, key: PublicKey) -> None:
@@ -283,20 +317,28 @@ def check_array(array: EncryptedArray, key: PublicKey) -> None:
         raise ValueError("the array is encrypted under another key")
 
 
-def _members(key: object, kind: str, names: Iterable[str]) -> list[bytes]:
+def _members(key: object, kind: str, names: Iterable[str]) -> list[Any]:
     # Our own keys have an n too, and would lose their degree.
     if hasattr(key, "_native") or not all(hasattr(key, name) for name in names):
         raise TypeError(f"expected a {kind}, found {type(key).__name__}")
-    return [big_endian(getattr(key, name)) for name in names]
+    return [getattr(key, name) for name in names]
 
 
-def _unpickle(text: bytes, in_subgroup: bool = False) -> _AnyKey:
+def _positive(number: SupportsIndex) -> bytes:
+    if operator.index(number) <= 0:
+        raise ValueError("a key's numbers must be positive")
+    return big_endian(operator.index(number))
+
+
+def _unpickle(text: bytes, in_subgroup: bool = False, allow_insecure: bool = False) -> _AnyKey:
     """Stored pickles name this function."""
-    name = hashlib.sha256(text).digest(), in_subgroup
+    name = hashlib.sha256(text).digest(), in_subgroup, allow_insecure
     key = _pickled.get(name)
     if key is None:
         native = Key.from_json(text)
         native = native.with_subgroup_noise() if in_subgroup else native.with_uniform_noise()
-        key = _pickled.setdefault(name, (SecretKey if native.is_secret else PublicKey)._of(native))
-        _recent.append(key)
+        kind = SecretKey if native.is_secret else PublicKey
+        key = _pickled.setdefault(name, kind._of(native, allow_insecure))
+        if isinstance(key, PublicKey):
+            _recent.append(key)
     return key

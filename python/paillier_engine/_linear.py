@@ -91,7 +91,9 @@ def where(condition: Any, x: Any = _MISSING, y: Any = _MISSING) -> Any:
     if _is_encrypted(condition):
         raise TypeError("np.where needs a plain condition; decrypt it first")
     chosen = np.asarray(to_array(condition) != 0)
-    if is_whole_zero(x) or is_whole_zero(y):
+    # A packed array has no room for a plain side, but 0 needs none.
+    is_packed = any(getattr(side, "headroom", None) is not None for side in (x, y))
+    if is_packed and (is_whole_zero(x) or is_whole_zero(y)):
         return y * ~chosen if is_whole_zero(x) else x * chosen
     x, y = _encrypted(x, y)
     return x * chosen + y * ~chosen

@@ -16,7 +16,7 @@ from ._grid import Grid
 from ._memory import check_memory
 from ._native import Decrypted, Envelope
 from ._native import Mask as NativeMask
-from ._pieces import noise_cost
+from ._pieces import fresh_noise_cost
 
 _MASK = Envelope.MASK
 _FOREIGN_HINT = "; it does not belong to this mask, or was not decrypted with exact=True"
@@ -47,8 +47,9 @@ class Mask:
     def remove(self, values: Any, *, exact: bool = False) -> Any:
         """What decrypting the array would have given, from `decrypt(masked, exact=True)`.
 
-        A value that comes out beyond the array's `max` is a `RangeError`. Do not tell whoever sent
-        the values of that: it may have changed one, to learn how near to `max` it is.
+        A value that comes out beyond the array's `max`, rounded up as in `to_bytes`, is a
+        `RangeError`. Do not tell whoever sent the values of that: it may have changed one, to learn
+        how large it is.
         """
         array = to_array(values)
         if array.shape != self._shape:
@@ -92,7 +93,6 @@ class Mask:
 
 def masked(grid: Grid, is_float: bool) -> tuple[Grid, Mask]:
     check_memory(grid.key, grid.shape)
-    key = grid.key.with_uniform_noise() if grid.key.uses_subgroup_noise else grid.key
-    pieces = grid.pieces(noise_cost(key, grid.ciphertexts))
-    vectors, masks = zip(*(piece.mask(key) for piece in pieces), strict=True)
+    pieces = grid.pieces(fresh_noise_cost(grid.key, grid.ciphertexts))
+    vectors, masks = zip(*(piece.mask(grid.key) for piece in pieces), strict=True)
     return Grid.join(grid.key, vectors, grid.shape), Mask._of(list(masks), grid.shape, is_float)

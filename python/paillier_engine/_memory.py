@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ._errors import Shape
-from ._native import Key
+from ._native import Format, Key
 from ._pieces import MOST_PER_PIECE
 
 # Asking the system takes as long as adding some hundred ciphertexts.
@@ -43,6 +43,16 @@ def check_memory(key: Key, shape: Shape) -> None:
                 f"an encrypted array of shape {shape} takes {needed / 2**30:.2f} GiB, and this "
                 f"process can get {free / 2**30:.2f} GiB more"
             )
+
+
+def check_plain_memory(shape: Shape, format: Format) -> None:
+    """For plain numbers in this shape, each with its format and its copies on the way."""
+    needed = math.prod(shape) * (160 + format.bits // 8)
+    if needed > _UNCHECKED_BYTES and needed + _SPARE_BYTES > (free := free_bytes()):
+        raise MemoryError(
+            f"an array of shape {shape} takes {needed / 2**30:.2f} GiB, and this "
+            f"process can get {free / 2**30:.2f} GiB more"
+        )
 
 
 def free_bytes(root: Path = Path("/")) -> float:

@@ -5,17 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ._errors import DAMAGE_HINT, Shape, located
 from ._grid import Grid, broadcast
 from ._headroom import check_room, checked_headroom
-from ._memory import check_memory
+from ._memory import check_memory, check_plain_memory
 from ._native import Decrypted, Format, Key, Packed, Packing, Recorder
-from ._pieces import noise_cost
+from ._pieces import fresh_noise_cost, in_thread, noise_cost
 from ._plain import Operand, Positions, positions_in
+
+T = TypeVar("T")
 
 ONLY_ADDED = (
     "this packed array can only be added to one that was packed alike or to plain values, "
@@ -27,6 +30,8 @@ ONLY_ADDED = (
 _VALUES_PER_PART = 8192
 # The same for `pack`. Filling this many takes under a second.
 CIPHERTEXTS_PER_PART = 128
+# Any work on this many takes about a second at most.
+_QUICK_CIPHERTEXTS = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,8 @@ class Pack:
         check_memory(key, (count,))
         noise_cost(key, count)
         runs = cut(plain.positions, part_len)
-        parts = [Packed.encrypt(key, plain.numbers, run, packing, recorder) for run in runs]
+        encrypt = partial(Packed.encrypt, key, plain.numbers)
+        parts = [_on_part(packing, len(run), encrypt, run, packing, recorder) for run in runs]
         return cls(key.public_half(), parts, plain.positions.shape)
 
     @classmethod
@@ -78,17 +84,25 @@ class Pack:
     def ciphertexts(self) -> int:
         return sum(part.ciphertexts for part in self.parts)
 
+    @property
+    def is_computed(self) -> bool:
+        return any(part.is_computed for part in self.parts)
+
+    def marked(self, is_computed: bool) -> Pack:
+        return replace(self, parts=[part.marked(is_computed) for part in self.parts])
+
     def pieces(self) -> list[Packed]:
         return self.parts
 
     def decrypt(self, key: Key) -> Iterator[Decrypted]:
         for span, part in self._spans():
+            check_plain_memory((len(part),), self.format)
             with located(self.shape, span.start, DAMAGE_HINT):
-                yield part.decrypt(key)
+                yield _on_part(self.packing, len(part), part.decrypt, key)
 
     def rerandomize(self) -> Pack:
-        noise_cost(self.key, self.ciphertexts)
-        return replace(self, parts=[part.rerandomize(self.key) for part in self.parts])
+        fresh_noise_cost(self.key, self.ciphertexts)
+        return self._map(lambda part, _: part.rerandomize(self.key))
 
     def rearranged(self, arrange: Callable[[Positions], Any]) -> Pack:
         positions = np.asarray(arrange(positions_in(self.shape)))
@@ -97,10 +111,10 @@ class Pack:
         return replace(self, shape=positions.shape)
 
     def compacted(self) -> Pack:
-        return replace(self, parts=[part.compact() for part in self.parts])
+        return self._map(lambda part, _: part.compact())
 
     def neg(self) -> Pack:
-        return replace(self, parts=[part.neg() for part in self.parts])
+        return self._map(lambda part, _: part.neg())
 
     def add(self, other: Pack) -> Pack:
         if self.shape != other.shape:
@@ -118,20 +132,31 @@ class Pack:
             raise ValueError(f"the packed array has the shape {self.shape}, and cannot broadcast")
         check_room(self.key, self.packing, self.format.plus(plain.numbers.format), plain)
         flat = np.broadcast_to(plain.positions, self.shape).reshape(-1)
-        parts = [part.add_plain(plain.numbers, flat[span]) for span, part in self._spans()]
-        return replace(self, parts=parts)
+        return self._map(lambda part, span: part.add_plain(plain.numbers, flat[span]))
 
     def mul(self, plain: Operand) -> Pack:
         if plain.positions.ndim:
             raise TypeError(ONLY_ADDED)
         check_room(self.key, self.packing, self.format.times(plain.numbers.format), plain)
-        return replace(self, parts=[part.mul(plain.numbers) for part in self.parts])
+        return self._map(lambda part, _: part.mul(plain.numbers))
+
+    def _map(self, operation: Callable[[Packed, slice], Packed]) -> Pack:
+        packing, spans = self.packing, self._spans()
+        parts = [_on_part(packing, len(part), operation, part, span) for span, part in spans]
+        return replace(self, parts=parts)
 
     def _spans(self) -> Iterator[tuple[slice, Packed]]:
         start = 0
         for part in self.parts:
             yield slice(start, start + len(part)), part
             start += len(part)
+
+
+def _on_part(packing: Packing, values: int, work: Callable[..., T], *arguments: object) -> T:
+    """A part holds whole rows, so a long row cannot be cut, and Ctrl-C would wait for it."""
+    if packing.ciphertext_count(values) > _QUICK_CIPHERTEXTS:
+        return in_thread(partial(work, *arguments))
+    return work(*arguments)
 
 
 def cut(positions: Positions, length: int) -> list[Positions]:

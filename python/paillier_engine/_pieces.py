@@ -73,3 +73,8 @@ def noise_cost(key: Key, count: int) -> int:
     if count >= key.table_break_even:
         in_thread(key.build_table)
     return key.bits // 5
+
+
+def fresh_noise_cost(key: Key, count: int) -> int:
+    """As `noise_cost`, for the uniform noise that re-randomizes."""
+    return noise_cost(key.with_uniform_noise(), count)

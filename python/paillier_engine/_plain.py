@@ -21,19 +21,22 @@ from ._formats import (
     describe,
     for_engine,
     format_of,
-    is_public,
+    is_number,
     is_whole,
     range_of,
 )
-from ._native import Format, Numbers
+from ._memory import check_memory, check_plain_memory
+from ._native import Format, Key, Numbers
 
 Values: TypeAlias = "ArrayLike | Decimal | list[Any] | tuple[Any, ...] | Plain"
 Positions: TypeAlias = NDArray[np.int64]
 
 # The quotient by a public number is then as good as a float's.
 _RECIPROCAL_DIGITS = 20
-# No float prints more digits.
-_LONGEST_CONSTANT = 10**17
+_WIDER = (
+    "; choose decimals= and max= in encrypt or in a Plain, or write an operand that is no secret "
+    "as Plain(value, public=True)"
+)
 
 
 def positions_in(shape: Shape) -> Positions:
@@ -65,11 +68,14 @@ class Plain:
     A product takes time, and room under the key, in proportion to the digits of the format, which
     is public.
 
-    `public=True` says that the values are no secret either. Products are then faster, **their time
-    shows the values**, and `max` is by default the largest of them.
+    `public=True` says that the values are no secret either. Products are then faster, and their
+    time and the result's format can show the values. `max` is by default the largest of them, and
+    a single number keeps exactly the digits that Python prints.
     """
 
     __module__ = "paillier_engine"
+    # The value, if that is a single public number in its own digits.
+    _constant: Number | None = None
 
     def __init__(
         self,
@@ -79,6 +85,9 @@ class Plain:
         max: Number | None = None,
         public: bool = False,
     ) -> None:
+        if public and is_number(values) and decimals is None and max is None:
+            self._operand, self._constant = public_operand(values), values
+            return
         plain = _converted(values, decimals, max, warns=True)
         numbers = plain.numbers.tightened_vartime() if public and max is None else plain.numbers
         self._operand = replace(plain, numbers=numbers, is_public=bool(public), is_loose=False)
@@ -97,17 +106,8 @@ def rearranged(value: Values, arrange: Callable[[Positions], Any]) -> Plain:
 
 
 def operand(value: Values, *, may_be_sparse: bool = False) -> Operand:
-    if not is_public(value):
-        plain = _converted(value, None, None, warns=True)
-        return plain if may_be_sparse else _dense(plain)
-    plain = public_operand(value)
-    if _is_long(int(plain.numbers.format.bound)):
-        warn(
-            "a Python number is public, and can be read from the result's max. This one is too "
-            "long for an ordinary constant: to hide values use x.mask(), and put a secret operand "
-            "in a Plain. For a constant, write Plain(..., public=True)"
-        )
-    return plain
+    plain = _converted(value, None, None, warns=True)
+    return plain if may_be_sparse else _dense(plain)
 
 
 def packed_addend(values: Values, present: Format, when_packed: Format) -> Operand:
@@ -119,48 +119,45 @@ def packed_addend(values: Values, present: Format, when_packed: Format) -> Opera
 
 
 def secret_operand(
-    values: Values, decimals: int | None = None, max: Number | None = None
+    values: Values, decimals: int | None = None, max: Number | None = None, key: Key | None = None
 ) -> Operand:
-    """What is to be encrypted."""
-    plain = _dense(_converted(values, decimals, max, warns=False))
+    """What is to be encrypted, with a ciphertext of `key` for each value if that is given."""
+    plain = _dense(_converted(values, decimals, max, warns=False, key=key))
     if plain.is_public:
         raise TypeError("the format of a public Plain shows its values; encrypt them without it")
     return plain
 
 
 def reciprocal(divisor: Values) -> Operand:
-    if is_public(divisor):
-        exact = Decimal(as_text(divisor))
+    if isinstance(divisor, Plain):
+        if divisor._constant is None:
+            raise TypeError(
+                "to choose the format of a quotient, multiply by Plain(1 / divisor, ...)"
+            )
+        exact = Decimal(as_text(divisor._constant))
         if not exact:
             raise ZeroDivisionError("division by zero")
         return public_operand(
             Context(_RECIPROCAL_DIGITS, ROUND_HALF_EVEN, traps=[]).divide(1, exact)
         )
-    if isinstance(divisor, Plain):
-        raise TypeError("to choose the format of a quotient, multiply by Plain(1 / divisor, ...)")
     # The divisor must be in its usual format, or its reciprocal would lose digits.
     plain, array = secret_operand(divisor), to_array(divisor)
     floats = array.astype(np.float64)
     for index in np.flatnonzero(floats == 0)[:1]:
         raise ZeroDivisionError(f"{at(int(index), array.shape)}division by zero")
     for index in np.flatnonzero(np.abs(floats) < 1 / FLOAT_MAX)[:1]:
-        raise RangeError(f"{at(int(index), array.shape)}the divisor is below 1e-18 in size")
+        raise RangeError(f"{at(int(index), array.shape)}the divisor is below 1e-18 in size{_WIDER}")
     if plain.is_float:
         # The smallest divisor keeps 36 digits.
         plain = secret_operand(array, 3 * FLOAT_DECIMALS)
     format = format_of(2 * FLOAT_DECIMALS, FLOAT_MAX if plain.is_float else 1)
     with located(array.shape):
-        return Operand(plain.numbers.reciprocals(format), plain.positions, is_float=True)
+        return replace(plain, numbers=plain.numbers.reciprocals(format), is_float=True)
 
 
 def public_operand(value: Number) -> Operand:
     is_float = not isinstance(value, int)
     return Operand(Numbers.public(as_text(value)), positions_in(()), is_float, is_public=True)
-
-
-def _is_long(mantissa: int) -> bool:
-    """Powers of two and of ten are ordinary at any length."""
-    return mantissa // math.gcd(mantissa, 10 ** mantissa.bit_length()) > _LONGEST_CONSTANT
 
 
 def _dense(plain: Operand) -> Operand:
@@ -169,7 +166,9 @@ def _dense(plain: Operand) -> Operand:
     return plain
 
 
-def _converted(values: Values, decimals: int | None, max: Number | None, warns: bool) -> Operand:
+def _converted(
+    values: Values, decimals: int | None, max: Number | None, warns: bool, key: Key | None = None
+) -> Operand:
     """In a format that depends on the types of the values and on the arguments alone."""
     if isinstance(values, Plain):
         if decimals is not None or max is not None:
@@ -182,7 +181,10 @@ def _converted(values: Values, decimals: int | None, max: Number | None, warns: 
     if max is None:
         max = range_of(array.dtype) if whole else FLOAT_MAX
     format = format_of(decimals, max)
-    hint = f" ({describe(format)}), which max= sets in encrypt or in a Plain"
+    if key:
+        check_memory(key, array.shape)
+    check_plain_memory(array.shape, format)
+    hint = f" ({describe(format)}){_WIDER}"
     with located(pattern.at if pattern else array.shape, range_hint=hint):
         numbers = Numbers(for_engine(array, format.decimals), format)
     if warns and not whole and _vanishes(array, format.decimals):

@@ -84,6 +84,13 @@ class Rows:
     def ciphertexts(self) -> int:
         return self.grid.ciphertexts
 
+    @property
+    def is_computed(self) -> bool:
+        return self.grid.is_computed
+
+    def marked(self, is_computed: bool) -> Rows:
+        return replace(self, grid=self.grid.marked(is_computed))
+
     def pieces(self) -> list[Packed]:
         return self.to_pack().parts
 

@@ -36,6 +36,7 @@ _PACKED_FRAME, _ROWS_FRAME = _FRAME_MAGIC + b"\x07", _FRAME_MAGIC + b"\x0c"
 
 
 def to_bytes(data: Entries, is_float: bool, is_computed: bool) -> bytes:
+    """`is_computed` says that ciphertexts which need noise go without it."""
     flags = is_float * _FLOAT | is_computed * _COMPUTED | isinstance(data, Rows) * _BY_ROWS
     if isinstance(data, Grid):
         runs = cut(data.positions, _VALUES_PER_FRAME)
@@ -46,17 +47,17 @@ def to_bytes(data: Entries, is_float: bool, is_computed: bool) -> bytes:
     return seal(_ARRAY.head(version, flags, data.shape), frames)
 
 
-def from_bytes(key: Key, data: memoryview) -> tuple[Entries, bool, bool]:
-    """The arguments of `to_bytes`. A bare frame may be computed, for all that it says."""
+def from_bytes(key: Key, data: memoryview) -> tuple[Entries, bool]:
+    """The entries, and whether they are floats. A bare frame may be computed, for all it says."""
     if data[:4] == _FRAME_MAGIC:
         array = _load(key, [data], None)
-        return array, array.format.decimals > 0, True
+        return array.marked(True), array.format.decimals > 0
     flags, shape, frames = unseal(_ARRAY, data)
     array = _load(key, frames, shape)
     if flags > _FLOAT | _COMPUTED | _BY_ROWS or array.format.decimals and not flags & _FLOAT:
         raise _ARRAY.malformed("its flags are unknown, or do not go with its decimals")
     entries = _as_rows(array) if flags & _BY_ROWS else array
-    return entries, bool(flags & _FLOAT), bool(flags & _COMPUTED)
+    return entries.marked(bool(flags & _COMPUTED)), bool(flags & _FLOAT)
 
 
 def _as_rows(array: Grid | Pack) -> Rows:

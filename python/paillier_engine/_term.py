@@ -72,7 +72,7 @@ class Term:
             if headroom is None
             else Pack.encrypt(key, plain, headroom, recorder)
         )
-        array = EncryptedArray._new(public, entries, plain.is_float, is_computed=False)
+        array = EncryptedArray._new(public, entries, plain.is_float)
         work = partial(prove, recorder, purpose, author, _shape(array), array._pieces())
         return cls._of(author, array, in_thread(work))
 

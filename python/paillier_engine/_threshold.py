@@ -12,7 +12,7 @@ from ._array import EncryptedArray
 from ._coerce import as_bytes
 from ._decrypted import to_numpy
 from ._errors import DAMAGE_HINT, Shape, located
-from ._keys import PublicKey, check_array, checked_bits, checked_degree, warn_if_insecure
+from ._keys import PublicKey, check_array, checked_bits, checked_degree
 from ._native import Decrypted, Packed, Plaintexts, Tally, Vector
 from ._native import Share as NativeShare
 from ._native import SharedKey as NativeSharedKey
@@ -45,8 +45,6 @@ class SharedKey:
 
     @classmethod
     def _of(cls, native: NativeSharedKey, *, is_loaded: bool = False) -> SharedKey:
-        if is_loaded:
-            warn_if_insecure(native.public())
         key = object.__new__(cls)
         key._native, key._public_key = native, PublicKey._of(native.public())
         return key
@@ -67,7 +65,7 @@ class SharedKey:
         Whoever calls this must hand the shares out and keep none. The search for primes takes
         seconds, and tells `progress` how many candidates it has tested.
         """
-        size = checked_bits(bits), checked_degree(degree), insecure
+        size = checked_bits(bits, insecure), checked_degree(degree), insecure
         for name, count in ("shares", shares), ("threshold", threshold):
             if not 0 <= operator.index(count) < 2**32:
                 raise ValueError(f"{name} must be from 1 to 100")
@@ -134,7 +132,9 @@ class SharedKey:
         if plaintexts is None:
             good = len(texts) - len(faults)
             lack = f"decrypting needs good parts from {self.threshold} parties, but got {good}"
-            is_confused = array._is_computed and any(for_others for *_, for_others in complaints)
+            is_confused = array._entries.is_computed and any(
+                for_others for *_, for_others in complaints
+            )
             raise ValueError("; ".join([lack, *faults]) + _COMPUTED_HINT * is_confused)
         for fault in faults:
             warnings.warn(f"left out {fault}", BadPartWarning, stacklevel=2)

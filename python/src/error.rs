@@ -69,14 +69,17 @@ fn from_engine(error: &Error) -> PyErr {
 fn exception(error: &Error) -> PyErr {
     match error {
         Error::BoundOverflow { .. } => RangeError::new_err(format!(
-            "{error}; give the operands fewer decimals= or a lower max=, or decrypt and encrypt again"
+            "{error}. A plain number counts as the largest of its type, so write each factor as \
+             Plain(value, decimals=..., max=...), or as Plain(value, public=True) if it is no \
+             secret. Or encrypt with fewer decimals= and a lower max="
         )),
         Error::HeadroomExhausted => {
             RangeError::new_err("overflow: the values may not fit their packed slots")
         }
-        Error::OutOfBound | Error::Overflow | Error::NumberTooLong { .. } => {
-            RangeError::new_err(error.to_string())
-        }
+        Error::OutOfBound
+        | Error::Inexact { .. }
+        | Error::Overflow
+        | Error::NumberTooLong { .. } => RangeError::new_err(error.to_string()),
         Error::PositionOutOfRange { .. } => PyIndexError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }

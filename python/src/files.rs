@@ -75,7 +75,8 @@ pub(crate) fn write_ciphertexts(
     path: PathBuf,
     overwrite: bool,
 ) -> Result<()> {
-    let (ciphertexts, format) = (vector.0.ciphertexts(), vector.0.format());
+    let vector = py.detach(|| vector.0.unlinked());
+    let (ciphertexts, format) = (vector.ciphertexts(), vector.format());
     let bits = ciphertexts.public_key().plaintext_bits() - HEADROOM_BITS;
     if format.max().mantissa().bits_vartime() > bits || format.decimals() > MAX_DECIMALS {
         return Err(RangeError::new_err(format!(
@@ -99,7 +100,10 @@ pub(crate) fn write_packed(
     let parts: Vec<_> = parts.iter().map(|part| &part.0).collect();
     py.detach(|| {
         let packed = Some(Layout::of(&parts)?);
-        let each: Vec<_> = parts.iter().map(|part| part.ciphertexts()).collect();
+        let each = parts
+            .iter()
+            .map(|part| part.unlinked().ciphertexts().clone());
+        let each: Vec<_> = each.collect();
         let all = CiphertextVector::concat(parts[0].public_key(), &each)?;
         let header = Header::new(parts[0].format().decimals(), all.len() as u64);
         write(Header { packed, ..header }, &all, &path, overwrite)

@@ -53,6 +53,10 @@ impl Format {
         Self(self.0.plus(&other.0))
     }
 
+    fn plus_zero(&self, zero: &Self) -> Self {
+        Self(self.0.plus_zero(&zero.0))
+    }
+
     fn times(&self, other: &Self) -> Result<Self> {
         Ok(Self(self.0.times(&other.0)?))
     }

@@ -1,12 +1,12 @@
 //! A flat vector with many numbers in each ciphertext.
 
-use paillier_engine::{Error, FixedVector, PackedVector, SystemRng};
+use paillier_engine::{Error, FixedVector, Origin, PackedVector, SystemRng};
 use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::key::{Key, Recorder, either};
 use crate::numbers::{Decrypted, Format, Numbers, Positions};
-use crate::vector::Vector;
+use crate::vector::{Vector, origin};
 
 #[pyclass(frozen, eq, module = "paillier_engine._native")]
 #[derive(PartialEq)]
@@ -89,17 +89,23 @@ impl Packed {
     #[staticmethod]
     fn from_carrier(carrier: &Vector, len: usize, packing: &Packing) -> Result<Self> {
         let (ciphertexts, format) = (carrier.0.ciphertexts().clone(), carrier.0.format().clone());
-        Ok(Self(PackedVector::from_ciphertexts(
-            ciphertexts,
-            len,
-            format,
-            packing.0.clone(),
-        )?))
+        let packed = PackedVector::from_ciphertexts(ciphertexts, len, format, packing.0.clone())?;
+        Ok(Self(packed.with_origin(carrier.0.origin())))
     }
 
     fn carrier(&self) -> Result<Vector> {
         let (ciphertexts, format) = (self.0.ciphertexts().clone(), self.0.format().clone());
-        Ok(Vector(FixedVector::from_ciphertexts(ciphertexts, format)?))
+        let carrier = FixedVector::from_ciphertexts(ciphertexts, format)?;
+        Ok(Vector(carrier.with_origin(self.0.origin())))
+    }
+
+    #[getter]
+    fn is_computed(&self) -> bool {
+        self.0.origin() == Origin::Computed
+    }
+
+    fn marked(&self, is_computed: bool) -> Self {
+        Self(self.0.clone().with_origin(origin(is_computed)))
     }
 
     #[getter]

@@ -14,11 +14,11 @@ fn format(shape: &[u8], pieces: &[Piece]) -> Result<Vec<u8>> {
     for piece in pieces {
         match piece {
             Piece::Vector(vector) => {
-                format.extend(vector.get().0.gather_vartime(&[])?.to_bytes());
+                format.extend(vector.get().0.gather_vartime(&[])?.to_bytes_unchecked());
                 break;
             }
             Piece::Packed(packed) => {
-                let (frame, all) = (packed.get().0.to_bytes(), piece.ciphertexts());
+                let (frame, all) = (packed.get().0.to_bytes_unchecked(), piece.ciphertexts());
                 let body = all.len() * all.public_key().ciphertext_len();
                 format.extend(&frame[..frame.len() - body]);
             }

@@ -1,6 +1,6 @@
 //! A flat vector of encrypted numbers.
 
-use paillier_engine::{Ciphertext, CiphertextVector, FixedVector, SystemRng};
+use paillier_engine::{Ciphertext, CiphertextVector, FixedVector, Origin, SystemRng};
 use pyo3::prelude::*;
 use zeroize::Zeroizing;
 
@@ -9,6 +9,14 @@ use crate::key::{Key, Recorder, either};
 use crate::mask::Mask;
 use crate::numbers::{Decrypted, Format, Numbers, Positions, indices};
 
+pub(crate) fn origin(is_computed: bool) -> Origin {
+    match is_computed {
+        true => Origin::Computed,
+        false => Origin::Given,
+    }
+}
+
+/// `take` and `concat` also cut an array into pieces and join those, so they keep the origin.
 #[pyclass(frozen, module = "paillier_engine._native")]
 pub(crate) struct Vector(pub(crate) FixedVector);
 
@@ -36,7 +44,8 @@ impl Vector {
             // No value is there to give an empty vector its format.
             if values.is_empty() {
                 let empty = CiphertextVector::new(key.public(), &[])?;
-                return FixedVector::from_ciphertexts(empty, numbers.format.clone());
+                let empty = FixedVector::from_ciphertexts(empty, numbers.format.clone())?;
+                return Ok(empty.with_origin(Origin::Given));
             }
             either!(recorder, key, key => FixedVector::encrypt(key, &values, &mut SystemRng))
         })
@@ -69,7 +78,7 @@ impl Vector {
 
     fn to_bare(&self, py: Python) -> Vec<u8> {
         py.detach(|| {
-            let entries = self.0.ciphertexts().to_vec();
+            let entries = self.0.unlinked().ciphertexts().to_vec();
             entries
                 .iter()
                 .map(Ciphertext::to_bytes)
@@ -82,9 +91,19 @@ impl Vector {
     fn concat(py: Python, first: &Self, others: Vec<PyRef<Self>>) -> Result<Self> {
         let others = others.iter().map(|other| &other.0);
         let parts: Vec<_> = [&first.0].into_iter().chain(others).collect();
+        let origin = (parts.iter().map(|part| part.origin())).fold(Origin::Given, Ord::max);
         Self::compute(py, || {
-            FixedVector::concat(first.0.ciphertexts().public_key(), &parts)
+            Ok(FixedVector::concat(first.0.public_key(), &parts)?.with_origin(origin))
         })
+    }
+
+    #[getter]
+    fn is_computed(&self) -> bool {
+        self.0.origin() == Origin::Computed
+    }
+
+    fn marked(&self, is_computed: bool) -> Self {
+        Self(self.0.clone().with_origin(origin(is_computed)))
     }
 
     fn __len__(&self) -> usize {
@@ -105,7 +124,12 @@ impl Vector {
 
     fn take(&self, py: Python, positions: Positions) -> Result<Self> {
         let positions = indices(&positions);
-        Self::compute(py, || self.0.gather_vartime(&positions))
+        Self::compute(py, || {
+            Ok(self
+                .0
+                .gather_vartime(&positions)?
+                .with_origin(self.0.origin()))
+        })
     }
 
     fn add(&self, py: Python, other: &Self) -> Result<Self> {

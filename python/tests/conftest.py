@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.fixture(scope="session")
 def secret():
-    return pe.SecretKey.generate(1024, insecure=True)
+    return pe.SecretKey.generate(1024, allow_insecure=True)
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +21,7 @@ def public(secret):
 
 @pytest.fixture(scope="session")
 def other():
-    return pe.SecretKey.generate(1024, insecure=True)
+    return pe.SecretKey.generate(1024, allow_insecure=True)
 
 
 @pytest.fixture

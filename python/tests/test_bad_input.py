@@ -106,8 +106,16 @@ def test_a_value_that_is_no_number_in_range(public, values, kind, words):
         ("x / [1, 0, 1]", ZeroDivisionError, "index 1"),
         ("x / [1, 1, 1e-30]", OverflowError, "index 2"),
         ("x * float('nan')", ValueError, "NaN"),
-        ("x * 10**400", OverflowError, "too many for a key"),
-        ("x * 10**5000", OverflowError, "too large"),
+        ("x * 10**400", OverflowError, r"too large .* Plain\(value, public=True\)"),
+        ("x * pe.Plain(10**400, public=True)", OverflowError, "too many for a key"),
+        ("x * pe.Plain(10**5000, public=True)", OverflowError, "too large"),
+        ("x * 10**5000", OverflowError, "at most 10000 digits"),
+        ("x / pe.Plain(0, public=True)", ZeroDivisionError, "by zero"),
+        ("x / pe.Plain(2, max=2)", TypeError, "multiply by Plain"),
+        ("np.ravel(x.T + 1, 'A')", ValueError, 'give order "C" or "F"'),
+        ("np.ravel(x.T + 1, order='K')", ValueError, 'give order "C" or "F"'),
+        ("np.reshape(x.T + 1, 6, 'a')", ValueError, 'give order "C" or "F"'),
+        ("(x.T + 1).reshape(6, order='A')", ValueError, 'give order "C" or "F"'),
         ("x == x", TypeError, "compared"),
         ("np.ones(3) < x", TypeError, "compared"),
         ("float(x[0, 0])", TypeError, "decrypt it"),
@@ -139,7 +147,7 @@ def test_a_value_that_is_no_number_in_range(public, values, kind, words):
         ("packed + x[:, 0]", TypeError, "not packed alike"),
         ("packed * [1, 1]", TypeError, "packed array can only"),
         ("packed.sum()", TypeError, "packed array can only"),
-        ("pe.SecretKey.generate(1024)", ValueError, "from 2048 to 4096"),
+        ("pe.SecretKey.generate(1024)", ValueError, "2048 bits or more"),
         ("pe.SecretKey.generate(-1)", ValueError, "from 2048 to 4096"),
         ("pe.EncryptedArray.from_bytes(secret, b'')", TypeError, "expected a PublicKey"),
     ],
@@ -169,8 +177,8 @@ def test_overflow_is_raised_before_anything_wraps(secret):
 
 
 def test_a_result_beyond_floats_is_no_infinity():
-    secret = pe.SecretKey.generate(1280, insecure=True)
-    x = secret.encrypt([0.0, 10.0]) * 1e308
+    secret = pe.SecretKey.generate(1280, allow_insecure=True)
+    x = secret.encrypt([0.0, 10.0]) * pe.Plain(1e308, public=True)
     with pytest.raises(OverflowError, match="index 1: .*exact=True"):
         secret.decrypt(x)
     assert secret.decrypt(x, exact=True)[1] == 10**309

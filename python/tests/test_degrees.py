@@ -29,7 +29,7 @@ def test_arrays_hold_numbers_longer_than_the_modulus(secret, degree):
 
 
 def test_degrees_do_not_mix(secret):
-    higher = pe.SecretKey.generate(1024, degree=2, insecure=True)
+    higher = pe.SecretKey.generate(1024, degree=2, allow_insecure=True)
     x = higher.encrypt([1])
     with pytest.raises(ValueError, match="degree 2, but the key has degree 1"):
         higher.with_degree(1).decrypt(x)
@@ -50,7 +50,6 @@ def test_python_paillier_refuses_a_higher_degree(public):
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3])
-@pytest.mark.filterwarnings("ignore:a key of")
 def test_ciphertexts_go_both_ways_with_damgard_jurik(degree, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     theirs, ring = damgard_jurik.keygen(n_bits=512, s=degree, threshold=2, n_shares=3)
@@ -70,7 +69,7 @@ def test_ciphertexts_go_both_ways_with_damgard_jurik(degree, tmp_path, monkeypat
     assert ours.decrypt(loaded, exact=True).tolist() == values
 
     for name, key in ("public", ours.public_key), ("owner", ours):
-        key.encrypt(values, max=largest).save(name)
+        key.encrypt(values, max=largest, allow_insecure=True).save(name)
         lines = Path(name).read_text().splitlines()[1:]
         received = [damgard_jurik.EncryptedNumber(int(json.loads(x)["v"]), theirs) for x in lines]
         assert ring.decrypt_list(received) == residues
@@ -78,6 +77,6 @@ def test_ciphertexts_go_both_ways_with_damgard_jurik(degree, tmp_path, monkeypat
 
 def test_an_integer_may_be_as_long_as_the_longest_key_allows():
     secret = pe.SecretKey.generate(3072, degree=3)
-    x = secret.encrypt([1, -1], max=1)
-    assert secret.decrypt(x * 2**9000).tolist() == [2**9000, -(2**9000)]
-    assert secret.decrypt(secret.encrypt([2**9000], max=2**9000) + 2**9000)[0] == 2**9001
+    x, long = secret.encrypt([1, -1], max=1), pe.Plain(2**9000, public=True)
+    assert secret.decrypt(x * long).tolist() == [2**9000, -(2**9000)]
+    assert secret.decrypt(secret.encrypt([2**9000], max=2**9000) + long)[0] == 2**9001

@@ -94,8 +94,12 @@ def multiply(rng, x, key):
 
 def with_a_python_number(rng, x, key):
     number = [0, -1, 7, True, 2**70, 0.1, -2.5, 1e-7][rng.integers(8)]
-    exact = Fraction(repr(number)) if isinstance(number, float) else int(number)
-    y = Value(number, float(number), exact, isinstance(number, float), abs(number) + 1)
+    is_public, is_float = rng.random() < 0.5 or number == 2**70, isinstance(number, float)
+    exact = int(number)
+    if is_float:
+        exact = Fraction(repr(number)) if is_public else round(Fraction(number), 18)
+    operand = pe.Plain(number, public=True) if is_public else number
+    y = Value(operand, float(number), exact, is_float, abs(number) + 1)
     function = rng.choice([operator.add, operator.sub, operator.mul])
     return in_any_order(rng, function, x, y, math.prod)
 
@@ -212,7 +216,7 @@ def test_packed_arrays_add_up(seed, secret):
     first = random_array(rng, (9000,) if seed == 0 else random_shape(rng))
     updates = [first, np.flip(first), first]
     a, b, c = (secret.public_key.encrypt_packed(update, headroom=8) for update in updates)
-    total = sum([a, b]) * 3 - c
+    total = sum([a, b]) * pe.Plain(3, public=True) - c
     assert (a.headroom, total.headroom) == (8, 2)
     expected = np.asarray(2 * exactly(first) + 3 * exactly(np.flip(first)))
     loaded = pe.EncryptedArray.from_bytes(secret.public_key, total.to_bytes())

@@ -3,6 +3,7 @@
 import _thread
 import gc
 import multiprocessing
+import os
 import pickle
 import signal
 import sys
@@ -36,21 +37,29 @@ def test_workers_compute_and_never_share_noise(secret, public, method, tmp_path)
 
 
 def test_unpickled_copies_are_one_key_with_one_table():
-    secret = pe.SecretKey.generate(1024, insecure=True)
+    secret = pe.SecretKey.generate(1024, allow_insecure=True)
     pickles = [pickle.dumps(secret), pickle.dumps(secret.public_key)]
     assert pickle.loads(pickles[1]) is secret.public_key
     gone = weakref.ref(secret)
     del secret
     gc.collect()
     assert gone() is None
-    for pickled in pickles:
-        first = weakref.ref(pickle.loads(pickled))
-        gc.collect()
-        assert pickle.loads(pickled) is first()
+    kept = list(map(pickle.loads, pickles))
+    assert all(pickle.loads(pickled) is key for pickled, key in zip(pickles, kept, strict=True))
+
+
+def test_only_unpickled_public_keys_are_kept_alive():
+    secret = pe.SecretKey.generate(2048)
+    pickles = [pickle.dumps(secret), pickle.dumps(secret.public_key)]
+    del secret
+    gc.collect()
+    copies = [weakref.ref(pickle.loads(pickled)) for pickled in pickles]
+    gc.collect()
+    assert [copy() is None for copy in copies] == [True, False]
 
 
 def test_threads_share_a_key_and_an_array():
-    secret = pe.SecretKey.generate(1024, insecure=True)
+    secret = pe.SecretKey.generate(1024, allow_insecure=True)
     x = secret.encrypt(np.arange(500))
 
     def task(factor):
@@ -91,6 +100,26 @@ def test_ctrl_c_stops_a_long_call(secret, public, call, hearing_ctrl_c):
         timer.start()
         eval(call, names)
     assert secret.decrypt(public.encrypt(5)) == 5
+
+
+def test_ctrl_c_is_heard_before_a_long_packed_row_is_done(public, hearing_ctrl_c, monkeypatch):
+    heard, finished = threading.Event(), threading.Event()
+
+    class Slow:
+        @staticmethod
+        def encrypt(*arguments):
+            # Like the engine, it cannot be interrupted.
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            os.kill(os.getpid(), signal.SIGINT)
+            heard.wait(10)
+            finished.set()
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+    monkeypatch.setattr(pe._packed, "Packed", Slow)
+    with pytest.raises(KeyboardInterrupt):
+        public.encrypt_packed(np.zeros((1, 10**6), int), axis=-1, headroom=1)
+    assert not finished.is_set()
+    heard.set()
 
 
 def test_another_thread_runs_during_one_call_into_the_engine(public):

@@ -1,7 +1,6 @@
-"""Masks, and the warnings about operands that are unsafe or lost."""
+"""Masks, and the warning about an operand that is lost."""
 
 import pickle
-import secrets
 import warnings
 from decimal import Decimal
 
@@ -77,27 +76,17 @@ def test_values_that_do_not_belong_to_a_mask_are_refused(secret):
             pe.Mask.from_bytes(stored[:at] + bytes([stored[at] ^ 1]) + stored[at + 1 :])
 
 
-def test_a_long_python_number_draws_a_warning_at_the_callers_line(public):
-    x = public.encrypt(1)
-    for use in x.__add__, x.__mul__, lambda number: np.subtract(number, x):
-        with pytest.warns(UserWarning, match="mask.* Plain") as caught:
-            use(secrets.randbits(100) | 1 << 99 | 1)
-        assert caught[0].filename == __file__
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        for constant in 600, 1 / 3, 2**70, 10**30, 1e-30, pe.Plain(3**39, public=True):
-            assert (x * constant / 7).shape == ()
-
-
 def test_an_operand_that_rounds_to_nothing_draws_a_warning(secret):
     x = secret.encrypt([1e18])
     for lost in (
-        lambda: x * np.float64(1e-19),
+        lambda: x * 1e-19,
+        lambda: np.multiply(np.float64(1e-19), x),
         lambda: x @ [-1e-19],
         lambda: pe.Plain(0.004, decimals=2),
     ):
-        with pytest.warns(UserWarning, match="rounds to 0 .* Plain"):
+        with pytest.warns(UserWarning, match="rounds to 0 .* Plain") as caught:
             lost()
+        assert caught[0].filename == __file__
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert secret.decrypt(x * pe.Plain(1e-19, decimals=30)) == 0.1

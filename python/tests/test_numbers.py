@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import paillier_engine as pe
 
@@ -59,12 +60,41 @@ def test_the_callers_decimal_context_does_not_matter(secret):
         assert str(secret.decrypt(x, exact=True)) == "15432.098625"
 
 
-def test_a_python_number_costs_only_its_size(secret):
+def test_a_public_number_costs_only_its_size(secret):
     x = secret.encrypt([1.5, -3])
     for _ in range(100):
-        x = x * 2
+        x = x * pe.Plain(2, public=True)
     assert secret.decrypt(x).tolist() == [1.5 * 2**100, -3 * 2**100]
     assert x.max == 10**18 * 2**100
+
+
+def test_a_long_chain_works_or_is_refused_with_the_call_that_makes_it_work():
+    secret, factor = pe.SecretKey.generate(2048), 1.1
+    x = secret.encrypt(2.5)
+    for _ in range(16):
+        x = x * factor
+    assert secret.decrypt(x) == pytest.approx(2.5 * factor**16, rel=1e-15)
+    with pytest.raises(pe.RangeError) as refusal:
+        x * factor
+    for named, plain in [
+        ("Plain(value, decimals=..., max=...)", pe.Plain(factor, decimals=1, max=2)),
+        ("Plain(value, public=True)", pe.Plain(factor, public=True)),
+    ]:
+        assert named in str(refusal.value)
+        x = secret.encrypt(2.5)
+        for _ in range(100):
+            x = x * plain
+        assert secret.decrypt(x) == pytest.approx(2.5 * factor**100, rel=1e-13)
+
+
+def test_a_table_or_a_matrix_that_cannot_multiply_names_the_form_that_can(secret):
+    x, m = secret.encrypt([1, 10]), [[1, 2], [3, 4]]
+    for matrix in pd.DataFrame(m), sparse.coo_array(m):
+        with pytest.raises(TypeError, match=r"cannot multiply .*Plain\(m\) @ x"):
+            matrix.dot(x)
+        assert secret.decrypt(pe.Plain(matrix) @ x).tolist() == [21, 43]
+    with pytest.raises(TypeError, match=r"cannot multiply .*Plain\(m\) @ x"):
+        pd.DataFrame(m) @ x
 
 
 def test_a_secret_operand_shows_nothing_in_the_format(public):

@@ -133,7 +133,7 @@ def test_lists_and_columns_of_encrypted_values_decrypt(secret, public):
 def test_keys_have_their_modulus_and_arrays_their_bytes(secret, public):
     assert secret.n == public.n == public.to_phe().n == public.with_degree(2).n
     x = public.encrypt(np.ones((2, 3)))
-    assert x.nbytes == 6 * 256 == len(x.to_bytes()) - len(x[:0].to_bytes())
+    assert x.nbytes == 6 * 256 == len(x.to_bytes()) - len(x[:0].to_bytes(rerandomize=False))
 
 
 @pytest.mark.parametrize("bits", [2, 64, 65, 2048, 4096])
@@ -173,7 +173,7 @@ def test_the_package_works_without_scipy_and_pandas():
 import sys
 sys.modules.update(scipy=None, pandas=None)
 import paillier_engine as pe
-secret = pe.SecretKey.generate(1024, insecure=True)
+secret = pe.SecretKey.generate(1024, allow_insecure=True)
 x = secret.encrypt_packed([[1, 2], [3, 4]], axis=-1, headroom=9, max=9)
 print(secret.decrypt([pe.Plain([1, 2], public=True) @ x]).tolist())
 """

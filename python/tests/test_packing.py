@@ -54,7 +54,7 @@ def test_plain_values_count_as_one_more_packed_array(secret):
 
 
 def test_fractions_are_not_rounded_to_decimals_that_nobody_chose(secret):
-    x = secret.encrypt_packed([1, 2], headroom=1000, max=9) * 2.0
+    x = secret.encrypt_packed([1, 2], headroom=1000, max=9) * pe.Plain(2.0, public=True)
     with pytest.raises(pe.RangeError, match="Plain"):
         x + [0.66, 0.66]
     assert secret.decrypt(x + pe.Plain([0.66, 0.66], decimals=2, max=1)).tolist() == [2.66, 4.66]
@@ -70,25 +70,29 @@ def test_each_remedy_works(secret):
     def pack(headroom):
         return secret.encrypt_packed([[5, -5]] * 3, headroom=headroom, max=5, axis=-1)
 
+    def public(value):
+        return pe.Plain(value, public=True)
+
     for step in [
-        lambda x: x * 600,
-        lambda x: x.sum(0),
-        lambda x: x / 4,
-        lambda x: x * np.int8(6),
-        lambda x: x + 0.5,
+        lambda x, number=public: x * number(600),
+        lambda x, number=public: x.sum(0),
+        lambda x, number=public: x / number(4),
+        lambda x, number=public: x * np.int8(6),
+        lambda x, number=public: x + number(0.5),
     ]:
         with pytest.raises(pe.RangeError) as refusal:
             step(pack(1))
         needed = int(re.search(r"headroom=(\d+)", str(refusal.value))[1])
-        expected = step(np.array([[5, -5]] * 3))
+        expected = step(np.array([[5, -5]] * 3), float)
         assert secret.decrypt(step(pack(needed))).tolist() == expected.tolist()
         with pytest.raises(pe.RangeError):
             step(pack(needed - 1))
-    with pytest.raises(pe.RangeError, match="slots: give the operand its range with Plain"):
-        pack(1000) * np.int64(600)
+    for step in lambda x: x * 600, lambda x: x * np.int64(600), lambda x: x / 4:
+        with pytest.raises(pe.RangeError, match=r"slots: a plain number .* Plain\(value, public="):
+            step(pack(1000))
     assert secret.decrypt(pack(1000) * pe.Plain(np.int64(600), max=1000))[0, 0] == 3000
     with pytest.raises(pe.RangeError, match="slots: compute this after decrypting$"):
-        pack(1000) / 3
+        pack(1000) / public(3)
 
 
 def test_an_overflow_is_refused_before_any_work(secret, monkeypatch):

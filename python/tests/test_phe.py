@@ -14,9 +14,7 @@ import pytest
 
 import paillier_engine as pe
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:a key of 1024 bits", "ignore:.*multi-threaded.*fork"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork")
 
 
 @pytest.fixture(scope="module")

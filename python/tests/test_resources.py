@@ -27,6 +27,14 @@ except MemoryError:
     ("limit", "statement"),
     [
         ("RLIMIT_AS", "x[:, None] + x"),
+        ("RLIMIT_AS", "secret.public_key.encrypt(np.ones(3 * 10**7, np.int8))"),
+        ("RLIMIT_DATA", "secret.encrypt_packed(np.ones(3 * 10**7, np.int8), headroom=1)"),
+        ("RLIMIT_DATA", "secret.encrypt_packed(np.ones((3, 10**7), bool), headroom=1, axis=-1)"),
+        (
+            "RLIMIT_AS",
+            "pe.Term.encrypt(secret.public_key, np.ones(3 * 10**7, bool), context='', author='a')",
+        ),
+        ("RLIMIT_DATA", "x[0] * np.broadcast_to(0.5, 3 * 10**7)"),
         ("RLIMIT_DATA", "x[:700, None] + x"),
         ("RLIMIT_AS", "kept = [wide + wide for _ in range(20)]"),
         ("RLIMIT_DATA", "kept = [wide.cumsum() for _ in range(20)]"),
@@ -69,5 +77,5 @@ def test_work_is_done_when_no_thread_can_start(monkeypatch):
         raise RuntimeError("can't start new thread")
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    secret = pe.SecretKey.generate(1024, insecure=True)
+    secret = pe.SecretKey.generate(1024, allow_insecure=True)
     assert secret.decrypt(secret.public_key.encrypt([1] * 2000).sum()) == 2000

@@ -41,6 +41,12 @@ def test_the_pinned_samples_open():
     assert (key, secret.decrypt(x).tolist()) == (secret, [[12.34, -0.5]])
 
 
+def test_the_pinned_text_opens():
+    secret, text = pe.SecretKey.load(SAMPLES / "key"), (SAMPLES / "number-1.txt").read_text()
+    x = pe.EncryptedArray.from_text(secret.public_key, text)
+    assert (secret.decrypt(x), str(x)) == (12.34, text)
+
+
 def test_the_pinned_mask_opens():
     mask = pe.Mask.from_bytes((SAMPLES / "mask-1.bin").read_bytes())
     assert mask.to_bytes() == (SAMPLES / "mask-1.bin").read_bytes()
@@ -61,11 +67,11 @@ def test_the_engines_own_frames_open():
 def test_what_was_computed_leaves_with_fresh_noise(secret, public, tmp_path):
     x, packed = public.encrypt([1, 2]), public.encrypt_packed([1, 2], headroom=1)
     assert load(public, x.to_bytes()).to_bytes() == x.to_bytes()
-    reloaded = [pickle.loads(pickle.dumps(-x)), load(public, (-x).to_bytes(rerandomize=False))]
-    for y in [x * 0, x - x, x[[1, 1]], x.sum(), packed + packed, *reloaded]:
+    reloaded = load(public, (-x).to_bytes(rerandomize=False))
+    for y in [x * 0, x - x, x[[1, 1]], x.sum(), packed + packed, reloaded]:
         assert y.to_bytes() != y.to_bytes()
         assert y.to_bytes(rerandomize=False) == y.to_bytes(rerandomize=False)
-        assert pickle.dumps(y) == pickle.dumps(y)
+        assert pickle.dumps(y) != pickle.dumps(y)
         assert np.array_equal(secret.decrypt(load(public, y.to_bytes())), secret.decrypt(y))
     (x * 0).save(tmp_path / "fresh")
     (x * 0).save(tmp_path / "bare", rerandomize=False)
@@ -108,6 +114,19 @@ def test_hostile_bytes_with_a_good_checksum_raise_nothing_but_value_errors(secre
     assert 750 < refused < 1500
 
 
+def test_an_empty_array_cannot_claim_rows_that_would_fill_the_memory(public):
+    rows = public.encrypt_packed(np.zeros((0, 2), bool), axis=-1, headroom=0)
+    two, claimed = (length.to_bytes(8, "big") for length in (2, 2**29))
+    with pytest.raises(ValueError, match="very long rows"):
+        load(public, resealed(rows.to_bytes()[:-32].replace(two, claimed)))
+    for x in [
+        public.encrypt(np.zeros((0, 2**40), bool)),
+        public.encrypt_packed(np.zeros((0, 2**40, 2), bool), axis=-1, headroom=0),
+    ]:
+        with pytest.raises(MemoryError, match="GiB"):
+            load(public, x.to_bytes()).sum(0)
+
+
 def test_a_frame_that_runs_past_the_end_is_refused(public):
     x = public.encrypt([1])
     for stored, read in [(x, lambda data: load(public, data)), (x.mask()[1], pe.Mask.from_bytes)]:
@@ -128,10 +147,9 @@ def test_a_false_ciphertext_is_named(secret, public):
 
 
 def test_keys_compare_and_hash_by_their_modulus(secret, public, other):
-    with pytest.warns(UserWarning, match="1024 bits is insecure"):
-        again = pe.SecretKey.from_json(secret.to_json())
+    again = pe.SecretKey.from_json(secret.to_json())
     assert len({secret, again, other, public, again.public_key}) == 3
-    assert secret.decrypt(again.encrypt(2) + public.encrypt(3)) == 5
+    assert secret.decrypt(again.encrypt(2, allow_insecure=True) + public.encrypt(3)) == 5
     assert copy.deepcopy(public) is public
 
 
@@ -155,13 +173,13 @@ def test_the_command_reads_our_keys_and_files(paillier, secret, public):
     public.save("key.pub")
     x = public.encrypt([[1.25, -2], [3, 4]], decimals=2)
     x.save("x")
-    (x.T * 2).save("x", overwrite=True)
+    (x.T + x.T).save("x", overwrite=True)
     assert paillier("decrypt key x").split() == ["2.5", "6", "-4", "8"]
     assert paillier("decrypt key", paillier("sum key.pub x")) == "12.5\n"
     x[:0].save("empty")
     assert pe.EncryptedArray.load(public, "empty").decimals == 2
     with pytest.raises(OverflowError, match="use to_bytes"):
-        (x * 2**930).save("wide")
+        (x * pe.Plain(2**930, public=True)).save("wide")
 
 
 def test_we_read_the_commands_keys_and_files(paillier, other):

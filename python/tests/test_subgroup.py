@@ -31,7 +31,8 @@ def test_a_loaded_public_key_gives_uniform_noise_until_it_is_asked(secret):
     for key in [*keys, loaded, secret.with_uniform_noise()]:
         expected = any(key is other for other in keys)
         computed = key.encrypt([2, 5]).sum() * 3
-        assert key.uses_subgroup_noise == is_inside(computed, secret) == expected
+        assert key.uses_subgroup_noise == is_inside(key.encrypt(2), secret) == expected
+        assert not is_inside(computed, secret)
         assert secret.decrypt(computed) == secret.to_phe().decrypt(computed.to_phe()) == 21
     packed = secret.public_key.encrypt_packed(range(300), headroom=1)
     assert secret.decrypt(packed + packed).tolist() == list(range(0, 600, 2))
@@ -53,4 +54,4 @@ def test_what_a_kind_of_key_lacks_is_refused(secret, other):
     with pytest.raises(ValueError, match="only have degree 1"):
         secret.with_degree(2)
     with pytest.raises(ValueError, match="2048"):
-        pe.SecretKey.generate(1024, insecure=True, subgroup=True)
+        pe.SecretKey.generate(1024, allow_insecure=True, subgroup=True)

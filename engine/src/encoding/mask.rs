@@ -5,7 +5,7 @@ use std::fmt;
 use rand_core::CryptoRng;
 
 use crate::error::{indexed, same_length};
-use crate::{Decimal, FixedFormat, FixedVector, Integer, Result, UniformNoise};
+use crate::{Decimal, FixedFormat, FixedVector, Integer, Origin, Result, UniformNoise};
 
 /// A mask is uniform over 2^this times as many mantissas as its format has. So two masked numbers
 /// are within a statistical distance of 2^-this, whatever they are.
@@ -35,8 +35,8 @@ impl FixedVector {
     /// fresh noise. The key's owner can then decrypt the result, and learns only its format.
     ///
     /// That holds only if the entries are really within their format: a much larger one is longer
-    /// than its mask. The noise is uniform even under a subgroup key, whose own noise would not hide
-    /// from the owner how the vector was computed.
+    /// than its mask. A computed vector's bound is first rounded up, as in
+    /// [`to_bytes`](Self::to_bytes), since the size of a mask shows it.
     ///
     /// # Errors
     /// [`Error::BoundOverflow`](crate::Error::BoundOverflow) unless the key has room for 130 more
@@ -46,19 +46,22 @@ impl FixedVector {
         noise: &impl UniformNoise,
         rng: &mut R,
     ) -> Result<(Self, Mask)> {
-        let (format, bits) = (self.format().clone(), Mask::bits(self.format()));
+        // With a bound up to this, the masked one is at most 2^(plaintext_bits - 3) and a little.
+        let most_bits = self.public_key().plaintext_bits() - SPARE_BITS - 4;
+        let limit = &(&Integer::from(1u8) << most_bits) - 1_u8;
+        let format = self.format().written(self.origin(), &limit);
+        let bits = Mask::bits(&format);
         let widest = FixedFormat::from_bound(format.decimals(), &(&Integer::from(1u8) << bits));
         let masked_format = format.plus(&widest).within(self.public_key())?;
         let mantissas: Vec<_> = (0..self.len())
             .map(|_| Integer::random_bits(bits, rng))
             .collect();
         let masked = self.ciphertexts().add_plain(&mantissas)?;
-        let masked = match noise.public_key() {
-            key if key.uses_subgroup_noise() => masked.rerandomize(&key.with_uniform_noise(), rng),
-            _ => masked.rerandomize(noise, rng),
-        };
-        let masked = Self::from_ciphertexts(masked?, masked_format)?;
-        Ok((masked, Mask { format, mantissas }))
+        let masked = Self::from_ciphertexts(masked.rerandomize(noise, rng)?, masked_format)?;
+        Ok((
+            masked.with_origin(Origin::Given),
+            Mask { format, mantissas },
+        ))
     }
 }
 
@@ -78,7 +81,7 @@ impl Mask {
         }))
     }
 
-    /// The format of the numbers that were masked.
+    /// A format that holds the numbers that were masked.
     pub fn format(&self) -> &FixedFormat {
         &self.format
     }

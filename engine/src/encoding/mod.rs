@@ -10,7 +10,7 @@ mod packed;
 
 pub use decimal::Decimal;
 pub(crate) use decimal::check_digits;
-pub use fixed::{EncryptedFixed, Fixed, FixedFormat, FixedVector};
+pub use fixed::{EncryptedFixed, Fixed, FixedFormat, FixedVector, Origin};
 pub use float::Rounding;
 pub(crate) use least_width::{power, trimmed};
 pub use mask::Mask;

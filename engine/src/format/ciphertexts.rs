@@ -3,9 +3,12 @@
 use super::fields::{Kind, Reader, Writer};
 use crate::error::indexed;
 use crate::{
-    Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, PackedVector, Packing,
-    PublicKey, Result,
+    Ciphertext, CiphertextVector, EncryptedFixed, FixedFormat, FixedVector, Origin, PackedVector,
+    Packing, PublicKey, Result,
 };
+
+/// Sums over no rows give whole rows, so a few bytes could otherwise ask for any amount of memory.
+const MAX_CIPHERTEXTS_IN_EMPTY_ROW: usize = 1 << 16;
 
 /// Starts a frame that will hold `count` ciphertexts of `key`.
 fn writer(kind: Kind, key: &PublicKey, count: usize) -> Writer {
@@ -45,7 +48,7 @@ impl Writer {
 
 impl Reader<'_> {
     fn format(&mut self, key: &PublicKey) -> Result<FixedFormat> {
-        self.format_at(key.degree())?.within(key)
+        self.format_at(key.degree())?.loaded().within(key)
     }
 
     fn ciphertext(&mut self, key: &PublicKey) -> Result<Ciphertext> {
@@ -81,7 +84,7 @@ pub(super) fn ciphertext_from_frame(key: &PublicKey, bytes: &[u8]) -> Result<Cip
 }
 
 impl CiphertextVector {
-    /// The vector in its versioned binary form, which names the key.
+    /// The vector in its versioned binary form, which names the key and holds these very numbers.
     pub fn to_bytes(&self) -> Vec<u8> {
         writer(Kind::CiphertextVector, self.public_key(), self.len()).finish_with(self.len(), self)
     }
@@ -98,8 +101,14 @@ impl CiphertextVector {
 }
 
 impl EncryptedFixed {
-    /// The number in its versioned binary form, which names the key and holds the format.
+    /// The number in its versioned binary form, which names the key and holds the format. A computed
+    /// one gets fresh noise and a rounded bound, as in [`FixedVector::to_bytes`].
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.outgoing().to_bytes_unchecked()
+    }
+
+    /// As [`FixedVector::to_bytes_unchecked`].
+    pub fn to_bytes_unchecked(&self) -> Vec<u8> {
         let mut writer = writer(Kind::EncryptedFixed, self.ciphertext().public_key(), 1);
         writer.format(self.format());
         writer.bytes(&self.ciphertext().to_bytes());
@@ -114,14 +123,26 @@ impl EncryptedFixed {
     pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
         read(Kind::EncryptedFixed, key, bytes, |reader| {
             let format = reader.format(key)?;
-            Self::from_ciphertext(reader.ciphertext(key)?, format)
+            let mut number = Self::from_ciphertext(reader.ciphertext(key)?, format)?;
+            number.origin = Origin::Given;
+            Ok(number)
         })
     }
 }
 
 impl FixedVector {
     /// The vector in its versioned binary form, which names the key and holds the format.
+    ///
+    /// One that was computed, picked or joined gets fresh noise from the system's generator, unless
+    /// it was re-randomized since. Its bound is rounded up to whole 64-bit words, so that it does
+    /// not count the terms of a sum. One that was encrypted or loaded is written as it is.
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.outgoing().to_bytes_unchecked()
+    }
+
+    /// As [`to_bytes`](Self::to_bytes), always with these very ciphertexts and this bound. Whoever
+    /// knows what they were computed from can test a guess at a scalar, a bucket or a subset.
+    pub fn to_bytes_unchecked(&self) -> Vec<u8> {
         let ciphertexts = self.ciphertexts();
         let mut writer = writer(Kind::FixedVector, ciphertexts.public_key(), self.len());
         writer.format(self.format());
@@ -136,15 +157,21 @@ impl FixedVector {
     pub fn from_bytes(key: &PublicKey, bytes: &[u8]) -> Result<Self> {
         read(Kind::FixedVector, key, bytes, |reader| {
             let format = reader.format(key)?;
-            Self::from_ciphertexts(reader.vector(key)?, format)
+            Ok(Self::from_ciphertexts(reader.vector(key)?, format)?.with_origin(Origin::Given))
         })
     }
 }
 
 impl PackedVector {
     /// The vector in its versioned binary form, which names the key and holds the format and the
-    /// headroom.
+    /// headroom. A computed one gets fresh noise, as in [`FixedVector::to_bytes`]. Its bound stays
+    /// exact, since the rest of the headroom follows from it.
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.unlinked().to_bytes_unchecked()
+    }
+
+    /// As [`FixedVector::to_bytes_unchecked`].
+    pub fn to_bytes_unchecked(&self) -> Vec<u8> {
         let ciphertexts = self.ciphertexts();
         let (key, packing) = (self.public_key(), self.packing());
         let mut writer = match packing.has_default_rows() {
@@ -181,9 +208,13 @@ impl PackedVector {
                 if packing.has_default_rows() {
                     return Err(reader.malformed("it gives a row length that goes without saying"));
                 }
+                if len == 0 && packing.ciphertext_count(row_len) > MAX_CIPHERTEXTS_IN_EMPTY_ROW {
+                    return Err(reader.malformed("it is empty, and claims very long rows"));
+                }
             }
             let ciphertexts = reader.ciphertexts(key, packing.ciphertext_count(len))?;
-            Self::from_ciphertexts(ciphertexts, len, format, packing)
+            Ok(Self::from_ciphertexts(ciphertexts, len, format, packing)?
+                .with_origin(Origin::Given))
         })
     }
 }

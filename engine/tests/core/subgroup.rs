@@ -23,7 +23,19 @@ fn check_source(
 ) -> Vec<Ciphertext> {
     let (rng, textbook) = (&mut seeded(1), Textbook::new(&secret(SECRET).unwrap()));
     let mut made = source.encrypt_batch(&[7; 5], rng).unwrap();
-    made.push(source.rerandomize(&made[0], rng).unwrap());
+    let vector = CiphertextVector::new(source.public_key(), &made).unwrap();
+    let mut refreshed = source.rerandomize_batch(&made, rng).unwrap();
+    refreshed.push(source.rerandomize(&made[0], rng).unwrap());
+    refreshed.push(
+        source
+            .noise(1, rng)
+            .remove(0)
+            .rerandomize(&made[0])
+            .unwrap(),
+    );
+    refreshed.extend(vector.rerandomize(source, rng).unwrap());
+    refreshed.extend(vector.shuffle(source, rng).unwrap());
+    assert!(!refreshed.iter().any(is_inside));
     if inside {
         build_table();
         made.extend(source.encrypt_batch(&[7; 5], rng).unwrap());
@@ -33,7 +45,7 @@ fn check_source(
         assert!(is_inside(c) == inside && !made[..index].contains(c));
         assert!(index % 5 > 0 || textbook.decrypt(c) == 7_u8.into());
     }
-    made
+    [made, refreshed].concat()
 }
 
 #[test]

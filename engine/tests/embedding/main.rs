@@ -9,6 +9,7 @@ mod fixed;
 mod fixed_vector;
 mod foreign_keys;
 mod masks;
+mod outgoing;
 mod packed_rows;
 mod packing;
 mod phe;

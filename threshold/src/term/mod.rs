@@ -70,7 +70,7 @@ mod sealed {
 }
 
 macro_rules! summands {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $to_bytes:ident),*) => {$(
         impl Summand for $type {}
 
         impl sealed::Summand for $type {
@@ -79,7 +79,7 @@ macro_rules! summands {
             }
 
             fn frame(&self) -> Vec<u8> {
-                self.to_bytes()
+                self.$to_bytes()
             }
 
             fn from_frame(key: &PublicKey, frame: &[u8]) -> paillier_engine::Result<Self> {
@@ -93,7 +93,13 @@ macro_rules! summands {
     )*};
 }
 
-summands!(EncryptedFixed, FixedVector, PackedVector, CiphertextVector);
+// A proof is about these very ciphertexts.
+summands!(
+    EncryptedFixed: to_bytes_unchecked,
+    FixedVector: to_bytes_unchecked,
+    PackedVector: to_bytes_unchecked,
+    CiphertextVector: to_bytes
+);
 
 /// All of the frame but its ciphertexts, and those.
 fn format_and_ciphertexts(values: &impl Summand) -> (Vec<u8>, Vec<Ciphertext>) {

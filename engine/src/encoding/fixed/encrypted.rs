@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rand_core::CryptoRng;
 
+use super::Origin;
 use crate::{
     Ciphertext, Decimal, Encrypt, Fixed, FixedFormat, PublicKey, Residue, Result, SecretKey,
     UniformNoise,
@@ -13,8 +14,7 @@ use crate::{
 ///
 /// Operations align scales by themselves and never round. Each gives the exact result, or
 /// [`Error::BoundOverflow`](crate::Error::BoundOverflow) if some operands in these formats could
-/// exceed the key's range. Mixing keys is an error too. A result is linkable to its operands, and
-/// gives away a scalar that can be guessed, until it is [re-randomized](Self::rerandomize).
+/// exceed the key's range. Mixing keys is an error too.
 ///
 /// For many numbers, [`FixedVector`](crate::FixedVector) is much faster.
 ///
@@ -28,13 +28,32 @@ use crate::{
 /// assert_eq!(y.decrypt(&key)?.to_string(), "4.75");
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct EncryptedFixed {
+    /// A unit, so that re-randomizing it cannot fail.
     pub(super) ciphertext: Ciphertext,
     pub(super) format: FixedFormat,
+    pub(crate) origin: Origin,
 }
 
+/// Whether the ciphertexts and the formats are the same, not whether the plaintexts are.
+impl PartialEq for EncryptedFixed {
+    fn eq(&self, other: &Self) -> bool {
+        self.format == other.format && self.ciphertext == other.ciphertext
+    }
+}
+
+impl Eq for EncryptedFixed {}
+
 impl EncryptedFixed {
+    pub(super) fn computed(format: FixedFormat, ciphertext: Ciphertext) -> Self {
+        Self {
+            ciphertext,
+            format,
+            origin: Origin::Computed,
+        }
+    }
+
     /// Encrypts a [`Fixed`] or a primitive integer.
     ///
     /// # Errors
@@ -47,17 +66,22 @@ impl EncryptedFixed {
         let value = value.into();
         let format = value.format().clone().within(key.public_key())?;
         let ciphertext = key.encrypt(value.into_mantissa_in(&format), rng)?;
-        Ok(Self { ciphertext, format })
+        Ok(Self {
+            ciphertext,
+            format,
+            origin: Origin::Given,
+        })
     }
 
     /// Takes a ciphertext to hold a mantissa in `format`. Nothing can check that under encryption:
     /// the caller vouches for it, and later results are exact only if it is true.
     ///
     /// # Errors
-    /// If the format's bound exceeds the key's range.
+    /// If the format's bound exceeds the key's range, or the ciphertext shares a factor with n.
     pub fn from_ciphertext(ciphertext: Ciphertext, format: FixedFormat) -> Result<Self> {
         let format = format.within(ciphertext.public_key())?;
-        Ok(Self { ciphertext, format })
+        ciphertext.check_unit()?;
+        Ok(Self::computed(format, ciphertext))
     }
 
     /// The encrypted mantissa.
@@ -101,10 +125,7 @@ impl EncryptedFixed {
 
     /// The negation, in the same format.
     pub fn neg(&self) -> Result<Self> {
-        Ok(Self {
-            ciphertext: self.ciphertext.neg()?,
-            format: self.format.clone(),
-        })
+        Ok(Self::computed(self.format.clone(), self.ciphertext.neg()?))
     }
 
     /// The sum with a secret plaintext.
@@ -113,7 +134,7 @@ impl EncryptedFixed {
         let format = self.format.plus(value.format()).within(self.key())?;
         let ciphertext = self.ciphertext_in(&format)?;
         let ciphertext = ciphertext.add_plain(value.into_mantissa_in(&format))?;
-        Ok(Self { ciphertext, format })
+        Ok(Self::computed(format, ciphertext))
     }
 
     /// The product with a secret scalar. Decimals add and bounds multiply; the time and the
@@ -122,13 +143,14 @@ impl EncryptedFixed {
         let scalar = scalar.into();
         let format = self.format.times(scalar.format())?.within(self.key())?;
         let ciphertext = self.ciphertext.mul(scalar.mantissa())?;
-        Ok(Self { ciphertext, format })
+        Ok(Self::computed(format, ciphertext))
     }
 
-    /// The same number under fresh noise.
+    /// The same number under fresh noise. [`to_bytes`](Self::to_bytes) adds that by itself, so call
+    /// this to choose the source of the noise or the generator.
     ///
     /// # Errors
-    /// If `noise` belongs to another key, or the ciphertext shares a factor with n.
+    /// If `noise` belongs to another key.
     pub fn rerandomize<R: CryptoRng + ?Sized>(
         &self,
         noise: &impl UniformNoise,
@@ -137,6 +159,7 @@ impl EncryptedFixed {
         Ok(Self {
             ciphertext: noise.rerandomize(&self.ciphertext, rng)?,
             format: self.format.clone(),
+            origin: self.origin.refreshed(),
         })
     }
 
@@ -152,7 +175,7 @@ impl EncryptedFixed {
         let format = self.format.plus(&other.format).within(self.key())?;
         let (left, right) = (self.ciphertext_in(&format)?, other.ciphertext_in(&format)?);
         let ciphertext = operation(&left, &right)?;
-        Ok(Self { ciphertext, format })
+        Ok(Self::computed(format, ciphertext))
     }
 
     /// The encrypted mantissa at the scale of `format`, which holds this number.

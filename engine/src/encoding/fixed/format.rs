@@ -22,13 +22,25 @@ use crate::{Decimal, Error, Integer, PublicKey, Result};
 /// assert!(money.exact(1_000_001).is_err());
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct FixedFormat {
     decimals: u32,
     /// The largest magnitude of a mantissa. It is at least 1, so a factor or a scalar never
     /// exceeds the bound of the product that it goes into.
     bound: Arc<Integer>,
+    /// For a loaded bound that was rounded, and for sums with it: the next that may be written.
+    pub(super) ceiling: Option<Arc<Integer>>,
+    /// The wider format from which the written one follows, if there is one. It has none itself.
+    shown: Option<Arc<Self>>,
 }
+
+impl PartialEq for FixedFormat {
+    fn eq(&self, other: &Self) -> bool {
+        self.decimals == other.decimals && self.bound == other.bound
+    }
+}
+
+impl Eq for FixedFormat {}
 
 impl FixedFormat {
     /// Numbers from `-max` to `max` with `decimals` places.
@@ -58,6 +70,22 @@ impl FixedFormat {
         Self {
             decimals,
             bound: Arc::new(trimmed(bound)),
+            ceiling: None,
+            shown: None,
+        }
+    }
+
+    pub(super) fn shown(&self) -> &Self {
+        self.shown.as_deref().unwrap_or(self)
+    }
+
+    /// What `rule` makes of two formats, and alongside of the two that they show.
+    fn derived(&self, other: &Self, rule: impl Fn(&Self, &Self) -> Self) -> Self {
+        let differs = self.shown.is_some() || other.shown.is_some();
+        let shown = differs.then(|| rule(self.shown(), other.shown()).into());
+        Self {
+            shown,
+            ..rule(self, other)
         }
     }
 
@@ -106,23 +134,41 @@ impl FixedFormat {
     #[doc(hidden)]
     pub fn plus(&self, other: &Self) -> Self {
         let decimals = self.decimals.max(other.decimals);
-        Self::from_bound(
-            decimals,
-            &(&self.bound_at(decimals) + &other.bound_at(decimals)),
-        )
+        self.derived(other, |a, b| {
+            let unscaled = [a, b].into_iter().filter(|x| x.decimals == decimals);
+            Self {
+                ceiling: unscaled.filter_map(|x| x.ceiling.clone()).max(),
+                ..Self::from_bound(decimals, &(&a.bound_at(decimals) + &b.bound_at(decimals)))
+            }
+        })
+    }
+
+    /// This format, which is written as that of a sum with a whole number in `zero`. It hides that
+    /// such an addend was 0, and left out.
+    #[doc(hidden)]
+    pub fn plus_zero(&self, zero: &Self) -> Self {
+        let shown = Some(self.shown().plus(zero.shown()).into());
+        Self {
+            shown,
+            ..self.clone()
+        }
     }
 
     /// The format of a product.
     #[doc(hidden)]
     pub fn times(&self, other: &Self) -> Result<Self> {
         let decimals = check_digits((self.decimals + other.decimals).into())?;
-        Ok(Self::from_bound(decimals, &(self.bound() * other.bound())))
+        Ok(self.derived(other, |a, b| {
+            Self::from_bound(decimals, &(a.bound() * b.bound()))
+        }))
     }
 
     /// The format of a sum of up to `count` terms.
     #[doc(hidden)]
     pub fn summed(&self, count: usize) -> Self {
-        Self::from_bound(self.decimals, &(self.bound() * &count.max(1).into()))
+        self.derived(self, |a, _| {
+            Self::from_bound(a.decimals, &(a.bound() * &count.max(1).into()))
+        })
     }
 
     /// The least format that holds every number of the given ones; -1 to 1 if there are none.
@@ -133,12 +179,13 @@ impl FixedFormat {
             return Self::from_bound(0, &1u8.into());
         };
         formats.fold(first.clone(), |cover, next| {
-            if cover == *next {
+            if cover == *next && cover.shown == next.shown {
                 return cover;
             }
             let decimals = cover.decimals.max(next.decimals);
-            let bound = cover.bound_at(decimals).max(next.bound_at(decimals));
-            Self::from_bound(decimals, &bound)
+            cover.derived(next, |a, b| {
+                Self::from_bound(decimals, &a.bound_at(decimals).max(b.bound_at(decimals)))
+            })
         })
     }
 }

@@ -10,8 +10,8 @@ pub use self::packing::Packing;
 use super::fixed::common_format;
 use crate::error::{indexed, same_length};
 use crate::{
-    CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, PublicKey,
-    Residue, Result, SecretKey, UniformNoise,
+    CiphertextVector, Decimal, Encrypt, Error, Fixed, FixedFormat, FixedVector, Integer, Origin,
+    PublicKey, Residue, Result, SecretKey, UniformNoise,
 };
 
 /// Signed fixed-point numbers or integers, many to a ciphertext, so that one encryption, addition
@@ -19,8 +19,7 @@ use crate::{
 ///
 /// A slot is as wide as its format and its *headroom* need: the number of vectors in the same
 /// format that can be added to this one. Operations use the headroom up, and return
-/// [`Error::HeadroomExhausted`] before a slot could spill into its neighbour. Results are linkable
-/// to their operands until they are [re-randomized](Self::rerandomize).
+/// [`Error::HeadroomExhausted`] before a slot could spill into its neighbour.
 ///
 /// With a [`Packing`] of your own, the vector is a matrix whose rows can be picked and summed.
 ///
@@ -87,12 +86,8 @@ impl PackedVector {
         rng: &mut R,
     ) -> Result<Self> {
         let ciphertexts = CiphertextVector::encrypt(key, &packing.join(mantissas), rng)?;
-        Self::from_ciphertexts(
-            ciphertexts,
-            mantissas.len(),
-            packing.format().clone(),
-            packing,
-        )
+        let (len, format) = (mantissas.len(), packing.format().clone());
+        Ok(Self::from_ciphertexts(ciphertexts, len, format, packing)?.with_origin(Origin::Given))
     }
 
     /// Packs numbers that are already encrypted, with room for `headroom` additions. This needs no
@@ -266,7 +261,8 @@ impl PackedVector {
         Ok(self.with(FixedVector::from_ciphertexts(ciphertexts, format)?))
     }
 
-    /// The same values under fresh noise.
+    /// The same values under fresh noise. [`to_bytes`](Self::to_bytes) adds that by itself, so call
+    /// this to choose the source of the noise or the generator.
     ///
     /// # Errors
     /// If `noise` belongs to another key.
@@ -276,6 +272,24 @@ impl PackedVector {
         rng: &mut R,
     ) -> Result<Self> {
         Ok(self.with(self.inner.rerandomize(noise, rng)?))
+    }
+
+    /// As [`FixedVector::unlinked`].
+    #[doc(hidden)]
+    pub fn unlinked(&self) -> Self {
+        self.with(self.inner.unlinked())
+    }
+
+    #[doc(hidden)]
+    pub fn origin(&self) -> Origin {
+        self.inner.origin()
+    }
+
+    /// As [`FixedVector::with_origin`].
+    #[doc(hidden)]
+    pub fn with_origin(self, origin: Origin) -> Self {
+        let inner = self.inner.with_origin(origin);
+        Self { inner, ..self }
     }
 
     fn check_sum(&self, other: &Self) -> Result<()> {

@@ -43,6 +43,8 @@ pub(crate) struct Tables {
 pub(crate) struct TableSlot {
     /// For subgroup noise, the h of each part. Uniform noise has none.
     generators: Option<Arc<Vec<Digits>>>,
+    /// For subgroup noise, the slot of the uniform noise that re-randomizes.
+    uniform: Option<Arc<Self>>,
     policy: TablePolicy,
     demand: AtomicUsize,
     claimed: AtomicBool,
@@ -52,6 +54,7 @@ pub(crate) struct TableSlot {
 impl TableSlot {
     pub(crate) fn new(policy: TablePolicy, generators: Option<Arc<Vec<Digits>>>) -> Arc<Self> {
         Arc::new(Self {
+            uniform: generators.is_some().then(|| Self::new(policy, None)),
             generators,
             policy,
             demand: AtomicUsize::new(0),
@@ -67,6 +70,11 @@ impl TableSlot {
 
     pub(crate) fn generators(&self) -> Option<&[Digits]> {
         self.generators.as_deref().map(Vec::as_slice)
+    }
+
+    /// The slot for uniform noise, unless this is one.
+    pub(crate) fn uniform(&self) -> Option<Arc<Self>> {
+        self.uniform.clone()
     }
 
     pub(crate) fn policy(&self) -> TablePolicy {

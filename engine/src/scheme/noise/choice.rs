@@ -7,8 +7,8 @@ use crate::scheme::key::TableSlot;
 use crate::{Ciphertext, Error, PublicKey, Result, SecretKey};
 
 impl PublicKey {
-    /// Whether it encrypts and re-randomizes with the noise of its subgroup. So then do its pools.
-    /// Calls that take or return the randomness r never do.
+    /// Whether it encrypts with the noise of its subgroup. So then do its pools. Re-randomizing
+    /// never does, and neither do calls that take or return the randomness r.
     pub fn uses_subgroup_noise(&self) -> bool {
         self.table().generators().is_some()
     }
@@ -32,9 +32,9 @@ impl PublicKey {
     /// The same key with uniform noise, which hides where a ciphertext came from even from the key's
     /// owner. Its ciphertexts decrypt at the speed of an ordinary key.
     pub fn with_uniform_noise(&self) -> Self {
-        match self.uses_subgroup_noise() {
-            true => self.with_slot(TableSlot::new(self.table().policy(), None)),
-            false => self.clone(),
+        match self.table().uniform() {
+            Some(slot) => self.with_slot(slot),
+            None => self.clone(),
         }
     }
 
@@ -74,10 +74,9 @@ impl SecretKey {
     /// As [`PublicKey::with_uniform_noise`], for this key and its public key. It also decrypts as an
     /// ordinary key does, in a time that shows nothing about the subgroup.
     pub fn with_uniform_noise(&self) -> Self {
-        let uniform = || TableSlot::new(self.table().policy(), None);
-        match self.public_key().uses_subgroup_noise() {
-            true => self.with_slots(uniform(), uniform()),
-            false => self.clone(),
+        match (self.public_key().table().uniform()).zip(self.table().uniform()) {
+            Some((public, own)) => self.with_slots(public, own),
+            None => self.clone(),
         }
     }
 

@@ -61,6 +61,12 @@ pub(super) mod sealed {
         /// `count` fresh encryptions of zero.
         fn zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext>;
     }
+
+    pub trait UniformZeros: Zeros {
+        /// As `zeros`, but never from a subgroup. Its noise would leave a ciphertext in its coset,
+        /// which shows anyone a scalar's lowest bit, and the key's owner far more.
+        fn uniform_zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext>;
+    }
 }
 
 /// Whatever can encrypt: a [`PublicKey`], a [`SecretKey`](crate::SecretKey), a
@@ -116,11 +122,10 @@ pub trait Encrypt: sealed::Zeros {
     }
 }
 
-/// A source whose noise is uniform, and so may also re-randomize.
+/// A source of uniform noise, which may re-randomize.
 ///
-/// [Subgroup noise](PublicKey::with_subgroup_noise) is uniform only in the subgroup. **Re-randomize
-/// with it only what was computed from ciphertexts that all have it.** Otherwise the result can show
-/// anyone a scalar's lowest bit, and the key's owner far more.
+/// These methods take uniform noise even from a key that encrypts with
+/// [subgroup noise](PublicKey::with_subgroup_noise). A pool of such a key then leaves its stock alone.
 ///
 /// ```
 /// use paillier_engine::{Encrypt, SecretKey, SystemRng, UniformNoise};
@@ -135,12 +140,12 @@ pub trait Encrypt: sealed::Zeros {
 /// assert_eq!(secret.decrypt::<i32>(&sent)?, 21);
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-pub trait UniformNoise: Encrypt {
+pub trait UniformNoise: Encrypt + sealed::UniformZeros {
     /// Makes `count` values of noise for later use.
     ///
     /// `fork` copies them like any memory; a [`NoisePool`](crate::NoisePool) guards against that.
     fn noise<R: CryptoRng + ?Sized>(&self, count: usize, mut rng: &mut R) -> Vec<Noise> {
-        let zeros = self.zeros(count, &mut rng).into_iter();
+        let zeros = self.uniform_zeros(count, &mut rng).into_iter();
         zeros.map(|zero| Noise { zero }).collect()
     }
 
@@ -152,7 +157,7 @@ pub trait UniformNoise: Encrypt {
     ) -> Result<Ciphertext> {
         self.public_key().check_same(ciphertext.public_key())?;
         ciphertext.check_unit()?;
-        ciphertext.add(&self.zeros(1, &mut rng)[0])
+        ciphertext.add(&self.uniform_zeros(1, &mut rng)[0])
     }
 
     /// [`rerandomize`](Self::rerandomize) for each, on all lanes and cores.
@@ -162,7 +167,7 @@ pub trait UniformNoise: Encrypt {
         mut rng: &mut R,
     ) -> Result<Vec<Ciphertext>> {
         self.public_key().check_ciphertexts(ciphertexts)?;
-        let mut fresh = self.zeros(ciphertexts.len(), &mut rng);
+        let mut fresh = self.uniform_zeros(ciphertexts.len(), &mut rng);
         update_each(&mut fresh, &|index, zero| {
             *zero = ciphertexts[index].add(zero).expect("checked above");
         });

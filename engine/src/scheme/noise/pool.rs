@@ -5,11 +5,11 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rand_core::CryptoRng;
 
-use super::encrypt::sealed::Zeros;
+use super::encrypt::sealed::{UniformZeros, Zeros};
 use crate::arith::process::Process;
 use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 
-/// A stock of uniform noise for one key, which makes encryption a matter of microseconds.
+/// A stock of noise for one key, which makes encryption a matter of microseconds.
 ///
 /// Clones share the stock, across threads too, and each value is handed out once. An empty pool
 /// makes more with the caller's `rng`, and keeps what fills the spare lanes. After `fork` the
@@ -28,7 +28,7 @@ use crate::{Ciphertext, Encrypt, PublicKey, SecretKey, UniformNoise};
 /// ```
 #[derive(Clone)]
 pub struct NoisePool {
-    maker: Arc<dyn Zeros + Send + Sync>,
+    maker: Arc<dyn UniformZeros + Send + Sync>,
     key: PublicKey,
     first_shelf: Arc<Shelf>,
 }
@@ -126,6 +126,15 @@ impl Zeros for NoisePool {
 impl Encrypt for NoisePool {
     fn public_key(&self) -> &PublicKey {
         &self.key
+    }
+}
+
+impl UniformZeros for NoisePool {
+    fn uniform_zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        match self.key.uses_subgroup_noise() {
+            true => self.maker.uniform_zeros(count, rng),
+            false => self.zeros(count, rng),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rand_core::CryptoRng;
 
-use super::encrypt::sealed::Zeros;
+use super::encrypt::sealed::{UniformZeros, Zeros};
 use super::table::{
     EXPONENT_MARGIN, break_even, draw, one_base_shape, one_base_table, uniform_shape,
 };
@@ -259,6 +259,12 @@ impl Encrypt for PublicKey {
     }
 }
 
+impl UniformZeros for PublicKey {
+    fn uniform_zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        self.with_uniform_noise().zeros(count, rng)
+    }
+}
+
 impl UniformNoise for PublicKey {}
 
 impl Zeros for SecretKey {
@@ -270,6 +276,12 @@ impl Zeros for SecretKey {
 impl Encrypt for SecretKey {
     fn public_key(&self) -> &PublicKey {
         SecretKey::public_key(self)
+    }
+}
+
+impl UniformZeros for SecretKey {
+    fn uniform_zeros(&self, count: usize, rng: &mut dyn CryptoRng) -> Vec<Ciphertext> {
+        self.with_uniform_noise().zeros(count, rng)
     }
 }
 

@@ -207,7 +207,10 @@ impl CiphertextVector {
         mut rng: &mut R,
     ) -> Result<Self> {
         self.key.check_same(source.public_key())?;
-        self.add(&Self::new(&self.key, &source.zeros(self.len(), &mut rng))?)
+        self.add(&Self::new(
+            &self.key,
+            &source.uniform_zeros(self.len(), &mut rng),
+        )?)
     }
 
     /// The same plaintexts, re-randomized, in a uniformly random order that timing does not show.

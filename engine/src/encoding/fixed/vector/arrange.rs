@@ -34,10 +34,10 @@ impl FixedVector {
     /// The entries at `positions`, in that order and as often. **Leaks the positions** through
     /// timing and memory access.
     pub fn gather_vartime(&self, positions: &[usize]) -> Result<Self> {
-        Ok(Self {
-            ciphertexts: self.ciphertexts.gather_vartime(positions)?,
-            format: self.format.clone(),
-        })
+        Ok(Self::computed(
+            self.format.clone(),
+            self.ciphertexts.gather_vartime(positions)?,
+        ))
     }
 
     /// The `parts`, which must all be under `key`, one after another, in the least format that
@@ -61,7 +61,7 @@ impl IntoIterator for FixedVector {
     fn into_iter(self) -> Self::IntoIter {
         let formats = repeat_n(self.format, self.ciphertexts.len());
         let entries = self.ciphertexts.into_iter().zip(formats);
-        entries.map(|(ciphertext, format)| EncryptedFixed { ciphertext, format })
+        entries.map(|(ciphertext, format)| EncryptedFixed::computed(format, ciphertext))
     }
 }
 

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use rand_core::CryptoRng;
 
-use super::common_format;
+use super::{Origin, common_format};
 use crate::error::{indexed, same_length};
 use crate::{
     CiphertextVector, Decimal, Encrypt, EncryptedFixed, Fixed, FixedFormat, Integer, PublicKey,
@@ -20,8 +20,7 @@ use crate::{
 /// Values and scalars are slices of [`Fixed`] or of a primitive integer type. If their formats
 /// differ, the least format that holds them all is used. Every operation gives the exact result or
 /// an error: [`Error::BoundOverflow`](crate::Error::BoundOverflow), or
-/// one for mixed keys or unequal lengths. Results are
-/// linkable to their operands until they are [re-randomized](Self::rerandomize).
+/// one for mixed keys or unequal lengths.
 ///
 /// ```
 /// use paillier_engine::{FixedFormat, FixedVector, SecretKey, SystemRng};
@@ -33,13 +32,31 @@ use crate::{
 /// assert_eq!(vector.dot(&[3i8, 2])?.decrypt(&key)?.to_string(), "-0.5");
 /// # Ok::<(), paillier_engine::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct FixedVector {
-    ciphertexts: CiphertextVector,
-    format: FixedFormat,
+    pub(super) ciphertexts: CiphertextVector,
+    pub(super) format: FixedFormat,
+    pub(super) origin: Origin,
 }
 
+/// Whether the ciphertexts and the formats are the same, not whether the plaintexts are.
+impl PartialEq for FixedVector {
+    fn eq(&self, other: &Self) -> bool {
+        self.format == other.format && self.ciphertexts == other.ciphertexts
+    }
+}
+
+impl Eq for FixedVector {}
+
 impl FixedVector {
+    fn computed(format: FixedFormat, ciphertexts: CiphertextVector) -> Self {
+        Self {
+            ciphertexts,
+            format,
+            origin: Origin::Computed,
+        }
+    }
+
     /// Encrypts the values as one batch.
     pub fn encrypt<R: CryptoRng + ?Sized>(
         key: &impl Encrypt,
@@ -50,10 +67,7 @@ impl FixedVector {
         let format = format.within(key.public_key())?;
         let ciphertexts = key.encrypt_batch(&mantissas, rng)?;
         let ciphertexts = CiphertextVector::new(key.public_key(), &ciphertexts)?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts).with_origin(Origin::Given))
     }
 
     /// Gathers encrypted numbers, and aligns their scales.
@@ -69,20 +83,14 @@ impl FixedVector {
             let factor = |e: &EncryptedFixed| e.format.factor_to(&format).unwrap_or(1u8.into());
             ciphertexts = ciphertexts.mul(&entries.iter().map(factor).collect::<Vec<_>>())?;
         }
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// Takes ciphertexts to hold mantissas in `format`. Nothing can check that under encryption:
     /// the caller vouches for it, and later results are exact only if it is true.
     pub fn from_ciphertexts(ciphertexts: CiphertextVector, format: FixedFormat) -> Result<Self> {
         let format = format.within(ciphertexts.public_key())?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// The encrypted mantissas.
@@ -144,10 +152,7 @@ impl FixedVector {
 
     /// Every entry negated.
     pub fn neg(&self) -> Result<Self> {
-        Ok(Self {
-            ciphertexts: self.ciphertexts.neg()?,
-            format: self.format.clone(),
-        })
+        Ok(Self::computed(self.format.clone(), self.ciphertexts.neg()?))
     }
 
     /// Entry-by-entry sums with secret plaintexts.
@@ -159,10 +164,7 @@ impl FixedVector {
         let mantissas = values.into_iter().map(|v| v.into_mantissa_in(&format));
         let ciphertexts = self.ciphertexts_in(&format)?;
         let ciphertexts = ciphertexts.add_plain(&mantissas.collect::<Vec<_>>())?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// Every entry plus one secret plaintext.
@@ -171,19 +173,16 @@ impl FixedVector {
         let format = self.format.plus(value.format()).within(self.public_key())?;
         let ciphertexts = self.ciphertexts_in(&format)?;
         let ciphertexts = ciphertexts.add_scalar(value.into_mantissa_in(&format))?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// Every entry times one secret scalar.
     pub fn mul_scalar(&self, scalar: impl Into<Fixed>) -> Result<Self> {
         let scalar = scalar.into();
-        Ok(Self {
-            format: self.weighted(scalar.format(), 1)?,
-            ciphertexts: self.ciphertexts.mul_scalar(scalar.mantissa())?,
-        })
+        Ok(Self::computed(
+            self.weighted(scalar.format(), 1)?,
+            self.ciphertexts.mul_scalar(scalar.mantissa())?,
+        ))
     }
 
     /// Entry-by-entry products with secret scalars.
@@ -191,22 +190,17 @@ impl FixedVector {
         let (format, mantissas) = common_format(scalars);
         let format = self.weighted(&format, 1)?;
         let ciphertexts = self.ciphertexts.mul(&mantissas)?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
-    /// The same numbers under fresh noise.
+    /// The same numbers under fresh noise. [`to_bytes`](Self::to_bytes) adds that by itself, so call
+    /// this to choose the source of the noise or the generator.
     pub fn rerandomize<R: CryptoRng + ?Sized>(
         &self,
         noise: &impl UniformNoise,
         rng: &mut R,
     ) -> Result<Self> {
-        Ok(Self {
-            ciphertexts: self.ciphertexts.rerandomize(noise, rng)?,
-            format: self.format.clone(),
-        })
+        Ok(self.refreshed(self.ciphertexts.rerandomize(noise, rng)?))
     }
 
     /// The same numbers in a secret random order, under fresh noise.
@@ -215,10 +209,11 @@ impl FixedVector {
         noise: &impl UniformNoise,
         rng: &mut R,
     ) -> Result<Self> {
-        Ok(Self {
-            ciphertexts: self.ciphertexts.shuffle(noise, rng)?,
-            format: self.format.clone(),
-        })
+        Ok(self.refreshed(self.ciphertexts.shuffle(noise, rng)?))
+    }
+
+    fn refreshed(&self, ciphertexts: CiphertextVector) -> Self {
+        Self::computed(self.format.clone(), ciphertexts).with_origin(self.origin.refreshed())
     }
 
     /// The format of a sum of `terms` entries, each times a scalar in `scalars`.
@@ -240,10 +235,7 @@ impl FixedVector {
             other.ciphertexts_in(&format)?,
         );
         let ciphertexts = operation(&left, &right)?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// The encrypted mantissas at the scale of `format`, which holds these numbers.

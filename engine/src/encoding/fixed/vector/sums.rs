@@ -6,10 +6,10 @@ use crate::{Ciphertext, CiphertextVector, EncryptedFixed, Fixed, Integer, Result
 impl FixedVector {
     /// The sum of all entries; zero if there are none. The bound grows by the length.
     pub fn sum(&self) -> Result<EncryptedFixed> {
-        Ok(EncryptedFixed {
-            format: self.format.summed(self.len()).within(self.public_key())?,
-            ciphertext: self.ciphertexts.sum(),
-        })
+        Ok(EncryptedFixed::computed(
+            self.format.summed(self.len()).within(self.public_key())?,
+            self.ciphertexts.sum(),
+        ))
     }
 
     /// The sum of each chunk of `len` entries, which must divide the vector's length.
@@ -109,10 +109,7 @@ impl FixedVector {
             .map(|row| row.iter().map(|(at, _)| *at).zip(&mut mantissas).collect())
             .collect();
         let ciphertexts = self.ciphertexts.sparse_product_vartime(&rows)?;
-        Ok(Self {
-            ciphertexts,
-            format,
-        })
+        Ok(Self::computed(format, ciphertexts))
     }
 
     /// What `sums` makes, of up to `terms` entries each.
@@ -121,10 +118,10 @@ impl FixedVector {
         terms: usize,
         sums: impl FnOnce(&CiphertextVector) -> Result<CiphertextVector>,
     ) -> Result<Self> {
-        Ok(Self {
-            format: self.format.summed(terms).within(self.public_key())?,
-            ciphertexts: sums(&self.ciphertexts)?,
-        })
+        Ok(Self::computed(
+            self.format.summed(terms).within(self.public_key())?,
+            sums(&self.ciphertexts)?,
+        ))
     }
 
     fn dot_by(
@@ -133,10 +130,10 @@ impl FixedVector {
         dot: fn(&CiphertextVector, &[Integer]) -> Result<Ciphertext>,
     ) -> Result<EncryptedFixed> {
         let (format, mantissas) = common_format(weights);
-        Ok(EncryptedFixed {
-            format: self.weighted(&format, self.len())?,
-            ciphertext: dot(&self.ciphertexts, &mantissas)?,
-        })
+        Ok(EncryptedFixed::computed(
+            self.weighted(&format, self.len())?,
+            dot(&self.ciphertexts, &mantissas)?,
+        ))
     }
 
     fn matrix_product_by<S: Clone + Into<Fixed>>(
@@ -151,9 +148,9 @@ impl FixedVector {
             .iter()
             .map(|row| mantissas.by_ref().take(row.as_ref().len()).collect())
             .collect();
-        Ok(Self {
-            format: self.weighted(&format, terms)?,
-            ciphertexts: product(&self.ciphertexts, &rows)?,
-        })
+        Ok(Self::computed(
+            self.weighted(&format, terms)?,
+            product(&self.ciphertexts, &rows)?,
+        ))
     }
 }
