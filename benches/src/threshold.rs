@@ -21,7 +21,9 @@ pub(crate) static TEAM: LazyLock<(Vec<Share>, Vec<Ciphertext>)> = LazyLock::new(
 });
 
 fn open(party: usize) -> Part {
-    TEAM.0[party].open(&TEAM.1, b"", &mut SystemRng).unwrap()
+    TEAM.0[party]
+        .open_unchecked(&TEAM.1, b"", &mut SystemRng)
+        .unwrap()
 }
 
 pub(crate) fn register(cases: &mut Catalogue) {

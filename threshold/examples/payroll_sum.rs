@@ -3,15 +3,15 @@
 //! Each company encrypts its payroll as a term, and sends that to all the others. Each holder of a
 //! share adds the terms itself, and opens only that total.
 //!
-//! One or two companies learn the total, and by subtraction the sum of the others. **Any three
-//! together can read every payroll**, and so can a dealer who keeps the key. A company can still
+//! One or two companies learn the total, and by subtraction the sum of the others. Any three
+//! together can read every payroll, and so can a dealer who keeps the key. A company can still
 //! send a false figure. Each term must come over a channel that shows its sender, since anyone can
 //! make a term in any name. The figures are synthetic.
 
 use paillier_engine::{EncryptedFixed, FixedFormat, KeySizes, PublicKey, SecretKey, SystemRng};
-use paillier_threshold::{Part, Quorum, Result, Term, deal};
+use paillier_threshold::{Part, Quorum, Result, Term, Total, deal};
 
-/// Names this sum, and must never name another.
+/// Names this sum. A share opens one total for it.
 const CONTEXT: &[u8] = b"payroll 2026";
 const COMPANIES: [&str; 5] = ["Acme", "Bolt", "Cog", "Dyna", "Echo"];
 const PAYROLLS: [&str; 5] = ["1250000.50", "830000", "2400000.25", "615000", "1990000"];
@@ -54,7 +54,7 @@ fn submit(key: &PublicKey, company: &str, payroll: &str) -> Result<Vec<u8>> {
 
 /// Takes the message of each of the `COMPANIES` in turn. The sum has no fresh noise, so everyone
 /// gets the same ciphertext.
-fn add_up(key: &PublicKey, messages: &[Vec<u8>]) -> Result<EncryptedFixed> {
+fn add_up(key: &PublicKey, messages: &[Vec<u8>]) -> Result<Total<EncryptedFixed>> {
     let terms = messages.iter().map(|bytes| Term::from_bytes(key, bytes));
     let terms = terms.collect::<Result<Vec<_>>>()?;
     let is_complete = terms.iter().map(Term::author).eq(COMPANIES);

@@ -30,7 +30,8 @@ impl SharedKey {
     ///
     /// # Errors
     /// [`Error::TooFewParts`], which names the bad ones. Also the engine's, if the ciphertexts are
-    /// not of this key or a plaintext does not fit its format or `T`.
+    /// not of this key or a plaintext does not fit its format or `T`. For a total, that is
+    /// [`Error::TotalOutOfRange`].
     pub fn combine<T>(
         &self,
         encrypted: &(impl Decode<T> + ?Sized),

@@ -13,13 +13,15 @@ macro_rules! team {
     };
 }
 
-/// Also a `context`, and a `total` that encrypts 42.
+/// Also a `context`, and a `total` of three terms that encrypts 42.
 macro_rules! total {
     () => {
         concat!(
             crate::doc_setup::team!(),
             "
-# let (context, total) = (b\"payroll 2026\", EncryptedFixed::encrypt(key, 42_u32, rng)?);"
+# let context = b\"payroll 2026\";
+# let term = |name| Term::encrypt(key, context, name, rng, |k, r| EncryptedFixed::encrypt(k, 14_u32, r));
+# let total = Term::sum(context, &[\"A\", \"B\", \"C\"].map(term).map(Result::unwrap))?;"
         )
     };
 }

@@ -2,11 +2,13 @@
 
 use paillier_engine::{
     Ciphertext, CiphertextVector, Decimal, EncryptedFixed, FixedVector, FromPlaintext,
-    PackedVector, PublicKey, Residue, Result,
+    PackedVector, PublicKey, Residue,
 };
 
+use crate::Result;
+
 /// A [`Ciphertext`], a slice or `Vec` of them, a [`CiphertextVector`], an [`EncryptedFixed`], a
-/// [`FixedVector`] or a [`PackedVector`].
+/// [`FixedVector`], a [`PackedVector`] or a [`Total`](crate::Total).
 ///
 /// A part covers the ciphertexts, and not their format. A packed ciphertext opens whole.
 ///
@@ -14,7 +16,7 @@ use paillier_engine::{
 #[doc = crate::doc_setup::team!()]
 /// // One part, with one proof, covers a whole batch.
 /// let batch = key.encrypt_batch(&[1, 2, 3], rng)?;
-/// let part = shares[0].open(&batch, b"round 7", rng)?;
+/// let part = shares[0].open_unchecked(&batch, b"round 7", rng)?;
 /// team.verify(&batch, b"round 7", &part)?;
 /// assert!(team.verify(&batch[..2], b"round 7", &part).is_err());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -27,14 +29,15 @@ pub trait Encrypted: sealed::Encrypted {}
 /// ```
 #[doc = crate::doc_setup::team!()]
 /// let batch = key.encrypt_batch(&[1, -2], rng)?;
-/// let parts = [shares[0].open(&batch, b"round 7", rng)?, shares[1].open(&batch, b"round 7", rng)?];
+/// let mut open = |share: &Share| share.open_unchecked(&batch, b"round 7", rng);
+/// let parts = [open(&shares[0])?, open(&shares[1])?];
 /// let values: Vec<i64> = team.combine(&batch, b"round 7", &parts)?.plain;
 /// assert_eq!(values, [1, -2]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Decode<T>: Encrypted + sealed::Decode<T> {}
 
-mod sealed {
+pub(crate) mod sealed {
     use super::{Ciphertext, PublicKey, Residue, Result};
 
     pub trait Encrypted {
@@ -47,7 +50,10 @@ mod sealed {
     }
 }
 
-fn integers<T: FromPlaintext>(key: &PublicKey, residues: &[Residue]) -> Result<Vec<T>> {
+fn integers<T: FromPlaintext>(
+    key: &PublicKey,
+    residues: &[Residue],
+) -> paillier_engine::Result<Vec<T>> {
     let mut values = Vec::with_capacity(residues.len());
     for (index, residue) in residues.iter().enumerate() {
         values.push(key.decode(residue).map_err(|error| error.at(index))?);
@@ -71,7 +77,7 @@ macro_rules! encrypted {
         impl$(<$t: FromPlaintext>)? sealed::Decode<$plain> for $type {
             fn values(&self, key: &PublicKey, residues: &[Residue]) -> Result<$plain> {
                 let decode: fn(&Self, &PublicKey, &[Residue]) -> _ = $values;
-                decode(self, key, residues)
+                Ok(decode(self, key, residues)?)
             }
         }
     )*};

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::party::{MAX_PARTIES, Party};
+use crate::party::{MAX_PARTIES, MIN_AUTHORS, Party};
 
 /// The result of a call to this crate.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -33,9 +33,40 @@ pub enum Error {
         /// The count of parties.
         parties: usize,
     },
+    /// The threshold is 1, or no more than half of the parties.
+    #[error(
+        "choose a threshold of at least 2, and of more than half of the shares: with {threshold} of \
+         {parties}, {}. For other uses than private sums, allow an insecure key",
+        if *.threshold == 1 { "each holder can read every term" } else { "two groups of holders can open two totals" }
+    )]
+    InsecureThreshold {
+        /// The threshold asked for.
+        threshold: usize,
+        /// The count of parties.
+        parties: usize,
+    },
     /// The key to be dealt was not made from safe primes.
     #[error("only a key made of two safe primes of equal length can be split into shares")]
     NotSafePrimes,
+
+    /// A total has so few authors that it would show their terms.
+    #[error(
+        "add the terms of at least {MIN_AUTHORS} authors: a total of {authors} would give their \
+         values away"
+    )]
+    TooFewAuthors {
+        /// How many it has.
+        authors: usize,
+    },
+    /// A total was to be opened under another context than that of its terms.
+    #[error("open a total under the context that its terms were made for")]
+    OtherContext,
+    /// The share has opened another total for this context.
+    #[error(
+        "open the same terms as before: this share has opened another total for this context, and \
+         the difference between the two would give values away"
+    )]
+    AlreadyOpened,
 
     /// A part fails its check.
     #[error("{party}: {fault}")]
@@ -58,6 +89,12 @@ pub enum Error {
     /// Parts that passed their checks do not fit together, which an honest dealer rules out.
     #[error("the parts pass their checks but give no plaintext, so the key was dealt wrongly")]
     WronglyDealt,
+    /// A total decrypts to a value outside its format.
+    #[error("{cause}; an author may have lied about its values, which no proof rules out")]
+    TotalOutOfRange {
+        /// The engine's error, with the index.
+        cause: paillier_engine::Error,
+    },
 
     /// A term cannot go into a sum.
     #[error("term {index}: {fault}")]
@@ -103,7 +140,7 @@ pub enum Error {
 ///
 /// ```
 #[doc = crate::doc_setup::total!()]
-/// let part = shares[0].open(&total, b"a mistyped context", rng)?;
+/// let part = shares[0].open_unchecked(&total, b"a mistyped context", rng)?;
 /// let error = team.verify(&total, context, &part).unwrap_err();
 /// assert!(matches!(error, Error::BadPart { fault: Fault::OtherContext, .. }));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -162,7 +199,8 @@ pub enum Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TermFault {
-    /// An earlier term of this sum has the same author.
+    /// An earlier term of this sum has the same author, perhaps in another case, spacing or
+    /// Unicode form.
     #[error("its author has given a term already")]
     RepeatedAuthor,
     /// Its scale, bound, shape or packing is not that of the first term.

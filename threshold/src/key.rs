@@ -12,8 +12,7 @@ use crate::{Party, Quorum, Result};
 
 /// A public key whose secret is shared, with what it takes to check each party's parts.
 ///
-/// Get it from the dealer by a way that you trust: whoever can change it can pass off any
-/// plaintext. Cheap to clone.
+/// Compare its [`fingerprint`](Self::fingerprint) with the dealer's. Cheap to clone.
 ///
 /// ```
 /// use paillier_engine::{KeySizes, SecretKey, SystemRng};
@@ -58,6 +57,11 @@ impl SharedKey {
         self.quorum
     }
 
+    /// Names this dealing: SHA-256, in hex, of the public key, the quorum and what checks the parts.
+    pub fn fingerprint(&self) -> String {
+        self.digest.map(|byte| format!("{byte:02x}")).concat()
+    }
+
     /// The same key on `backend`.
     pub fn with_backend(&self, backend: Backend) -> Result<Self> {
         let public = self.public.with_backend(backend)?;
@@ -94,7 +98,7 @@ impl SharedKey {
         let len = u16::from_be_bytes(reader.array()?);
         let public = PublicKey::from_bytes(reader.bytes(len.into())?, sizes)?;
         let [threshold, parties] = reader.array()?.map(usize::from);
-        let quorum = Quorum::new(threshold, parties)?;
+        let quorum = Quorum::new_insecure(threshold, parties)?;
         let powers = reader.bytes((1 + parties) * public.ciphertext_len())?;
         let powers = units(&public, powers);
         let powers = powers.map_err(|_| {

@@ -18,6 +18,7 @@ pub(crate) enum Kind {
     Part = 3,
     TermProof = 4,
     Term = 5,
+    Record = 6,
 }
 
 impl Kind {
@@ -36,6 +37,7 @@ impl Kind {
             [3, VERSION] => "it is a part",
             [4, VERSION] => "it is the proof of a term",
             [5, VERSION] => "it is a term",
+            [6, VERSION] => "it is the record of a share",
             [_, VERSION] => "its kind is unknown",
             [_, version] => return Err(Error::UnsupportedVersion { version }),
         };
@@ -49,6 +51,7 @@ impl Kind {
             Self::Part => "part",
             Self::TermProof => "proof of a term",
             Self::Term => "term",
+            Self::Record => "record of a share",
         };
         Error::Malformed { what, reason }
     }

@@ -28,13 +28,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! - **A share opens whatever it is given.** Its holder must open only what it has computed
-//!   itself, and only one sum for each context. Holders who open different ciphertexts that were
-//!   handed to them can together expose one that none of them saw.
-//! - **Parts are as secret as the plaintext.** Whoever sees t of them can read it, whatever the
-//!   context.
-//! - The scheme is that of Damgård and Jurik (2001), with the proof of Tiresias (IACR ePrint
-//!   2023/998). **That proof's extension to degrees above 1 is ours, and is unreviewed.**
+//! A share [opens](Share::open) only a [`Total`] of at least three authors, and only one for each
+//! context. [`Share::open_unchecked`] is for other protocols. `docs/security.md` says whom a
+//! private sum trusts.
+//!
+//! The scheme is that of Damgård and Jurik (2001), with the proof of Tiresias (IACR ePrint
+//! 2023/998). That proof's extension to degrees above 1 is ours, and is unreviewed.
 
 #![forbid(unsafe_code)]
 
@@ -51,9 +50,11 @@ mod part;
 mod party;
 mod proof;
 mod quorum;
+mod record;
 mod share;
 mod subject;
 mod term;
+mod total;
 
 pub use combine::Combined;
 pub use dealer::deal;
@@ -63,5 +64,7 @@ pub use key::SharedKey;
 pub use part::Part;
 pub use party::Party;
 pub use quorum::Quorum;
+pub use record::Record;
 pub use share::Share;
 pub use term::{Summand, Term, TermChecker, TermProof, TermProver, TermVerifier};
+pub use total::Total;

@@ -1,9 +1,12 @@
-//! Who holds a share.
+//! Who holds a share, and how many parties there can be.
 
 use std::fmt;
 use std::num::NonZeroU8;
 
 pub(crate) const MAX_PARTIES: usize = 100;
+
+/// Of two authors, each could subtract its own term from the total and read the other's.
+pub(crate) const MIN_AUTHORS: usize = 3;
 
 /// The holder of one share, numbered from 1.
 ///

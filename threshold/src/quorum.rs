@@ -17,7 +17,7 @@ const HIDING_BITS: u32 = 130;
 ///
 /// let three_of_five = Quorum::new(3, 5)?;
 /// assert_eq!((three_of_five.threshold(), three_of_five.parties()), (3, 5));
-/// assert!(Quorum::new(6, 5).is_err());
+/// assert!(Quorum::new(2, 5).is_err() && Quorum::new_insecure(2, 5).is_ok());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,8 +30,18 @@ impl Quorum {
     /// Exponents grow with the factorial of the count: by a quarter for this many, at 2048 bits.
     pub const MAX_PARTIES: usize = MAX_PARTIES;
 
-    /// Any `threshold` of `parties`. With a threshold of 1, each share is as good as the key.
+    /// A `threshold` of at least 2, and of more than half of the `parties`. Any two groups that can
+    /// decrypt then have a holder in common, who opens only one total for a context.
     pub fn new(threshold: usize, parties: usize) -> Result<Self> {
+        let quorum = Self::new_insecure(threshold, parties)?;
+        if threshold == 1 || 2 * threshold <= parties {
+            return Err(Error::InsecureThreshold { threshold, parties });
+        }
+        Ok(quorum)
+    }
+
+    /// Any `threshold` of `parties`, for other uses than private sums.
+    pub fn new_insecure(threshold: usize, parties: usize) -> Result<Self> {
         if !(1..=Self::MAX_PARTIES).contains(&parties) {
             return Err(Error::UnsupportedParties { parties });
         }

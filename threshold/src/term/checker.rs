@@ -1,12 +1,13 @@
 //! Which terms may go into one sum.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use paillier_engine::{Ciphertext, Integer, PublicKey};
 
-use super::TermProof;
 use super::statement::Statement;
-use crate::{Error, Result, TermFault};
+use super::{TermProof, author};
+use crate::{Error, Result, TermFault, Total};
 
 /// Checks the terms of one sum as they come, piece by piece. For terms that fit in memory,
 /// [`Term::sum`](crate::Term::sum) does it all.
@@ -31,10 +32,11 @@ pub struct TermChecker {
     /// That of the first term.
     format: Vec<u8>,
     authors: Vec<String>,
+    identities: BTreeSet<String>,
     begun: usize,
 }
 
-/// One term on its way through a [`TermChecker`]. **Nothing holds until it is finished.**
+/// One term on its way through a [`TermChecker`]. It counts once it is finished.
 ///
 /// ```
 #[doc = crate::doc_setup::prover!()]
@@ -64,6 +66,7 @@ impl TermChecker {
             context: context.to_vec(),
             format: Vec::new(),
             authors: Vec::new(),
+            identities: BTreeSet::new(),
             begun: 0,
         }
     }
@@ -75,7 +78,7 @@ impl TermChecker {
     pub fn begin(&mut self, author: &str, format: &[u8]) -> Result<TermVerifier<'_>> {
         self.begun += 1;
         let statement = Statement::new(&self.key, &self.context, author, format)?;
-        if self.authors.iter().any(|earlier| earlier == author) {
+        if self.identities.contains(&author::identity(author)) {
             return Err(self.refusal(TermFault::RepeatedAuthor));
         }
         if !self.authors.is_empty() && self.format != format {
@@ -89,10 +92,18 @@ impl TermChecker {
         })
     }
 
-    /// Those whose terms have passed. Anyone can make a term in any name, so get each from its
-    /// author, and see that these are the parties that you expect.
+    /// The names in the terms that have passed.
     pub fn authors(&self) -> &[String] {
         &self.authors
+    }
+
+    /// Takes your word that `sum` is the sum of exactly the terms that have passed, with no new noise.
+    pub fn total_unchecked<T>(&self, sum: T) -> Total<T> {
+        Total {
+            sum,
+            context: self.context.clone(),
+            authors: self.authors.clone(),
+        }
     }
 
     fn refusal(&self, fault: TermFault) -> Error {
@@ -118,6 +129,7 @@ impl TermVerifier<'_> {
         if !v.map_or(Ok(false), |v| self.statement.is_proven_by(&proof.seed, &v))? {
             return Err(self.checker.refusal(TermFault::WrongProof));
         }
+        (self.checker.identities).insert(author::identity(&self.author));
         self.checker.authors.push(self.author);
         self.checker.format = self.format;
         Ok(())

@@ -1,5 +1,6 @@
 //! Terms of a private sum, whose authors prove that they know their values.
 
+mod author;
 mod checker;
 mod prover;
 mod statement;
@@ -13,7 +14,7 @@ use paillier_engine::{
 pub use self::checker::{TermChecker, TermVerifier};
 pub use self::prover::{TermProof, TermProver};
 use crate::kind::Kind;
-use crate::{Encrypted, Error, Result};
+use crate::{Encrypted, Error, Result, Total};
 
 /// One party's encrypted values for one sum, with the proof that it knows them.
 ///
@@ -47,7 +48,7 @@ pub struct Term<T> {
 #[doc = crate::doc_setup::team!()]
 /// use paillier_engine::PublicKey;
 ///
-/// fn add_up<T: Summand>(key: &PublicKey, context: &[u8], messages: &[Vec<u8>]) -> Result<T> {
+/// fn add_up<T: Summand>(key: &PublicKey, context: &[u8], messages: &[Vec<u8>]) -> Result<Total<T>> {
 ///     let terms = messages.iter().map(|bytes| Term::from_bytes(key, bytes));
 ///     Term::sum(context, &terms.collect::<Result<Vec<_>>>()?)
 /// }
@@ -105,7 +106,7 @@ fn format_and_ciphertexts(values: &impl Summand) -> (Vec<u8>, Vec<Ciphertext>) {
 impl<T: Summand> Term<T> {
     /// Proves what `encrypt` makes with the key that it is given, and with no arithmetic after.
     ///
-    /// `context` names one sum, and must never name another. All of its terms need one format.
+    /// `context` names one sum, all of whose terms need one format.
     pub fn encrypt<R: CryptoRng + ?Sized>(
         key: &PublicKey,
         context: &[u8],
@@ -125,15 +126,13 @@ impl<T: Summand> Term<T> {
         })
     }
 
-    /// Checks all `terms` and adds them. It adds no noise, so everyone gets the same ciphertexts.
-    ///
-    /// The total hides a term only among the others. So get each from its author, see that none is
-    /// missing, and open no second sum for this `context`.
+    /// Checks all `terms` and adds them. Everyone gets the same ciphertexts, in whatever order the
+    /// terms come.
     ///
     /// # Errors
     /// [`Error::BadTerm`] for a proof that fails, another context, an author who comes twice, or a
     /// format that is not the first term's.
-    pub fn sum(context: &[u8], terms: &[Self]) -> Result<T> {
+    pub fn sum(context: &[u8], terms: &[Self]) -> Result<Total<T>> {
         let (first, rest) = terms.split_first().ok_or(Error::NoTerms)?;
         let mut checker = TermChecker::new(first.values.key(), context);
         for term in terms {
@@ -142,10 +141,8 @@ impl<T: Summand> Term<T> {
             verifier.extend(&ciphertexts)?;
             verifier.finish(&term.proof)?;
         }
-        (rest.iter()).try_fold(
-            first.values.clone(),
-            |sum, term| Ok(sum.plus(&term.values)?),
-        )
+        let sum = (rest.iter()).try_fold(first.values.clone(), |sum, term| sum.plus(&term.values));
+        Ok(checker.total_unchecked(sum?))
     }
 
     /// The name that the term was made under. Anyone can make one under any name.
@@ -170,7 +167,7 @@ impl<T: Summand> Term<T> {
         let ([author_len], proof_len) = (reader.array()?, u16::from_be_bytes(reader.array()?));
         let author =
             str::from_utf8(reader.bytes(author_len.into())?).map_err(|_| Error::InvalidAuthor)?;
-        statement::check_author(author)?;
+        author::check(author)?;
         let proof = TermProof::from_bytes(reader.bytes(proof_len.into())?)?;
         Ok(Self {
             author: author.to_owned(),

@@ -81,8 +81,8 @@ pub struct TermProver {
 }
 
 impl TermProver {
-    /// `context` names one sum, and must never name another. `format` is whatever turns the
-    /// plaintexts into values, such as their scale.
+    /// `context` names one sum. `format` is whatever turns the plaintexts into values, such as
+    /// their scale.
     pub fn new(
         recorder: &NoiseRecorder,
         context: &[u8],

@@ -5,6 +5,7 @@
 
 use paillier_engine::{Ciphertext, CiphertextVector, Integer, PublicKey};
 
+use super::author;
 use crate::digest::{Digest, digest_of};
 use crate::{Error, Result};
 
@@ -12,9 +13,6 @@ pub(super) const LABEL: &[u8] = b"paillier-threshold 1: term";
 
 /// Ciphertexts in every block but the last. It is part of the format.
 const BLOCK: usize = 4096;
-
-/// An author's name has a byte for its length.
-const MAX_AUTHOR_BYTES: usize = u8::MAX as usize;
 
 pub(super) struct Statement {
     pub(super) key: PublicKey,
@@ -29,16 +27,6 @@ pub(super) struct Statement {
 /// Hears the weights of each block as it is finished.
 pub(super) type OnBlock<'a> = &'a mut dyn FnMut(&[u128]) -> Result<()>;
 
-pub(super) fn check_author(author: &str) -> Result<()> {
-    let is_shown = |c: char| {
-        !c.is_control() && !matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    let fits = !author.trim().is_empty() && author.len() <= MAX_AUTHOR_BYTES;
-    (fits && author.chars().all(is_shown))
-        .then_some(())
-        .ok_or(Error::InvalidAuthor)
-}
-
 impl Statement {
     pub(super) fn new(
         key: &PublicKey,
@@ -46,7 +34,7 @@ impl Statement {
         author: &str,
         format: &[u8],
     ) -> Result<Self> {
-        check_author(author)?;
+        author::check(author)?;
         if context.is_empty() {
             return Err(Error::EmptyContext);
         }

@@ -154,7 +154,7 @@ fn ciphertexts_must_be_units_of_this_key() {
         let (batch, cause) = (vec![scene.ciphertexts[0].clone(), bad], Box::new(cause));
         let refusal = Error::Engine(EngineError::InBatch { index: 1, cause });
         assert_eq!(
-            scene.team.shares[0].open(&batch, CONTEXT, rng),
+            scene.team.shares[0].open_unchecked(&batch, CONTEXT, rng),
             Err(refusal.clone())
         );
         assert_eq!(
@@ -173,12 +173,15 @@ fn a_part_for_something_else_does_not_count_under_any_head() {
     let reversed: Vec<_> = ciphertexts.iter().rev().cloned().collect();
     for (part, fault) in [
         (
-            share.open(ciphertexts, b"another test", rng),
+            share.open_unchecked(ciphertexts, b"another test", rng),
             Fault::OtherContext,
         ),
-        (share.open(&reversed, CONTEXT, rng), Fault::OtherCiphertexts),
         (
-            dealt_again[1].open(ciphertexts, CONTEXT, rng),
+            share.open_unchecked(&reversed, CONTEXT, rng),
+            Fault::OtherCiphertexts,
+        ),
+        (
+            dealt_again[1].open_unchecked(ciphertexts, CONTEXT, rng),
             Fault::OtherKey,
         ),
     ] {
@@ -231,7 +234,7 @@ fn damage_anywhere_is_found() {
 #[test]
 fn one_party_counts_once_and_the_error_names_it() {
     let scene = Scene::new(1);
-    let again = scene.team.shares[0].open(&scene.ciphertexts, CONTEXT, &mut seeded(9));
+    let again = scene.team.shares[0].open_unchecked(&scene.ciphertexts, CONTEXT, &mut seeded(9));
     let parts = [
         scene.honest[0].clone(),
         again.unwrap(),

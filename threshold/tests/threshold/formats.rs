@@ -26,7 +26,9 @@ fn the_samples_load_decrypt_and_are_written_back() {
     let ciphertexts = CiphertextVector::from_bytes(key.public_key(), CIPHERTEXTS).unwrap();
     let parts = [
         part,
-        share.open(&ciphertexts, CONTEXT, &mut seeded(1)).unwrap(),
+        share
+            .open_unchecked(&ciphertexts, CONTEXT, &mut seeded(1))
+            .unwrap(),
     ];
     let combined = key.combine::<Vec<i32>>(&ciphertexts, CONTEXT, &parts);
     assert_eq!(combined.unwrap().plain, [7, -123]);

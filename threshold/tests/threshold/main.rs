@@ -7,3 +7,4 @@ mod results;
 mod stored;
 mod support;
 mod terms;
+mod totals;

@@ -47,7 +47,7 @@ fn the_most_parties_decrypt() {
     let ciphertexts = team.encrypt(&[7]);
     let open = |j: usize| {
         team.shares[j]
-            .open(&ciphertexts, b"", &mut seeded(1))
+            .open_unchecked(&ciphertexts, b"", &mut seeded(1))
             .unwrap()
     };
     let combined = team
@@ -82,7 +82,9 @@ fn parts_are_the_references_at_every_degree_and_the_same_bytes_on_every_backend(
         for backend in Backend::available() {
             let share = team.shares[0].with_backend(backend).unwrap();
             assert_eq!(
-                share.open(&ciphertexts, CONTEXT, &mut seeded(4)).as_ref(),
+                share
+                    .open_unchecked(&ciphertexts, CONTEXT, &mut seeded(4))
+                    .as_ref(),
                 Ok(&parts[0])
             );
             let both = [theirs.clone(), parts[0].clone()];
@@ -114,7 +116,7 @@ fn a_generator_that_repeats_itself_does_not_repeat_the_mask() {
     let team = Team::new(1, 2, 2);
     let (holder, ciphertexts) = (Holder::new(&team.shares[0]), team.encrypt(&[1]));
     let commitment = |context: &[u8], seed| {
-        let part = team.shares[0].open(&ciphertexts, context, &mut seeded(seed));
+        let part = team.shares[0].open_unchecked(&ciphertexts, context, &mut seeded(seed));
         holder.read(&part.unwrap()).u
     };
     assert_ne!(commitment(b"a", 1), commitment(b"b", 1));
@@ -167,7 +169,8 @@ fn batches_of_any_length_open_and_report_progress() {
     for (count, expected) in [(0, vec![]), (257, vec![256, 257])] {
         let ciphertexts = vec![team.encrypt(&[-1]).remove(0); count];
         let (mut reports, rng) = (Vec::new(), &mut seeded(7));
-        let part = team.shares[0].open_with_progress(&ciphertexts, b"", rng, |n| reports.push(n));
+        let part = team.shares[0]
+            .open_unchecked_with_progress(&ciphertexts, b"", rng, |n| reports.push(n));
         let combined = team
             .key
             .combine::<Vec<i8>>(&ciphertexts, b"", &[part.unwrap()]);

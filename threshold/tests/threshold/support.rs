@@ -3,8 +3,10 @@
 use std::sync::LazyLock;
 
 use paillier_engine::rand_core::SeedableRng;
-use paillier_engine::{Ciphertext, Encrypt, KeySizes, SecretKey};
-use paillier_threshold::{Encrypted, Part, Quorum, Share, SharedKey, deal};
+use paillier_engine::{
+    Ciphertext, Encrypt, FixedFormat, FixedVector, KeySizes, PublicKey, SecretKey,
+};
+use paillier_threshold::{Encrypted, Part, Quorum, Share, SharedKey, Term, deal};
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) const SIZES: KeySizes = KeySizes::AllowInsecure;
@@ -18,6 +20,21 @@ pub(crate) static SECRET: LazyLock<SecretKey> = LazyLock::new(|| {
     SecretKey::generate_from_safe_primes(1024, SIZES, &mut seeded(1), drop).unwrap()
 });
 
+pub(crate) fn money(
+    key: &PublicKey,
+    context: &[u8],
+    author: &str,
+    values: &[i32],
+) -> Term<FixedVector> {
+    let format = FixedFormat::new(2, 1_000_000).unwrap();
+    let values: Vec<_> = values.iter().map(|&x| format.exact(x).unwrap()).collect();
+    let rng = &mut seeded(author.bytes().map(u64::from).sum());
+    Term::encrypt(key, context, author, rng, |key, rng| {
+        FixedVector::encrypt(key, &values, rng)
+    })
+    .unwrap()
+}
+
 pub(crate) struct Team {
     pub(crate) key: SharedKey,
     pub(crate) shares: Vec<Share>,
@@ -25,7 +42,10 @@ pub(crate) struct Team {
 
 impl Team {
     pub(crate) fn new(degree: u32, threshold: usize, parties: usize) -> Self {
-        let (secret, quorum) = (SECRET.with_degree(degree), Quorum::new(threshold, parties));
+        let (secret, quorum) = (
+            SECRET.with_degree(degree),
+            Quorum::new_insecure(threshold, parties),
+        );
         let (key, shares) = deal(secret.unwrap(), quorum.unwrap(), &mut seeded(2)).unwrap();
         Self { key, shares }
     }
@@ -39,7 +59,11 @@ impl Team {
 
     /// The part of every party.
     pub(crate) fn open(&self, encrypted: &(impl Encrypted + ?Sized)) -> Vec<Part> {
-        let open = |share: &Share| share.open(encrypted, CONTEXT, &mut seeded(4)).unwrap();
+        let open = |share: &Share| {
+            share
+                .open_unchecked(encrypted, CONTEXT, &mut seeded(4))
+                .unwrap()
+        };
         self.shares.iter().map(open).collect()
     }
 }

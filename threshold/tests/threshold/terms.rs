@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 use paillier_engine::{
-    Ciphertext, CiphertextVector, Encrypt, EncryptedFixed, FixedFormat, FixedVector, NoiseRecorder,
+    Ciphertext, CiphertextVector, Encrypt, EncryptedFixed, FixedVector, NoiseRecorder,
     PackedVector, PublicKey, SecretKey,
 };
 use paillier_threshold::{
@@ -10,7 +10,7 @@ use paillier_threshold::{
 };
 use sha2::{Digest as _, Sha256};
 
-use crate::support::{CONTEXT, SECRET, SIZES, Team, seeded};
+use crate::support::{CONTEXT, SECRET, SIZES, Team, money, seeded};
 
 #[derive(Clone)]
 struct Claim {
@@ -96,16 +96,6 @@ fn hash(inputs: &[&[u8]]) -> Vec<u8> {
 
 fn refused(index: usize, fault: TermFault) -> Result<()> {
     Err(Error::BadTerm { index, fault })
-}
-
-fn money(key: &PublicKey, context: &[u8], author: &str, values: &[i32]) -> Term<FixedVector> {
-    let format = FixedFormat::new(2, 1_000_000).unwrap();
-    let values: Vec<_> = values.iter().map(|&x| format.exact(x).unwrap()).collect();
-    let rng = &mut seeded(author.bytes().map(u64::from).sum());
-    Term::encrypt(key, context, author, rng, |key, rng| {
-        FixedVector::encrypt(key, &values, rng)
-    })
-    .unwrap()
 }
 
 #[test]

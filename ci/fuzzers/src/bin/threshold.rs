@@ -1,11 +1,11 @@
-//! Shared keys, shares and parts, as bytes and as files.
+//! Shared keys, shares, records and parts, as bytes and as files.
 #![cfg_attr(fuzzing, no_main)]
 
 use std::sync::LazyLock;
 
 use paillier_engine::{CiphertextVector, KeySizes};
 use paillier_files::threshold::{parse_key, parse_part, parse_share};
-use paillier_threshold::{Part, Share, SharedKey};
+use paillier_threshold::{Part, Record, Share, SharedKey};
 
 paillier_fuzz::target!(check);
 
@@ -33,6 +33,9 @@ fn check(input: &[u8]) {
     }
     if let Ok(share) = Share::from_bytes(input, SIZES) {
         assert_eq!(*share.to_bytes(), input);
+    }
+    if let Ok(record) = Record::from_bytes(input) {
+        assert_eq!(record.to_bytes(), input);
     }
     if let Ok(part) = Part::from_bytes(input) {
         assert_eq!(part.to_bytes(), input);

@@ -19,7 +19,7 @@ pub(crate) fn check(cases: &mut Cases, backend: Backend) -> Result {
     cases.secret("threshold: store a share", || Result::Ok(share.to_bytes()))?;
     let ciphertexts = key.public_key().encrypt_batch(&[1, 2, 3], &mut seeded(2))?;
     cases.secret("threshold: open, and prove", || {
-        share.open(&ciphertexts, b"", &mut secret_rng())
+        share.open_unchecked(&ciphertexts, b"", &mut secret_rng())
     })?;
     Ok(())
 }
