@@ -7,7 +7,9 @@ use clap::{Parser, Subcommand};
 use paillier_engine::Backend;
 use rayon::ThreadPoolBuilder;
 
-use crate::commands::{decrypt, encrypt, join, keygen, serve, shuffle, speed, sum, threshold};
+use crate::commands::{
+    decrypt, encrypt, fingerprint, join, keygen, serve, shuffle, speed, sum, threshold,
+};
 use crate::console::{self, ClosedPipe};
 use crate::{Context, UsageError, remedies};
 
@@ -40,16 +42,19 @@ enum Command {
     ///
     /// It never overwrites a file.
     Keygen(keygen::Args),
+    /// Print the fingerprint of a key or a share, to compare it with the one that `keygen` printed
+    Fingerprint(fingerprint::Args),
     /// Encrypt a list of numbers, or one column of a CSV file or a workbook
     Encrypt(encrypt::Args),
     /// Add up ciphertexts without decrypting them
     Sum(sum::Args),
     /// Decrypt a ciphertext file to exact decimals, a table or a summary
     Decrypt(decrypt::Args),
-    /// Use your share of a key to help decrypt a ciphertext file
+    /// Check and add the terms of a private sum, and use your share to help decrypt their total
     ///
-    /// The result is called a part. Whoever has enough parts can read the file, with `combine`.
-    /// Open only a file that you computed yourself.
+    /// The result is called a part. Whoever has enough parts can read the total, with `combine`.
+    /// A share opens only a total of at least three authors, and only one for each context. It
+    /// notes them in the file SHARE.opened.
     Open(threshold::OpenArgs),
     /// Decrypt a ciphertext file from the parts that `open` wrote
     ///
@@ -95,6 +100,7 @@ fn run(cli: Cli) -> Result<()> {
     match cli.command {
         Command::Shuffle(args) => shuffle::run(args, &context),
         Command::Keygen(args) => keygen::run(args, &context),
+        Command::Fingerprint(args) => fingerprint::run(args),
         Command::Encrypt(args) => encrypt::run(args, &context),
         Command::Sum(args) => sum::run(args, &context),
         Command::Decrypt(args) => decrypt::run(args, &context),

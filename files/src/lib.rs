@@ -13,6 +13,7 @@ pub mod limits;
 pub mod output;
 pub mod place;
 pub mod range;
+pub mod record;
 pub mod scanner;
 pub mod text;
 pub mod threshold;

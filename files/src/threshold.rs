@@ -10,11 +10,15 @@ use paillier_threshold::{Fault, Part, Party, Rejected, Share, SharedKey};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
+use crate::keyfile::Key;
 use crate::kind::{Members, PART, SHARE, string};
 use crate::limits::MAX_KEY_FILE_BYTES;
 use crate::text;
 
 const VERSION: u64 = 1;
+
+/// A share's file may hold its record, at 86 bytes for each context.
+const MAX_SHARE_FILE_BYTES: usize = 1 << 26;
 
 /// The context of a part: the user's text, and what turns each plaintext into numbers. Otherwise
 /// whoever passes the ciphertexts on could move the decimal point of the result.
@@ -105,8 +109,9 @@ pub fn parse_key(json: &str) -> Result<SharedKey> {
         members.description()
     );
     let key = SharedKey::from_bytes(&decode(members.sharing)?, KeySizes::AllowInsecure)?;
+    // The fingerprint must cover all that encrypting reads from this file.
     ensure!(
-        key.public_key() == &PublicKey::from_json(json, KeySizes::AllowInsecure)?,
+        key.public_key().to_bytes() == Key::parse(json.as_bytes())?.public_key().to_bytes(),
         "it is damaged: its \"sharing\" belongs to another key"
     );
     Ok(key)
@@ -137,7 +142,25 @@ pub fn read_key(path: &Path) -> Result<SharedKey> {
 }
 
 pub fn read_share(path: &Path) -> Result<Share> {
-    read(path, MAX_KEY_FILE_BYTES, parse_share)
+    read(path, share_limit(path), parse_share)
+}
+
+/// Of a share, or of any kind of key.
+pub fn read_fingerprint(path: &Path) -> Result<String> {
+    read(path, share_limit(path), |json| {
+        let members = Members::parse(json)?;
+        Ok(match (string(members.format), members.sharing) {
+            (Some(SHARE), _) => parse_share(json)?.shared_key().fingerprint(),
+            (_, Some(_)) => parse_key(json)?.fingerprint(),
+            _ => (Key::parse(json.as_bytes())?.public_key().fingerprint()).to_string(),
+        })
+    })
+}
+
+/// Reading allocates and wipes the whole limit.
+fn share_limit(path: &Path) -> usize {
+    let len = path.metadata().map_or(0, |file| file.len() as usize);
+    len.clamp(MAX_KEY_FILE_BYTES, MAX_SHARE_FILE_BYTES)
 }
 
 /// A part for `count` ciphertexts of `key`, in base64 and UTF-16, is within the limit.

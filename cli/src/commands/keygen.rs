@@ -29,7 +29,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", requires = "threshold")]
     shares: Option<usize>,
 
-    /// How many of the shares it takes to decrypt
+    /// How many of the shares it takes to decrypt: at least 2, and more than half
     #[arg(long, value_name = "T", requires = "shares")]
     threshold: Option<usize>,
 
@@ -38,9 +38,9 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with = "shares")]
     subgroup: bool,
 
-    /// Allow keys from 1024 bits, for tests
+    /// Allow keys from 1024 bits, for tests, and any threshold
     #[arg(long)]
-    insecure: bool,
+    allow_insecure: bool,
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
@@ -48,7 +48,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         args.key.as_os_str() != "-",
         UsageError("KEY must name a file; a secret key is not printed".into())
     );
-    let quorum = (args.threshold.zip(args.shares)).map(|(t, n)| Quorum::new(t, n));
+    let quorum = (args.threshold.zip(args.shares)).map(|(t, n)| match args.allow_insecure {
+        true => Quorum::new_insecure(t, n),
+        false => Quorum::new(t, n),
+    });
     let quorum = quorum
         .transpose()
         .map_err(|error| UsageError(error.to_string()))?;
@@ -66,12 +69,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         None if args.subgroup => Primes::Subgroup,
         None => Primes::Any,
     };
-    let key = keys::generate(args.bits, args.degree, primes, args.insecure, context)?;
-    let fingerprint = key.public_key().fingerprint();
+    let key = keys::generate(args.bits, args.degree, primes, args.allow_insecure, context)?;
+    let mut fingerprint = key.public_key().fingerprint().to_string();
     let (secrets, public) = match quorum {
         Some(quorum) => {
             let _spinner = progress::spinner("Dealing the shares");
             let (key, shares) = deal(key, quorum, &mut SystemRng)?;
+            fingerprint = key.fingerprint();
             let shares = shares.iter().map(threshold::share_to_json);
             (shares.collect(), threshold::key_to_json(&key))
         }

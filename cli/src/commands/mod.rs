@@ -2,6 +2,7 @@
 
 pub(crate) mod decrypt;
 pub(crate) mod encrypt;
+pub(crate) mod fingerprint;
 pub(crate) mod join;
 pub(crate) mod keygen;
 pub(crate) mod serve;

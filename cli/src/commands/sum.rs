@@ -27,7 +27,8 @@ pub(crate) struct Args {
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
 
-    /// Do not re-randomize the sum, so that everyone with the same files gets the same ciphertext
+    /// Do not re-randomize the sum, so that everyone with the same files gets the same ciphertext.
+    /// With --context it never is
     #[arg(long)]
     reproducible: bool,
 
@@ -47,27 +48,30 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = args.noise.load(&args.key, context)?;
     let key = key.public_key();
     args.destination.write(Access::Shared, |out| {
-        let mut totals = Totals::default();
         let mut checker =
             (args.context.as_ref()).map(|text| TermChecker::new(key, text.as_bytes()));
-        for path in &args.files {
-            add_file(key, path, checker.as_mut(), &mut totals)?;
-        }
-        if checker.is_some_and(|checker| checker.authors().len() < 3) {
-            console::note(
-                "warning: with fewer than three terms, an author can subtract its own from the \
-                 total and read the rest",
-            );
-        }
-        let (total, decimals) = totals.combine(key)?;
+        let (total, decimals) = add_files(key, &args.files, checker.as_mut())?;
         // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
-        let total = match args.reproducible {
+        let total = match args.reproducible || checker.is_some() {
             true => total,
             false => total.rerandomize(key, &mut SystemRng)?,
         };
         ciphertext_file::write_header(out, key, Header::new(decimals, 1))?;
         Ok(writeln!(out, "{}", total.to_json())?)
     })
+}
+
+/// The sum with its decimals. With a `checker`, the files must be terms.
+pub(super) fn add_files(
+    key: &PublicKey,
+    paths: &[PathBuf],
+    mut checker: Option<&mut TermChecker>,
+) -> Result<(PheCiphertext, u32)> {
+    let mut totals = Totals::default();
+    for path in paths {
+        add_file(key, path, checker.as_deref_mut(), &mut totals)?;
+    }
+    totals.combine(key)
 }
 
 fn add_file(
@@ -100,17 +104,18 @@ fn add_file(
         }
         return Ok(());
     }
-    while let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice() {
+    while !reader.marks.has_term
+        && let batch @ [_, ..] = reader.next_batch(batch_size())?.as_slice()
+    {
         add(batch).with_context(|| reader.name.clone())?;
     }
     drop(bar);
+    ensure!(
+        !reader.marks.has_term,
+        "{}: this is a term of a private sum; give --context, so that its proof is checked",
+        reader.name
+    );
     results::warn_of(reader.marks, &reader.name);
-    if reader.marks.has_term {
-        console::note(format_args!(
-            "warning: {}: its proof is not checked without --context",
-            reader.name
-        ));
-    }
     Ok(())
 }
 

@@ -7,21 +7,30 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use paillier_engine::{Ciphertext, Decimal, PackedVector, PublicKey, Residue, SystemRng};
 use paillier_files::ciphertext_file::{Entry, Reader, check_units, ciphertexts};
 use paillier_files::limits::MAX_OPENED_VALUES;
+use paillier_files::record;
 use paillier_files::threshold::{self, Purpose};
-use paillier_threshold::{Combined, Error, Fault};
+use paillier_threshold::{Combined, Error, Fault, TermChecker};
 
-use super::Destination;
-use crate::{Context, console, keys, progress, results};
+use super::{Destination, sum};
+use crate::{Context, UsageError, console, progress, results};
 
-const SUM_HINT: &str = ". Holders who each make the sum must give `sum --reproducible`";
+const SUM_HINT: &str =
+    ". All must add the same terms, and `sum --context` makes the file to combine";
+const RANGE_HINT: &str = "a value is out of range, so an author may have lied about its own";
 
 #[derive(clap::Args)]
 pub(crate) struct OpenArgs {
     /// Your share
     share: PathBuf,
 
-    /// A ciphertext file that you computed yourself, and agree to have decrypted [default: standard input]
-    file: Option<PathBuf>,
+    /// The file that each author made with `encrypt --context` [default: standard input]
+    #[arg(value_name = "TERM", default_value = "-", hide_default_value = true)]
+    files: Vec<PathBuf>,
+
+    /// Open one ciphertext file of any kind, with no checks and no record. This is for other
+    /// protocols than private sums
+    #[arg(long)]
+    unchecked: bool,
 
     #[command(flatten)]
     flags: Flags,
@@ -32,7 +41,7 @@ pub(crate) struct CombineArgs {
     /// The public key that was made with the shares
     key: PathBuf,
 
-    /// The ciphertext file that was opened; - is standard input
+    /// What `sum --context` made of the same terms, or the file that was opened unchecked; - is standard input
     file: PathBuf,
 
     /// The files that `paillier open` wrote, from at least as many holders as the key's threshold
@@ -46,7 +55,7 @@ pub(crate) struct CombineArgs {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 struct Flags {
-    /// What this decryption is for. `open` and `combine` must be given the same text
+    /// The name of the sum. `open` and `combine` must be given the same text
     #[arg(long, value_name = "TEXT")]
     #[arg(default_value = "", hide_default_value = true)]
     context: String,
@@ -56,20 +65,38 @@ struct Flags {
 }
 
 pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
+    let text = args.flags.context.as_bytes();
+    let usage = "give the terms and --context, or else a single file and --unchecked";
+    ensure!(
+        if args.unchecked {
+            args.files.len() == 1
+        } else {
+            !text.is_empty()
+        },
+        UsageError(usage.into())
+    );
     let share = threshold::read_share(&args.share)?.with_backend(context.backend)?;
     let key = share.shared_key().public_key();
-    keys::warn_if_insecure(key, args.share.display());
     args.flags.destination.check()?;
-    let opened = Opened::read(args.file.as_deref(), key)?;
-    let (ciphertexts, purpose) = (opened.ciphertexts(), opened.purpose(&args.flags.context));
+    let (ciphertexts, purpose, count) = if args.unchecked {
+        let opened = Opened::read(&args.files[0], key)?;
+        (opened.ciphertexts(), opened.purpose(text), opened.values())
+    } else {
+        let (mut checker, mut purpose) = (TermChecker::new(key, text), Purpose::new(text));
+        let (sum, decimals) = sum::add_files(key, &args.files, Some(&mut checker))?;
+        let total = checker.total_unchecked(vec![sum.ciphertext().clone()]);
+        record::reserve(&share, &args.share, &total, text)?;
+        purpose.add_number(decimals, sum.exponent());
+        (total.to_vec(), purpose, 1)
+    };
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
-        let advance = |done| bar.set_position(done as u64);
-        share.open_with_progress(&ciphertexts, purpose.as_bytes(), &mut SystemRng, advance)?
+        let (rng, advance) = (&mut SystemRng, |done| bar.set_position(done as u64));
+        share.open_unchecked_with_progress(&ciphertexts, purpose.as_bytes(), rng, advance)?
     };
     let line = threshold::part_to_json(&part);
     args.flags.destination.write_private(line.as_bytes())?;
-    let (count, party) = (opened.values(), share.party());
+    let party = share.party();
     console::note(format_args!(
         "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
         if count == 1 { "value" } else { "values" },
@@ -81,9 +108,8 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
 
 pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     let key = threshold::read_key(&args.key)?.with_backend(context.backend)?;
-    keys::warn_if_insecure(key.public_key(), args.key.display());
     args.flags.destination.check()?;
-    let opened = Opened::read(Some(&args.file), key.public_key())?;
+    let opened = Opened::read(&args.file, key.public_key())?;
 
     let ciphertexts = opened.ciphertexts();
     let (mut paths, mut parts) = (Vec::new(), Vec::new());
@@ -98,7 +124,7 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     }
     let combined = {
         let _spinner = progress::spinner("Checking the parts");
-        let purpose = opened.purpose(&args.flags.context);
+        let purpose = opened.purpose(args.flags.context.as_bytes());
         key.combine(&ciphertexts, purpose.as_bytes(), &parts)
     };
     if let Ok(Combined { rejected, .. }) | Err(Error::TooFewParts { rejected, .. }) = &combined {
@@ -125,7 +151,8 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
     };
 
     let mut text = Vec::new();
-    for value in opened.decode(&plaintexts).context(opened.name)? {
+    let values = opened.decode(&plaintexts).context(RANGE_HINT);
+    for value in values.context(opened.name)? {
         writeln!(text, "{}", value.normalized())?;
     }
     args.flags.destination.write_private(&text)
@@ -140,8 +167,8 @@ struct Opened {
 }
 
 impl Opened {
-    fn read(path: Option<&Path>, key: &PublicKey) -> Result<Self> {
-        let mut reader = Reader::open(console::input(path)?, key)?.allow_joined_files();
+    fn read(path: &Path, key: &PublicKey) -> Result<Self> {
+        let mut reader = Reader::open(console::input(Some(path))?, key)?.allow_joined_files();
         let too_many = format!("more than the limit of {MAX_OPENED_VALUES} values for one part");
         let (mut entries, mut packed) = (Vec::new(), Vec::new());
         if reader.is_packed() {
@@ -160,11 +187,6 @@ impl Opened {
         }
         let name = reader.name;
         results::warn_of(reader.marks, &name);
-        if reader.marks.has_term {
-            console::note(format_args!(
-                "warning: {name} holds one party's own term, not a sum"
-            ));
-        }
         ensure!(entries.len() <= MAX_OPENED_VALUES, "{name}: {too_many}");
         check_units(key, &entries).with_context(|| name.clone())?;
         Ok(Self {
@@ -200,8 +222,8 @@ impl Opened {
         Ok(values)
     }
 
-    fn purpose(&self, context: &str) -> Purpose {
-        let mut purpose = Purpose::new(context.as_bytes());
+    fn purpose(&self, context: &[u8]) -> Purpose {
+        let mut purpose = Purpose::new(context);
         for entry in &self.entries {
             purpose.add_number(entry.decimals, entry.exponent);
         }

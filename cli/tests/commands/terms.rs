@@ -30,16 +30,17 @@ fn terms_are_added_and_their_authors_listed() {
     desk.write("all", joined);
     desk.run(&format!("{SUM} all"), "")
         .fails(&["only one term"]);
-    assert!(
-        desk.run(&format!("{SUM} a c"), "")
-            .stderr
-            .contains("fewer than three")
-    );
-    assert!(
-        desk.run("sum key a", "")
-            .stderr
-            .contains("not checked without --context")
-    );
+    let sum = |files: &str| desk.run(&format!("{SUM} {files}"), "").succeeds();
+    assert_eq!(sum("a c"), sum("c a"));
+}
+
+#[test]
+fn terms_are_not_added_without_their_context() {
+    let desk = Desk::new();
+    let plain = desk.pipe("1", &["encrypt key"]);
+    for input in [SAMPLE.to_owned(), plain + SAMPLE] {
+        desk.run("sum key", input).fails(&["give --context"]);
+    }
 }
 
 #[test]
@@ -58,7 +59,7 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
     desk.write("honest", SAMPLE);
     let own = term(&desk, "Eve", "--context 2026 --decimals 2", "5");
     let [header, entry, proof] = own.lines().collect::<Vec<_>>().try_into().unwrap();
-    let derived = desk.pipe(&(own.clone() + SAMPLE), &["sum key.pub"]);
+    let derived = desk.pipe(&(own.clone() + SAMPLE), &[SUM]);
     let lines = |lines: &[&str]| lines.join("\n");
     for (cheat, words) in [
         (derived.clone(), "no proof"),
@@ -72,6 +73,10 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
             "another context",
         ),
         (SAMPLE.to_owned(), "a term already"),
+        (
+            term(&desk, "ACME", "--context 2026 --decimals 2", "5"),
+            "a term already",
+        ),
         (
             term(&desk, "Eve", "--context 2026 --decimals 14", "5"),
             "its decimals",

@@ -6,15 +6,14 @@ use paillier_files::threshold;
 
 use crate::support::{BINARY, Desk, Run, resaved};
 
+mod totals;
+
 /// A desk with three of five shares, `total`, and each holder's `part-N` for it.
 fn team() -> Desk {
     static FILES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
         let desk = Desk::new();
-        desk.run(
-            "keygen team --shares 5 --threshold 3 --bits 1024 --insecure",
-            "",
-        )
-        .succeeds();
+        desk.run("keygen team --shares 5 --threshold 3 --bits 2048", "")
+            .succeeds();
         desk.write(
             "terms",
             desk.pipe("52000.50\n-0.25\n7\n", &["encrypt team.pub"]),
@@ -22,7 +21,7 @@ fn team() -> Desk {
         desk.run("sum team.pub terms -o total", "").succeeds();
         for holder in 1..=5 {
             desk.run(
-                &format!("open team.share-{holder} total -o part-{holder}"),
+                &format!("open team.share-{holder} total --unchecked -o part-{holder}"),
                 "",
             )
             .succeeds();
@@ -54,10 +53,13 @@ fn any_three_of_five_holders_decrypt_and_two_do_not() {
 #[test]
 fn bad_parts_are_named_and_three_good_ones_suffice() {
     let desk = team();
-    desk.run("open team.share-1 terms -o of-terms", "")
+    desk.run("open team.share-1 terms --unchecked -o of-terms", "")
         .succeeds();
-    desk.run("open team.share-2 total --context audit -o of-audit", "")
-        .succeeds();
+    desk.run(
+        "open team.share-2 total --unchecked --context audit -o of-audit",
+        "",
+    )
+    .succeeds();
     let (part, at) = (desk.read("part-3"), 1000);
     let other = if &part[at..=at] == "A" { "B" } else { "A" };
     desk.write("forged", [&part[..at], other, &part[at + 1..]].concat());
@@ -127,7 +129,7 @@ fn a_reproducible_sum_can_be_checked_by_each_holder() {
     };
     assert_eq!(sum("--reproducible"), sum("--reproducible"));
     desk.run("combine team.pub - part-1 part-2 part-3", sum(""))
-        .fails(&["other ciphertexts", "sum --reproducible"]);
+        .fails(&["other ciphertexts", "the same terms"]);
 }
 
 #[test]
@@ -137,20 +139,21 @@ fn files_in_the_wrong_place_are_explained() {
         .fails(&["paillier open", "paillier combine"]);
     desk.run("decrypt team.share-1 total", "")
         .fails(&["expected a key, found a share"]);
-    desk.run("open team.pub total", "")
+    desk.run("open team.pub total --unchecked", "")
         .fails(&["expected a share, found the public key"]);
-    desk.run("open total team.share-1", "")
+    desk.run("open total team.share-1 --unchecked", "")
         .fails(&["expected a share, found a ciphertext file"]);
     desk.run("combine team.pub part-1 part-2", "")
         .fails(&["expected a ciphertext file, found a part"]);
     desk.run("combine key.pub total part-1", "")
         .fails(&["a key that has no shares"]);
     let foreign = desk.pipe("1\n", &["encrypt key"]);
-    desk.run("open team.share-1", foreign)
+    desk.run("open team.share-1 --unchecked", foreign)
         .fails(&["another key"]);
     let terms = desk.read("terms");
     let (cut, _) = terms.trim_end().rsplit_once('\n').unwrap();
-    desk.run("open team.share-1", cut).fails(&["cut short"]);
+    desk.run("open team.share-1 --unchecked", cut)
+        .fails(&["cut short"]);
 }
 
 #[test]
@@ -166,6 +169,15 @@ fn keygen_checks_its_flags_and_overwrites_nothing() {
         .fails_as_usage(&["100 shares"]);
     desk.run("keygen t --shares 3 --threshold 2 --bits 1024", "")
         .fails_as_usage(&["insecure"]);
+    for (shares, threshold, cause) in [
+        (1, 1, "every term"),
+        (3, 1, "every term"),
+        (4, 2, "two totals"),
+    ] {
+        let flags = format!("--shares {shares} --threshold {threshold}");
+        desk.run(&format!("keygen t {flags}"), "")
+            .fails_as_usage(&["more than half", cause]);
+    }
     desk.write("t.share-2", "mine");
     desk.run("keygen t --shares 3 --threshold 2", "")
         .fails(&["t.share-2 already exists"]);
@@ -174,7 +186,7 @@ fn keygen_checks_its_flags_and_overwrites_nothing() {
     {
         use std::os::unix::fs::PermissionsExt;
         desk.run(
-            "keygen u --shares 2 --threshold 2 --bits 1024 --insecure",
+            "keygen u --shares 2 --threshold 1 --bits 1024 --allow-insecure",
             "",
         )
         .succeeds();
@@ -186,6 +198,32 @@ fn keygen_checks_its_flags_and_overwrites_nothing() {
             .mode();
         assert_eq!(mode & 0o777, 0o600);
     }
+}
+
+#[test]
+fn the_fingerprint_covers_the_sharing_and_each_holder_can_see_it() {
+    let desk = Desk::new();
+    let flags = "--shares 3 --threshold 2 --bits 1024 --allow-insecure";
+    let notes = desk.run(&format!("keygen team {flags}"), "").stderr;
+    let printed = notes.split_once("Fingerprint: ").unwrap().1;
+    let of = |file: &str| desk.run(&format!("fingerprint {file}"), "");
+    let json = desk.read("team.pub");
+    let frame = threshold::parse_key(&json).unwrap().to_bytes();
+    // The frame ends in the checksum of its fields.
+    assert_eq!(printed, hex::encode(&frame[frame.len() - 32..]) + "\n");
+    for file in ["team.pub", "team.share-3"] {
+        assert_eq!(of(file).succeeds(), printed);
+    }
+
+    let (public, sharing) = json.split_once(",\"sharing\"").unwrap();
+    desk.write("bare", format!("{public}}}"));
+    let bare = of("bare").succeeds();
+    assert!(bare != printed && public.contains(bare.trim()));
+    let other = desk.read("key.pub");
+    let other = other.trim_end().strip_suffix('}').unwrap();
+    desk.write("swapped", format!("{other},\"sharing\"{sharing}"));
+    of("swapped").fails(&["belongs to another key"]);
+    assert_eq!(of("key").succeeds(), of("key.pub").succeeds());
 }
 
 #[test]
@@ -210,7 +248,7 @@ fn the_pinned_files_open_however_they_were_saved() {
         desk.write("team.pub", key);
         desk.write("share", share);
         desk.write("theirs", part);
-        desk.write("ours", run("open share values"));
+        desk.write("ours", run("open share values --unchecked"));
         assert_eq!(run("combine team.pub values ours theirs"), "0.7\n-12.3\n");
     }
 }

@@ -71,8 +71,8 @@ impl Reader {
             .header()
             .and_then(|header| Some((header.author.clone()?, header.count)));
         let (author, count) = named.context(
-            "it has no proof that its author knows its values, so it could be derived from other \
-             people's",
+            "give each author's own term, and no sum: this file has no proof that its author knows \
+             its values, so it could be derived from other people's",
         )?;
         let refusal = |error| match error {
             Error::BadTerm { fault, .. } => anyhow!("the term of {author:?} is refused: {fault}"),
