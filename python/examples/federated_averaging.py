@@ -61,7 +61,7 @@ def private_sum(
         )
         for clinic, values in inputs.items()
     ]
-    # A holder opens only a sum that it made itself, with a term from every clinic.
+    # Each holder adds the terms itself, and all must add the same ones.
     if {term.author for term in terms} != set(ROWS):
         raise ValueError("a clinic's term is missing")
     parts = [share.open(pe.Term.sum(terms, context=context), context=context) for share in shares]
@@ -79,7 +79,7 @@ def main() -> None:
     }
 
     key, shares = pe.SharedKey.deal(2048, shares=len(ROWS), threshold=2)
-    # A context names one sum and never another, so each run needs a new key or a name of its own.
+    # A share opens one total for a context, so each run needs a new key or names of its own.
     counts = {clinic: np.array(rows, float) for clinic, rows in ROWS.items()}
     all_rows = private_sum(key, shares[:2], counts, "rows")
     for number in range(ROUNDS):

@@ -15,17 +15,49 @@ from ._coerce import as_bytes
 from ._formats import Number
 from ._grid import Grid
 from ._keys import PublicKey
+from ._labels import has_labels
 from ._native import Checker, Recorder, prove, split_term, term_head
 from ._packed import Pack
 from ._pieces import in_thread
 from ._plain import Values, secret_operand
 
+_LABELLED = (
+    "agree on a list of labels, and give the values in its order, as in "
+    "series[labels].to_numpy() or [record[label] for label in labels]. Terms are added by "
+    "position, so labelled data would be mixed up"
+)
+
+
+class Total(EncryptedArray):
+    """What `Term.sum` gives, and a share opens: an array that knows its context and its authors.
+
+    Whatever is computed from it, or loaded from its bytes or its pickle, is an ordinary array.
+    """
+
+    __module__ = "paillier_engine"
+    _checker: Checker
+    _context: bytes
+    _authors: tuple[str, ...]
+
+    def __init__(self) -> None:
+        raise TypeError("a Total comes from Term.sum")
+
+    @property
+    def context(self) -> bytes:
+        """The context that all of its terms were made for."""
+        return self._context
+
+    @property
+    def authors(self) -> tuple[str, ...]:
+        """The names in its terms, in their order."""
+        return self._authors
+
 
 class Term:
     """One party's encrypted array for one sum, with the proof that it knows the values.
 
-    Without that proof, a party can derive its array from other people's ciphertexts, and read
-    them in the total. It does not show that a value is true or within `max`, nor who really sent it.
+    Without that proof, a party could derive its array from other people's ciphertexts, and read
+    them in the total. docs/proofs.md says exactly what it shows.
     """
 
     __module__ = "paillier_engine"
@@ -53,14 +85,21 @@ class Term:
         decimals: int | None = None,
         max: Number | None = None,
         headroom: int | None = None,
+        allow_insecure: bool = False,
     ) -> Term:
         """As `public.encrypt`, or with `headroom` as `public.encrypt_packed`.
 
-        `context` names one sum, and must never name another. All of its terms need the same shape
-        and format, so agree on `decimals` and `max`.
+        `context` names one sum. All of its terms need the same shape and format, so agree on
+        `decimals` and `max`. They are added by position, so `values` may have no labels.
         """
         if not isinstance(public, PublicKey):
             raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
+        if has_labels(values):
+            raise TypeError(_LABELLED)
+        if isinstance(author, str) and author.encode(errors="replace").decode() != author:
+            raise ValueError(
+                "the author's name is not valid Unicode; decode it in its own encoding"
+            )
         key, purpose, plain = (
             public._native,
             as_bytes(context),
@@ -77,14 +116,12 @@ class Term:
         return cls._of(author, array, in_thread(work))
 
     @staticmethod
-    def sum(terms: Iterable[Term], *, context: str | bytes) -> EncryptedArray:
+    def sum(terms: Iterable[Term], *, context: str | bytes) -> Total:
         """Checks all `terms` and adds them. Everyone who does so gets the same ciphertexts.
 
         A `ValueError` names a term whose proof fails, which is for another context, whose author
-        came before, or whose shape or format is not the first one's.
-
-        The total hides a term only among the others. So get each from its author, see that none
-        is missing, and open no second sum for this `context`.
+        came before, or whose shape or format is not the first one's. Names that differ only in
+        case, spacing or Unicode form are one author.
         """
         terms = list(terms)
         for index, term in enumerate(terms):
@@ -99,7 +136,10 @@ class Term:
             claim = term._author, _shape(term._array), term._array._pieces(), term._proof
             if fault := in_thread(partial(checker.fault, *claim)):
                 raise ValueError(f"terms[{index}], of {term._author!r}, is refused: {fault}")
-        total: EncryptedArray = reduce(operator.add, (term._array for term in terms))
+        total = object.__new__(Total)
+        vars(total).update(vars(reduce(operator.add, (term._array for term in terms))))
+        total._checker, total._context = checker, as_bytes(context)
+        total._authors = tuple(term._author for term in terms)
         return total
 
     @property

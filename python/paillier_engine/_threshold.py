@@ -1,8 +1,9 @@
-"""Decryption that needs t of n holders. docs/threshold.md says whom that trusts."""
+"""Decryption that needs t of n holders. docs/security.md says whom that trusts."""
 
 from __future__ import annotations
 
 import operator
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
@@ -12,18 +13,25 @@ from ._array import EncryptedArray
 from ._coerce import as_bytes
 from ._decrypted import to_numpy
 from ._errors import DAMAGE_HINT, Shape, located
-from ._keys import PublicKey, check_array, checked_bits, checked_degree, warn_if_insecure
+from ._keys import PublicKey, check_array, checked_bits, checked_degree
 from ._native import Decrypted, Packed, Plaintexts, Tally, Vector
 from ._native import Share as NativeShare
 from ._native import SharedKey as NativeSharedKey
 from ._pieces import in_thread
+from ._term import Total
 
 T = TypeVar("T")
 Progress = Callable[[int], object]
 
-_COMPUTED_HINT = (
-    ". This array is computed, so to_bytes and save give other ciphertexts each time: call "
-    "rerandomize once, and both send and combine the result"
+_OTHERS_HINT = ". Everyone must add the same terms with Term.sum, and combine that very total"
+_LIE_HINT = "; an author may have lied about its values, which no proof rules out"
+_NO_TOTAL = (
+    "add the terms yourself with Term.sum, and open its result as it is. Any other array could be "
+    "one party's input in disguise; for other protocols than private sums there is open_unchecked"
+)
+_FORKED = (
+    "save this share before the fork, or load it from a file: without one, a forked process cannot "
+    "know what the others have opened"
 )
 
 
@@ -44,9 +52,7 @@ class SharedKey:
         raise TypeError("a SharedKey comes from SharedKey.deal, or from load or from_json")
 
     @classmethod
-    def _of(cls, native: NativeSharedKey, *, is_loaded: bool = False) -> SharedKey:
-        if is_loaded:
-            warn_if_insecure(native.public())
+    def _of(cls, native: NativeSharedKey) -> SharedKey:
         key = object.__new__(cls)
         key._native, key._public_key = native, PublicKey._of(native.public())
         return key
@@ -59,15 +65,16 @@ class SharedKey:
         shares: int,
         threshold: int,
         degree: int = 1,
-        insecure: bool = False,
+        allow_insecure: bool = False,
         progress: Progress | None = None,
     ) -> tuple[SharedKey, list[Share]]:
-        """A new key and its 1 to 100 `shares`, of which any `threshold` decrypt.
+        """A new key and up to 100 `shares`, of which any `threshold` decrypt.
 
-        Whoever calls this must hand the shares out and keep none. The search for primes takes
-        seconds, and tells `progress` how many candidates it has tested.
+        The threshold is at least 2, and more than half of the shares. `allow_insecure` lifts that
+        rule, and allows keys from 1024 bits. The search for primes takes seconds, and tells
+        `progress` how many candidates it has tested.
         """
-        size = checked_bits(bits), checked_degree(degree), insecure
+        size = checked_bits(bits), checked_degree(degree), allow_insecure
         for name, count in ("shares", shares), ("threshold", threshold):
             if not 0 <= operator.index(count) < 2**32:
                 raise ValueError(f"{name} must be from 1 to 100")
@@ -78,12 +85,12 @@ class SharedKey:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> SharedKey:
         """Reads the public key that `paillier keygen --shares` writes."""
-        return cls._of(NativeSharedKey.load(path), is_loaded=True)
+        return cls._of(NativeSharedKey.load(path))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> SharedKey:
         """Reads what that file holds."""
-        return cls._of(NativeSharedKey.from_json(as_bytes(text)), is_loaded=True)
+        return cls._of(NativeSharedKey.from_json(as_bytes(text)))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new file, which `PublicKey.load` reads too. It never overwrites one."""
@@ -97,6 +104,11 @@ class SharedKey:
     def public_key(self) -> PublicKey:
         """The key to encrypt under."""
         return self._public_key
+
+    @property
+    def fingerprint(self) -> str:
+        """What `paillier keygen --shares` prints. Unlike the public key's, it covers the sharing."""
+        return self._native.fingerprint
 
     @property
     def n(self) -> int:
@@ -118,29 +130,31 @@ class SharedKey:
         array: EncryptedArray,
         parts: Iterable[bytes | str],
         *,
-        context: str | bytes = "",
+        context: str | bytes | None = None,
         exact: bool = False,
     ) -> Any:
         """What `SecretKey.decrypt` would give, if enough of `parts` pass their checks.
 
-        A `BadPartWarning` names each of the others. With too few, a `ValueError` does.
+        A `BadPartWarning` names each of the others. With too few, a `ValueError` does. `context` is
+        by default a total's own, and otherwise empty.
         """
         check_array(array, self._public_key)
         if isinstance(parts, bytes | str):
             raise TypeError("expected a list of parts, found a single one")
-        pieces, texts, purpose = array._pieces(), list(map(as_bytes, parts)), as_bytes(context)
+        pieces, texts = array._pieces(), list(map(as_bytes, parts))
+        purpose = _context(array, context)
         plaintexts, complaints = in_thread(lambda: self._native.combine(pieces, purpose, texts))
         faults = [f"parts[{index}]: {fault}" for index, fault, _ in sorted(complaints)]
         if plaintexts is None:
             good = len(texts) - len(faults)
             lack = f"decrypting needs good parts from {self.threshold} parties, but got {good}"
-            is_confused = array._is_computed and any(for_others for *_, for_others in complaints)
-            raise ValueError("; ".join([lack, *faults]) + _COMPUTED_HINT * is_confused)
+            is_confused = any(for_others for *_, for_others in complaints)
+            raise ValueError("; ".join([lack, *faults]) + _OTHERS_HINT * is_confused)
         for fault in faults:
             warnings.warn(f"left out {fault}", BadPartWarning, stacklevel=2)
-        return to_numpy(
-            _decoded(plaintexts, pieces, array.shape), array.shape, array._is_float, exact
-        )
+        hint = _LIE_HINT if isinstance(array, Total) else DAMAGE_HINT
+        values = _decoded(plaintexts, pieces, array.shape, hint)
+        return to_numpy(values, array.shape, array._is_float, exact)
 
     def __eq__(self, other: object) -> bool:
         return self._native == other._native if isinstance(other, SharedKey) else NotImplemented
@@ -149,18 +163,27 @@ class SharedKey:
         return hash(self._public_key)
 
     def __repr__(self) -> str:
-        return f"SharedKey({self.threshold} of {self.shares}, {self._public_key!r})"
+        degree = self._public_key.degree
+        return (
+            f"SharedKey({self.threshold} of {self.shares}, bits={self._public_key.bits}, "
+            f"{f'degree={degree}, ' * (degree > 1)}fingerprint={self.fingerprint[:8]})"
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SharedKey.from_json, (self.to_json(),)
 
 
 class Share:
-    """One holder's secret. Its JSON and its pickle hold that secret."""
+    """One holder's secret, with a record of the totals that it has opened.
+
+    Once it is loaded from a file or saved to one, it keeps the record beside that file, for all
+    processes. Its JSON and its pickle hold the secret, and the record so far.
+    """
 
     __module__ = "paillier_engine"
     _native: NativeShare
     _key: SharedKey
+    _process: int
 
     def __init__(self) -> None:
         raise TypeError("a Share comes from SharedKey.deal, or from load or from_json")
@@ -168,27 +191,26 @@ class Share:
     @classmethod
     def _of(cls, native: NativeShare, key: SharedKey) -> Share:
         share = object.__new__(cls)
-        share._native, share._key = native, key
+        share._native, share._key, share._process = native, key, os.getpid()
         return share
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Share:
         """Reads a share that `paillier keygen --shares` writes."""
         native = NativeShare.load(path)
-        return cls._of(native, SharedKey._of(native.shared_key(), is_loaded=True))
+        return cls._of(native, SharedKey._of(native.shared_key()))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Share:
         """Reads what that file holds."""
-        native = NativeShare.from_json(as_bytes(text))
-        return cls._of(native, SharedKey._of(native.shared_key(), is_loaded=True))
+        return _unpickle(as_bytes(text), [])
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new file that only its owner can read. It never overwrites one."""
         self._native.save(path)
 
     def to_json(self) -> str:
-        """What the file holds."""
+        """What `save` would write."""
         return self._native.to_json()
 
     @property
@@ -202,23 +224,55 @@ class Share:
         return self._native.party
 
     def open(
-        self, array: EncryptedArray, *, context: str | bytes = "", progress: Progress | None = None
+        self, total: Total, *, context: str | bytes | None = None, progress: Progress | None = None
     ) -> bytes:
-        """This holder's part in decrypting `array`, as `paillier open` writes it.
+        """This holder's part in decrypting a `total` from `Term.sum`, as bytes to send.
 
-        **It opens whatever it is given**, so open only what you computed yourself. The part counts
-        only for these very ciphertexts, at their scale, and this `context`. `progress` hears how many
-        are done.
+        It raises `ValueError` for fewer than three authors, for a `context` that is not the
+        total's, and if this share has opened another total for that context. The same total may be
+        opened again. `progress` hears how many ciphertexts are done.
+        """
+        check_array(total, self._key.public_key)
+        if not isinstance(total, Total):
+            raise TypeError(_NO_TOTAL)
+        if self._process != os.getpid() and not self._native.files():
+            raise RuntimeError(_FORKED)
+        pieces, purpose = total._pieces(), _context(total, context)
+        in_thread(lambda: self._native.reserve(total._checker, pieces, purpose))
+        return _run(lambda done: self._native.open_unchecked(pieces, purpose, done), progress)
+
+    def open_unchecked(
+        self,
+        array: EncryptedArray,
+        *,
+        context: str | bytes | None = None,
+        progress: Progress | None = None,
+    ) -> bytes:
+        """As `open` for any array, with no checks and no record. It is for other protocols.
+
+        The part counts only for these very ciphertexts, at their scale, and this `context`.
         """
         check_array(array, self._key.public_key)
-        pieces, purpose = array._pieces(), as_bytes(context)
-        return _run(lambda done: self._native.open(pieces, purpose, done), progress)
+        pieces, purpose = array._pieces(), _context(array, context)
+        return _run(lambda done: self._native.open_unchecked(pieces, purpose, done), progress)
 
     def __repr__(self) -> str:
         return f"Share(party={self.party}, {self._key!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Share.from_json, (self.to_json(),)
+        return _unpickle, (self.to_json().encode(), [str(file) for file in self._native.files()])
+
+
+def _unpickle(text: bytes, files: list[str]) -> Share:
+    """Stored pickles name this function."""
+    native = NativeShare.from_json(text, files)
+    return Share._of(native, SharedKey._of(native.shared_key()))
+
+
+def _context(array: EncryptedArray, given: str | bytes | None) -> bytes:
+    if given is None:
+        return array.context if isinstance(array, Total) else b""
+    return as_bytes(given)
 
 
 def _run(work: Callable[[Tally], T], progress: Progress | None) -> T:
@@ -227,11 +281,11 @@ def _run(work: Callable[[Tally], T], progress: Progress | None) -> T:
 
 
 def _decoded(
-    plaintexts: Plaintexts, pieces: list[Vector | Packed], shape: Shape
+    plaintexts: Plaintexts, pieces: list[Vector | Packed], shape: Shape, hint: str
 ) -> Iterator[Decrypted]:
     values = ciphertexts = 0
     for piece in pieces:
-        with located(shape, values, DAMAGE_HINT):
+        with located(shape, values, hint):
             yield plaintexts.decode(piece, ciphertexts)
         values += len(piece)
         ciphertexts += piece.ciphertexts if isinstance(piece, Packed) else len(piece)

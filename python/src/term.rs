@@ -6,7 +6,23 @@ use pyo3::prelude::*;
 
 use crate::error::Result;
 use crate::key::{Key, Recorder};
-use crate::threshold::Piece;
+use crate::packed::Packed;
+use crate::vector::Vector;
+
+#[derive(FromPyObject)]
+pub(crate) enum Piece {
+    Vector(Py<Vector>),
+    Packed(Py<Packed>),
+}
+
+impl Piece {
+    pub(crate) fn ciphertexts(&self) -> &paillier_engine::CiphertextVector {
+        match self {
+            Self::Vector(vector) => vector.get().0.ciphertexts(),
+            Self::Packed(packed) => packed.get().0.ciphertexts(),
+        }
+    }
+}
 
 /// All pieces of an array have one format. Only packed ones are cut alike on every machine.
 fn format(shape: &[u8], pieces: &[Piece]) -> Result<Vec<u8>> {
@@ -46,7 +62,7 @@ pub(crate) fn prove(
 }
 
 #[pyclass(module = "paillier_engine._native")]
-pub(crate) struct Checker(TermChecker);
+pub(crate) struct Checker(pub(crate) TermChecker);
 
 #[pymethods]
 impl Checker {

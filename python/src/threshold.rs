@@ -1,21 +1,23 @@
 //! Shared keys, shares and parts. A part is the text of the command's file.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use paillier_engine::{Ciphertext, KeySizes, Residue, SecretKey, SystemRng};
 use paillier_files::output::{self, Access, Existing};
-use paillier_files::{keyfile, text, threshold as files};
-use paillier_threshold::{Combined, Error, Fault, Quorum, deal};
+use paillier_files::{keyfile, record, text, threshold as files};
+use paillier_threshold::{Combined, Error, Fault, Party, Quorum, Record, deal};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyString;
+use zeroize::Zeroizing;
 
 use crate::error::Result;
 use crate::key::Key;
 use crate::numbers::Decrypted;
-use crate::packed::Packed;
-use crate::vector::Vector;
+use crate::term::{Checker, Piece};
 
 /// Work done so far, which another thread reads.
 #[derive(Default)]
@@ -38,21 +40,6 @@ impl Tally {
 impl Tally {
     fn setter(&self) -> impl FnMut(usize) {
         |done| self.0.store(done, Ordering::Relaxed)
-    }
-}
-
-#[derive(FromPyObject)]
-pub(crate) enum Piece {
-    Vector(Py<Vector>),
-    Packed(Py<Packed>),
-}
-
-impl Piece {
-    pub(crate) fn ciphertexts(&self) -> &paillier_engine::CiphertextVector {
-        match self {
-            Self::Vector(vector) => vector.get().0.ciphertexts(),
-            Self::Packed(packed) => packed.get().0.ciphertexts(),
-        }
     }
 }
 
@@ -101,16 +88,18 @@ impl SharedKey {
         tally: &Tally,
     ) -> Result<Vec<Share>> {
         let ((bits, degree, insecure), (threshold, shares)) = (key, quorum);
-        let (quorum, rng) = (Quorum::new(threshold, shares)?, &mut SystemRng);
-        let sizes = if insecure {
-            KeySizes::AllowInsecure
-        } else {
-            KeySizes::Secure
+        let (sizes, quorum) = match insecure {
+            true => (
+                KeySizes::AllowInsecure,
+                Quorum::new_insecure(threshold, shares)?,
+            ),
+            false => (KeySizes::Secure, Quorum::new(threshold, shares)?),
         };
+        let rng = &mut SystemRng;
         py.detach(|| {
             let key = SecretKey::generate_from_safe_primes(bits, sizes, rng, tally.setter())?;
             let (_, shares) = deal(key.with_degree(degree)?, quorum, rng)?;
-            Ok(shares.into_iter().map(Share).collect())
+            Ok(shares.into_iter().map(Share::new).collect())
         })
     }
 
@@ -136,6 +125,11 @@ impl SharedKey {
 
     fn public(&self) -> Key {
         Key(keyfile::Key::Public(self.0.public_key().clone()))
+    }
+
+    #[getter]
+    fn fingerprint(&self) -> String {
+        self.0.fingerprint()
     }
 
     #[getter]
@@ -179,40 +173,104 @@ impl SharedKey {
 }
 
 #[pyclass(frozen, module = "paillier_engine._native")]
-pub(crate) struct Share(paillier_threshold::Share);
+pub(crate) struct Share {
+    share: paillier_threshold::Share,
+    /// Those that it was loaded from or saved to. Each has the record beside it.
+    files: Mutex<Vec<PathBuf>>,
+}
+
+/// All copies of a share in this process have one record, which outlives them.
+static RECORDS: Mutex<BTreeMap<(String, Party), Record>> = Mutex::new(BTreeMap::new());
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The same file after a change of directory or of a link. A pipe has no such name.
+fn lasting(path: PathBuf) -> PathBuf {
+    path.canonicalize().unwrap_or(path)
+}
+
+impl Share {
+    fn new(share: paillier_threshold::Share) -> Self {
+        Self::kept_in(share, Vec::new())
+    }
+
+    fn kept_in(share: paillier_threshold::Share, files: Vec<PathBuf>) -> Self {
+        let name = (share.shared_key().fingerprint(), share.party());
+        let record = lock(&RECORDS).entry(name).or_default().clone();
+        let (share, files) = (share.with_record(record), Mutex::new(files));
+        Self { share, files }
+    }
+
+    /// With what other processes have opened.
+    fn json(&self, files: &[PathBuf]) -> Result<Zeroizing<String>> {
+        (files.iter()).try_for_each(|file| record::restore(&self.share, file))?;
+        Ok(files::share_to_json(&self.share))
+    }
+}
 
 #[pymethods]
 impl Share {
     #[staticmethod]
-    fn from_json(py: Python, text: &[u8]) -> Result<Self> {
-        Ok(Self(py.detach(|| {
-            files::parse_share(&text::decode_small(text)?)
-        })?))
+    fn from_json(py: Python, text: &[u8], files: Vec<PathBuf>) -> Result<Self> {
+        let share = py.detach(|| files::parse_share(&text::decode_small(text)?))?;
+        Ok(Self::kept_in(share, files))
     }
 
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> Result<Self> {
-        Ok(Self(py.detach(|| files::read_share(&path))?))
+        let share = py.detach(|| files::read_share(&path))?;
+        Ok(Self::kept_in(share, vec![lasting(path)]))
     }
 
-    fn to_json<'py>(&self, py: Python<'py>) -> Bound<'py, PyString> {
-        PyString::new(py, &files::share_to_json(&self.0))
+    fn to_json<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyString>> {
+        let json = py.detach(|| self.json(&lock(&self.files)))?;
+        Ok(PyString::new(py, &json))
     }
 
     fn save(&self, py: Python, path: PathBuf) -> Result<()> {
-        py.detach(|| save(&path, Access::Owner, &files::share_to_json(&self.0)))
+        py.detach(|| {
+            let mut files = lock(&self.files);
+            save(&path, Access::Owner, &self.json(&files)?)?;
+            files.push(lasting(path));
+            Ok(())
+        })
+    }
+
+    fn files(&self, py: Python) -> Vec<PathBuf> {
+        py.detach(|| lock(&self.files).clone())
     }
 
     fn shared_key(&self) -> SharedKey {
-        SharedKey(self.0.shared_key().clone())
+        SharedKey(self.share.shared_key().clone())
     }
 
     #[getter]
     fn party(&self) -> usize {
-        self.0.party().number()
+        self.share.party().number()
     }
 
-    fn open(
+    fn reserve(
+        &self,
+        py: Python,
+        checker: &Checker,
+        pieces: Vec<Piece>,
+        context: &[u8],
+    ) -> Result<()> {
+        py.detach(|| {
+            let total = checker.0.total_unchecked(ciphertexts(&pieces));
+            // Held to the end, so that a file that is saved meanwhile does not miss this total.
+            let files = lock(&self.files);
+            if files.is_empty() {
+                self.share.reserve(&total, context)?;
+            }
+            let reserve = |file: &PathBuf| record::reserve(&self.share, file, &total, context);
+            Ok(files.iter().try_for_each(reserve)?)
+        })
+    }
+
+    fn open_unchecked(
         &self,
         py: Python,
         pieces: Vec<Piece>,
@@ -222,9 +280,8 @@ impl Share {
         py.detach(|| {
             let (all, purpose) = (ciphertexts(&pieces), purpose(&pieces, context));
             let (context, rng) = (purpose.as_bytes(), &mut SystemRng);
-            let part = self
-                .0
-                .open_with_progress(&all, context, rng, tally.setter())?;
+            let part =
+                (self.share).open_unchecked_with_progress(&all, context, rng, tally.setter())?;
             Ok(files::part_to_json(&part).into_bytes())
         })
     }

@@ -1,9 +1,11 @@
 """Terms of a private sum, and the ways to cheat that their proofs stop."""
 
 import pickle
+from collections import deque, namedtuple
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import paillier_engine as pe
@@ -42,7 +44,7 @@ def test_terms_add_up_after_their_way_through_bytes(secret, public, values, opti
 
 
 def test_holders_who_each_add_the_terms_open_the_same_sum():
-    team, shares = pe.SharedKey.deal(1024, shares=2, threshold=2, degree=2, insecure=True)
+    team, shares = pe.SharedKey.deal(2048, shares=2, threshold=2, degree=2)
     terms = [term(team.public_key, [n, -n], str(n)) for n in (1, 20, 300)]
     totals = [pe.Term.sum(order, context=b"2026") for order in (terms, terms[::-1])]
     parts = [share.open(total) for share, total in zip(shares, totals, strict=True)]
@@ -70,6 +72,50 @@ def test_a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused(public,
             pe.Term.sum([honest, cheat], context="2026")
     with pytest.raises(ValueError, match="proof fails"):
         pe.Term.sum([with_array(honest, theirs.reshape(2, 1), public)], context="2026")
+
+
+@pytest.mark.parametrize("names", [("a", "A"), ("a", "a "), ("a b", "a  b"), ("é", "e\u0301")])
+def test_spellings_of_one_name_are_one_author(public, names):
+    with pytest.raises(ValueError, match="a term already"):
+        pe.Term.sum([term(public, 1, name) for name in names], context="2026")
+
+
+def test_a_name_that_is_not_unicode_gets_a_clear_error(public):
+    data = term(public, 1, "A").to_bytes().replace(b"APTHR", b"\xffPTHR", 1)
+    with pytest.raises(ValueError, match="author is not UTF-8"):
+        pe.Term.from_bytes(public, data)
+    with pytest.raises(ValueError, match="name is not valid Unicode"):
+        term(public, 1, "\udcff")
+
+
+SERIES = pd.Series({"revenue": 100, "cost": 1})
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        SERIES,
+        SERIES.to_frame(),
+        SERIES.to_dict(),
+        namedtuple("Figures", SERIES.index)(100, 1),
+        [([1, 2], SERIES)],
+        deque([SERIES]),
+        pe.Plain(SERIES),
+    ],
+    ids=lambda values: type(values).__name__,
+)
+def test_labelled_data_is_refused(public, values):
+    with pytest.raises(TypeError, match="agree on a list of labels"):
+        term(public, values, "A")
+
+
+def test_labelled_data_adds_up_in_an_agreed_order(secret, public):
+    labels, figures = (
+        ["revenue", "cost"],
+        {"A": SERIES, "B": pd.Series({"cost": 2, "revenue": 200})},
+    )
+    terms = [term(public, own[labels].to_numpy(), name) for name, own in figures.items()]
+    assert secret.decrypt(pe.Term.sum(terms, context="2026")).tolist() == [300, 3]
 
 
 def test_bad_arguments_and_bytes_get_an_error(secret, public):
@@ -100,7 +146,7 @@ def test_the_samples_still_pass(name):
 
 
 def test_the_commands_term_loads_as_an_array(paillier):
-    paillier("keygen key --bits 1024 --insecure")
+    paillier("keygen key --bits 2048")
     paillier("encrypt key.pub --context 2026 --author A -o term", "1.5\n-2\n")
     secret = pe.SecretKey.load("key")
     assert secret.decrypt(pe.EncryptedArray.load(secret.public_key, "term")).tolist() == [1.5, -2]
