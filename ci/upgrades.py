@@ -31,7 +31,20 @@ class Upgrade:
 
 
 # It is emptied at each release.
-UPGRADES: list[Upgrade] = []
+UPGRADES: list[Upgrade] = [
+    Upgrade(
+        "docs/threshold.md",
+        'paillier open "team.share-$party" total.jsonl',
+        'paillier open "team.share-$party" payroll-{1,2,3,4,5}.jsonl',
+        "`open SHARE TERM... --context TEXT`",
+    ),
+    Upgrade(
+        "threshold/examples/payroll_sum.rs",
+        "-> Result<EncryptedFixed>",
+        "-> Result<paillier_threshold::Total<EncryptedFixed>>",
+        "`Term::sum` gives a `Total<T>`",
+    ),
+]
 
 
 def apply(release: Path) -> Iterator[str]:

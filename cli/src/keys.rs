@@ -140,7 +140,7 @@ pub(crate) fn generate(
                 && KeySizes::AllowInsecure.bits().contains(&bits) =>
         {
             bail!(UsageError(format!(
-                "a key of {bits} bits is insecure; give --bits {min} or more, or --insecure for a test"
+                "a key of {bits} bits is insecure; give --bits {min} or more, or --allow-insecure for a test"
             )))
         }
         Err(error @ (Error::UnsupportedKeySize { .. } | Error::InsecureKey { .. })) => {

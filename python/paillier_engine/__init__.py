@@ -16,7 +16,7 @@ from ._keys import PublicKey, SecretKey
 from ._mask import Mask
 from ._plain import Plain
 from ._powmod import powmod
-from ._term import Term
+from ._term import Term, Total
 from ._threshold import BadPartWarning, Share, SharedKey
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "Share",
     "SharedKey",
     "Term",
+    "Total",
     "accelerate_phe",
     "powmod",
 ]

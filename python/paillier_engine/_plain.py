@@ -25,6 +25,7 @@ from ._formats import (
     is_whole,
     range_of,
 )
+from ._labels import has_labels
 from ._memory import check_memory, check_plain_memory
 from ._native import Format, Key, Numbers
 
@@ -85,6 +86,7 @@ class Plain:
         max: Number | None = None,
         public: bool = False,
     ) -> None:
+        self._had_labels = has_labels(values)
         if public and is_number(values) and decimals is None and max is None:
             self._operand, self._constant = public_operand(values), values
             return

@@ -19,8 +19,15 @@ def of_function(name, function):
 
 
 def of_class(name, kind):
-    own = [base for base in kind.__mro__ if base.__module__.startswith("paillier_engine")]
-    yield from (f"{name} is a {base.__name__}" for base in kind.__mro__ if base not in own)
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("paillier_engine")]
+    # What comes from a public class is listed under that class.
+    public = [base for base in ours[1:] if base.__module__ == "paillier_engine"]
+    own = ours[:1] if public else ours
+    yield from (
+        f"{name} is a {base.__name__}"
+        for base in kind.__mro__
+        if base in public or base not in ours
+    )
     for member in {member for base in own for member in vars(base)} - AUTOMATIC:
         value, is_special = getattr(kind, member), member.endswith("__")
         if inspect.isroutine(value) and (is_special or not member.startswith("_")):

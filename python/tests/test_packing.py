@@ -123,13 +123,13 @@ def test_the_command_decrypts_packed_arrays(secret, public, paillier):
 
 
 def test_the_command_and_python_share_the_opening_of_a_packed_array(paillier):
-    key, (first, second) = pe.SharedKey.deal(1024, shares=2, threshold=2, insecure=True)
+    key, (first, second) = pe.SharedKey.deal(2048, shares=2, threshold=2)
     key.save("team.pub")
     first.save("share")
     for x, values in packed_arrays(key.public_key):
         x = x.rerandomize()
         x.save("packed", overwrite=True)
-        parts = [paillier("open share packed").encode(), second.open(x)]
+        parts = [paillier("open share packed --unchecked").encode(), second.open_unchecked(x)]
         np.testing.assert_array_equal(key.combine(x, parts), values)
         for name, part in zip("ab", parts, strict=True):
             Path(name).write_bytes(part)

@@ -1,6 +1,7 @@
 """What the wheel of release 3b6b1b3 wrote: it opens, and is written back the same."""
 
 import pickle
+import shutil
 from pathlib import Path
 
 import pytest
@@ -51,11 +52,12 @@ def test_the_pickled_key_arrays_and_mask_open(secret):
 def from_files():
     team = pe.SharedKey.load(SAMPLES / "team.pub")
     terms = [pe.Term.from_bytes(team.public_key, sample(f"term-{name}.bin")) for name in AUTHORS]
-    return team, pe.Share.load(SAMPLES / "team.share-1"), terms
+    return team, pe.Share.load(shutil.copy(SAMPLES / "team.share-1", "share")), terms
 
 
 @pytest.mark.parametrize("read", [from_files, lambda: pickle.loads(sample("team.pickle"))])
-def test_a_private_sum_is_finished(read):
+def test_a_private_sum_is_finished(read, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     team, share, terms = read()
     assert [term.to_bytes() for term in terms] == [sample(f"term-{name}.bin") for name in AUTHORS]
     total = pe.Term.sum(terms, context="a test")

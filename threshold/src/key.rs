@@ -12,8 +12,7 @@ use crate::{Party, Quorum, Result};
 
 /// A public key whose secret is shared, with what it takes to check each party's parts.
 ///
-/// Get it from the dealer by a way that you trust: whoever can change it can pass off any
-/// plaintext. Cheap to clone.
+/// Compare its [`fingerprint`](Self::fingerprint) with the dealer's. Cheap to clone.
 ///
 /// ```
 /// use paillier_engine::{KeySizes, SecretKey, SystemRng};
@@ -56,6 +55,11 @@ impl SharedKey {
     /// How many shares there are, and how many it takes.
     pub fn quorum(&self) -> Quorum {
         self.quorum
+    }
+
+    /// Names this dealing: SHA-256, in hex, of the public key, the quorum and what checks the parts.
+    pub fn fingerprint(&self) -> String {
+        self.digest.map(|byte| format!("{byte:02x}")).concat()
     }
 
     /// The same key on `backend`.

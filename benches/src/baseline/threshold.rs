@@ -50,7 +50,10 @@ impl Holder {
             powers: bytes[key_len - 32 - 6 * NUMBER_LEN..][..2 * NUMBER_LEN].to_vec(),
             share: number(&bytes[key_len + 1..]),
         };
-        let ours = share.open(some, b"", &mut SystemRng).unwrap().to_bytes();
+        let ours = share
+            .open_unchecked(some, b"", &mut SystemRng)
+            .unwrap()
+            .to_bytes();
         let theirs = Part::from_bytes(&[&ours[..HEAD_LEN], &holder.open(some)].concat());
         key.verify(some, b"", &theirs.unwrap()).unwrap();
         holder

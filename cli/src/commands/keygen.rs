@@ -40,7 +40,7 @@ pub(crate) struct Args {
 
     /// Allow keys from 1024 bits, for tests
     #[arg(long)]
-    insecure: bool,
+    allow_insecure: bool,
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
@@ -66,12 +66,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         None if args.subgroup => Primes::Subgroup,
         None => Primes::Any,
     };
-    let key = keys::generate(args.bits, args.degree, primes, args.insecure, context)?;
-    let fingerprint = key.public_key().fingerprint();
+    let key = keys::generate(args.bits, args.degree, primes, args.allow_insecure, context)?;
+    let mut fingerprint = key.public_key().fingerprint().to_string();
     let (secrets, public) = match quorum {
         Some(quorum) => {
             let _spinner = progress::spinner("Dealing the shares");
             let (key, shares) = deal(key, quorum, &mut SystemRng)?;
+            fingerprint = key.fingerprint();
             let shares = shares.iter().map(threshold::share_to_json);
             (shares.collect(), threshold::key_to_json(&key))
         }

@@ -7,7 +7,7 @@ fn numbers_longer_than_the_modulus_are_summed_exactly() {
     let desk = Desk::new();
     for (degree, digits) in [(2, 600), (3, 900)] {
         desk.run(
-            &format!("keygen k{degree} --bits 1024 --insecure --degree {degree}"),
+            &format!("keygen k{degree} --bits 1024 --allow-insecure --degree {degree}"),
             "",
         )
         .succeeds();

@@ -28,7 +28,8 @@ fn keygen_writes_a_working_pair_of_3072_bits() {
 fn secrets_are_readable_by_their_owner_alone() {
     use std::os::unix::fs::PermissionsExt;
     let desk = Desk::new();
-    desk.run("keygen new --bits 1024 --insecure", "").succeeds();
+    desk.run("keygen new --bits 1024 --allow-insecure", "")
+        .succeeds();
     desk.run("decrypt key -o values", SAMPLE_FILE).succeeds();
     for name in ["new", "values"] {
         let mode = desk.path(name).metadata().unwrap().permissions().mode();
@@ -55,7 +56,7 @@ fn keygen_refuses_unusable_sizes() {
         "10",
         "2049",
         "8192",
-        "512 --insecure",
+        "512 --allow-insecure",
         "4294967295",
         "many",
     ] {
@@ -63,14 +64,14 @@ fn keygen_refuses_unusable_sizes() {
             .fails_as_usage(&["--bits"]);
     }
     desk.run("keygen new --bits 1024", "")
-        .fails_as_usage(&["--insecure"]);
+        .fails_as_usage(&["--allow-insecure"]);
     assert_eq!(desk.names(), ["key", "key.pub"]);
 }
 
 #[test]
 fn a_small_key_draws_a_warning_and_a_full_one_does_not() {
     let desk = Desk::new();
-    desk.run("keygen small --bits 1024 --insecure", "")
+    desk.run("keygen small --bits 1024 --allow-insecure", "")
         .succeeds();
     let run = desk.run("encrypt small.pub", "1\n");
     assert!(run.stderr.contains("insecure"), "{run:?}");

@@ -60,7 +60,7 @@ fn textbook_decryption_reads_what_encrypt_writes() {
 #[test]
 fn several_batches_keep_their_order_and_their_sum() {
     let desk = Desk::new();
-    desk.run("keygen small --bits 1024 --insecure", "")
+    desk.run("keygen small --bits 1024 --allow-insecure", "")
         .succeeds();
     // With one thread a batch has 256 values.
     for count in [256, 515] {

@@ -58,7 +58,7 @@ fn a_term_is_proven_and_gives_the_same_sum() {
 #[test]
 fn old_parts_combine_with_each_other_and_with_a_new_one() {
     let desk = desk();
-    let open = "open shared.share-2 shared-sum.jsonl --context payroll";
+    let open = "open shared.share-2 shared-sum.jsonl --unchecked --context payroll";
     desk.write("new", desk.run(open, "").succeeds());
     for other in ["shared.part-3", "new"] {
         let combine = "combine shared.pub shared-sum.jsonl --context payroll shared.part-1";

@@ -62,7 +62,7 @@ fn the_pinned_certificate_without_its_key() {
 #[test]
 fn another_players_key() {
     after_refusal(|world| {
-        world.run("keygen other --bits 1024 --insecure");
+        world.run("keygen other --bits 1024 --allow-insecure");
         world.write("values.txt", "1\n");
         let join = |key: &str| {
             world.start(&format!(

@@ -93,13 +93,10 @@ fn short_decryption_refuses_multiples_of_either_prime() {
 
 #[test]
 fn fixed_point_numbers_refuse_one() {
-    for_each_non_unit(|key, bad| {
+    for_each_non_unit(|_, bad| {
         let format = FixedFormat::new(0, 100).unwrap();
-        let number = EncryptedFixed::from_ciphertext(bad.clone(), format).unwrap();
-        assert_eq!(number.mul(0u8).err(), REFUSED);
-        assert_eq!(number.rerandomize(key, &mut seeded(3)).err(), REFUSED);
-        let vector = FixedVector::new(key.public_key(), &[number]);
-        assert_eq!(vector.err(), Some(at(0, Error::NotACiphertext)));
+        let number = EncryptedFixed::from_ciphertext(bad.clone(), format);
+        assert_eq!(number.err(), REFUSED);
     });
 }
 

@@ -281,8 +281,8 @@ fn threshold(secrets: &Secrets, rng: &mut dyn CryptoRng) -> Result<Vec<Ciphertex
         .public_key()
         .encrypt_batch(&secrets.values, &mut seeded(5))?;
     let parts = [
-        loaded.open(&ciphertexts, b"", rng)?,
-        shares[1].open(&ciphertexts, b"", rng)?,
+        loaded.open_unchecked(&ciphertexts, b"", rng)?,
+        shares[1].open_unchecked(&ciphertexts, b"", rng)?,
     ];
     assert_eq!(
         key.combine::<Vec<Integer>>(&ciphertexts, b"", &parts)?

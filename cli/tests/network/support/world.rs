@@ -36,7 +36,7 @@ impl World {
     pub(crate) fn with_key(players: u32, flags: &str) -> Self {
         let root = TempDir::new().unwrap();
         let world = Self { root, players };
-        world.run(&format!("keygen key {flags} --insecure"));
+        world.run(&format!("keygen key {flags} --allow-insecure"));
         world
     }
 
