@@ -33,6 +33,12 @@ class Upgrade:
 # It is emptied at each release.
 UPGRADES: list[Upgrade] = [
     Upgrade(
+        "docs/python.md",
+        "rates * 0.5",
+        "rates * pe.Plain(0.5, public=True)",
+        "replace `x * 0.5` by `x * Plain(0.5, public=True)`",
+    ),
+    Upgrade(
         "docs/threshold.md",
         'paillier open "team.share-$party" total.jsonl',
         'paillier open "team.share-$party" payroll-{1,2,3,4,5}.jsonl',

@@ -43,7 +43,7 @@ def arrays() -> dict[str, Round]:
         "add": lambda: x + x,
         "subtract": lambda: x - x,
         "add-plain": lambda: x + FLOATS,
-        "scale": lambda: x * 3,
+        "scale": lambda: x * pe.Plain(3, public=True),
         "multiply": lambda: x * FLOATS,
         "matmul": lambda: x @ MATRIX,
         "sum": x.sum,
@@ -119,7 +119,7 @@ def in_threads(threads: int, count: int) -> Round:
     arrays()
 
     def task(values: Any) -> object:
-        return secret.decrypt(secret.public_key.encrypt(values) * 3)
+        return secret.decrypt(secret.public_key.encrypt(values) * pe.Plain(3, public=True))
 
     return lambda: list(ThreadPoolExecutor(threads).map(task, FLOATS[:count].reshape(2, -1)))
 

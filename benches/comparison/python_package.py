@@ -42,7 +42,7 @@ OPERATIONS = {
     "add": "`x + x`",
     "subtract": "`x - x`",
     "add-plain": "`x + v`",
-    "scale": "`x * 3`",
+    "scale": "`x * Plain(3, public=True)`",
     "multiply": "`x * v`",
     "matmul": "`x @ m`, 10 columns",
     "sum": "`x.sum()`",

@@ -42,8 +42,7 @@ fn submit(key: &PublicKey, salary: &str) -> Result<Vec<u8>> {
 fn aggregate(key: &PublicKey, messages: &[Vec<u8>]) -> Result<Vec<u8>> {
     let salaries = messages.iter().map(|m| EncryptedFixed::from_bytes(key, m));
     let salaries = FixedVector::new(key, &salaries.collect::<Result<Vec<_>>>()?)?;
-    // Fresh noise hides which ciphertexts went into the total.
-    Ok(salaries.sum()?.rerandomize(key, &mut SystemRng)?.to_bytes())
+    Ok(salaries.sum()?.to_bytes())
 }
 
 #[test]

@@ -193,6 +193,11 @@ pub enum Error {
     /// The operating system refused a thread.
     #[error("could not start the refill thread: {0}")]
     ThreadUnavailable(std::io::ErrorKind),
+    /// A forked process holds a copy of its parent's [`Noise`](crate::Noise).
+    #[error(
+        "make the noise in this process: it is from before a fork, so the parent can use it too"
+    )]
+    InheritedNoise,
 
     /// The text is not a decimal number.
     #[error("not a decimal number: expected a form such as -12.5 or 1.2E+05")]

@@ -127,6 +127,9 @@ fn after_fork_the_child_makes_its_own_noise() {
         let pool = NoisePool::for_owner(&key);
         pool.fill(COUNT, &mut SystemRng);
         let refill = pool.refill_in_background(COUNT, SystemRng).unwrap();
+        let [first, second] = [(); 2].map(|()| key.noise(1, &mut SystemRng).remove(0));
+        let some = key.encrypt(1, &mut SystemRng).unwrap();
+        let use_both = || [first.encrypt(0).err(), second.rerandomize(&some).err()];
         let (mut reader, mut writer) = std::io::pipe().unwrap();
         // SAFETY: the child runs only the engine, writes to a pipe and exits without unwinding.
         let child = unsafe { libc::fork() };
@@ -142,9 +145,11 @@ fn after_fork_the_child_makes_its_own_noise() {
             let sent = zeros
                 .iter()
                 .all(|zero| writer.write_all(&zero.to_bytes()).is_ok());
+            let refused = use_both() == [(); 2].map(|()| Some(Error::InheritedNoise));
             // SAFETY: ends the child at once.
-            unsafe { libc::_exit((!sent).into()) };
+            unsafe { libc::_exit((!(sent && refused)).into()) };
         }
+        assert_eq!(use_both(), [None, None]);
         drop(writer);
         let mut zeros = pool.encrypt_batch(&[0; COUNT], &mut SystemRng).unwrap();
         let mut bytes = vec![0; key.public_key().ciphertext_len()];

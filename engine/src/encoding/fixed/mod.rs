@@ -6,13 +6,14 @@
 
 mod encrypted;
 mod format;
+mod origin;
 mod outgoing;
 mod value;
 mod vector;
 
 pub use encrypted::EncryptedFixed;
 pub use format::FixedFormat;
-pub use outgoing::Origin;
+pub use origin::Origin;
 pub use value::Fixed;
 pub(super) use value::common_format;
 pub use vector::FixedVector;

@@ -4,31 +4,13 @@
 //! entries. And an exact bound counts the terms of a sum. So a computed value gets fresh noise and
 //! a coarse bound on its way out.
 
-use super::FixedFormat;
+use super::{FixedFormat, Origin};
 use crate::{EncryptedFixed, FixedVector, Integer, SystemRng};
 
 const WORD_BITS: u32 = 64;
 /// A bound that was rounded before goes up by one part in 2^this, where that is enough. By whole
 /// words, a running total that is stored after each addition would fill a key in 30 rounds.
 const STEP_BITS: u32 = 32;
-
-/// How a value came about. It serves our Python package too, and is no supported API.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
-    /// As it was encrypted or loaded.
-    Given,
-    /// Computed, and re-randomized since.
-    Refreshed,
-    /// Computed, picked or joined.
-    Computed,
-}
-
-impl Origin {
-    pub(super) fn refreshed(self) -> Self {
-        self.min(Self::Refreshed)
-    }
-}
 
 impl FixedFormat {
     /// This format, as it was read from bytes.

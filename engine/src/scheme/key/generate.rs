@@ -58,12 +58,11 @@ impl SecretKey {
     /// decryption are several times as fast, and the ciphertexts are ordinary ones.
     ///
     /// Their secrecy needs **a further assumption**: that nobody without the primes can tell the
-    /// subgroup's elements from others. Its noise also cannot hide that a ciphertext came from
-    /// outside the subgroup, and the time of a decryption shows whether it did.
-    /// Read `docs/subgroup.md` before you use one.
+    /// subgroup's elements from others. The time of a decryption also shows whether a ciphertext
+    /// lies in the subgroup. Read `docs/subgroup.md` before you use one.
     ///
-    /// This key and its [`public_key`](Self::public_key) use that noise. A public key that was
-    /// loaded does so only after [`with_subgroup_noise`](crate::PublicKey::with_subgroup_noise).
+    /// This key and its [`public_key`](Self::public_key) encrypt with that noise. A public key
+    /// that was loaded does so only after [`with_subgroup_noise`](crate::PublicKey::with_subgroup_noise).
     ///
     /// ```
     /// use paillier_engine::{Encrypt, KeySizes, PublicKey, SecretKey, SystemRng};

@@ -6,12 +6,14 @@ use rand_core::CryptoRng;
 
 use crate::arith::algorithm::parallel;
 use crate::arith::number::Digits;
+use crate::arith::process::Process;
 use crate::error::indexed;
-use crate::{Ciphertext, Plaintext, PublicKey, Result};
+use crate::{Ciphertext, Error, Plaintext, PublicKey, Result};
 
 /// One value of r^n, bound to its key. Using it consumes it, so it cannot serve twice.
 ///
-/// With the noise made, encrypting or re-randomizing takes microseconds.
+/// With the noise made, encrypting or re-randomizing takes microseconds. After `fork` only the parent
+/// can use it; the child gets [`Error::InheritedNoise`].
 ///
 /// ```
 /// use paillier_engine::{SecretKey, SystemRng, UniformNoise};
@@ -24,17 +26,27 @@ use crate::{Ciphertext, Plaintext, PublicKey, Result};
 /// ```
 pub struct Noise {
     zero: Ciphertext,
+    owner: Process,
 }
 
 impl Noise {
     pub(crate) fn new(key: &PublicKey, digits: Digits) -> Self {
-        let zero = Ciphertext::new(key, digits);
-        Self { zero }
+        Self::of(Ciphertext::new(key, digits))
+    }
+
+    fn of(zero: Ciphertext) -> Self {
+        let owner = Process::current();
+        Self { zero, owner }
+    }
+
+    fn into_zero(self) -> Result<Ciphertext> {
+        let is_own = self.owner.is_current();
+        is_own.then_some(self.zero).ok_or(Error::InheritedNoise)
     }
 
     /// Encrypts `value`.
     pub fn encrypt(self, value: impl Plaintext) -> Result<Ciphertext> {
-        let mut ciphertext = self.zero;
+        let mut ciphertext = self.into_zero()?;
         let value = value.checked(ciphertext.public_key())?;
         ciphertext.add_checked(&value);
         Ok(ciphertext)
@@ -44,7 +56,7 @@ impl Noise {
     pub fn rerandomize(self, ciphertext: &Ciphertext) -> Result<Ciphertext> {
         self.zero.public_key().check_same(ciphertext.public_key())?;
         ciphertext.check_unit()?;
-        ciphertext.add(&self.zero)
+        ciphertext.add(&self.into_zero()?)
     }
 }
 
@@ -142,11 +154,9 @@ pub trait Encrypt: sealed::Zeros {
 /// ```
 pub trait UniformNoise: Encrypt + sealed::UniformZeros {
     /// Makes `count` values of noise for later use.
-    ///
-    /// `fork` copies them like any memory; a [`NoisePool`](crate::NoisePool) guards against that.
     fn noise<R: CryptoRng + ?Sized>(&self, count: usize, mut rng: &mut R) -> Vec<Noise> {
         let zeros = self.uniform_zeros(count, &mut rng).into_iter();
-        zeros.map(|zero| Noise { zero }).collect()
+        zeros.map(Noise::of).collect()
     }
 
     /// A ciphertext of the same plaintext that cannot be linked to `ciphertext`.
