@@ -3,13 +3,13 @@
 import _thread
 import gc
 import multiprocessing
-import os
 import pickle
 import signal
 import sys
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -103,23 +103,20 @@ def test_ctrl_c_stops_a_long_call(secret, public, call, hearing_ctrl_c):
 
 
 def test_ctrl_c_is_heard_before_a_long_packed_row_is_done(public, hearing_ctrl_c, monkeypatch):
-    heard, finished = threading.Event(), threading.Event()
+    finished, main = threading.Event(), threading.get_ident()
 
-    class Slow:
-        @staticmethod
-        def encrypt(*arguments):
-            # Like the engine, it cannot be interrupted.
-            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            os.kill(os.getpid(), signal.SIGINT)
-            heard.wait(10)
+    def encrypt(*arguments):
+        threading.Timer(0.01, signal.pthread_kill, [main, signal.SIGINT]).start()
+        try:
+            return pe._native.Packed.encrypt(*arguments)
+        finally:
             finished.set()
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
-    monkeypatch.setattr(pe._packed, "Packed", Slow)
+    monkeypatch.setattr(pe._packed, "Packed", SimpleNamespace(encrypt=encrypt))
     with pytest.raises(KeyboardInterrupt):
-        public.encrypt_packed(np.zeros((1, 10**6), int), axis=-1, headroom=1)
+        public.encrypt_packed(np.zeros((1, 300_000), int), axis=-1, headroom=1)
     assert not finished.is_set()
-    heard.set()
+    finished.wait()
 
 
 def test_another_thread_runs_during_one_call_into_the_engine(public):
