@@ -107,6 +107,85 @@ fn integers_agree_on_every_kind_of_modulus() {
 }
 
 #[test]
+fn powers_agree_under_random_moduli_that_the_engine_refuses() {
+    on_both!(|lib, see, rng| {
+        use lib::backend::Integer;
+        for round in 0..400 {
+            let mut below = |bound| rng.next_u32() % bound;
+            let (odd_bits, twos) = match round % 40 {
+                0 => (4096 + below(200), below(2)),
+                _ => (below(260), 1 + below(200)),
+            };
+            let sizes = [below(600), below(600), below(200), below(70)];
+            let m = (Integer::random_bits(odd_bits, rng) * 2_u8 + 1_u8) << twos;
+            let [x, y, e, f] = sizes.map(|bits| Integer::random_bits_signed(bits, rng));
+            see!((x.pow_mod_ref(&e, &m), m.combine(&x, &e, &y, &f)));
+            see!((x.invert_ref(&m), x.lcm_ref(&y), x.abs_in_mult_group_of(&m)));
+            // A result is an operand in turn.
+            let r = x.pow_mod_ref(&f.abs(), &m).unwrap();
+            see!((r.invert_ref(&m), r.pow_mod_ref(&e, &m), r.lcm_ref(&y)));
+            see!((json(&r), r == x, r.in_mult_group_of(&m)));
+            let odd = Integer::random_bits(10 * round + 2, rng) * 2_u8 + 3_u8;
+            see!(r.jacobi(&odd));
+        }
+    });
+}
+
+#[test]
+fn public_keys_agree_under_any_modulus_of_a_peer() {
+    on_both!(|lib, see, rng| {
+        use lib::backend::Integer;
+        use lib::{DecryptionKey, EncryptionKey};
+        // Both are prime, and their product is too long for the engine.
+        let [p, q] = [2203, 2281].map(|bits| (Integer::one() << bits) - 1_u8);
+        let long = DecryptionKey::from_primes(p, q).unwrap();
+        let even = Integer::random_bits(300, rng) * 2_u8;
+        let small = [1, 2, 3, 16, 30, -35].map(Integer::from);
+        for n in small.into_iter().chain([even, long.n().clone()]) {
+            let key = EncryptionKey::from_n(n.clone());
+            let c = key.nn().random_below_ref(rng);
+            for k in [0.into(), 7.into(), Integer::random_bits(256, rng) * -2 - 1] {
+                let product = key.omul(&k, &c);
+                see!((&product, key.oneg(&k), key.osub(&c, &k)));
+                see!(product.and_then(|product| key.oadd(&product, &c)));
+                if n != *long.n() {
+                    see!(key.encrypt_with(&k, &c.modulo_ref(&n)));
+                }
+            }
+        }
+        let (c, _) = long.encrypt_with_random(rng, &(-5).into()).unwrap();
+        see!((&c, long.decrypt(&long.omul(&(-3).into(), &c).unwrap())));
+    });
+}
+
+#[test]
+fn damaged_stored_forms_get_the_same_errors() {
+    on_both!(|lib, see, rng| {
+        let number = |digits: &str| format!(r#"{{"radix":16,"value":"{digits}"}}"#);
+        for p in ["b", "17", "-b", "0", "z"] {
+            for q in ["b", "17", "-b", "0", "z"] {
+                let text = format!("[{},{}]", number(p), number(q));
+                let key = serde_json::from_str::<lib::DecryptionKey>(&text);
+                let cause = |error: serde_json::Error| error.to_string()[..14].to_owned();
+                see!(key.as_ref().ok().map(json));
+                see!(key.err().map(cause));
+            }
+        }
+    });
+}
+
+#[cfg(feature = "gmp")]
+#[test]
+fn the_state_for_rug_draws_the_same_words() {
+    on_both!(|lib, see, rng| {
+        for bits in 1..=32 {
+            let mut state = lib::backend::external_rand(rng);
+            see!((state.bits(bits), state.below(bits)));
+        }
+    });
+}
+
+#[test]
 fn keys_agree_in_results_errors_and_stored_forms() {
     on_both!(|lib, see, rng| {
         use lib::backend::Integer;

@@ -1,49 +1,54 @@
-//! Numbers and generators, to the engine and back.
+//! Numbers and generators, from one library to another.
 
 use std::convert::Infallible;
 
+use crypto_bigint::BoxedUint;
 use num_bigint::{BigInt, Sign};
 use num_traits::Signed;
-use paillier_engine::Integer;
-use paillier_engine::modular::Modulus;
 use paillier_engine::rand_core::{TryCryptoRng, TryRng};
 use zeroize::Zeroizing;
 
-/// |x|, with the width of its words, so that the time shows no more than their count.
-pub(crate) fn size(x: &BigInt) -> Integer {
+/// The engine's integer. It keeps its leading zeros, and the time depends on its width alone.
+pub(crate) type Padded = paillier_engine::Integer;
+
+/// x, with the width of its words, so that the time shows no more than their count.
+pub(crate) fn pad(x: &BigInt) -> Padded {
     let words = x.iter_u64_digits().rev();
     let mut bytes = Zeroizing::new(Vec::with_capacity(8 * words.len()));
     bytes.extend(words.flat_map(u64::to_be_bytes));
-    Integer::from_be_bytes(&bytes)
+    negated_if(&Padded::from_be_bytes(&bytes), x.is_negative())
 }
 
-/// x, as a number whose sign is a secret.
-pub(crate) fn signed(x: &BigInt) -> Integer {
-    let size = size(x);
-    let product = &size * (1 - 2 * i8::from(x.is_negative()));
-    product
-        .with_width(size.width())
-        .expect("a sign adds no bit")
+/// For a secret `condition`.
+pub(crate) fn negated_if(x: &Padded, condition: bool) -> Padded {
+    let product = x * (1 - 2 * i8::from(condition));
+    product.with_width(x.width()).expect("a sign adds no bit")
 }
 
-/// For a result of the engine, which is never negative.
-pub(crate) fn back(x: &Integer) -> BigInt {
-    let bytes = x.to_be_bytes(x.width().div_ceil(8) as usize);
-    BigInt::from_bytes_be(Sign::Plus, &bytes.expect("it has its width"))
+pub(crate) fn is_between_zero_and(bound: &Padded, x: &Padded) -> bool {
+    Padded::default() < *x && x < bound
 }
 
-/// |m|, if the engine takes it: an odd number that is short enough, or the square of one.
-pub(crate) fn modulus(m: &BigInt) -> Option<Modulus> {
-    let most = u64::from(Modulus::MAX_BITS);
-    if m.bits() <= most {
-        return Modulus::new(&size(m)).ok();
-    }
-    let root = BigInt::from((m.bits() <= 2 * most).then(|| m.magnitude().sqrt())?);
-    square(&root).filter(|_| &root * &root == m.abs())
+/// The time shows the sign, and how many words are not zero.
+pub(crate) fn trim(x: &Padded) -> BigInt {
+    let sign = [Sign::Plus, Sign::Minus][usize::from(x.is_negative())];
+    BigInt::from_bytes_be(sign, &bytes(x))
 }
 
-pub(crate) fn square(root: &BigInt) -> Option<Modulus> {
-    Modulus::power(&size(root), 2).ok()
+/// |x|, in at least `bits` bits.
+pub(crate) fn boxed(x: &Padded, bits: u32) -> BoxedUint {
+    let words = bits.max(x.width()).div_ceil(64).max(1);
+    BoxedUint::from_be_slice_truncated(&bytes(x), 64 * words)
+}
+
+pub(crate) fn unboxed(x: &BoxedUint) -> Padded {
+    Padded::from_be_bytes(&x.to_be_bytes())
+}
+
+/// |x|, big-endian.
+fn bytes(x: &Padded) -> Zeroizing<Vec<u8>> {
+    let len = x.width().div_ceil(8) as usize;
+    x.abs().to_be_bytes(len).expect("it has its width")
 }
 
 /// The original asks no more of a generator than this, even for primes.

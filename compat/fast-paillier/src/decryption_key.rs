@@ -4,7 +4,7 @@ use paillier_engine::{KeySizes, Residue, SecretKey};
 use rand_core::{CryptoRng, RngCore};
 
 use crate::backend::Integer;
-use crate::bridge::{back, signed, size};
+use crate::bridge::Padded;
 use crate::encryption_key::EncryptionKey;
 use crate::error::{Error, Reason};
 use crate::{Ciphertext, Nonce, Plaintext};
@@ -14,6 +14,8 @@ const PRIME_BITS: u32 = 1536;
 
 /// Two primes. They decrypt, and encrypt and multiply faster than their public key.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(into = "Stored", try_from = "Stored"))]
 pub struct DecryptionKey {
     public: EncryptionKey,
     primes: [Integer; 2],
@@ -33,15 +35,12 @@ impl DecryptionKey {
     /// An error if the two make no Paillier key. That they are prime is not tested.
     pub fn from_primes(p: Integer, q: Integer) -> Result<Self, Error> {
         let (n, lambda) = (&p * &q, (&p - 1_u8).lcm_ref(&(&q - 1_u8)));
-        Reason::InvalidPQ.unless(p != q && lambda.cmp0().is_ne())?;
+        Reason::InvalidPQ.unless(p != q && lambda.padded() != Padded::default())?;
         let mu = lambda.invert_ref(&n).ok_or(Reason::InvalidPQ)?;
-        let engine = SecretKey::from_primes_unchecked(
-            &signed(p.big()),
-            &signed(q.big()),
-            KeySizes::AllowInsecure,
-        )
-        .ok();
-        let are_usable = || p.cmp0().is_gt() && q.cmp0().is_gt() && p.gcd_ref(&q).is_one();
+        let engine =
+            SecretKey::from_primes_unchecked(&p.padded(), &q.padded(), KeySizes::AllowInsecure)
+                .ok();
+        let are_usable = || p.cmp0().is_gt() && q.cmp0().is_gt() && p.invert_ref(&q).is_some();
         Reason::BuildFastExp.unless(engine.is_some() || are_usable())?;
         Ok(Self {
             public: EncryptionKey::from_n(n),
@@ -54,23 +53,23 @@ impl DecryptionKey {
 
     /// The plaintext, from -N/2 to N/2.
     pub fn decrypt(&self, c: &Ciphertext) -> Result<Plaintext, Error> {
-        Reason::Decrypt.unless(self.public.is_ciphertext(c))?;
-        let (n, residue) = (self.n(), self.residue(c).ok_or(Reason::Decrypt)?);
-        Ok(if &residue * 2_u8 < *n {
-            residue
-        } else {
-            residue - n
-        })
+        // N is odd, so a shift by its half takes the plaintexts to the residues.
+        let half = self.public.half_n().padded();
+        let shifted = self.congruent_to_plaintext(c).map(|x| x + &half);
+        let residue = shifted.and_then(|x| x.div_rem_euclid(&self.n().padded()).ok());
+        Reason::Decrypt.without(residue.map(|(_, residue)| residue - half))
     }
 
-    fn residue(&self, c: &Ciphertext) -> Option<Integer> {
+    fn congruent_to_plaintext(&self, c: &Ciphertext) -> Option<Padded> {
         let Some(key) = &self.engine else {
-            let multiple = c.pow_mod_ref(&self.lambda, self.public.nn())? - 1_u8;
-            let is_exact = (&multiple % self.n()).cmp0().is_eq();
-            return is_exact.then(|| multiple / self.n() * &self.mu % self.n());
+            // c^λ = 1 + λ·x·N, and only for a unit does that leave the remainder 1.
+            let c = self.public.in_range(c)?;
+            let power = self.public.square().pow(&c, &self.lambda.padded())?;
+            let (multiple, rest) = power.div_rem_euclid(&self.n().padded()).ok()?;
+            return (rest == 1_u8.into()).then(|| multiple * self.mu.padded());
         };
         let Residue(residue) = key.decrypt(&load(key, c).ok()?).ok()?;
-        Some(Integer::new(back(&residue)))
+        Some(residue)
     }
 
     /// What [`EncryptionKey::encrypt_with`] gives.
@@ -81,8 +80,8 @@ impl DecryptionKey {
         // The engine checks the nonce, in constant time.
         Reason::Encrypt.unless(self.public.in_signed_group(x))?;
         let encrypt = || {
-            let (_, residue) = signed(x.big()).div_rem_euclid(key.public_key().modulus())?;
-            key.encrypt_with_randomness(Residue(residue), &signed(nonce.big()))
+            let (_, residue) = x.padded().div_rem_euclid(key.public_key().modulus())?;
+            key.encrypt_with_randomness(Residue(residue), &nonce.padded())
         };
         unload(encrypt(), Reason::Encrypt)
     }
@@ -103,8 +102,8 @@ impl DecryptionKey {
             return self.public.omul(scalar, ciphertext);
         };
         // The engine checks the ciphertext.
-        Reason::Ops.unless(scalar.abs_in_mult_group_of(self.n()) && ciphertext.cmp0().is_gt())?;
-        let product = load(key, ciphertext).and_then(|c| key.pow(&c, &signed(scalar.big())));
+        Reason::Ops.unless(scalar.abs_in_mult_group_of(self.n()))?;
+        let product = load(key, ciphertext).and_then(|c| key.pow(&c, &scalar.padded()));
         unload(product, Reason::Ops)
     }
 
@@ -145,30 +144,34 @@ impl DecryptionKey {
 }
 
 fn load(key: &SecretKey, c: &Ciphertext) -> paillier_engine::Result<paillier_engine::Ciphertext> {
-    key.public_key().ciphertext_from_integer(&size(c.big()))
+    key.public_key().ciphertext_from_integer(&c.padded())
 }
 
 fn unload(
     result: paillier_engine::Result<paillier_engine::Ciphertext>,
     reason: Reason,
 ) -> Result<Ciphertext, Error> {
-    Ok(Integer::new(back(
-        &result.map_err(|_| reason)?.to_integer(),
-    )))
+    reason.without(result.ok().map(|c| c.to_integer()))
 }
 
-/// As the two primes.
+/// The two primes.
 #[cfg(feature = "serde")]
-impl serde::Serialize for DecryptionKey {
-    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        self.primes.serialize(to)
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(transparent)]
+struct Stored([Integer; 2]);
+
+#[cfg(feature = "serde")]
+impl From<DecryptionKey> for Stored {
+    fn from(key: DecryptionKey) -> Self {
+        Self(key.primes)
     }
 }
 
 #[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for DecryptionKey {
-    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let [p, q]: [Integer; 2] = serde::Deserialize::deserialize(from)?;
-        Self::from_primes(p, q).map_err(|_| serde::de::Error::custom("invalid paillier key"))
+impl TryFrom<Stored> for DecryptionKey {
+    type Error = &'static str;
+
+    fn try_from(Stored([p, q]): Stored) -> Result<Self, Self::Error> {
+        Self::from_primes(p, q).or(Err("invalid paillier key"))
     }
 }

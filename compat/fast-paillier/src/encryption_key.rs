@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use paillier_engine::modular::Modulus;
 use rand_core::{CryptoRng, RngCore};
 
 use crate::backend::Integer;
-use crate::bridge::{self, back, size};
+use crate::bridge::{Padded, is_between_zero_and};
 use crate::error::{Error, Reason};
+use crate::ring::Ring;
 use crate::{Ciphertext, Nonce, Plaintext};
 
 /// A modulus N to encrypt under. Nothing about it is checked.
@@ -16,8 +16,8 @@ pub struct EncryptionKey {
     n: Integer,
     nn: Integer,
     half_n: Integer,
-    /// N², if the engine takes it.
-    square: Option<Modulus>,
+    /// Modulo N². Its units are those modulo N, and a product is one only if each factor is.
+    square: Ring,
 }
 
 impl EncryptionKey {
@@ -26,7 +26,7 @@ impl EncryptionKey {
         Self {
             nn: n.square_ref(),
             half_n: &n >> 1_u32,
-            square: bridge::square(n.big()),
+            square: Ring::square(&n.padded()),
             n,
         }
     }
@@ -48,24 +48,17 @@ impl EncryptionKey {
 
     /// Whether `x` is a plaintext.
     pub fn in_signed_group(&self, x: &Integer) -> bool {
-        self.half_n.cmp0().is_ge() && x.cmp_abs(&self.half_n).is_le()
+        x.padded().abs() <= self.half_n.padded()
     }
 
     /// (1 + N)^`x`·`nonce`^N mod N², or an error if either is out of its range.
     pub fn encrypt_with(&self, x: &Plaintext, nonce: &Nonce) -> Result<Ciphertext, Error> {
-        Reason::Encrypt.unless(self.in_signed_group(x) && nonce.in_mult_group_of(&self.n))?;
-        let Some(square) = &self.square else {
-            let noise = nonce
-                .pow_mod_ref(&self.n, &self.nn)
-                .ok_or(Reason::Encrypt)?;
-            return Ok(((x * &self.n + 1_u8) * noise).modulo(&self.nn));
-        };
-        let n = size(self.n.big());
-        let noise = square
-            .pow_vartime(&size(nonce.big()), &n)
-            .map_err(|_| Reason::Encrypt)?;
-        let bare = bridge::signed(x.big()) * n + 1_u8;
-        Ok(Integer::new(back(&square.mul(&bare, &noise))))
+        let (n, nonce) = (self.n.padded(), nonce.padded());
+        let is_nonce = is_between_zero_and(&n, &nonce) && self.square.is_unit(&nonce);
+        Reason::Encrypt.unless(is_nonce && self.in_signed_group(x))?;
+        let noise = self.square.pow_public(&nonce, &n);
+        let bare = x.padded() * n + 1_u8;
+        Reason::Encrypt.without(noise.and_then(|noise| self.square.reduce(&(bare * noise))))
     }
 
     /// Encrypts with a fresh nonce, and returns that too.
@@ -79,10 +72,11 @@ impl EncryptionKey {
 
     /// A ciphertext of the sum.
     pub fn oadd(&self, c1: &Ciphertext, c2: &Ciphertext) -> Result<Ciphertext, Error> {
-        let product = c1 * c2;
-        Reason::Ops
-            .unless(self.is_in_range(c1) && self.is_in_range(c2) && self.is_unit(&product))?;
-        Ok(product % &self.nn)
+        let [c1, c2] = [c1, c2].map(|c| self.in_range(c));
+        let product = c1
+            .zip(c2)
+            .and_then(|(c1, c2)| self.square.reduce(&(c1 * c2)));
+        Reason::Ops.without(product.filter(|product| self.square.is_unit(product)))
     }
 
     /// A ciphertext of the difference.
@@ -92,18 +86,17 @@ impl EncryptionKey {
 
     /// A ciphertext of the negative.
     pub fn oneg(&self, ciphertext: &Ciphertext) -> Result<Ciphertext, Error> {
-        Ok(ciphertext
-            .pow_on(&(-1).into(), self.square.as_ref(), &self.nn)
-            .ok_or(Reason::Ops)?)
+        Reason::Ops.without(self.square.invert(&ciphertext.padded()))
     }
 
     /// A ciphertext of the product. The scalar must be smaller in size than N, and prime to it.
     pub fn omul(&self, scalar: &Integer, ciphertext: &Ciphertext) -> Result<Ciphertext, Error> {
-        Reason::Ops
-            .unless(scalar.abs_in_mult_group_of(&self.n) && self.is_ciphertext(ciphertext))?;
-        Ok(ciphertext
-            .pow_on(scalar, self.square.as_ref(), &self.nn)
-            .ok_or(Reason::Ops)?)
+        let (k, c) = (
+            scalar.padded(),
+            self.in_range(ciphertext).ok_or(Reason::Ops)?,
+        );
+        Reason::Ops.unless(k.abs() < self.n.padded().abs() && self.square.is_unit(&(&k * &c)))?;
+        Reason::Ops.without(self.square.pow(&c, &k))
     }
 
     pub(crate) fn with_fresh_nonce(
@@ -115,16 +108,13 @@ impl EncryptionKey {
         Ok((encrypt(&nonce)?, nonce))
     }
 
-    pub(crate) fn is_ciphertext(&self, c: &Ciphertext) -> bool {
-        self.is_in_range(c) && self.is_unit(c)
+    pub(crate) fn square(&self) -> &Ring {
+        &self.square
     }
 
-    fn is_in_range(&self, c: &Ciphertext) -> bool {
-        c.cmp0().is_gt() && *c < self.nn
-    }
-
-    fn is_unit(&self, c: &Ciphertext) -> bool {
-        c.gcd_ref(&self.n).is_one()
+    /// `c`, if it lies between 0 and N².
+    pub(crate) fn in_range(&self, c: &Ciphertext) -> Option<Padded> {
+        Some(c.padded()).filter(|c| is_between_zero_and(&self.nn.padded(), c))
     }
 }
 

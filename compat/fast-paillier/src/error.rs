@@ -1,5 +1,8 @@
 //! What can go wrong. Programs can tell errors apart only by their text, so that is the original's.
 
+use crate::backend::Integer;
+use crate::bridge::Padded;
+
 /// Why a key or an operation was refused.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
@@ -22,5 +25,9 @@ pub(crate) enum Reason {
 impl Reason {
     pub(crate) fn unless(self, condition: bool) -> Result<(), Error> {
         condition.then_some(()).ok_or(self.into())
+    }
+
+    pub(crate) fn without(self, result: Option<Padded>) -> Result<Integer, Error> {
+        result.map(Integer::new).ok_or(self.into())
     }
 }

@@ -5,9 +5,12 @@
 //! fast-paillier = { git = "<this repository>" }
 //! ```
 //!
-//! Results, errors, serde forms and the bytes drawn from a generator are the original's, but for
-//! the search for primes. Powers modulo an odd number take constant time in numbers of a given count
-//! of words. All other arithmetic is num-bigint's, which takes variable time and wipes nothing.
+//! The API is the work of the authors of [the original](https://github.com/LFDT-Lockness/fast-paillier),
+//! which is under MIT or Apache-2.0. Results, errors, serde forms and the bytes drawn from a
+//! generator are the original's too, but for the search for primes.
+//!
+//! Powers, inverses and the keys' operations take constant time under every modulus. The operators
+//! of [`backend::Integer`] are num-bigint's; docs/security.md says what the time can show.
 
 #![forbid(unsafe_code)]
 
@@ -17,6 +20,7 @@ mod bridge;
 mod decryption_key;
 mod encryption_key;
 mod error;
+mod ring;
 pub mod utils;
 
 pub use any_key::{AnyEncryptionKey, AnyEncryptionKeyExt};

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use paillier_engine::modular::Modulus;
-
 use crate::backend::Integer;
-use crate::bridge;
+use crate::bridge::{is_between_zero_and, negated_if};
+use crate::ring::Ring;
 
 /// A modulus n1·n2, for powers by the Chinese remainder theorem.
 // Stored key shares hold one, so the names and the order of these fields are fixed.
@@ -22,7 +21,7 @@ pub struct CrtExp {
     /// 1/n1 modulo n2.
     beta: Integer,
     #[cfg_attr(feature = "serde", serde(skip))]
-    ready: Arc<OnceLock<[Option<Modulus>; 2]>>,
+    ready: Arc<OnceLock<[Ring; 2]>>,
 }
 
 /// What [`CrtExp::prepare_exponent`] makes of an exponent.
@@ -37,7 +36,7 @@ pub struct Exponent {
 impl CrtExp {
     /// `None` unless the factors are coprime, and each totient lies between 0 and its factor.
     pub fn build(n1: Integer, phi_n1: Integer, n2: Integer, phi_n2: Integer) -> Option<Self> {
-        let fits = |phi: &Integer, n| phi.cmp0().is_gt() && phi < n;
+        let fits = |phi: &Integer, n: &Integer| is_between_zero_and(&n.padded(), &phi.padded());
         let beta = (fits(&phi_n1, &n1) && fits(&phi_n2, &n2)).then(|| n1.invert_ref(&n2))??;
         Some(Self {
             #[cfg(feature = "serde")]
@@ -63,35 +62,45 @@ impl CrtExp {
 
     /// Reduces `e` for each factor.
     pub fn prepare_exponent(&self, e: &Integer) -> Exponent {
-        let [e_mod_phi_pp, e_mod_phi_qq] = [&self.phi_n1, &self.phi_n2].map(|phi| (e % phi).abs());
+        let e = e.padded();
+        let [e_mod_phi_pp, e_mod_phi_qq] = [&self.phi_n1, &self.phi_n2].map(|phi| {
+            let rest = e.abs() % phi.padded();
+            let narrow = rest.with_width(rest.width().min(e.width()));
+            Integer::new(narrow.expect("a remainder is at most its dividend"))
+        });
         Exponent {
             e_mod_phi_pp,
             e_mod_phi_qq,
-            is_negative: e.cmp0().is_lt(),
+            is_negative: e.is_negative(),
         }
     }
 
     /// x^e modulo n1·n2. `None` if e is negative and there is no inverse.
     pub fn exp(&self, x: &Integer, e: &Exponent) -> Option<Integer> {
-        let [m1, m2] = self.ready.get_or_init(|| {
-            [
-                on_engine(&self.n1, &self.phi_n1),
-                on_engine(&self.n2, &self.phi_n2),
-            ]
-        });
-        let sign = 1 - 2 * i32::from(e.is_negative);
-        let first = x.pow_on(&(&e.e_mod_phi_pp * sign), m1.as_ref(), &self.n1)?;
-        let second = x.pow_on(&(&e.e_mod_phi_qq * sign), m2.as_ref(), &self.n2)?;
-        Some(((second - &first) * &self.beta).modulo(&self.n2) * &self.n1 + first)
+        let factors = || [ring(&self.n1, &self.phi_n1), ring(&self.n2, &self.phi_n2)];
+        let ([first, second], x) = (self.ready.get_or_init(factors), x.padded());
+        let power =
+            |ring: &Ring, size: &Integer| ring.pow(&x, &negated_if(&size.padded(), e.is_negative));
+        let (r1, r2) = (
+            power(first, &e.e_mod_phi_pp)?,
+            power(second, &e.e_mod_phi_qq)?,
+        );
+        // u2 is 0 modulo n1 and 1 modulo n2, and u1 is the reverse.
+        let u2 = self.n1.padded() * self.beta.padded();
+        let u1 = -&u2 + 1_u8;
+        let n = self.n1.padded() * self.n2.padded();
+        let (_, whole) = (r1 * u1 + r2 * u2).div_rem_euclid(&n).ok()?;
+        Some(Integer::new(whole))
     }
 }
 
 /// The square of a prime exceeds its totient by that prime.
-fn on_engine(n: &Integer, phi: &Integer) -> Option<Modulus> {
-    let root = n - phi;
-    match root.square_ref() == *n {
-        true => bridge::square(root.big()),
-        false => bridge::modulus(n.big()),
+fn ring(n: &Integer, phi: &Integer) -> Ring {
+    let n = n.padded();
+    let root = &n - phi.padded();
+    match &root * &root == n {
+        true => Ring::square(&root),
+        false => Ring::new(&n),
     }
 }
 

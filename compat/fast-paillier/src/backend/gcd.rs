@@ -1,6 +1,6 @@
 //! The greatest common divisor by Lehmer's method, in variable time.
 //!
-//! Proofs check every number with one. Those of num-bigint and crypto-bigint take several times as long.
+//! Proofs check every public number with one. Those of num-bigint and crypto-bigint take several times as long.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};

@@ -5,13 +5,17 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use crypto_bigint::Lcm;
 use num_bigint::BigInt;
 use num_integer::Integer as _;
 use num_traits::{Euclid, One, Signed, ToPrimitive, Zero};
 
 use super::flavor::Flavor;
 use super::gcd::gcd;
-use super::tables::Number;
+use super::number::Number;
+#[cfg(feature = "serde")]
+use super::stored::Digits;
+use crate::bridge::{Padded, boxed, unboxed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sign {
@@ -21,15 +25,22 @@ pub enum Sign {
 
 /// Clones share their number, and with it any table of its powers.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(bound = "F: Flavor"))]
+#[cfg_attr(feature = "serde", serde(into = "Digits", try_from = "Digits"))]
 pub struct Int<F>(pub(super) Arc<Number>, PhantomData<F>);
 
 impl<F: Flavor> Int<F> {
-    pub(crate) fn new(value: BigInt) -> Self {
+    pub(crate) fn new(value: impl Into<Number>) -> Self {
         Self(Arc::new(value.into()), PhantomData)
     }
 
     pub(crate) fn big(&self) -> &BigInt {
-        &self.0.value
+        self.0.big()
+    }
+
+    pub(crate) fn padded(&self) -> Padded {
+        self.0.padded()
     }
 
     pub(super) fn set(&mut self, value: BigInt) -> &mut Self {
@@ -147,17 +158,14 @@ impl<F: Flavor> Int<F> {
         self.cmp0().is_ge().then(|| Self::new(self.big().sqrt()))
     }
 
+    /// It takes variable time; cggmp24 gives it only public numbers.
     pub fn gcd_ref(&self, other: &Self) -> Self {
         Self::new(gcd(self.big(), other.big()))
     }
 
     pub fn lcm_ref(&self, other: &Self) -> Self {
-        let product = (self.big() * other.big()).abs();
-        Self::new(
-            product
-                .checked_div(self.gcd_ref(other).big())
-                .unwrap_or_default(),
-        )
+        let (a, b) = (self.padded(), other.padded());
+        Self::new(unboxed(&boxed(&a, b.width()).lcm(&boxed(&b, a.width()))))
     }
 
     pub fn modulo(self, divisor: &Self) -> Self {
@@ -183,7 +191,7 @@ macro_rules! from_primitives {
     ($($primitive:ty)*) => {$(
         impl<F: Flavor> From<$primitive> for Int<F> {
             fn from(value: $primitive) -> Self {
-                Self::new(value.into())
+                Self::new(BigInt::from(value))
             }
         }
     )*};

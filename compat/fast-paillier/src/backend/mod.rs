@@ -14,6 +14,7 @@ mod int;
 mod modular;
 #[cfg(feature = "backend-num-bigint")]
 pub mod num_bigint;
+mod number;
 mod operators;
 mod random;
 #[cfg(feature = "backend-rug")]

@@ -1,15 +1,16 @@
-//! Powers, inverses and units. A negative modulus counts as its size. What the engine does not take,
-//! such as an even modulus, goes to num-bigint in variable time.
+//! Powers, inverses and units. A negative modulus counts as its size.
 
-use num_bigint::BigInt;
-use num_traits::{Euclid, Signed, Zero};
-use paillier_engine::Error;
-use paillier_engine::modular::Modulus;
+use std::ops::Bound::Excluded;
+use std::ops::RangeBounds;
+
+use crypto_bigint::{Odd, Uint};
 
 use super::flavor::Flavor;
+use super::gcd::gcd;
 use super::int::Int;
 use super::tables;
-use crate::bridge::{self, back, signed};
+use crate::bridge::{Padded, boxed};
+use crate::ring::Ring;
 
 impl<F: Flavor> Int<F> {
     pub fn pow_mod(self, exponent: &Self, modulus: &Self) -> Option<Self> {
@@ -18,72 +19,32 @@ impl<F: Flavor> Int<F> {
 
     /// `None` if the exponent is negative and there is no inverse.
     pub fn pow_mod_ref(&self, exponent: &Self, modulus: &Self) -> Option<Self> {
-        modulus.product_of_powers([(self, exponent)])
+        modulus.product_of_powers(&[(self, exponent)])
     }
 
     /// `l`^`le`·`r`^`re` modulo this number.
     pub fn combine(&self, l: &Self, le: &Self, r: &Self, re: &Self) -> Option<Self> {
-        self.product_of_powers([(l, le), (r, re)])
+        self.product_of_powers(&[(l, le), (r, re)])
     }
 
-    fn product_of_powers<const N: usize>(&self, powers: [(&Self, &Self); N]) -> Option<Self> {
-        let tabled = powers.map(|(base, e)| tables::for_power(&base.0, e.big(), &self.0));
-        let known = tabled
-            .iter()
-            .flatten()
-            .next()
-            .map(|table| table.modulus().clone());
-        let Some(m) = known.or_else(|| bridge::modulus(self.big())) else {
-            return self.product_of_plain_powers(&powers);
-        };
-        let on_engine = || {
-            let (mut factors, mut bases, mut exponents) = (Vec::new(), Vec::new(), Vec::new());
-            for ((base, exponent), table) in powers.iter().zip(&tabled) {
-                match table {
-                    Some(table) => factors.push(table.pow(&signed(exponent.big()))?),
-                    None => {
-                        bases.push(signed(base.big()));
-                        exponents.push(signed(exponent.big()));
-                    }
-                }
+    fn product_of_powers(&self, powers: &[(&Self, &Self)]) -> Option<Self> {
+        let (mut ring, mut factors) = (None, Vec::new());
+        let (mut bases, mut exponents) = (Vec::new(), Vec::new());
+        for (base, exponent) in powers {
+            let exponent = exponent.padded();
+            if let Some(table) = tables::for_power(&base.0, exponent.width(), &self.0) {
+                factors.push(table.pow(&exponent).expect("the table covers it"));
+                ring = Some(table.modulus().clone().into());
+            } else {
+                bases.push(base.padded());
+                exponents.push(exponent);
             }
-            if !bases.is_empty() {
-                factors.push(m.multi_pow(&bases, &exponents)?);
-            }
-            Ok::<_, Error>(factors.into_iter().reduce(|a, b| m.mul(&a, &b)))
-        };
-        match on_engine() {
-            Ok(product) => product.map(|product| Self::new(back(&product))),
-            Err(error) if *error.root_cause() == Error::NotInvertible => None,
-            Err(_) => self.product_of_plain_powers(&powers),
         }
-    }
-
-    /// As `pow_mod_ref`, on a modulus that is ready if the engine takes it.
-    pub(crate) fn pow_on(
-        &self,
-        exponent: &Self,
-        ready: Option<&Modulus>,
-        modulus: &Self,
-    ) -> Option<Self> {
-        match ready.map(|m| m.pow(&signed(self.big()), &signed(exponent.big()))) {
-            Some(Ok(power)) => Some(Self::new(back(&power))),
-            _ => modulus.product_of_plain_powers(&[(self, exponent)]),
+        let ring = ring.unwrap_or_else(|| Ring::for_powers(&self.padded()));
+        if !bases.is_empty() {
+            factors.push(ring.multi_pow(&bases, &exponents)?);
         }
-    }
-
-    fn product_of_plain_powers(&self, powers: &[(&Self, &Self)]) -> Option<Self> {
-        let m = Some(self.big().abs()).filter(|m| !m.is_zero())?;
-        let product = powers
-            .iter()
-            .try_fold(BigInt::from(1), |product, (base, exponent)| {
-                let base = match exponent.big().is_negative() {
-                    true => base.big().modinv(&m)?,
-                    false => base.big().clone(),
-                };
-                Some((product * base.modpow(&exponent.big().abs(), &m)).rem_euclid(&m))
-            });
-        product.map(Self::new)
+        ring.reduce(&factors.into_iter().product()).map(Self::new)
     }
 
     pub fn invert(self, modulus: &Self) -> Option<Self> {
@@ -91,27 +52,41 @@ impl<F: Flavor> Int<F> {
     }
 
     pub fn invert_ref(&self, modulus: &Self) -> Option<Self> {
-        match bridge::modulus(modulus.big()) {
-            Some(m) => Some(Self::new(back(&m.invert(&signed(self.big())).ok()?))),
-            None => modulus.product_of_plain_powers(&[(self, &(-1).into())]),
-        }
+        let ring = Ring::new(&modulus.padded());
+        ring.invert(&self.padded()).map(Self::new)
     }
 
-    /// The Jacobi symbol of this number over `n`, which is odd and at least 3.
+    /// The Jacobi symbol of this number over `n`, which is odd and at least 3. Beyond 4096 bits
+    /// of `n` it takes variable time.
     pub fn jacobi(&self, n: &Self) -> i32 {
-        match bridge::modulus(n.big()).filter(|_| n.big().is_positive()) {
-            Some(m) => m.jacobi_vartime(&signed(self.big())).into(),
+        let (x, m) = (self.padded(), n.padded());
+        match Ring::new(&m).engine().filter(|_| !m.is_negative()) {
+            // cggmp24 has secret primes of 24 words.
+            Some(m) if m.bits() <= 24 * 64 => jacobi::<24>(&m.reduce(&x), m.value()),
+            Some(m) => jacobi::<64>(&m.reduce(&x), m.value()),
             None => F::other_jacobi(self.big(), n.big()),
         }
     }
 
-    /// Whether this is above 0, below `n` and prime to it.
+    /// Whether this is a unit between 0 and `n`. It takes variable time: with it, proofs check the
+    /// numbers that they receive.
     pub fn in_mult_group_of(&self, n: &Self) -> bool {
-        self.big().is_positive() && n.big().is_positive() && self.abs_in_mult_group_of(n)
+        (Excluded(&Self::zero()), Excluded(n)).contains(self)
+            && gcd(n.big(), self.big()) == 1.into()
     }
 
-    /// Whether this is smaller in size than `n`, and prime to it.
+    /// Whether this has an inverse modulo `n`, and lies between -`n` and `n`.
     pub fn abs_in_mult_group_of(&self, n: &Self) -> bool {
-        self.cmp_abs(n).is_lt() && self.gcd_ref(n).is_one()
+        let (x, n) = (self.padded(), n.padded());
+        Ring::new(&n).is_unit(&x) && x.abs() < n.abs()
     }
+}
+
+/// For `x` below an odd `m` of at most `WORDS` words.
+fn jacobi<const WORDS: usize>(x: &Padded, m: &Padded) -> i32 {
+    let [x, m] = [x, m].map(|number| {
+        let words = boxed(number, Uint::<WORDS>::BITS);
+        Uint::<WORDS>::from_words(std::array::from_fn(|index| words.as_words()[index]))
+    });
+    i8::from(x.jacobi_symbol(&Odd::new(m).expect("it is odd"))).into()
 }

@@ -5,7 +5,7 @@ use rand_core::RngCore;
 
 use super::flavor::{Flavor, IsPrime};
 use super::int::Int;
-use crate::bridge::{Generator, back};
+use crate::bridge::Generator;
 
 /// For the sizes of prime that the engine does not make.
 const ROUNDS: u32 = 25;
@@ -37,7 +37,7 @@ impl<F: Flavor> Int<F> {
 
     /// A uniform unit modulo `n`.
     pub fn sample_in_mult_group_of(rng: &mut impl RngCore, n: &Self) -> Self {
-        first(|| Some(n.random_below_ref(rng)).filter(|x| x.in_mult_group_of(n)))
+        first(|| Some(n.random_below_ref(rng)).filter(|x| x.abs_in_mult_group_of(n)))
     }
 
     /// A uniform unit modulo `n`, or its negative.
@@ -70,7 +70,7 @@ impl<F: Flavor> Int<F> {
 
     fn generate(bits: u32, kind: Kind, rng: &mut impl RngCore) -> Self {
         if let Ok(prime) = primes::generate(bits, kind, &mut Generator(rng)) {
-            return Self::new(back(&prime));
+            return Self::new(prime);
         }
         let is_safe = kind == Kind::Safe;
         assert!(bits >= 2 + u32::from(is_safe), "there is no such prime");

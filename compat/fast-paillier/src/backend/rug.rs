@@ -1,9 +1,9 @@
 //! The flavor of `backend-rug`, which links GMP. Its powers run on the engine all the same.
 
-use bytemuck::TransparentWrapper;
 use num_bigint::{BigInt, Sign};
 use num_traits::Signed;
 use rand_core::RngCore;
+use ref_cast::RefCast;
 use rug::integer::Order;
 use rug::rand::{ThreadRandGen, ThreadRandState};
 
@@ -43,19 +43,24 @@ fn from_gmp(x: rug::Integer) -> BigInt {
     BigInt::new(sign, x.to_digits(Order::Lsf))
 }
 
-#[derive(TransparentWrapper)]
+/// rug borrows its source of 32-bit words, and the state outlives this call. So the source has to
+/// be the caller's own generator, seen as a type that may have rug's trait.
+#[derive(RefCast)]
 #[repr(transparent)]
-struct Words<R>(R);
+struct Source<R> {
+    generator: R,
+}
 
-impl<R: RngCore> ThreadRandGen for Words<R> {
+impl<R: RngCore> ThreadRandGen for Source<R> {
     fn r#gen(&mut self) -> u32 {
-        self.0.next_u32()
+        R::next_u32(&mut self.generator)
     }
 }
 
-/// `rng`, as rug takes a generator.
+/// A random state for rug, whose every word is the next of `rng`.
 pub fn external_rand(rng: &mut impl RngCore) -> ThreadRandState<'_> {
-    ThreadRandState::new_custom(Words::wrap_mut(rng))
+    let source: &mut Source<_> = RefCast::ref_cast_mut(rng);
+    ThreadRandState::new_custom(source)
 }
 
 impl Flavor for Rug {

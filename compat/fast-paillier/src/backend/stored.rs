@@ -1,7 +1,6 @@
 //! The serde form of an integer, which is rug's: a radix, and the digits as text.
 
-use serde::de::Error;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::flavor::Flavor;
 use super::int::Int;
@@ -9,25 +8,24 @@ use super::int::Int;
 /// Some formats store the name of a struct.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "DictFormat")]
-struct Digits {
+pub(super) struct Digits {
     radix: u16,
     value: String,
 }
 
-impl<F: Flavor> Serialize for Int<F> {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let radix = 16;
-        Digits {
-            radix,
-            value: self.to_str_radix(radix),
-        }
-        .serialize(to)
+impl<F: Flavor> From<Int<F>> for Digits {
+    fn from(x: Int<F>) -> Self {
+        let (radix, value) = (16, format!("{:x}", x.big()));
+        Self { radix, value }
     }
 }
 
-impl<'de, F: Flavor> Deserialize<'de> for Int<F> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let Digits { radix, value } = Digits::deserialize(from)?;
-        Self::from_str_radix(&value, radix).ok_or_else(|| Error::custom("Invalid hex number"))
+impl<F: Flavor> TryFrom<Digits> for Int<F> {
+    type Error = &'static str;
+
+    fn try_from(Digits { radix, value }: Digits) -> Result<Self, Self::Error> {
+        F::parse(&value, radix)
+            .map(Self::new)
+            .ok_or("Invalid hex number")
     }
 }

@@ -3,24 +3,22 @@
 //! A base and its modulus are known by their addresses, which clones share, so no value is compared.
 //! Their table goes as soon as either is dropped, and so keeps no secret alive.
 
-use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::ptr;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use num_bigint::BigInt;
 use paillier_engine::modular::FixedBase;
 
-use crate::bridge;
+use super::number::Number;
+use crate::ring::Ring;
 
 /// All tables together. With 3072-bit moduli, those of one party take about 5 MB.
 const MAX_BYTES: usize = 128 << 20;
 const MAX_PAIRS: usize = 256;
 
 /// Shorter exponents gain too little, and longer ones would crowd out the others.
-const EXPONENT_BITS: std::ops::RangeInclusive<u64> = 129..=8192;
+const EXPONENT_BITS: std::ops::RangeInclusive<u32> = 129..=8192;
 
 /// A table takes as long as two powers, so it is made for the third.
 const POWERS_BEFORE_A_TABLE: u32 = 2;
@@ -38,20 +36,12 @@ struct Pair {
     table: Option<FixedBase>,
 }
 
-/// A value that never changes or moves.
-pub(super) struct Number {
-    pub(super) value: BigInt,
-    is_in_a_pair: AtomicBool,
-}
-
 fn pairs() -> MutexGuard<'static, VecDeque<Pair>> {
     PAIRS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Counts one power, and gives a table that covers its exponent if that pays.
-pub(super) fn for_power(base: &Number, exponent: &BigInt, modulus: &Number) -> Option<FixedBase> {
-    // In whole words, like all that the time may show of an exponent.
-    let bits = exponent.bits().next_multiple_of(64);
+/// Counts one power, and gives a table for exponents of that width if it pays.
+pub(super) fn for_power(base: &Number, bits: u32, modulus: &Number) -> Option<FixedBase> {
     if !EXPONENT_BITS.contains(&bits) {
         return None;
     }
@@ -64,14 +54,14 @@ pub(super) fn for_power(base: &Number, exponent: &BigInt, modulus: &Number) -> O
         (earlier, table) = (pair.powers, pair.table.clone());
         pair.powers = earlier.saturating_add(1);
     });
-    let table = table.filter(|table| u64::from(table.exponent_bits()) >= bits);
+    let table = table.filter(|table| table.exponent_bits() >= bits);
     if table.is_some() || earlier < POWERS_BEFORE_A_TABLE {
         return table;
     }
     // Outside the lock: other threads go on meanwhile.
-    let bits = (bits as u32).next_multiple_of(LENGTH_STEP);
-    let table = bridge::modulus(&modulus.value)?
-        .fixed_base(&bridge::signed(&base.value), bits)
+    let table = Ring::for_powers(&modulus.padded())
+        .engine()?
+        .fixed_base(&base.padded(), bits.next_multiple_of(LENGTH_STEP))
         .ok()?;
     update(numbers, |pair| pair.table = Some(table.clone()));
     Some(table)
@@ -106,36 +96,6 @@ impl Drop for Number {
             let own = ptr::from_ref(self).addr();
             pairs().retain(|pair| !pair.numbers.contains(&own));
         }
-    }
-}
-
-impl From<BigInt> for Number {
-    fn from(value: BigInt) -> Self {
-        let is_in_a_pair = false.into();
-        Self {
-            value,
-            is_in_a_pair,
-        }
-    }
-}
-
-impl PartialEq for Number {
-    fn eq(&self, other: &Self) -> bool {
-        self.value == other.value
-    }
-}
-
-impl Eq for Number {}
-
-impl PartialOrd for Number {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Number {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.value.cmp(&other.value)
     }
 }
 
