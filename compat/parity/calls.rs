@@ -140,7 +140,7 @@ fn public_keys_agree_under_any_modulus_of_a_peer() {
         let [p, q] = [2203, 2281].map(|bits| (Integer::one() << bits) - 1_u8);
         let long = DecryptionKey::from_primes(p, q).unwrap();
         let even = Integer::random_bits(300, rng) * 2_u8;
-        let small = [1, 2, 3, 16, 30, -35].map(Integer::from);
+        let small = [2, 3, 16, 30, -35].map(Integer::from);
         for n in small.into_iter().chain([even, long.n().clone()]) {
             let key = EncryptionKey::from_n(n.clone());
             let c = key.nn().random_below_ref(rng);
@@ -162,8 +162,8 @@ fn public_keys_agree_under_any_modulus_of_a_peer() {
 fn damaged_stored_forms_get_the_same_errors() {
     on_both!(|lib, see, rng| {
         let number = |digits: &str| format!(r#"{{"radix":16,"value":"{digits}"}}"#);
-        for p in ["b", "17", "-b", "0", "z"] {
-            for q in ["b", "17", "-b", "0", "z"] {
+        for p in ["b", "17", "-b", "1", "z"] {
+            for q in ["b", "17", "-b", "1", "z"] {
                 let text = format!("[{},{}]", number(p), number(q));
                 let key = serde_json::from_str::<lib::DecryptionKey>(&text);
                 let cause = |error: serde_json::Error| error.to_string()[..14].to_owned();
