@@ -199,6 +199,22 @@ macro_rules! from_primitives {
 
 from_primitives!(u8 u16 u32 i32);
 
+#[cfg(feature = "serde")]
+impl<F: Flavor> From<Int<F>> for Digits {
+    fn from(x: Int<F>) -> Self {
+        Self::of(x.big())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<F: Flavor> TryFrom<Digits> for Int<F> {
+    type Error = &'static str;
+
+    fn try_from(text: Digits) -> Result<Self, Self::Error> {
+        text.parse::<F>().map(Self::new).ok_or("Invalid hex number")
+    }
+}
+
 impl<F: Flavor> fmt::Display for Int<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self.big(), f)
