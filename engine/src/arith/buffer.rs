@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::secrecy::wipe;
+
 /// A cache line, and the widest vector.
 const ALIGNMENT: usize = 64;
 
@@ -37,8 +39,7 @@ impl Clone for Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        self.storage.fill(0);
-        zeroize::optimization_barrier(&*self.storage);
+        wipe(&mut self.storage);
     }
 }
 

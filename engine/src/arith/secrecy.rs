@@ -19,6 +19,20 @@ pub fn reveal(choice: Choice) -> bool {
     bit[0] != 0
 }
 
+/// As `zeroize`, whose stores are one word each. Its barrier for wider ones needs version 1.9.
+#[allow(unsafe_code)]
+#[inline]
+pub(crate) fn wipe(words: &mut [u64]) {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction. The optimizer must assume that one reads the zeros.
+    unsafe {
+        words.fill(0);
+        std::arch::asm!("/* {} */", in(reg) words.as_ptr(), options(readonly, nostack));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    zeroize::Zeroize::zeroize(words);
+}
+
 #[inline(always)]
 pub(crate) fn mark_secret<T>(values: &[T]) {
     request(MAKE_UNDEFINED, values);

@@ -350,7 +350,7 @@ impl Zeroize for Integer {
     fn zeroize(&mut self) {
         self.magnitude.zeroize();
         self.negative = Choice::FALSE;
-        zeroize::optimization_barrier(&self.negative);
+        std::hint::black_box(&self.negative);
     }
 }
 

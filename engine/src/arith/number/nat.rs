@@ -4,6 +4,8 @@ use crypto_bigint::{BoxedUint, Choice, ConcatenatingMul, Limb, NonZero, Resize};
 use rand_core::CryptoRng;
 use zeroize::{Zeroize, Zeroizing};
 
+use crate::arith::secrecy::wipe;
+
 const _: () = assert!(
     Limb::BITS == 64,
     "the engine needs a target on which crypto-bigint has 64-bit words"
@@ -25,8 +27,7 @@ pub(crate) struct Nat(BoxedUint);
 
 impl Zeroize for Nat {
     fn zeroize(&mut self) {
-        self.words_mut().fill(0);
-        zeroize::optimization_barrier(self.words());
+        wipe(self.words_mut());
     }
 }
 
