@@ -7,13 +7,12 @@
 7.75
 """
 
-from importlib.metadata import version as _version
-
 from ._accelerate import accelerate_phe
 from ._array import EncryptedArray
 from ._errors import RangeError
 from ._keys import PublicKey, SecretKey
 from ._mask import Mask
+from ._native import VERSION as _VERSION
 from ._plain import Plain
 from ._powmod import powmod
 from ._term import Term
@@ -33,4 +32,4 @@ __all__ = [
     "accelerate_phe",
     "powmod",
 ]
-__version__ = _version("paillier-engine")
+__version__ = _VERSION

@@ -18,7 +18,7 @@ MAX_DEPTH = 64
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Where the stored entries of a sparse matrix are. One with a single axis has one row."""
+    """Where a sparse matrix stores entries, maybe several in a place. A single axis is one row."""
 
     shape: Shape
     rows: NDArray[np.int64]
@@ -41,10 +41,22 @@ def is_series(values: object) -> bool:
 def stored_entries(matrix: Any) -> tuple[NDArray[Any], Pattern]:
     if len(matrix.shape) > 2:
         raise ValueError("a sparse operand has one axis or two; reshape it")
-    entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()
+    entries = _with_stored_zeros(matrix) if matrix.format == "dia" else matrix.tocoo(copy=True)
+    # Integers in one place stay separate terms, since their sum may not fit their type's format.
+    if entries.dtype.kind == "f":
+        entries.data = entries.data.astype(np.promote_types(entries.dtype, np.float64))
+        entries.sum_duplicates()
     rows, columns = (np.asarray(axis, np.int64) for axis in (entries.row, entries.col))
     return to_array(entries.data), Pattern(matrix.shape, rows, columns)
+
+
+def _with_stored_zeros(diagonals: Any) -> Any:
+    """SciPy would leave them out, and the pattern would then show values."""
+    numbered = diagonals.copy()
+    numbered.data = np.arange(1, diagonals.data.size + 1).reshape(diagonals.data.shape)
+    entries = numbered.tocoo()
+    entries.data = diagonals.data.reshape(-1)[entries.data - 1]
+    return entries
 
 
 def to_array(values: Any) -> NDArray[Any]:

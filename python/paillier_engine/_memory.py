@@ -17,17 +17,12 @@ _SPARE_BYTES = 32 << 20
 # The operands of a piece, and its intermediate results.
 _WORKING_COPIES = 3
 
-# For each version of cgroups: where it is, the files of the limit and of the use, and what of that
-# use is cache that can be dropped.
-_CGROUPS = {
-    "": ("sys/fs/cgroup", "memory.max", "memory.current", "file"),
-    "memory": (
-        "sys/fs/cgroup/memory",
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        "total_cache",
-    ),
-}
+# For each version of cgroups: the files of the limit and of the use, and the prefix of the figures
+# that include the groups below.
+_CGROUPS_2 = "memory.max", "memory.current", ""
+_CGROUPS_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
+# The cache that can be dropped. "file" and "cache" also count /dev/shm and other tmpfs.
+_DROPPABLE = "active_file", "inactive_file"
 
 
 def check_memory(key: Key, shape: Shape) -> None:
@@ -60,15 +55,24 @@ def _in_machine(root: Path) -> Iterator[int]:
 
 
 def _in_containers(root: Path) -> Iterator[int]:
+    top = root / "sys/fs/cgroup"
     for line in _text(root / "proc/self/cgroup").splitlines():
-        _, controller, path = line.split(":", 2)
-        if controller in _CGROUPS:
-            mount, limit_file, use_file, cache = _CGROUPS[controller]
-            own = Path(path.lstrip("/"))
-            for group in (root / mount / each for each in (own, *own.parents)):
-                limit, use = _text(group / limit_file), _text(group / use_file)
-                if limit.isdecimal() and use.isdecimal():
-                    yield int(limit) - int(use) + _figures(group / "memory.stat").get(cache, 0)
+        _, controllers, path = line.split(":", 2)
+        if not controllers:
+            yield from _in_group(top, path, *_CGROUPS_2)
+        elif "memory" in controllers.split(","):
+            # A mount's name may list its controllers in any order.
+            for mount in top, *top.glob("*memory*"):
+                yield from _in_group(mount, path, *_CGROUPS_1)
+
+
+def _in_group(mount: Path, path: str, limit_file: str, use_file: str, prefix: str) -> Iterator[int]:
+    own = Path(path.lstrip("/"))
+    for group in (mount / each for each in (own, *own.parents)):
+        limit, use = _text(group / limit_file), _text(group / use_file)
+        if limit.isdecimal() and use.isdecimal():
+            figures = _figures(group / "memory.stat")
+            yield int(limit) - int(use) + sum(figures.get(prefix + each, 0) for each in _DROPPABLE)
 
 
 def _in_process(root: Path) -> Iterator[int]:

@@ -2,16 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from operator import index
-from typing import SupportsIndex, TypeAlias, overload
+from typing import Any, SupportsIndex, TypeAlias, overload
 
 from ._errors import at_place, located
 from ._native import Modulus
 from ._pieces import spans_modulo
 
 Integers: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+
+# Longer than any exponent or modulus that the engine takes.
+_LONG_BITS = 1 << 17
+# Such a base takes Python under a second to reduce.
+_MAX_BASE_BITS = 1 << 24
 
 
 @overload
@@ -26,9 +31,9 @@ def powmod(bases: Integers, exponents: Integers, modulus: Integers) -> int | lis
     modulus is a square.
     """
     given = (
-        _integers("bases", bases),
-        _integers("exponents", exponents),
-        _integers("modulus", modulus),
+        _integers("bases", bases, index),
+        _integers("exponents", exponents, _capped),
+        _integers("modulus", modulus, _capped),
     )
     lengths = {len(each) for each in given if isinstance(each, list)}
     if len(lengths) > 1:
@@ -44,10 +49,9 @@ def powmod(bases: Integers, exponents: Integers, modulus: Integers) -> int | lis
         cost = max(es[place].bit_length() for place in places)
         for span in spans_modulo(len(places), cost, m.bit_length() // 8 + 1):
             some = places[span]
+            short = [_signed(_shortened(xs[i], m, (i,) if lengths else ())) for i in some]
             with located(name, span.start):
-                found = native.powers(
-                    [_signed(xs[i]) for i in some], [_signed(es[i]) for i in some]
-                )
+                found = native.powers(short, [_signed(es[i]) for i in some])
             for place, power in zip(some, found, strict=True):
                 powers[place] = int.from_bytes(power, "big")
     return powers if lengths else powers[0]
@@ -57,15 +61,30 @@ def _name(places: list[int], at: int) -> str:
     return at_place(tuple(places[at : at + 1]))
 
 
-def _integers(name: str, values: Integers) -> int | list[int]:
+def _integers(name: str, values: Integers, convert: Callable[[Any], int]) -> int | list[int]:
     try:
         if isinstance(values, str | bytes | bytearray):
             raise TypeError
         if isinstance(values, Iterable) and getattr(values, "shape", None) != ():
-            return list(map(index, values))
-        return index(values)  # type: ignore[arg-type]
+            return list(map(convert, values))
+        return convert(values)
     except TypeError:
         raise TypeError(f"{name} must be an integer, or a sequence of integers") from None
+
+
+def _capped(value: SupportsIndex) -> int:
+    """The engine refuses this as it would the value, with no time spent on its digits."""
+    number = index(value)
+    return number if number.bit_length() <= _LONG_BITS else 1 << _LONG_BITS
+
+
+def _shortened(base: int, m: int, place: tuple[int, ...]) -> int:
+    """Python hears Ctrl-C while it divides, and the engine does not."""
+    if base.bit_length() > _MAX_BASE_BITS:
+        raise ValueError(
+            f"{at_place(place)}a base can have at most {_MAX_BASE_BITS} bits; give base % modulus"
+        )
+    return base % m if base.bit_length() > _LONG_BITS else base
 
 
 def _modulus(m: int, where: str) -> Modulus:

@@ -116,16 +116,31 @@ def _sparse(grid: Grid, plain: Operand, pattern: Pattern, is_reflected: bool) ->
     outputs = math.prod(pattern.shape[:-1]) if is_by_row else pattern.shape[1]
     by_owner, lengths = np.argsort(owners, kind="stable"), np.bincount(owners, minlength=outputs)
     starts = np.cumsum(lengths) - lengths
+    cost = COPY + plain.numbers.format.bits // 2
 
-    def sums(span: slice) -> Vector:
-        line, output = np.divmod(np.arange(span.start, span.stop), max(outputs, 1))
-        counts = lengths[output]
-        # For each term of the span, its number among the stored entries.
-        offsets = np.repeat(starts[output] - (np.cumsum(counts) - counts), counts)
-        stored = by_owner[offsets + np.arange(len(offsets))]
-        entries = lines[np.repeat(line, counts), places[stored]]
-        return grid.vector.sparse_product(counts, entries, plain.numbers, stored)
+    def sums(alike: Positions, span: slice) -> Vector:
+        line, at = np.divmod(np.arange(span.start, span.stop), len(alike))
+        output = alike[at]
 
-    cost = (COPY + plain.numbers.format.bits // 2) * (1 + len(owners) // max(outputs, 1))
-    result = Grid.build(grid.key, (*kept, outputs), cost, sums)
-    return result.view(np.moveaxis(result.positions, -1, axis))
+        def partial(terms: slice) -> Vector:
+            counts = np.clip(lengths[output], terms.start, terms.stop) - terms.start
+            # For each term, its number among the stored entries.
+            offsets = np.repeat(starts[output] + terms.start - (np.cumsum(counts) - counts), counts)
+            stored = by_owner[offsets + np.arange(len(offsets))]
+            entries = lines[np.repeat(line, counts), places[stored]]
+            return grid.vector.sparse_product(counts, entries, plain.numbers, stored)
+
+        # The bounds of the cuts add up to that of the longest sum, wherever they fall.
+        longest = int(lengths[output].max(initial=0))
+        return reduce(Vector.add, map(partial, spans(longest, cost, grid.key)))
+
+    # Sums of no terms share the first place. The others go by their lengths' bits, so that those in
+    # a piece cost about the same.
+    parts = [grid.zeros(()).vector.declared(grid.format.times(plain.numbers.format))]
+    positions, bits = np.zeros((len(lines), outputs), np.int64), np.frexp(lengths)[1]
+    for size in np.unique(bits[bits > 0]).tolist():
+        alike = np.flatnonzero(bits == size)
+        positions[:, alike] = sum(map(len, parts)) + positions_in((len(lines), len(alike)))
+        pieces = spans(len(lines) * len(alike), cost << size, grid.key)
+        parts += [sums(alike, span) for span in pieces]
+    return Grid(grid.key, concat(parts), np.moveaxis(positions.reshape(*kept, outputs), -1, axis))

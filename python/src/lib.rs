@@ -16,10 +16,12 @@ mod term;
 mod threshold;
 mod vector;
 
-#[pyo3::pymodule]
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     use paillier_engine::{CiphertextVector, KeySizes, PublicKey};
 
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     const SECURE_BITS: u32 = *KeySizes::Secure.bits().start();
     #[pymodule_export]
