@@ -89,7 +89,8 @@ impl SecretKey {
     /// Loads a secret key in python-paillier's JSON, of at most 64 KiB. No error quotes the text.
     ///
     /// Numbers and nesting are as for [`PublicKey::from_json`], and `lambda` may stand in for `p`
-    /// and `q`. Secrets in decimal are read in variable time.
+    /// and `q`. It also reads the keys of tss-lib, TNO and rust-paillier. Secrets in decimal are
+    /// read in variable time.
     ///
     /// # Errors
     /// [`Error::WrongKind`](crate::Error::WrongKind) for any JSON object without secret members.

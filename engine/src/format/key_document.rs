@@ -25,12 +25,19 @@ pub(super) struct Members<'a> {
     kty: Member<'a>,
     alg: Member<'a>,
     degree: Member<'a>,
+    #[serde(alias = "N")]
     n: Member<'a>,
+    #[serde(alias = "G")]
     g: Member<'a>,
+    #[serde(alias = "P")]
     pub(super) p: Member<'a>,
+    #[serde(alias = "Q")]
     pub(super) q: Member<'a>,
+    #[serde(alias = "lambda_", alias = "Lambda", alias = "LambdaN")]
     lambda: Member<'a>,
+    #[serde(alias = "PhiN")]
     phi: Member<'a>,
+    #[serde(alias = "Mu")]
     pub(super) mu: Member<'a>,
     /// Read only beside `subgroup_root`.
     version: Member<'a>,
@@ -43,6 +50,9 @@ pub(super) struct Members<'a> {
     public_key: Member<'a>,
     #[serde(alias = "privateKey")]
     private_key: Member<'a>,
+    /// The key in what a party of tss-lib saves.
+    #[serde(rename = "PaillierSK")]
+    saved_key: Member<'a>,
     /// python-paillier's ciphertexts, which do not count towards the limit on length.
     values: Member<'a>,
     /// Nor does what checks the parts of a threshold decryption.
@@ -50,6 +60,15 @@ pub(super) struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
+    /// With the text that they come from. The `P` and `Q` beside a saved key are not its primes.
+    fn parse(text: &'a str) -> Result<(Self, &'a str)> {
+        let members: Self = json::object(KEY, text)?;
+        match members.saved_key {
+            Some(key) => Ok((json::object(KEY, key.get())?, key.get())),
+            None => Ok((members, text)),
+        }
+    }
+
     pub(super) fn totient(&self) -> Member<'a> {
         self.lambda.or(self.phi)
     }
@@ -75,7 +94,7 @@ pub(super) struct KeyDocument<'a> {
 impl<'a> KeyDocument<'a> {
     /// It is a secret key if it has a secret member anywhere.
     pub(super) fn parse(kind: Kind, text: &'a str) -> Result<Self> {
-        let top: Members<'a> = json::object(KEY, text)?;
+        let (top, text) = Members::parse(text)?;
         let unread = [top.values, top.sharing].into_iter().flatten();
         json::check_len(
             KEY,
@@ -103,7 +122,7 @@ impl<'a> KeyDocument<'a> {
         let inner = [object.public, object.public_key, object.private_key];
         for text in inner.into_iter().flatten().map(|inner| inner.get()) {
             if nesting > 0 && text.starts_with('{') {
-                self.add(json::object(KEY, text)?, nesting - 1)?;
+                self.add(Members::parse(text)?.0, nesting - 1)?;
             }
         }
         self.objects.push(object);
@@ -116,11 +135,7 @@ impl<'a> KeyDocument<'a> {
         if self.objects.iter().any(is_foreign) {
             return Err(kind.malformed("\"kty\" is not \"DAJ\""));
         }
-        let public = self.objects.iter().find(|object| object.n.is_some());
-        let public = public.ok_or(kind.malformed("\"n\" is missing"))?;
-        let reason = "\"n\" is neither decimal nor, with \"kty\", base64url";
-        let n = self.number(public.n, kind.malformed(reason))?;
-
+        let (public, n) = self.modulus(kind)?;
         let (generator, other) = (
             &n + &1u8.into(),
             Error::InvalidKey(KeyFault::OtherGenerator),
@@ -141,6 +156,20 @@ impl<'a> KeyDocument<'a> {
         let degree = degree.filter(|&degree| all.all(|other| stated(Some(other)) == Some(degree)));
         let reason = "\"degree\" must be above 1 if \"alg\" is \"DJ-GN1\", and only then";
         Ok((n, degree.ok_or(kind.malformed(reason))?))
+    }
+
+    /// n, and the object that gives it.
+    fn modulus(&self, kind: Kind) -> Result<(&Members<'a>, Integer)> {
+        if let Some(public) = self.objects.iter().find(|object| object.n.is_some()) {
+            let reason = "\"n\" is neither decimal nor, with \"kty\", base64url";
+            return Ok((public, self.number(public.n, kind.malformed(reason))?));
+        }
+        // With `kty`, the part that is missing would also have the degree.
+        let is_bare = |o: &&Members<'_>| o.p.and(o.q).is_some() && o.kty.is_none();
+        let primes = self.objects.iter().find(is_bare);
+        let primes = primes.ok_or(kind.malformed("\"n\" is missing"))?;
+        let prime = |member| self.number(member, kind.malformed("\"p\" or \"q\" is not a number"));
+        Ok((primes, &prime(primes.p)? * &prime(primes.q)?))
     }
 
     /// The x of a subgroup key.

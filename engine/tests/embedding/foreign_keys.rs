@@ -174,3 +174,63 @@ fn what_has_no_secret_is_never_called_a_bad_secret_key() {
         assert_names(secret(text), "not a valid key: ");
     }
 }
+
+#[test]
+fn the_keys_of_tss_lib_tno_and_rust_paillier_load() {
+    for key in [&keys()[0], sample_key()] {
+        let ([n, phi, lcm], (p, q)) = (numbers(key), key.primes());
+        let (p, q, mu) = (big(p), big(q), phi.modinv(&n).unwrap());
+        let totients = format!(r#""N":{n},"LambdaN":{lcm},"PhiN":{phi}"#);
+        let tss_lib = format!(r#"{{{totients},"P":{q},"Q":{p}}}"#);
+        // A party's file has two more primes, and its peers' keys.
+        let others = [other_key().primes().0, other_key().primes().1].map(big);
+        let party = format!(
+            r#"{{"PaillierSK":{tss_lib},"P":{},"Q":{},"PaillierPKs":[{}]}}"#,
+            others[0],
+            others[1],
+            vec![format!(r#"{{"N":{n}}}"#); 300].join(",")
+        );
+        for text in [
+            format!("{{{totients}}}"),
+            format!(r#"{{"private_key":{{"PaillierSK":{tss_lib},"P":3,"Q":5}}}}"#),
+            tss_lib,
+            party,
+            format!(r#"{{"lambda_": {phi}, "mu": {mu}, "n": {n}}}"#),
+            format!(r#"{{"p":"{p}","q":"{q}"}}"#),
+        ] {
+            assert_eq!(secret(&text).unwrap().primes(), key.primes());
+            let as_public = PublicKey::from_json(&text, KeySizes::AllowInsecure);
+            assert_fails!(as_public, Error::WrongKind { .. });
+        }
+        let text = format!(r#"{{"N":{n}}}"#);
+        assert_eq!(public(&text).as_ref(), Ok(key.public_key()));
+    }
+}
+
+#[test]
+fn other_spellings_and_bare_primes_get_every_check() {
+    let ([n, phi, _], [other, ..]) = (numbers(&keys()[0]), numbers(other_key()));
+    let (p, q) = (big(keys()[0].primes().0), big(keys()[0].primes().1));
+    for (members, words) in [
+        (format!(r#""N":{n},"G":2,"Lambda":{phi}"#), r#""g" is not"#),
+        (
+            format!(r#""N":{n},"Lambda":{phi},"Mu":2"#),
+            r#""mu" is not"#,
+        ),
+        (format!(r#""p":{p},"q":{q},"g":2"#), r#""g" is not"#),
+        (format!(r#""p":{p},"q":{q},"degree":2"#), r#""degree""#),
+        (format!(r#""p":{p},"q":{q},"kty":"DAJ""#), "is missing"),
+        (format!(r#""p":{p}"#), "is missing"),
+        (format!(r#""p":{p},"q":"{q:x}""#), "not a number"),
+        (format!(r#""n":{n},"N":{other},"phi":{phi}"#), "repeats"),
+    ] {
+        assert_names(secret(&format!("{{{members}}}")), words);
+    }
+    for members in [
+        format!(r#""N":{other},"P":{p},"Q":{q}"#),
+        format!(r#""p":{p},"q":{p}"#),
+        format!(r#""p":{p},"q":{}"#, &q + 1),
+    ] {
+        assert_fails!(secret(&format!("{{{members}}}")), Error::InvalidKey(_));
+    }
+}
