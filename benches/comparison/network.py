@@ -89,7 +89,7 @@ def all_shuffle(variant: str, players: int, count: int) -> list[str]:
     files = ["\n".join(map(str, values[index::players])) for index in range(players)]
     with serving(f"--players={players}", "--shufflers=all", f"--variant={variant}") as session:
         meter, begin = Meter(session.invites("player")[0]), time.monotonic()
-        names = session.join(files, "--threads=1")
+        names = session.join(files, "--threads=1", f"--variant={variant}")
         *each, provider = map(session.cpu_seconds_at_exit, [*names, "provider"])
         wall = time.monotonic() - begin
         if sorted(map(int, session.output().split())) != sorted(values) or session.attempts() > 1:

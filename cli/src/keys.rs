@@ -8,13 +8,11 @@ use paillier_engine::{Error, KeySizes, PublicKey, SecretKey, SystemRng};
 use paillier_files::keyfile::Key;
 use paillier_files::threshold;
 
-use crate::{Context, UsageError, console, progress};
+use crate::{Context, UsageError, progress};
 
-/// Loads either kind of key, and warns if it is too small to be secure.
+/// Loads either kind of key.
 pub(crate) fn load(path: &Path, context: &Context) -> Result<Key> {
-    let key = Key::read(path)?;
-    warn_if_insecure(key.public_key(), path.display());
-    Ok(match key {
+    Ok(match Key::read(path)? {
         Key::Public(key) => Key::Public(key.with_backend(context.backend)?),
         Key::Secret(key) => Key::Secret(key.with_backend(context.backend)?),
     })
@@ -42,13 +40,26 @@ impl Noise {
     }
 }
 
-pub(crate) fn warn_if_insecure(key: &PublicKey, name: impl Display) {
-    let bits = key.bits();
-    if !KeySizes::Secure.bits().contains(&bits) {
-        console::note(format_args!(
-            "warning: {name} has only {bits} bits and is insecure; use it only for tests"
-        ));
-    }
+#[derive(Clone, Copy, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Insecure {
+    /// Allow keys of under 2048 bits, which are too weak to protect real data
+    #[arg(long = "allow-insecure")]
+    pub(crate) allowed: bool,
+}
+
+/// For a key that is about to be made, or to get new values.
+pub(crate) fn check_strength(bits: u32, allow_insecure: bool) -> Result<()> {
+    let is_weak = (KeySizes::AllowInsecure.bits()).contains(&bits)
+        && !KeySizes::Secure.bits().contains(&bits);
+    ensure!(
+        allow_insecure || !is_weak,
+        UsageError(format!(
+            "a key of {bits} bits is insecure; use one made with --bits 2048 or more, or give \
+             --allow-insecure for a test"
+        ))
+    );
+    Ok(())
 }
 
 pub(crate) fn load_secret(path: &Path, context: &Context) -> Result<SecretKey> {
@@ -100,6 +111,8 @@ pub(crate) fn generate(
     context: &Context,
 ) -> Result<SecretKey> {
     let has_subgroup = primes == Primes::Subgroup;
+    // No flag allows a short subgroup key, and the engine says so.
+    check_strength(bits, insecure || has_subgroup)?;
     ensure!(
         !has_subgroup || degree.value == 1,
         UsageError(format!(
@@ -133,16 +146,6 @@ pub(crate) fn generate(
         Ok(key) => Ok(key
             .with_degree(degree.value)?
             .with_backend(context.backend)?),
-        Err(Error::UnsupportedKeySize { min, .. })
-            if !insecure
-                && !has_subgroup
-                && bits < min
-                && KeySizes::AllowInsecure.bits().contains(&bits) =>
-        {
-            bail!(UsageError(format!(
-                "a key of {bits} bits is insecure; give --bits {min} or more, or --insecure for a test"
-            )))
-        }
         Err(error @ (Error::UnsupportedKeySize { .. } | Error::InsecureKey { .. })) => {
             bail!(UsageError(format!("--bits: {error}")))
         }

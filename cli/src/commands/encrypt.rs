@@ -30,7 +30,7 @@ pub(crate) struct Args {
     decimals: Option<u32>,
 
     /// The name of the private sum that this file is for. The file then ends in a proof that you
-    /// know its values. Never give two sums the same name
+    /// know its values
     #[arg(long, value_name = "TEXT", requires = "author")]
     context: Option<String>,
 
@@ -42,6 +42,9 @@ pub(crate) struct Args {
     noise: keys::Noise,
 
     #[command(flatten)]
+    insecure: keys::Insecure,
+
+    #[command(flatten)]
     destination: Destination,
 
     #[command(flatten)]
@@ -50,6 +53,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = args.noise.load(&args.key, context)?;
+    keys::check_strength(key.public_key().bits(), args.insecure.allowed)?;
     args.destination.write(Access::Shared, |out| {
         let mut file = args.values.open(args.file.as_deref(), MAX_VALUES, None)?;
         let set_by = "--decimals";

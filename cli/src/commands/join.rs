@@ -58,9 +58,10 @@ pub(crate) struct Args {
     #[arg(long)]
     dry_run: bool,
 
-    /// Refuse the invite unless the session uses this variant of the protocol
-    #[arg(long, value_name = "keyed|paper")]
-    variant: Option<Variant>,
+    /// The variant of the protocol that the session must use. keyed is safer against a provider
+    /// that cheats
+    #[arg(long, value_name = "keyed|paper", default_value = "keyed")]
+    variant: Variant,
 
     /// Where to keep the receipt: a secret that proves that you sent these values, if you run the
     /// command again [default: for a player, a hidden file beside the invite; for a contributor,
@@ -74,19 +75,21 @@ pub(crate) struct Args {
     retry_for: Option<u32>,
 
     #[command(flatten)]
+    insecure: keys::Insecure,
+
+    #[command(flatten)]
     values: ValueArgs,
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let invite = Invite::load(&args.invite)?;
     let agreed = &invite.parameters;
-    if let Some(wanted) = args.variant {
-        ensure!(
-            wanted == agreed.variant,
-            "the invite is to the {} variant, and --variant asks for {wanted}",
-            agreed.variant
-        );
-    }
+    let (wanted, offered) = (args.variant, agreed.variant);
+    ensure!(
+        wanted == offered,
+        "the invite is to the {offered} variant; ask the provider for a session in the {wanted} \
+         variant, or give --variant {offered}"
+    );
     ensure!(
         (args.fingerprint.as_ref()).is_none_or(|given| agreed.players_key.is_spelled(given.trim())),
         "the invite names a players' key that does not have this --fingerprint. Send nothing, and \
@@ -112,6 +115,7 @@ fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result
     );
     let key = keys::load_secret(key_path, context)?;
     check_key(key.public_key(), key_path, agreed)?;
+    keys::check_strength(key.public_key().bits(), args.insecure.allowed)?;
     let key = key.with_uniform_noise();
     let session = agreed.to_session(key.public_key())?;
     let destination = Destination {
@@ -146,10 +150,10 @@ fn contribute(args: &Args, invite: &Invite, id: ContributorId, context: &Context
     );
     let agreed = &invite.parameters;
     let key = agreed.stated_players_key()?.with_backend(context.backend)?;
-    match &args.key {
-        Some(path) => check_key(keys::load(path, context)?.public_key(), path, agreed)?,
-        None => keys::warn_if_insecure(&key, "the invite's key"),
+    if let Some(path) = &args.key {
+        check_key(keys::load(path, context)?.public_key(), path, agreed)?;
     }
+    keys::check_strength(key.bits(), args.insecure.allowed)?;
     let session = agreed.to_session(&key)?;
     let values = read_values(args, invite, &session)?;
     if args.dry_run {

@@ -101,7 +101,7 @@ pub(crate) struct Args {
     deadline: Option<Duration>,
 
     /// The variant of the protocol. keyed is faster, and safer against a provider that cheats;
-    /// paper is the protocol as it was published
+    /// paper is the protocol as it was published, and each `join` must ask for it too
     #[arg(long, value_name = "keyed|paper", default_value = "keyed")]
     variant: Variant,
 
@@ -118,6 +118,9 @@ pub(crate) struct Args {
     /// The private key, in PEM, of --tls-cert
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
+
+    #[command(flatten)]
+    insecure: keys::Insecure,
 
     #[command(flatten)]
     group: GroupArgs,
@@ -140,6 +143,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
          one with `paillier keygen` without --shares",
         args.key.display()
     );
+    // The provider's own key is at least as long.
+    keys::check_strength(players_key.bits(), args.insecure.allowed)?;
     let inputs = (args.inputs.as_deref()).map(|path| console::input(Some(path)));
     let inputs = inputs.transpose()?;
     let options = Options {

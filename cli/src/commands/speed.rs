@@ -22,9 +22,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     degree: Degree,
 
-    /// Allow fewer than 2048 bits
-    #[arg(long)]
-    insecure: bool,
+    #[command(flatten)]
+    insecure: keys::Insecure,
 
     /// The least time to spend on each measurement
     #[arg(long, default_value = "0.25", value_parser = parse_seconds)]
@@ -41,7 +40,8 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 /// Measures the backend that was asked for by name, or else all that are available.
 pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Result<()> {
     let backends = asked.map_or_else(Backend::available, |backend| vec![backend]);
-    let key = keys::generate(args.bits, args.degree, Primes::Any, args.insecure, context)?;
+    let insecure = args.insecure.allowed;
+    let key = keys::generate(args.bits, args.degree, Primes::Any, insecure, context)?;
     let threads = rayon::current_num_threads();
     let mut out = console::stdout();
     writeln!(

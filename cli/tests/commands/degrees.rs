@@ -7,7 +7,7 @@ fn numbers_longer_than_the_modulus_are_summed_exactly() {
     let desk = Desk::new();
     for (degree, digits) in [(2, 600), (3, 900)] {
         desk.run(
-            &format!("keygen k{degree} --bits 1024 --insecure --degree {degree}"),
+            &format!("keygen k{degree} --bits 1024 --allow-insecure --degree {degree}"),
             "",
         )
         .succeeds();
@@ -15,7 +15,11 @@ fn numbers_longer_than_the_modulus_are_summed_exactly() {
             desk.read(&format!("k{degree}.pub"))
                 .contains(&format!(r#""DJ-GN1","degree":{degree}"#))
         );
-        let commands = ["encrypt k?.pub", "sum k?.pub", "decrypt k?"];
+        let commands = [
+            "encrypt k?.pub --allow-insecure",
+            "sum k?.pub",
+            "decrypt k?",
+        ];
         let commands = commands.map(|command| command.replace('?', &degree.to_string()));
         let values = format!("{}\n-1.5\n", "9".repeat(digits));
         let total = desk.pipe(&values, &commands.each_ref().map(String::as_str));
@@ -29,7 +33,7 @@ fn numbers_longer_than_the_modulus_are_summed_exactly() {
         "lower",
         desk.read("k3").replace(r#""degree":3"#, r#""degree":2"#),
     );
-    let encrypted = desk.pipe("1\n", &["encrypt k3.pub"]);
+    let encrypted = desk.pipe("1\n", &["encrypt k3.pub --allow-insecure"]);
     desk.run("decrypt lower", encrypted)
         .fails(&["at degree 3", "has degree 2"]);
 }

@@ -98,7 +98,9 @@ fn russian_and_japanese_go_through_the_command_exactly() {
         let (values, notes) = desk.read_values(&file, &format!("--column {amount}"));
         assert_eq!(values, "-7 12.5");
         assert!(notes.contains(page.name()), "{notes}");
-        let shuffle = format!("shuffle - --bits 1024 --linked --column {amount} --column {remark}");
+        let shuffle = format!(
+            "shuffle - --bits 1024 --allow-insecure --linked --column {amount} --column {remark}"
+        );
         assert_eq!(
             desk.run(&shuffle, &file).succeeds(),
             format!("{amount},{remark}\n-7,{first}\n12.5,{second}\n")

@@ -96,7 +96,7 @@ fn a_column_by_its_position_is_read_as_by_its_name() {
     }
 }
 
-const SHUFFLE: &str = "shuffle - --bits 1024 --insecure --column 1 --column 2";
+const SHUFFLE: &str = "shuffle - --bits 1024 --allow-insecure --column 1 --column 2";
 
 #[test]
 fn a_heading_is_shortened_to_a_fields_name() {

@@ -28,7 +28,8 @@ fn keygen_writes_a_working_pair_of_3072_bits() {
 fn secrets_are_readable_by_their_owner_alone() {
     use std::os::unix::fs::PermissionsExt;
     let desk = Desk::new();
-    desk.run("keygen new --bits 1024 --insecure", "").succeeds();
+    desk.run("keygen new --bits 1024 --allow-insecure", "")
+        .succeeds();
     desk.run("decrypt key -o values", SAMPLE_FILE).succeeds();
     for name in ["new", "values"] {
         let mode = desk.path(name).metadata().unwrap().permissions().mode();
@@ -55,27 +56,34 @@ fn keygen_refuses_unusable_sizes() {
         "10",
         "2049",
         "8192",
-        "512 --insecure",
+        "512 --allow-insecure",
         "4294967295",
         "many",
     ] {
         desk.run(&format!("keygen new --bits {bits}"), "")
             .fails_as_usage(&["--bits"]);
     }
-    desk.run("keygen new --bits 1024", "")
-        .fails_as_usage(&["--insecure"]);
     assert_eq!(desk.names(), ["key", "key.pub"]);
 }
 
 #[test]
-fn a_small_key_draws_a_warning_and_a_full_one_does_not() {
+fn weak_keys_are_made_and_get_values_only_on_request() {
     let desk = Desk::new();
-    desk.run("keygen small --bits 1024 --insecure", "")
-        .succeeds();
-    let run = desk.run("encrypt small.pub", "1\n");
-    assert!(run.stderr.contains("insecure"), "{run:?}");
-    run.succeeds();
-    assert_eq!(desk.run("encrypt key.pub", "1\n").stderr, "");
+    for command in [
+        "shuffle - --bits 1024",
+        "speed --bits 1024 --seconds 0",
+        "keygen weak --bits 1920",
+        "encrypt weak",
+        "encrypt weak.pub --context pay --author Ann",
+        "encrypt weak.pub -o file",
+    ] {
+        desk.run(command, "1\n2\n")
+            .fails_as_usage(&["--bits 2048 or more, or give --allow-insecure"]);
+        desk.run(&format!("{command} --allow-insecure"), "1\n2\n")
+            .succeeds();
+    }
+    let run = desk.run("decrypt weak file", "");
+    assert_eq!((&*run.stdout, &*run.stderr), ("1\n2\n", ""));
 }
 
 #[test]
@@ -137,6 +145,15 @@ fn other_libraries_keys_are_read_or_refused_for_the_true_reason() {
         desk.pipe("42\n", &["encrypt theirs.pub", "decrypt theirs"]),
         "42\n"
     );
+
+    for key in [
+        format!(r#"{{"N":{n},"PhiN":{lambda},"P":{p},"Q":{q}}}"#),
+        format!(r#"{{"lambda_": {lambda}, "n": {n}}}"#),
+        format!(r#"{{"p":"{p}","q":"{q}"}}"#),
+    ] {
+        desk.write("theirs", key);
+        assert_eq!(desk.pipe(SAMPLE_FILE, &["decrypt theirs"]), SAMPLE_VALUES);
+    }
 
     for key in [public(&other), secret(&other)] {
         desk.write("theirs", key);

@@ -60,12 +60,12 @@ fn textbook_decryption_reads_what_encrypt_writes() {
 #[test]
 fn several_batches_keep_their_order_and_their_sum() {
     let desk = Desk::new();
-    desk.run("keygen small --bits 1024 --insecure", "")
+    desk.run("keygen small --bits 1024 --allow-insecure", "")
         .succeeds();
     // With one thread a batch has 256 values.
     for count in [256, 515] {
         let values = numbers_up_to(count);
-        let file = desk.pipe(&values, &["encrypt small --threads 1"]);
+        let file = desk.pipe(&values, &["encrypt small --allow-insecure --threads 1"]);
         assert_eq!(desk.pipe(&file, &["decrypt small --threads 1"]), values);
         let total = desk.pipe(&file, &["sum small --threads 1", "decrypt small"]);
         assert_eq!(total, format!("{}\n", count * (count + 1) / 2));

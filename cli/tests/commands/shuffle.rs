@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::Desk;
 
-const SMALL: &str = "shuffle --bits 1024";
+const SMALL: &str = "shuffle --bits 1024 --allow-insecure";
 
 fn sorted(lines: &str) -> Vec<&str> {
     let mut lines: Vec<_> = lines.lines().collect();
@@ -86,7 +86,6 @@ fn a_column_comes_back_exactly() {
         &format!("{SMALL} kpis.csv --column revenue --report report.json"),
         "",
     );
-    assert!(run.stderr.contains("1024 bits are insecure"));
     assert_eq!(
         sorted(&run.succeeds()),
         [

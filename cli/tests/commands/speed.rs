@@ -7,7 +7,7 @@ use crate::support::Desk;
 #[test]
 fn every_available_backend_gets_a_rate_for_each_operation() {
     let report = Desk::new()
-        .run("speed --bits 1024 --insecure --seconds 0", "")
+        .run("speed --bits 1024 --allow-insecure --seconds 0", "")
         .succeeds();
     let sections: Vec<&str> = report.split("\n\n").skip(1).collect();
     assert_eq!(sections.len(), Backend::available().len(), "{report}");

@@ -143,7 +143,12 @@ fn any_ciphertext_file_has_a_summary() {
 #[test]
 fn shuffle_takes_several_columns() {
     let desk = Desk::new();
-    let shuffle = |flags: &str| desk.run(&format!("shuffle - --bits 1024 {flags}"), STAFF);
+    let shuffle = |flags: &str| {
+        desk.run(
+            &format!("shuffle - --bits 1024 --allow-insecure {flags}"),
+            STAFF,
+        )
+    };
     let by_cell = shuffle("--column hours --column rating --column name");
     assert!(by_cell.stderr.contains("column \"name\" is read as text"));
     assert!(
@@ -181,7 +186,7 @@ fn few_shufflers_make_the_providers_traffic_linear() {
     let desk = Desk::new();
     for (flags, asked) in [("", 20), ("--shufflers 2", 2), ("--variant keyed", 3)] {
         desk.run(
-            &format!("shuffle --players 20 --bits 1024 --report r {flags}"),
+            &format!("shuffle --players 20 --bits 1024 --allow-insecure --report r {flags}"),
             "",
         )
         .succeeds();

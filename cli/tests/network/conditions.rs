@@ -64,7 +64,7 @@ fn a_dry_run_shows_the_terms_and_the_values_and_sends_nothing() {
 #[test]
 fn what_could_only_fail_later_fails_at_the_start() {
     let world = World::new(2);
-    world.run("keygen team --bits 1024 --insecure --shares 2 --threshold 2");
+    world.run("keygen team --bits 1024 --allow-insecure --shares 2 --threshold 2");
     world.start_serve("--key team.pub").fails_with("has shares");
     world.start_serve("--min-contributors 1").exits_with(2);
     assert!(!world.path("dir").exists());

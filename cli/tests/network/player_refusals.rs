@@ -62,7 +62,7 @@ fn the_pinned_certificate_without_its_key() {
 #[test]
 fn another_players_key() {
     after_refusal(|world| {
-        world.run("keygen other --bits 1024 --insecure");
+        world.run("keygen other --bits 1024 --allow-insecure");
         world.write("values.txt", "1\n");
         let join = |key: &str| {
             world.start(&format!(
@@ -73,6 +73,33 @@ fn another_players_key() {
         join("other").fails_with("the invite names a different players' key");
         join("key.pub").fails_with("needs the secret key");
     });
+}
+
+#[test]
+fn a_weak_key_or_the_papers_variant_needs_each_partys_flag() {
+    let world = World::new(2);
+    let bare = |arguments: &str| Process::spawn(&mut world.bare_command(arguments));
+    let is_weak = |arguments: &str| {
+        let log = bare(arguments).exits_with(2);
+        assert!(log.contains("--bits 2048 or more, or give --allow-insecure"));
+    };
+    is_weak("serve dir --key key.pub --players 2 --listen 127.0.0.1:0");
+    assert!(!world.path("dir").exists());
+
+    let provider = world.serve("--variant paper --contributors 1");
+    for (who, flags) in [
+        ("player-1", ""),
+        ("contributor-1", ""),
+        ("contributor-1", "--key key.pub"),
+    ] {
+        let join = world.sending(who, "9", flags);
+        is_weak(&format!("{join} --variant paper"));
+        bare(&format!("{join} --allow-insecure")).fails_with("keyed variant, or give --variant");
+    }
+    // None of them sent its 9.
+    let all = [("player-1", "1"), ("player-2", "2"), ("contributor-1", "3")];
+    let joined = all.map(|(who, value)| world.send(who, value, ""));
+    world.completes_with(provider, joined, all.map(|(_, value)| value.into()).into());
 }
 
 #[test]

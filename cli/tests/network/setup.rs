@@ -51,7 +51,7 @@ fn inputs_of_another_scale_exponent_or_key() {
     let world = World::new(2);
     world.write("held.txt", "1.5\n2\n");
     let good = world.run("encrypt key.pub held.txt --decimals 6");
-    world.run("keygen other --bits 1024 --insecure");
+    world.run("keygen other --bits 1024 --allow-insecure");
     let cases = [
         (world.run("encrypt key.pub held.txt"), "pass --decimals 1"),
         (good.replace("\"e\":0", "\"e\":-32"), "line 2: \"e\" is -32"),
@@ -86,7 +86,7 @@ fn changed_arguments_on_resuming() {
     for name in ["held.jsonl", "again.jsonl"] {
         world.write(name, world.run("encrypt key.pub held.txt --decimals 6"));
     }
-    world.run("keygen other --bits 1024 --insecure");
+    world.run("keygen other --bits 1024 --allow-insecure");
     let provider = world.serve("--inputs held.jsonl");
     let mut players = world.submitted(1..=1);
     provider.kill();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
-use paillier_engine::{Integer, KeySizes};
+use paillier_engine::Integer;
 use paillier_files::output;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
@@ -42,13 +42,12 @@ pub(crate) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(2..=MAX_VALUES as i64))]
     sample_size: Option<u32>,
 
-    /// The length of the players' key and of the provider's; under 2048 is insecure
+    /// The length of the players' key and of the provider's
     #[arg(long, default_value_t = 2048)]
     bits: u32,
 
-    /// Give no warning of keys under 2048 bits
-    #[arg(long)]
-    insecure: bool,
+    #[command(flatten)]
+    insecure: keys::Insecure,
 
     #[command(flatten)]
     degree: Degree,
@@ -100,13 +99,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         Primes::Any
     };
     let start = Instant::now();
-    let players_key = keys::generate(args.bits, args.degree, primes, true, context)?;
-    let provider_key = keys::generate(args.bits, args.degree, primes, true, context)?;
+    let insecure = args.insecure.allowed;
+    let players_key = keys::generate(args.bits, args.degree, primes, insecure, context)?;
+    let provider_key = keys::generate(args.bits, args.degree, primes, insecure, context)?;
     let key_generation = start.elapsed();
-    if !args.insecure && !KeySizes::Secure.bits().contains(&args.bits) {
-        let bits = args.bits;
-        console::note(format_args!("warning: keys of {bits} bits are insecure"));
-    }
 
     let mut shuffle = LocalShuffle::new(args.variant, players, &players_key, &provider_key)?
         .with_shufflers(shufflers);

@@ -36,7 +36,7 @@ impl World {
     pub(crate) fn with_key(players: u32, flags: &str) -> Self {
         let root = TempDir::new().unwrap();
         let world = Self { root, players };
-        world.run(&format!("keygen key {flags} --insecure"));
+        world.run(&format!("keygen key {flags} --allow-insecure"));
         world
     }
 
@@ -66,7 +66,23 @@ impl World {
         fs::write(self.path(name), contents).unwrap();
     }
 
+    /// With consent to the short keys that keep the tests quick, and to the invite's variant.
     pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = self.bare_command(arguments);
+        let words: Vec<_> = arguments.split_whitespace().collect();
+        if ["serve", "join", "encrypt"].contains(&words[0]) {
+            command.arg("--allow-insecure");
+        }
+        if words[0] == "join"
+            && !words.contains(&"--variant")
+            && let Ok(invite) = Invite::load(&self.path(words[1]))
+        {
+            command.arg(format!("--variant={}", invite.parameters.variant));
+        }
+        command
+    }
+
+    pub(crate) fn bare_command(&self, arguments: &str) -> Command {
         let mut command = Command::new(PAILLIER);
         command.args(arguments.split_whitespace());
         command.current_dir(self.root.path());
@@ -115,7 +131,7 @@ impl World {
     /// Runs `serve` after a `ulimit` with these arguments.
     pub(crate) fn start_serve_limited(&self, ulimit: &str, flags: &str) -> Process {
         let script = format!(
-            "trap '' XFSZ; ulimit {ulimit} && exec \"$0\" {}",
+            "trap '' XFSZ; ulimit {ulimit} && exec \"$0\" {} --allow-insecure",
             self.serve_arguments(flags)
         );
         let mut shell = Command::new("sh");
