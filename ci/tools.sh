@@ -11,7 +11,8 @@ maturin=maturin==1.16.0
 python_checks=(ruff==0.14.0 mypy==1.18.2 pytest==9.2.0)
 phe=('phe[cli]==1.5.0' gmpy2==2.3.2)
 scipy=scipy==1.17.1
-spark=('pyspark[sql]==4.3.0')
+# The lowest version that the package declares.
+spark=("$(grep -o 'pyspark[^"]*' "$(dirname "${BASH_SOURCE[0]}")/../python/pyproject.toml" | tr '>' '=')")
 
 # need COMMAND PACKAGE: COMMAND must be on the PATH. PACKAGE is its Debian package.
 need() {

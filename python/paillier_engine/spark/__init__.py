@@ -1,14 +1,14 @@
 """Encrypted columns in Spark's DataFrames. It needs `pip install "paillier-engine[spark]"`.
 
 An encrypted column is binary, and its metadata names its key and format. Nulls stay null, in the
-clear. Like Spark's own, these functions are lazy: an error about a value comes with the action.
+clear. Like Spark's own, `encrypt` and `sum` are lazy: an error about a value comes with the action.
 """
 
 from __future__ import annotations
 
 import os
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 import pyarrow as pa
 from pyspark import TaskContext
@@ -25,8 +25,14 @@ from ._columns import Column
 __all__ = ["decrypt", "encrypt", "sum"]
 
 Batches = Iterator[pa.RecordBatch]
+Work = Callable[[Key, Batches], Batches]
 
 _ROWS_PER_BATCH = 1 << 14
+# The first covers a job, and the second a query of several jobs, as `toLocalIterator` makes.
+_RETRY_CHECKS = (
+    "spark.sql.shuffle.orderIndependentChecksum.enableFullRetryOnMismatch",
+    "spark.sql.shuffle.orderIndependentChecksum.enableQueryLevelRollbackOnMismatch",
+)
 
 
 def encrypt(
@@ -36,14 +42,14 @@ def encrypt(
     *,
     decimals: int | None = None,
     max: Number | None = None,
+    allow_insecure: bool = False,
 ) -> DataFrame:
     """Encrypts numeric `columns` in place. The others pass through.
 
     `decimals` and `max` are as in `PublicKey.encrypt`. Integers always stay whole, and a decimal
     column keeps its own scale and precision by default.
 
-    Every action encrypts again, with new noise. So repartition before this, or by a plain column:
-    after a failure, `repartition(n)` deals changed rows out differently, and can lose some.
+    Every action encrypts again, with new noise.
     """
     _check_kind(public, PublicKey)
     chosen = {
@@ -51,19 +57,28 @@ def encrypt(
         for at in _positions(frame, columns)
     }
     fields = {at: column.encrypted_field() for at, column in chosen.items()}
-    return _replace(frame, public, fields, lambda key, at, values: chosen[at].encrypt(key, values))
+    _guard_retries(frame)
+    work = _converting(lambda key, at, values: chosen[at].encrypt(key, values), fields)
+    return _map(frame, public, _replaced(frame, fields), work)
 
 
-def decrypt(frame: DataFrame, secret: SecretKey, columns: str | Sequence[str]) -> DataFrame:
+def decrypt(
+    frame: DataFrame,
+    secret: SecretKey,
+    columns: str | Sequence[str],
+    *,
+    insecure_send_key: bool = False,
+) -> DataFrame:
     """Decrypts `columns` in place, to longs, doubles or decimals, as they were before.
 
-    **This sends the secret key to the executors**, over Spark's own connections. Use it only on a
-    cluster that you trust with the key.
+    It collects the rows at once, and decrypts them in this process, which the key never leaves.
+    With `insecure_send_key` it is lazy, and the executors get the secret key and do the work.
     """
     _check_kind(secret, SecretKey)
     chosen = {at: Column.of(frame.schema[at], secret._native) for at in _positions(frame, columns)}
-    fields = {at: column.plain_field() for at, column in chosen.items()}
-    return _replace(frame, secret, fields, lambda key, at, cells: chosen[at].decrypt(key, cells))
+    fields = _replaced(frame, {at: column.plain_field() for at, column in chosen.items()})
+    work = _converting(lambda key, at, cells: chosen[at].decrypt(key, cells), chosen)
+    return (_map if insecure_send_key else _map_here)(frame, secret, fields, work)
 
 
 def sum(
@@ -102,12 +117,28 @@ def sum(
     partial = _numbered(_map(needed, public, result, within_partition))
     names = partial.columns
     lists = partial.groupBy(*names[: len(groups)]).agg(*map(sql.collect_list, names[len(groups) :]))
+    _guard_retries(frame)
     return _map(lists, public, result, across_partitions)
 
 
 def _check_kind(key: object, kind: type) -> None:
     if not isinstance(key, kind):
         raise TypeError(f"expected a {kind.__name__}, found {type(key).__name__}")
+
+
+def _guard_retries(frame: DataFrame) -> None:
+    """A task that is run again draws new noise, and `repartition` deals rows out by their bytes.
+
+    Unless Spark compares the two runs, it mixes them, and rows are lost or repeated.
+    """
+    session = frame.sparkSession
+    if not all(map(session.conf.isModifiable, _RETRY_CHECKS)):
+        raise RuntimeError(
+            f"use Spark 4.2 or later; {session.version} can lose encrypted rows when it runs a task "
+            "again"
+        )
+    for setting in _RETRY_CHECKS:
+        session.conf.set(setting, "true")
 
 
 def _positions(
@@ -133,29 +164,23 @@ def _numbered(frame: DataFrame) -> DataFrame:
     return frame.toDF(*map(_name, range(len(frame.columns))))
 
 
-def _replace(
-    frame: DataFrame,
-    key: PublicKey | SecretKey,
-    fields: dict[int, StructField],
-    convert: Callable[[Key, int, pa.Array], pa.Array],
-) -> DataFrame:
-    def work(native: Key, batches: Batches) -> Batches:
+def _replaced(frame: DataFrame, fields: dict[int, StructField]) -> list[StructField]:
+    return [fields.get(at, old) for at, old in enumerate(frame.schema)]
+
+
+def _converting(convert: Callable[[Key, int, pa.Array], pa.Array], chosen: Container[int]) -> Work:
+    def work(key: Key, batches: Batches) -> Batches:
         for batch in batches:
+            columns = enumerate(batch.columns)
             yield _totals.batch_of(
-                [
-                    convert(native, at, old) if at in fields else old
-                    for at, old in enumerate(batch.columns)
-                ]
+                [convert(key, at, old) if at in chosen else old for at, old in columns]
             )
 
-    return _map(frame, key, [fields.get(at, old) for at, old in enumerate(frame.schema)], work)
+    return work
 
 
 def _map(
-    frame: DataFrame,
-    key: PublicKey | SecretKey,
-    fields: list[StructField],
-    work: Callable[[Key, Batches], Batches],
+    frame: DataFrame, key: PublicKey | SecretKey, fields: list[StructField], work: Work
 ) -> DataFrame:
     pickled = pickle.dumps(key)
 
@@ -163,13 +188,26 @@ def _map(
         # Before the engine starts its threads, which otherwise take every core for each task.
         if context := TaskContext.get():
             os.environ.setdefault("RAYON_NUM_THREADS", str(context.cpus()))
-        short = (
-            batch.slice(start, _ROWS_PER_BATCH)
-            for batch in batches
-            for start in range(0, batch.num_rows, _ROWS_PER_BATCH)
-        )
-        return work(pickle.loads(pickled)._native, short)
+        return work(pickle.loads(pickled)._native, _short(batches))
 
-    numbered = [StructField(_name(at), f.dataType, True, f.metadata) for at, f in enumerate(fields)]
-    mapped = _numbered(frame).mapInArrow(task, StructType(numbered))
+    mapped = _numbered(frame).mapInArrow(task, _numbered_schema(fields))
     return mapped.toDF(*(field.name for field in fields))
+
+
+def _map_here(frame: DataFrame, key: SecretKey, fields: list[StructField], work: Work) -> DataFrame:
+    batches = list(work(key._native, _short(_numbered(frame).toArrow().to_batches())))
+    rows = pa.Table.from_batches(batches) if batches else []
+    mapped = frame.sparkSession.createDataFrame(rows, _numbered_schema(fields))
+    return mapped.toDF(*(field.name for field in fields))
+
+
+def _short(batches: Iterable[pa.RecordBatch]) -> Batches:
+    for batch in batches:
+        for start in range(0, batch.num_rows, _ROWS_PER_BATCH):
+            yield batch.slice(start, _ROWS_PER_BATCH)
+
+
+def _numbered_schema(fields: list[StructField]) -> StructType:
+    return StructType(
+        [StructField(_name(at), f.dataType, True, f.metadata) for at, f in enumerate(fields)]
+    )

@@ -3,6 +3,7 @@
 import datetime
 import json
 import os
+from base64 import urlsafe_b64decode
 from decimal import Decimal
 from pathlib import Path
 
@@ -47,6 +48,23 @@ def rows(frame):
 def test_values_nulls_and_other_columns_come_back(frame, table, secret):
     assert [dict(table.dtypes)[name] for name in NUMBERS] == ["binary"] * 3
     assert rows(ps.decrypt(table, secret, NUMBERS)) == rows(frame)
+
+
+def test_the_secret_key_stays_here_unless_it_is_sent(table, secret, monkeypatch):
+    odd = table.selectExpr(
+        "*",
+        "timestamp'2025-03-30 02:30:00.000001' AS at",
+        "timestamp_ntz'2025-03-30 02:30:00' AS local",
+        "map('a', array(named_struct('b', day))) AS nested",
+        "NULL AS nothing",
+        "interval 36 hours AS region",
+    )
+    there = ps.decrypt(odd, secret, "price", insecure_send_key=True)
+    monkeypatch.setattr(pe.SecretKey, "__reduce_ex__", lambda *_: pytest.fail("it was pickled"))
+    here = ps.decrypt(odd, secret, "price")
+    assert here.schema == there.schema and rows(here) == rows(there)
+    none = ps.decrypt(odd.limit(0), secret, "price")
+    assert none.schema == here.schema and rows(none) == []
 
 
 @pytest.mark.parametrize("by", [[], ["region"], ["region", "day"], ["tags", "level"]])
@@ -100,6 +118,21 @@ def test_a_sum_of_one_row_has_fresh_noise(table, public):
     assert ps.sum(one, public, "price").first().price[16:] != one.first().price[16:]
 
 
+def test_a_sum_shows_neither_its_weights_nor_its_rows(spark):
+    """Subgroup noise keeps the Jacobi symbol, which then gives the parity of a weight."""
+    secret = pe.SecretKey.generate(2048, subgroup=True)
+    public = secret.public_key
+    loaded = pe.PublicKey.from_json(public.to_json())
+    table = ps.encrypt(spark.range(64).selectExpr("id", "id AS x", "2 AS w"), loaded, "x")
+    totals = ps.sum(table, public, "x", by="id", weights="w")
+    numbers = [int.from_bytes(row.x[16:], "big") for row in totals.collect()]
+    stored = json.loads(secret.to_json())
+    p, q = (int.from_bytes(urlsafe_b64decode(stored[name] + "=="), "big") for name in "pq")
+    assert {(pow(c, p // 2, p) == 1) == (pow(c, q // 2, q) == 1) for c in numbers} == {True, False}
+    fewer = table.limit(3).withColumn("w", sql.lit(51234))
+    assert ps.sum(fewer, public, "x", by="id", weights="w").schema == totals.schema
+
+
 def test_the_format_survives_parquet_joins_and_odd_names(spark, frame, public, secret, tmp_path):
     ps.encrypt(
         frame.select("region", sql.col("price").alias("net.eur")), public, "net.eur", decimals=2
@@ -140,7 +173,7 @@ def test_a_value_that_does_not_fit_names_its_column(spark, frame, public, secret
     with pytest.raises(PythonException, match="'level': the value is NaN"):
         ps.encrypt(frame, public, "level").collect()
     large = ps.encrypt(spark.createDataFrame([(2**62,)] * 2, "x long"), public, "x")
-    with pytest.raises(PythonException, match="'x': a value is too large for Spark's long"):
+    with pytest.raises(pe.RangeError, match="'x': a value is too large for Spark's long"):
         ps.decrypt(ps.sum(large, public, "x"), secret, "x").collect()
 
 
