@@ -36,7 +36,7 @@ UPGRADES: list[Upgrade] = [
         "docs/python.md",
         "rates * 0.5",
         "rates * pe.Plain(0.5, public=True)",
-        "replace `x * 0.5` by `x * Plain(0.5, public=True)`",
+        "Replace `x * 0.5` by `x * Plain(0.5, public=True)`",
     ),
     Upgrade(
         "docs/threshold.md",

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 Axes: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 
+# Enough for 20 significant digits of 1/count, up to 10**11 entries.
+_MEAN_DECIMALS = 30
 _MIXED = "the arrays are not packed alike; encrypt both with the same call and arguments"
 
 
@@ -281,7 +283,10 @@ class EncryptedArray(Sendable):
         count = math.prod(self.shape[each] for each in self._axes(axis))
         if not count and total.size:
             raise ZeroDivisionError("an empty array has no mean")
-        return total / Plain(count or 1, public=True)
+        # The reciprocal's own decimals would show the count. A packed array has no room for more.
+        decimals = _MEAN_DECIMALS if self.headroom is None else None
+        factor = Plain(_plain.public_reciprocal(count or 1), decimals=decimals, public=True)
+        return total * factor
 
     def cumsum(self, axis: SupportsIndex | None = None) -> EncryptedArray:
         """The running sums along one axis, or over all entries in C order."""

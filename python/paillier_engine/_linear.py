@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _plain
 from ._coerce import is_whole_zero, to_array
+from ._native import Format
 from ._plain import Positions
 
 _MISSING: Any = object()
@@ -96,7 +97,12 @@ def where(condition: Any, x: Any = _MISSING, y: Any = _MISSING) -> Any:
     if is_packed and (is_whole_zero(x) or is_whole_zero(y)):
         return y * ~chosen if is_whole_zero(x) else x * chosen
     x, y = _encrypted(x, y)
-    return x * chosen + y * ~chosen
+    result = x * chosen + y * ~chosen
+    if is_packed:
+        return result
+    # Each entry has only one of the two terms.
+    either = Format.covering([x._grid.format, y._grid.format])
+    return result._result(result._grid.declared(either))
 
 
 def append(arr: Any, values: Any, axis: int | None = None) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+VERSION: str
 SECURE_BITS: int
 MAX_DEGREE: int
 MAX_PLAINTEXT_BITS: int

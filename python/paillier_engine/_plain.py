@@ -108,7 +108,7 @@ def rearranged(value: Values, arrange: Callable[[Positions], Any]) -> Plain:
 
 
 def operand(value: Values, *, may_be_sparse: bool = False) -> Operand:
-    plain = _converted(value, None, None, warns=True)
+    plain = _converted(_as_printed(value, FLOAT_DECIMALS), None, None, warns=True)
     return plain if may_be_sparse else _dense(plain)
 
 
@@ -117,6 +117,7 @@ def packed_addend(values: Values, present: Format, when_packed: Format) -> Opera
     # Fractions are rounded only to decimals that the user has chosen.
     if not when_packed.decimals and not is_whole(to_array(values)):
         return operand(values)
+    values = _as_printed(values, present.decimals)
     return _dense(_converted(values, present.decimals, Decimal(when_packed.max), warns=True))
 
 
@@ -136,12 +137,8 @@ def reciprocal(divisor: Values) -> Operand:
             raise TypeError(
                 "to choose the format of a quotient, multiply by Plain(1 / divisor, ...)"
             )
-        exact = Decimal(as_text(divisor._constant))
-        if not exact:
-            raise ZeroDivisionError("division by zero")
-        return public_operand(
-            Context(_RECIPROCAL_DIGITS, ROUND_HALF_EVEN, traps=[]).divide(1, exact)
-        )
+        return public_operand(public_reciprocal(divisor._constant))
+    divisor = _as_printed(divisor, FLOAT_DECIMALS)
     # The divisor must be in its usual format, or its reciprocal would lose digits.
     plain, array = secret_operand(divisor), to_array(divisor)
     floats = array.astype(np.float64)
@@ -157,9 +154,24 @@ def reciprocal(divisor: Values) -> Operand:
         return replace(plain, numbers=plain.numbers.reciprocals(format), is_float=True)
 
 
+def public_reciprocal(divisor: Number) -> Decimal:
+    exact = Decimal(as_text(divisor))
+    if not exact:
+        raise ZeroDivisionError("division by zero")
+    return Context(_RECIPROCAL_DIGITS, ROUND_HALF_EVEN, traps=[]).divide(1, exact)
+
+
 def public_operand(value: Number) -> Operand:
     is_float = not isinstance(value, int)
     return Operand(Numbers.public(as_text(value)), positions_in(()), is_float, is_public=True)
+
+
+def _as_printed(value: Values, decimals: int) -> Values:
+    """Whoever writes `x * 1.19` means those digits, and not the nearest binary fraction."""
+    if type(value) is not float or not math.isfinite(value):
+        return value
+    printed = Decimal(as_text(value))
+    return printed if -int(printed.as_tuple().exponent) <= decimals else value
 
 
 def _dense(plain: Operand) -> Operand:
@@ -199,5 +211,8 @@ def _converted(
 
 
 def _vanishes(array: NDArray[Any], decimals: int) -> bool:
+    if array.dtype.kind == "O":
+        # Only floats are ever rounded.
+        array = np.array([item for item in array.flat if isinstance(item, float | np.floating)])
     sizes = np.abs(array)
     return bool(np.any((sizes != 0) & (sizes <= np.float64(f"5e-{decimals + 1}"))))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import os
+import sys
 from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from . import EncryptedArray, PublicKey
 
 _TEXT = "encrypted:"
+_TABLE_WRITERS = ("pandas.io.formats.csvs", "pandas.io.excel")
 
 
 class Sendable:
@@ -76,10 +78,14 @@ class Sendable:
         return EncryptedArray.from_bytes, (self._key, self.to_bytes())
 
     def __str__(self) -> str:
-        """A single number is its bytes as text, since that is what a table stores of a cell."""
-        if self._entries.shape:
+        """A table stores the `str` of a cell. So for a single number, that is its bytes as text."""
+        # A cell of pandas may be a whole row, which would be too long to print.
+        caller = sys._getframe(1).f_globals.get("__name__", "")
+        if self._entries.shape and not caller.startswith(_TABLE_WRITERS):
             return repr(self)
-        return _TEXT + base64.urlsafe_b64encode(self.to_bytes()).decode()
+        # One object can fill many cells, and their texts must not show which.
+        cell = self._new(self._key, self._entries.marked(True), self._is_float)
+        return _TEXT + base64.urlsafe_b64encode(cell.to_bytes()).decode()
 
     @classmethod
     def from_text(cls, public: PublicKey, texts: str | Iterable[str]) -> EncryptedArray:

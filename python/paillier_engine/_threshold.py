@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import operator
 import os
 import warnings
@@ -29,9 +30,9 @@ _NO_TOTAL = (
     "add the terms yourself with Term.sum, and open its result as it is. Any other array could be "
     "one party's input in disguise; for other protocols than private sums there is open_unchecked"
 )
-_FORKED = (
-    "save this share before the fork, or load it from a file: without one, a forked process cannot "
-    "know what the others have opened"
+_IN_A_WORKER = (
+    "save this share first, or load it from a file: without one, a worker process cannot know what "
+    "the others have opened"
 )
 
 
@@ -182,7 +183,8 @@ class Share:
     __module__ = "paillier_engine"
     _native: NativeShare
     _key: SharedKey
-    _process: int
+    # Without a file, the one process in which the record is whole.
+    _process: int | None
 
     def __init__(self) -> None:
         raise TypeError("a Share comes from SharedKey.deal, or from load or from_json")
@@ -202,7 +204,8 @@ class Share:
     @classmethod
     def from_json(cls, text: str | bytes) -> Share:
         """Reads what that file holds."""
-        return _unpickle(as_bytes(text), [])
+        native = NativeShare.from_json(as_bytes(text), [])
+        return cls._of(native, SharedKey._of(native.shared_key()))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a new file that only its owner can read. It never overwrites one."""
@@ -235,7 +238,7 @@ class Share:
         if not isinstance(total, Total):
             raise TypeError(_NO_TOTAL)
         if self._process != os.getpid() and not self._native.files():
-            raise RuntimeError(_FORKED)
+            raise RuntimeError(_IN_A_WORKER)
         pieces, purpose = total._pieces(), _context(total, context)
         in_thread(lambda: self._native.reserve(total._checker, pieces, purpose))
         return _run(lambda done: self._native.open_unchecked(pieces, purpose, done), progress)
@@ -265,7 +268,11 @@ class Share:
 def _unpickle(text: bytes, files: list[str]) -> Share:
     """Stored pickles name this function."""
     native = NativeShare.from_json(text, files)
-    return Share._of(native, SharedKey._of(native.shared_key()))
+    share = Share._of(native, SharedKey._of(native.shared_key()))
+    # What a worker notes would never reach the process that sent it the share.
+    if multiprocessing.parent_process():
+        share._process = None
+    return share
 
 
 def _context(array: EncryptedArray, given: str | bytes | None) -> bytes:

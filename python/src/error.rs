@@ -71,7 +71,8 @@ fn exception(error: &Error) -> PyErr {
         Error::BoundOverflow { .. } => RangeError::new_err(format!(
             "{error}. A plain number counts as the largest of its type, so write each factor as \
              Plain(value, decimals=..., max=...), or as Plain(value, public=True) if it is no \
-             secret. Or encrypt with fewer decimals= and a lower max="
+             secret. Or encrypt with fewer decimals= and a lower max=. A result that was stored has a \
+             rounded max, unless it was written with rerandomize=False"
         )),
         Error::HeadroomExhausted => {
             RangeError::new_err("overflow: the values may not fit their packed slots")

@@ -258,7 +258,11 @@ impl Share {
         py.detach(|| {
             let total = checker.0.total_unchecked(ciphertexts(&pieces));
             // Held to the end, so that a file that is saved meanwhile does not miss this total.
-            let files = lock(&self.files);
+            let mut files = lock(&self.files);
+            // A backup may have been taken away, as long as one file is left.
+            if files.iter().any(|file| file.is_file()) {
+                files.retain(|file| file.is_file());
+            }
             if files.is_empty() {
                 self.share.reserve(&total, context)?;
             }

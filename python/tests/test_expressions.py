@@ -95,9 +95,7 @@ def multiply(rng, x, key):
 def with_a_python_number(rng, x, key):
     number = [0, -1, 7, True, 2**70, 0.1, -2.5, 1e-7][rng.integers(8)]
     is_public, is_float = rng.random() < 0.5 or number == 2**70, isinstance(number, float)
-    exact = int(number)
-    if is_float:
-        exact = Fraction(repr(number)) if is_public else round(Fraction(number), 18)
+    exact = Fraction(repr(number)) if is_float else int(number)
     operand = pe.Plain(number, public=True) if is_public else number
     y = Value(operand, float(number), exact, is_float, abs(number) + 1)
     function = rng.choice([operator.add, operator.sub, operator.mul])

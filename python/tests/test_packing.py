@@ -123,7 +123,7 @@ def test_the_command_decrypts_packed_arrays(secret, public, paillier):
 
 
 def test_the_command_and_python_share_the_opening_of_a_packed_array(paillier):
-    key, (first, second) = pe.SharedKey.deal(2048, shares=2, threshold=2)
+    key, (first, second) = pe.SharedKey.deal(1024, shares=2, threshold=2, allow_insecure=True)
     key.save("team.pub")
     first.save("share")
     for x, values in packed_arrays(key.public_key):

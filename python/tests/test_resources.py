@@ -55,7 +55,7 @@ def test_a_result_beyond_a_limit_of_the_process_is_a_memory_error(limit, stateme
             "sys/fs/cgroup/pod/task/memory.current": "1",
             "sys/fs/cgroup/pod/memory.max": "9000",
             "sys/fs/cgroup/pod/memory.current": "5000",
-            "sys/fs/cgroup/pod/memory.stat": "anon 4000\nfile 96",
+            "sys/fs/cgroup/pod/memory.stat": "anon 4000\nactive_file 96",
         },
         {
             "proc/self/cgroup": "5:cpu,cpuacct:/x\n4:memory:/as/the/host/names/it",

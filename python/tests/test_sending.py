@@ -88,7 +88,16 @@ def test_rounding_stops_at_what_the_key_holds(secret, public):
     assert mask.remove(secret.decrypt(masked, exact=True)) == -(2**1900)
 
 
-@pytest.mark.parametrize("add", [operator.add, lambda total, x: sum([x, total])])
+@pytest.mark.parametrize(
+    "add",
+    [
+        operator.add,
+        lambda total, x: sum([x, total]),
+        lambda total, x: np.stack([total + x, total])[0],
+        lambda total, x: np.where(True, total + x, total),
+        lambda total, x: total * True + x,
+    ],
+)
 @pytest.mark.parametrize("value", [3, 0.25])
 def test_a_total_can_be_stored_after_each_of_many_additions(secret, public, add, value):
     x = total = public.encrypt(value)
@@ -101,7 +110,17 @@ def test_a_total_can_be_stored_after_each_of_many_additions(secret, public, add,
 def test_sums_negations_and_means_keep_their_tight_bounds(public):
     x = public.encrypt([1, 2, 3, 4], max=10)
     assert [y.max for y in (sum([x, x, x]), -x, x.mean(), x.copy())] == [30, 10, 10, 10]
-    assert x.mean().decimals == 2
+
+
+def test_a_mean_does_not_show_how_many_it_took(public):
+    x = public.encrypt(np.ones(128, int))
+    assert len({clear_part(received(x[:count].mean())) for count in (1, 8, 100, 101, 128)}) == 1
+
+
+def test_a_python_float_means_the_digits_that_it_prints(secret, public):
+    for x in public.encrypt([Decimal("19.99")], decimals=2), public.encrypt([Decimal("19.99")]):
+        found = [secret.decrypt(y, exact=True)[0] for y in (x * 1.19, x + 0.1, x / 0.1)]
+        assert list(map(str, found)) == ["23.7881", "20.09", "199.9"]
 
 
 def private(rng, kind, shape):
@@ -225,6 +244,15 @@ def test_a_column_goes_through_csv(secret, public):
     for damaged in float("nan"), column[1][:-9], repr(x):
         with pytest.raises(ValueError, match="^at index 1: "):
             pe.EncryptedArray.from_text(public, [column[0], damaged])
+
+
+def test_cells_that_are_rows_or_one_object_go_through_csv_too(secret, public):
+    row = public.encrypt([1, 2], max=10)
+    text = pd.DataFrame({"e": [row, row, row + row]}).to_csv()
+    column = pd.read_csv(io.StringIO(text)).e
+    assert column.nunique() == 3 and str(row) == repr(row)
+    loaded = pe.EncryptedArray.from_text(public, column)
+    assert secret.decrypt(loaded).tolist() == [[1, 2], [1, 2], [2, 4]]
 
 
 def test_keys_and_ciphertexts_come_and_go_as_integers(secret):

@@ -44,7 +44,7 @@ def test_the_pinned_samples_open():
 def test_the_pinned_text_opens():
     secret, text = pe.SecretKey.load(SAMPLES / "key"), (SAMPLES / "number-1.txt").read_text()
     x = pe.EncryptedArray.from_text(secret.public_key, text)
-    assert (secret.decrypt(x), str(x)) == (12.34, text)
+    assert secret.decrypt(x) == 12.34
 
 
 def test_the_pinned_mask_opens():

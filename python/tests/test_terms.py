@@ -10,8 +10,6 @@ import pytest
 
 import paillier_engine as pe
 
-pytestmark = pytest.mark.filterwarnings("ignore:a key of")
-
 SAMPLES = Path(__file__).parent / "samples"
 
 

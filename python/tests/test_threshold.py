@@ -102,7 +102,7 @@ def test_keys_shares_and_parts_go_both_ways_with_the_command(dealt, paillier):
     assert paillier("fingerprint share").strip() == team.fingerprint != team.public_key.fingerprint
     assert team.fingerprint[:8] in repr(team)
 
-    paillier("encrypt team.pub -o values", "1.25\n-3\n")
+    paillier("encrypt team.pub --allow-insecure -o values", "1.25\n-3\n")
     x = pe.EncryptedArray.load(team.public_key, "values")
     theirs, ours = paillier("open share values --unchecked"), shares[1].open_unchecked(x)
     assert team.combine(x, [theirs, ours]).tolist() == [1.25, -3]

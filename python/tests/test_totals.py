@@ -173,10 +173,32 @@ def test_a_forked_process_needs_a_file(share, five):
         process.join()
         assert process.exitcode == 0
 
-    in_fork(lambda: pytest.raises(RuntimeError, five.open, share, 3).match("before the fork"))
+    in_fork(lambda: pytest.raises(RuntimeError, five.open, share, 3).match("save this share"))
     share.save("share")
     in_fork(lambda: five.open(share, 4))
     assert five.is_refused(share, 5)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_worker_of_a_pool_needs_a_file_too(share, five):
+    def in_pool(count):
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            return pool.apply(five.open, (share, count))
+
+    with pytest.raises(RuntimeError, match="save this share"):
+        in_pool(4)
+    share.save("share")
+    in_pool(4)
+    with pytest.raises(ValueError, match=REFUSAL):
+        in_pool(5)
+
+
+def test_a_backup_can_be_taken_away(share, five):
+    share.save("share")
+    share.save("backup")
+    os.remove("backup")
+    five.open(share, 4)
+    assert Path("share.opened").exists() and five.is_refused(share, 5)
 
 
 def test_python_and_the_command_have_one_record(dealer, share, five, paillier):

@@ -43,9 +43,9 @@ def partial(
             counts = is_present(cells) & (True if weight is None else is_present(columns[-1]))
             factors = None if weight is None else weight.operand(columns[-1].filter(counts))
             grid = term.from_cells(key, cells.filter(counts))
-            sums.append(
-                _cells(total, _sums(grid, group_of[counts], factors), group_of[counts], len(first))
-            )
+            # These stay in the cluster, which has the weights and the groups in the clear.
+            noiseless = _sums(grid, group_of[counts], factors).marked(False)
+            sums.append(_cells(total, noiseless, group_of[counts], len(first)))
         return [*(column.take(first) for column in columns[:keys]), *sums]
 
     held: list[pa.Array] = []

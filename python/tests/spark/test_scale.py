@@ -37,7 +37,7 @@ def killing_an_executor(frame, marker: Path):
 
 @pytest.mark.parametrize(("bits", "is_killed"), [(1024, False), (2048, True)])
 def test_the_totals_are_sparks_own(spark, tmp_path, bits, is_killed):
-    secret = pe.SecretKey.generate(bits, insecure=True)
+    secret = pe.SecretKey.generate(bits, allow_insecure=True)
     public, path = secret.public_key, str(tmp_path / "table")
     frame = spark.range(0, ROWS, 1, PARTITIONS).selectExpr(
         "id",

@@ -28,7 +28,7 @@ pub struct FixedFormat {
     /// The largest magnitude of a mantissa. It is at least 1, so a factor or a scalar never
     /// exceeds the bound of the product that it goes into.
     bound: Arc<Integer>,
-    /// For a loaded bound that was rounded, and for sums with it: the next that may be written.
+    /// For a loaded bound that was rounded, and for what is computed from it: the next that may be written.
     pub(super) ceiling: Option<Arc<Integer>>,
     /// The wider format from which the written one follows, if there is one. It has none itself.
     shown: Option<Arc<Self>>,
@@ -81,11 +81,16 @@ impl FixedFormat {
 
     /// What `rule` makes of two formats, and alongside of the two that they show.
     fn derived(&self, other: &Self, rule: impl Fn(&Self, &Self) -> Self) -> Self {
+        let apply = |a: &Self, b: &Self| {
+            let result = rule(a, b);
+            let unscaled = [a, b].into_iter().filter(|x| x.decimals == result.decimals);
+            let ceiling = unscaled.filter_map(|x| x.ceiling.clone()).max();
+            Self { ceiling, ..result }
+        };
         let differs = self.shown.is_some() || other.shown.is_some();
-        let shown = differs.then(|| rule(self.shown(), other.shown()).into());
         Self {
-            shown,
-            ..rule(self, other)
+            shown: differs.then(|| apply(self.shown(), other.shown()).into()),
+            ..apply(self, other)
         }
     }
 
@@ -135,11 +140,7 @@ impl FixedFormat {
     pub fn plus(&self, other: &Self) -> Self {
         let decimals = self.decimals.max(other.decimals);
         self.derived(other, |a, b| {
-            let unscaled = [a, b].into_iter().filter(|x| x.decimals == decimals);
-            Self {
-                ceiling: unscaled.filter_map(|x| x.ceiling.clone()).max(),
-                ..Self::from_bound(decimals, &(&a.bound_at(decimals) + &b.bound_at(decimals)))
-            }
+            Self::from_bound(decimals, &(&a.bound_at(decimals) + &b.bound_at(decimals)))
         })
     }
 
