@@ -2,7 +2,7 @@
 
 use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
 use serde::Deserialize;
-use zeroize::Zeroizing;
+use zeroize::{Zeroize, Zeroizing};
 
 use super::fields::{Kind, MAX_NUMBER_BYTES, SUBGROUP_VERSION};
 use super::json::{self, Member};
@@ -17,6 +17,8 @@ pub(super) const DAMGARD_JURIK: &str = "DJ-GN1";
 
 /// Enough for a pair of keys whose secret one holds the public one again.
 const MAX_NESTING: usize = 2;
+/// An object has up to three within it. With room for all, growing frees no copy.
+const MAX_OBJECTS: usize = 1 + 3 + 9;
 
 /// The members of one object. `kid` and `key_ops` are labels, and are not read.
 #[derive(Deserialize)]
@@ -91,6 +93,14 @@ pub(super) struct KeyDocument<'a> {
     objects: Vec<Members<'a>>,
 }
 
+impl Drop for KeyDocument<'_> {
+    /// The unset bytes of an absent member are whatever the stack held, which can be part of a prime.
+    fn drop(&mut self) {
+        self.objects.clear();
+        self.objects.spare_capacity_mut().zeroize();
+    }
+}
+
 impl<'a> KeyDocument<'a> {
     /// It is a secret key if it has a secret member anywhere.
     pub(super) fn parse(kind: Kind, text: &'a str) -> Result<Self> {
@@ -101,7 +111,7 @@ impl<'a> KeyDocument<'a> {
             text.len() - unread.map(|v| v.get().len()).sum::<usize>(),
         )?;
         let mut document = Self {
-            objects: Vec::new(),
+            objects: Vec::with_capacity(MAX_OBJECTS),
         };
         document.add(top, MAX_NESTING)?;
         let has = |member: fn(&Members<'a>) -> bool| document.objects.iter().any(member);
