@@ -70,7 +70,8 @@ impl Share {
         &self.record
     }
 
-    /// The share, which has moved what it has opened into `record`, and keeps it there.
+    /// The share with `record` in place of its own, which is merged into it.
+    #[doc(hidden)]
     pub fn with_record(self, record: Record) -> Self {
         record.merge(&self.record);
         Self { record, ..self }

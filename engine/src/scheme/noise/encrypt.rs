@@ -147,7 +147,7 @@ pub trait Encrypt: sealed::Zeros {
 /// let x = key.encrypt(7, &mut SystemRng)?;
 /// let sent = key.rerandomize(&x.mul(3)?, &mut SystemRng)?;
 ///
-/// // Whoever has x can no longer confirm the scalar by repeating the product.
+/// // Whoever has x cannot confirm the scalar by repeating the product.
 /// assert_ne!(sent, x.mul(3)?);
 /// assert_eq!(secret.decrypt::<i32>(&sent)?, 21);
 /// # Ok::<(), paillier_engine::Error>(())
