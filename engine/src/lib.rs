@@ -57,6 +57,7 @@ mod format;
 mod scheme;
 
 pub use arith::backend::Backend;
+pub use arith::choice::KernelTrial;
 pub use arith::number::Integer;
 pub use arith::rng::SystemRng;
 pub use arith::{modular, oblivious, primes};

@@ -4,7 +4,7 @@
 pub(crate) mod algorithm;
 pub(crate) mod backend;
 pub(crate) mod buffer;
-mod choice;
+pub(crate) mod choice;
 pub mod modular;
 pub(crate) mod number;
 pub mod oblivious;

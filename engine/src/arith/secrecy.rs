@@ -6,6 +6,8 @@
 
 use crypto_bigint::Choice;
 
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
+const IS_RUNNING: u64 = 0x1001;
 const MAKE_UNDEFINED: u64 = 0x4d43_0001;
 const MAKE_DEFINED: u64 = 0x4d43_0002;
 
@@ -43,15 +45,22 @@ pub(crate) fn mark_public<T>(values: &mut [T]) {
     request(MAKE_DEFINED, values);
 }
 
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
+pub(crate) fn is_under_valgrind() -> bool {
+    request::<u8>(IS_RUNNING, &[]) != 0
+}
+
 #[cfg(not(all(paillier_valgrind, target_arch = "x86_64")))]
 #[inline(always)]
-fn request<T>(_code: u64, _values: *const [T]) {}
+fn request<T>(_code: u64, _values: *const [T]) -> u64 {
+    0
+}
 
 #[cfg(all(paillier_valgrind, target_arch = "x86_64"))]
 #[allow(unsafe_code)]
 #[inline(always)]
-fn request<T>(code: u64, values: *const [T]) {
-    let bytes = values.len() * size_of::<T>();
+fn request<T>(code: u64, values: *const [T]) -> u64 {
+    let (bytes, mut answer) = (values.len() * size_of::<T>(), 0);
     let arguments = [code, values.cast::<T>() as u64, bytes as u64, 0, 0, 0];
     // SAFETY: the rotations add up to 128 bits and the exchange is with itself, so a CPU changes
     // only flags. Valgrind recognizes the sequence, reads `arguments` and answers in rdx.
@@ -59,8 +68,9 @@ fn request<T>(code: u64, values: *const [T]) {
         std::arch::asm!(
             "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
             in("rax") arguments.as_ptr(),
-            inout("rdx") 0u64 => _,
+            inout("rdx") answer,
             options(nostack),
         );
     }
+    answer
 }

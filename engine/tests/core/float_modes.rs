@@ -11,8 +11,9 @@ use std::hint::black_box;
 
 use paillier_engine::*;
 
+use crate::kernel_choice::on_every_kernel;
 use crate::textbook::{Textbook, big};
-use crate::{isolated, seeded, small_key};
+use crate::{seeded, small_key};
 
 unsafe extern "C" {
     safe fn fesetround(mode: c_int) -> c_int;
@@ -34,15 +35,6 @@ const ALL_TRAPS: c_int = if cfg!(target_arch = "x86_64") {
 /// Differs between all four modes.
 fn roundings() -> [u64; 3] {
     [1.0, -1.0, 7.0].map(|x: f64| black_box(black_box(x) / black_box(10.0)).to_bits())
-}
-
-fn on_every_kernel(body: impl FnOnce()) {
-    isolated::with_each("PAILLIER_KERNEL", &["", "avx512", "avx2"], || {
-        // The CPU may lack the kernel.
-        if Backend::auto().is_ok() {
-            body();
-        }
-    });
 }
 
 /// Every width of kernel, a table and a float, from a key that is set up under the present mode.

@@ -8,7 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_core::Rng;
 use rug::Integer as Gmp;
 
-use crate::{at, isolated, seeded};
+use crate::kernel_choice::{asked_for, on_every_kernel};
+use crate::{at, seeded};
 
 fn power_of_two(exponent: u32) -> Integer {
     Integer::from(1_u8) << exponent
@@ -77,20 +78,12 @@ fn agrees(m: &Modulus, xs: &[Integer], es: &[Integer]) {
     );
 }
 
+/// A pin changes only `simd`.
 fn on_every_backend(m: &Modulus) -> impl Iterator<Item = Modulus> {
-    Backend::available()
-        .into_iter()
+    let backends = Backend::available().into_iter();
+    backends
+        .filter(|&backend| backend == Backend::Simd || asked_for().is_empty())
         .map(|backend| m.with_backend(backend).unwrap())
-}
-
-/// In a process of its own for each kernel after the one that this CPU prefers.
-fn on_every_kernel(test: fn()) {
-    let kernels = ["avx512ifma", "avx512", "avx2"];
-    let best = Backend::Simd.kernel().ok();
-    match kernels.iter().position(|&kernel| Some(kernel) == best) {
-        Some(first) => isolated::with_each("PAILLIER_KERNEL", &kernels[first..], test),
-        None => test(),
-    }
 }
 
 #[test]

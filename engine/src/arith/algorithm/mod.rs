@@ -19,7 +19,8 @@ mod worker;
 
 pub(crate) use comb::Comb;
 pub(crate) use costs::{Costs, Exponents, Method, Products};
-pub(crate) use ring::Ring;
+pub(crate) use known_answers::KnownAnswers;
+pub(crate) use ring::{Lineup, Ring};
 pub(crate) use rings::Rings;
 pub(crate) use table::{Table, TableShape};
 pub(crate) use vector::Vector;

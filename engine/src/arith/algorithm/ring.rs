@@ -3,11 +3,19 @@
 use crypto_bigint::Choice;
 
 use super::Costs;
-use crate::arith::backend::{Build, Driver, Kernel, Shape};
+use crate::arith::backend::{Build, Kernel, Shape};
 use crate::arith::buffer::Buffer;
 use crate::arith::number::{Digits, Divisor, Nat};
 use crate::arith::secrecy;
 use crate::arith::threads;
+
+/// The kernels for one size.
+pub(crate) struct Lineup {
+    /// The one for batches.
+    pub(crate) wide: Build,
+    /// Those with fewer lanes, the fewest first, and their times as a percentage of that one's.
+    pub(crate) narrow: Vec<(Build, u64)>,
+}
 
 /// The integers modulo m^`digits`, on a group of lanes.
 pub(crate) struct Ring {
@@ -24,6 +32,7 @@ pub(crate) struct Ring {
     pub(super) radix_squared: Buffer,
     /// The same moduli on fewer lanes, the fewest first.
     pub(super) narrow: Vec<Ring>,
+    /// A narrow ring has those of its wide one, with itself as the kernel for few numbers.
     pub(crate) costs: Costs,
 }
 
@@ -59,14 +68,14 @@ impl Ring {
         ring
     }
 
-    /// The driver's wide ring, with its narrow ones.
-    pub(super) fn wide(driver: Driver, moduli: &[Divisor], digits: usize) -> Self {
-        let mut ring = Self::new(driver.wide, moduli, digits);
-        let narrow = driver.narrow.iter();
-        ring.narrow = narrow
-            .map(|&build| Self::new(build, moduli, digits))
-            .collect();
-        ring.costs = Costs::new(ring.lanes(), driver.lone_percent);
+    /// The wide ring, with its narrow ones.
+    pub(super) fn wide(lineup: &Lineup, moduli: &[Divisor], digits: usize) -> Self {
+        let mut ring = Self::new(lineup.wide, moduli, digits);
+        for &(build, percent) in &lineup.narrow {
+            let narrow = ring.narrow.push_mut(Self::new(build, moduli, digits));
+            narrow.costs = Costs::new(ring.shape.lanes, percent);
+        }
+        ring.costs = ring.for_lanes(1).costs;
         ring
     }
 

@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Ring, Worker, parallel};
-use crate::arith::backend::Driver;
+use super::{Lineup, Ring, Worker, parallel};
 use crate::arith::buffer::Buffer;
 use crate::arith::number::{Digits, Divisor};
 
@@ -15,8 +14,8 @@ pub(crate) struct Rings {
 }
 
 impl Rings {
-    pub(crate) fn new(driver: Driver, moduli: &[Divisor], digits: usize) -> Self {
-        let wide_ring = |moduli| Arc::new(Ring::wide(driver, moduli, digits));
+    pub(crate) fn new(lineup: &Lineup, moduli: &[Divisor], digits: usize) -> Self {
+        let wide_ring = |moduli| Arc::new(Ring::wide(lineup, moduli, digits));
         let mut wide = vec![wide_ring(moduli)];
         if wide[0].lanes() < moduli.len() {
             wide.push(wide_ring(&moduli[1..]));

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use rand_core::Rng;
 
 use super::*;
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Digits, Divisor, Integer, Nat};
 use crate::arith::testing::{big, moduli, nat, seeded, value_of};
 
@@ -25,7 +25,7 @@ fn products_are_exact_at_every_size() {
             let expected: Vec<_> = values.iter().map(|x| x.pow(5) % &whole).collect();
             let digits: Vec<Digits> = values.iter().map(|x| m.split(&nat(x), count)).collect();
             for driver in Driver::all() {
-                let rings = Rings::new(driver, std::slice::from_ref(&m), count);
+                let rings = driver.rings(std::slice::from_ref(&m), count);
                 // Every kernel of the driver gets a group.
                 for part in [0..11, 0..1, 3..4, 1..3] {
                     let (digits, expected) = (&digits[part.clone()], &expected[part]);
@@ -37,7 +37,7 @@ fn products_are_exact_at_every_size() {
                         worker.store(&power, items.len())
                     });
                     let found: Vec<_> = found.iter().map(|x| value_of(x, &m)).collect();
-                    assert_eq!(found, expected, "{} at {bits} bits", driver.name);
+                    assert_eq!(found, expected, "{} at {bits} bits", driver.name());
                 }
                 for (i, j) in [(0, 0), (0, 1), (0, 2), (2, 2), (0, 3), (4, 5), (6, 7)] {
                     let product = value_of(&rings.mul(&digits[i], &digits[j]), &m);
@@ -65,7 +65,7 @@ fn lanes_may_differ_in_modulus_and_exponent() {
     for (driver, (bits, count)) in drivers.flat_map(|driver| cases.map(|case| (driver, case))) {
         let bases: Vec<Nat> = (0..count).map(|_| Nat::random(600, &mut rng)).collect();
         let exponents: Vec<Nat> = (0..count).map(|_| Nat::random(bits, &mut rng)).collect();
-        let powers = Rings::new(driver, &pair, 2).map_groups(count, &|worker, items| {
+        let powers = driver.rings(&pair, 2).map_groups(count, &|worker, items| {
             let group = worker.load(items.clone().map(|i| pair[i % 2].split(&bases[i], 2)));
             let exponents: Vec<&Nat> = exponents[items].iter().collect();
             let powers = worker.power(&group, &exponents, bits);
@@ -74,7 +74,7 @@ fn lanes_may_differ_in_modulus_and_exponent() {
         for (i, power) in powers.iter().enumerate() {
             let m = &pair[i % 2];
             let expected = big(&bases[i]).modpow(&big(&exponents[i]), &big(m.value()).pow(2));
-            assert_eq!(value_of(power, m), expected, "{}", driver.name);
+            assert_eq!(value_of(power, m), expected, "{}", driver.name());
         }
     }
 }
@@ -97,7 +97,7 @@ fn a_table_multiplies_the_chosen_entries() {
         let generator = |_| m.split(&Nat::random(2084, &mut rng), digits);
         let generators: Vec<_> = (0..rows).map(generator).collect();
         let drivers = Driver::all().into_iter();
-        let rings = drivers.map(|driver| Rings::new(driver, std::slice::from_ref(&m), digits));
+        let rings = drivers.map(|driver| driver.rings(std::slice::from_ref(&m), digits));
         let tables: Vec<_> = (rings.map(|r| (Table::new(&r, &generators, window), r))).collect();
         for &count in counts {
             let mut choices = vec![0; rows * count];
@@ -123,7 +123,7 @@ fn a_generator_that_is_no_unit_spoils_only_the_products_that_it_is_in() {
     let m = Divisor::new(&Nat::from(65_537 * 65_539));
     let generators = [3, 2 * 65_537].map(|g| m.split(&Nat::from(g), 2));
     for driver in Driver::all() {
-        let rings = Rings::new(driver, std::slice::from_ref(&m), 2);
+        let rings = driver.rings(std::slice::from_ref(&m), 2);
         let products = Table::new(&rings, &generators, 4).products(&rings, &[5, 0, 5, 1]);
         assert_eq!(value_of(&products[0], &m), 243u8.into());
         assert!(m.invert(products[1].low()).is_none());
@@ -204,7 +204,7 @@ fn check_vector_algorithms(digit_count: usize, shapes: &[(usize, usize)]) {
         let folds: Vec<_> = values.chunks(4).map(fold).collect();
 
         for driver in Driver::all() {
-            let rings = Rings::new(driver, std::slice::from_ref(&m), digit_count);
+            let rings = driver.rings(std::slice::from_ref(&m), digit_count);
             let vector = Vector::load(rings.wide(), len, &|i| &digits[i]);
             assert_eq!(
                 values_of(vector.product()),
@@ -248,7 +248,7 @@ fn check_vector_algorithms(digit_count: usize, shapes: &[(usize, usize)]) {
                     values_of(found.product()),
                     [product(&mut dots.iter().cloned())]
                 );
-                assert_eq!(values_of(found), dots, "{} of {len}", driver.name);
+                assert_eq!(values_of(found), dots, "{} of {len}", driver.name());
             }
         }
     }

@@ -231,7 +231,7 @@ impl Vector {
             let base = self.or_inverse(inverses.as_ref().unwrap_or(self), items.start, signs);
             let sizes: Vec<&Nat> = items.map(|index| exponent(index).magnitude()).collect();
             let narrow = ring.for_lanes(sizes.len());
-            if narrow.lanes() == ring.lanes() || !ring.costs.narrows_a_power(bits) {
+            if narrow.lanes() == ring.lanes() || !narrow.costs.narrows_a_power(bits) {
                 return worker.power(&base, &sizes, bits);
             }
             let mut few = Worker::new(narrow);

@@ -94,9 +94,8 @@ impl<'a> Worker<'a> {
 
     /// Raises `x` to the power 2^`times`.
     pub(crate) fn square_assign(&mut self, x: &mut Buffer, times: u32) {
-        let kernel = &self.ring.kernel;
-        for _ in 0..times {
-            kernel.square(&mut self.spare, x, &mut self.scratch);
+        (self.ring.kernel).square_in_turn([x, &mut self.spare], times, &mut self.scratch);
+        if times % 2 == 1 {
             mem::swap(x, &mut self.spare);
         }
     }

@@ -1,25 +1,57 @@
 //! The kernels that this build and CPU offer, before any has been tried.
 
-use std::ffi::{OsStr, OsString};
-use std::sync::LazyLock;
+use super::{Backend, Kernel};
+use crate::arith::number::{Divisor, MAX_DIGITS};
 
-use super::{Backend, Driver};
+/// Makes a kernel whose lane i holds up to `digits` digits in base `moduli[i % moduli.len()]`.
+pub(crate) type Build = fn(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel>;
+
+/// A kernel that this CPU can run, at any size.
+#[derive(Clone, Copy)]
+pub(crate) struct Candidate {
+    pub(crate) name: &'static str,
+    /// The instructions that it needs, by the name that `Backend::kernel` gives.
+    pub(crate) family: &'static str,
+    pub(crate) lanes: usize,
+    /// The most digits that it holds.
+    pub(crate) digits: usize,
+    /// Whether it has `add_entries`.
+    pub(crate) takes_batches: bool,
+    pub(crate) build: Build,
+}
+
+impl Candidate {
+    /// A kernel on words.
+    pub(super) const fn of_one_lane(
+        family: &'static str,
+        name: &'static str,
+        build: Build,
+    ) -> Self {
+        Self {
+            name,
+            family,
+            lanes: 1,
+            digits: MAX_DIGITS,
+            takes_batches: true,
+            build,
+        }
+    }
+}
 
 impl Backend {
-    /// The fastest first, or else what to do to get one.
-    pub(crate) fn candidates(self) -> Result<Vec<Driver>, &'static str> {
+    /// The newest instructions first, or else what to do to get one. The order settles near ties.
+    pub(crate) fn candidates(self) -> Result<Vec<Candidate>, &'static str> {
         match self {
             #[cfg(feature = "simd")]
-            Self::Simd => super::simd::drivers(named_kernel()),
+            Self::Simd => Some(super::simd::native())
+                .filter(|found| !found.is_empty())
+                .ok_or("this CPU has neither AVX2 with FMA nor NEON; use the `ct` backend"),
             #[cfg(feature = "ct")]
-            Self::Ct => Ok(vec![super::words::ct::DRIVER]),
+            Self::Ct => Ok(vec![super::PORTABLE]),
             #[cfg(feature = "gmp")]
-            Self::Gmp => Ok(vec![super::words::gmp::DRIVER]),
+            Self::Gmp => Ok(vec![super::words::gmp::CANDIDATE]),
             #[cfg(not(feature = "simd"))]
-            Self::Simd => Err(match named_kernel() {
-                Some(_) => "unset PAILLIER_KERNEL, or rebuild with `--features simd`",
-                None => "rebuild with `--features simd`",
-            }),
+            Self::Simd => Err("rebuild with `--features simd`"),
             #[cfg(not(feature = "ct"))]
             Self::Ct => Err("rebuild with `--features ct`"),
             #[cfg(not(feature = "gmp"))]
@@ -28,24 +60,15 @@ impl Backend {
     }
 }
 
-/// The kernel that the environment asks for, as it did at the first call.
-pub(crate) fn named_kernel() -> Option<&'static OsStr> {
-    static NAME: LazyLock<OsString> =
-        LazyLock::new(|| std::env::var_os("PAILLIER_KERNEL").unwrap_or_default());
-    (!NAME.is_empty()).then_some(&NAME)
-}
-
 #[cfg(test)]
-impl Driver {
+impl Candidate {
     /// Everything that can run here, emulated lanes included.
     pub(crate) fn all() -> Vec<Self> {
-        let one_lane = [Backend::Ct, Backend::Gmp].map(|backend| backend.candidates());
-        let drivers = one_lane.into_iter().flatten().flatten();
-        #[cfg(feature = "simd")]
-        let drivers = drivers.chain(super::simd::native());
+        let backends = [Backend::Ct, Backend::Gmp, Backend::Simd].map(Backend::candidates);
+        let all = backends.into_iter().flatten().flatten();
         // Arm is tested under an emulator, where emulated lanes would be slow twice over.
         #[cfg(all(feature = "simd", not(target_arch = "aarch64")))]
-        let drivers = drivers.chain(super::simd::EMULATED);
-        drivers.collect()
+        let all = all.chain(super::simd::EMULATED);
+        all.collect()
     }
 }

@@ -7,22 +7,20 @@
 #![allow(clippy::needless_range_loop)]
 
 mod candidates;
-mod driver;
 mod float_mode;
 mod name;
 mod select;
 #[cfg(feature = "simd")]
 mod simd;
-#[cfg(any(feature = "ct", feature = "gmp"))]
 mod words;
 
-pub(crate) use candidates::named_kernel;
-pub(crate) use driver::{Build, Driver};
+pub(crate) use candidates::{Build, Candidate};
 pub(crate) use float_mode::with_default_float_mode;
 pub use name::Backend;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
+pub(crate) use words::ct::PORTABLE;
 
-use crate::arith::number::{Divisor, Nat};
+use crate::arith::number::{Divisor, Nat, words_for};
 
 #[cfg(not(any(feature = "simd", feature = "ct", feature = "gmp")))]
 compile_error!("paillier-engine needs at least one of the features `simd`, `ct` and `gmp`");
@@ -46,6 +44,16 @@ pub(crate) trait Kernel: Send + Sync {
 
     /// `out = x² / R`, likewise.
     fn square(&self, out: &mut [u64], x: &[u64], scratch: &mut [u64]);
+
+    /// Squares `times` times, from one group into the other and back. For short digits, a call for
+    /// each would cost a tenth.
+    fn square_in_turn(&self, [a, b]: [&mut [u64]; 2], times: u32, scratch: &mut [u64]) {
+        let (mut from, mut to) = (a, b);
+        for _ in 0..times {
+            self.square(to, from, scratch);
+            (from, to) = (to, from);
+        }
+    }
 
     /// `out = x·y`, for as many digits below m in each. False, with nothing done, if the kernel has
     /// no quicker way than two products in Montgomery form.
@@ -93,12 +101,18 @@ pub(crate) struct Shape {
 /// -1/m modulo 2^`bits`.
 fn negated_inverse(m: &Divisor, bits: u32) -> Nat {
     // Newton's step x·(2 + m·x) doubles the correct bits, and x = 1 has one.
-    let mut inverse = Nat::from(1);
-    let mut correct = 1;
-    while correct < bits {
-        correct = bits.min(2 * correct);
-        let step = m.value().mul(&inverse).add(&Nat::from(2));
-        inverse = inverse.mul(&step.extract(0, correct)).extract(0, correct);
+    let (m, len) = (m.value(), words_for(bits));
+    let step = |x: u64, _| x.wrapping_mul(m.word(0).wrapping_mul(x).wrapping_add(2));
+    let lowest = (0..6).fold(1, step);
+    // Each further word clears the lowest that is left of 1 + m·x, and then takes its place.
+    let mut inverse = Nat::from(1).resized(len);
+    for row in 0..len {
+        let rest = &mut inverse.words_mut()[row..];
+        let (factor, mut carry) = (rest[0].wrapping_mul(lowest), 0);
+        for (at, word) in rest.iter_mut().enumerate() {
+            (*word, carry) = m.word(at).carrying_mul_add(factor, *word, carry);
+        }
+        rest[0] = factor;
     }
-    inverse
+    inverse.extract(0, bits)
 }

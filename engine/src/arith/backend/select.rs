@@ -52,6 +52,23 @@ pub(super) fn select<B: Bitwise>(bits: B, out: &mut [u64], table: &[u64], indice
     }
 }
 
+/// `select` for a kernel of fewer `lanes`, whose vectors hold each lane's limbs in turn.
+#[cfg(feature = "simd")]
+#[inline(always)]
+pub(super) fn select_spread<B: Bitwise>(
+    bits: B,
+    lanes: usize,
+    out: &mut [u64],
+    table: &[u64],
+    indices: &[LaneIndices],
+) {
+    let mut by_word = [LaneIndices::default(); LOOKUPS_PER_SCAN];
+    for (words, own) in by_word.iter_mut().zip(indices) {
+        *words = array::from_fn(|word| own[word % lanes]);
+    }
+    select(bits, out, table, &by_word[..indices.len()]);
+}
+
 #[inline(always)]
 fn scan<B: Bitwise, const LOOKUPS: usize>(
     bits: B,

@@ -1,15 +1,45 @@
-//! The one place that decides which kernel runs.
+//! The one place that decides which kernels run: which may here, and which do in `plan`.
 
+mod driver;
+mod once;
+mod plan;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+use std::ffi::OsString;
 use std::str::FromStr;
-use std::sync::OnceLock;
+use std::time::Duration;
 
-use crate::arith::backend::{Driver, named_kernel};
+pub(crate) use driver::Driver;
+use once::Once;
+
+use crate::arith::backend::Candidate;
+use crate::arith::number::{MAX_DIGITS, MAX_MODULUS_BITS};
 use crate::{Backend, Error, Result};
 
 /// In the order of preference.
 const BACKENDS: [Backend; 3] = [Backend::Simd, Backend::Ct, Backend::Gmp];
 
-type Chosen = std::result::Result<Driver, &'static str>;
+/// A value, or what to do to get one.
+type Remedied<T> = std::result::Result<T, &'static str>;
+
+/// How one kernel did at one size, from [`Backend::trials`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KernelTrial {
+    /// The name that pins it in `PAILLIER_KERNEL`.
+    pub name: &'static str,
+    /// How many numbers it multiplies at once.
+    pub lanes: usize,
+    /// Whether it can take batches. The others take only as many numbers as they have lanes.
+    pub takes_batches: bool,
+    /// Its time for a product on all lanes, which is rough for those far behind. Kernels that are
+    /// pinned, or alone, are not timed.
+    pub time: Option<Duration>,
+    /// Whether it runs. The chosen kernel with the most lanes takes batches.
+    pub is_chosen: bool,
+}
 
 impl Backend {
     /// `simd` if this build and CPU can run it, otherwise `ct`, otherwise `gmp`.
@@ -26,29 +56,85 @@ impl Backend {
         BACKENDS.into_iter().filter(usable).collect()
     }
 
-    /// The name of the code that would run, or an error that says how to get this backend.
+    /// The family of kernels that would run, or an error that says how to get this backend.
     pub fn kernel(self) -> Result<&'static str> {
-        self.driver().map(|driver| driver.name)
+        self.driver().map(|driver| driver.family())
+    }
+
+    /// The kernels that competed in this process for arithmetic modulo m^`power`, where m has `bits`.
+    /// A 2048-bit key encrypts with `trials(2048, 2)`, and decrypts with `trials(1024, 2)`.
+    ///
+    /// ```
+    /// for trial in paillier_engine::Backend::auto()?.trials(2048, 2)? {
+    ///     println!("{}: {:?}, chosen: {}", trial.name, trial.time, trial.is_chosen);
+    /// }
+    /// # Ok::<(), paillier_engine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`kernel`](Self::kernel). [`Error::ModulusOutOfRange`] unless `bits` is from 2 to
+    /// 4096, and [`Error::UnsupportedPower`] unless `power` is from 1 to 4.
+    pub fn trials(self, bits: u32, power: u32) -> Result<Vec<KernelTrial>> {
+        if !(2..=MAX_MODULUS_BITS).contains(&bits) {
+            return Err(Error::ModulusOutOfRange);
+        }
+        if !(1..=MAX_DIGITS).contains(&(power as usize)) {
+            return Err(Error::UnsupportedPower { exponent: power });
+        }
+        let plan = self.driver()?.plan(bits, power as usize);
+        let trial = |(index, candidate): (usize, &Candidate)| KernelTrial {
+            name: candidate.name,
+            lanes: candidate.lanes,
+            takes_batches: candidate.takes_batches,
+            time: plan.nanos.get(index).copied().map(Duration::from_nanos),
+            is_chosen: plan.chosen.contains(&index),
+        };
+        Ok(plan.candidates.iter().enumerate().map(trial).collect())
     }
 
     pub(crate) fn driver(self) -> Result<Driver> {
-        static CHOSEN: [OnceLock<Chosen>; BACKENDS.len()] = [const { OnceLock::new() }; _];
-        let chosen = CHOSEN[self as usize].get_or_init(|| first_sound(&self.candidates()?));
-        chosen.map_err(|remedy| Error::BackendUnavailable {
+        static DRIVERS: [Once<Remedied<Driver>>; BACKENDS.len()] = [const { Once::new() }; _];
+        let driver = DRIVERS[self as usize].get_or_init(|| {
+            let asked = asked_for().filter(|_| self == Self::Simd);
+            let (candidates, is_pinned) = match (self.candidates(), asked) {
+                (Ok(all), Some(asked)) => named(all, &asked.to_string_lossy())?,
+                (Err(_), Some(_)) => return Err(CANNOT_RUN),
+                (all, None) => (all?, false),
+            };
+            Driver::new(self, candidates, is_pinned)
+        });
+        driver.map_err(|remedy| Error::BackendUnavailable {
             backend: self,
             remedy,
         })
     }
 }
 
-fn first_sound(candidates: &[Driver]) -> Chosen {
-    let sound = candidates
-        .iter()
-        .find(|driver| driver.gives_known_answers());
-    sound.copied().ok_or(
-        "its kernel computed a known answer wrongly on this CPU; choose another backend or \
-         kernel, and please report this",
-    )
+const CANNOT_RUN: &str = "this CPU or build cannot run what PAILLIER_KERNEL names; unset it, or \
+                          choose avx512ifma, avx512, avx2 or neon";
+
+/// What the environment asks for, as it did at the first call.
+fn asked_for() -> Option<&'static OsString> {
+    static ASKED: Once<OsString> = Once::new();
+    let asked = ASKED.get_or_init(|| std::env::var_os("PAILLIER_KERNEL").unwrap_or_default());
+    (!asked.is_empty()).then_some(asked)
+}
+
+/// A family and those after it, or the kernels of a list, which are then pinned.
+fn named(mut all: Vec<Candidate>, asked: &str) -> Remedied<(Vec<Candidate>, bool)> {
+    if let Some(first) = all.iter().position(|kernel| kernel.family == asked) {
+        return Ok((all.split_off(first), false));
+    }
+    let names: Vec<&str> = asked.split(',').map(str::trim).collect();
+    all.retain(|kernel| names.contains(&kernel.name));
+    if !(names.iter()).all(|&name| all.iter().any(|kernel| kernel.name == name)) {
+        return Err(CANNOT_RUN);
+    }
+    all.sort_by_key(|kernel| std::cmp::Reverse(kernel.lanes));
+    if !all[0].takes_batches || all.array_windows().any(|[a, b]| a.lanes == b.lanes) {
+        return Err("PAILLIER_KERNEL must list a kernel for batches, and no two with equal lanes");
+    }
+    Ok((all, true))
 }
 
 impl FromStr for Backend {
@@ -65,13 +151,10 @@ impl FromStr for Backend {
 
 impl Driver {
     pub(crate) fn auto() -> Result<Self> {
-        if named_kernel().is_some() {
+        if asked_for().is_some() {
             return Backend::Simd.driver();
         }
         let usable = BACKENDS.into_iter().find_map(|b| b.driver().ok());
         usable.map_or_else(|| Backend::Simd.driver(), Ok)
     }
 }
-
-#[cfg(test)]
-mod tests;

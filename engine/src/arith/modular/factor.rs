@@ -3,7 +3,7 @@
 use crypto_bigint::Choice;
 
 use crate::arith::algorithm::{Exponents, Method, Products, Rings, Vector};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Digits, Divisor, Nat};
 use crate::{Error, Integer, Result};
 
@@ -26,7 +26,7 @@ pub(crate) struct Factor {
 
 impl Factor {
     pub(crate) fn new(driver: Driver, base: &Divisor, digits: usize) -> Self {
-        let rings = Rings::new(driver, std::slice::from_ref(base), digits);
+        let rings = driver.rings(std::slice::from_ref(base), digits);
         let base = base.clone();
         Self {
             base,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand_core::CryptoRng;
 
 use super::{Factor, Product};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Digits, Divisor, MAX_DIGITS, MAX_MODULUS_BITS, Nat};
 use crate::arith::secrecy::reveal;
 use crate::error::same_length;

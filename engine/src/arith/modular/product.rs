@@ -6,8 +6,8 @@ use crypto_bigint::Choice;
 
 use super::Factor;
 use crate::arith::algorithm::{Rings, Worker, parallel};
-use crate::arith::backend::Driver;
 use crate::arith::buffer::Buffer;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Digits, Divisor, Nat};
 use crate::arith::secrecy;
 
@@ -72,11 +72,7 @@ impl Product {
                 if a.digits == b.digits
                     && a.base.bits().abs_diff(b.base.bits()) <= MAX_PAIR_IMBALANCE =>
             {
-                Some(Rings::new(
-                    driver,
-                    &[a.base.clone(), b.base.clone()],
-                    a.digits,
-                ))
+                Some(driver.rings(&[a.base.clone(), b.base.clone()], a.digits))
             }
             _ => None,
         };

@@ -5,8 +5,8 @@
 use crypto_bigint::Choice;
 
 use crate::SystemRng;
-use crate::arith::algorithm::{Ring, Worker};
-use crate::arith::backend::Driver;
+use crate::arith::algorithm::Worker;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat};
 use crate::arith::secrecy::{mark_public, reveal};
 
@@ -25,7 +25,7 @@ pub(super) fn passes(p: &Nat, rounds: usize, driver: Driver) -> bool {
     let [twos] = twos;
     let odd_part = minus_one.extract(twos, modulus.bits());
 
-    let ring = Ring::new(driver.wide, std::slice::from_ref(&modulus), 1);
+    let ring = driver.wide_ring(std::slice::from_ref(&modulus));
     // On the calling thread, so that loading a key does not start rayon's pool.
     let (mut worker, lanes) = (Worker::new(&ring), ring.lanes());
     (0..rounds.div_ceil(lanes)).all(|_| {

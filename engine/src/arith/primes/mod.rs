@@ -18,7 +18,7 @@ use rand_core::CryptoRng;
 
 pub(crate) use self::search::{MIN_PRIME_BITS, Search};
 pub(crate) use self::sieve::odd_primes_below;
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::{MAX_MODULUS_BITS, Nat};
 use crate::arith::secrecy::reveal;
 use crate::{Error, Integer, Result};

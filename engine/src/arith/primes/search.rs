@@ -5,8 +5,8 @@ use zeroize::Zeroizing;
 
 use super::sieve::{Window, odd_primes_below};
 use super::{Kind, is_own_prime};
-use crate::arith::algorithm::{Ring, Worker, parallel};
-use crate::arith::backend::Driver;
+use crate::arith::algorithm::{Worker, parallel};
+use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat, words_for};
 use crate::arith::threads;
 
@@ -101,7 +101,7 @@ impl Search {
         } else {
             (bits, 1)
         };
-        let lanes = (self.driver.wide)(&[Divisor::new(&start)], 1).shape().lanes;
+        let lanes = self.driver.wide_ring(&[Divisor::new(&start)]).lanes();
         let batch_size = groups * lanes * threads::available();
         let at = |start: &Nat, index: usize| {
             let distance = Nat::from((index as u64) << shift);
@@ -157,7 +157,7 @@ fn within(number: &Nat, bits: u32) -> Option<Nat> {
 /// Whether 2^(p-1) is 1 modulo p, for one candidate p in each lane.
 fn pass_fermat(candidates: &[Nat], driver: Driver) -> Vec<bool> {
     let moduli: Vec<Divisor> = candidates.iter().map(Divisor::new).collect();
-    let (ring, one) = (Ring::new(driver.wide, &moduli, 1), Nat::from(1));
+    let (ring, one) = (driver.wide_ring(&moduli), Nat::from(1));
     let mut worker = Worker::new(&ring);
     let twos = worker.load(moduli.iter().map(|p| p.lift(&Nat::from(2), 1)));
     let orders: Vec<Nat> = candidates.iter().map(|p| p.wrapping_sub(&one)).collect();

@@ -6,7 +6,7 @@ use crypto_bigint::Choice;
 
 use super::l_function;
 use crate::arith::algorithm::{Rings, Worker};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::modular::{Factor, Garner, Modulus};
 use crate::arith::number::{Digits, Divisor, Nat, Series};
 use crate::arith::secrecy;

@@ -128,7 +128,7 @@ fn raised_candidates(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::backend::Driver;
+    use crate::arith::choice::Driver;
     use crate::arith::testing::seeded;
     use crate::{Encrypt, FixedVector, PackedVector, Residue, TablePolicy};
 
@@ -210,7 +210,7 @@ mod tests {
                 for (index, step) in [(0, -1), (3, 1)] {
                     let mut block = block.clone();
                     block[index] = block[index].add_plain(step).unwrap();
-                    assert_eq!(fold_checked(&key, &block, bits), None, "{}", driver.name);
+                    assert_eq!(fold_checked(&key, &block, bits), None, "{}", driver.name());
                 }
             }
         }

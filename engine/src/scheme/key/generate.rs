@@ -3,7 +3,7 @@
 use rand_core::CryptoRng;
 
 use super::{KeySizes, MAX_BITS, ORDER_BITS, SecretKey, subgroup, validity};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::modular::Modulus;
 use crate::arith::number::{Divisor, Nat};
 use crate::arith::primes::{Kind, Search};

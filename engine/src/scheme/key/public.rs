@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::{KeySizes, TableSlot, validity};
 use crate::arith::algorithm::Rings;
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::modular::Factor;
 use crate::arith::number::{Divisor, Nat};
 use crate::{Backend, Error, Integer, Result, TablePolicy};

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{Factors, KeySizes, ORDER_BITS, TableSlot, validity};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat};
 use crate::arith::primes::is_own_prime;
 use crate::arith::secrecy::reveal;

@@ -4,7 +4,7 @@ use crypto_bigint::{Limb, NonZero};
 use crypto_primes::{Flavor, is_prime};
 
 use super::{KeySizes, MAX_BITS};
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::modular::Modulus;
 use crate::arith::number::{Divisor, MAX_DIGITS, Nat};
 use crate::arith::primes::{is_own_prime, odd_primes_below};

@@ -22,7 +22,7 @@ use paillier_shuffle::Variant;
 
 use case::Cases;
 
-const USAGE: &str = "usage: memcheck BACKEND KERNEL BITS (engine|modular|subgroup|degrees|threshold|shuffle|tables|controls)...";
+const USAGE: &str = "usage: memcheck BACKEND KERNELS BITS (engine|modular|subgroup|degrees|threshold|shuffle|tables|controls)...";
 
 fn main() -> Result<ExitCode> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -32,7 +32,8 @@ fn main() -> Result<ExitCode> {
     use_one_thread()?;
     let (backend, bits): (Backend, u32) = (backend.parse()?, bits.parse()?);
     let keys = [key(bits, 1, backend)?, key(bits, 2, backend)?];
-    assert_eq!(keys[0].backend().kernel()?, kernel, "another kernel runs");
+    let running = Vec::from_iter(backend.trials(bits, 2)?.iter().map(|trial| trial.name));
+    assert_eq!(&running.join(","), kernel, "other kernels may run");
     println!("{backend} on {kernel}, {bits} bits: {}", parts.join(", "));
 
     let cases = &mut Cases::default();

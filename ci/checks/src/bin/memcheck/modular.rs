@@ -32,6 +32,12 @@ pub(crate) fn check(cases: &mut Cases, key: &SecretKey) -> Result {
     ] {
         operations(cases, name, m)?;
     }
+    // `mulx` has code of its own for these lengths.
+    for bits in [256, 768] {
+        let m = make(&secret_copy(&((Integer::from(1_u8) << bits) - 1_u8))?, 1)?;
+        let (x, e) = (secret_integer(70), secret_integer(2).abs());
+        cases.secret("modulus of fewer words", || m.pow(&x, &e))?;
+    }
     cases.secret("remainders", || {
         both.combine_remainders(&[secret_integer(9), secret_integer(200)])
     })?;

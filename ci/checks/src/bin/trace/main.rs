@@ -1,7 +1,7 @@
 //! The constant-time check of the AVX-512 kernels, which valgrind cannot run.
 //!
 //! Two children do the same work on different secrets, one instruction at a time. They must run the
-//! same instructions on the same addresses. `PAILLIER_KERNEL` chooses the kernel.
+//! same instructions on the same addresses. `PAILLIER_KERNEL` pins the kernel.
 
 std::cfg_select! {
     all(target_os = "linux", target_arch = "x86_64") => {

@@ -1,4 +1,4 @@
-//! Runs every scenario on the kernel in use.
+//! Runs on one kernel every scenario that reaches it.
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::process::ExitCode;
@@ -11,7 +11,7 @@ use paillier_checks::{Result, key, seeded, use_one_thread};
 use paillier_engine::{Backend, SecretKey};
 
 use crate::compare::{Multiplier, compare};
-use crate::scenarios::{Expected, Scenario, Secrets, scenarios};
+use crate::scenarios::{Expected, Role, Scenario, Secrets, scenarios};
 use crate::tracee::Tracee;
 
 const IFMA: &[Mnemonic] = &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq];
@@ -23,36 +23,39 @@ const DOUBLES: &[Mnemonic] = &[
 ];
 
 pub(crate) fn main() -> Result<ExitCode> {
-    let whole = match std::env::args().nth(1).as_deref() {
-        None => false,
-        Some("--whole") => true,
-        Some(_) => return Err("usage: trace [--whole]".into()),
-    };
-    let (kernel, mnemonics) = match Backend::Simd.kernel() {
-        Ok(name @ "avx512ifma") => (name, IFMA),
-        Ok(name @ "avx512") => (name, DOUBLES),
-        _ => {
-            let wanted = std::env::var("PAILLIER_KERNEL").unwrap_or("avx512".into());
-            println!("trace: skipped, since the {wanted} kernel is not in use on this CPU");
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let (name, whole) = match Vec::from_iter(arguments.iter().map(String::as_str))[..] {
+        ["--list"] => {
+            let all = Backend::Simd.trials(1024, 1).unwrap_or_default();
+            all.iter().for_each(|kernel| println!("{}", kernel.name));
             return Ok(ExitCode::SUCCESS);
         }
+        [name] => (name, false),
+        [name, "--whole"] => (name, true),
+        _ => return Err("usage: trace --list | trace KERNEL [--whole]".into()),
+    };
+    let pinned = |digits| -> Result<_> {
+        let mut trials = Backend::Simd.trials(1024, digits)?.into_iter();
+        Ok(trials.find(|kernel| kernel.name == name && kernel.time.is_none()))
+    };
+    let kernel = pinned(1)?.ok_or("PAILLIER_KERNEL must pin the kernel")?;
+    let (is_ifma, holds_four_digits) = (name.starts_with("ifma"), pinned(4)?.is_some());
+    let multiplier = Multiplier {
+        mnemonics: if is_ifma { IFMA } else { DOUBLES },
+        vector_bytes: if kernel.lanes == 4 { 32 } else { 64 },
     };
     use_one_thread()?;
     // A step takes half as long if it wakes no other core. The children inherit this.
     let mut this_core = CpuSet::new();
     this_core.set(sched_getcpu()?)?;
     sched_setaffinity(Pid::this(), &this_core)?;
-    println!("simd on {kernel}: traces");
-    // With doubles, four lanes are the avx2 kernel, and long digits take no other path.
-    let applies = |scenario: &Scenario| {
-        let narrow = matches!(
-            scenario.expected,
-            Expected::Silent {
-                vector_bytes: 32,
-                ..
-            }
-        );
-        kernel == "avx512ifma" || scenario.has_subgroup || !narrow && scenario.bits == 1024
+    println!("simd on {name}: traces");
+    let applies = |scenario: &Scenario| match scenario.role {
+        Role::Any => true,
+        // With doubles, long digits take no other path.
+        _ if !is_ifma && scenario.bits > 1024 && !scenario.has_subgroup => false,
+        Role::Batch => kernel.takes_batches,
+        Role::Few { lanes, digits } => kernel.lanes == lanes && (digits <= 2 || holds_four_digits),
     };
     let scenarios: Vec<_> = scenarios().into_iter().filter(applies).collect();
     let (mut keys, mut failed) = (HashMap::new(), 0);
@@ -61,7 +64,7 @@ pub(crate) fn main() -> Result<ExitCode> {
         if let Entry::Vacant(entry) = keys.entry(kind) {
             entry.insert([key_for(scenario, 0)?, key_for(scenario, 1)?]);
         }
-        failed += usize::from(!run(scenario, &keys[&kind], mnemonics, whole)?);
+        failed += usize::from(!run(scenario, &keys[&kind], multiplier, whole)?);
     }
     println!(
         "trace: {} passed, {failed} failed",
@@ -81,7 +84,7 @@ fn key_for(scenario: &Scenario, seed: u64) -> Result<SecretKey> {
 fn run(
     scenario: &Scenario,
     keys: &[SecretKey; 2],
-    mnemonics: &'static [Mnemonic],
+    multiplier: Multiplier,
     whole: bool,
 ) -> Result<bool> {
     let start = Instant::now();
@@ -97,22 +100,10 @@ fn run(
             })
         })
     });
-    let limit = |products| match whole && scenario.bits <= 2048 {
-        true => u64::MAX,
-        false => products,
-    };
-    let (products, mnemonics, vector_bytes) = match scenario.expected {
-        Expected::Silent {
-            products,
-            vector_bytes,
-        } => (limit(products), mnemonics, vector_bytes),
-        Expected::SilentOnDoubles { products } => (limit(products), DOUBLES, 64),
-        Expected::SilentAtFirst { products } => (products, mnemonics, 64),
-        Expected::Caught(_) => (u64::MAX, mnemonics, 0),
-    };
-    let multiplier = Multiplier {
-        mnemonics,
-        vector_bytes,
+    let products = match scenario.expected {
+        Expected::Silent(products) if !whole || scenario.bits > 2048 => products,
+        Expected::SilentAtFirst(products) => products,
+        _ => u64::MAX,
     };
     let outcome = compare(&[first?, second?], multiplier, products)?;
     let passed = match scenario.expected {

@@ -24,18 +24,25 @@ pub(crate) struct Secrets {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Expected {
-    /// No leak until the work ends, or has made this many products of vectors of this size.
-    Silent { products: u64, vector_bytes: usize },
-    /// As `Silent`, on 64 bytes. The work goes on with public weights that differ between two runs,
-    /// so it is never followed further.
-    SilentAtFirst { products: u64 },
-    /// As `Silent`, on 64 bytes of doubles, which the IFMA kernel uses too for this work.
-    SilentOnDoubles { products: u64 },
+    /// No leak until the work ends, or the kernel has made this many products of vectors.
+    Silent(u64),
+    /// As `Silent`. The work goes on with public weights that differ between two runs, so it is
+    /// never followed further.
+    SilentAtFirst(u64),
     Caught(Leak),
+}
+
+/// The kernels that a scenario reaches.
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Any,
+    Batch,
+    Few { lanes: usize, digits: usize },
 }
 
 pub(crate) struct Scenario {
     pub(crate) name: &'static str,
+    pub(crate) role: Role,
     pub(crate) bits: u32,
     pub(crate) has_subgroup: bool,
     pub(crate) prepare: Prepare,
@@ -44,52 +51,56 @@ pub(crate) struct Scenario {
 
 type Prepare = fn(Secrets) -> Result<Work>;
 
-const TO_THE_END: u64 = u64::MAX;
+const TO_THE_END: Expected = Expected::Silent(u64::MAX);
 
-/// IFMA has code of its own for one and for two numbers of each length. Three or four numbers run
-/// on 32-byte vectors.
+/// For one and for two numbers, IFMA has code of its own at each length and count of digits.
 ///
 /// The limits take a decryption through its table and first windows, a long power through a product
 /// and a square, and table noise through its first rows.
 pub(crate) fn scenarios() -> Vec<Scenario> {
-    let scenario = |name, bits, prepare: Prepare, expected| Scenario { name, bits, has_subgroup: false, prepare, expected };
-    let silent = |products, vector_bytes| Expected::Silent { products, vector_bytes };
-    let subgroup = |name, prepare| Scenario { has_subgroup: true, ..scenario(name, 2048, prepare, silent(40_000, 64)) };
-    let control = |name, prepare, leak| scenario(name, 1024, prepare, Expected::Caught(leak));
+    use Expected::{Silent, SilentAtFirst};
+    let scenario = |role, name, bits, prepare: Prepare, expected| Scenario { name, role, bits, has_subgroup: false, prepare, expected };
+    let batch = |name, prepare, expected| scenario(Role::Batch, name, 1024, prepare, expected);
+    let subgroup = |name, prepare| Scenario { has_subgroup: true, bits: 2048, ..batch(name, prepare, Silent(40_000)) };
+    let control = |name, prepare, leak| scenario(Role::Any, name, 1024, prepare, Expected::Caught(leak));
+    let [lone, pair] = [1, 2].map(|lanes| Role::Few { lanes, digits: 2 });
     let mut all = vec![
-        scenario("decryption, eight lanes", 1024, decryption::<3>, silent(40_000, 64)),
-        scenario("decryption, four lanes", 1024, decryption::<2>, silent(40_000, 32)),
-        scenario("decryption, two numbers", 1024, decryption::<1>, silent(20_000, 64)),
-        scenario("checked fold", 1024, checked_fold, Expected::SilentAtFirst { products: 20_000 }),
-        scenario("long digits, eight lanes", 2048, packing, silent(20_000, 64)),
-        scenario("table, eight lanes", 1024, table_noise::<5>, silent(9_000, 64)),
-        scenario("table, one value", 1024, table_noise::<1>, silent(5_000, 64)),
-        scenario("buckets and conversion", 1024, buckets, silent(TO_THE_END, 64)),
-        scenario("one number, whole power", 1024, small_power, silent(TO_THE_END, 64)),
-        scenario("one number, addition", 1024, addition, silent(TO_THE_END, 64)),
-    ];
-    for bits in [2048, 3072, 4096] {
-        // A product and a square take 18 multiplications for each vector and limb, or fewer.
-        let products = 20 * u64::from(bits / 50).pow(2) / 8;
-        all.push(scenario("one number", bits, small_power, silent(products * 3 / 2, 64)));
-        all.push(scenario("two numbers", bits, powers::<2>, silent(products * 3, 64)));
-    }
-    all.push(scenario("decryption, two numbers", 2048, decryption::<1>, silent(3_000, 64)));
-    all.push(scenario("decryption, two numbers", 3072, decryption::<1>, silent(7_000, 64)));
-    all.extend([
-        scenario("degree 3, eight lanes", 1024, fourth_digit::<5>, silent(60_000, 64)),
-        scenario("degree 3, one number", 1024, fourth_digit::<1>, Expected::SilentOnDoubles { products: 20_000 }),
-        scenario("long digits, four lanes", 2048, powers::<3>, silent(20_000, 32)),
-        scenario("secret modulus, one power", 1024, modular_power::<1>, silent(TO_THE_END, 64)),
-        scenario("secret modulus, eight lanes", 1024, modular_power::<5>, silent(20_000, 64)),
-        scenario("secret modulus, fixed base", 1024, fixed_base, silent(TO_THE_END, 64)),
+        batch("decryption", decryption::<3>, Silent(40_000)),
+        batch("checked fold", checked_fold, SilentAtFirst(20_000)),
+        batch("packing", packing, Silent(20_000)),
+        batch("table", table_noise::<5>, Silent(9_000)),
+        batch("table, one value", table_noise::<1>, Silent(5_000)),
+        batch("buckets and conversion", buckets, TO_THE_END),
+        batch("degree 3", fourth_digit::<5>, Silent(60_000)),
+        batch("secret modulus", prime_powers::<5>, Silent(20_000)),
+        batch("secret modulus, fixed base", fixed_base, TO_THE_END),
+        batch("sparse product", sparse_product, TO_THE_END),
         subgroup("subgroup decryption", decryption::<3>),
         subgroup("subgroup noise of the owner", owner_noise),
-        scenario("sparse product", 1024, sparse_product, silent(TO_THE_END, 64)),
+        scenario(lone, "whole power", 1024, small_power, TO_THE_END),
+        scenario(lone, "addition", 1024, addition, TO_THE_END),
+        scenario(lone, "secret modulus", 1024, plain_powers::<1>, TO_THE_END),
+        scenario(pair, "decryption", 1024, decryption::<1>, Silent(20_000)),
+        scenario(pair, "secret modulus", 1024, prime_powers::<2>, TO_THE_END),
+        scenario(Role::Few { lanes: 1, digits: 4 }, "degree 3", 1024, fourth_digit::<1>, Silent(20_000)),
+        scenario(Role::Few { lanes: 2, digits: 4 }, "degree 3", 1024, fourth_digit::<2>, Silent(20_000)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
-    ]);
+    ];
+    for bits in [2048, 3072, 4096] {
+        // In two digits, a product and a square take 18 multiplications for each vector and limb,
+        // or fewer.
+        let products = 20 * u64::from(bits / 50).pow(2) / 8;
+        all.extend([
+            scenario(lone, "two digits", bits, small_power, Silent(products * 3 / 2)),
+            scenario(lone, "one digit", bits, plain_powers::<1>, Silent(products)),
+            scenario(pair, "two digits", bits, powers::<2>, Silent(products * 3)),
+            scenario(pair, "one digit", bits, plain_powers::<2>, Silent(products * 2)),
+            scenario(pair, "decryption", bits, decryption::<1>, Silent(products)),
+            scenario(pair, "one digit, a prime", bits, prime_powers::<2>, Silent(products / 2)),
+        ]);
+    }
     all
 }
 
@@ -182,8 +193,15 @@ fn sparse_product(secrets: Secrets) -> Result<Work> {
     work(move || CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?.sparse_product_vartime(&[terms]))
 }
 
-fn modular_power<const N: usize>(secrets: Secrets) -> Result<Work> {
-    let (m, values) = (Modulus::new(secrets.key.primes().0)?, secrets.values::<N>());
+fn prime_powers<const N: usize>(secrets: Secrets) -> Result<Work> {
+    modular_powers(Modulus::new(secrets.key.primes().0)?, secrets.values::<N>())
+}
+
+fn plain_powers<const N: usize>(secrets: Secrets) -> Result<Work> {
+    modular_powers(Modulus::new(secrets.key.public_key().modulus())?, secrets.values::<N>())
+}
+
+fn modular_powers<const N: usize>(m: Modulus, values: [u64; N]) -> Result<Work> {
     let (bases, exponents) = (values.map(Integer::from), values.map(|x| Integer::from(x as u8)));
     work(move || m.pow_batch(&bases, &exponents))
 }

@@ -3,9 +3,6 @@
 //! A column's `low` sums the lower 52 bits of its products, and `high` the upper 52. The multiplier
 //! takes 52 bits, so limbs have 51 where it is given sums of two.
 
-use std::arch::x86_64::__cpuid;
-use std::sync::LazyLock;
-
 use bytemuck::cast;
 use pulp::Simd;
 use pulp::x86::{V3, V4};
@@ -31,17 +28,6 @@ pulp::simd_type!({
         avx512ifma: f!("avx512ifma"),
     }
 });
-
-/// Whether the CPU starts two 512-bit multiplications a cycle, as AMD's do from Zen 5 on.
-pub(super) fn has_two_multipliers() -> bool {
-    // Asked once, since a hypervisor takes microseconds to answer.
-    static FOUND: LazyLock<bool> = LazyLock::new(|| {
-        let (vendor, signature) = (__cpuid(0).ebx, __cpuid(1).eax);
-        let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
-        vendor.to_le_bytes() == *b"Auth" && family >= 0x1a
-    });
-    *FOUND
-}
 
 /// The instructions that pulp has no common name for, at one width of vector.
 pub(super) trait Width: Detect {

@@ -4,9 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::limbs::{Cut, Limbs, Size, Vector};
 use super::product::{Multiply, Reciprocal};
-use crate::arith::backend::{
-    Kernel, LOOKUPS_PER_SCAN, LaneIndices, Shape, negated_inverse, select,
-};
+use crate::arith::backend::{Kernel, LaneIndices, Shape, negated_inverse, select};
 use crate::arith::buffer::Buffer;
 use crate::arith::number::{Divisor, MAX_DIGITS, Nat};
 use crate::arith::secrecy;
@@ -77,11 +75,6 @@ fn write_limbs<L: Limbs, M: Multiply<L>>(digit: &mut [u64], lane: usize, value: 
 
 impl<L: Limbs, M: Multiply<L>> SimdKernel<L, M> {
     const WORDS: usize = size_of::<Vector<L>>() / 8;
-
-    /// The index for each word of a vector.
-    fn by_word(indices: &LaneIndices) -> LaneIndices {
-        std::array::from_fn(|word| indices[word % M::LANES])
-    }
 }
 
 impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
@@ -119,14 +112,9 @@ impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
     }
 
     fn select(&self, out: &mut [u64], table: &[u64], indices: &[LaneIndices]) {
-        let mut by_word = [LaneIndices::default(); LOOKUPS_PER_SCAN];
-        let by_word = &mut by_word[..indices.len()];
-        for (words, lanes) in by_word.iter_mut().zip(indices) {
-            *words = Self::by_word(lanes);
-        }
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::select(self.limbs.simd(), out, table, by_word),
+            move || select::select_spread(self.limbs.simd(), M::LANES, out, table, indices),
         );
     }
 
@@ -139,9 +127,10 @@ impl<L: Limbs, M: Multiply<L>> Kernel for SimdKernel<L, M> {
     }
 
     fn replace(&self, table: &mut [u64], group: &[u64], indices: &LaneIndices) {
+        let by_word = std::array::from_fn(|word| indices[word % M::LANES]);
         self.limbs.vectorize(
             #[inline(always)]
-            move || select::replace(self.limbs.simd(), table, group, &Self::by_word(indices)),
+            move || select::replace(self.limbs.simd(), table, group, &by_word),
         );
     }
 

@@ -25,6 +25,8 @@ pub(super) struct Reciprocal {
 pub(super) trait Multiply<L: Limbs>: Send + Sync + 'static {
     /// The numbers in a group.
     const LANES: usize;
+    /// The most digits that it holds.
+    const DIGITS: usize = MAX_DIGITS;
     /// Whether it has `plain_mul`.
     const DIVIDES: bool = false;
 
@@ -55,8 +57,11 @@ pub(super) trait Reduce<L: Limbs>: Send + Sync + 'static {
     const LANES: usize;
     /// Whether it has `remainders`.
     const DIVIDES: bool = false;
-    /// A digit has a multiple of this many limbs.
-    const STEP: usize = size_of::<Vector<L>>() / 8 / Self::LANES;
+
+    /// A digit fills whole vectors.
+    fn cut(size: Size) -> Cut {
+        L::cut(size, size_of::<Vector<L>>() / 8 / Self::LANES)
+    }
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self;
     fn mark_secret(&self);
@@ -113,7 +118,7 @@ impl<L: Limbs, R: Reduce<L>> Multiply<L> for ByDigit<L, R> {
     const DIVIDES: bool = R::DIVIDES;
 
     fn cut(size: Size) -> Cut {
-        L::cut(size, R::STEP)
+        R::cut(size)
     }
 
     fn new(limbs: L, _: Cut, modulus: Digit<L>, inverse: Digit<L>) -> Self {

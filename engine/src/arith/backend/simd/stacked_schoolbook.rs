@@ -1,11 +1,11 @@
 //! REDC with one number in each word of a vector, by schoolbook products, a tile of columns at a time.
 //!
-//! It takes more multiplications than `stacked_karatsuba` and fewer instructions, which pays for
-//! short digits where multipliers are plenty. Digits have an even number L ≥ 4 of limbs.
+//! It takes more multiplications than `stacked_karatsuba` and fewer instructions, which pays where
+//! multipliers are plenty. Digits have an even number L ≥ 4 of limbs.
 
 use bytemuck::cast_slice;
 
-use super::limbs::{Column, Limbs, Vector};
+use super::limbs::{Column, Cut, Limbs, Size, Vector};
 use super::product::{Digit, Pair, Reduce};
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;
@@ -194,11 +194,18 @@ pub(super) struct StackedSchoolbook<L> {
 
 impl<L: Limbs> Reduce<L> for StackedSchoolbook<L> {
     const LANES: usize = size_of::<Vector<L>>() / 8;
-    const STEP: usize = 2;
+
+    fn cut(size: Size) -> Cut {
+        let cut = L::cut(size, 2);
+        if cut.limbs < TILE {
+            L::cut(size, TILE)
+        } else {
+            cut
+        }
+    }
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
         const { assert!(!L::SIGNED, "doubling a column would double its anchor") };
-        assert!(modulus.len() >= TILE);
         let [modulus, inverse] = [modulus, inverse].map(|d| Buffer::copy_of(cast_slice(d)));
         Self {
             limbs,

@@ -4,7 +4,6 @@ use num_bigint::BigInt;
 
 use super::float::largest_limb;
 use super::limbs::{Cut, Size};
-use super::product::Multiply;
 use super::*;
 use crate::arith::backend::Kernel;
 use crate::arith::buffer::Buffer;
@@ -237,11 +236,10 @@ fn ripples_and_negative_digits<L: Limbs, M: Multiply<L>>(Size { bits, digits }: 
     }
 }
 
-/// `most` is the number of digits that the kernel holds.
-fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
+fn strain<L: Limbs, M: Multiply<L>>() {
     let limbs = L::new(L::cut(Size::LARGEST, 1));
     assert!(limbs.is_some(), "this CPU cannot run the kernel");
-    for digits in 1..=most {
+    for digits in 1..=M::DIGITS {
         let sizes = tightest_sizes(M::cut, digits);
         // With other digits, only the longest modulus of each width of limb: its columns are the fullest.
         let alike =
@@ -258,15 +256,12 @@ fn strain<L: Limbs, M: Multiply<L>>(most: usize) {
     }
 }
 
-type Stacked<L> = ByDigit<L, stacked_karatsuba::StackedKaratsuba<L>>;
-type Spread<S, const N: usize> = ByDigit<Float<S>, spread_columns::SpreadColumns<Float<S>, N>>;
-
 macro_rules! strain_tests {
     ($($(#[$only:meta])* $name:ident: $($kernel:ty),*;)*) => {$(
         $(#[$only])*
         #[test]
         fn $name() {
-            $(strain::<_, $kernel>(MAX_DIGITS);)*
+            $(strain::<_, $kernel>();)*
         }
     )*};
 }
@@ -278,6 +273,7 @@ use pulp::aarch64::Neon;
 use {
     ifma::Ifma,
     pulp::x86::{V3, V4},
+    spread_halves::SpreadHalves,
     spread_rows::SpreadRows,
 };
 
@@ -285,33 +281,28 @@ use {
 strain_tests! {
     #[cfg(target_arch = "x86_64")]
     #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
-    exact_under_strain_on_avx512ifma: Stacked<Ifma<V4, 51>>, Stacked<Ifma<V3, 51>>;
+    exact_under_strain_on_avx512ifma: Karatsuba<Ifma<V4, 51>>, Karatsuba<Ifma<V3, 51>>;
     #[cfg(target_arch = "x86_64")]
     emulated_ifma_is_exact_under_strain:
-        Stacked<Ifma<Scalar128b, 51>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<Scalar128b, 52>>>;
+        Karatsuba<Ifma<Scalar128b, 51>>, Schoolbook<Ifma<Scalar128b, 52>>;
     #[cfg(target_arch = "x86_64")]
     #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
     schoolbook_is_exact_under_strain_on_avx512ifma:
-        ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V4, 52>>>, ByDigit<_, stacked_schoolbook::StackedSchoolbook<Ifma<V3, 52>>>;
+        Schoolbook<Ifma<V4, 52>>, Schoolbook<Ifma<V3, 52>>;
+    #[cfg(target_arch = "x86_64")]
+    #[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
+    few_numbers_are_exact_under_strain_on_avx512ifma: SpreadRows<1>, SpreadRows<2>, ByDigit<_, SpreadHalves>;
     #[cfg(target_arch = "x86_64")]
     #[ignore = "needs AVX-512; ci/test runs it on such a CPU"]
-    exact_under_strain_on_avx512vl: Stacked<Float<V4>>, Spread<V4, 1>, Spread<V4, 2>;
+    exact_under_strain_on_avx512vl: Karatsuba<Float<V4>>, Columns<V4, 1>, Columns<V4, 2>;
     #[cfg(target_arch = "x86_64")]
-    avx2_is_exact_under_strain: Stacked<Float<V3>>, Spread<V3, 1>, Spread<V3, 2>;
+    avx2_is_exact_under_strain: Karatsuba<Float<V3>>, Columns<V3, 1>, Columns<V3, 2>;
     #[cfg(target_arch = "aarch64")]
-    neon_is_exact_under_strain: Stacked<Float<Neon>>, Spread<Neon, 1>;
+    neon_is_exact_under_strain: Karatsuba<Float<Neon>>, Columns<Neon, 1>;
     #[cfg(not(target_arch = "aarch64"))]
     emulated_vectors_are_exact_under_strain:
-        Stacked<Float<Scalar128b>>, Spread<Scalar128b, 1>, Spread<pulp::Scalar256b, 2>,
-        Spread<pulp::Scalar512b, 1>, Spread<pulp::Scalar512b, 2>;
-}
-
-#[cfg(target_arch = "x86_64")]
-#[test]
-#[ignore = "needs AVX-512 IFMA; ci/test runs it on such a CPU"]
-fn rows_are_exact_under_strain_on_avx512ifma() {
-    strain::<_, SpreadRows<1>>(spread_rows::DIGITS);
-    strain::<_, SpreadRows<2>>(spread_rows::DIGITS);
+        Karatsuba<Float<Scalar128b>>, Columns<Scalar128b, 1>, Columns<pulp::Scalar256b, 2>,
+        Columns<pulp::Scalar512b, 1>, Columns<pulp::Scalar512b, 2>;
 }
 
 /// The fullest column and carry there can be, which no modulus and operands produce all at once: by plain

@@ -1,18 +1,12 @@
 //! The `ct` backend: crypto-bigint's word arithmetic.
 
-use crypto_bigint::{Choice, Limb};
+use crypto_bigint::Limb;
 
-use super::{WordOps, build};
-use crate::Backend;
-use crate::arith::backend::Driver;
+use super::{WordOps, build, by_rows, chain};
+use crate::arith::backend::Candidate;
 
-pub(in crate::arith::backend) const DRIVER: Driver = Driver {
-    backend: Backend::Ct,
-    name: "crypto-bigint",
-    wide: build::<CryptoBigint>,
-    narrow: &[],
-    lone_percent: 100,
-};
+pub(crate) const PORTABLE: Candidate =
+    Candidate::of_one_lane("crypto-bigint", "crypto-bigint", build::<CryptoBigint>);
 
 struct CryptoBigint;
 
@@ -36,12 +30,26 @@ fn add_multiple_of_run(sum: &mut [u64; RUN], a: &[u64; RUN], factor: u64, mut be
     top.carrying_add(0, carry).0
 }
 
+/// `sum += a·factor`; returns the carry.
+#[inline(always)]
+fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
+    let ((sums, rest), (terms, last)) = (sum.as_chunks_mut::<RUN>(), a.as_chunks::<RUN>());
+    let mut carry = Limb::ZERO;
+    for (words, terms) in sums.iter_mut().zip(terms) {
+        carry.0 = add_multiple_of_run(words, terms, factor, carry.0);
+    }
+    for (word, &term) in rest.iter_mut().zip(last) {
+        (Limb(*word), carry) = Limb(term).carrying_mul_add(Limb(factor), Limb(*word), carry);
+    }
+    carry.0
+}
+
 impl WordOps for CryptoBigint {
     fn mul(product: &mut [u64], a: &[u64], b: &[u64]) {
         product[..a.len()].fill(0);
         for (row, &factor) in b.iter().enumerate() {
             let end = row + a.len();
-            product[end] = Self::add_multiple(&mut product[row..end], a, factor);
+            product[end] = add_multiple(&mut product[row..end], a, factor);
         }
     }
 
@@ -49,8 +57,7 @@ impl WordOps for CryptoBigint {
         product.fill(0);
         for (row, &factor) in a.iter().enumerate() {
             let end = row + a.len();
-            product[end] =
-                Self::add_multiple(&mut product[2 * row + 1..end], &a[row + 1..], factor);
+            product[end] = add_multiple(&mut product[2 * row + 1..end], &a[row + 1..], factor);
         }
         // Doubles the products above the diagonal and adds the diagonal.
         let (mut shifted_out, mut carry) = (0, Limb::ZERO);
@@ -64,41 +71,16 @@ impl WordOps for CryptoBigint {
     }
 
     #[inline(always)]
-    fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
-        let ((sums, rest), (terms, last)) = (sum.as_chunks_mut::<RUN>(), a.as_chunks::<RUN>());
-        let mut carry = Limb::ZERO;
-        for (words, terms) in sums.iter_mut().zip(terms) {
-            carry.0 = add_multiple_of_run(words, terms, factor, carry.0);
-        }
-        for (word, &term) in rest.iter_mut().zip(last) {
-            (Limb(*word), carry) = Limb(term).carrying_mul_add(Limb(factor), Limb(*word), carry);
-        }
-        carry.0
+    fn add_multiple_of_m(t: &mut [u64], q: &mut [u64], m: &[u64], inverse: u64) {
+        by_rows(t, q, m, inverse, add_multiple);
     }
 
     fn add(sum: &mut [u64], a: &[u64]) -> u64 {
-        chain(sum, a, u64::carrying_add)
+        chain::<RUN>(sum, a, u64::carrying_add)
     }
 
     fn sub(difference: &mut [u64], a: &[u64], b: &[u64]) -> u64 {
         difference.copy_from_slice(a);
-        chain(difference, b, u64::borrowing_sub)
+        chain::<RUN>(difference, b, u64::borrowing_sub)
     }
-}
-
-/// Applies `step` to each word and its term, and returns the last carry. That stays in its flag for a run.
-#[inline(always)]
-fn chain(words: &mut [u64], terms: &[u64], step: fn(u64, u64, bool) -> (u64, bool)) -> u64 {
-    let ((runs, rest), (terms, last)) = (words.as_chunks_mut::<RUN>(), terms.as_chunks::<RUN>());
-    let mut carry = false;
-    for (words, terms) in runs.iter_mut().zip(terms) {
-        for (word, &term) in words.iter_mut().zip(terms) {
-            (*word, carry) = step(*word, term, carry);
-        }
-    }
-    for (word, &term) in rest.iter_mut().zip(last) {
-        (*word, carry) = step(*word, term, carry);
-    }
-    // Through a `Choice`, so that the optimizer cannot turn its uses into branches.
-    Choice::from_u8_lsb(carry.into()).to_u8().into()
 }

@@ -5,23 +5,17 @@
 
 use gmp_mpfr_sys::gmp;
 
-use super::{WordOps, build};
-use crate::Backend;
-use crate::arith::backend::Driver;
+use super::{WordOps, build, by_rows};
+use crate::arith::backend::Candidate;
 
-pub(in crate::arith::backend) const DRIVER: Driver = Driver {
-    backend: Backend::Gmp,
-    name: "gmp-mpn",
-    wide: |moduli, digits| {
+pub(in crate::arith::backend) const CANDIDATE: Candidate =
+    Candidate::of_one_lane("gmp-mpn", "gmp-mpn", |moduli, digits| {
         let words = moduli[0].len() as gmp::size_t;
         // SAFETY: these only compute sizes.
         let scratch = unsafe { gmp::mpn_sec_mul_itch(words, words) + gmp::mpn_sec_sqr_itch(words) };
         assert_eq!(scratch, 0, "this GMP's silent products need scratch space");
         build::<Gmp>(moduli, digits)
-    },
-    narrow: &[],
-    lone_percent: 100,
-};
+    });
 
 struct Gmp;
 
@@ -37,7 +31,7 @@ impl WordOps for Gmp {
     fn mul(product: &mut [u64], a: &[u64], b: &[u64]) {
         let n = common([a.len(), b.len(), product.len() / 2]);
         let (out, scratch) = (product.as_mut_ptr(), std::ptr::dangling_mut());
-        // SAFETY: n words are read and 2n others written; the driver checked that no scratch is.
+        // SAFETY: n words are read and 2n others written; `CANDIDATE` checked that no scratch is.
         unsafe { gmp::mpn_sec_mul(out, a.as_ptr(), n, b.as_ptr(), n, scratch) }
     }
 
@@ -56,10 +50,12 @@ impl WordOps for Gmp {
     }
 
     #[inline(always)]
-    fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) -> u64 {
-        let n = common([sum.len(), a.len()]);
-        // SAFETY: both slices have n words and do not overlap.
-        unsafe { gmp::mpn_addmul_1(sum.as_mut_ptr(), a.as_ptr(), n, factor) }
+    fn add_multiple_of_m(t: &mut [u64], q: &mut [u64], m: &[u64], inverse: u64) {
+        by_rows(t, q, m, inverse, |sum, a, factor| {
+            let n = common([sum.len(), a.len()]);
+            // SAFETY: both slices have n words and do not overlap.
+            unsafe { gmp::mpn_addmul_1(sum.as_mut_ptr(), a.as_ptr(), n, factor) }
+        });
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use super::*;
-use crate::arith::backend::Driver;
+use crate::arith::choice::Driver;
 use crate::arith::number::Nat;
 use crate::arith::testing::seeded;
 use crate::scheme::key::TableSlot;

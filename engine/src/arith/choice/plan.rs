@@ -1,0 +1,84 @@
+//! The choice of kernels for one size.
+
+use super::timing::{Role, time};
+use crate::arith::algorithm::{KnownAnswers, Lineup};
+use crate::arith::backend::{Candidate, PORTABLE};
+
+/// How much quicker a kernel must be to displace one that comes before it.
+const MARGIN_PERCENT: u64 = 3;
+
+pub(super) struct Plan {
+    /// Those that hold enough digits.
+    pub(super) candidates: Vec<Candidate>,
+    /// The time of a product for each, or nothing if there was no choice to make.
+    pub(super) nanos: Vec<u64>,
+    /// The kernel for batches, and then those with ever fewer lanes.
+    pub(super) chosen: Vec<usize>,
+    pub(super) lineup: Lineup,
+}
+
+impl Plan {
+    /// If no kernel for batches gives the known answers at this size, the portable one runs.
+    pub(super) fn new(all: &[Candidate], is_pinned: bool, words: usize, digits: usize) -> Self {
+        let candidates = Vec::from_iter(all.iter().copied().filter(|c| digits <= c.digits));
+        let answers = KnownAnswers::new(words, digits);
+        let is_sound = |&index: &usize| answers.are_given_by(&candidates[index]);
+        let (nanos, chosen): (_, Vec<_>) = if is_pinned || candidates.len() == 1 {
+            (
+                Vec::new(),
+                (0..candidates.len()).take_while(is_sound).collect(),
+            )
+        } else {
+            let nanos = time(&candidates, answers.modulus(), digits);
+            let chosen = choose(&candidates, &nanos, &is_sound);
+            (nanos, chosen)
+        };
+        let percent = |index: usize| match nanos.get(index) {
+            Some(own) => 100 * own / nanos[chosen[0]],
+            // Without times, a narrow kernel counts as half as quick for each of its lanes.
+            None => (200 * candidates[index].lanes / candidates[0].lanes) as u64,
+        };
+        let narrow = chosen.iter().skip(1).rev();
+        let lineup = Lineup {
+            wide: chosen.first().map_or(PORTABLE, |&i| candidates[i]).build,
+            narrow: narrow.map(|&i| (candidates[i].build, percent(i))).collect(),
+        };
+        Self {
+            candidates,
+            nanos,
+            chosen,
+            lineup,
+        }
+    }
+}
+
+/// A narrower kernel is chosen only if it is quicker than the last.
+pub(super) fn choose(
+    candidates: &[Candidate],
+    nanos: &[u64],
+    is_sound: &dyn Fn(&usize) -> bool,
+) -> Vec<usize> {
+    let best = |role: Role, below: u64| {
+        let cost = |index: usize| Some((index, role.cost(&candidates[index], nanos[index])?));
+        let quick_enough = (0..nanos.len()).filter(|&index| nanos[index] < below);
+        let mut field: Vec<(usize, u64)> = quick_enough.filter_map(cost).collect();
+        loop {
+            let least = field.iter().map(|&(_, cost)| cost).min()?;
+            let is_near = |&(_, cost): &(usize, u64)| 100 * cost <= (100 + MARGIN_PERCENT) * least;
+            let (index, _) = field.remove(field.iter().position(is_near)?);
+            if is_sound(&index) {
+                return Some(index);
+            }
+        }
+    };
+    let mut chosen = Vec::from_iter(best(Role::Batch, u64::MAX));
+    for lanes in [4, 2, 1] {
+        if let Some(&last) = chosen
+            .last()
+            .filter(|&&last| lanes < candidates[last].lanes)
+        {
+            chosen.extend(best(Role::Lanes(lanes), nanos[last]));
+        }
+    }
+    chosen
+}

@@ -1,0 +1,116 @@
+//! How long each kernel takes for a product, measured in well under a millisecond.
+//!
+//! The kernels take turns and each keeps its best time, since a disturbance only ever adds to one.
+
+use std::slice;
+use std::time::Instant;
+
+use crate::arith::backend::{Candidate, Kernel};
+use crate::arith::buffer::Buffer;
+use crate::arith::number::Divisor;
+
+/// Rounds of squares for all kernels. The first also warms the caches and the vector units.
+const HEATS: usize = 3;
+/// Rounds for those that then took under 1.5 times as long as the best in one of their roles.
+const FINALS: usize = 5;
+
+/// A round repeats a kernel's work until it takes this long, so that the clock's own cost is small.
+const ROUND_NANOS: u64 = 1000;
+
+/// What a kernel competes for: batches, or groups of exactly its lanes.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Batch,
+    Lanes(usize),
+}
+
+impl Role {
+    /// `None` if the kernel cannot take it.
+    pub(super) fn cost(self, kernel: &Candidate, nanos: u64) -> Option<u64> {
+        match self {
+            Self::Batch => (kernel.takes_batches).then(|| 8 * nanos / kernel.lanes as u64),
+            Self::Lanes(lanes) => (kernel.lanes == lanes).then_some(nanos),
+        }
+    }
+}
+
+/// Nanoseconds, at least one, for each candidate.
+pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Vec<u64> {
+    let start =
+        |kernel: &Candidate| Runner::new((kernel.build)(slice::from_ref(m), digits), digits);
+    let mut runners: Vec<Runner> = candidates.iter().map(start).collect();
+    let best = |runners: &[Runner]| Vec::from_iter(runners.iter().map(|runner| runner.best));
+    for _ in 0..HEATS {
+        runners
+            .iter_mut()
+            .for_each(|runner| runner.round(Work::Square));
+    }
+    let heats = best(&runners);
+    let is_close = |index: usize, role: Role| {
+        let cost = |index: usize| role.cost(&candidates[index], heats[index]);
+        let least = (0..candidates.len()).filter_map(cost).min();
+        (cost(index).zip(least)).is_some_and(|(own, least)| 2 * own < 3 * least)
+    };
+    let mut finalists = Vec::new();
+    for (index, runner) in runners.iter_mut().enumerate() {
+        if is_close(index, Role::Batch) || is_close(index, Role::Lanes(candidates[index].lanes)) {
+            runner.best = UNKNOWN;
+            finalists.push(runner);
+        }
+    }
+    for _ in 0..FINALS {
+        finalists
+            .iter_mut()
+            .for_each(|runner| runner.round(Work::Mixed));
+    }
+    best(&runners)
+}
+
+const UNKNOWN: u64 = u32::MAX as u64;
+
+/// Each is its number of products.
+#[derive(Clone, Copy)]
+enum Work {
+    Square = 1,
+    /// Three squares and a product: between a power, which has five, and a table, which has none.
+    Mixed = 4,
+}
+
+/// Its operands are zero, which takes a kernel as long as any others.
+struct Runner {
+    kernel: Box<dyn Kernel>,
+    groups: [Buffer; 3],
+    scratch: Buffer,
+    best: u64,
+}
+
+impl Runner {
+    fn new(kernel: Box<dyn Kernel>, digits: usize) -> Self {
+        let shape = kernel.shape();
+        Self {
+            kernel,
+            groups: [(); 3].map(|()| Buffer::zeroed(digits * shape.limbs * shape.lanes)),
+            scratch: Buffer::zeroed(shape.scratch_words),
+            best: UNKNOWN,
+        }
+    }
+
+    /// Each product waits for the one before, as in a power.
+    fn round(&mut self, work: Work) {
+        let (kernel, scratch) = (&self.kernel, &mut *self.scratch);
+        let ([x, y, factor], count) = (&mut self.groups, work as u64);
+        let (repeats, start) = (ROUND_NANOS.div_ceil(count * self.best), Instant::now());
+        for _ in 0..repeats {
+            kernel.square(y, x, scratch);
+            match work {
+                Work::Square => std::mem::swap(x, y),
+                Work::Mixed => {
+                    kernel.square_in_turn([y, x], 2, scratch);
+                    kernel.mul(x, y, factor, scratch);
+                }
+            }
+        }
+        let nanos = start.elapsed().as_nanos() / u128::from(count * repeats);
+        self.best = nanos.clamp(1, self.best.into()) as u64;
+    }
+}
