@@ -4,12 +4,24 @@ import argparse
 import subprocess
 import sys
 
-from . import against, degrees, embedding, federated, network, python_package, report, subgroup, sweep
+from . import (
+    against,
+    degrees,
+    embedding,
+    federated,
+    kernels,
+    network,
+    python_package,
+    report,
+    subgroup,
+    sweep,
+)
 from .markdown import replace_blocks
 from .workers import ROOT, Workers
 
 SECTIONS = report.SECTIONS | degrees.SECTIONS | embedding.SECTIONS | federated.SECTIONS
 SECTIONS |= subgroup.SECTIONS | sweep.SECTIONS | python_package.SECTIONS | network.SECTIONS
+SECTIONS |= kernels.SECTIONS
 
 
 def main() -> None:

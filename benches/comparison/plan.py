@@ -71,6 +71,8 @@ def rivals(row: Row, kernel: str) -> dict[str, Side]:
     """Each peer that may be the fastest on a CPU whose best kernel is `kernel`."""
     work, in_batch = row.headline
     sides = {"GMP": case(work, "plain-gmp"), "OpenSSL": case(work, "openssl")}
+    if work == "decrypt":
+        sides["OpenSSL's pair"] = case(work, "openssl-pair")
     if in_batch and kernel == "avx512ifma":
         sides["crypto_mb"] = python_case(work, "crypto-mb")
     return sides
@@ -136,6 +138,7 @@ def peers(kernel: str) -> list[Peer]:
         rust_peer("`ct`", "yes", "ct", every, ours=True),
         *on_ifma,
         rust_peer("OpenSSL, powers alone", "yes", "openssl", powers),
+        rust_peer("OpenSSL, both powers as a pair", "yes", "openssl-pair", "decrypt"),
         rust_peer("crypto-bigint, powers alone", "yes", "crypto-bigint", powers),
         rust_peer("kzen-paillier", "no", "kzen-paillier", every),
         rust_peer("fast-paillier, on rug", "no", "fast-paillier", every),

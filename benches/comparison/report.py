@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from . import machine, plan
 from .markdown import duration, number, paragraph, size, table, times
-from .measure import PASSES, Times, interleaved, progress, sharing_a_core, typical
+from .measure import Times, interleaved, progress, sharing_a_core, typical
 from .workers import Side, Workers
 
 README_KERNELS = ("avx2", "avx512ifma")
@@ -153,13 +153,4 @@ def shuffle(workers: Workers) -> dict[str, str]:
     }
 
 
-def check(workers: Workers) -> dict[str, str]:
-    first_calls = [workers.of(Side("", process=index)).greeting["check"] for index in range(PASSES)]
-    text = (
-        f"A kernel checks itself once in each process, which takes {duration(typical(first_calls))}. "
-        f"{machine.measured_on(workers)}."
-    )
-    return {"check": paragraph(text)}
-
-
-SECTIONS = {section.__name__: section for section in (engine, scaling, check, shuffle)}
+SECTIONS = {section.__name__: section for section in (engine, scaling, shuffle)}

@@ -1,12 +1,11 @@
 //! Keys, every source of noise, and decryption.
 
 use paillier_engine::{
-    Encrypt, FromPlaintext, Integer, NoisePool, PackedVector, ShortExponent, SystemRng,
-    TablePolicy, UniformNoise, hazmat,
+    Encrypt, FromPlaintext, Integer, NoisePool, ShortExponent, SystemRng, TablePolicy, UniformNoise,
 };
 
 use crate::case::{Catalogue, Round, timed, whole};
-use crate::fixture::{self, MAIN_BITS, Setting};
+use crate::fixture::{self, BETWEEN_BITS, MAIN_BITS, Setting};
 
 /// Batches that take a power for each value. They fill the lanes, and more would only be longer.
 const BATCH: usize = 16;
@@ -20,25 +19,28 @@ const SHORT_BATCHES: [usize; 7] = [2, 3, 4, 5, 8, 9, 17];
 /// Batches that are folded and checked.
 const SMALL_VALUES: usize = 2000;
 
-const TICKETS: usize = 96;
-const TICKET_BITS: u32 = 128;
-
-const PACKED_VALUES: usize = 1500;
-const PACKED_HEADROOM: u64 = 1000;
-
 pub(crate) fn register(cases: &mut Catalogue) {
     for setting in Setting::all() {
         register_source(cases, "encrypt", setting, BATCH, Setting::public);
         register_decryption(cases, setting);
         if setting.bits == MAIN_BITS || setting.is_automatic() {
             register_faster_noise(cases, setting);
-            register_short_plaintexts(cases, setting);
         }
         if setting.is_automatic() {
             register_preparation(cases, setting);
             register_pools(cases, setting);
         }
     }
+    let between = Setting::automatic(BETWEEN_BITS);
+    register_source(cases, "encrypt", between, BATCH, Setting::public);
+    register_source(
+        cases,
+        "encrypt-table",
+        between,
+        LARGE_BATCH,
+        Setting::public_with_table,
+    );
+    register_decryption(cases, between);
 }
 
 pub(crate) fn encrypt_batch(source: impl Encrypt + Send + 'static, count: usize) -> Round {
@@ -121,32 +123,6 @@ fn register_faster_noise(cases: &mut Catalogue, setting: Setting) {
     cases.add(group, format!("{backend}-batch"), batch, move || {
         let (key, ciphertexts) = (setting.public(), setting.ciphertexts(batch));
         whole(move || key.rerandomize_batch(&ciphertexts, &mut SystemRng).unwrap())
-    });
-}
-
-fn register_short_plaintexts(cases: &mut Catalogue, setting: Setting) {
-    let Setting { bits, backend } = setting;
-    cases.add(("decrypt-short", bits), backend, 1, move || {
-        let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(1));
-        whole(move || hazmat::decrypt_short(&key, &ciphertexts[0], TICKET_BITS).unwrap())
-    });
-    cases.add(("decrypt-folded", bits), backend, TICKETS, move || {
-        let (key, ciphertexts) = (setting.secret(), setting.ciphertexts(TICKETS));
-        whole(move || hazmat::decrypt_folded(&key, &ciphertexts, TICKET_BITS).unwrap())
-    });
-
-    let count = setting.batch(PACKED_VALUES);
-    let packer = move || {
-        let values = fixture::signed(count).into_iter().map(|value| value as i32);
-        let (key, values) = (setting.public(), values.collect::<Vec<_>>());
-        move || PackedVector::encrypt(&key, &values, PACKED_HEADROOM, &mut SystemRng).unwrap()
-    };
-    cases.add(("encrypt-packed", bits), backend, count, move || {
-        whole(packer())
-    });
-    cases.add(("decrypt-packed", bits), backend, count, move || {
-        let (key, packed) = (setting.secret(), packer()());
-        whole(move || packed.decrypt(&key).unwrap())
     });
 }
 

@@ -3,12 +3,20 @@
 use std::sync::OnceLock;
 
 use paillier_engine::rand_core::Rng;
-use paillier_engine::{Backend, Ciphertext, Encrypt, PublicKey, SecretKey, SystemRng, TablePolicy};
+use paillier_engine::{
+    Backend, Ciphertext, Encrypt, Integer, PublicKey, SecretKey, SystemRng, TablePolicy,
+};
 
 pub(crate) const KEY_BITS: [u32; 3] = [2048, 3072, 4096];
 
 /// The size at which every backend and every peer is measured.
 pub(crate) const MAIN_BITS: u32 = KEY_BITS[0];
+
+/// A size for which no kernel was tuned.
+pub(crate) const BETWEEN_BITS: u32 = 2560;
+
+/// The sizes of plain moduli.
+pub(crate) const POWER_BITS: [u32; 6] = [256, 512, 1024, 1536, 2048, 3072];
 
 /// The entries of a vector.
 pub(crate) const VECTOR: usize = 1000;
@@ -46,11 +54,10 @@ impl Setting {
         }
     }
 
-    /// This process's key of this size, as a handle that builds no table by itself.
+    /// This process's key of this size, a multiple of 512, as a handle that builds no table by itself.
     pub(crate) fn secret(self) -> SecretKey {
-        static KEYS: [OnceLock<SecretKey>; 3] = [const { OnceLock::new() }; 3];
-        let index = KEY_BITS.iter().position(|&bits| bits == self.bits);
-        let key = KEYS[index.unwrap()].get_or_init(|| generate(self.bits));
+        static KEYS: [OnceLock<SecretKey>; 9] = [const { OnceLock::new() }; 9];
+        let key = KEYS[self.bits as usize / 512].get_or_init(|| generate(self.bits));
         let key = key.with_backend(self.backend).unwrap();
         key.with_table_policy(TablePolicy::Never)
     }
@@ -93,4 +100,13 @@ pub(crate) fn unsigned(count: usize) -> Vec<u64> {
 
 pub(crate) fn signed(count: usize) -> Vec<i64> {
     unsigned(count).into_iter().map(u64::cast_signed).collect()
+}
+
+/// A random odd number of exactly `bits`, a multiple of 8.
+pub(crate) fn odd(bits: u32) -> Integer {
+    let mut bytes = vec![0; bits as usize / 8];
+    SystemRng.fill_bytes(&mut bytes);
+    bytes[0] |= 0x80;
+    bytes[bits as usize / 8 - 1] |= 1;
+    Integer::from_be_bytes(&bytes)
 }

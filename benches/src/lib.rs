@@ -13,6 +13,7 @@ mod fixture;
 mod modular;
 mod scaling;
 mod serve;
+mod short_plaintexts;
 mod shuffle;
 mod subgroup;
 mod sweep;
@@ -27,6 +28,7 @@ pub use serve::serve;
 pub fn catalogue() -> Vec<Case> {
     let mut cases = case::Catalogue::default();
     encryption::register(&mut cases);
+    short_plaintexts::register(&mut cases);
     arithmetic::register(&mut cases);
     modular::register(&mut cases);
     arrays::register(&mut cases);

@@ -5,11 +5,26 @@ use paillier_engine::primes::{self, Kind};
 use paillier_engine::{Integer, SystemRng};
 
 use crate::case::{Catalogue, Round, whole};
+use crate::fixture::{self, POWER_BITS};
 
 const BATCH: usize = 16;
+const ROLE_EXPONENT_BITS: u32 = 512;
 
 /// A modulus, bases and exponents.
 type Work = fn(Modulus, Vec<Integer>, Vec<Integer>) -> Round;
+
+/// A modulus of `bits` to that `power`, with `count` bases and exponents.
+fn inputs(
+    bits: u32,
+    power: u32,
+    count: usize,
+    exponent_bits: u32,
+) -> (Modulus, Vec<Integer>, Vec<Integer>) {
+    let m = Modulus::power(&fixture::odd(bits), power).unwrap();
+    let bases = (0..count).map(|_| m.random_unit(&mut SystemRng)).collect();
+    let exponent = |_| Integer::random_bits(exponent_bits, &mut SystemRng);
+    (m, bases, (0..count).map(exponent).collect())
+}
 
 pub(crate) fn register(cases: &mut Catalogue) {
     let works: &[(&str, usize, Work)] = &[
@@ -44,15 +59,26 @@ pub(crate) fn register(cases: &mut Catalogue) {
             whole(power)
         }),
     ];
-    for bits in [1024, 2048, 3072] {
+    for bits in POWER_BITS {
         for &(name, count, work) in works {
             cases.add(("power", bits), name, count, move || {
-                let random = move |bits| Integer::random_bits(bits, &mut SystemRng);
-                let m = (Integer::from(1_u8) << (bits - 1)) + (random(bits - 2) << 1) + 1_u8;
-                let m = Modulus::new(&m).unwrap();
-                let bases = (0..count).map(|_| m.random_unit(&mut SystemRng)).collect();
-                work(m, bases, (0..count).map(|_| random(bits)).collect())
+                let (m, bases, exponents) = inputs(bits, 1, count, bits);
+                work(m, bases, exponents)
             });
+        }
+        // Each role of a kernel, for `benches/compare choice`.
+        for (power, count) in [1, 2]
+            .into_iter()
+            .flat_map(|p| [1, 2, BATCH].map(|n| (p, n)))
+        {
+            let set_up = move || {
+                let (m, x, e) = inputs(bits, power, count, ROLE_EXPONENT_BITS);
+                whole(move || m.pow_batch(&x, &e).unwrap())
+            };
+            let name = format!("power-{power}-of-{count}");
+            cases
+                .add(("role", bits), name, count, set_up)
+                .sampled_if(false);
         }
     }
     for (name, kind) in [

@@ -5,6 +5,8 @@ mod damgard_jurik;
 #[cfg(feature = "gmp")]
 pub(crate) mod gmp;
 #[cfg(feature = "peers")]
+mod openssl;
+#[cfg(feature = "peers")]
 mod peers;
 mod powers;
 #[cfg(feature = "gmp")]
@@ -23,6 +25,8 @@ pub(crate) fn register(cases: &mut Catalogue) {
     #[cfg(feature = "gmp")]
     threshold::register(cases);
     #[cfg(feature = "peers")]
+    openssl::register(cases);
+    #[cfg(feature = "peers")]
     peers::register(cases);
 }
 
@@ -32,7 +36,7 @@ pub fn versions() -> Vec<(&'static str, String)> {
         #[cfg(feature = "gmp")]
         ("GMP", gmp::version()),
         #[cfg(feature = "peers")]
-        ("OpenSSL", peers::openssl_version()),
+        ("OpenSSL", openssl::version()),
     ])
 }
 

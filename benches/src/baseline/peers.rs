@@ -1,56 +1,18 @@
-//! Other Rust libraries, and OpenSSL.
+//! Other Rust libraries.
 
 use fast_paillier::backend::Integer;
 use kzen_paillier::{Add, BigInt, Decrypt, Encrypt, Keypair, Paillier};
 use kzen_paillier::{RawCiphertext, RawPlaintext};
-use openssl::bn::{BigNum, BigNumContext};
 use paillier_engine::SecretKey;
 use rand_core_06::OsRng;
 
-use super::powers::{self, Power};
 use super::scheme::{self, Scheme};
 use super::to_bytes;
 use crate::case::Catalogue;
 
 pub(super) fn register(cases: &mut Catalogue) {
-    powers::register::<OpenSsl>(cases);
     scheme::register::<FastPaillier>(cases);
     scheme::register::<Kzen>(cases);
-}
-
-pub(super) fn openssl_version() -> String {
-    let banner = openssl::version::version();
-    banner.split(' ').nth(1).unwrap_or(banner).to_owned()
-}
-
-struct OpenSsl {
-    base: BigNum,
-    exponent: BigNum,
-    modulus: BigNum,
-    context: BigNumContext,
-}
-
-impl Power for OpenSsl {
-    const NAME: &str = "openssl";
-
-    fn new(base: &[u8], exponent: &[u8], modulus: &[u8]) -> Self {
-        // The flag sends `BN_mod_exp` to `BN_mod_exp_mont_consttime`.
-        let mut exponent = BigNum::from_slice(exponent).unwrap();
-        exponent.set_const_time();
-        Self {
-            base: BigNum::from_slice(base).unwrap(),
-            exponent,
-            modulus: BigNum::from_slice(modulus).unwrap(),
-            context: BigNumContext::new().unwrap(),
-        }
-    }
-
-    fn compute(&mut self) -> Vec<u8> {
-        let mut power = BigNum::new().unwrap();
-        let done = power.mod_exp(&self.base, &self.exponent, &self.modulus, &mut self.context);
-        done.unwrap();
-        power.to_vec()
-    }
 }
 
 struct FastPaillier(fast_paillier::DecryptionKey);
