@@ -46,11 +46,16 @@ fn register_kernel(cases: &mut Catalogue, setting: Setting) {
 
 fn register_single(cases: &mut Catalogue, setting: Setting) {
     type Operation = fn(&Ciphertext, &Ciphertext, u64) -> Ciphertext;
-    let operations: [(&str, Operation); 5] = [
+    let operations: [(&str, Operation); 6] = [
         ("add", |a, b, _| a.add(b).unwrap()),
         ("sub", |a, b, _| a.sub(b).unwrap()),
         ("sub-vartime", |a, b, _| a.sub_vartime(b).unwrap()),
         ("add-plain", |a, _, value| a.add_plain(value).unwrap()),
+        ("load-and-check", |a, _, _| {
+            let loaded = a.public_key().ciphertext_from_bytes(&a.to_bytes()).unwrap();
+            a.public_key().check_ciphertexts([&loaded]).unwrap();
+            loaded
+        }),
         ("mul", |a, _, value| a.mul(value).unwrap()),
     ];
     for (work, operation) in operations {

@@ -47,6 +47,12 @@ pub(crate) fn register(cases: &mut Catalogue) {
         ("simd-build-table", 1, |m, x, _| {
             whole(move || m.fixed_base(&x[0], m.bits()).unwrap())
         }),
+        ("simd-invert", 1, |m, x, _| {
+            whole(move || m.invert(&x[0]).unwrap())
+        }),
+        ("simd-invert-vartime", 1, |m, x, _| {
+            whole(move || m.invert_vartime(&x[0]).unwrap())
+        }),
         ("simd-new-modulus", 1, |m, _, _| {
             whole(move || Modulus::new(m.value()).unwrap())
         }),

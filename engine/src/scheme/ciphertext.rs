@@ -38,27 +38,24 @@ pub struct Ciphertext {
     digits: Digits,
     /// Whether it is known to be prime to n. This follows from the calls made, never from a secret.
     known_unit: AtomicBool,
-    /// Whether the low digit is still the one that was loaded, and so is public.
-    as_loaded: bool,
 }
 
 impl Ciphertext {
     /// For a unit: noise, or what was computed from units.
     pub(crate) fn new(key: &PublicKey, digits: Digits) -> Self {
-        Self::with_history(key, digits, true, false)
+        Self::with_history(key, digits, true)
     }
 
     /// For a number from outside.
     pub(crate) fn loaded(key: &PublicKey, digits: Digits) -> Self {
-        Self::with_history(key, digits, false, true)
+        Self::with_history(key, digits, false)
     }
 
-    fn with_history(key: &PublicKey, digits: Digits, known_unit: bool, as_loaded: bool) -> Self {
+    fn with_history(key: &PublicKey, digits: Digits, known_unit: bool) -> Self {
         Self {
             key: key.clone(),
             digits,
             known_unit: known_unit.into(),
-            as_loaded,
         }
     }
 
@@ -68,10 +65,6 @@ impl Ciphertext {
 
     pub(crate) fn note_unit(&self) {
         self.known_unit.store(true, Ordering::Relaxed);
-    }
-
-    pub(crate) fn is_as_loaded(&self) -> bool {
-        self.as_loaded
     }
 
     pub(crate) fn check_unit(&self) -> Result<()> {
@@ -93,7 +86,7 @@ impl Ciphertext {
         self.key.check_same(&other.key)?;
         let product = self.key.rings().mul(&self.digits, &other.digits);
         let known_unit = self.is_known_unit() && other.is_known_unit();
-        Ok(Self::with_history(&self.key, product, known_unit, false))
+        Ok(Self::with_history(&self.key, product, known_unit))
     }
 
     /// E(a - b). It costs a modular inversion, which a vector shares among its entries.
@@ -177,7 +170,6 @@ impl Ciphertext {
     /// Becomes `other` if `choice` is true, in constant time.
     pub fn assign_if(&mut self, other: &Self, choice: Choice) -> Result<()> {
         self.check_choice(other)?;
-        self.as_loaded = false;
         self.digits.assign_if(&other.digits, choice);
         Ok(())
     }
@@ -185,7 +177,6 @@ impl Ciphertext {
     /// Changes places with `other` if `choice` is true, in constant time.
     pub fn swap_if(&mut self, other: &mut Self, choice: Choice) -> Result<()> {
         self.check_choice(other)?;
-        (self.as_loaded, other.as_loaded) = (false, false);
         self.digits.swap_if(&mut other.digits, choice);
         Ok(())
     }
@@ -228,12 +219,7 @@ impl Swap for Ciphertext {
 
 impl Clone for Ciphertext {
     fn clone(&self) -> Self {
-        Self::with_history(
-            &self.key,
-            self.digits.clone(),
-            self.is_known_unit(),
-            self.as_loaded,
-        )
+        Self::with_history(&self.key, self.digits.clone(), self.is_known_unit())
     }
 }
 

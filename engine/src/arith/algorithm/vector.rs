@@ -195,7 +195,7 @@ impl Vector {
 
     /// The position of the first number without an inverse, once there is known to be one.
     pub(super) fn first_singular(&self) -> usize {
-        let singular = |x: &Digits| self.ring.modulus(0).invert(x.low()).is_none();
+        let singular = |x: &Digits| !self.ring.modulus(0).is_unit(x.low());
         self.store().iter().position(singular).unwrap_or(0)
     }
 

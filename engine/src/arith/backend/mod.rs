@@ -20,7 +20,7 @@ pub use name::Backend;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
 pub(crate) use words::ct::PORTABLE;
 
-use crate::arith::number::{Divisor, Nat, words_for};
+use crate::arith::number::{Divisor, Nat, negated_word_inverse, words_for};
 
 #[cfg(not(any(feature = "simd", feature = "ct", feature = "gmp")))]
 compile_error!("paillier-engine needs at least one of the features `simd`, `ct` and `gmp`");
@@ -100,10 +100,8 @@ pub(crate) struct Shape {
 
 /// -1/m modulo 2^`bits`.
 fn negated_inverse(m: &Divisor, bits: u32) -> Nat {
-    // Newton's step x·(2 + m·x) doubles the correct bits, and x = 1 has one.
     let (m, len) = (m.value(), words_for(bits));
-    let step = |x: u64, _| x.wrapping_mul(m.word(0).wrapping_mul(x).wrapping_add(2));
-    let lowest = (0..6).fold(1, step);
+    let lowest = negated_word_inverse(m.word(0));
     // Each further word clears the lowest that is left of 1 + m·x, and then takes its place.
     let mut inverse = Nat::from(1).resized(len);
     for row in 0..len {

@@ -72,7 +72,7 @@ impl Factor {
                 Some(vector.invert()?.store())
             }
         };
-        let is_singular = |x: &Digits| self.base.invert(x.low()).is_none();
+        let is_singular = |x: &Digits| !self.base.is_unit(x.low());
         let inverses = inverses.ok_or_else(|| needed.iter().position(is_singular).unwrap_or(0))?;
         for ((base, inverse), &sign) in bases.iter_mut().zip(&inverses).zip(signs) {
             base.assign_if(inverse, sign);

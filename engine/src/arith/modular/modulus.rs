@@ -172,11 +172,7 @@ impl Modulus {
     pub fn random_unit<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) -> Integer {
         loop {
             let x = self.0.whole.random(&mut rng);
-            if self
-                .factors()
-                .iter()
-                .all(|factor| factor.base.invert(&x).is_some())
-            {
+            if self.factors().iter().all(|factor| factor.base.is_unit(&x)) {
                 return self.result(x);
             }
         }

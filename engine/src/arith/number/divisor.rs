@@ -2,9 +2,8 @@
 
 use crypto_bigint::{Choice, Odd, Uint};
 use rand_core::CryptoRng;
-use zeroize::Zeroizing;
 
-use super::{Nat, words_for};
+use super::{Nat, divsteps, words_for};
 use crate::arith::secrecy;
 use crate::arith::secrecy::reveal;
 
@@ -21,18 +20,6 @@ pub(crate) struct Divisor {
     bits: u32,
     /// ⌊2^(64·(2k + 2)) / m⌋ for m of k words, in k + 3 words.
     reciprocal: Nat,
-}
-
-/// The instance of `$function` for the words of m. `BoxedUint` would leave m and x in freed memory.
-macro_rules! in_fixed_size {
-    ($m:expr, $function:ident $(, $more:ident)?) => {
-        match $m.len() {
-            ..=16 => $function::<16 $(, $more)?>,
-            17..=32 => $function::<32 $(, $more)?>,
-            33..=48 => $function::<48 $(, $more)?>,
-            _ => $function::<64 $(, $more)?>,
-        }
-    };
 }
 
 impl Divisor {
@@ -150,20 +137,27 @@ impl Divisor {
         self.invert_by::<true>(x)
     }
 
-    /// Whether `x` is prime to m. The time depends on both, and is far below that of `invert`.
-    pub(crate) fn is_unit_vartime(&self, x: &Nat) -> bool {
-        in_fixed_size!(self, are_coprime_vartime)(&self.reduce(x), &self.value)
+    /// Whether `x` is prime to m, which is not hidden.
+    pub(crate) fn is_unit(&self, x: &Nat) -> bool {
+        reveal(divsteps::run::<false, false>(&self.reduce(x), &self.value, self.bits).0)
     }
 
     /// The Jacobi symbol of `x` over m. The time depends on both.
     pub(crate) fn jacobi_vartime(&self, x: &Nat) -> i8 {
-        in_fixed_size!(self, jacobi_vartime)(&self.reduce(x), &self.value)
+        // `BoxedUint` would leave m and x in freed memory.
+        let jacobi = match self.len() {
+            ..=16 => jacobi_vartime::<16>,
+            17..=32 => jacobi_vartime::<32>,
+            33..=48 => jacobi_vartime::<48>,
+            _ => jacobi_vartime::<64>,
+        };
+        jacobi(&self.reduce(x), &self.value)
     }
 
     fn invert_by<const VARTIME: bool>(&self, x: &Nat) -> Option<Nat> {
-        let invert = in_fixed_size!(self, invert_in, VARTIME);
-        let (inverse, exists) = invert(&self.reduce(x), &self.value);
-        reveal(exists).then_some(inverse)
+        let (exists, inverse) =
+            divsteps::run::<true, VARTIME>(&self.reduce(x), &self.value, self.bits);
+        reveal(exists).then(|| self.reduce(&inverse))
     }
 }
 
@@ -192,31 +186,10 @@ fn reciprocal(m: &Nat, bits: u32, scale: u32) -> Nat {
     x
 }
 
-fn fixed<const WORDS: usize>(x: &Nat) -> Uint<WORDS> {
-    Uint::from_words(std::array::from_fn(|index| x.word(index)))
-}
-
-fn are_coprime_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> bool {
-    fixed::<WORDS>(m).gcd_vartime(&fixed(x)) == Uint::ONE
-}
-
 fn jacobi_vartime<const WORDS: usize>(x: &Nat, m: &Nat) -> i8 {
-    let odd = Odd::new(fixed::<WORDS>(m)).expect("it is odd");
-    fixed::<WORDS>(x).jacobi_symbol_vartime(&odd).into()
-}
-
-/// 1/`x` modulo an odd `m` of at most `WORDS` words, and whether there is one.
-fn invert_in<const WORDS: usize, const VARTIME: bool>(x: &Nat, m: &Nat) -> (Nat, Choice) {
-    // With the bit set again, the check reads nothing of a secret m.
-    let odd = Zeroizing::new(Odd::new(fixed::<WORDS>(m) | Uint::ONE).expect("it is odd"));
-    let x = Zeroizing::new(fixed::<WORDS>(x));
-    let inverse = if VARTIME {
-        x.invert_odd_mod_vartime(&odd)
-    } else {
-        x.invert_odd_mod(&odd)
-    };
-    let words = &inverse.as_inner_unchecked().as_words()[..m.len()];
-    (Nat::from_words(words), inverse.is_some())
+    let [x, m] = [x, m].map(|x| Uint::<WORDS>::from_words(std::array::from_fn(|at| x.word(at))));
+    x.jacobi_symbol_vartime(&Odd::new(m).expect("it is odd"))
+        .into()
 }
 
 /// Words `first` and up of a·b, without what the columns below would carry into them.

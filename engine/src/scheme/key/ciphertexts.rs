@@ -53,8 +53,6 @@ impl PublicKey {
     /// inputs by themselves, and a ciphertext remembers that it has passed. Call this to refuse a
     /// message on arrival, or to save a gcd for each ciphertext that will be used alone.
     ///
-    /// The time can show a loaded ciphertext modulo n, which does not depend on its plaintext.
-    ///
     /// # Errors
     /// [`Error::InBatch`], with the first [`Error::WrongKey`] or else [`Error::NotACiphertext`].
     pub fn check_ciphertexts<'a>(
@@ -103,17 +101,9 @@ impl PublicKey {
     pub(crate) fn are_units_by<'a>(
         &self,
         product: &Nat,
-        ciphertexts: impl IntoIterator<Item = &'a Ciphertext> + Clone,
+        ciphertexts: impl IntoIterator<Item = &'a Ciphertext>,
     ) -> bool {
-        let units = if ciphertexts
-            .clone()
-            .into_iter()
-            .all(Ciphertext::is_as_loaded)
-        {
-            self.n().is_unit_vartime(product)
-        } else {
-            self.n().invert(product).is_some()
-        };
+        let units = self.n().is_unit(product);
         if units {
             ciphertexts.into_iter().for_each(Ciphertext::note_unit);
         }

@@ -138,6 +138,6 @@ fn with_coprime_halves([first, second]: [&Search; 2], rng: &mut dyn CryptoRng) -
     let half_p = Divisor::new(&half(&p));
     [
         p,
-        second.find(rng, &|q| half_p.is_unit_vartime(&half(q)), &mut drop),
+        second.find(rng, &|q| half_p.is_unit(&half(q)), &mut drop),
     ]
 }

@@ -29,7 +29,7 @@ pub(crate) fn checked_secret_key(
         .published_primes()
         .map(|p| p.extract(1, p.bits_vartime() - 1));
     fits(halves.iter().all(|half| half.is_odd().to_bool()))?;
-    fits(Divisor::new(&halves[0]).invert(&halves[1]).is_some())?;
+    fits(Divisor::new(&halves[0]).is_unit(&halves[1]))?;
     let orders = orders.map(|order| order.magnitude().published());
     key.with_orders(&root, orders.each_ref())
         .with_subgroup_noise()

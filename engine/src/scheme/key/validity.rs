@@ -100,7 +100,7 @@ pub(super) fn trusted_primes(p: &Integer, q: &Integer, sizes: KeySizes) -> Resul
             .mul(&other.wrapping_sub(&Nat::from(1)))
             .mul(&Nat::from(3));
         require(
-            Divisor::new(own).invert(&divisors).is_some(),
+            Divisor::new(own).is_unit(&divisors),
             KeyFault::CompositeFactor,
         )?;
     }

@@ -104,7 +104,7 @@ impl PublicKey {
     }
 
     fn check_randomness(&self, r: &Integer) -> Result<Nat> {
-        let unit = self.residue_of(r).filter(|r| self.n().invert(r).is_some());
+        let unit = self.residue_of(r).filter(|r| self.n().is_unit(r));
         unit.ok_or(Error::InvalidRandomness)
     }
 
@@ -112,7 +112,7 @@ impl PublicKey {
     fn check_all_randomness(&self, r: &[Integer]) -> Result<Vec<Nat>> {
         let are_units = |bases: &Vec<Nat>| {
             let witness = self.rings().unit_witness(&bases.iter().collect::<Vec<_>>());
-            self.n().invert(&witness).is_some()
+            self.n().is_unit(&witness)
         };
         let in_range: Option<_> = r.iter().map(|r| self.residue_of(r)).collect();
         match in_range.filter(are_units) {
