@@ -76,7 +76,9 @@ class Trial:
 
 
 def fresh(workers: Workers, family: str) -> tuple[float, list[Trial]]:
-    program = build("bench --no-run --locked --package paillier-benches --bench trials --features peers")
+    program = build(
+        "bench --no-run --locked --package paillier-benches --bench trials --features peers"
+    )
     pinned = ["env", f"PAILLIER_KERNEL={family}", "taskset", "-c", str(workers.cpus[-1])]
     found = json.loads(subprocess.check_output([*pinned, str(program)]))
     return found["seconds"], [Trial(*row) for row in found["trials"]]

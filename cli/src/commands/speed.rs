@@ -51,6 +51,14 @@ pub(crate) fn run(args: Args, asked: Option<Backend>, context: &Context) -> Resu
     )?;
     for backend in backends {
         writeln!(out, "\n{backend} (kernel {})", backend.kernel()?)?;
+        if backend == Backend::Simd {
+            for (work, bits) in [("encrypts", args.bits), ("decrypts", args.bits / 2)] {
+                let trials = backend.trials(bits, key.public_key().degree() + 1)?;
+                let chosen = trials.iter().filter(|trial| trial.is_chosen);
+                let names = Vec::from_iter(chosen.map(|trial| trial.name));
+                writeln!(out, "  {work} on {}", names.join(","))?;
+            }
+        }
         out.flush()?;
         // A batch fills every thread's lanes; a backend with one lane needs no more than a few.
         let per_thread = if backend == Backend::Simd { 32 } else { 4 };

@@ -13,6 +13,15 @@ fn every_available_backend_gets_a_rate_for_each_operation() {
     assert_eq!(sections.len(), Backend::available().len(), "{report}");
     for (section, backend) in sections.iter().zip(Backend::available()) {
         assert!(section.starts_with(&backend.to_string()), "{report}");
+        if backend == Backend::Simd {
+            let (_, rest) = section.split_once("decrypts on ").unwrap();
+            let known = backend.trials(512, 2).unwrap();
+            let mut names = rest.lines().next().unwrap().split(',');
+            assert!(
+                names.all(|name| known.iter().any(|trial| trial.name == name)),
+                "{report}"
+            );
+        }
         for operation in ["encrypt, batch", "decrypt, batch", "add, vector"] {
             let label = format!("{operation}  ");
             let rate = section

@@ -42,7 +42,8 @@ pub fn decrypt_short(key: &SecretKey, ciphertext: &Ciphertext, bits: u32) -> Res
 ///
 /// **One plaintext out of range can spoil its neighbours unnoticed**, so use this only where you
 /// can tell a wrong result. It can also [give a prime away](self). Only a fold that overflows as a
-/// whole is [`Error::NotShort`]. Where folds begin depends on the backend and the batch's length.
+/// whole is [`Error::NotShort`]. Where folds begin depends on the batch's length and on the
+/// kernels that this process chose.
 pub fn decrypt_folded(
     key: &SecretKey,
     ciphertexts: &[Ciphertext],

@@ -1,7 +1,7 @@
 //! The cost model, by which every choice between two methods is made.
 //!
-//! It counts products of a wide group, in hundredths, from sizes alone. `benches/compare sweep`
-//! checks its choices. It uses integers, since a host may have made floating point trap.
+//! It counts products of a wide group, in hundredths, from sizes and the kernels' times.
+//! `benches/compare sweep` checks its choices. It uses integers, since a host may have made floating point trap.
 
 const PRODUCT: u64 = 100;
 const SQUARE: u64 = 72;
@@ -80,11 +80,13 @@ fn power(bits: u32) -> u64 {
 }
 
 impl Costs {
+    /// One number never counts as cheaper than a lane of a group. `Method::Alone` would then win for
+    /// any count of terms, and it has one thread and holds a table for each term.
     pub(super) fn new(lanes: usize, lone_percent: u64) -> Self {
         let lanes = lanes as u64;
         Self {
             lanes,
-            lone_percent,
+            lone_percent: lone_percent.max(100_u64.div_ceil(lanes)),
         }
     }
 
@@ -201,5 +203,32 @@ impl Costs {
         let folds = self.groups(count.div_ceil(per_fold)) * ((per_fold as u64 - 1) * step + power);
         let weighted = self.products(self.method(check, Exponents::Public, false), check);
         folds + 2 * (weighted + self.alone(power) * 3 / 4) < self.groups(2 * count) * power
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_timing_sends_many_terms_to_the_kernel_for_one_number() {
+        for (lanes, percent) in [1, 2, 4, 8]
+            .into_iter()
+            .flat_map(|l| (0..=100).map(move |p| (l, p)))
+        {
+            for (rows, bits) in [(1, 1), (1, 128), (1, 2048), (1, 65_536), (10, 64)] {
+                let work = Products {
+                    terms: 20_000,
+                    rows,
+                    bits,
+                };
+                let method = Costs::new(lanes, percent).method(work, Exponents::Secret, true);
+                assert_ne!(
+                    method,
+                    Method::Alone,
+                    "{lanes} lanes, {percent}%, {bits} bits"
+                );
+            }
+        }
     }
 }

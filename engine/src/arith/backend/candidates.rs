@@ -1,42 +1,6 @@
 //! The kernels that this build and CPU offer, before any has been tried.
 
-use super::{Backend, Kernel};
-use crate::arith::number::{Divisor, MAX_DIGITS};
-
-/// Makes a kernel whose lane i holds up to `digits` digits in base `moduli[i % moduli.len()]`.
-pub(crate) type Build = fn(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel>;
-
-/// A kernel that this CPU can run, at any size.
-#[derive(Clone, Copy)]
-pub(crate) struct Candidate {
-    pub(crate) name: &'static str,
-    /// The instructions that it needs, by the name that `Backend::kernel` gives.
-    pub(crate) family: &'static str,
-    pub(crate) lanes: usize,
-    /// The most digits that it holds.
-    pub(crate) digits: usize,
-    /// Whether it has `add_entries`.
-    pub(crate) takes_batches: bool,
-    pub(crate) build: Build,
-}
-
-impl Candidate {
-    /// A kernel on words.
-    pub(super) const fn of_one_lane(
-        family: &'static str,
-        name: &'static str,
-        build: Build,
-    ) -> Self {
-        Self {
-            name,
-            family,
-            lanes: 1,
-            digits: MAX_DIGITS,
-            takes_batches: true,
-            build,
-        }
-    }
-}
+use super::{Backend, Candidate};
 
 impl Backend {
     /// The newest instructions first, or else what to do to get one. The order settles near ties.

@@ -14,13 +14,12 @@ mod select;
 mod simd;
 mod words;
 
-pub(crate) use candidates::{Build, Candidate};
 pub(crate) use float_mode::with_default_float_mode;
 pub use name::Backend;
 pub(crate) use select::{BLOCK_ENTRIES, LOOKUPS_PER_SCAN};
-pub(crate) use words::ct::PORTABLE;
+pub(crate) use words::PORTABLE;
 
-use crate::arith::number::{Divisor, Nat, negated_word_inverse, words_for};
+use crate::arith::number::{Divisor, MAX_DIGITS, Nat, negated_word_inverse, words_for};
 
 #[cfg(not(any(feature = "simd", feature = "ct", feature = "gmp")))]
 compile_error!("paillier-engine needs at least one of the features `simd`, `ct` and `gmp`");
@@ -85,6 +84,41 @@ pub(crate) trait Kernel: Send + Sync {
 
     /// Tells the constant-time check that the moduli are secret.
     fn mark_secret(&self);
+}
+
+/// Makes a kernel whose lane i holds up to `digits` digits in base `moduli[i % moduli.len()]`.
+pub(crate) type Build = fn(moduli: &[Divisor], digits: usize) -> Box<dyn Kernel>;
+
+/// A kernel that this CPU can run, at any size.
+#[derive(Clone, Copy)]
+pub(crate) struct Candidate {
+    pub(crate) name: &'static str,
+    /// The instructions that it needs, by the name that `Backend::kernel` gives.
+    pub(crate) family: &'static str,
+    pub(crate) lanes: usize,
+    /// The most digits that it holds.
+    pub(crate) digits: usize,
+    /// Whether it has `add_entries`.
+    pub(crate) takes_batches: bool,
+    pub(crate) build: Build,
+}
+
+impl Candidate {
+    /// A kernel on words.
+    pub(super) const fn of_one_lane(
+        family: &'static str,
+        name: &'static str,
+        build: Build,
+    ) -> Self {
+        Self {
+            name,
+            family,
+            lanes: 1,
+            digits: MAX_DIGITS,
+            takes_batches: true,
+            build,
+        }
+    }
 }
 
 /// A kernel's public dimensions.

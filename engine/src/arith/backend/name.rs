@@ -5,15 +5,15 @@ use std::fmt;
 /// An implementation of the arithmetic. All give the same keys, ciphertexts and results.
 ///
 /// The Cargo feature of the same name compiles one in. Keys use [`Backend::auto`] until
-/// `with_backend` says otherwise. When a process first uses a kernel, the kernel must reproduce
-/// a known answer. If it does not, the next one runs in its place.
+/// `with_backend` says otherwise. At each size, a backend's kernels are [timed](Self::trials) at
+/// first use. The quickest that reproduce known answers run.
 ///
 /// ```
 /// use paillier_engine::{Backend, SecretKey, SystemRng};
 ///
 /// let secret = SecretKey::generate(2048, &mut SystemRng)?;
 /// for backend in Backend::available() {
-///     println!("{backend} runs the kernel {}", backend.kernel()?);
+///     println!("{backend} runs kernels up to {}", backend.kernel()?);
 ///     assert_eq!(secret.with_backend(backend)?.backend(), backend);
 /// }
 /// # Ok::<(), paillier_engine::Error>(())
@@ -23,9 +23,9 @@ use std::fmt;
 pub enum Backend {
     /// SIMD vectors: the fastest. Needs AVX2 with FMA, or NEON.
     ///
-    /// It runs the best kernel that the CPU has, unless the environment variable
-    /// `PAILLIER_KERNEL` names one: `avx512ifma`, `avx512`, `avx2` or `neon`. If it names anything
-    /// that cannot run, no key can be made or loaded.
+    /// The environment variable `PAILLIER_KERNEL` can name the newest family of kernels to try:
+    /// `avx512ifma`, `avx512`, `avx2` or `neon`. Or it pins kernels by their names, with commas
+    /// between. If it names anything that cannot run, no key can be made or loaded.
     Simd,
     /// Portable code on crypto-bigint.
     Ct,

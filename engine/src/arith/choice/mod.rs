@@ -1,4 +1,4 @@
-//! The one place that decides which kernels run: which may here, and which do in `plan`.
+//! The one place that decides which kernels run. This file says which may, and `plan` which do.
 
 mod driver;
 mod once;
@@ -25,6 +25,13 @@ const BACKENDS: [Backend; 3] = [Backend::Simd, Backend::Ct, Backend::Gmp];
 type Remedied<T> = std::result::Result<T, &'static str>;
 
 /// How one kernel did at one size, from [`Backend::trials`].
+///
+/// ```
+/// for trial in paillier_engine::Backend::auto()?.trials(2048, 2)? {
+///     println!("{}: {:?}, chosen: {}", trial.name, trial.time, trial.is_chosen);
+/// }
+/// # Ok::<(), paillier_engine::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KernelTrial {
@@ -35,7 +42,7 @@ pub struct KernelTrial {
     /// Whether it can take batches. The others take only as many numbers as they have lanes.
     pub takes_batches: bool,
     /// Its time for a product on all lanes, which is rough for those far behind. Kernels that are
-    /// pinned, or alone, are not timed.
+    /// pinned, or alone, are not timed, and none is if the clock is too coarse.
     pub time: Option<Duration>,
     /// Whether it runs. The chosen kernel with the most lanes takes batches.
     pub is_chosen: bool,
@@ -63,13 +70,6 @@ impl Backend {
 
     /// The kernels that competed in this process for arithmetic modulo m^`power`, where m has `bits`.
     /// A 2048-bit key encrypts with `trials(2048, 2)`, and decrypts with `trials(1024, 2)`.
-    ///
-    /// ```
-    /// for trial in paillier_engine::Backend::auto()?.trials(2048, 2)? {
-    ///     println!("{}: {:?}, chosen: {}", trial.name, trial.time, trial.is_chosen);
-    /// }
-    /// # Ok::<(), paillier_engine::Error>(())
-    /// ```
     ///
     /// # Errors
     /// Those of [`kernel`](Self::kernel). [`Error::ModulusOutOfRange`] unless `bits` is from 2 to

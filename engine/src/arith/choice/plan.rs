@@ -10,7 +10,7 @@ const MARGIN_PERCENT: u64 = 3;
 pub(super) struct Plan {
     /// Those that hold enough digits.
     pub(super) candidates: Vec<Candidate>,
-    /// The time of a product for each, or nothing if there was no choice to make.
+    /// The time of a product for each, or nothing if they were not timed.
     pub(super) nanos: Vec<u64>,
     /// The kernel for batches, and then those with ever fewer lanes.
     pub(super) chosen: Vec<usize>,
@@ -23,21 +23,21 @@ impl Plan {
         let candidates = Vec::from_iter(all.iter().copied().filter(|c| digits <= c.digits));
         let answers = KnownAnswers::new(words, digits);
         let is_sound = |&index: &usize| answers.are_given_by(&candidates[index]);
-        let (nanos, chosen): (_, Vec<_>) = if is_pinned || candidates.len() == 1 {
-            (
-                Vec::new(),
-                (0..candidates.len()).take_while(is_sound).collect(),
-            )
-        } else {
-            let nanos = time(&candidates, answers.modulus(), digits);
-            let chosen = choose(&candidates, &nanos, &is_sound);
-            (nanos, chosen)
+        let may_time = !is_pinned && candidates.len() > 1;
+        let timed = may_time
+            .then(|| time(&candidates, answers.modulus(), digits))
+            .flatten();
+        // Without times, kernels with equal lanes tie, and one number takes a share of a group's
+        // time that is about what most CPUs show.
+        let estimates = || {
+            candidates
+                .iter()
+                .map(|kernel| kernel.lanes as u64 + 2)
+                .collect()
         };
-        let percent = |index: usize| match nanos.get(index) {
-            Some(own) => 100 * own / nanos[chosen[0]],
-            // Without times, a narrow kernel counts as half as quick for each of its lanes.
-            None => (200 * candidates[index].lanes / candidates[0].lanes) as u64,
-        };
+        let times = timed.clone().unwrap_or_else(estimates);
+        let chosen = choose(&candidates, &times, &is_sound);
+        let percent = |index: usize| 100 * times[index] / times[chosen[0]];
         let narrow = chosen.iter().skip(1).rev();
         let lineup = Lineup {
             wide: chosen.first().map_or(PORTABLE, |&i| candidates[i]).build,
@@ -45,7 +45,7 @@ impl Plan {
         };
         Self {
             candidates,
-            nanos,
+            nanos: timed.unwrap_or_default(),
             chosen,
             lineup,
         }

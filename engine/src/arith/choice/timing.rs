@@ -3,7 +3,7 @@
 //! The kernels take turns and each keeps its best time, since a disturbance only ever adds to one.
 
 use std::slice;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::arith::backend::{Candidate, Kernel};
 use crate::arith::buffer::Buffer;
@@ -34,8 +34,21 @@ impl Role {
     }
 }
 
-/// Nanoseconds, at least one, for each candidate.
-pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Vec<u64> {
+/// The clock's step, unless it is too coarse to time a round.
+fn tick() -> Option<Duration> {
+    let step = |_| {
+        let start = Instant::now();
+        (0..100)
+            .map(|_| start.elapsed())
+            .find(|step| !step.is_zero())
+    };
+    let least = (0..3).filter_map(step).min();
+    least.filter(|step| *step <= Duration::from_nanos(4 * ROUND_NANOS))
+}
+
+/// Nanoseconds, at least one, for each candidate. `None` without a clock that is fine enough.
+pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Option<Vec<u64>> {
+    let tick = tick()?;
     let start =
         |kernel: &Candidate| Runner::new((kernel.build)(slice::from_ref(m), digits), digits);
     let mut runners: Vec<Runner> = candidates.iter().map(start).collect();
@@ -43,7 +56,7 @@ pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Vec<
     for _ in 0..HEATS {
         runners
             .iter_mut()
-            .for_each(|runner| runner.round(Work::Square));
+            .for_each(|runner| runner.round(Work::Square, tick));
     }
     let heats = best(&runners);
     let is_close = |index: usize, role: Role| {
@@ -61,9 +74,9 @@ pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Vec<
     for _ in 0..FINALS {
         finalists
             .iter_mut()
-            .for_each(|runner| runner.round(Work::Mixed));
+            .for_each(|runner| runner.round(Work::Mixed, tick));
     }
-    best(&runners)
+    Some(best(&runners))
 }
 
 const UNKNOWN: u64 = u32::MAX as u64;
@@ -96,7 +109,7 @@ impl Runner {
     }
 
     /// Each product waits for the one before, as in a power.
-    fn round(&mut self, work: Work) {
+    fn round(&mut self, work: Work, tick: Duration) {
         let (kernel, scratch) = (&self.kernel, &mut *self.scratch);
         let ([x, y, factor], count) = (&mut self.groups, work as u64);
         let (repeats, start) = (ROUND_NANOS.div_ceil(count * self.best), Instant::now());
@@ -110,7 +123,8 @@ impl Runner {
                 }
             }
         }
-        let nanos = start.elapsed().as_nanos() / u128::from(count * repeats);
-        self.best = nanos.clamp(1, self.best.into()) as u64;
+        // A reading can be one step too short.
+        let nanos = (start.elapsed() + tick).as_nanos() / u128::from(count * repeats);
+        self.best = nanos.clamp(1, u128::from(self.best)) as u64;
     }
 }

@@ -14,6 +14,8 @@ use crate::compare::{Multiplier, compare};
 use crate::scenarios::{Expected, Role, Scenario, Secrets, scenarios};
 use crate::tracee::Tracee;
 
+const FIRST_OF_A_FAMILY: [&str; 2] = ["ifma-karatsuba-8", "avx512-8"];
+
 const IFMA: &[Mnemonic] = &[Mnemonic::Vpmadd52luq, Mnemonic::Vpmadd52huq];
 const DOUBLES: &[Mnemonic] = &[
     Mnemonic::Vfmadd213pd,
@@ -55,6 +57,8 @@ pub(crate) fn main() -> Result<ExitCode> {
         // With doubles, long digits take no other path.
         _ if !is_ifma && scenario.bits > 1024 && !scenario.has_subgroup => false,
         Role::Batch => kernel.takes_batches,
+        // Once in each family will do.
+        Role::Algorithm => kernel.takes_batches && (whole || FIRST_OF_A_FAMILY.contains(&name)),
         Role::Few { lanes, digits } => kernel.lanes == lanes && (digits <= 2 || holds_four_digits),
     };
     let scenarios: Vec<_> = scenarios().into_iter().filter(applies).collect();

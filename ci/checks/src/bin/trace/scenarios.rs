@@ -37,6 +37,8 @@ pub(crate) enum Expected {
 pub(crate) enum Role {
     Any,
     Batch,
+    /// A batch whose point is the code around the kernel, which all kernels share.
+    Algorithm,
     Few { lanes: usize, digits: usize },
 }
 
@@ -61,20 +63,21 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
     use Expected::{Silent, SilentAtFirst};
     let scenario = |role, name, bits, prepare: Prepare, expected| Scenario { name, role, bits, has_subgroup: false, prepare, expected };
     let batch = |name, prepare, expected| scenario(Role::Batch, name, 1024, prepare, expected);
-    let subgroup = |name, prepare| Scenario { has_subgroup: true, bits: 2048, ..batch(name, prepare, Silent(40_000)) };
+    let around = |name, prepare, expected| scenario(Role::Algorithm, name, 1024, prepare, expected);
+    let subgroup = |name, prepare| Scenario { has_subgroup: true, bits: 2048, ..around(name, prepare, Silent(40_000)) };
     let control = |name, prepare, leak| scenario(Role::Any, name, 1024, prepare, Expected::Caught(leak));
     let [lone, pair] = [1, 2].map(|lanes| Role::Few { lanes, digits: 2 });
     let mut all = vec![
         batch("decryption", decryption::<3>, Silent(40_000)),
-        batch("checked fold", checked_fold, SilentAtFirst(20_000)),
-        batch("packing", packing, Silent(20_000)),
+        around("checked fold", checked_fold, SilentAtFirst(20_000)),
+        around("packing", packing, Silent(20_000)),
         batch("table", table_noise::<5>, Silent(9_000)),
-        batch("table, one value", table_noise::<1>, Silent(5_000)),
+        around("table, one value", table_noise::<1>, Silent(5_000)),
         batch("buckets and conversion", buckets, TO_THE_END),
-        batch("degree 3", fourth_digit::<5>, Silent(60_000)),
+        batch("degree 3", degree_3, Silent(60_000)),
         batch("secret modulus", prime_powers::<5>, Silent(20_000)),
-        batch("secret modulus, fixed base", fixed_base, TO_THE_END),
-        batch("sparse product", sparse_product, TO_THE_END),
+        around("secret modulus, fixed base", fixed_base, TO_THE_END),
+        around("sparse product", sparse_product, TO_THE_END),
         subgroup("subgroup decryption", decryption::<3>),
         subgroup("subgroup noise of the owner", owner_noise),
         scenario(lone, "whole power", 1024, small_power, TO_THE_END),
@@ -82,8 +85,8 @@ pub(crate) fn scenarios() -> Vec<Scenario> {
         scenario(lone, "secret modulus", 1024, plain_powers::<1>, TO_THE_END),
         scenario(pair, "decryption", 1024, decryption::<1>, Silent(20_000)),
         scenario(pair, "secret modulus", 1024, prime_powers::<2>, TO_THE_END),
-        scenario(Role::Few { lanes: 1, digits: 4 }, "degree 3", 1024, fourth_digit::<1>, Silent(20_000)),
-        scenario(Role::Few { lanes: 2, digits: 4 }, "degree 3", 1024, fourth_digit::<2>, Silent(20_000)),
+        scenario(Role::Few { lanes: 1, digits: 4 }, "four digits", 1024, fourth_power::<1>, Silent(20_000)),
+        scenario(Role::Few { lanes: 2, digits: 4 }, "four digits", 1024, fourth_power::<2>, Silent(20_000)),
         control("control: dot_vartime", leaky_weights, Leak::Branch),
         control("control: secret index", leaky_index, Leak::Address),
         control("control: masked load", leaky_mask, Leak::Mask),
@@ -138,14 +141,15 @@ fn small_power(secrets: Secrets) -> Result<Work> {
     work(move || ciphertexts[0].mul(scalar as u8))
 }
 
-fn fourth_digit<const N: usize>(mut secrets: Secrets) -> Result<Work> {
+fn degree_3(mut secrets: Secrets) -> Result<Work> {
     secrets.key = secrets.key.with_degree(3)?;
-    let (ciphertexts, [scalar]) = (secrets.ciphertexts::<N>()?, secrets.values());
+    let (ciphertexts, [scalar]) = (secrets.ciphertexts::<5>()?, secrets.values());
     let vector = CiphertextVector::new(secrets.key.public_key(), &ciphertexts)?;
-    match N {
-        1 => work(move || ciphertexts[0].mul(scalar as u8)),
-        _ => work(move || vector.mul_scalar(scalar as u8)),
-    }
+    work(move || vector.mul_scalar(scalar as u8))
+}
+
+fn fourth_power<const N: usize>(secrets: Secrets) -> Result<Work> {
+    modular_powers(Modulus::power(secrets.key.public_key().modulus(), 4)?, secrets.values::<N>())
 }
 
 fn addition(secrets: Secrets) -> Result<Work> {

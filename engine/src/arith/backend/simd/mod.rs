@@ -11,7 +11,7 @@
 //! | `spread_rows` | a row at a time, in registers | IFMA | one or two numbers of up to two digits |
 //! | `spread_halves` | half a product at a time, with a real square | IFMA | one number |
 //!
-//! `float` and `ifma` say how limbs are held and multiplied.
+//! `float` and `ifma` say how limbs are held and multiplied. The backend also has `words::mulx`.
 
 mod float;
 #[cfg(target_arch = "x86_64")]

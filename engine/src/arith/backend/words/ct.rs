@@ -2,13 +2,9 @@
 
 use crypto_bigint::Limb;
 
-use super::{WordOps, build, by_rows, chain};
-use crate::arith::backend::Candidate;
+use super::{WordOps, by_rows, chain};
 
-pub(crate) const PORTABLE: Candidate =
-    Candidate::of_one_lane("crypto-bigint", "crypto-bigint", build::<CryptoBigint>);
-
-struct CryptoBigint;
+pub(super) struct CryptoBigint;
 
 /// Words whose products fit the registers.
 const RUN: usize = 4;

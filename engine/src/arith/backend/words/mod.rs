@@ -2,7 +2,7 @@
 //!
 //! R is 2^(64·L) for digits of L words, and all digits stay in [0, m).
 
-pub(super) mod ct;
+mod ct;
 #[cfg(feature = "gmp")]
 pub(super) mod gmp;
 #[cfg(all(feature = "simd", target_arch = "x86_64"))]
@@ -14,9 +14,13 @@ use std::marker::PhantomData;
 
 use crypto_bigint::Choice;
 
-use super::{Kernel, LaneIndices, Shape, negated_inverse, select};
+use super::{Candidate, Kernel, LaneIndices, Shape, negated_inverse, select};
 use crate::arith::number::{Divisor, Nat};
 use crate::arith::secrecy;
+
+/// The `ct` backend, and the last resort of the others.
+pub(crate) const PORTABLE: Candidate =
+    Candidate::of_one_lane("crypto-bigint", "crypto-bigint", build::<ct::CryptoBigint>);
 
 /// Constant-time routines on little-endian words. Operands have one length, products twice that.
 trait WordOps: Sized + Send + Sync + 'static {

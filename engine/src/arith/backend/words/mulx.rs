@@ -187,8 +187,10 @@ impl<const W: usize, const SINGLE: bool> Mulx<W, SINGLE> {
     #[inline(always)]
     fn join_halves(out: &mut [u64], t: &mut [u64], m: &[u64]) -> u64 {
         let (low, high) = t.split_at_mut(m.len());
-        let wrapped: u8;
-        assert!(!m.is_empty() && m.len() % W == 0 && [out.len(), high.len()] == [m.len(); 2]);
+        let wrapped: u64;
+        assert!(
+            !m.is_empty() && m.len().is_multiple_of(W) && [out.len(), high.len()] == [m.len(); 2]
+        );
         // SAFETY: both loops run over the words of these four slices, which have one length.
         unsafe {
             asm!(
@@ -220,17 +222,17 @@ impl<const W: usize, const SINGLE: bool> Mulx<W, SINGLE> {
                 start = in(reg) m.len().wrapping_neg(),
                 inout("rcx") m.len().wrapping_neg() => _,
                 out("rax") _,
-                out("dl") wrapped,
+                out("rdx") wrapped,
                 options(nostack),
             );
         }
-        wrapped.into()
+        wrapped & 1
     }
 
     /// Doubles `sum` and adds the squares of the words of `a`. The result must fit.
     #[inline(always)]
     fn add_diagonal(sum: &mut [u64], a: &[u64]) {
-        assert!(!a.is_empty() && a.len() % W == 0 && sum.len() == 2 * a.len());
+        assert!(!a.is_empty() && a.len().is_multiple_of(W) && sum.len() == 2 * a.len());
         // SAFETY: each pass reads W words of `a` and changes twice as many of `sum`.
         unsafe {
             asm!(
