@@ -15,6 +15,8 @@ pub(crate) struct Lineup {
     pub(crate) wide: Build,
     /// Those with fewer lanes, the fewest first, and their times as a percentage of that one's.
     pub(crate) narrow: Vec<(Build, u64)>,
+    /// The one for a single product, if that is none of the others.
+    pub(crate) plain: Option<Build>,
 }
 
 /// The integers modulo m^`digits`, on a group of lanes.
@@ -32,6 +34,8 @@ pub(crate) struct Ring {
     pub(super) radix_squared: Buffer,
     /// The same moduli on fewer lanes, the fewest first.
     pub(super) narrow: Vec<Ring>,
+    /// As in [`Lineup`].
+    pub(super) plain: Option<Box<Ring>>,
     /// A narrow ring has those of its wide one, with itself as the kernel for few numbers.
     pub(crate) costs: Costs,
 }
@@ -50,6 +54,7 @@ impl Ring {
             one: Buffer::zeroed(0),
             radix_squared: Buffer::zeroed(0),
             narrow: Vec::new(),
+            plain: None,
             costs: Costs::new(shape.lanes, 100),
         };
         [ring.plain_one, ring.one, ring.radix_squared] = [0, 1, 2].map(|exponent| {
@@ -75,6 +80,9 @@ impl Ring {
             let narrow = ring.narrow.push_mut(Self::new(build, moduli, digits));
             narrow.costs = Costs::new(ring.shape.lanes, percent);
         }
+        ring.plain = lineup
+            .plain
+            .map(|build| Box::new(Self::new(build, moduli, digits)));
         ring.costs = ring.for_lanes(1).costs;
         ring
     }
@@ -166,6 +174,7 @@ impl Ring {
         self.moduli.iter().for_each(Divisor::mark_secret);
         secrecy::mark_secret(&self.one);
         secrecy::mark_secret(&self.radix_squared);
-        self.narrow.iter().for_each(Self::mark_secret);
+        let others = self.narrow.iter().chain(self.plain.as_deref());
+        others.for_each(Self::mark_secret);
     }
 }

@@ -46,7 +46,7 @@ impl Rings {
     /// One product, in the base of the first modulus.
     pub(crate) fn mul(&self, a: &Digits, b: &Digits) -> Digits {
         // Entering Montgomery form doubles the work, which only vectors make up for.
-        match self.wide().narrow.first() {
+        match self.wide().plain.as_deref().or(self.wide().narrow.first()) {
             Some(ring) => ring.product(a, b),
             None => self.wide().modulus(0).mul_digits(a, b, a.len()),
         }

@@ -100,6 +100,8 @@ pub(crate) struct Candidate {
     pub(crate) digits: usize,
     /// Whether it has `add_entries`.
     pub(crate) takes_batches: bool,
+    /// Whether it has `plain_mul`.
+    pub(crate) divides: bool,
     pub(crate) build: Build,
 }
 
@@ -116,6 +118,7 @@ impl Candidate {
             lanes: 1,
             digits: MAX_DIGITS,
             takes_batches: true,
+            divides: false,
             build,
         }
     }

@@ -44,7 +44,7 @@ pub struct KernelTrial {
     /// Its time for a product on all lanes, which is rough for those far behind. Kernels that are
     /// pinned, or alone, are not timed, and none is if the clock is too coarse.
     pub time: Option<Duration>,
-    /// Whether it runs. The chosen kernel with the most lanes takes batches.
+    /// Whether it makes powers. The chosen kernel with the most lanes takes batches.
     pub is_chosen: bool,
 }
 

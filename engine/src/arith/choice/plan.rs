@@ -7,6 +7,8 @@ use crate::arith::backend::{Candidate, PORTABLE};
 /// How much quicker a kernel must be to displace one that comes before it.
 const MARGIN_PERCENT: u64 = 3;
 
+type IsSound<'a> = &'a dyn Fn(usize) -> bool;
+
 pub(super) struct Plan {
     /// Those that hold enough digits.
     pub(super) candidates: Vec<Candidate>,
@@ -22,7 +24,7 @@ impl Plan {
     pub(super) fn new(all: &[Candidate], is_pinned: bool, words: usize, digits: usize) -> Self {
         let candidates = Vec::from_iter(all.iter().copied().filter(|c| digits <= c.digits));
         let answers = KnownAnswers::new(words, digits);
-        let is_sound = |&index: &usize| answers.are_given_by(&candidates[index]);
+        let is_sound = |index: usize| answers.are_given_by(&candidates[index]);
         let may_time = !is_pinned && candidates.len() > 1;
         let timed = may_time
             .then(|| time(&candidates, answers.modulus(), digits))
@@ -38,9 +40,13 @@ impl Plan {
         let times = timed.clone().unwrap_or_else(estimates);
         let chosen = choose(&candidates, &times, &is_sound);
         let percent = |index: usize| 100 * times[index] / times[chosen[0]];
+        let is_checked = |index| chosen.contains(&index) || is_sound(index);
+        let plain = best(Role::Plain, u64::MAX, &candidates, &times, &is_checked);
+        let plain = plain.filter(|index| !chosen.contains(index));
         let narrow = chosen.iter().skip(1).rev();
         let lineup = Lineup {
             wide: chosen.first().map_or(PORTABLE, |&i| candidates[i]).build,
+            plain: plain.map(|index| candidates[index].build),
             narrow: narrow.map(|&i| (candidates[i].build, percent(i))).collect(),
         };
         Self {
@@ -52,32 +58,39 @@ impl Plan {
     }
 }
 
-/// A narrower kernel is chosen only if it is quicker than the last.
-pub(super) fn choose(
-    candidates: &[Candidate],
+/// The quickest sound kernel for `role`, of those that take under `limit`.
+fn best(
+    role: Role,
+    limit: u64,
+    field: &[Candidate],
     nanos: &[u64],
-    is_sound: &dyn Fn(&usize) -> bool,
-) -> Vec<usize> {
-    let best = |role: Role, below: u64| {
-        let cost = |index: usize| Some((index, role.cost(&candidates[index], nanos[index])?));
-        let quick_enough = (0..nanos.len()).filter(|&index| nanos[index] < below);
-        let mut field: Vec<(usize, u64)> = quick_enough.filter_map(cost).collect();
-        loop {
-            let least = field.iter().map(|&(_, cost)| cost).min()?;
-            let is_near = |&(_, cost): &(usize, u64)| 100 * cost <= (100 + MARGIN_PERCENT) * least;
-            let (index, _) = field.remove(field.iter().position(is_near)?);
-            if is_sound(&index) {
-                return Some(index);
-            }
+    is_sound: IsSound,
+) -> Option<usize> {
+    let cost = |index: usize| Some((index, role.cost(&field[index], nanos[index])?));
+    let quick_enough = (0..nanos.len()).filter(|&index| nanos[index] < limit);
+    let mut left: Vec<(usize, u64)> = quick_enough.filter_map(cost).collect();
+    loop {
+        let least = left.iter().map(|&(_, cost)| cost).min()?;
+        let is_near = |&(_, cost): &(usize, u64)| 100 * cost <= (100 + MARGIN_PERCENT) * least;
+        let (index, _) = left.remove(left.iter().position(is_near)?);
+        if is_sound(index) {
+            return Some(index);
         }
-    };
-    let mut chosen = Vec::from_iter(best(Role::Batch, u64::MAX));
+    }
+}
+
+/// A narrower kernel is chosen only if it is quicker than the last.
+pub(super) fn choose(field: &[Candidate], nanos: &[u64], is_sound: IsSound) -> Vec<usize> {
+    let mut chosen = Vec::from_iter(best(Role::Batch, u64::MAX, field, nanos, is_sound));
     for lanes in [4, 2, 1] {
-        if let Some(&last) = chosen
-            .last()
-            .filter(|&&last| lanes < candidates[last].lanes)
-        {
-            chosen.extend(best(Role::Lanes(lanes), nanos[last]));
+        if let Some(&last) = chosen.last().filter(|&&last| lanes < field[last].lanes) {
+            chosen.extend(best(
+                Role::Lanes(lanes),
+                nanos[last],
+                field,
+                nanos,
+                is_sound,
+            ));
         }
     }
     chosen

@@ -5,6 +5,7 @@ use std::sync::{Barrier, mpsc};
 use std::thread;
 
 use super::plan::choose;
+use super::timing::Role;
 use super::*;
 use crate::arith::algorithm::KnownAnswers;
 use crate::arith::backend::{Build, Kernel, LaneIndices, PORTABLE, Shape};
@@ -158,8 +159,7 @@ fn the_quickest_sound_kernel_takes_each_role() {
         takes_batches,
         ..PORTABLE
     });
-    let chosen =
-        |nanos: [u64; 6], broken| choose(&kernels, &nanos, &|&index| Some(index) != broken);
+    let chosen = |nanos: [u64; 6], broken| choose(&kernels, &nanos, &|index| Some(index) != broken);
     assert_eq!(chosen([800, 700, 600, 400, 200, 300], None), [1, 2, 3, 4]);
     assert_eq!(
         chosen([800, 700, 600, 400, 200, 300], Some(1)),
@@ -170,6 +170,24 @@ fn the_quickest_sound_kernel_takes_each_role() {
     // Batches go by the time for each lane, and fewer lanes must be quicker.
     assert_eq!(chosen([800, 800, 300, 400, 310, 290], None), [2, 5]);
     assert_eq!(chosen([800, 800, 600, 150, 50, 90], None), [5]);
+}
+
+#[test]
+fn a_plain_product_takes_two_on_a_kernel_that_does_not_divide() {
+    let cost = |divides, lanes| {
+        Role::Plain.cost(
+            &Candidate {
+                divides,
+                lanes,
+                ..PORTABLE
+            },
+            10,
+        )
+    };
+    assert_eq!(
+        [cost(true, 1), cost(false, 1), cost(true, 2)],
+        [Some(10), Some(20), None]
+    );
 }
 
 #[test]

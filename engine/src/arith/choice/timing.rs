@@ -12,16 +12,19 @@ use crate::arith::number::Divisor;
 /// Rounds of squares for all kernels. The first also warms the caches and the vector units.
 const HEATS: usize = 3;
 /// Rounds for those that then took under 1.5 times as long as the best in one of their roles.
-const FINALS: usize = 5;
+const FINALS: usize = 4;
 
 /// A round repeats a kernel's work until it takes this long, so that the clock's own cost is small.
 const ROUND_NANOS: u64 = 1000;
 
-/// What a kernel competes for: batches, or groups of exactly its lanes.
+/// What a kernel competes for.
 #[derive(Clone, Copy)]
 pub(super) enum Role {
     Batch,
+    /// Groups of exactly its lanes.
     Lanes(usize),
+    /// One product outside Montgomery form, such as the sum of two ciphertexts.
+    Plain,
 }
 
 impl Role {
@@ -30,6 +33,9 @@ impl Role {
         match self {
             Self::Batch => (kernel.takes_batches).then(|| 8 * nanos / kernel.lanes as u64),
             Self::Lanes(lanes) => (kernel.lanes == lanes).then_some(nanos),
+            Self::Plain => {
+                (kernel.lanes == 1).then_some(if kernel.divides { nanos } else { 2 * nanos })
+            }
         }
     }
 }
@@ -66,7 +72,12 @@ pub(super) fn time(candidates: &[Candidate], m: &Divisor, digits: usize) -> Opti
     };
     let mut finalists = Vec::new();
     for (index, runner) in runners.iter_mut().enumerate() {
-        if is_close(index, Role::Batch) || is_close(index, Role::Lanes(candidates[index].lanes)) {
+        let roles = [
+            Role::Batch,
+            Role::Lanes(candidates[index].lanes),
+            Role::Plain,
+        ];
+        if roles.into_iter().any(|role| is_close(index, role)) {
             runner.best = UNKNOWN;
             finalists.push(runner);
         }
@@ -85,8 +96,8 @@ const UNKNOWN: u64 = u32::MAX as u64;
 #[derive(Clone, Copy)]
 enum Work {
     Square = 1,
-    /// Three squares and a product: between a power, which has five, and a table, which has none.
-    Mixed = 4,
+    /// Five squares and a product, as in a power.
+    Mixed = 6,
 }
 
 /// Its operands are zero, which takes a kernel as long as any others.
@@ -118,7 +129,7 @@ impl Runner {
             match work {
                 Work::Square => std::mem::swap(x, y),
                 Work::Mixed => {
-                    kernel.square_in_turn([y, x], 2, scratch);
+                    kernel.square_in_turn([y, x], 4, scratch);
                     kernel.mul(x, y, factor, scratch);
                 }
             }

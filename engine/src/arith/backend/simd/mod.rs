@@ -54,6 +54,7 @@ const fn candidate<L: Limbs, M: Multiply<L>>(
         lanes: M::LANES,
         digits: M::DIGITS,
         takes_batches: M::LANES == size_of::<Vector<L>>() / 8,
+        divides: M::DIVIDES,
         build: kernel::build::<L, M>,
     }
 }
@@ -76,8 +77,8 @@ pub(super) fn native() -> Vec<Candidate> {
                 candidate::<_, Karatsuba<Ifma<V3, 51>>>(family, "ifma-karatsuba-4"),
                 candidate::<_, Schoolbook<Ifma<V3, 52>>>(family, "ifma-schoolbook-4"),
                 candidate::<_, SpreadRows<2>>(family, "ifma-rows-2"),
-                candidate::<_, SpreadRows<1>>(family, "ifma-rows-1"),
                 candidate::<_, ByDigit<_, SpreadHalves>>(family, "ifma-halves-1"),
+                candidate::<_, SpreadRows<1>>(family, "ifma-rows-1"),
             ]);
         }
         if V4::is_available() {
