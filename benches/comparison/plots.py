@@ -32,7 +32,7 @@ def save(name: str, plot, *figures) -> None:
 
 def peers(rows: list[plan.Peer], seconds: Times) -> Figure:
     panels = {
-        "Encryption, uniform noise": [(p, p.encrypt) for p in rows if not p.short_exponent],
+        "Encryption, uniform noise": [(p, p.encrypt) for p in rows if p.encrypt and not p.short_exponent],
         "Encryption, short exponent": [(p, p.encrypt) for p in rows if p.short_exponent],
         "Decryption": [(p, p.decrypt) for p in rows if p.decrypt],
     }
