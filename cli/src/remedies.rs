@@ -28,8 +28,6 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
         SheetAmong(names) => &format!("; choose one with --sheet: {names}"),
         Column => "; choose one with --column",
         NoColumn => "; leave out --column",
-        ColumnAt(at) => &format!("; choose one by its position, such as --column {at}"),
-        ColumnOn(line, names) => &format!("; --column takes one of those on line {line}: {names}"),
         ColumnAmong(names) => &format!("; choose one with --column: {names}"),
         ColumnAmongOrWholeLines(names) => &format!(
             "; choose one with --column: {names}; or, if each line is one number, give \
@@ -40,19 +38,14 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
         }
         ColumnOfCsv => "; flatten it, or save it as CSV and choose with --column",
         PositionUpTo(last) => &format!("; --column also takes a position from 1 to {last}"),
-        PositionWithout(line, at) => &format!(
-            ", so --column {at} could mean either; give --ignore-lines {line} and the position"
-        ),
-        PositionsWithout(line) => {
-            &format!("; give --ignore-lines {line} --no-header and positions")
-        }
+        PositionWithout(line) => &format!("; give --ignore-lines {line} --no-header and positions"),
         Header => ", so leave out --no-header",
         NoHeaderOrYear => "; give the year as --column, or --no-header",
         NoHeaderOrNames => "; give the columns' names, or --no-header",
         NoHeaderOrIgnore(line) => {
             &format!("; read it with --no-header, or leave it out with --ignore-lines {line}")
         }
-        OtherDelimiter => ", or name another with --delimiter",
+        OtherDelimiter => "; --delimiter names another",
         AnyDelimiter => {
             "; write all numbers one way, or name the columns' separator with --delimiter"
         }
@@ -69,20 +62,19 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
             mark(seen),
             mark(other)
         ),
-        CommaIfThousands => "; if they group thousands, give --decimal-mark comma",
-        SkipEmpty => "; fill it in, or leave all such cells out with --skip-empty",
-        IgnoreFaulty(line) => &format!("; correct it, or leave it out with --ignore-lines {line}"),
-        IgnoreShort(line) => &format!(
-            "; an empty cell needs its delimiter too, and --ignore-lines {line} leaves the line \
-             out"
-        ),
-        IgnoreOrSkipEmpty(line) => &format!(
-            "; leave it out with --ignore-lines {line}, or all such lines with --skip-empty"
-        ),
-        IgnoreOrKeepTotal(line) => &format!(
-            "; leave it out with --ignore-lines {line}, or read it as a value with --keep-totals"
-        ),
-        IgnoreIfTotal(line) => &format!("; if it is a total, give --ignore-lines {line}"),
+        SkipEmpty => "; --skip-empty leaves out all empty cells",
+        KeepTotals => "; --keep-totals reads a total as a value",
+        Lines(lines, others) => {
+            let words = |remedy: &_| {
+                for_values(&Note {
+                    text: String::new(),
+                    remedy: Some(Clone::clone(remedy)),
+                })
+            };
+            let others = String::from_iter(others.iter().map(words));
+            &format!("; correct that, or leave it out with --ignore-lines {lines}{others}")
+        }
+        LinesAbove(last) => &format!("; leave that out with --ignore-lines 1-{last}"),
         IgnoreIfHeading(line) => {
             &format!("; if it is part of the heading, give --ignore-lines {line}")
         }

@@ -64,17 +64,13 @@ impl ValueArgs {
         &self,
         path: Option<&Path>,
         max_values: u64,
-        decimals: Option<u32>,
+        _decimals: Option<u32>,
     ) -> Result<ValueFile> {
         ensure!(
             !self.names_several_columns(),
             UsageError("--column can be given only once here".into())
         );
-        let options = ValueOptions {
-            decimals,
-            ..self.clone().into()
-        };
-        let file = ValueFile::open(console::input(path)?, options, max_values)?;
+        let file = ValueFile::open(console::input(path)?, self.clone().into(), max_values)?;
         print_notes(&file.name, &file.notes);
         Ok(file)
     }
@@ -123,7 +119,6 @@ impl From<ValueArgs> for ValueOptions {
             skip_empty: args.skip_empty,
             ignore_lines: args.ignore_lines,
             keep_totals: args.keep_totals,
-            decimals: None,
         }
     }
 }

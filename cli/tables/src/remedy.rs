@@ -11,21 +11,18 @@ type Position = usize;
 /// As they may be shown, with commas between them.
 type Names = String;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     NoSheet,
     SheetAmong(Names),
     Column,
     NoColumn,
-    ColumnAt(Position),
-    ColumnOn(Line, Names),
     ColumnAmong(Names),
     ColumnAmongOrWholeLines(Names),
     ColumnOrDelimiter,
     ColumnOfCsv,
     PositionUpTo(Position),
-    PositionWithout(Line, Position),
-    PositionsWithout(Line),
+    PositionWithout(Line),
     Header,
     NoHeaderOrYear,
     NoHeaderOrNames,
@@ -38,13 +35,11 @@ pub enum Remedy {
     SplitIfColumns(Delimiter),
     NotThisMark(DecimalMark),
     MarkOrOther(DecimalMark, DecimalMark),
-    CommaIfThousands,
     SkipEmpty,
-    IgnoreFaulty(Line),
-    IgnoreShort(Line),
-    IgnoreOrSkipEmpty(Line),
-    IgnoreOrKeepTotal(Line),
-    IgnoreIfTotal(Line),
+    KeepTotals,
+    /// Such as `1-3,98`, and what else would help with some of them.
+    Lines(String, Vec<Remedy>),
+    LinesAbove(Line),
     IgnoreIfHeading(Line),
     Fields,
     Unlinked,

@@ -129,16 +129,38 @@ fn western_text_from_windows_is_read_and_other_scripts_are_not_garbled() {
 }
 
 #[test]
-fn a_point_that_could_group_thousands_is_refused_where_the_field_has_fewer_decimals() {
-    for field in ["a:0", "a:2"] {
-        assert!(
-            read("a\n1.000\n", field)
-                .unwrap_err()
-                .contains("--decimal-mark")
-        );
+fn a_point_that_could_group_thousands_is_refused_in_any_field() {
+    for field in ["a:0", "a:2", "a:3"] {
+        for file in ["a\n1.000\n", "a\n1.000\n2.0\n", "a,b\n45.000,x\n"] {
+            assert!(read(file, field).unwrap_err().contains("--decimal-mark"));
+        }
     }
-    assert_eq!(read("a\n1.000\n2.0\n", "a:0").unwrap().0, "1\n2\n");
-    assert_eq!(read("a\n1.000\n", "a:3").unwrap().0, "1\n");
+    assert!(read("a,b\n45.000,38.5\n", "a:0 b:1").is_err());
+    assert_eq!(read("a\n1.000\n0.250\n", "a:3").unwrap().0, "0.25\n1\n");
+}
+
+#[test]
+fn a_field_matches_the_one_heading_that_begins_with_its_name() {
+    let rest = "вы довольны своей работой в этом году".repeat(8);
+    let file = format!("Насколько опрос;;\nid;Насколько {rest}?;Q1. Почему?\n7;4;да\n");
+    assert_eq!(read(&file, "насколько:0 Q1:text").unwrap().0, "4,да\n");
+    assert_eq!(read(&file, "Насколько:0").unwrap().0, "4\n");
+    assert_eq!(read("age group,age\n1,40\n", "age:0").unwrap().0, "40\n");
+    for (file, words) in [
+        ("Q1 a,Q1 b\n1,2\n", "2 headings begin with"),
+        ("Q10,Q11\n1,2\n", "no column is called"),
+    ] {
+        assert!(read(file, "Q1:0").unwrap_err().contains(words), "{file}");
+    }
+}
+
+#[test]
+fn one_error_names_the_bad_lines_of_all_fields() {
+    let error = read("a,b\n1,x\n2,3\n4-5,6\n7\n8,y\n", "a:0 b:0").unwrap_err();
+    assert!(
+        error.contains("line 4, field \"a\"") && error.ends_with("--ignore-lines 2,4-6"),
+        "{error}"
+    );
 }
 
 #[test]

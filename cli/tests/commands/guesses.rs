@@ -102,7 +102,10 @@ fn a_total_without_a_label_is_treated_like_one_with() {
         ("a;1\n\nb;6\nc;7\n;13\n", 6),
         ("a;6\nb;7\nAll;13\n", 4),
         ("a;6\nb;7\nTotal revenue;13\n", 4),
-        ("a;6\nb;7\nИтого;1\n", 4),
+        ("a;6\nb;7\nИтого;13\n", 4),
+        ("a;6\nb;7\nTotal;1\n", 4),
+        ("a;6\nb;7\n;6.5\n", 4),
+        ("a;6\nb;7\n;13\nc;1\n", 4),
     ] {
         let words = [&format!("line {line}:"), "--keep-totals"];
         assert_refused(&format!("name;x\n{rows}"), "", &words);
@@ -110,11 +113,8 @@ fn a_total_without_a_label_is_treated_like_one_with() {
     assert_refused("x;name\n6;a\n7;b\n13;\n", "", &["line 4", "--keep-totals"]);
     assert_reads("name,x\na,6\nb,7\nTotal SA,20\n", "", "6 7 20");
     assert_reads("group,x\na,1\n,2\n,3\n", "", "1 2 3");
-    assert!(notes("name,x\na,6\nb,7\n,2\n", "").contains("line 4 has no label"));
-    assert!(notes("name;x\na;6\nb;7\n;6.5\n", "").contains("line 4 has no label"));
-    assert!(notes("name;x\na;6\nb;7\n;13\nc;1\n", "").contains("line 4 could be the total"));
-    assert!(notes("name;x\na;6\nb;7\nMean;9\n", "").contains("line 4 is labelled as an average"));
-    assert!(notes("1\n2\n4\n7\n", "").contains("line 4 equals the sum"));
+    assert_reads("name,x\na,6\nb,7\n,2\n", "", "6 7 2");
+    assert_refused("1\n2\n4\n7\n", "", &["line 4", "--keep-totals"]);
 }
 
 #[test]

@@ -91,6 +91,21 @@ fn a_list_that_is_not_whole_or_not_plain_is_refused() {
 }
 
 #[test]
+fn a_comment_above_a_list_is_named() {
+    for file in [
+        "// comment\n[1200.5, 830]\n",
+        "# in EUR, net\n[\n  1200.5,\n  830\n]\n",
+    ] {
+        assert_refused(
+            file,
+            "",
+            &["line 2: a list begins here", "--ignore-lines 1-1"],
+        );
+        assert_reads(file, "--ignore-lines 1-1", "1200.5 830");
+    }
+}
+
+#[test]
 fn missing_items_are_skipped_only_when_asked() {
     for list in [
         "[1, None, 3]",

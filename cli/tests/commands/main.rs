@@ -6,6 +6,7 @@ mod degrees;
 mod encodings;
 mod exports;
 mod guesses;
+mod kept_tables;
 mod keys;
 #[cfg(target_os = "linux")]
 mod limits;

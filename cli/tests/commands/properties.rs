@@ -143,7 +143,7 @@ proptest! {
         flags in select(FLAGS),
     ) {
         match read(pieces.concat(), flags) {
-            Ok(values) => prop_assert_eq!(read(values.replace(' ', "\n"), ""), Ok(values)),
+            Ok(values) => prop_assert_eq!(read(values.replace(' ', "\n"), "--decimal-mark point --keep-totals"), Ok(values)),
             Err(error) => prop_assert!(error.starts_with("file: ")),
         }
     }

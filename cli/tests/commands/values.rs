@@ -191,6 +191,24 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     for (file, line, flag, values) in [
         ("1,234\n", 1, "--decimal-mark point", "1234"),
         ("7\n1,234\n", 2, "--decimal-mark comma", "7 1.234"),
+        (
+            "1.234\n12.500\n830\n",
+            1,
+            "--decimal-mark comma",
+            "1234 12500 830",
+        ),
+        (
+            "42000\n45.000\n38000.50\n",
+            2,
+            "--decimal-mark point",
+            "42000 45 38000.5",
+        ),
+        (
+            "42000\n45.000\n\"55,000\"\n31000.000\n",
+            2,
+            "--decimal-mark point",
+            "42000 45 55000 31000",
+        ),
         ("a;b\nx;1.234\n", 2, "--decimal-mark comma", "1234"),
         ("id,cost\n1,50\n2,75\n", 2, "--column cost", "50 75"),
         ("1.5,2.5\n3.5,4.5\n", 1, "--column 2", "2.5 4.5"),
@@ -240,6 +258,9 @@ fn any_value_of_the_file_can_settle_the_decimal_mark() {
     assert_reads("1,234\n0.5\n", "", "1234 0.5");
     assert_reads("1,234\n0,125\n7\n", "", "1.234 0.125 7");
     assert_reads("1.234\n1.234.567\n", "", "1234 1234567");
+    assert_reads("1.234\n2.5\n", "", "1.234 2.5");
+    assert_reads("1.250\n0.500\n", "", "1.25 0.5");
+    assert_reads("[1.250, 7]", "", "1.25 7");
     let late = read("1.234\n".repeat(1500) + "2,5\n", "").unwrap();
     assert_eq!(late, "1234 ".repeat(1500) + "2.5");
     assert_refused("1.5\n7\n2,5\n", "", &["line 1", "line 3"]);
@@ -280,6 +301,22 @@ fn a_damaged_table_is_refused() {
 }
 
 #[test]
+fn one_error_names_all_bad_lines() {
+    let hours = "hours\n10\nabout 5\n12\n3-4\n20+\n8\n";
+    assert_refused(hours, "", &["line 3:", "line 5:", "--ignore-lines 3,5-6"]);
+    assert_refused(hours, "--ignore-lines 5", &["--ignore-lines 3,5-6"]);
+    assert_reads(hours, "--ignore-lines 3,5-6", "10 12 8");
+    let mixed = "a,b\nx,1\ny,\nz\nu,2,3\nv,4\nTotal,9\n";
+    assert_refused(
+        mixed,
+        "--column b",
+        &["--ignore-lines 3-5,7", "--skip-empty", "--keep-totals"],
+    );
+    let endless = "1\n".to_owned() + &"x\n".repeat(5000);
+    assert_refused(&endless, "", &["--ignore-lines 2-201"]);
+}
+
+#[test]
 fn lines_are_counted_as_an_editor_counts_them() {
     for end in ["\n", "\r\n", "\r"] {
         let mut list = parse("a,b\n\n\"x\ny\",1\nz,2\n".replace('\n', end), "").unwrap();
@@ -298,7 +335,6 @@ fn whatever_is_assumed_is_noted() {
     assert!(notes("twelve\n13\n", "").contains("line 1 is taken as a heading"));
     assert!(notes("a,b\nx,1\n", "").contains("column \"b\""));
     assert!(notes("12,5\n7,25\n", "").contains("--delimiter comma"));
-    assert!(notes("1.250\n7\n", "").contains("--decimal-mark comma"));
     assert!(notes("Sales 2024 (in 1000 EUR)\n13\n", "").contains("heading"));
     assert_eq!(notes("1.25\n7\n", ""), "");
     assert_eq!(notes("a,b\nx,1\n", "--column b"), "");

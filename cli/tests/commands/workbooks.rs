@@ -165,6 +165,96 @@ fn the_zero_that_stands_for_an_uncomputed_formula_is_no_value() {
 }
 
 #[test]
+fn zeros_that_a_spreadsheet_saved_again_or_that_fill_an_array_are_no_values() {
+    let book = |settings: &str| {
+        format!(
+            r#"<workbook><sheets><sheet name="S" r:id="a"/></sheets><calcPr {settings}/></workbook>"#
+        )
+    };
+    let (zero, array) = (
+        "<f>B1*C1</f><v>0</v>",
+        r#"<f t="array" ref="A1:A3">B1:B3*2</f><v>200</v>"#,
+    );
+    for (cells, settings, lines) in [
+        ([zero; 3], r#"refMode="A1""#, "1-3"),
+        (
+            ["<f>B1</f><v>5</v>", zero, zero],
+            r#"calcMode="manual""#,
+            "2-3",
+        ),
+        (
+            [array, "<v>0</v>", "<v>0</v>"],
+            r#"fullCalcOnLoad="1""#,
+            "2-3",
+        ),
+    ] {
+        let file = xlsx(&column(&cells), &[("xl/workbook.xml", &book(settings))]);
+        assert_refused(
+            &file,
+            "",
+            &["Ctrl+Shift+F9", &format!("--ignore-lines {lines}")],
+        );
+    }
+    let computed = xlsx(&column(&[array, "<v>0</v>", "<v>7</v>"]), &[]);
+    assert_eq!(read(computed, "").as_deref(), Ok("200 0 7"));
+}
+
+/// Style 1 is for dates.
+const STYLES: &str =
+    r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
+
+fn text(text: &str) -> String {
+    format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#)
+}
+
+#[test]
+fn a_date_heads_its_column() {
+    let row = |label, style, cells: [f64; 2]| {
+        let cells = cells.map(|value| format!(r#"<c s="{style}"><v>{value}</v></c>"#));
+        format!("<row>{}{}</row>", text(label), cells.concat())
+    };
+    let rows = row("Item", 1, [46022.0, 45657.0])
+        + &row("Rent", 0, [12.5, 11.0])
+        + &row("Wages", 0, [80.25, 74.0]);
+    let file = xlsx(&rows, &[("xl/styles.xml", STYLES)]);
+    assert_eq!(
+        read(&file, "--column 2025-12-31").as_deref(),
+        Ok("12.5 80.25")
+    );
+    assert_eq!(read(&file, "--column 2024-12-31").as_deref(), Ok("11 74"));
+}
+
+#[test]
+fn a_sheet_of_notes_does_not_compete() {
+    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
+    let link =
+        |id| format!(r#"<Relationship Id="{id}" Type="{kind}" Target="worksheets/{id}.xml"/>"#);
+    let links = format!("<Relationships>{}{}</Relationships>", link("s"), link("t"));
+    let book = r#"<workbook><sheets><sheet name="Data" r:id="s"/><sheet name="Notes" r:id="t"/></sheets></workbook>"#;
+    let with_notes = |style| {
+        let notes = format!(
+            r#"<worksheet><sheetData><row>{}</row><row>{}<c s="{style}"><v>46022</v></c></row></sheetData></worksheet>"#,
+            text("Prepared by finance"),
+            text("As of")
+        );
+        let parts = [
+            ("xl/workbook.xml", book),
+            ("xl/_rels/workbook.xml.rels", &links),
+            ("xl/worksheets/t.xml", &notes),
+            ("xl/styles.xml", STYLES),
+        ];
+        xlsx(
+            &format!("<row>{}</row>{}", text("revenue"), column(&["<v>5</v>"])),
+            &parts,
+        )
+    };
+    for (style, flags) in [(1, ""), (1, "--column revenue"), (0, "--column revenue")] {
+        assert_eq!(read(with_notes(style), flags).as_deref(), Ok("5"));
+    }
+    assert_refused(&with_notes(0), "", &["several sheets"]);
+}
+
+#[test]
 fn only_a_formula_over_its_own_column_is_a_total() {
     let filled = r#"<f t="shared" si="0"/><v>30</v>"#;
     for formula in ["B1*C1", "SUM(B1:C1)", "SUM(Other!A1:A9)", "B1/SUM(AA1:AA9)"] {

@@ -67,7 +67,6 @@ fn args([choices, switches]: [u8; 2]) -> ValueOptions {
         no_header: switch(0),
         skip_empty: switch(1),
         keep_totals: switch(2),
-        decimals: switch(4).then_some(2),
         ignore_lines: switch(3).then_some(1..=2).into_iter().collect(),
     }
 }

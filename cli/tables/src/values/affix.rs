@@ -35,15 +35,6 @@ impl Unit {
         (symbols.find(|symbol| *symbol == word).map(Self::Symbol))
             .or_else(|| codes.find(|code| *code == word).map(Self::Code))
     }
-
-    /// Whether its users often group thousands with a point.
-    pub(super) fn may_group_with_points(self) -> bool {
-        match self {
-            Self::Percent => false,
-            Self::Symbol(symbol) => ["€", "₫"].contains(&symbol),
-            Self::Code(code) => !["USD", "US$", "GBP"].contains(&code),
-        }
-    }
 }
 
 pub(super) struct Affixes {

@@ -1,31 +1,28 @@
 //! The cells that hold a file's values, whether it is a list or a table.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use paillier_files::place::Place;
 use paillier_files::refuse;
 
-use super::layout::Layout;
+use super::body::Body;
 use super::list::List;
 use super::number::{Fault, Number};
-use super::options::Delimiter;
-use super::row::Row;
-use super::rows::Rows;
 use super::text::TextFile;
-use super::{delimiter, totals};
-use crate::Remedy;
+use super::{delimiter, layout};
+use crate::{Note, Remedy};
 
 pub(super) struct Cells {
     pub(super) source: TextFile,
     /// `None` for a list in brackets.
-    table: Option<Layout>,
+    pub(super) table: Option<Body>,
 }
 
-type Visit<'v> = &'v mut dyn FnMut(&Number, Place, Option<&Row>) -> Result<()>;
+type Visit<'v> = &'v mut dyn FnMut(&Number, Place) -> Result<()>;
 
 impl Cells {
     pub(super) fn find(mut source: TextFile) -> Result<Self> {
         let column = source.options.column.clone();
-        let table = if List::new(&mut source)?.begins_here()? {
+        let table = if List::new(&mut source)?.is_some() {
             if column.is_some_and(|column| column.trim() != "1") {
                 refuse!(
                     Remedy::NoColumn,
@@ -35,58 +32,57 @@ impl Cells {
             None
         } else {
             let sample = delimiter::detect(&mut source, column.as_deref())?;
-            Some(Layout::find(sample, &source.options, &mut source.notes)?)
+            Some(layout::find(sample, &source.options, &mut source.notes)?)
         };
         Ok(Self { source, table })
     }
 
-    pub(super) fn delimiter(&self) -> Delimiter {
-        (self.table.as_ref()).map_or(Delimiter::None, |layout| layout.delimiter)
-    }
-
-    /// The column in which to look out for totals.
-    pub(super) fn column_of_totals(&self) -> Option<usize> {
-        let table = (self.table.as_ref()).filter(|_| !self.source.options.keep_totals);
-        table.map(|layout| layout.column)
-    }
-
-    pub(super) fn why_none(&self) -> String {
-        match (self.table.as_ref()).and_then(|layout| layout.first_line.checked_sub(1)) {
-            Some(heading) => format!("there are no values below the heading on line {heading}"),
-            None => "there are no values".into(),
-        }
-    }
-
     /// Visits each number, and returns a note if any cell was skipped.
-    pub(super) fn for_each(&mut self, visit: Visit) -> Result<Option<String>> {
-        let (skip_empty, mut skipped) = (self.source.options.skip_empty, None);
-        let mut take = |cell: &str, place: Place, row: Option<&Row>| match Number::parse(cell) {
-            Ok(number) => visit(&number, place, row),
-            Err(Fault::Empty | Fault::Missing) if skip_empty => {
+    pub(super) fn for_each(&mut self, visit: Visit) -> Result<Option<Note>> {
+        let (options, mut skipped) = (self.source.options.clone(), None);
+        // Gives the cell's fault, if it has one.
+        let mut take = |cell: &str, place: Place| match Number::parse(cell) {
+            Ok(number) => visit(&number, place).map(|()| None),
+            Err(Fault::Empty | Fault::Missing) if options.skip_empty => {
                 skipped.get_or_insert((0_u64, place)).0 += 1;
-                Ok(())
+                Ok(None)
             }
-            Err(fault @ (Fault::Empty | Fault::Missing)) => {
-                refuse!(Remedy::SkipEmpty, "{place}: {fault}")
-            }
-            Err(fault) if row.is_none() => bail!("{place}: {fault}"),
-            Err(fault) => refuse!(Remedy::IgnoreFaulty(place.line), "{place}: {fault}"),
+            Err(fault) => Ok(Some(Note {
+                text: fault.to_string(),
+                remedy: matches!(fault, Fault::Empty | Fault::Missing).then_some(Remedy::SkipEmpty),
+            })),
         };
-        if let Some(layout) = &self.table {
-            let mut rows = Rows::new(&mut self.source, layout.delimiter)?;
-            while let Some(row) = rows.next()? {
-                if row.line >= layout.first_line {
-                    layout.check(&row, rows.options)?;
-                    totals::check_label(&row, &[], rows.options)?;
-                    take(&row.cell(layout.column), Place::line(row.line), Some(&row))?;
+        if let Some(body) = &self.table {
+            let faults = body.for_each(&mut self.source, false, |row, faults| {
+                let (line, column) = (row.line, body.columns[0]);
+                let mut others =
+                    (0..row.width()).filter(|&at| options.column.is_none() && at != column);
+                if let Some(other) = others.find(|&at| row.is_number(at)) {
+                    refuse!(
+                        Remedy::Column,
+                        "line {line}: column {} holds a number too",
+                        other + 1
+                    );
                 }
-            }
-        } else {
-            List::new(&mut self.source)?.for_each(&mut |item, place| take(item, place, None))?;
+                let fault = take(&row.cell(column), Place::line(line))?;
+                fault
+                    .into_iter()
+                    .for_each(|fault| faults.add(line, None, fault));
+                Ok(())
+            })?;
+            faults.finish(&options)?;
+        } else if let Some(list) = List::new(&mut self.source)? {
+            list.for_each(&mut |item, place| {
+                take(item, place)?.map_or(Ok(()), |fault| {
+                    Err(anyhow::Error::new(fault).context(place))
+                })
+            })?;
         }
-        Ok(skipped.map(|(count, first)| match count {
-            1 => format!("1 empty or missing value is skipped, on {first}"),
-            _ => format!("{count} empty or missing values are skipped, the first on {first}"),
+        Ok(skipped.map(|(count, first)| {
+            Note::from(match count {
+                1 => format!("1 empty or missing value is skipped, on {first}"),
+                _ => format!("{count} empty or missing values are skipped, the first on {first}"),
+            })
         }))
     }
 }

@@ -1,6 +1,6 @@
 //! Which column holds the values: the one that was named, or the only one that could.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use paillier_files::refuse;
 
 use super::heading::{counts_rows, heading_above, holds_years, table_heading};
@@ -26,38 +26,41 @@ pub(super) fn named_column(
     let mut found = None;
     for (index, row) in rows.iter().enumerate() {
         // A title may repeat the name, so the last match above the data counts.
-        let columns = row.find(name);
         if found.is_some() && row.has_number() {
             break;
-        } else if !columns.is_empty() {
-            found = Some((index, columns));
+        } else if !row.find(name).is_empty() {
+            found = Some(index);
         } else if numeric && row.width() >= width && row.has_number() {
             break;
         }
     }
-    match found {
-        Some((index, columns)) if columns.len() == 1 => Ok((Some(index), columns[0])),
-        Some((index, columns)) => refuse!(
-            Remedy::ColumnAt(columns[0] + 1),
-            "line {}: {} columns are called {name:?}",
-            rows[index].line,
-            columns.len()
+    let heading = found.or(table_heading(rows, width, options));
+    match heading.or_else(|| heading_above(rows, 0, width, options)) {
+        Some(index) => Ok((Some(index), called(&rows[index], name)?)),
+        None => refuse!(
+            Remedy::PositionUpTo(width),
+            "no column is called {name:?}, and no heading was found"
         ),
-        None => {
-            let heading =
-                table_heading(rows, width, options).or(heading_above(rows, 0, width, options));
-            let Some(heading) = heading.map(|index| &rows[index]) else {
-                refuse!(
-                    Remedy::PositionUpTo(width),
-                    "no column is called {name:?}, and no heading was found"
-                );
-            };
-            let names = list_columns(Some(heading), 0..heading.width());
-            refuse!(
-                Remedy::ColumnOn(heading.line, names),
-                "no column is called {name:?}"
-            )
-        }
+    }
+}
+
+/// The one column that has this name, or else the one whose heading begins with it.
+pub(super) fn called(heading: &Row, name: &str) -> Result<usize> {
+    let (line, found) = (heading.line, heading.find_start(name));
+    match (found.as_slice(), heading.find(name).is_empty()) {
+        (&[column], _) => Ok(column),
+        ([], _) => bail!(
+            "line {line}: no column is called {name:?}; the columns are {}",
+            list_columns(Some(heading), 0..heading.width())
+        ),
+        (_, true) => bail!(
+            "line {line}: {} headings begin with {name:?}; give more of the one",
+            found.len()
+        ),
+        (_, false) => bail!(
+            "line {line}: {} columns are called {name:?}; rename one, or choose it by its position",
+            found.len()
+        ),
     }
 }
 
@@ -130,18 +133,11 @@ fn is_all_missing(data: &[Row], column: usize) -> bool {
 }
 
 /// Where headings are numbers, "1" could be a name or a position.
-pub(super) fn check_position_is_no_name(
-    rows: &[Row],
-    heading: Option<usize>,
-    position: usize,
-) -> Result<()> {
-    let Some(heading) = heading.map(|index| &rows[index]) else {
-        return Ok(());
-    };
+pub(super) fn check_position_is_no_name(heading: &Row, position: usize) -> Result<()> {
     match heading.find(&position.to_string()).as_slice() {
         [named] if named + 1 != position => refuse!(
-            Remedy::PositionWithout(heading.line, position),
-            "line {}: column {} is called \"{position}\"",
+            Remedy::PositionWithout(heading.line),
+            "line {}: column {} is called \"{position}\", so that could be either a name or a position",
             heading.line,
             named + 1
         ),

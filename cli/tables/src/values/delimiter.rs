@@ -90,6 +90,7 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
     let given = source.options.delimiter;
     let mut take = |delimiter| Sample::take(source, delimiter);
     let list = take(Delimiter::None)?;
+    check_no_list_follows(&list)?;
     if let Some(given) = given.or(list.declared) {
         return take(given);
     }
@@ -136,6 +137,30 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
         check_list_is_no_grid(&split, &list, position.is_some(), &mut source.notes)?;
     }
     Ok(list)
+}
+
+/// A list in brackets below a comment would be split at its commas.
+fn check_no_list_follows(lines: &Sample) -> Result<()> {
+    let is_list = |row: &&Row| {
+        let line = row.cell(0);
+        line == "["
+            || line.starts_with('[')
+                && line.ends_with([']', ','])
+                && line.contains(char::is_numeric)
+    };
+    let mut rows = lines
+        .rows
+        .iter()
+        .take_while(|row| !row.has_number())
+        .take(30)
+        .skip(1);
+    if let Some(Row { line, .. }) = rows.find(is_list) {
+        refuse!(
+            Remedy::LinesAbove(line - 1),
+            "line {line}: a list begins here, below other text"
+        );
+    }
+    Ok(())
 }
 
 /// Without a heading, `12,5` on every line is a list with decimal commas or two columns. It is

@@ -19,15 +19,14 @@ pub(super) fn table_heading(rows: &[Row], width: usize, options: &ValueOptions) 
     if rows.len() > 1 && is_from_pandas(&rows[0]) && !rows[1].cell(0).is_empty() {
         return Some(0);
     }
-    let is_wide = |row: &Row| row.cells().skip(width).any(|cell| !cell.is_empty());
-    let is_data = |row: &Row| row.width() >= width && row.has_number() && !is_wide(row);
+    let is_data = |row: &Row| row.width() >= width && row.has_number() && !row.exceeds(width);
     let above = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
     let names_columns =
         |row: &Row| !row.has_number() && row.filled_cells() >= 2 && 2 * row.filled_cells() > width;
     // A title's commas make cells too.
     let fitting = above
         .iter()
-        .position(|row| names_columns(row) && !is_wide(row));
+        .position(|row| names_columns(row) && !row.exceeds(width));
     let first = fitting.or_else(|| above.iter().position(names_columns))?;
     let last = above.len() - 1;
     let is_title = exported_rows(&rows[first..]) == 1 && headed_numbers(&rows[last..]).count() > 1;

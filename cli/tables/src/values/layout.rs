@@ -1,119 +1,62 @@
 //! Where in a file the values stand: their column, and the heading above them.
 
 use anyhow::{Result, ensure};
-use paillier_files::refuse;
 
+use super::body::Body;
 use super::column::{check_position_is_no_name, list_columns, named_column, only_numeric_column};
 use super::delimiter::Sample;
 use super::heading::{check_first_row_is_data, heading_above, line_below, usual_width};
-use super::options::{Delimiter, ValueOptions};
-use super::row::{QUOTE_IT, Row};
-use crate::{Note, Remedy};
+use super::options::ValueOptions;
+use super::row::Row;
+use crate::Note;
 
-pub(super) struct Layout {
-    pub(super) delimiter: Delimiter,
-    pub(super) column: usize,
-    /// Rows that start before this line are the title and the heading.
-    pub(super) first_line: u64,
-    /// The heading's cells, or else the usual row's.
-    width: usize,
-    /// With the empty cells that a trailing delimiter adds.
-    padded_width: usize,
-    has_heading: bool,
-    /// Whether the column was taken for being the only one with numbers.
-    is_chosen_alone: bool,
-}
+pub(super) fn find(sample: Sample, options: &ValueOptions, notes: &mut Vec<Note>) -> Result<Body> {
+    let rows = sample.rows.as_slice();
+    // A fault that cut the sample short explains more than what is missing because of it.
+    sample.outcome?;
+    ensure!(!rows.is_empty(), "there are no values");
+    let usual_width = usual_width(rows);
+    let wanted = options.column.as_deref().map(str::trim);
+    let position = (wanted.and_then(|column| column.parse::<usize>().ok()))
+        .filter(|position| (1..=usual_width).contains(position));
 
-impl Layout {
-    pub(super) fn find(
-        sample: Sample,
-        options: &ValueOptions,
-        notes: &mut Vec<Note>,
-    ) -> Result<Self> {
-        let rows = sample.rows.as_slice();
-        // A fault that cut the sample short explains more than what is missing because of it.
-        sample.outcome?;
-        ensure!(!rows.is_empty(), "there are no values");
-        let usual_width = usual_width(rows);
-        let wanted = options.column.as_deref().map(str::trim);
-        let position = (wanted.and_then(|column| column.parse::<usize>().ok()))
-            .filter(|position| (1..=usual_width).contains(position));
-
-        let (heading, column) = match (wanted, position) {
-            (_, Some(position)) => {
-                let heading = heading_above(rows, position - 1, usual_width, options);
-                check_position_is_no_name(rows, heading, position)?;
-                (heading, position - 1)
-            }
-            (Some(name), None) => named_column(rows, name, usual_width, options)?,
-            (None, None) => {
-                let column = only_numeric_column(rows, usual_width, options)?;
-                (heading_above(rows, column, usual_width, options), column)
-            }
-        };
-        let (above, data) = rows.split_at(heading.map_or(0, |index| index + 1));
-        let by_name = wanted.is_some() && position.is_none();
-        match above.split_last() {
-            Some((heading, title)) if !by_name || title.iter().any(Row::has_number) => {
-                notes.push(describe(heading, title, column, usual_width).into());
-            }
-            None => {
-                if !options.no_header {
-                    check_first_row_is_data(data, column)?;
-                }
-                if usual_width > 1 && (wanted.is_none() || !options.no_header) {
-                    let text = "no line is taken as a heading, and the values are from column";
-                    notes.push(format!("{text} {}", column + 1).into());
-                }
-            }
-            _ => {}
+    let (heading, column) = match (wanted, position) {
+        (_, Some(position)) => {
+            let heading = heading_above(rows, position - 1, usual_width, options);
+            heading.map_or(Ok(()), |at| check_position_is_no_name(&rows[at], position))?;
+            (heading, position - 1)
         }
-        let width = above.last().map_or(usual_width, Row::width);
-        Ok(Self {
-            delimiter: sample.delimiter,
-            column,
-            first_line: heading.map_or(Ok(0), |index| line_below(&rows[index..], notes))?,
-            width,
-            padded_width: width.max(usual_width),
-            has_heading: heading.is_some(),
-            is_chosen_alone: wanted.is_none(),
-        })
+        (Some(name), None) => named_column(rows, name, usual_width, options)?,
+        (None, None) => {
+            let column = only_numeric_column(rows, usual_width, options)?;
+            (heading_above(rows, column, usual_width, options), column)
+        }
+    };
+    let (above, data) = rows.split_at(heading.map_or(0, |index| index + 1));
+    let by_name = wanted.is_some() && position.is_none();
+    match above.split_last() {
+        Some((heading, title)) if !by_name || title.iter().any(Row::has_number) => {
+            notes.push(describe(heading, title, column, usual_width).into());
+        }
+        None => {
+            if !options.no_header {
+                check_first_row_is_data(data, column)?;
+            }
+            if usual_width > 1 && (wanted.is_none() || !options.no_header) {
+                let text = "no line is taken as a heading, and the values are from column";
+                notes.push(format!("{text} {}", column + 1).into());
+            }
+        }
+        _ => {}
     }
-
-    /// Refuses a row whose cell in the column may not be a value like the others.
-    pub(super) fn check(&self, row: &Row, options: &ValueOptions) -> Result<()> {
-        let line = row.line;
-        if row.overflows(self.delimiter, self.width, self.padded_width) {
-            let others = match self.has_heading {
-                true => "the heading has",
-                false => "other rows have",
-            };
-            refuse!(
-                Remedy::OtherDelimiter,
-                "line {line}: {} cells where {others} {}; {QUOTE_IT}",
-                row.width(),
-                self.width
-            );
-        }
-        if row.width() <= self.column && !options.skip_empty {
-            refuse!(
-                Remedy::IgnoreOrSkipEmpty(line),
-                "line {line}: the line ends before column {}, so it may not be a row of the table",
-                self.column + 1
-            );
-        }
-        let is_other_number = |&i: &usize| i != self.column && row.is_number(i);
-        if self.is_chosen_alone
-            && let Some(other) = (0..row.width()).find(is_other_number)
-        {
-            let other = other + 1;
-            refuse!(
-                Remedy::Column,
-                "line {line}: column {other} holds a number too"
-            );
-        }
-        Ok(())
-    }
+    let width = above.last().map_or(usual_width, Row::width);
+    Ok(Body {
+        delimiter: sample.delimiter,
+        columns: vec![column],
+        first_line: heading.map_or(Ok(0), |index| line_below(&rows[index..], notes))?,
+        width,
+        padded_width: width.max(usual_width),
+    })
 }
 
 fn describe(heading: &Row, title: &[Row], column: usize, width: usize) -> String {

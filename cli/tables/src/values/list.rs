@@ -1,6 +1,6 @@
 //! Lists as programs print them: `[1, 2]`, `(1, 2)`, `array([1., 2.])`, `c(1, 2)` and `[1] 1 2`.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use paillier_files::place::Place;
 use paillier_files::refuse;
 use paillier_files::scanner::Scanner;
@@ -13,10 +13,14 @@ use super::text::TextFile;
 use crate::Remedy;
 use crate::limits::MAX_NUMBER_CHARS;
 
-/// Around a list in square brackets, which may be followed by arguments such as `dtype=int32`.
+/// These go around a list in square brackets, which arguments such as `dtype=int32` may follow.
 const ARRAYS: [&str; 4] = ["array(", "np.array(", "numpy.array(", "tensor("];
-const BRACKETS: [(&str, &str); 4] = [("[", "]"), ("(", ")"), ("c(", ")"), ("{", "}")];
-const NOT_FLAT: &str = "a list of lists";
+const OPENING: [&str; 4] = ["[", "(", "{", "c("];
+const CLOSING: [&str; 3] = ["]", ")", "}"];
+/// These go around one item, to say its type.
+const TYPES: [&str; 5] = ["np.float", "np.int", "np.uint", "Decimal", "mpz"];
+const MAX_DEPTH: usize = 8;
+const FOLLOWS: &str = "text follows the end of the list; a file holds one list";
 
 pub(super) struct List<'a> {
     scanner: Scanner<'a>,
@@ -24,138 +28,122 @@ pub(super) struct List<'a> {
     items: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Separator {
-    Comma,
-    CommaAndSpace,
-    Space,
-}
-
 type Visit<'v> = &'v mut dyn FnMut(&str, Place) -> Result<()>;
 
 impl<'a> List<'a> {
-    pub(super) fn new(source: &'a mut TextFile) -> Result<Self> {
+    /// `None` unless the text begins as a list does. `[EUR]` is a heading, `(5)` is minus five, and
+    /// `[1],5` is a row.
+    pub(super) fn new(source: &'a mut TextFile) -> Result<Option<Self>> {
         let (scanner, options) = source.scan()?;
-        Ok(Self {
+        let mut list = Self {
             scanner,
             options,
             items: 0,
-        })
-    }
-
-    /// Whether the text begins as a list does. `[EUR]` is a heading, `(5)` is minus five, and
-    /// `[1],5` is a row.
-    pub(super) fn begins_here(mut self) -> Result<bool> {
-        self.skip_space()?;
-        let ahead = self.scanner.ahead()?;
-        let first_line = first_line(ahead);
-        let (group, rest) = split_after_group(first_line);
-        let is_amount = |text| Number::parse(text).is_ok() || !text.contains(',');
-        let is_cell = group.starts_with(b"(")
-            && group.ends_with(b")")
-            && str::from_utf8(group).is_ok_and(is_amount);
-        if is_cell || !rest.trim_ascii().is_empty() && !is_r_output(first_line) {
-            return Ok(false);
-        }
-        let has_colon = first_line.contains(&b':');
-        if self.eat_array()? {
-            return Ok(true);
-        }
-        let Some(close) = self.eat_bracket()? else {
-            return Ok(false);
         };
-        self.skip_space()?;
-        if self.eat_bracket()?.is_some() || self.scanner.eat(close)? {
-            return Ok(true);
-        }
-        let is_mapping = close == "}" && (has_colon || self.scanner.peek()? == Some(b'"'));
-        let is_value = |item: Zeroizing<String>| Number::parse(&item).err() != Some(Fault::Text);
-        Ok(is_mapping || self.item(true).is_ok_and(is_value))
+        list.skip_space()?;
+        let line =
+            Zeroizing::new(String::from_utf8_lossy(first_line(list.scanner.ahead()?)).into_owned());
+        let Some(inside) = ARRAYS
+            .iter()
+            .chain(&OPENING)
+            .find_map(|open| line.strip_prefix(open))
+        else {
+            return Ok(None);
+        };
+        let first = inside
+            .trim_start()
+            .split([' ', ',', ']', ')', '}'])
+            .next()
+            .unwrap_or("");
+        let is_title = first.starts_with(char::is_alphabetic)
+            && Number::parse(first).err() == Some(Fault::Text)
+            && !TYPES.iter().any(|name| first.starts_with(name));
+        let count = |brackets: [char; 3]| line.matches(brackets).count();
+        let goes_on = count(['[', '(', '{']) > count([']', ')', '}']);
+        let is_whole = line.trim_end().ends_with([']', ')', '}']) && Number::parse(&line).is_err();
+        Ok((is_r_output(line.as_bytes()) || !is_title && (goes_on || is_whole)).then_some(list))
     }
 
     /// Visits the text of each item.
     pub(super) fn for_each(mut self, visit: Visit) -> Result<()> {
-        self.skip_space()?;
         if is_r_output(self.scanner.ahead()?) {
             return self.r_output(visit);
         }
-        let is_array = self.eat_array()?;
-        let close = self.eat_bracket()?;
-        self.items_until(close.ok_or_else(|| self.fault("expected a list"))?, visit)?;
-        if is_array {
-            self.skip_arguments()?;
-        }
-        self.skip_space()?;
-        match self.scanner.peek()? {
-            None => Ok(()),
-            Some(_) => Err(self.fault("text follows the end of the list; a file holds one list")),
-        }
-    }
-
-    fn items_until(&mut self, close: &str, visit: Visit) -> Result<()> {
-        // [1,5, 2,5] and [1,5 2,5] may hold two numbers or four.
-        let mut usual = None;
-        self.skip_space()?;
-        while !self.scanner.eat(close)? {
-            if self.scanner.peek()?.is_none() {
-                return Err(self.fault("the list is cut short"));
-            }
-            // A column of an array or a query has each number in brackets of its own.
-            let inner = self.eat_bracket()?;
-            self.skip_space()?;
-            self.visit_item(true, visit)?;
-            self.skip_space()?;
-            if let Some(inner) = inner {
-                self.scanner.eat(",")?;
-                self.skip_space()?;
-                if !self.scanner.eat(inner)? {
-                    refuse!(Remedy::ColumnOfCsv, "{}", self.fault(NOT_FLAT));
+        let is_array = self.scanner.eat_one_of(&ARRAYS)?.is_some();
+        // For each open bracket, the items before it. A column of an array or a query has each item
+        // in brackets of its own, but only one pair may hold several.
+        let (mut open, mut is_full, mut usual) = (vec![0; is_array.into()], false, None);
+        loop {
+            let line = self.scanner.line();
+            if self.scanner.eat_one_of(&CLOSING)?.is_some() {
+                let before = open.pop().unwrap_or(0);
+                is_full |= self.items - before > 1;
+                if before > 0 && is_full {
+                    refuse!(Remedy::ColumnOfCsv, "line {line}: a list of lists");
                 }
+            } else if self.scanner.eat_one_of(&OPENING)?.is_some() {
+                if is_full || open.len() == MAX_DEPTH {
+                    refuse!(Remedy::ColumnOfCsv, "line {line}: a list of lists");
+                }
+                open.push(self.items);
                 self.skip_space()?;
+                continue;
+            } else if self.scanner.peek()?.is_none() {
+                bail!("line {line}: the list is cut short");
+            } else if is_full || is_array && open.len() == 1 {
+                ensure!(
+                    is_array && self.word(true)?.contains('='),
+                    "line {line}: {FOLLOWS}"
+                );
+            } else {
+                self.visit_item(true, visit)?;
             }
-            if let Some(found) = self.separator(close)?
-                && *usual.get_or_insert(found) != found
-            {
-                return Err(self.fault(
-                    "the items are not all separated alike, so a comma could be part of a number; \
-                     put a comma and a space between items, and none inside them",
-                ));
+            self.skip_space()?;
+            if open.is_empty() {
+                ensure!(
+                    self.scanner.peek()?.is_none(),
+                    "line {}: {FOLLOWS}",
+                    self.scanner.line()
+                );
+                return Ok(());
             }
+            // [1,5, 2,5] and [1,5 2,5] may hold two numbers or four.
+            let found = self.separator()?.filter(|_| !is_full);
+            ensure!(
+                found.is_none_or(|found| *usual.get_or_insert(found) == found),
+                "line {line}: the items are not all separated alike, so a comma could be part of a \
+                 number; put a comma and a space between items, and none inside them"
+            );
         }
-        Ok(())
     }
 
-    /// `None` for one that says nothing of the others: at the end of the list, or a comma at the
-    /// end of a line.
-    fn separator(&mut self, close: &str) -> Result<Option<Separator>> {
+    /// Its length. `None` for one that says nothing of the others: before a closing bracket, or a
+    /// comma at the end of a line.
+    fn separator(&mut self) -> Result<Option<usize>> {
         let line = self.scanner.line();
-        let found = match self.scanner.eat_one_of(&[", ", ",\t", ","])? {
-            Some(",") => Separator::Comma,
-            Some(_) => Separator::CommaAndSpace,
-            None => Separator::Space,
-        };
+        let found = self
+            .scanner
+            .eat_one_of(&[", ", ",\t", ","])?
+            .map_or(0, str::len);
         self.skip_space()?;
         let ahead = self.scanner.ahead()?;
         ensure!(
-            found != Separator::Comma || !matches!(ahead, [b'0', b'0'..=b'9', ..]),
+            found != 1 || !matches!(ahead, [b'0', b'0'..=b'9', ..]),
             "line {line}: a comma seems to be part of a number; write the numbers without commas"
         );
-        let is_last = ahead.is_empty() || ahead.starts_with(close.as_bytes());
-        let wraps = found != Separator::Space && self.scanner.line() > line;
-        Ok((!is_last && !wraps).then_some(found))
+        let is_last = ahead.first().is_none_or(|byte| b"])}".contains(byte));
+        Ok((!is_last && (found == 0 || self.scanner.line() == line)).then_some(found))
     }
 
     /// Each line begins with the position of its first item.
     fn r_output(&mut self, visit: Visit) -> Result<()> {
         while self.scanner.peek()?.is_some() {
-            if self.scanner.eat("[")? {
-                let expected = format!("{}]", self.items + 1);
-                if !self.scanner.eat(&expected)? {
-                    return Err(
-                        self.fault("this line does not continue the list on the line before")
-                    );
-                }
-            } else {
+            if !self.scanner.eat(&format!("[{}]", self.items + 1))? {
+                let line = self.scanner.line();
+                ensure!(
+                    !self.scanner.eat("[")?,
+                    "line {line}: this does not continue the list on the line before"
+                );
                 self.visit_item(false, visit)?;
             }
             self.skip_space()?;
@@ -165,20 +153,17 @@ impl<'a> List<'a> {
 
     fn visit_item(&mut self, ends_at_comma: bool, visit: Visit) -> Result<()> {
         self.items += 1;
-        let place = Place {
-            line: self.scanner.line(),
-            item: Some(self.items),
-        };
-        visit(&self.item(ends_at_comma).context(place)?, place)
+        let (line, item) = (self.scanner.line(), Some(self.items));
+        visit(
+            &self.item(ends_at_comma).context(Place { line, item })?,
+            Place { line, item },
+        )
     }
 
     /// Takes off what says an item's type: `'1.5'`, `np.float64(1.5)`, `Decimal('1.5')`, `5L`.
     fn item(&mut self, ends_at_comma: bool) -> Result<Zeroizing<String>> {
         let mut item = self.word(ends_at_comma)?;
-        let is_type = ["np.float", "np.int", "np.uint", "Decimal", "mpz"]
-            .iter()
-            .any(|name| item.starts_with(name));
-        if is_type && self.scanner.eat("(")? {
+        if TYPES.iter().any(|name| item.starts_with(name)) && self.scanner.eat("(")? {
             item = self.word(true)?;
             ensure!(self.scanner.eat(")")?, Fault::Text);
         }
@@ -201,55 +186,22 @@ impl<'a> List<'a> {
     }
 
     fn word(&mut self, ends_at_comma: bool) -> Result<Zeroizing<String>> {
-        let mut word = Zeroizing::new(Vec::with_capacity(64));
-        let limit = 4 * MAX_NUMBER_CHARS;
-        if let Some(quote) = self.scanner.eat_one_of(&["\"", "'"])? {
-            (self.scanner).take_while(&mut word, limit, |byte| byte != quote.as_bytes()[0])?;
-            ensure!(word.len() <= limit, Fault::TooLong);
-            ensure!(self.scanner.eat(quote)?, "a quote is not closed");
-        } else {
-            let ends = |byte| b" \t[](){}".contains(&byte) || ends_at_comma && byte == b',';
-            self.scanner
-                .take_while(&mut word, limit, |byte| !ends(byte))?;
-            ensure!(word.len() <= limit, Fault::TooLong);
-            match self.scanner.peek()? {
-                _ if !word.is_empty() => {}
-                Some(b'[' | b'(' | b'{') => refuse!(Remedy::ColumnOfCsv, "{NOT_FLAT}"),
-                _ => bail!("an item is left out, or a bracket is out of place"),
-            }
+        let (mut word, limit) = (Zeroizing::new(Vec::with_capacity(64)), 4 * MAX_NUMBER_CHARS);
+        let quote = self.scanner.eat_one_of(&["\"", "'"])?;
+        let ends = |byte| match quote {
+            Some(quote) => quote.as_bytes() == [byte],
+            None => b" \t[](){}".contains(&byte) || ends_at_comma && byte == b',',
+        };
+        (self.scanner).take_while(&mut word, limit, |byte| !ends(byte))?;
+        ensure!(word.len() <= limit, Fault::TooLong);
+        match quote {
+            Some(quote) => ensure!(self.scanner.eat(quote)?, "a quote is not closed"),
+            None => ensure!(
+                !word.is_empty(),
+                "an item is left out, or a bracket is out of place"
+            ),
         }
-        Ok(Zeroizing::new(
-            String::from_utf8_lossy(&word).trim().to_owned(),
-        ))
-    }
-
-    /// `, dtype=int32)`, but no further data.
-    fn skip_arguments(&mut self) -> Result<()> {
-        self.skip_space()?;
-        while self.scanner.eat(",")? {
-            self.skip_space()?;
-            let argument = self
-                .word(true)
-                .ok()
-                .filter(|argument| argument.contains('='));
-            argument.ok_or_else(|| self.fault("text follows the end of the list"))?;
-            self.skip_space()?;
-        }
-        match self.scanner.eat(")")? {
-            true => Ok(()),
-            false => Err(self.fault("the array is not closed")),
-        }
-    }
-
-    fn eat_array(&mut self) -> Result<bool> {
-        Ok(self.scanner.eat_one_of(&ARRAYS)?.is_some())
-    }
-
-    /// Passes over an opening bracket, and returns the one that closes it.
-    fn eat_bracket(&mut self) -> Result<Option<&'static str>> {
-        let open = self.scanner.eat_one_of(&BRACKETS.map(|(open, _)| open))?;
-        let pair = BRACKETS.iter().find(|pair| Some(pair.0) == open);
-        Ok(pair.map(|pair| pair.1))
+        Ok(String::from_utf8_lossy(&word).trim().to_owned().into())
     }
 
     /// Also passes over Markdown's fences, and the lines that are to be ignored.
@@ -265,31 +217,14 @@ impl<'a> List<'a> {
             self.scanner.skip_line()?;
         }
     }
-
-    fn fault(&self, problem: &str) -> anyhow::Error {
-        anyhow!("line {}: {problem}", self.scanner.line())
-    }
 }
 
 fn first_line(text: &[u8]) -> &[u8] {
     text.split(|b| b"\r\n".contains(b)).next().unwrap_or(text)
 }
 
-/// Cuts after the bracket that closes the first, or else at the end.
-fn split_after_group(line: &[u8]) -> (&[u8], &[u8]) {
-    let mut depth = 0;
-    let end = line.iter().position(|byte| {
-        let closes = b"])}".contains(byte);
-        depth += i32::from(b"[({".contains(byte)) - i32::from(closes);
-        closes && depth == 0
-    });
-    line.split_at(end.map_or(line.len(), |end| end + 1))
-}
-
 /// `[1]` alone is a list of one.
 fn is_r_output(start: &[u8]) -> bool {
-    let rest = start.strip_prefix(b"[1] ").unwrap_or_default();
-    rest.iter()
-        .find(|byte| **byte != b' ')
-        .is_some_and(|byte| !byte.is_ascii_control())
+    let rest = first_line(start).strip_prefix(b"[1] ");
+    rest.is_some_and(|rest| !rest.trim_ascii().is_empty())
 }

@@ -1,8 +1,8 @@
 //! The one reader of values: a list, or a column of a table or workbook, as people and programs
 //! save them.
 //!
-//! No number is dropped and no column chosen on a guess that the user is not told of. What is left
-//! out or assumed is told in a note; what is in doubt is an error that has the remedy that settles it.
+//! A doubt that could change a number is an error, which has the remedy that settles it. What is
+//! left out is told in a note.
 //! No note or error quotes a value.
 //!
 //! The first rows give the shape, a pass over the whole file gives the decimal mark, and only then
@@ -10,6 +10,7 @@
 
 mod affix;
 mod answers;
+mod body;
 mod cells;
 mod column;
 mod delimiter;
@@ -36,9 +37,7 @@ pub use self::answers::{Answers, Wanted};
 use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
-use self::row::Row;
 use self::text::TextFile;
-use self::totals::Totals;
 use crate::Note;
 
 #[derive(Clone, Debug)]
@@ -83,6 +82,8 @@ pub struct ValueFile {
     pub count: u64,
     /// The fewest decimals that hold every value.
     pub scale: Scale,
+    /// Whether any value has decimals, or is written as if it had.
+    pub has_decimal_mark: bool,
     /// What the reader left out or assumed.
     pub notes: Vec<Note>,
     cells: Cells,
@@ -92,15 +93,17 @@ pub struct ValueFile {
 impl ValueFile {
     /// Checks the whole file.
     pub fn open(input: Input, options: ValueOptions, max_values: u64) -> Result<Self> {
-        TextFile::read(input, options, |source| Self::check(source, max_values))
+        let column = options.column.clone();
+        let headings = Vec::from_iter(column.as_deref());
+        TextFile::read(input, options, &headings, |source| {
+            Self::check(source, max_values)
+        })
     }
 
-    fn check(mut source: TextFile, max_values: u64) -> Result<Self> {
-        let formulas = source.formulas.take();
+    fn check(source: TextFile, max_values: u64) -> Result<Self> {
         let mut cells = Cells::find(source)?;
-        let mut notes = std::mem::take(&mut cells.source.notes);
         let (mut evidence, mut count) = (Evidence::default(), 0);
-        let skipped = cells.for_each(&mut |number, place, _| {
+        let skipped = cells.for_each(&mut |number, place| {
             count += 1;
             ensure!(
                 count <= max_values,
@@ -108,72 +111,72 @@ impl ValueFile {
             );
             evidence.add(number, place)
         })?;
-        ensure!(count > 0, cells.why_none());
-        notes.extend(skipped.map(Note::from));
-        let options = &cells.source.options;
-        let (given, decimals) = (options.decimal_mark, options.decimals);
-        let mark = evidence.settle(given, cells.delimiter(), decimals, &mut notes)?;
-
-        let mut totals = cells
-            .column_of_totals()
-            .map(|column| Totals::new(column, formulas.as_ref()));
-        let mut file = Self {
+        let heading = cells
+            .table
+            .as_ref()
+            .and_then(|body| body.first_line.checked_sub(1));
+        let below = heading.map(|line| format!(" below the heading on line {line}"));
+        ensure!(
+            count > 0,
+            "there are no values{}",
+            below.unwrap_or_default()
+        );
+        // Programs print their lists with a point.
+        let printed =
+            (cells.table.is_none() && !evidence.has_comma()).then_some(DecimalMark::Point);
+        let mut notes = std::mem::take(&mut cells.source.notes);
+        notes.extend(skipped.into_iter().chain(evidence.note().map(Note::from)));
+        let (mut decimals, mut has_decimal_mark) = (0, false);
+        let mark = evidence.settle(cells.source.options.decimal_mark.or(printed), None)?;
+        cells.for_each(&mut |number, place| {
+            let own = number.value(mark).map_or(0, |value| value.decimals());
+            ensure!(
+                own <= MAX_DECIMALS,
+                "{place}: the value is too small or too fine: it has more than the limit of \
+                 {MAX_DECIMALS} decimals"
+            );
+            decimals = own.max(decimals);
+            has_decimal_mark |= own > 0 || number.fraction(mark) > Some("");
+            Ok(())
+        })?;
+        let set_by = "the values";
+        Ok(Self {
             name: cells.source.name.clone(),
+            count,
+            scale: Scale { decimals, set_by },
+            has_decimal_mark,
+            notes,
             cells,
             mark,
-            count,
-            scale: Scale {
-                decimals: 0,
-                set_by: "the values",
-            },
-            notes,
-        };
-        let mut fewest = 0;
-        file.for_each_in_row(|value, row| {
-            fewest = fewest.max(value.number.decimals());
-            let both = totals.as_mut().zip(row);
-            both.map_or(Ok(()), |(totals, row)| totals.check(row, &value.number))
-        })?;
-        file.scale.decimals = fewest;
-        file.notes
-            .extend(totals.map_or(Ok(Vec::new()), Totals::finish)?);
-        Ok(file)
+        })
     }
 
     /// [`Value::mantissa`] of every value.
     pub fn mantissas(&mut self, scale: Scale, max_bits: u32) -> Result<Vec<Integer>> {
-        let mut mantissas = Vec::with_capacity(self.count as usize);
-        let mut keep = |value: Value| value.mantissa(scale, max_bits).map(|x| mantissas.push(x));
-        (self.for_each_in_row(|value, _| keep(value))).context(self.name.clone())?;
+        let (mut mantissas, name) = (Vec::with_capacity(self.count as usize), self.name.clone());
+        self.for_each(|value| {
+            mantissas.push(
+                value
+                    .mantissa(scale, max_bits)
+                    .with_context(|| name.clone())?,
+            );
+            Ok(())
+        })?;
         Ok(mantissas)
     }
 
     /// Visits exactly [`Self::count`] values or fails. Errors from `visit` pass unchanged.
     pub fn for_each(&mut self, mut visit: impl FnMut(Value) -> Result<()>) -> Result<()> {
-        let mut visit_failed = false;
-        match self.for_each_in_row(|value, _| visit(value).inspect_err(|_| visit_failed = true)) {
+        let changed = || anyhow!("the file changed while it was being read");
+        let (mut left, mut visit_failed) = (self.count, false);
+        let read = self.cells.for_each(&mut |number, place| {
+            left = left.checked_sub(1).ok_or_else(changed)?;
+            let number = number.value(self.mark).ok_or_else(changed)?;
+            visit(Value { place, number }).inspect_err(|_| visit_failed = true)
+        });
+        match read.and_then(|_| (left == 0).then_some(()).ok_or_else(changed)) {
             Err(error) if !visit_failed => Err(error.context(self.name.clone())),
             result => result,
         }
-    }
-
-    fn for_each_in_row(
-        &mut self,
-        mut visit: impl FnMut(Value, Option<&Row>) -> Result<()>,
-    ) -> Result<()> {
-        let changed = || anyhow!("the file changed while it was being read");
-        let mut left = self.count;
-        self.cells.for_each(&mut |number, place, row| {
-            left = left.checked_sub(1).ok_or_else(changed)?;
-            let number = number.value(self.mark).ok_or_else(changed)?;
-            ensure!(
-                number.decimals() <= MAX_DECIMALS,
-                "{place}: the value is too small or too fine: it has more than the limit of \
-                 {MAX_DECIMALS} decimals"
-            );
-            visit(Value { place, number }, row)
-        })?;
-        ensure!(left == 0, changed());
-        Ok(())
     }
 }

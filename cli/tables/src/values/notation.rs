@@ -2,15 +2,13 @@
 
 use anyhow::{Result, bail};
 use paillier_files::place::Place;
-use paillier_files::{advice, refuse};
+use paillier_files::refuse;
 
 use super::affix::Unit;
 use super::number::Number;
+use super::options::DecimalMark;
 use super::options::DecimalMark::{Comma, Point};
-use super::options::{DecimalMark, Delimiter};
-use crate::{Note, Remedy};
-
-const AMBIGUOUS: &str = "could mark decimals or thousands, and no other value shows which";
+use crate::Remedy;
 
 /// The first place that showed each thing.
 #[derive(Default)]
@@ -21,6 +19,9 @@ pub(super) struct Evidence {
     open_comma: Option<Place>,
     /// 1.234, likewise.
     open_point: Option<Place>,
+    /// Whether a value's decimals end in 0, and whether one that is not open has three or more.
+    pads: bool,
+    is_fine: bool,
     unit: Option<(Unit, Place)>,
     no_unit: Option<Place>,
 }
@@ -28,11 +29,18 @@ pub(super) struct Evidence {
 impl Evidence {
     pub(super) fn add(&mut self, number: &Number, place: Place) -> Result<()> {
         self.add_unit(number.unit, place)?;
-        let shown = match (number.fits(Point), number.fits(Comma)) {
-            (true, false) => &mut self.only_point,
-            (false, true) => &mut self.only_comma,
-            _ if number.contains(Comma) => &mut self.open_comma,
-            _ if number.contains(Point) => &mut self.open_point,
+        let fractions = [Point, Comma].map(|mark| number.fraction(mark));
+        self.pads |= fractions
+            .iter()
+            .flatten()
+            .any(|digits| digits.ends_with('0'));
+        self.is_fine |=
+            matches!(fractions, [Some(only), None] | [None, Some(only)] if only.len() >= 3);
+        let shown = match fractions {
+            [Some(_), None] => &mut self.only_point,
+            [None, Some(_)] => &mut self.only_comma,
+            [_, Some(digits)] if digits.len() == 3 => &mut self.open_comma,
+            [Some(digits), _] if digits.len() == 3 => &mut self.open_point,
             _ => return Ok(()),
         };
         shown.get_or_insert(place);
@@ -76,47 +84,46 @@ impl Evidence {
             .or(self.only_comma.map(|place| (Comma, place)))
     }
 
+    pub(super) fn has_comma(&self) -> bool {
+        self.only_comma.or(self.open_comma).is_some()
+    }
+
+    pub(super) fn note(&self) -> Option<String> {
+        let text = "percentages are read as hundredths, as in a spreadsheet";
+        matches!(self.unit, Some((Unit::Percent, _))).then(|| text.into())
+    }
+
+    /// `usual` is the mark to expect if no value shows one.
     pub(super) fn settle(
         &self,
         given: Option<DecimalMark>,
-        delimiter: Delimiter,
-        decimals: Option<u32>,
-        notes: &mut Vec<Note>,
+        usual: Option<DecimalMark>,
     ) -> Result<DecimalMark> {
-        if let Some((Unit::Percent, _)) = self.unit {
-            let text = "percentages are read as hundredths, as in a spreadsheet";
-            notes.push(text.to_owned().into());
-        }
         match (given, self.shown()) {
             (Some(given), Some((shown, place))) if given != shown => {
                 refuse!(Remedy::NotThisMark(given), "{place}: not a number")
             }
-            (Some(mark), _) | (None, Some((mark, _))) => return Ok(mark),
-            (None, None) => {}
+            (Some(given), _) => return Ok(given),
+            _ => {}
         }
-        if let Some(place) = self.open_comma {
-            refuse!(
-                Remedy::MarkOrOther(Comma, Point),
-                "{place}: ambiguous: the comma {AMBIGUOUS}"
-            );
+        let mark = self.shown().map(|(mark, _)| mark).or(usual);
+        let (place, open) = match (self.open_point, self.open_comma) {
+            (None, None) => return Ok(mark.unwrap_or(Point)),
+            (Some(point), Some(comma)) => refuse!(
+                Remedy::MarkOrOther(Point, Comma),
+                "{point}: ambiguous: a point stands before three digits, and so does a comma on {comma}"
+            ),
+            (Some(place), None) => (place, Point),
+            (None, Some(place)) => (place, Comma),
+        };
+        // Where zeros fill up the decimals, 45.000 beside 38.50 was not written with that mark.
+        match mark.filter(|&mark| mark != open || !self.pads || self.is_fine) {
+            Some(mark) => Ok(mark),
+            None => refuse!(
+                Remedy::MarkOrOther(open, if open == Point { Comma } else { Point }),
+                "{place}: ambiguous: the mark could stand before decimals or between thousands, \
+                 and no other value shows which"
+            ),
         }
-        if let Some(place) = self.open_point {
-            // Semicolons and euros come from places where a point often groups thousands.
-            let abroad = self
-                .unit
-                .is_some_and(|(unit, _)| unit.may_group_with_points());
-            let too_fine = decimals.is_some_and(|most| most < 3);
-            if delimiter == Delimiter::Semicolon || abroad || too_fine {
-                refuse!(
-                    Remedy::MarkOrOther(Point, Comma),
-                    "{place}: ambiguous: the point {AMBIGUOUS}"
-                );
-            }
-            notes.push(advice!(
-                Remedy::CommaIfThousands,
-                "points, as on {place}, are read as decimal marks"
-            ));
-        }
-        Ok(Point)
     }
 }

@@ -31,7 +31,11 @@ pub(super) enum Fault {
     Missing,
     #[error("not a number but a dash or the like, which could mean zero or a missing value")]
     Dash,
-    #[error("not a number but a spreadsheet's error, or a formula that was saved without a result")]
+    #[error(
+        "not a number but a spreadsheet's error, or a formula that may never have been computed. \
+         Recalculate all, with Ctrl+Shift+F9 in LibreOffice or Ctrl+Alt+F9 in Excel, and save \
+         again; if the formulas do give 0, save as CSV"
+    )]
     Failed,
     #[error("the number is longer than the limit of {MAX_NUMBER_CHARS} characters")]
     TooLong,
@@ -62,7 +66,11 @@ impl<'a> Number<'a> {
             exponent: exponent.map(|_| 0),
             unit,
         };
-        if !number.fits(DecimalMark::Point) && !number.fits(DecimalMark::Comma) {
+        if number
+            .split(DecimalMark::Point)
+            .or(number.split(DecimalMark::Comma))
+            .is_none()
+        {
             return Err(diagnose(cell));
         }
         number.exponent = exponent.map(parse_exponent).transpose()?;
@@ -72,17 +80,24 @@ impl<'a> Number<'a> {
         Ok(number)
     }
 
-    /// Whether it is well formed with this decimal mark.
-    pub(super) fn fits(&self, mark: DecimalMark) -> bool {
-        self.split(mark).is_some()
-    }
-
-    pub(super) fn contains(&self, mark: DecimalMark) -> bool {
-        self.body.contains(mark.symbol())
+    /// The digits after this decimal mark, if it is well formed with it.
+    pub(super) fn fraction(&self, mark: DecimalMark) -> Option<&'a str> {
+        Some(self.split(mark)?.1)
     }
 
     /// Its exact value, with the fewest decimals.
     pub(super) fn value(&self, mark: DecimalMark) -> Option<Decimal> {
+        self.spelled(mark)?.0.parse().ok()
+    }
+
+    /// As a float, with the fewest decimals that hold it.
+    pub(super) fn roughly(&self, mark: DecimalMark) -> Option<(f64, i32)> {
+        let (text, exponent) = self.spelled(mark)?;
+        Some((text.parse().ok()?, (-exponent).max(0)))
+    }
+
+    /// As digits and an exponent, and that exponent.
+    fn spelled(&self, mark: DecimalMark) -> Option<(Zeroizing<String>, i32)> {
         let (whole, fraction) = self.split(mark)?;
         let mut plain = Zeroizing::new(String::with_capacity(self.body.len() + 16));
         plain.push_str(if self.negative { "-0" } else { "0" });
@@ -92,20 +107,20 @@ impl<'a> Number<'a> {
                 .chain(fraction.chars())
                 .filter(char::is_ascii_digit),
         );
-        let mut exponent = self.exponent.unwrap_or(0) - fraction.len() as i32;
-        if self.unit == Some(Unit::Percent) {
-            exponent -= 2;
-        }
+        let hundredths = if self.unit == Some(Unit::Percent) {
+            2
+        } else {
+            0
+        };
+        let mut exponent = self.exponent.unwrap_or(0) - fraction.len() as i32 - hundredths;
         while exponent < 0 && plain.ends_with('0') {
-            if matches!(plain.as_str(), "0" | "-0") {
-                exponent = 0;
-            } else {
+            exponent += 1;
+            if plain.len() > 1 + usize::from(self.negative) {
                 plain.pop();
-                exponent += 1;
             }
         }
         plain.push_str(&format!("e{exponent}"));
-        plain.parse().ok()
+        Some((plain, exponent))
     }
 
     fn split(&self, mark: DecimalMark) -> Option<(&'a str, &'a str)> {
@@ -194,31 +209,18 @@ fn is_label(cell: &str) -> bool {
         && !rest.contains(['.', ','])
 }
 
-/// Whether a cell that is no number was meant as an amount: 12 kg, ~5, 1.2M, [10, about 12.5. Dates,
-/// times and labels such as "Site 4" were not.
+/// Whether a cell that is no number was meant as an amount: 12 kg, ~5, 1.2M, 10], about 12.5. Dates
+/// and times have more than one number, and labels such as "Site 4" have a whole one after words.
 pub(super) fn resembles_amount(cell: &str) -> bool {
-    let Some(start) = cell.find(char::is_numeric) else {
-        return false;
-    };
-    let (before, rest) = cell.split_at(start);
+    let (before, rest) = cell.split_at(cell.find(char::is_numeric).unwrap_or(cell.len()));
     let after = rest.trim_start_matches(|c: char| c.is_numeric() || GROUP_MARKS.contains(&c));
     let digits = rest[..rest.len() - after.len()].trim_end_matches(GROUP_MARKS);
-    // 31.12.2025 and 2025-12-31 have more than one number in them.
-    let is_one_number = !digits.is_ascii() || Number::parse(digits).is_ok();
-    if !is_one_number
-        || after
-            .trim_end_matches(['2', '3', '²', '³'])
-            .contains(char::is_numeric)
-    {
-        return false;
-    }
-    let is_list_end = (before.trim_end_matches('-').ends_with(['[', '(', '{']))
-        != after.starts_with([']', ')', '}'])
-        && (after.is_empty() || before.is_empty());
-    let goes_on = after.ends_with(char::is_numeric) && !after.starts_with(char::is_lowercase);
-    let is_bare = !before.contains(char::is_alphabetic) && !before.contains('#');
-    !goes_on
-        && (is_list_end
-            || digits.contains(['.', ','])
-            || is_bare && after.split_whitespace().count() <= 1)
+    let unit = after.trim_end_matches(['2', '3', '²', '³']);
+    let is_alone =
+        !unit.contains(char::is_numeric) && (unit == after || unit.starts_with(char::is_lowercase));
+    let is_bare = !before.contains(|c: char| c.is_alphabetic() || c == '#')
+        && (after.split_whitespace().count() <= 1 || after.starts_with([']', ')', '}']));
+    (!digits.is_ascii() || Number::parse(digits).is_ok())
+        && is_alone
+        && (is_bare || digits.contains(['.', ',']))
 }

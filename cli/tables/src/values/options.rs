@@ -15,8 +15,6 @@ pub struct ValueOptions {
     pub skip_empty: bool,
     pub ignore_lines: Vec<RangeInclusive<u64>>,
     pub keep_totals: bool,
-    /// The most that a value may have, where a wrong guess at a point could not be taken back.
-    pub decimals: Option<u32>,
 }
 
 impl ValueOptions {

@@ -6,9 +6,9 @@ use paillier_files::unicode::{fold, trim};
 use zeroize::Zeroizing;
 
 use super::number::{Fault, Number};
-use super::options::Delimiter;
 
-pub(super) const QUOTE_IT: &str = "put quotes around a cell that contains the delimiter";
+/// A name of fewer bytes begins a heading only as whole words: Q1 does not begin Q10.
+const LONG_NAME: usize = 20;
 
 /// A row that has something in it.
 pub(super) struct Row {
@@ -26,10 +26,7 @@ impl Row {
 
     /// A cell without its padding; empty past the end of the row.
     pub(super) fn cell(&self, index: usize) -> Cow<'_, str> {
-        match trim(self.as_written(index)) {
-            text if text.contains(is_full_width) => text.chars().map(narrow).collect(),
-            text => text.into(),
-        }
+        tidy(self.as_written(index))
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = Cow<'_, str>> {
@@ -56,11 +53,9 @@ impl Row {
         )
     }
 
-    /// Whether anything stands past `width`. An unquoted comma shifts the cells after it, so with
-    /// commas even empty cells count, past `padded_width`.
-    pub(super) fn overflows(&self, by: Delimiter, width: usize, padded_width: usize) -> bool {
-        by == Delimiter::Comma && self.width() > padded_width
-            || self.cells().skip(width).any(|cell| !cell.is_empty())
+    /// Whether anything stands past `width`.
+    pub(super) fn exceeds(&self, width: usize) -> bool {
+        self.cells().skip(width).any(|cell| !cell.is_empty())
     }
 
     /// The cells that hold `name` in any letter case; only the exact ones, if any.
@@ -74,6 +69,23 @@ impl Row {
         found
     }
 
+    /// Those of `find`, or if there are none, the cells that begin with `name`.
+    pub(super) fn find_start(&self, name: &str) -> Vec<usize> {
+        let (found, start) = (self.find(name), fold(name));
+        let begins = |&index: &usize| {
+            let heading = fold(self.as_written(index));
+            let is_cut =
+                |rest: &str| start.len() < LONG_NAME && rest.starts_with(char::is_alphanumeric);
+            heading
+                .strip_prefix(&start)
+                .is_some_and(|rest| !is_cut(rest))
+        };
+        match found.is_empty() {
+            true => (0..self.width()).filter(begins).collect(),
+            false => found,
+        }
+    }
+
     /// A cell with all its characters; empty past the end of the row.
     pub(super) fn as_written(&self, index: usize) -> &str {
         let Some(&end) = self.ends.get(index) else {
@@ -84,15 +96,16 @@ impl Row {
     }
 }
 
-/// The forms of ASCII that East Asian keyboards type. Normalizing a cell would go too far: it
-/// turns 10² into 102.
-fn is_full_width(c: char) -> bool {
-    ('！'..='～').contains(&c)
-}
-
-fn narrow(c: char) -> char {
-    match is_full_width(c) {
-        true => char::from(b'!' + (c as u32 - '！' as u32) as u8),
-        false => c,
+/// Without its padding, and with ASCII for the wide forms that East Asian keyboards type.
+/// Normalizing would go too far: it turns 10² into 102.
+pub(super) fn tidy(cell: &str) -> Cow<'_, str> {
+    let narrow = |c: char| {
+        ('！'..='～')
+            .contains(&c)
+            .then(|| char::from((c as u32 - 0xfee0) as u8))
+    };
+    match trim(cell) {
+        text if text.chars().all(|c| narrow(c).is_none()) => text.into(),
+        text => text.chars().map(|c| narrow(c).unwrap_or(c)).collect(),
     }
 }

@@ -22,22 +22,23 @@ pub(super) struct TextFile {
     pub(super) options: ValueOptions,
     /// What has been left out or assumed so far.
     pub(super) notes: Vec<Note>,
-    /// Of a workbook: the cells whose formulas are totals.
-    pub(super) formulas: Option<workbook::Positions>,
+    pub(super) is_workbook: bool,
     pub(super) code_page: Option<&'static Encoding>,
     bytes: Box<dyn Reread>,
 }
 
 impl TextFile {
-    /// An error of `read` gets the file's name, and the guess that could be its cause.
+    /// `headings` help to find a workbook's sheet. An error of `read` gets the file's name, and the guess that could be its cause.
     pub(super) fn read<T>(
         Input { name, source }: Input,
         mut options: ValueOptions,
+        headings: &[&str],
         read: impl FnOnce(Self) -> Result<T>,
     ) -> Result<T> {
         let open_and_read = || {
             let mut notes = Vec::new();
-            let (mut bytes, formulas) = workbook::as_text(source, &mut options, &mut notes)?;
+            let (mut bytes, is_workbook) =
+                workbook::as_text(source, &mut options, headings, &mut notes)?;
             bytes.restart()?;
             let code_page = code_page_of(&mut bytes)?;
             let guess = code_page.map(|page| {
@@ -49,7 +50,7 @@ impl TextFile {
                 name: name.clone(),
                 options,
                 notes,
-                formulas,
+                is_workbook,
                 code_page,
                 bytes,
             };

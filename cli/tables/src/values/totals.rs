@@ -1,213 +1,203 @@
 //! Rows that sum up the others, and would count them twice.
+//!
+//! The sign is a row that adds up others in a way that is unlikely by chance. Its *odds* are about
+//! one over that chance: a match among numbers of size s has odds of s, so 1, 2, 3 and ratings pass.
 
-use anyhow::Result;
-use paillier_engine::Decimal;
-use paillier_files::{advice, refuse};
-use zeroize::Zeroizing;
-
-use super::options::ValueOptions;
+use super::number::Number;
+use super::options::DecimalMark::{Comma, Point};
 use super::row::Row;
-use super::workbook::Positions;
-use crate::{Note, Remedy};
 
-/// A row whose first cell is just this is a total, whatever its value.
-const TOTALS: [&str; 22] = [
-    "gesamtergebnis",
-    "total",
-    "totals",
-    "subtotal",
-    "grand total",
-    "sum",
-    "summe",
-    "gesamt",
-    "insgesamt",
-    "totale",
-    "totaal",
-    "totalt",
-    "somme",
-    "suma",
-    "razem",
-    "celkem",
-    "итого",
-    "всего",
-    "合計",
-    "合计",
-    "总计",
-    "합계",
-];
-/// These are usual answers too, so they count only where the value bears them out.
-const AVERAGES: [&str; 6] = [
-    "average",
-    "avg",
-    "mean",
-    "mittelwert",
-    "durchschnitt",
-    "moyenne",
-];
+/// The odds that make a total at the end of a group of rows, and anywhere.
+const LIKELY: f64 = 10.0;
+const SURE: f64 = 100.0;
 
-/// Follows a column from top to bottom.
-///
-/// A formula over the column proves a total. A label and a value that fit one may be chance, so
-/// they get an error only at the end of a group of rows, and a note elsewhere.
-#[derive(Default)]
-pub(super) struct Totals<'a> {
-    column: usize,
-    formulas: Option<&'a Positions>,
-    /// The first other column that the first row fills.
-    labels: Option<usize>,
-    /// Whether a row has gone without a label, so that another means nothing by it.
-    may_lack_label: bool,
-    all: Tally,
-    /// Since the latest line that was empty or left out.
-    group: Tally,
-    last_line: u64,
-    last_sign: Option<Sign>,
-    note: Option<Note>,
-}
+/// Besides those that are read, so many columns are watched.
+const FIRST_COLUMNS: usize = 32;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sign {
-    LabelAndValue,
-    Label,
-    NoLabel,
-    Value,
-}
+/// A value and its decimals. Floats will do: a total is often rounded, and no value comes from here.
+type Figure = (f64, i32);
 
-/// Floats will do: a total is often rounded, and no value comes from here.
 #[derive(Clone, Copy, Default)]
 struct Tally {
     count: f64,
+    /// Those that are not zero.
+    terms: f64,
     sum: f64,
-    magnitude: f64,
-    decimals: u32,
+    range: Option<(f64, f64)>,
+    decimals: i32,
+    /// What divides all, in millionths. 100, 200, 300 are no stranger than 1, 2, 3.
+    step: u64,
 }
 
 impl Tally {
-    fn add(&mut self, value: f64, decimals: u32) {
-        self.count += 1.0;
-        self.sum += value;
-        self.magnitude += value.abs();
+    fn add(&mut self, (value, decimals): Figure) {
+        (self.count, self.sum) = (self.count + 1.0, self.sum + value);
+        self.terms += f64::from(value != 0.0);
+        let (least, most) = self.range.unwrap_or((value, value));
+        self.range = Some((least.min(value), most.max(value)));
         self.decimals = self.decimals.max(decimals);
+        let mut other = (value.abs() * 1e6).round() as u64;
+        while other != 0 {
+            (self.step, other) = (other, self.step % other);
+        }
     }
 
-    /// Whether `value` is the sum over `divisor`, as far as rounding to the decimals shown allows.
-    fn gives(self, value: f64, decimals: u32, divisor: f64) -> bool {
-        let unit = |decimals: u32| match decimals {
-            0 => 0.0,
-            _ => 0.1_f64.powi(decimals as i32),
+    /// Beside a label, a round sum is as suspect as any. There, and after three terms, a sum is
+    /// `LIKELY` as soon as it is too large for a rating from 1 to 5.
+    fn odds(self, (value, decimals): Figure, has_label: bool, may_average: bool) -> f64 {
+        let Some((least, most)) = self.range.filter(|_| self.terms >= 2.0) else {
+            return 0.0;
         };
-        let of_terms = self.count.sqrt() * unit(self.decimals) / divisor;
-        let slack = unit(self.decimals.max(decimals)) / 2.0 + of_terms + 1e-12 * self.magnitude;
-        self.count >= 2.0 && value != 0.0 && (value - self.sum / divisor).abs() <= slack
+        let unit = 0.1_f64.powi(self.decimals.max(decimals));
+        let step = unit.max(self.step as f64 / 1e6);
+        let size = value.abs() / if has_label { unit } else { step };
+        match (value - self.sum).abs() - 1e-12 * value.abs() {
+            off if off < unit / 2.0 && (self.terms >= 3.0 || has_label) => 2.0 * (size - 1.0),
+            off if off < unit / 2.0 => size,
+            // The terms may have been rounded.
+            off if off <= unit * self.terms.sqrt() => size / 20.0,
+            _ if !may_average || (value - self.sum / self.count).abs() > unit / 2.0 => 0.0,
+            _ if decimals > self.decimals => LIKELY,
+            _ => (most - least) / step / 100.0,
+        }
     }
 }
 
-impl<'a> Totals<'a> {
-    pub(super) fn new(column: usize, formulas: Option<&'a Positions>) -> Self {
+/// For each watched column, what it holds under either decimal mark.
+type Columns<T> = Vec<[T; 2]>;
+
+struct Line {
+    number: u64,
+    figures: Columns<Option<Figure>>,
+    has_label: bool,
+    /// Whether it has fewer cells than all rows above, or begins as "total" does.
+    stands_out: bool,
+}
+
+/// Follows a table from top to bottom. A row is judged once it is known what follows it.
+#[derive(Default)]
+pub(super) struct Totals {
+    /// Those that are read come first.
+    watched: Vec<usize>,
+    read: usize,
+    /// All rows so far; those since the latest gap or total; those since a suspect too; and those
+    /// below the first.
+    tallies: [Columns<Tally>; 4],
+    first: Option<Line>,
+    latest: Option<Line>,
+    fewest_cells: Option<usize>,
+    rows: f64,
+    groups: f64,
+    /// A row within a group whose odds were too low, unless a second one joins it.
+    suspect: Option<u64>,
+    found: Vec<u64>,
+}
+
+impl Totals {
+    pub(super) fn new(columns: &[usize], width: usize) -> Self {
+        let others = (0..width.min(FIRST_COLUMNS)).filter(|other| !columns.contains(other));
+        let watched: Vec<usize> = columns.iter().copied().chain(others).collect();
         Self {
-            column,
-            formulas,
+            tallies: [(); 4].map(|()| vec![Default::default(); watched.len()]),
+            read: columns.len(),
+            watched,
             ..Self::default()
         }
     }
 
-    pub(super) fn check(&mut self, row: &Row, number: &Decimal) -> Result<()> {
-        let (line, decimals) = (row.line, number.decimals());
-        if (self.formulas).is_some_and(|cells| cells.contains(&(line, self.column))) {
-            return refuse(line, "has a formula that adds up or averages its column");
+    pub(super) fn add(&mut self, row: &Row) {
+        if let Some(latest) = self.latest.take() {
+            self.judge(latest.number + 1 < row.line, false, latest);
         }
-        if self.last_line == 0 {
-            let is_label = |&other: &usize| other != self.column && !row.cell(other).is_empty();
-            self.labels = (0..row.width()).find(is_label);
-        }
-        let value = Zeroizing::new(number.to_string()).parse();
-        let value = value.unwrap_or(f64::NAN);
-        let sign = self.sign(row, value, decimals);
-        if self.last_line + 1 < line {
-            self.end_group()?;
-        } else if self.last_sign == Some(Sign::LabelAndValue) && self.note.is_none() {
-            self.note = self.tell();
-        }
-        self.may_lack_label |= self
-            .labels
-            .is_some_and(|column| row.cell(column).is_empty());
-        self.all.add(value, decimals);
-        self.group.add(value, decimals);
-        (self.last_line, self.last_sign) = (line, sign);
-        Ok(())
-    }
-
-    pub(super) fn finish(mut self) -> Result<Vec<Note>> {
-        self.end_group()?;
-        Ok(self.note.take().into_iter().chain(self.tell()).collect())
-    }
-
-    fn sign(&self, row: &Row, value: f64, decimals: u32) -> Option<Sign> {
-        let tallies = [self.all, self.group];
-        let is_sum = tallies.iter().any(|t| t.gives(value, decimals, 1.0));
-        let is_mean = tallies.iter().any(|t| t.gives(value, decimals, t.count));
-        let label = self.labels.map(|column| folded(&row.cell(column)));
-        let begins_as_total = |label: &str| {
-            let word = label.split(' ').next().unwrap_or_default();
-            label == "all" || TOTALS.contains(&word)
+        let figures = |&column: &usize| match Number::parse(&row.cell(column)) {
+            Ok(number) => [Point, Comma].map(|mark| number.roughly(mark)),
+            Err(_) => [None; 2],
         };
-        match label
-            .as_deref()
-            .filter(|label| !(self.may_lack_label && label.is_empty()))
-        {
-            Some(label) if is_sum && (label.is_empty() || begins_as_total(label)) => {
-                Some(Sign::LabelAndValue)
+        let label = row
+            .cells()
+            .find(|c| !c.is_empty() && Number::parse(c).is_err());
+        let cells = row.filled_cells();
+        let stands_out = self.fewest_cells.is_some_and(|fewest| cells < fewest)
+            || (label.as_ref()).is_some_and(|label| label.to_lowercase().starts_with("tot"));
+        self.latest = Some(Line {
+            number: row.line,
+            figures: self.watched.iter().map(figures).collect(),
+            has_label: label.is_some() || stands_out,
+            stands_out,
+        });
+        self.fewest_cells = Some(self.fewest_cells.map_or(cells, |fewest| fewest.min(cells)));
+    }
+
+    /// The lines of the totals, which may also stand on top.
+    pub(super) fn finish(mut self) -> Vec<u64> {
+        if let Some(latest) = self.latest.take() {
+            self.judge(true, true, latest);
+        }
+        let needed = if self.rows > 3.0 { LIKELY } else { SURE };
+        match self.first.take().filter(|_| self.found.is_empty()) {
+            Some(first) if self.odds(3, &first, false) >= needed => vec![first.number],
+            _ => self.found,
+        }
+    }
+
+    fn judge(&mut self, ends_group: bool, is_last: bool, line: Line) {
+        let may_average = ends_group && line.has_label;
+        let [all, group, rest] = [0, 1, 2].map(|rows| self.odds(rows, &line, may_average));
+        // Each group, and each row within one, is a further chance.
+        let is_first = self.found.is_empty();
+        let chances = if ends_group || self.suspect.is_some() {
+            self.groups + 1.0
+        } else {
+            self.rows - 1.0
+        };
+        let odds = all.max(group).max(rest) / if is_first { chances.max(1.0) } else { 1.0 };
+        let is_likely = odds >= LIKELY || is_last && all >= LIKELY;
+        if is_likely && (ends_group || odds >= SURE || !is_first || self.suspect.is_some()) {
+            // A suspect that this row adds up is a term.
+            let suspect = self.suspect.take().filter(|_| rest >= all.max(group));
+            self.found.extend(suspect.into_iter().chain([line.number]));
+            self.tallies[1].fill(Default::default());
+        } else {
+            self.suspect = self.suspect.or(is_likely.then_some(line.number));
+            let kept = if self.first.is_some() { 4 } else { 3 };
+            for tallies in &mut self.tallies[..kept] {
+                let cells = tallies
+                    .iter_mut()
+                    .flatten()
+                    .zip(line.figures.iter().flatten());
+                cells.for_each(|(tally, figure)| figure.iter().for_each(|&f| tally.add(f)));
             }
-            Some(label) if AVERAGES.contains(&label) && is_mean => Some(Sign::LabelAndValue),
-            Some(label) if AVERAGES.contains(&label) => Some(Sign::Label),
-            _ if is_sum && self.all.count >= 3.0 => Some(Sign::Value),
-            Some("") => Some(Sign::NoLabel),
-            _ => None,
+            self.rows += 1.0;
+            self.first.get_or_insert(line);
+        }
+        if ends_group || is_likely {
+            let ended = &mut self.tallies[if ends_group { 1 } else { 2 }..3];
+            ended.iter_mut().for_each(|t| t.fill(Default::default()));
+            self.groups += 1.0;
         }
     }
 
-    fn end_group(&mut self) -> Result<()> {
-        self.group = Tally::default();
-        match self.last_sign {
-            Some(Sign::LabelAndValue) => refuse(
-                self.last_line,
-                "seems to be the total or average of those above",
-            ),
-            _ => Ok(()),
+    /// Columns that are not read count too, since a row of totals may average the one that is.
+    /// Among many of them a few would match by chance.
+    fn odds(&self, rows: usize, line: &Line, may_average: bool) -> f64 {
+        let (mut total, mut lead) = (0.0, 0);
+        for (column, (tallies, figures)) in self.tallies[rows].iter().zip(&line.figures).enumerate()
+        {
+            let may_average = may_average && column < self.read;
+            let of =
+                |mark: usize| Some(tallies[mark].odds(figures[mark]?, line.has_label, may_average));
+            if let Some(odds) = of(0).into_iter().chain(of(1)).reduce(f64::max) {
+                let is_telling = odds >= 1.0 && column < self.read || odds >= LIKELY * SURE;
+                lead += if is_telling {
+                    FIRST_COLUMNS as i64 * 8
+                } else if odds >= 1.0 {
+                    1
+                } else {
+                    -1
+                };
+                total += odds;
+            }
         }
+        total * f64::from(lead >= 0) * if line.stands_out { LIKELY } else { 1.0 }
     }
-
-    fn tell(&self) -> Option<Note> {
-        let (line, remedy) = (self.last_line, Remedy::IgnoreIfTotal(self.last_line));
-        let sign = match self.last_sign? {
-            Sign::LabelAndValue => "could be the total or average of those above",
-            Sign::Label => "is labelled as an average",
-            Sign::NoLabel => "has no label",
-            Sign::Value => "equals the sum of those above",
-        };
-        Some(advice!(
-            remedy,
-            "line {line} {sign}, and is read as a value"
-        ))
-    }
-}
-
-/// Refuses a row that calls itself a total. A text in the columns of `answers` is no label.
-pub(super) fn check_label(row: &Row, answers: &[usize], options: &ValueOptions) -> Result<()> {
-    let first = row.cells().enumerate().find(|(_, cell)| !cell.is_empty());
-    match first.filter(|(column, _)| !options.keep_totals && !answers.contains(column)) {
-        Some((_, label)) if TOTALS.contains(&&*folded(&label)) => {
-            refuse(row.line, "is labelled as a total")
-        }
-        _ => Ok(()),
-    }
-}
-
-fn folded(label: &str) -> String {
-    label.trim_end_matches(':').to_lowercase()
-}
-
-fn refuse(line: u64, reason: &str) -> Result<()> {
-    let remedy = Remedy::IgnoreOrKeepTotal(line);
-    refuse!(remedy, "line {line}: this row {reason}")
 }

@@ -2,133 +2,108 @@
 
 use std::cmp::Reverse;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use paillier_files::form::check_label;
 use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::refuse;
 use paillier_files::unicode::{fold, is_unsafe_to_show};
 
 use crate::Remedy;
-use crate::values::column::list_columns;
+use crate::values::body::Body;
+use crate::values::column::{called, check_position_is_no_name};
 use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
 use crate::values::heading::{line_below, table_heading, usual_width};
 use crate::values::options::Delimiter;
-use crate::values::row::{QUOTE_IT, Row};
+use crate::values::row::Row;
 use crate::values::text::TextFile;
 
 const MAX_TITLE_ROWS: usize = 30;
 
-pub(super) struct Columns {
-    pub(super) delimiter: Delimiter,
-    /// Rows that start before this line are the title and the heading.
-    pub(super) first_line: u64,
-    width: usize,
-    pub(super) indices: Vec<usize>,
-    pub(super) names: Vec<String>,
-}
-
-impl Columns {
-    /// With `positions`, a number that heads no column counts columns from 1.
-    pub(super) fn find(source: &mut TextFile, wanted: &[&str], positions: bool) -> Result<Self> {
-        let position = |name: &str| name.parse::<usize>().ok()?.checked_sub(1);
-        let position = |name: &str| position(name).filter(|_| positions);
-        let names: Vec<_> = (wanted
+/// The table of the `wanted` columns, and their names as fields. With `positions`, a number that
+/// heads no column counts columns from 1.
+pub(super) fn find(
+    source: &mut TextFile,
+    wanted: &[&str],
+    positions: bool,
+) -> Result<(Body, Vec<String>)> {
+    let position = |name: &str| {
+        name.parse::<usize>()
+            .ok()?
+            .checked_sub(1)
+            .filter(|_| positions)
+    };
+    let names = Vec::from_iter(
+        wanted
             .iter()
             .copied()
-            .filter(|name| position(name).is_none()))
-        .collect();
-        let (sample, heading) = match names.is_empty() {
-            true => by_shape(source)?,
-            false => by_names(source, &names)?,
-        };
-        let notes = &mut source.notes;
-        let title = &sample.rows[..heading.unwrap_or(0)];
-        let first_line = heading.map_or(Ok(0), |index| line_below(&sample.rows[index..], notes))?;
-        let heading = heading.map(|index| &sample.rows[index]);
-        if let (Some(first), Some(heading)) = (title.first(), heading) {
-            let (first, last) = (first.line, heading.line);
-            notes.push(format!("lines {first} to {last} are taken as a heading").into());
-        }
-        let widest = || sample.rows.iter().map(Row::width).max().unwrap_or(0);
-        let mut columns = Self {
-            delimiter: sample.delimiter,
-            first_line,
-            width: heading.map_or_else(widest, Row::width),
-            indices: Vec::new(),
-            names: Vec::new(),
-        };
-        for &name in wanted {
-            columns.add(name, position(name), heading)?;
-        }
-        Ok(columns)
+            .filter(|name| position(name).is_none()),
+    );
+    let (
+        Sample {
+            rows, delimiter, ..
+        },
+        top,
+    ) = match names.is_empty() {
+        true => by_shape(source)?,
+        false => by_names(source, &names)?,
+    };
+    let (notes, heading) = (&mut source.notes, top.map(|index| &rows[index]));
+    if let Some(heading) = heading.filter(|_| top > Some(0)) {
+        let (first, last) = (rows[0].line, heading.line);
+        notes.push(format!("lines {first} to {last} are taken as a heading").into());
     }
-
-    fn add(&mut self, name: &str, position: Option<usize>, heading: Option<&Row>) -> Result<()> {
-        let line = heading.map_or(0, |heading| heading.line);
-        let found = heading.map(|row| row.find(name)).unwrap_or_default();
-        let (index, name) = match (found.as_slice(), position.filter(|&at| at < self.width)) {
-            (&[index], None) => (index, name.to_owned()),
-            (&[index], Some(position)) if index != position => refuse!(
-                Remedy::PositionsWithout(line),
-                "line {line}: column {} is called {name:?}, so that could be a name or a position",
-                index + 1
-            ),
-            ([] | [_], Some(index)) => match heading.map(|row| row.cell(index)) {
-                Some(own) if !own.is_empty() => (index, own.into_owned()),
-                _ => (index, format!("column {name}")),
-            },
-            ([], None) if heading.is_none() => bail!("there is no column {name}"),
-            ([], None) => bail!(
-                "line {line}: no column is called {name:?}; the columns are {}",
-                list_columns(heading, 0..self.width)
-            ),
-            _ => bail!("line {line}: {} columns are called {name:?}", found.len()),
-        };
+    let width = heading.map_or_else(
+        || rows.iter().map(Row::width).fold(0, usize::max),
+        Row::width,
+    );
+    let (mut columns, mut names) = (Vec::new(), Vec::new());
+    for &name in wanted {
+        let (index, name) = locate(name, position(name).filter(|&at| at < width), heading)?;
         ensure!(
-            !self.indices.contains(&index),
+            !columns.contains(&index),
             "column {} is asked for twice",
             index + 1
         );
-        self.indices.push(index);
-        self.names.push(self.fitted(name, index));
-        Ok(())
+        columns.push(index);
+        names.push(fitted(name, index, &names));
     }
+    let body = Body {
+        delimiter,
+        first_line: top.map_or(Ok(0), |index| line_below(&rows[index..], notes))?,
+        width,
+        padded_width: width,
+        columns,
+    };
+    Ok((body, names))
+}
 
-    /// A heading as a field's name: one line, short enough, and like no other.
-    fn fitted(&self, heading: String, index: usize) -> String {
-        let is_fit = |name: &str| {
-            check_label(name, "").is_ok()
-                && self.names.iter().all(|taken| fold(taken) != fold(name))
-        };
-        let words = heading
-            .split(is_unsafe_to_show)
-            .flat_map(str::split_whitespace);
-        let line = words.collect::<Vec<_>>().join(" ");
-        let start = &line[..line.floor_char_boundary(MAX_LABEL_BYTES / 2)];
-        let short = format!("{start} (column {})", index + 1);
-        [heading, line]
-            .into_iter()
-            .find(|name| is_fit(name))
-            .unwrap_or(short)
-    }
+fn locate(name: &str, position: Option<usize>, heading: Option<&Row>) -> Result<(usize, String)> {
+    let Some(heading) = heading else {
+        let index = position.with_context(|| format!("there is no column {name}"))?;
+        return Ok((index, format!("column {name}")));
+    };
+    let Some(index) = position else {
+        return Ok((called(heading, name)?, name.to_owned()));
+    };
+    check_position_is_no_name(heading, index + 1)?;
+    Ok(match heading.cell(index) {
+        own if own.is_empty() => (index, format!("column {name}")),
+        own => (index, own.into_owned()),
+    })
+}
 
-    /// Refuses a row whose cells may not stand under their headings.
-    pub(super) fn check(&self, row: &Row) -> Result<()> {
-        let (line, width) = (row.line, self.width);
-        ensure!(
-            !row.overflows(self.delimiter, width, width),
-            "line {line}: {} cells where the heading has {width}; {QUOTE_IT}",
-            row.width()
-        );
-        match self.indices.iter().position(|&index| index >= row.width()) {
-            None => Ok(()),
-            Some(field) => refuse!(
-                Remedy::IgnoreShort(line),
-                "line {line}, field {:?}: the line ends before it",
-                self.names[field]
-            ),
-        }
-    }
+/// A heading as a field's name: one line, short enough, and like none of those `taken`.
+fn fitted(heading: String, index: usize, taken: &[String]) -> String {
+    let is_fit = |name: &String| {
+        check_label(name, "").is_ok() && taken.iter().all(|taken| fold(taken) != fold(name))
+    };
+    let words = heading
+        .split(is_unsafe_to_show)
+        .flat_map(str::split_whitespace);
+    let line = words.collect::<Vec<_>>().join(" ");
+    let start = &line[..line.floor_char_boundary(MAX_LABEL_BYTES / 2)];
+    let short = format!("{start} (column {})", index + 1);
+    [heading, line].into_iter().find(is_fit).unwrap_or(short)
 }
 
 /// The delimiter and the row that show the most of `names`; of equals the earliest, then the widest.
@@ -145,14 +120,22 @@ fn by_names(source: &mut TextFile, names: &[&str]) -> Result<(Sample, Option<usi
     let samples = delimiters.iter().map(|&d| Sample::take(source, d));
     let samples = samples.collect::<Result<Vec<_>>>()?;
     let merit = |row: &Row| {
-        let found = names.iter().filter(|name| !row.find(name).is_empty());
-        (found.count(), Reverse(row.line), row.width())
+        let count = |find: fn(&Row, &str) -> Vec<usize>| {
+            names
+                .iter()
+                .filter(|name| !find(row, name).is_empty())
+                .count()
+        };
+        let (begun, whole) = (count(Row::find_start), count(Row::find));
+        // A title may begin as a question does.
+        let cells = if whole < begun { row.filled_cells() } else { 0 };
+        (begun, whole, cells, Reverse(row.line), row.width())
     };
     let best_of = |sample: Sample| {
         let mut best = None;
         for (index, row) in sample.rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
             best = best.max(Some((merit(row), index)));
-            if best.is_some_and(|((found, ..), _)| found == names.len()) {
+            if best.is_some_and(|((_, whole, ..), _)| whole == names.len()) {
                 break;
             }
         }

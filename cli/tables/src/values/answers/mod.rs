@@ -5,23 +5,20 @@
 
 mod columns;
 
-use std::collections::BTreeMap;
-
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use paillier_engine::Integer;
 use paillier_files::advice;
 use paillier_files::form::{Form, Kind, Question};
 use paillier_files::input::Input;
 use paillier_files::place::Place;
+use zeroize::Zeroizing;
 
-use self::columns::Columns;
+use super::body::{Body, Faults};
 use super::notation::Evidence;
 use super::number::{Fault, Number};
 use super::options::{DecimalMark, Delimiter, ValueOptions};
-use super::row::Row;
-use super::rows::Rows;
+use super::row::tidy;
 use super::text::TextFile;
-use super::totals::{self, Totals};
 use super::workbook;
 use crate::table::{Cell, Column, Table};
 use crate::{Note, Remedy};
@@ -42,6 +39,9 @@ pub struct Answers {
     lines: Vec<u64>,
 }
 
+/// The cells of one column.
+type Written = Vec<Zeroizing<String>>;
+
 impl Answers {
     pub fn open(
         input: Input,
@@ -49,35 +49,81 @@ impl Answers {
         wanted: Wanted,
         max_rows: usize,
     ) -> Result<Self> {
-        TextFile::read(input, options, |text| Self::read(text, wanted, max_rows))
+        let (names, fields): (Vec<_>, _) = match wanted {
+            Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), fields),
+            Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), &[][..]),
+        };
+        TextFile::read(input, options, &names, |text| {
+            Self::read(text, &names, fields, max_rows)
+        })
     }
 
-    fn read(mut source: TextFile, wanted: Wanted, max_rows: usize) -> Result<Self> {
-        let (names, positions): (Vec<_>, _) = match wanted {
-            Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), false),
-            Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), true),
-        };
-        let columns = Columns::find(&mut source, &names, positions)?;
-        let mut file = File {
-            source,
-            columns,
-            max_rows,
-        };
-        let (kinds, are_given) = match wanted {
-            Wanted::Fields(fields) => (fields.iter().map(|field| field.kind).collect(), true),
-            Wanted::Columns(_) => (file.find_kinds()?, false),
-        };
-        let marks = file.decimal_marks(&kinds, are_given)?;
-        let (mut table, lines) = file.cells(&marks)?;
-        if let Wanted::Fields(fields) = wanted {
-            for (column, field) in table.columns.iter_mut().zip(fields) {
-                column.question = field.clone();
+    fn read(
+        mut source: TextFile,
+        wanted: &[&str],
+        fields: &[Question],
+        max_rows: usize,
+    ) -> Result<Self> {
+        let (body, names) = columns::find(&mut source, wanted, fields.is_empty())?;
+        let (written, lines, mut faults) = rows(&mut source, &body, max_rows)?;
+        let (mut columns, mut evidence) = (Vec::new(), Vec::new());
+        for (index, (name, cells)) in names.iter().zip(&written).enumerate() {
+            let question = fields.get(index).cloned();
+            let question = question.unwrap_or_else(|| question_for(name, cells, &mut source.notes));
+            let (mut shown, mut missing) = (Evidence::default(), None);
+            for (cell, &line) in cells
+                .iter()
+                .zip(&lines)
+                .filter(|_| question.kind != Kind::Text)
+            {
+                match Number::parse(&tidy(cell)) {
+                    Ok(number) => shown
+                        .add(&number, Place::line(line))
+                        .with_context(|| field(name))?,
+                    Err(Fault::Empty) => {}
+                    Err(Fault::Missing) => missing = missing.or(Some(line)),
+                    Err(fault) => faults.add(line, Some(name), fault.to_string().into()),
+                }
+            }
+            let marks = missing.map(|line| {
+                format!("marks of missing values, as on line {line}, are read as empty cells")
+            });
+            let notes = marks.into_iter().chain(shown.note());
+            source
+                .notes
+                .extend(notes.map(|note| format!("{}: {note}", field(name)).into()));
+            columns.push(Column::new(question));
+            evidence.push(shown);
+        }
+        faults.finish(&source.options)?;
+        ensure!(!lines.is_empty(), "there are no rows below the heading");
+
+        // A column that shows no decimal mark follows the others.
+        let mut shown = evidence.iter().filter_map(|e| Some(e.shown()?.0));
+        let common = shown
+            .next()
+            .filter(|&first| shown.all(|mark| mark == first));
+        for ((column, cells), evidence) in columns.iter_mut().zip(&written).zip(&evidence) {
+            let name = &column.question.name;
+            let mark = (evidence.settle(source.options.decimal_mark, common))
+                .with_context(|| field(name))?;
+            for (cell, &line) in cells.iter().zip(&lines) {
+                column.cells.push(match column.question.kind {
+                    Kind::Decimals(_) => number(cell, mark),
+                    Kind::Text => {
+                        text(cell, &source, &body).with_context(|| cell_at(line, name))?
+                    }
+                });
+            }
+            if fields.is_empty() && column.question.kind != Kind::Text {
+                let decimals = column.numbers().map(|number| number.decimals());
+                column.question.kind = Kind::Decimals(decimals.fold(0, u32::max));
             }
         }
         Ok(Self {
-            name: file.source.name,
-            table,
-            notes: file.source.notes,
+            name: source.name,
+            table: Table { columns },
+            notes: source.notes,
             lines,
         })
     }
@@ -93,190 +139,75 @@ impl Answers {
     }
 }
 
-fn cell_at(line: u64, field: &str) -> String {
-    format!("line {line}, field {field:?}")
+fn field(name: &str) -> String {
+    format!("field {name:?}")
 }
 
-struct File {
-    source: TextFile,
-    columns: Columns,
-    max_rows: usize,
+fn cell_at(line: u64, name: &str) -> String {
+    format!("line {line}, {}", field(name))
 }
 
-impl File {
-    /// Visits each wanted cell, as its row and the number of its field. Spreadsheets save lines of
-    /// bare delimiters below a table; those are counted and returned instead.
-    fn for_each(&mut self, mut visit: impl FnMut(&Row, usize) -> Result<()>) -> Result<usize> {
-        let (columns, max_rows) = (&self.columns, self.max_rows);
-        let mut rows = Rows::new(&mut self.source, columns.delimiter)?;
-        rows.keeps_blanks = true;
-        let (mut taken, mut held, mut blanks) = (0, Vec::new(), 0);
-        while let Some(row) = rows.next()? {
-            if row.line < columns.first_line {
-                continue;
-            }
-            let is_blank = row.width() > 1 && row.filled_cells() == 0;
-            if taken + held.len() <= max_rows {
-                held.push(row);
-            }
-            if is_blank && taken > 0 {
-                blanks += 1;
-                continue;
-            }
-            blanks = 0;
-            for row in held.drain(..) {
-                let line = row.line;
-                taken += 1;
-                ensure!(
-                    taken <= max_rows,
-                    "line {line}: more than the limit of {max_rows} rows"
-                );
-                columns.check(&row)?;
-                totals::check_label(&row, &columns.indices, rows.options)?;
-                for (field, name) in columns.names.iter().enumerate() {
-                    visit(&row, field).with_context(|| cell_at(line, name))?;
-                }
-            }
+/// The wanted cells by column, and the lines of their rows. Spreadsheets save lines of bare
+/// delimiters below a table, and those are left out.
+fn rows(
+    source: &mut TextFile,
+    body: &Body,
+    most: usize,
+) -> Result<(Vec<Written>, Vec<u64>, Faults)> {
+    let (mut written, mut lines, mut blanks) =
+        (vec![Written::new(); body.columns.len()], Vec::new(), 0);
+    let faults = body.for_each(source, true, |row, _| {
+        if row.width() > 1 && row.filled_cells() == 0 && !lines.is_empty() {
+            blanks += 1;
+            return Ok(());
         }
-        ensure!(taken > 0, "there are no rows below the heading");
-        Ok(blanks)
-    }
-
-    fn find_kinds(&mut self) -> Result<Vec<Kind>> {
-        let indices = self.columns.indices.clone();
-        let mut lead_of_texts = vec![0_i64; indices.len()];
-        self.for_each(|row, field| {
-            lead_of_texts[field] += match Number::parse(&row.cell(indices[field])) {
-                Err(Fault::Empty | Fault::Missing) => 0,
-                Err(_) => 1,
-                Ok(_) => -1,
-            };
-            Ok(())
-        })?;
-        let kind = |(name, lead): (&String, i64)| match lead {
-            ..=0 => Kind::Decimals(0),
-            _ => {
-                let note = advice!(Remedy::Fields, "column {name:?} is read as text");
-                self.source.notes.push(note);
-                Kind::Text
-            }
-        };
-        let columns = self.columns.names.iter().zip(lead_of_texts);
-        Ok(columns.map(kind).collect())
-    }
-
-    /// For each column of numbers, its mark. One that shows none follows the others.
-    fn decimal_marks(
-        &mut self,
-        kinds: &[Kind],
-        are_given: bool,
-    ) -> Result<Vec<Option<DecimalMark>>> {
-        let indices = self.columns.indices.clone();
-        let mut evidence: Vec<_> = kinds.iter().map(|_| Evidence::default()).collect();
-        let mut missing = vec![None; indices.len()];
-        self.for_each(
-            |row, field| match Number::parse(&row.cell(indices[field])) {
-                _ if kinds[field] == Kind::Text => Ok(()),
-                Ok(number) => evidence[field].add(&number, Place::line(row.line)),
-                Err(Fault::Empty) => Ok(()),
-                Err(Fault::Missing) => {
-                    missing[field].get_or_insert(row.line);
-                    Ok(())
-                }
-                Err(fault) => bail!("{fault}; correct it, or leave the cell empty"),
-            },
-        )?;
-        let mut shown = evidence.iter().filter_map(|e| Some(e.shown()?.0));
-        let common = shown
-            .next()
-            .filter(|&first| shown.all(|mark| mark == first));
-        let given = self.source.options.decimal_mark.or(common);
-
-        let mut marks = Vec::new();
-        for (field, name) in self.columns.names.iter().enumerate() {
-            let mut own = Vec::new();
-            let decimals = kinds[field].decimals().filter(|_| are_given);
-            let mark = evidence[field].settle(given, self.columns.delimiter, decimals, &mut own);
-            let mark = mark.with_context(|| format!("field {name:?}"))?;
-            own.extend(missing[field].map(|line| {
-                format!("marks of missing values, as on line {line}, are read as empty cells")
-                    .into()
-            }));
-            for mut note in own {
-                note.text = format!("field {name:?}: {note}");
-                self.source.notes.push(note);
-            }
-            marks.push(kinds[field].decimals().map(|_| mark));
-        }
-        Ok(marks)
-    }
-
-    /// The table, with the fewest decimals that hold each column, and the lines of its rows.
-    fn cells(&mut self, marks: &[Option<DecimalMark>]) -> Result<(Table, Vec<u64>)> {
-        let (indices, keep_totals) = (
-            self.columns.indices.clone(),
-            self.source.options.keep_totals,
+        let (line, count) = (row.line, lines.len() + std::mem::take(&mut blanks) + 1);
+        ensure!(
+            count <= most,
+            "line {line}: more than the limit of {most} rows"
         );
-        let is_workbook = self.source.formulas.is_some();
-        let has_pipes = self.columns.delimiter == Delimiter::Pipe;
-        let formulas = self.source.formulas.take();
-        let watch = |&index: &usize| Totals::new(index, formulas.as_ref());
-        let mut totals: Vec<_> = indices.iter().map(watch).collect();
-        let column = |(name, mark): (&String, &Option<_>)| {
-            let (name, kind) = (name.clone(), mark.map_or(Kind::Text, |_| Kind::Decimals(0)));
-            Column::new(Question::new(name, kind))
-        };
-        let mut columns: Vec<_> = self.columns.names.iter().zip(marks).map(column).collect();
-        let mut lines = Vec::new();
-
-        let blanks = self.for_each(|row, field| {
-            let (index, column) = (indices[field], &mut columns[field]);
-            let cell = match marks[field] {
-                Some(mark) => number(&row.cell(index), mark)?,
-                // Markdown pads its cells.
-                None if has_pipes => text(row.as_written(index).trim_ascii_end(), is_workbook)?,
-                None => text(row.as_written(index), is_workbook)?,
-            };
-            if let (Cell::Number(number), Kind::Decimals(most)) = (&cell, &mut column.question.kind)
-            {
-                *most = number.decimals().max(*most);
-                if !keep_totals {
-                    totals[field].check(row, number)?;
-                }
-            }
-            column.cells.push(cell);
-            lines.extend((field == 0).then_some(row.line));
-            Ok(())
-        })?;
-        if blanks > 0 {
-            self.source
-                .notes
-                .push(format!("empty rows at the end are left out: {blanks}").into());
+        lines.resize(count, line);
+        for (cells, &column) in written.iter_mut().zip(&body.columns) {
+            cells.resize(count - 1, Zeroizing::default());
+            cells.push(row.as_written(column).to_owned().into());
         }
-        let of_totals = totals.into_iter().map(Totals::finish);
-        let of_totals = of_totals.collect::<Result<Vec<_>>>()?.into_iter().flatten();
-        let distinct: BTreeMap<_, _> = of_totals.map(|note| (note.text.clone(), note)).collect();
-        self.source.notes.extend(distinct.into_values());
-        Ok((Table { columns }, lines))
-    }
+        Ok(())
+    })?;
+    let note = format!("empty rows at the end are left out: {blanks}");
+    source.notes.extend((blanks > 0).then(|| note.into()));
+    Ok((written, lines, faults))
 }
 
-fn number(cell: &str, mark: DecimalMark) -> Result<Cell> {
-    match Number::parse(cell) {
-        Err(Fault::Empty | Fault::Missing) => Ok(Cell::Empty),
-        parsed => (parsed.ok().and_then(|number| number.value(mark)))
-            .map(Cell::Number)
-            .context("the file changed while it was being read"),
+fn question_for(name: &str, cells: &Written, notes: &mut Vec<Note>) -> Question {
+    let lead_of_texts = cells.iter().map(|cell| match Number::parse(&tidy(cell)) {
+        Err(Fault::Empty | Fault::Missing) => 0_i64,
+        Err(_) => 1,
+        Ok(_) => -1,
+    });
+    if lead_of_texts.sum::<i64>() <= 0 {
+        return Question::new(name.to_owned(), Kind::Decimals(0));
     }
+    notes.push(advice!(Remedy::Fields, "column {name:?} is read as text"));
+    Question::new(name.to_owned(), Kind::Text)
 }
 
-fn text(text: &str, is_workbook: bool) -> Result<Cell> {
+/// For a cell that is a number under `mark`, or is missing.
+fn number(cell: &str, mark: DecimalMark) -> Cell {
+    let value = Number::parse(&tidy(cell)).map(|number| number.value(mark));
+    value.ok().flatten().map_or(Cell::Empty, Cell::Number)
+}
+
+fn text(text: &str, source: &TextFile, body: &Body) -> Result<Cell> {
     let invalid = "the text is not valid UTF-8; save the file as CSV UTF-8, or as .xlsx";
     // The replacement character is what a decoder leaves of text that it could not read.
     ensure!(!text.contains(char::REPLACEMENT_CHARACTER), invalid);
-    if !is_workbook {
-        return Cell::text(text.as_bytes()).context(invalid);
-    }
-    let text = workbook::text_of(text).context("a date or an error; format the cell as text")?;
+    let text = match body.delimiter {
+        _ if source.is_workbook => {
+            &workbook::text_of(text).context("a date or an error; format the cell as text")?
+        }
+        // Markdown pads its cells.
+        Delimiter::Pipe => text.trim_ascii_end(),
+        _ => text,
+    };
     Cell::text(text.as_bytes()).context(invalid)
 }

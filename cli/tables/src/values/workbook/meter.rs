@@ -27,6 +27,7 @@ pub(super) struct Facts {
     pub(super) is_ods: bool,
     /// Whether its writer left the formulas for a spreadsheet to compute.
     pub(super) is_uncomputed: bool,
+    pub(super) has_arrays: bool,
     /// For each .ods sheet, from 0, the first line in which a merged cell covers a value.
     pub(super) covered: BTreeMap<usize, u64>,
 }
@@ -84,7 +85,7 @@ impl Meter {
     fn add_element(&mut self, element: &BytesStart, longest: u64) -> Result<()> {
         match element.local_name().as_ref() {
             // The cells of an .xlsx sheet pass one at a time.
-            "row" | "c" | "v" | "f" | "is" | "t" => Ok(()),
+            "row" | "c" | "v" | "is" | "t" => Ok(()),
             // Each has a copy of its font's name and of its number format.
             "xf" | "font" | "fill" | "border" => self.add(STYLE_BYTES + 2 * longest),
             "sheet" | "table" => {
@@ -113,13 +114,11 @@ impl Meter {
                 Ok(())
             }
             "calcPr" => {
-                let flag = element
-                    .try_get_attribute("fullCalcOnLoad")
-                    .map_err(damaged)?;
-                self.facts.is_uncomputed =
-                    flag.is_some_and(|flag| ["1", "true"].contains(&&*flag.value));
+                let is_asked = has(element, "fullCalcOnLoad", &["1", "true"])?;
+                self.facts.is_uncomputed = is_asked || has(element, "calcMode", &["manual"])?;
                 Ok(())
             }
+            "f" => has(element, "t", &["array"]).map(|is_array| self.facts.has_arrays |= is_array),
             "s" => self.add(self.grid.copies.saturating_mul(count(element, "text:c")?)),
             "p" => Ok(()),
             _ => self.add(ELEMENT_BYTES),
@@ -161,6 +160,11 @@ impl Meter {
         ensure!(self.bytes <= MAX_EXPANDED_BYTES, too_large());
         Ok(())
     }
+}
+
+fn has(element: &BytesStart, name: &str, values: &[&str]) -> Result<bool> {
+    let attribute = element.try_get_attribute(name).map_err(damaged)?;
+    Ok(attribute.is_some_and(|attribute| values.contains(&&*attribute.value)))
 }
 
 /// A number of repeats, which is at least 1.

@@ -14,16 +14,24 @@ use calamine::{
     XlsxFormulaMetadata,
 };
 use paillier_files::input::Source;
+use paillier_files::limits::MAX_LABEL_BYTES;
+use paillier_files::unicode::fold;
 use paillier_files::{advice, refuse};
 
 use self::faults::{damaged, too_large};
 use self::meter::Facts;
-use self::table::{Cell, MAX_TOTALS, Writer, is_total};
-pub(super) use self::table::{Positions, text_of};
+use self::table::{Cell, Writer, is_total, spell_date};
+pub(super) use self::table::{TOTAL, text_of};
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
+use crate::values::number::Number;
 use crate::values::options::{Delimiter, ValueOptions};
 use crate::values::reread::{Reread, rereadable};
 use crate::{Note, Remedy};
+
+/// Of formulas that add up their columns and are filled into other cells, so many are remembered.
+const MAX_TOTALS: usize = 100_000;
+/// The rows that tell whether a sheet has what is wanted.
+const SAMPLE_ROWS: u32 = 1000;
 
 type Bytes = Cursor<Vec<u8>>;
 
@@ -40,13 +48,13 @@ enum Format {
 /// Takes each cell with its row and column, from 0, and says whether to go on.
 type Visit<'a> = &'a mut dyn FnMut((u32, u32), Cell) -> Result<bool>;
 
-/// The text of `source`. That of a workbook is its wanted or only sheet, between tabs, and comes
-/// with the cells whose formulas are totals.
+/// The text of `source`, and whether it is a workbook. The text of one is a sheet, between tabs.
 pub(super) fn as_text(
     source: Source,
     options: &mut ValueOptions,
+    headings: &[&str],
     notes: &mut Vec<Note>,
-) -> Result<(Box<dyn Reread>, Option<Positions>)> {
+) -> Result<(Box<dyn Reread>, bool)> {
     let (mut source, mut file) = (rereadable(source), Vec::new());
     let wanted = options.sheet.as_deref();
     source.by_ref().take(4).read_to_end(&mut file)?;
@@ -54,29 +62,37 @@ pub(super) fn as_text(
         if wanted.is_some() {
             refuse!(Remedy::NoSheet, "only .xlsx and .ods workbooks have sheets");
         }
-        return Ok((source, None));
+        return Ok((source, false));
     }
     source.take(MAX_WORKBOOK_BYTES).read_to_end(&mut file)?;
     let mut workbook = Workbook::open(file)?;
-    let name = workbook.choose(wanted, notes)?;
-    let (mut last_column, mut text_bytes) = (0, 0);
+    let name = workbook.choose(wanted, headings, notes)?;
+    let (mut last_column, mut text_bytes, mut computed) = (0, 0, BTreeSet::new());
     workbook.for_each(&name, &mut |(_, column), cell| {
         last_column = column.max(last_column);
-        // Any number of cells can refer to one long text.
-        text_bytes += cell.value.get_string().map_or(0, str::len) as u64;
-        ensure!(text_bytes <= MAX_EXPANDED_BYTES, too_large());
+        computed.extend((cell.is_formula && !cell.is_zero()).then_some(column));
+        spend(&mut text_bytes, cell.value)?;
         Ok(true)
     })?;
     notes.extend(workbook.first_covered(&name)?.map(|line| {
         format!("a merged cell covers a value, as on line {line}; it is read like any other").into()
     }));
     let mut writer = Writer::new(last_column);
-    workbook.for_each(&name, &mut |position, cell| {
+    let (is_uncomputed, has_arrays) = (workbook.facts.is_uncomputed, workbook.facts.has_arrays);
+    workbook.for_each(&name, &mut |position, mut cell| {
+        // A writer that computes nothing stores 0 for each formula and in the later cells of an
+        // array. A spreadsheet that saves the file again keeps the zeros, and drops the flag.
+        let is_doubtful = match cell.is_formula {
+            true => is_uncomputed || !computed.contains(&position.1),
+            false => has_arrays && (is_uncomputed || computed.is_empty()),
+        };
+        if is_doubtful && cell.is_zero() {
+            cell.value = &Data::Empty;
+        }
         writer.put(position, cell).map(|()| true)
     })?;
-    let (text, totals) = writer.finish(notes)?;
     options.delimiter = Some(Delimiter::Tab);
-    Ok((Box::new(text), Some(totals)))
+    Ok((Box::new(writer.finish(notes)?), true))
 }
 
 impl Workbook {
@@ -97,8 +113,14 @@ impl Workbook {
         }
     }
 
-    /// A hidden sheet is read only by its name.
-    fn choose(&mut self, wanted: Option<&str>, notes: &mut Vec<Note>) -> Result<String> {
+    /// The one that is wanted, or else the only one with one of `headings`, or with numbers. A hidden
+    /// sheet is read only by its name.
+    fn choose(
+        &mut self,
+        wanted: Option<&str>,
+        headings: &[&str],
+        notes: &mut Vec<Note>,
+    ) -> Result<String> {
         let worksheets = self
             .sheets()
             .iter()
@@ -113,28 +135,39 @@ impl Workbook {
             let remedy = Remedy::SheetAmong(list(&names));
             return Ok(found.ok_or(advice!(remedy, "no sheet is called {wanted:?}"))?);
         }
-        let mut filled = Vec::new();
+        let headings = Vec::from_iter(headings.iter().map(|heading| fold(heading)));
+        let (mut merits, mut text_bytes) = (Vec::new(), 0);
         for name in &names {
-            self.for_each(name, &mut |_, _| {
-                filled.push(name.clone());
-                Ok(false)
+            // Whether it has a heading, a number, and anything at all.
+            let mut merit = (false, false, false);
+            self.for_each(name, &mut |(row, _), Cell { value, .. }| {
+                spend(&mut text_bytes, value)?;
+                let start = || format!("{:.MAX_LABEL_BYTES$}", value.get_string().unwrap_or(""));
+                let text = spell_date(value).unwrap_or_else(start);
+                let folded = fold(&text);
+                merit.0 |= headings
+                    .iter()
+                    .any(|h| h.len() > 2 && folded.starts_with(h));
+                merit.1 |= value.is_float() || value.is_int() || Number::parse(&text).is_ok();
+                merit.2 = true;
+                Ok(names.len() > 1 && row < SAMPLE_ROWS)
             })?;
+            merits.push(merit);
         }
-        match filled.as_slice() {
+        let best = merits.iter().max().filter(|merit| merit.2);
+        let found = names
+            .into_iter()
+            .zip(&merits)
+            .filter(|&(_, merit)| Some(merit) == best);
+        let found = Vec::from_iter(found.map(|(name, _)| name));
+        match found.as_slice() {
             [] => bail!("there are no values"),
             [only] => {
-                if all.len() > 1 {
-                    let shown = list(&filled);
-                    notes.push(
-                        format!("the sheet {shown} is read; the others are empty or hidden").into(),
-                    );
-                }
+                let note = format!("the sheet {} is read, and no other", list(&found));
+                notes.extend((all.len() > 1).then(|| note.into()));
                 Ok(only.clone())
             }
-            _ => refuse!(
-                Remedy::SheetAmong(list(&filled)),
-                "several sheets hold data"
-            ),
+            _ => refuse!(Remedy::SheetAmong(list(&found)), "several sheets hold data"),
         }
     }
 
@@ -185,16 +218,15 @@ impl Workbook {
                     };
                     shared_totals
                         .extend(shared.filter(|_| is_total && shared_totals.len() < MAX_TOTALS));
-                    // A writer that computes nothing may store 0 for every formula.
-                    let is_stand_in = self.facts.is_uncomputed
-                        && cell.formula.is_some()
-                        && cell.value.as_f64() == Some(0.0);
-                    let value = &if is_stand_in {
-                        Data::Empty
-                    } else {
-                        cell.value.into()
-                    };
-                    if !visit(cell.pos, Cell { value, is_total })? {
+                    let (is_formula, value) = (cell.formula.is_some(), &cell.value.into());
+                    if !visit(
+                        cell.pos,
+                        Cell {
+                            value,
+                            is_formula,
+                            is_total,
+                        },
+                    )? {
                         break;
                     }
                 }
@@ -209,7 +241,15 @@ impl Workbook {
                     let value = values.get_value(position).unwrap_or(&Data::Empty);
                     let formula = formulas.get_value(position);
                     let is_total = formula.is_some_and(|formula| is_total(formula, position.1));
-                    if !visit(position, Cell { value, is_total })? {
+                    let is_formula = formula.is_some_and(|formula| !formula.is_empty());
+                    if !visit(
+                        position,
+                        Cell {
+                            value,
+                            is_formula,
+                            is_total,
+                        },
+                    )? {
                         break;
                     }
                 }
@@ -217,6 +257,13 @@ impl Workbook {
         }
         Ok(())
     }
+}
+
+/// Any number of cells can refer to one long text.
+fn spend(text_bytes: &mut u64, value: &Data) -> Result<()> {
+    *text_bytes += value.get_string().map_or(0, str::len) as u64;
+    ensure!(*text_bytes <= MAX_EXPANDED_BYTES, too_large());
+    Ok(())
 }
 
 fn used<T: CellType>(range: &Range<T>) -> impl Iterator<Item = (u32, u32)> {

@@ -1,6 +1,5 @@
 //! Cells written out as lines of text, separated by tabs.
 
-use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 use std::iter::successors;
 
@@ -19,26 +18,28 @@ use crate::spool::Spool;
 const SIGNIFICANT_DIGITS: usize = 15;
 /// Every whole number below this is a float.
 const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-/// Of cells that add up others, only so many are remembered.
-pub(super) const MAX_TOTALS: usize = 100_000;
 
 /// Stands for a line break within a cell, since a line is a row.
 const LINE_BREAK: &str = "\u{2028}";
 /// Ends a cell that is not spelled as a spreadsheet shows it. Readers of numbers trim it.
 const NO_TEXT: char = '\u{200b}';
-
-/// Cells by line and column.
-pub(in crate::values) type Positions = BTreeSet<(u64, usize)>;
+/// Begins a cell whose formula adds up or averages its column. It is trimmed too.
+pub(in crate::values) const TOTAL: &str = "\u{200c}\u{200b}\u{200c}";
 
 pub(super) struct Cell<'a> {
     pub(super) value: &'a Data,
+    pub(super) is_formula: bool,
     pub(super) is_total: bool,
+}
+
+impl Cell<'_> {
+    pub(super) fn is_zero(&self) -> bool {
+        matches!(self.value, Data::Float(0.0) | Data::Int(0))
+    }
 }
 
 pub(super) struct Writer {
     text: BufWriter<Spool>,
-    /// The cells whose formulas add up or average their columns.
-    totals: Positions,
     /// Of the latest cell.
     position: Option<(u32, u32)>,
     /// Every row is padded up to it, as in a saved table.
@@ -51,7 +52,6 @@ impl Writer {
     pub(super) fn new(last_column: u32) -> Self {
         Self {
             text: BufWriter::new(Spool::default()),
-            totals: BTreeSet::new(),
             position: None,
             last_column,
             written: 0,
@@ -73,9 +73,6 @@ impl Writer {
         self.write(&"\n".repeat((row - at_row) as usize))?;
         self.write(&"\t".repeat((column - at_column) as usize))?;
 
-        if cell.is_total && self.totals.len() < MAX_TOTALS {
-            self.totals.insert((u64::from(row) + 1, column as usize));
-        }
         let text = Zeroizing::new(match cell.value {
             Data::Float(number) => self.spell(*number),
             Data::Int(number) => number.to_string(),
@@ -83,25 +80,24 @@ impl Writer {
             Data::Bool(truth) => truth.to_string(),
             Data::Error(CellErrorType::NA) => format!("#N/A{NO_TEXT}"),
             Data::Error(_) | Data::Empty => format!("#ERROR!{NO_TEXT}"),
-            // It is stored as a number, but is none.
-            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
-                format!("date{NO_TEXT}")
-            }
+            date => format!(
+                "{}{NO_TEXT}",
+                spell_date(date).as_deref().unwrap_or("a duration")
+            ),
         });
-        ["\"", &text, "\""]
+        ["\"", if cell.is_total { TOTAL } else { "" }, &text, "\""]
             .into_iter()
             .try_for_each(|part| self.write(part))
     }
 
-    pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<(Spool, Positions)> {
+    pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<Spool> {
         self.end_row(self.position.map_or(0, |(_, column)| column))?;
         if self.is_rounded {
             notes.push(format!(
                 "numbers are read to {SIGNIFICANT_DIGITS} significant digits, as a spreadsheet shows them"
             ).into());
         }
-        let text = self.text.into_inner().map_err(|error| error.into_error())?;
-        Ok((text, self.totals))
+        Ok(self.text.into_inner().map_err(|error| error.into_error())?)
     }
 
     /// With no decimal mark, which the cells that are text could then contradict.
@@ -131,6 +127,23 @@ impl Writer {
     }
 }
 
+/// A date is stored as a number, but is none. Its day will do for a heading.
+pub(super) fn spell_date(value: &Data) -> Option<String> {
+    match value {
+        Data::DateTime(date) if date.is_datetime() => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            Some(format!("{year:04}-{month:02}-{day:02}"))
+        }
+        Data::DateTimeIso(text) => Some(
+            text.replace(|c: char| !c.is_ascii_digit(), "-")
+                .chars()
+                .take(10)
+                .collect(),
+        ),
+        _ => None,
+    }
+}
+
 fn quotable(text: &str) -> String {
     let mut quotable = String::with_capacity(LINE_BREAK.len() * text.len());
     let mut chars = text.trim_end_matches(NO_TEXT).chars().peekable();
@@ -148,6 +161,7 @@ fn quotable(text: &str) -> String {
 
 /// What a written cell said, as text. `None` for a date or an error.
 pub(in crate::values) fn text_of(cell: &str) -> Option<Zeroizing<String>> {
+    let cell = cell.trim_start_matches(TOTAL);
     Some(Zeroizing::new(match cell.strip_suffix(NO_TEXT) {
         Some(number) => number.parse::<Decimal>().ok()?.normalized().to_string(),
         None => cell.replace(LINE_BREAK, "\n"),
