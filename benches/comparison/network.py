@@ -48,7 +48,7 @@ def survey(contributors: int, checked: bool) -> list[str]:
     with serving(*SURVEY, *flags, extra_seconds=contributors * SECONDS_PER_CONTRIBUTOR) as session:
 
         def contribute(invite: Path, row: Row) -> None:
-            session.run("join", invite, "--threads=1", stdin=as_file(row))
+            session.run("join", invite, "--key=key.pub", "--threads=1", stdin=as_file(row))
 
         invites = session.invites("contributor")
         contributor, meters = Meter(invites[0]), list(map(Meter, session.invites("player")))

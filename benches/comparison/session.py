@@ -99,7 +99,7 @@ class Session:
         names = [str(number) for number in range(1, len(files) + 1)]
         for name, invite, text in zip(names, self.invites("player"), files, strict=True):
             (self.directory / name).write_text(text)
-            self.start(name, "join", invite, "--key=key", name, *flags)
+            self.start(name, "join", invite, "--key=key", "--yes", name, *flags)
         return names
 
     def log(self, name: str = "provider") -> str:

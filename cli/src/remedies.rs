@@ -100,7 +100,6 @@ pub(crate) fn for_sessions(Advice { text, remedy }: &Advice) -> String {
         ),
         NewReceipt => format!("{text}; name a new file with --receipt"),
         PlaceForReceipt => format!("{text}; give --receipt FILE to choose a place"),
-        MaxRows => format!("{text}. Use --max-rows to set a limit"),
         InputsWithoutExponents => format!(
             "{text}, and --inputs needs 0, since an exponent of its own would mark a value in the \
              shuffle; encrypt the values with `paillier encrypt`"

@@ -10,7 +10,6 @@ pub enum Remedy {
     EarlierReceipt,
     NewReceipt,
     PlaceForReceipt,
-    MaxRows,
     InputsWithoutExponents,
     Decimals {
         file: u32,

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::io;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use rustls::pki_types::pem::PemObject;
@@ -47,13 +47,25 @@ impl Identity {
             .with_protocol_versions(&[&TLS13])?
             .with_no_client_auth()
             .with_single_cert(chain, key)
-            .context("the private key does not go with the first certificate")?;
+            .map_err(unusable)?;
         config.send_tls13_tickets = 0;
         Ok(Self {
             config: Arc::new(config),
             pin,
         })
     }
+}
+
+fn unusable(error: rustls::Error) -> anyhow::Error {
+    anyhow!(match error {
+        rustls::Error::InconsistentKeys(_) => "the private key does not go with the first certificate",
+        // rustls has no variant for this one.
+        _ if error.to_string().contains("UnsupportedCertVersion") => {
+            "the first certificate is not of X.509 version 3; make one with a subjectAltName"
+        }
+        rustls::Error::InvalidCertificate(_) => "the first certificate is damaged",
+        _ => "the private key is not of a supported kind: P-256, P-384, Ed25519, or RSA of 2048 to 4096 bits",
+    })
 }
 
 /// Trusts the holder of one certificate, whatever its names, dates and issuer, and nobody else.

@@ -1,19 +1,20 @@
 //! `paillier join`
 
-use std::fs;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, IsTerminal, Write, stderr, stdin, stdout};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
-use paillier_engine::{Ciphertext, Integer, PublicKey, SecretKey};
-use paillier_net::holder::{ContributorId, Holder};
+use anyhow::{Context as _, Result, ensure};
+use paillier_engine::{Ciphertext, Decimal, Integer, PublicKey, SecretKey};
+use paillier_files::keyfile::Key;
+use paillier_net::holder::Holder;
 use paillier_net::invite::Invite;
 use paillier_net::join::{self, Stay, Visit};
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
-use paillier_shuffle::{PlayerId, Session, Variant};
-use paillier_tables::table::summary;
+use paillier_shuffle::{Session, Variant};
+use paillier_tables::table::{Column, Table, summary};
 use paillier_tables::values::Scale;
 use zeroize::Zeroizing;
 
@@ -21,6 +22,8 @@ use super::Destination;
 use crate::progress::{self, Terminal};
 use crate::results::{self, Meaning};
 use crate::{Context, UsageError, ValueArgs, console, keys};
+
+const ROWS_SHOWN: usize = 10;
 
 /// Send values to a provider's shuffle, as a player or a contributor
 ///
@@ -32,8 +35,8 @@ pub(crate) struct Args {
     /// The invite, from the provider
     invite: PathBuf,
 
-    /// The players' secret key. A contributor needs no key, but can give the players' public key to
-    /// check that the invite names it
+    /// The players' secret key. A contributor gives their public key, or --fingerprint, and must
+    /// have that from the players and not from the provider
     #[arg(long)]
     key: Option<PathBuf>,
 
@@ -57,6 +60,10 @@ pub(crate) struct Args {
     /// Show the session's settings and the values as they were read, and send nothing
     #[arg(long)]
     dry_run: bool,
+
+    /// Send without asking. Otherwise, on a terminal, it first shows the values as they were read
+    #[arg(short, long)]
+    yes: bool,
 
     /// The variant of the protocol that the session must use. keyed is safer against a provider
     /// that cheats
@@ -95,29 +102,15 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         "the invite names a players' key that does not have this --fingerprint. Send nothing, and \
          tell the players"
     );
-    match invite.holder {
-        Holder::Player(id) => play(&args, &invite, id, context),
-        Holder::Contributor(id) => contribute(&args, &invite, id, context),
-    }
-}
-
-fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result<()> {
-    let agreed = &invite.parameters;
-    let Some(key_path) = &args.key else {
-        bail!(UsageError(
-            "this is a player's invite, which needs the players' secret key: give --key KEY".into()
-        ));
-    };
+    check_usage(&args, invite.holder)?;
     ensure!(
         args.output.is_none() || agreed.settings.publish_seconds.is_some(),
         "-o needs a session that publishes its result, and this provider gave no --publish; leave \
          out -o, and ask it for shuffled.jsonl"
     );
-    let key = keys::load_secret(key_path, context)?;
-    check_key(key.public_key(), key_path, agreed)?;
-    keys::check_strength(key.public_key().bits(), args.insecure.allowed)?;
-    let key = key.with_uniform_noise();
-    let session = agreed.to_session(key.public_key())?;
+    let (key, secret) = load_keys(&args, &invite, context)?;
+    keys::check_strength(key.bits(), args.insecure.allowed)?;
+    let session = agreed.to_session(&key)?;
     let destination = Destination {
         output: args.output.clone(),
     };
@@ -125,103 +118,125 @@ fn play(args: &Args, invite: &Invite, id: PlayerId, context: &Context) -> Result
     if destination.path().is_some_and(|path| !path.exists()) {
         destination.check()?;
     }
-    let values = read_values(args, invite, &session)?;
+    join::introduce(&invite, &Terminal);
+    let (values, table) = read_values(&args, agreed, &session)?;
     if args.dry_run {
-        return Ok(());
-    }
-    let stay = match (args.leave, &args.output) {
-        (true, _) => Stay::UntilStored,
-        (false, None) => Stay::UntilComplete,
-        (false, Some(_)) => Stay::ForTheResult,
-    };
-    let visit = visit(args, invite, &session, &values)?;
-    match visit.play(id, &key, stay, destination.check())? {
-        Some(output) => show_result(&key, &output, &values, agreed, &session, &destination),
-        None => Ok(()),
-    }
-}
-
-fn contribute(args: &Args, invite: &Invite, id: ContributorId, context: &Context) -> Result<()> {
-    ensure!(
-        args.output.is_none(),
-        UsageError(
-            "the result is for players, and this is a contributor's invite; leave out -o".into()
-        )
-    );
-    let agreed = &invite.parameters;
-    let key = agreed.stated_players_key()?.with_backend(context.backend)?;
-    if let Some(path) = &args.key {
-        check_key(keys::load(path, context)?.public_key(), path, agreed)?;
-    }
-    keys::check_strength(key.bits(), args.insecure.allowed)?;
-    let session = agreed.to_session(&key)?;
-    let values = read_values(args, invite, &session)?;
-    if args.dry_run {
-        return Ok(());
-    }
-    visit(args, invite, &session, &values)?.contribute(id)
-}
-
-fn check_key(key: &PublicKey, path: &Path, agreed: &Parameters) -> Result<()> {
-    ensure!(
-        Parameters::fingerprint(key) == agreed.players_key,
-        "the invite names a different players' key than {}. Use the key that the players agreed \
-         on; if this is it, the provider was given the wrong public key",
-        path.display()
-    );
-    Ok(())
-}
-
-fn read_values(args: &Args, invite: &Invite, session: &Session) -> Result<Vec<Integer>> {
-    join::introduce(invite, &Terminal);
-    let (agreed, path) = (&invite.parameters, args.file.as_deref());
-    let mut shown = args.dry_run.then(console::stdout);
-    let values = if let Some(form) = &agreed.settings.form {
-        let max_rows = agreed.max_values_each() / form.plaintexts_per_row();
-        let answers = args.values.open_table(path, &form.questions(), max_rows)?;
-        let values = answers.plaintexts(form)?;
-        shown
-            .iter_mut()
-            .try_for_each(|out| answers.table.write_csv(out))?;
-        values
-    } else {
-        let (decimals, set_by) = (agreed.decimals, "the provider for this session");
-        let mut file = args
-            .values
-            .open(path, agreed.max_values_each() as u64, Some(decimals))?;
-        let values = file.mantissas(Scale { decimals, set_by }, session.value_bits())?;
-        if let Some(out) = &mut shown {
-            file.for_each(|value| Ok(writeln!(out, "{}", value.number)?))?;
+        let mut out = console::stdout();
+        match agreed.settings.form {
+            Some(_) => table.write_csv(&mut out)?,
+            None => (table.columns[0].numbers()).try_for_each(|x| writeln!(out, "{}", x.normalized()))?,
         }
-        values
-    };
-    if let Some(out) = &mut shown {
         out.flush()?;
         console::note(format_args!(
             "nothing was sent. Without --dry-run this goes to {} as {}, in a group of at least {}",
             invite.url, invite.holder, agreed.min_players
         ));
+        return Ok(());
     }
-    Ok(values)
-}
-
-fn visit<'a>(
-    args: &Args,
-    invite: &'a Invite,
-    session: &'a Session,
-    values: &'a [Integer],
-) -> Result<Visit<'a>> {
-    Ok(Visit {
-        invite,
+    let on_terminal = stdin().is_terminal() || stdout().is_terminal() || stderr().is_terminal();
+    let visit = Visit {
+        invite: &invite,
         receipt: match &args.receipt {
-            Some(path) => Receipt::at(path, invite, &Terminal)?,
-            None => Receipt::near(&args.invite, invite, &Terminal)?,
+            Some(path) => Receipt::at(path, &invite, &Terminal)?,
+            None => Receipt::near(&args.invite, &invite, &Terminal)?,
         },
-        session,
-        values,
+        session: &session,
+        values: &values,
         retry_for: (args.retry_for).map(|seconds| Duration::from_secs(seconds.into())),
         observer: &Terminal,
-    })
+        approve: &|| {
+            destination.check()?;
+            if on_terminal && !args.yes { confirm(&table) } else { Ok(()) }
+        },
+    };
+    let Some(secret) = secret else {
+        return visit.contribute();
+    };
+    let stay = match (args.leave, &args.output) {
+        (true, _) => Stay::UntilStored,
+        (false, None) => Stay::UntilComplete,
+        (false, Some(_)) => Stay::ForTheResult,
+    };
+    match visit.play(&secret, stay)? {
+        Some(output) => show_result(&secret, &output, &values, agreed, &session, &destination),
+        None => Ok(()),
+    }
+}
+
+fn check_usage(args: &Args, holder: Holder) -> Result<(), UsageError> {
+    let problem = match holder {
+        Holder::Player(_) if args.key.is_none() => {
+            "this is a player's invite, which needs the players' secret key: give --key KEY"
+        }
+        Holder::Contributor(_) if args.key.is_none() && args.fingerprint.is_none() => {
+            "give the players' public key with --key, or its fingerprint with --fingerprint. Get \
+             it from the players: the provider wrote the invite, and could have put in its own key"
+        }
+        Holder::Contributor(_) if args.output.is_some() => {
+            "the result is for players, and this is a contributor's invite; leave out -o"
+        }
+        _ => return Ok(()),
+    };
+    Err(UsageError(problem.to_owned()))
+}
+
+/// The players' key, and for a player its secret half.
+fn load_keys(args: &Args, invite: &Invite, context: &Context) -> Result<(PublicKey, Option<SecretKey>)> {
+    let agreed = &invite.parameters;
+    if let Some(path) = &args.key {
+        let given = match invite.holder {
+            Holder::Player(_) => Key::Secret(keys::load_secret(path, context)?),
+            Holder::Contributor(_) => keys::load(path, context)?,
+        };
+        ensure!(
+            Parameters::fingerprint(given.public_key()) == agreed.players_key,
+            "the invite names a different players' key than {}. Use the key that the players \
+             agreed on; if this is it, the provider was given the wrong public key",
+            path.display()
+        );
+        if let (Holder::Player(_), Key::Secret(key)) = (invite.holder, given) {
+            return Ok((key.public_key().clone(), Some(key.with_uniform_noise())));
+        }
+    }
+    Ok((agreed.stated_players_key()?.with_backend(context.backend)?, None))
+}
+
+/// The plaintexts, and the cells that they stand for.
+fn read_values(args: &Args, agreed: &Parameters, session: &Session) -> Result<(Vec<Integer>, Table)> {
+    let (path, most) = (args.file.as_deref(), agreed.max_values_each());
+    if let Some(form) = &agreed.settings.form {
+        let max_rows = most / form.plaintexts_per_row();
+        let answers = args.values.open_table(path, &form.questions(), max_rows)?;
+        return Ok((answers.plaintexts(form)?, answers.table));
+    }
+    let (decimals, set_by) = (agreed.decimals, "the provider for this session");
+    let mut file = args.values.open(path, most as u64, Some(decimals))?;
+    let values = file.mantissas(Scale { decimals, set_by }, session.value_bits())?;
+    let table = results::of_numbers(values.iter().map(|x| Decimal::new(x.clone(), decimals)));
+    Ok((values, table))
+}
+
+/// Uses the terminal itself, since standard input may hold the values and the other two a log.
+fn confirm(table: &Table) -> Result<()> {
+    let [keyboard, screen] = if cfg!(windows) { ["CONIN$", "CONOUT$"] } else { ["/dev/tty"; 2] };
+    let cannot_ask = "cannot ask on this terminal; give --yes to send without asking";
+    let mut screen = File::options().write(true).open(screen).context(cannot_ask)?;
+    // Each cell beside its name: as a row, a slip looks just like the file.
+    for row in 0..table.rows().min(ROWS_SHOWN) {
+        writeln!(screen, "row {} of {} was read as", row + 1, table.rows())?;
+        for (column, cell) in table.columns.iter().zip(table.row(row)) {
+            let (question, cells) = (column.question.clone(), vec![cell.clone()]);
+            let (columns, mut csv) = (vec![Column { question, cells }], Zeroizing::new(Vec::new()));
+            Table { columns }.write_csv(&mut *csv)?;
+            let (_, cell) = str::from_utf8(&csv)?.split_once('\n').unwrap_or_default();
+            write!(screen, "  {}: {cell}", column.question.name)?;
+        }
+    }
+    write!(screen, "What is sent cannot be changed or withdrawn. Send it? [y/N] ")?;
+    let mut reply = String::new();
+    BufReader::new(File::open(keyboard)?).read_line(&mut reply).context(cannot_ask)?;
+    ensure!(["y", "yes"].contains(&&*reply.trim().to_lowercase()), "nothing was sent");
+    Ok(())
 }
 
 /// The provider chose these ciphertexts, and hears nothing more once they are decrypted.

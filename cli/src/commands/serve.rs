@@ -25,6 +25,8 @@ use crate::progress::Terminal;
 use crate::{Context, UsageError, keys};
 
 const YEAR_IN_SECONDS: u32 = 366 * 24 * 3600;
+/// The players know their own values, so a contributor is hidden only among other contributors.
+const FEWEST_CONTRIBUTORS: u32 = 3;
 
 /// Be the provider of a shuffle between machines
 ///
@@ -46,13 +48,14 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=MAX_PLAYERS as i64))]
     players: u32,
 
-    /// How many contributors to invite. They need no key, and leave once their values are stored
+    /// How many contributors to invite: none, or at least three. They need no secret key, and leave
+    /// once their values are stored
     #[arg(long, value_name = "N", default_value_t = 0)]
     #[arg(value_parser = value_parser!(u32).range(..=MAX_CONTRIBUTORS as i64))]
     contributors: u32,
 
     /// The most rows that one participant may send. Without --linked, a cheat can still put all its
-    /// cells into one field [default: no limit]
+    /// cells into one field [default: 1 with contributors; otherwise no limit]
     #[arg(long, value_name = "R", value_parser = value_parser!(u32).range(1..))]
     max_rows: Option<u32>,
 
@@ -91,12 +94,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(2..))]
     min_players: Option<u32>,
 
-    /// Go ahead only if this many contributors have come. Set it for a survey, since a contributor
-    /// is hidden from the players only among other contributors
+    /// Go ahead at the deadline only if this many contributors have come, at least three. Without
+    /// it, a survey cannot close until all have come [default: all; with --min-players, 3]
     #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
     min_contributors: Option<u32>,
 
-    /// The longest that round 1, and each attempt at round 2, may take [default: no limit]
+    /// The longest that round 1, and each attempt at round 2, may take. With contributors, it
+    /// needs --min-contributors [default: no limit]
     #[arg(long, value_name = "SECONDS", value_parser = parse_deadline)]
     deadline: Option<Duration>,
 
@@ -128,7 +132,8 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let shufflers = args.group.shufflers(args.variant)?;
-    check_usage(&args)?;
+    let stored = serve::stored_settings(&args.dir)?;
+    check_usage(&args, stored.is_none())?;
     let Key::Public(players_key) = keys::load(&args.key, context)? else {
         bail!(
             "{} is a secret key. With it the provider could decrypt every player's input, so \
@@ -148,7 +153,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let inputs = (args.inputs.as_deref()).map(|path| console::input(Some(path)));
     let inputs = inputs.transpose()?;
     let options = Options {
-        parameters: propose(&args, &players_key, shufflers)?,
+        parameters: propose(&args, &players_key, shufflers, stored)?,
         dir: args.dir,
         players_key,
         shufflers,
@@ -161,7 +166,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     serve::run(&options, inputs, &Terminal)
 }
 
-fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Parameters> {
+fn propose(args: &Args, players_key: &PublicKey, shufflers: usize, stored: Option<Settings>) -> Result<Parameters> {
     let (players, group) = (args.players as usize, &args.group);
     // The provider's key is never the shorter.
     let bits = Session::value_bits_under(players_key);
@@ -176,6 +181,15 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize) -> Result<Par
         publish_seconds: args.publish,
         players_modulus: Vec::new(),
     };
+    // A session that began without a limit or a quorum keeps none, since its invites say so.
+    if args.contributors > 0 {
+        if stored.as_ref().is_none_or(|old| old.max_rows.is_some()) {
+            settings.max_rows.get_or_insert(1);
+        }
+        if args.min_players.is_some() && stored.is_none_or(|old| old.min_contributors > 0) {
+            settings.min_contributors = args.min_contributors.unwrap_or(FEWEST_CONTRIBUTORS) as usize;
+        }
+    }
     if !settings.is_plain() {
         settings.players_modulus = Parameters::modulus_bytes(players_key)?;
     }
@@ -197,19 +211,27 @@ fn fewest(args: &Args) -> Option<u32> {
         .or(args.min_contributors.map(with_all_players))
 }
 
-fn check_usage(args: &Args) -> Result<(), UsageError> {
+fn check_usage(args: &Args, is_new: bool) -> Result<(), UsageError> {
+    let is_new_survey = is_new && args.contributors > 0;
     let (players, invited) = (args.players, args.players + args.contributors);
+    let quorum = args.min_contributors.unwrap_or(args.contributors);
     let problem = match fewest(args) {
         _ if args.min_contributors > Some(args.contributors) => {
-            format!(
-                "--min-contributors is more than --contributors {}",
-                args.contributors
-            )
+            "--min-contributors is more than --contributors".to_owned()
         }
         Some(fewest) if fewest > invited => match args.contributors {
             0 => format!("--min-players {fewest} is more than --players {players}"),
             _ => format!("--min-players {fewest} is more than the {invited} who are invited"),
         },
+        _ if is_new_survey && quorum < FEWEST_CONTRIBUTORS => format!(
+            "--contributors and --min-contributors must be at least {FEWEST_CONTRIBUTORS}, since \
+             the players can tell their own values from the rest"
+        ),
+        _ if is_new_survey && args.deadline.is_some() && args.min_contributors.is_none() => {
+            "with contributors, --deadline needs --min-contributors: how many answers are enough \
+             to go ahead. It cannot be changed once the invites are out"
+                .to_owned()
+        }
         _ if args.group.linked && args.group.fields.is_empty() => {
             "--linked needs the fields of a row; name them with --field".to_owned()
         }
@@ -218,12 +240,6 @@ fn check_usage(args: &Args) -> Result<(), UsageError> {
              --url https://HOST:PORT",
             args.listen.ip()
         ),
-        None if args.contributors > 0 => {
-            note(
-                "warning: round 1 needs every contributor; --min-contributors with --deadline lets it close without some",
-            );
-            return Ok(());
-        }
         Some(fewest) if fewest < invited && args.deadline.is_none() => {
             note(
                 "warning: without --deadline, round 1 waits for every player, whatever --min-players says",
@@ -240,7 +256,7 @@ fn parse_title(text: &str) -> Result<String> {
 }
 
 fn parse_address(text: &str) -> Result<SocketAddr> {
-    let expected = "expected an address and a port, such as 0.0.0.0:8443 or [::1]:8443";
+    let expected = "expected an address and a port, such as 0.0.0.0:443 or [::1]:8443";
     let mut addresses = text.to_socket_addrs().context(expected)?;
     addresses.next().context(expected)
 }

@@ -9,42 +9,63 @@ use crate::formats::open;
 use crate::support::{Process, World};
 
 #[test]
-fn round_1_does_not_close_with_too_few_contributors() {
+fn a_survey_does_not_start_with_too_few_contributors_or_a_deadline_without_a_quorum() {
     let world = World::new(2);
-    let flags = "--contributors 3 --min-contributors 2 --min-players 3 --decimals 0";
-    let provider = world.serve(flags);
-    let terms = world.send("contributor-1", "1", "").succeeds();
-    assert!(terms.contains("no fewer than 2 contributors") && !terms.contains("only contributor"));
-    for player in ["player-1", "player-2"] {
-        world.send(player, "5", "--leave").succeeds();
+    for (flags, complaint) in [
+        ("--contributors 1", "at least 3"),
+        ("--contributors 2", "at least 3"),
+        ("--contributors 9 --min-contributors 2", "at least 3"),
+        ("--contributors 9 --deadline 1", "needs --min-contributors"),
+        ("--contributors 9 --deadline 1 --min-players 5", "needs --min-contributors"),
+    ] {
+        let log = world.start_serve(flags).exits_with(2);
+        assert!(log.contains(complaint), "{flags}: {log}");
+        assert!(!world.path("dir").exists(), "{flags}");
     }
-    provider.kill();
-    let closing = format!("{flags} --deadline 0.1");
-    world
-        .start_serve(&closing)
-        .fails_with("only 1 of the 2 contributors");
-    let fewer = flags.replace("--min-contributors 2", "--min-contributors 1");
-    world.start_serve(&fewer).fails_with("--min-contributors 2");
+}
 
-    let provider = world.serve(flags);
-    world.send("contributor-2", "2", "").succeeds();
-    provider.kill();
-    world.start_serve(&closing).fails_with("no player answered");
-    let provider = world.serve(flags);
-    world.send("player-1", "5", "").succeeds();
-    world.completes_with(provider, [], ["1", "2", "5", "5"].map(String::from).into());
+#[test]
+fn round_1_does_not_close_with_too_few_contributors() {
+    for (quorum, needed) in [("", 3), ("--min-contributors 4", 4)] {
+        let world = World::new(2);
+        let flags = format!("--contributors 5 {quorum} --min-players 3 --decimals 0");
+        let provider = world.serve(&flags);
+        let terms = world.send("contributor-1", "1", "").succeeds();
+        assert!(terms.contains(&format!("no fewer than {needed} contributors")));
+        assert!(terms.contains("up to 2 of those") && !terms.contains("only contributor"));
+        for player in ["player-1", "player-2"] {
+            world.send(player, "5", "--leave").succeeds();
+        }
+        provider.kill();
+        let closing = format!("{flags} --deadline 0.1");
+        (world.start_serve(&closing)).fails_with(&format!("only 1 of the {needed} contributors"));
+        (world.start_serve("--contributors 5 --min-contributors 1 --min-players 3 --decimals 0"))
+            .fails_with(&format!("with --min-contributors {needed}"));
+
+        let provider = world.serve(&flags);
+        let mut expected = ["1", "5", "5"].map(String::from).to_vec();
+        for number in 2..=needed {
+            world.send(&format!("contributor-{number}"), "2", "").succeeds();
+            expected.push("2".to_owned());
+        }
+        provider.kill();
+        world.start_serve(&closing).fails_with("no player answered");
+        let provider = world.serve(&flags);
+        world.send("player-1", "5", "").succeeds();
+        world.completes_with(provider, [], expected);
+    }
 }
 
 #[test]
 fn a_dry_run_shows_the_terms_and_the_values_and_sends_nothing() {
     let world = World::new(3);
-    let _provider = world.serve("--contributors 5 --min-players 4 --field n:0 --field why:text");
+    let _provider = world.serve("--contributors 5 --min-players 6 --field n:0 --field why:text");
     let terms = world
         .send("contributor-1", "why;n\nso;7", "--dry-run")
         .succeeds();
     for words in [
         "up to 3 of those may be players",
-        "the only contributor",
+        "no fewer than 3 contributors",
         "nothing was sent",
     ] {
         assert!(terms.contains(words), "{terms}");
@@ -96,7 +117,7 @@ fn a_field_has_all_the_room_of_a_long_key() {
     }
 }
 
-const RANGES: &str = "--field rating:0:1..5 --field hours:1 --contributors 1 --min-contributors 1";
+const RANGES: &str = "--field rating:0:1..5 --field hours:1 --contributors 3 --min-contributors 3";
 
 #[test]
 fn a_value_outside_its_range_is_refused_and_left_out_if_sent_anyway() {
@@ -106,6 +127,7 @@ fn a_value_outside_its_range_is_refused_and_left_out_if_sent_anyway() {
         .send("contributor-1", "rating,hours\n55,1", "")
         .fails_with("outside");
     assert!(refusal.contains("in the range 1..5"));
+    world.two_more("rating,hours\n2,1");
     let _ = [("contributor-1", 1), ("player-1", 4), ("player-2", 5)]
         .map(|(who, rating)| world.send(who, format!("rating,hours\n{rating},1"), ""))
         .map(Process::succeeds);
@@ -117,14 +139,14 @@ fn a_value_outside_its_range_is_refused_and_left_out_if_sent_anyway() {
     assert!(output.contains("\"version\":3"));
     world.write("dir/shuffled.jsonl", output.replace("1..5", "1..4"));
     let (table, notes) = world.decrypted("");
-    assert_eq!(table, "rating,hours\n1,1\n4,1\n,1\n");
+    assert_eq!(table, "rating,hours\n1,1\n2,1\n2,1\n4,1\n,1\n");
     assert!(
-        notes.contains("1 of the 6 entries") && notes.contains("from 2 to 3 cells"),
+        notes.contains("1 of the 10 entries") && notes.contains("from 4 to 5 cells"),
         "{notes}"
     );
 }
 
-/// The samples are of a session with [`RANGES`], under the sample key.
+/// The samples are of a session with the fields of [`RANGES`] and one contributor, under the sample key.
 #[test]
 fn the_samples_of_version_3_are_read_and_written_as_they_are() {
     let invite = open::<Invite>(include_bytes!("samples/ranges/invite.json"));

@@ -25,7 +25,7 @@ fn encrypted(world: &World, residues: &[Integer]) -> Vec<Ciphertext> {
 #[test]
 fn contributors_leave_at_once_and_count_once_across_a_restart() {
     let world = World::new(2);
-    let flags = format!("{SURVEY} --linked --contributors 3");
+    let flags = format!("{SURVEY} --linked --contributors 3 --max-rows 2");
     let provider = world.serve(&flags);
     let log = world.answer("contributor-1", "1,1,a", "").succeeds();
     assert!(log.ends_with("submitted\n") && log.contains("any one player could tell"));
@@ -45,10 +45,7 @@ fn contributors_leave_at_once_and_count_once_across_a_restart() {
         [("player-1", "5,5,e"), ("player-2", "6,6,f")].map(|(who, row)| world.answer(who, row, ""));
     world.answer("contributor-3", "4,4,d", "").succeeds();
     let _ = players.map(Process::succeeds);
-    let log = provider.succeeds();
-    assert!(
-        log.contains("1 contributor sent more than one row; the most, 2, came from contributor 2")
-    );
+    provider.succeeds();
     assert_eq!(
         world.decrypted("").0,
         "hours,rating,comment\n1,1,a\n2,2,b\n3,3,c\n4,4,d\n5,5,e\n6,6,f\n"
@@ -62,25 +59,25 @@ fn contributors_leave_at_once_and_count_once_across_a_restart() {
 #[test]
 fn a_contribution_whose_acknowledgement_is_lost_counts_once() {
     let world = World::new(2);
-    let (_relay, provider) = Relay::before_provider(&world, "--contributors 1", |passage| {
+    let (_relay, provider) = Relay::before_provider(&world, "--contributors 3", |passage| {
         let reply = passage.forward()?.to_bytes();
         let is_contribution = passage.request.body.starts_with(b"CTRB");
         Ok(if is_contribution { Vec::new() } else { reply })
     });
     world.send("contributor-1", "7", "").succeeds();
     let mut expected = World::values(1..=2);
-    expected.push("7".to_owned());
+    world.two_more("8");
+    expected.extend(["7", "8", "8"].map(String::from));
     world.completes_with(provider, world.submitted(1..=2), expected);
 }
 
 #[test]
 fn the_least_number_counts_contributors_and_two_players_are_still_needed() {
     let world = World::new(3);
-    let flags = "--contributors 4 --min-players 5";
+    let flags = "--contributors 5 --min-players 6";
     let provider = world.serve(flags);
-    for who in ["contributor-1", "contributor-2"] {
-        world.send(who, "1", "").succeeds();
-    }
+    world.send("contributor-1", "1", "").succeeds();
+    world.two_more("1");
     world.send("player-1", "2", "--leave").succeeds();
     provider.kill();
     let at_deadline = format!("{flags} --deadline 0.1");
@@ -89,18 +86,18 @@ fn the_least_number_counts_contributors_and_two_players_are_still_needed() {
     let provider = world.serve(flags);
     world.send("player-2", "3", "--leave").succeeds();
     provider.kill();
-    (world.start_serve(&at_deadline)).fails_with("4 of the 5 players and contributors needed");
+    (world.start_serve(&at_deadline)).fails_with("5 of the 6 players and contributors needed");
 
     let provider = world.serve(flags);
-    world.send("contributor-3", "1", "").succeeds();
+    world.send("contributor-4", "1", "").succeeds();
     provider.kill();
     (world.start_serve(&at_deadline)).fails_with("no player answered");
 
     let provider = world.serve(flags);
     world
-        .send("contributor-4", "9", "")
+        .send("contributor-5", "9", "")
         .fails_with("round 1 closed");
-    let expected = ["1", "1", "1", "2", "3"].map(String::from).to_vec();
+    let expected = ["1", "1", "1", "1", "2", "3"].map(String::from).to_vec();
     world.completes_with(provider, [world.send("player-2", "3", "")], expected);
 }
 
@@ -110,19 +107,19 @@ fn garbage_spoils_only_its_own_entry() {
         (
             "--field a:0 --field b:text --linked",
             "a,b\n1,x",
-            "a,b\n1,x\n1,x\n",
-            8,
+            "a,b\n1,x\n1,x\n1,x\n1,x\n",
+            10,
         ),
         (
             "--field a:0 --field b:text",
             "a,b\n1,x",
-            "a,b\n1,x\n1,x\n",
-            10,
+            "a,b\n1,x\n1,x\n1,x\n1,x\n",
+            14,
         ),
-        ("--decimals 0", "1", "1\n1\n", 8),
+        ("--decimals 0", "1", "1\n1\n1\n1\n", 10),
     ] {
         let world = World::new(2);
-        let provider = world.serve(&format!("{flags} --contributors 1 --checked"));
+        let provider = world.serve(&format!("{flags} --contributors 3 --max-rows 6 --checked"));
         let n = world.key().public_key().modulus().clone();
         let share = |tenths: u8| (&n * &tenths.into()).div_rem_euclid(&10.into()).unwrap().0;
         let mut garbage = vec![share(1), share(4), share(5), share(9)];
@@ -136,6 +133,7 @@ fn garbage_spoils_only_its_own_entry() {
         world
             .request("contributor-1", "PUT submission", &message)
             .is(204, "");
+        world.two_more(file);
         let _ = ["player-1", "player-2"]
             .map(|who| world.send(who, file, ""))
             .map(Process::succeeds);
@@ -147,14 +145,14 @@ fn garbage_spoils_only_its_own_entry() {
             notes.contains(&format!("6 of the {of} entries cannot be read")),
             "{notes}"
         );
-        assert!(world.decrypted("--summary").0.contains(",2,1,1,1,1,1,1\n"));
+        assert!(world.decrypted("--summary").0.contains(",4,1,1,1,1,1,1\n"));
     }
 }
 
 #[test]
 fn a_malformed_contribution_is_refused_and_a_contributor_gets_nothing_of_the_players() {
     let world = World::new(2);
-    let _provider = world.serve("--field a:0 --field b:0 --contributors 2 --publish 9");
+    let _provider = world.serve("--field a:0 --field b:0 --contributors 3 --max-rows 2 --publish 9");
     let (key, row) = (world.key(), encrypted(&world, &[1.into(), 2.into()]));
     let non_unit = key
         .public_key()
@@ -209,13 +207,19 @@ fn a_malformed_contribution_is_refused_and_a_contributor_gets_nothing_of_the_pla
 #[test]
 fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_session() {
     let (world, other) = (World::new(2), World::new(2));
-    let _providers = [&world, &other].map(|world| world.serve("--contributors 1"));
+    let _providers = [&world, &other].map(|world| world.serve("--contributors 3"));
     world.write("other.pub", fs::read(other.path("key.pub")).unwrap());
     (world.send("contributor-1", "1", "--key other.pub")).fails_with("a different players' key");
 
     let fingerprint =
         |world: &World| format!("--fingerprint {}", world.key().public_key().fingerprint());
     (world.send("contributor-1", "1", &fingerprint(&other))).fails_with("Send nothing");
+
+    world.write("one", "1");
+    let log = world.start("join dir/invites/contributor-1.json one").exits_with(2);
+    assert!(log.contains("--key") && log.contains("--fingerprint"), "{log}");
+    // To copy it from there would check nothing.
+    assert!(!log.contains(&world.key().public_key().fingerprint().to_string()));
 
     let own = fs::read_to_string(world.path("dir/invites/contributor-1.json")).unwrap();
     let modulus = |world: &World| hex::encode(world.invite(1).parameters.settings.players_modulus);
@@ -224,7 +228,7 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
         own.replace(&modulus(&world), &modulus(&other)),
     );
     world
-        .send("swapped", "1", "")
+        .send("swapped", "1", &fingerprint(&world))
         .fails_with("not the one of its fingerprint");
 
     let moved = own.replace(&world.address().to_string(), &other.address().to_string());
@@ -243,9 +247,9 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
 }
 
 #[test]
-fn nobody_sends_more_rows_than_the_terms_allow() {
+fn in_a_survey_nobody_sends_more_than_one_row() {
     let world = World::new(2);
-    let _provider = world.serve("--field a:0 --field b:0 --contributors 1 --max-rows 1");
+    let _provider = world.serve("--field a:0 --field b:0 --contributors 3");
     for who in ["player-1", "contributor-1"] {
         let log = world
             .send(who, "a,b\n1,2\n3,4", "")
@@ -267,17 +271,18 @@ fn nobody_sends_more_rows_than_the_terms_allow() {
 #[test]
 fn a_key_of_degree_3_carries_long_rows_from_players_and_contributors() {
     let world = World::with_key(2, "--bits 1024 --degree 3");
-    let flags = format!("{SURVEY} --linked --contributors 1 --checked");
+    let flags = format!("{SURVEY} --linked --contributors 3 --checked");
     let rows =
         [(1, "a"), (2, "b"), (3, "c")].map(|(n, text)| format!("{n},{n},{}", text.repeat(320)));
     let provider = world.serve(&flags);
     world.answer("contributor-1", &rows[0], "").succeeds();
+    world.two_more("hours,rating,comment\n4,4,d");
     provider.kill();
 
     let provider = world.serve(&flags);
     let players = [1, 2].map(|n| world.answer(&format!("player-{n}"), &rows[n], ""));
     let _ = players.map(Process::succeeds);
     provider.succeeds();
-    let expected = format!("hours,rating,comment\n{}\n", rows.join("\n"));
+    let expected = format!("hours,rating,comment\n{}\n4,4,d\n4,4,d\n", rows.join("\n"));
     assert_eq!(world.decrypted("").0, expected);
 }

@@ -60,7 +60,7 @@ fn cells_come_out_in_columns_of_their_own_and_the_empty_ones_were_sent_too() {
 #[test]
 fn a_bad_file_is_refused_by_row_and_field_before_anything_is_sent() {
     let world = World::new(2);
-    let _provider = world.serve(&format!("{SURVEY} --linked --contributors 1"));
+    let _provider = world.serve(&format!("{SURVEY} --linked --contributors 3 --max-rows 2"));
     let long = format!("hours,rating,comment\n1,2,\n1,2,{}", "é".repeat(40));
     let cases: [(&[u8], &[&str]); 9] = [
         (
@@ -137,9 +137,9 @@ fn flags_that_contradict_each_other_or_cannot_fit_start_nothing() {
         ("--field a\u{1b}:1", 2, "control characters"),
         ("--title a\u{202e}b", 2, "control characters"),
         (
-            "--contributors 2 --min-players 6",
+            "--contributors 3 --min-players 7",
             2,
-            "the 5 who are invited",
+            "the 6 who are invited",
         ),
         ("--publish 0", 2, "--publish"),
         ("--field a_b:1 --field A-B:text", 1, "two fields"),
@@ -156,13 +156,13 @@ fn flags_that_contradict_each_other_or_cannot_fit_start_nothing() {
 #[test]
 fn every_term_is_compared_bound_into_the_messages_and_fixed_on_resuming() {
     let world = World::new(3);
-    let flags = "--field a:1 --field b:text --title T --contributors 2 --min-players 2 --publish 9 \
+    let flags = "--field a:1 --field b:text --title T --contributors 3 --min-players 2 --publish 9 \
                  --checked --linked";
     let provider = world.serve(flags);
     let edits: [fn(&mut Value); 10] = [
         |terms| terms["title"] = json!("U"),
         |terms| terms["max_rows"] = json!(3),
-        |terms| terms["contributors"] = json!(3),
+        |terms| terms["contributors"] = json!(4),
         |terms| terms["checked_by"] = json!(2),
         |terms| terms["checked_by"] = json!(null),
         |terms| terms["publish_seconds"] = json!(10),
@@ -190,7 +190,7 @@ fn every_term_is_compared_bound_into_the_messages_and_fixed_on_resuming() {
     for (old, new, started_with) in [
         ("a:1", "a:2", "--field a:1 --field b:text"),
         ("--title T", "", "--title \"T\""),
-        ("--contributors 2", "--contributors 3", "--contributors 2"),
+        ("--contributors 3", "--contributors 4", "--contributors 3"),
         ("--publish 9", "", "--publish 9"),
         (
             "--checked",

@@ -3,6 +3,8 @@
 
 mod checked;
 mod conditions;
+#[cfg(target_os = "linux")]
+mod confirmation;
 mod connections;
 mod contributors;
 mod crashes;

@@ -86,10 +86,11 @@ fn a_weak_key_or_the_papers_variant_needs_each_partys_flag() {
     is_weak("serve dir --key key.pub --players 2 --listen 127.0.0.1:0");
     assert!(!world.path("dir").exists());
 
-    let provider = world.serve("--variant paper --contributors 1");
+    let provider = world.serve("--variant paper --contributors 3");
+    let fingerprint = format!("--fingerprint {}", world.key().public_key().fingerprint());
     for (who, flags) in [
         ("player-1", ""),
-        ("contributor-1", ""),
+        ("contributor-1", &*fingerprint),
         ("contributor-1", "--key key.pub"),
     ] {
         let join = world.sending(who, "9", flags);
@@ -97,7 +98,7 @@ fn a_weak_key_or_the_papers_variant_needs_each_partys_flag() {
         bare(&format!("{join} --allow-insecure")).fails_with("keyed variant, or give --variant");
     }
     // None of them sent its 9.
-    let all = [("player-1", "1"), ("player-2", "2"), ("contributor-1", "3")];
+    let all = [("player-1", "1"), ("player-2", "2"), ("contributor-1", "3"), ("contributor-2", "4"), ("contributor-3", "5")];
     let joined = all.map(|(who, value)| world.send(who, value, ""));
     world.completes_with(provider, joined, all.map(|(_, value)| value.into()).into());
 }

@@ -84,6 +84,35 @@ fn a_password_is_sent_whole_tried_once_and_never_shown() {
 }
 
 #[test]
+fn a_forbidden_port_is_named_with_the_proxy_and_only_an_outage_is_tried_again() {
+    let world = World::new(2);
+    let _provider = world.serve("");
+    let through = |status| {
+        let proxy = Forwarder::refusing_with(status, world.address(), ":443 ");
+        let url = format!("http://alice:s3cret@{}", proxy.address);
+        let variables = [("HTTPS_PROXY", &*url)];
+        let log = join_with_environment(&world, &world.invite_name(1), 1, &variables)
+            .fails_with(&format!("the proxy http://{}", proxy.address));
+        let heads = proxy.requests.lock().unwrap().clone();
+        for head in heads.iter().map(|head| head.to_lowercase()) {
+            assert!(head.starts_with(&format!("connect {} ", world.address())));
+            assert!(head.contains("proxy-authorization: basic"), "{head}");
+            assert!(!head.contains("bearer") && !head.contains("receipt"));
+        }
+        assert!(!log.contains("alice") && !log.contains("s3cret"), "{log}");
+        (log, heads.len())
+    };
+    let (log, requests) = through(403);
+    let port = world.address().port();
+    assert!(log.contains(&format!("port {port} of 127.0.0.1 (403)")), "{log}");
+    assert!(!log.contains("trying again") && !log.contains("provider is running"));
+    // The second only reads the status.
+    assert_eq!(requests, 2);
+    // Squid says this while the provider restarts.
+    assert!(through(503).0.contains("trying again"));
+}
+
+#[test]
 fn only_https_proxy_is_used_and_a_dead_one_is_named() {
     let world = World::new(2);
     let provider = world.serve("");

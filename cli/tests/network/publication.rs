@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::support::{Process, SURVEY, World};
 
-const TABLE: &str = "hours,rating,comment\n30,3,b\n35,3,c\n40,5,a\n";
+const TABLE: &str = "hours,rating,comment\n30,3,b\n35,3,c\n40,5,a\n,,\n,,\n";
 
 fn read(world: &World, name: &str) -> String {
     fs::read_to_string(world.path(name)).unwrap()
@@ -16,11 +16,12 @@ fn read(world: &World, name: &str) -> String {
 #[test]
 fn players_get_the_table_and_their_places_now_or_later_until_the_time_is_up() {
     let world = World::new(3);
-    let flags = format!("{SURVEY} --linked --publish 3600 --contributors 1 --min-players 3");
+    let flags = format!("{SURVEY} --linked --publish 3600 --contributors 3 --min-players 5");
     let provider = world.serve(&flags);
     world.answer("player-1", "40,5,a", "--leave").succeeds();
     world.answer("player-2", "30,3,b", "--leave").succeeds();
     world.answer("contributor-1", "35,3,c", "").succeeds();
+    world.two_more("hours,rating,comment\n,,");
     world.request("player-3", "GET result", &[]).is(404, "");
     provider.kill();
     (world.start_serve(&format!("{flags} --deadline 0.1"))).fails_with("no player answered");

@@ -95,6 +95,26 @@ fn a_survey_with_ranges_of_3b6b1b3_goes_on() {
     );
 }
 
+#[test]
+fn a_survey_on_the_defaults_of_3b6b1b3_keeps_them() {
+    let flags = "--contributors 2 --min-players 3 --decimals 0 --deadline 600";
+    let session = Resumed::new("3b6b1b3/no-quorum", flags);
+    let (world, flags) = (&session.world, &session.flags);
+    (world.start_serve(&format!("{flags} --max-rows 1"))).fails_with("with no --max-rows");
+    let provider = session.serve();
+    let log = session.join("contributor-1", "7\n8").succeeds();
+    assert!(log.contains("count once") && log.contains("you may be the only contributor"));
+    let mut players = [("player-1", "1\n2"), ("player-2", "3")].map(|(who, file)| session.join(who, file));
+    for player in &mut players {
+        player.wait_for("submitted");
+    }
+    provider.kill();
+
+    // Contributor 2 never comes, and the invites say that one is enough.
+    let provider = world.serve(&flags.replace("--deadline 600", "--deadline 8"));
+    world.completes_with(provider, players, ["1", "2", "3", "7", "8"].map(String::from).into());
+}
+
 /// With whether that release keeps receipts.
 const IN_ROUND_2: [(&str, bool); 3] = [
     ("53a88a1/round-2", false),

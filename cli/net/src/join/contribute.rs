@@ -6,17 +6,17 @@ use anyhow::{Context, Result};
 use hyper::body::Bytes;
 
 use super::client::Client;
-use super::failures::{give_up, invite_taken, left_out, no_result, no_room, other_values};
+use super::failures::{give_up, invite_taken, left_out, no_result, other_values};
 use super::link::Setback;
 use super::outage::persist;
 use super::{COUNTED_ONCE, Visit};
 use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::holder::ContributorId;
-use crate::status::{Claim, Stage};
+use crate::status::{Claim, Stage, Status};
 
 impl Visit<'_> {
-    pub fn contribute(&self, id: ContributorId) -> Result<()> {
+    pub fn contribute(&self) -> Result<()> {
         self.announce();
         let seal = (self.receipt.seal.as_ref()).context("the receipt is not a contributor's")?;
         let tag = Contribution::tag(self.session, seal, self.values)?;
@@ -30,11 +30,8 @@ impl Visit<'_> {
                 (Some(_), Stage::Aborted) => Err(no_result(&status)),
                 (Some(stored), _) if message.as_deref().map(Digest::of) == Some(stored) => Ok(()),
                 (Some(_), _) => self.recognize(tag, status.group.and_then(|group| group.tag)),
-                (None, Stage::Collecting) if self.values.len() > status.room => {
-                    Err(no_room(&status))
-                }
                 (None, Stage::Collecting) => {
-                    let made = message.take().map_or_else(|| self.encrypt(id, tag), Ok)?;
+                    let made = (message.take()).map_or_else(|| self.encrypt(tag, &status), Ok)?;
                     client.put("submission", message.insert(made).clone())
                 }
                 (None, Stage::Stopped | Stage::Aborted) => Err(no_result(&status)),
@@ -47,10 +44,12 @@ impl Visit<'_> {
         Ok(())
     }
 
-    fn encrypt(&self, id: ContributorId, tag: Digest) -> Result<Bytes> {
+    fn encrypt(&self, tag: Digest, status: &Status) -> Result<Bytes> {
+        self.clear_to_send(status)?;
         let _task = self.observer.begin("Encrypting", None);
         let made = Contribution::new(self.session, tag, self.values);
         let made = made.context("cannot encrypt the values")?;
+        let id = ContributorId(self.invite.holder.number());
         Ok(made.encode(self.session, id).into())
     }
 

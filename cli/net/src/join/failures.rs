@@ -43,11 +43,6 @@ pub(super) fn left_out() -> Setback {
         .into()
 }
 
-pub(super) fn no_room(status: &Status) -> Setback {
-    let room = crate::count(status.room, "more value");
-    anyhow!("the session has room for only {room}").into()
-}
-
 /// For a last stage but [`Stage::Complete`].
 pub(super) fn no_result(status: &Status) -> Setback {
     let is_disputed = status.group.is_some_and(|group| group.disputed);

@@ -20,21 +20,19 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         };
         lines.push(linked.to_owned());
     }
-    lines.push(format!(
-        "{} and {} are invited, and it goes ahead with no fewer than {}",
-        count(agreed.players, "player"),
-        count(settings.contributors, "contributor"),
-        agreed.min_players
-    ));
     let contributors =
         (settings.min_contributors).max(agreed.min_players.saturating_sub(agreed.players));
+    let fewest = (agreed.min_players).max(contributors + agreed.fewest_players());
+    lines.push(format!(
+        "{} and {} are invited, and it goes ahead with no fewer than {fewest}",
+        count(agreed.players, "player"),
+        count(settings.contributors, "contributor"),
+    ));
     if settings.contributors > 0 {
         lines.push(format!(
             "up to {} of those may be players, who can recognize their own values in the result; \
              it goes ahead with no fewer than {}",
-            agreed
-                .players
-                .min(agreed.min_players.saturating_sub(contributors)),
+            fewest - contributors,
             count(contributors, "contributor")
         ));
     }

@@ -41,7 +41,8 @@ pub(super) enum Setback {
 pub(super) struct Link {
     http: reqwest::Client,
     url: ProviderUrl,
-    proxy: Option<Url>,
+    /// With a client that has none of the secret headers, since it speaks to the proxy in the clear.
+    proxy: Option<(Url, reqwest::Client)>,
 }
 
 impl Link {
@@ -53,10 +54,12 @@ impl Link {
         if is_leaving {
             headers.insert(LEAVING_HEADER, HeaderValue::from_static("1"));
         }
-        let mut http = builder(tls::pinned_client(invite.certificate_sha256)?);
-        let proxy = proxy::from_environment(&invite.url)?;
-        if let Some(proxy) = &proxy {
-            http = http.proxy(Proxy::https(proxy.clone())?);
+        let tls = tls::pinned_client(invite.certificate_sha256)?;
+        let (mut http, mut proxy) = (builder(tls.clone()), None);
+        if let Some(url) = proxy::from_environment(&invite.url)? {
+            let route = Proxy::all(url.clone())?;
+            http = http.proxy(route.clone());
+            proxy = Some((url, builder(tls).proxy(route).build()?));
         }
         Ok(Self {
             http: http.default_headers(headers).build()?,
@@ -115,7 +118,7 @@ impl Link {
             ))),
             Ok(Ok(response)) if response.status().is_success() => Ok(response),
             Ok(Ok(response)) => Err(self.refusal(response).await),
-            Ok(Err(error)) => Err(self.broken(error)),
+            Ok(Err(error)) => Err(self.broken(error).await),
             Err(_) => Err(self.unreachable("no reply in time")),
         }
     }
@@ -159,7 +162,7 @@ impl Link {
         }
     }
 
-    fn broken(&self, error: reqwest::Error) -> Setback {
+    async fn broken(&self, error: reqwest::Error) -> Setback {
         let proxy = self.proxy.as_ref().filter(|_| error.is_connect());
         let error = anyhow!(error);
         if error.chain().any(tls::is_other_certificate) {
@@ -171,15 +174,29 @@ impl Link {
             ));
         }
         let cause = error.root_cause().to_string();
-        match proxy.map(proxy::name) {
-            // The library hides the type of this error. Trying again could lock the account.
-            Some(proxy) if cause.contains("authorization required") => Setback::Fatal(anyhow!(
+        let Some((proxy, plain)) = proxy else {
+            return self.unreachable(cause);
+        };
+        let (proxy, ProviderUrl { host, port }) = (proxy::name(proxy), &self.url);
+        // The library hides the type of these errors. Trying again could lock the account.
+        if cause.contains("authorization required") {
+            return Setback::Fatal(anyhow!(
                 "{proxy}: it refuses the authorization (407); give it as \
                  http://USER:PASSWORD@HOST:PORT, with %25 for a %"
-            )),
-            Some(proxy) => self.unreachable(format_args!("{proxy}: {cause}")),
-            None => self.unreachable(cause),
+            ));
         }
+        // It hides the status too, and only that tells a ban from a provider that is restarting.
+        let ask = || plain.request(Method::CONNECT, format!("http://{host}:{port}"));
+        if cause.contains("unsuccessful")
+            && let Ok(reply) = ask().timeout(PATIENCE).send().await
+            && reply.status() == StatusCode::FORBIDDEN
+        {
+            return Setback::Fatal(anyhow!(
+                "{proxy}: it forbids connections to port {port} of {host} (403). Many proxies \
+                 allow only port 443; ask whoever runs it to allow this address"
+            ));
+        }
+        self.unreachable(format_args!("{proxy}: {cause}"))
     }
 
     fn unreachable(&self, cause: impl ToString) -> Setback {

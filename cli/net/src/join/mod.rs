@@ -11,6 +11,7 @@ mod proxy;
 
 use std::time::Duration;
 
+use anyhow::{Result, ensure};
 use paillier_engine::Integer;
 use paillier_shuffle::Session;
 
@@ -18,6 +19,7 @@ pub use self::introduction::introduce;
 pub use self::play::Stay;
 use crate::invite::Invite;
 use crate::receipt::Receipt;
+use crate::status::Status;
 use crate::{Observer, count};
 
 const COUNTED_ONCE: &str = "the provider has these values from an earlier run; they count once";
@@ -31,9 +33,17 @@ pub struct Visit<'a> {
     /// Bounds an outage.
     pub retry_for: Option<Duration>,
     pub observer: &'a dyn Observer,
+    /// Called once before the values are encrypted, and not if the provider has some already.
+    pub approve: &'a dyn Fn() -> Result<()>,
 }
 
 impl Visit<'_> {
+    fn clear_to_send(&self, status: &Status) -> Result<()> {
+        let room = count(status.room, "more value");
+        ensure!(self.values.len() <= status.room, "the session has room for only {room}");
+        (self.approve)()
+    }
+
     fn announce(&self) {
         let (invite, agreed) = (self.invite, &self.invite.parameters);
         let sent = match agreed.settings.form {

@@ -81,10 +81,6 @@ impl Directory {
         self.path.join(OUTPUT)
     }
 
-    pub(super) fn record(&self) -> Result<Option<Record>> {
-        read_record(&self.path)
-    }
-
     pub(super) fn save_record(&self, record: &Record) -> Result<()> {
         write(&self.path.join(RECORD), &record.to_json())
     }
@@ -198,7 +194,7 @@ fn write_invites(directory: &Path, invites: impl Iterator<Item = Invite>) -> io:
     sync_directory(directory)
 }
 
-fn read_record(directory: &Path) -> Result<Option<Record>> {
+pub(super) fn read_record(directory: &Path) -> Result<Option<Record>> {
     let path = directory.join(RECORD);
     let record = read(&path)?.map(|json| Record::from_json(&json));
     let damaged = || format!("{} is not a usable session record", path.display());

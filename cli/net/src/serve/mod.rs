@@ -19,7 +19,7 @@ pub mod submission;
 mod view;
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -29,7 +29,7 @@ use paillier_files::input::Input;
 use paillier_shuffle::Provider;
 
 use self::desk::Desk;
-use self::directory::Directory;
+use self::directory::{Directory, read_record};
 use self::ending::Ending;
 use self::gate::Gate;
 use self::publication::Publication;
@@ -39,6 +39,7 @@ use self::routes::Shared;
 use self::setup::{Endpoint, Plan};
 use crate::Observer;
 use crate::parameters::Parameters;
+use crate::settings::Settings;
 use crate::status::Stage;
 use crate::url::ProviderUrl;
 
@@ -58,13 +59,18 @@ pub struct Options {
     pub tls: Option<(PathBuf, PathBuf)>,
 }
 
+/// Those of the session in `dir`, if one has begun there.
+pub fn stored_settings(dir: &Path) -> Result<Option<Settings>> {
+    Ok(read_record(dir)?.map(|record| record.parameters.settings))
+}
+
 /// Starts or resumes the session, on the backend of the players' key, and sees it to its end.
 /// `inputs` is a ciphertext file to shuffle in.
 pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) -> Result<()> {
     let plan = Plan::new(options, inputs)?;
     let gate = Gate::for_players(options.parameters.players)?;
     let directory = Directory::open(&options.dir)?;
-    let (mut record, endpoint) = match directory.record()? {
+    let (mut record, endpoint) = match read_record(&options.dir)? {
         Some(record) => plan.check_unchanged(&record).map(|()| (record, None))?,
         None => (plan.create(&directory, observer)).map(|(record, new)| (record, Some(new)))?,
     };

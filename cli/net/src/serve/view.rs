@@ -8,7 +8,7 @@ use paillier_shuffle::PlayerId;
 
 use super::record::Record;
 use crate::digest::Digest;
-use crate::holder::{ContributorId, Holder};
+use crate::holder::Holder;
 use crate::limits::MAX_VALUES;
 use crate::parameters::Parameters;
 use crate::status::{Claim, Group, Progress, Status, Turn};
@@ -25,8 +25,6 @@ pub(super) struct View {
     pub(super) room: usize,
     pub(super) round_1_closed: bool,
     pub(super) parameters: Parameters,
-    /// The contributors who sent more than one row, with how many.
-    pub(super) prolific: Vec<(usize, ContributorId)>,
     deposits: HashMap<Holder, Deposit>,
     seats: Vec<Seat>,
 }
@@ -65,7 +63,6 @@ impl View {
             room: 0,
             round_1_closed: false,
             parameters: parameters.clone(),
-            prolific: Vec::new(),
             deposits: HashMap::new(),
             seats: vec![Seat::default(); parameters.players],
         }
@@ -117,14 +114,10 @@ impl View {
     /// `values` is the new total.
     pub(super) fn add_deposit(&mut self, holder: Holder, deposit: Deposit, values: usize) {
         self.deposits.insert(holder, deposit);
-        let rows = (values - self.progress.values) / self.parameters.values_per_row();
         self.progress.values = values;
         match holder {
             Holder::Player(_) => self.progress.joined += 1,
-            Holder::Contributor(id) => {
-                self.group.contributed += 1;
-                self.prolific.extend((rows > 1).then_some((rows, id)));
-            }
+            Holder::Contributor(_) => self.group.contributed += 1,
         }
     }
 
@@ -223,6 +216,7 @@ mod tests {
     use paillier_shuffle::Variant;
 
     use super::*;
+    use crate::holder::ContributorId;
     use crate::settings::Settings;
 
     #[test]

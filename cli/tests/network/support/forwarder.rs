@@ -30,11 +30,16 @@ impl Forwarder {
 
     /// Leads to `target` whatever host is asked for, if the request has the line `required`.
     pub(crate) fn proxy(target: SocketAddr, required: &'static str) -> Self {
+        Self::refusing_with(407, target, required)
+    }
+
+    /// A proxy that gives this status to a request without `required`.
+    pub(crate) fn refusing_with(refusal: u16, target: SocketAddr, required: &'static str) -> Self {
         Self::start(Duration::ZERO, move |mut client, requests| {
             let head = Message::read(&mut BufReader::new(client))?.head;
             let admitted = head.contains(required);
             requests.lock().unwrap().push(head);
-            let code = if admitted { 200 } else { 407 };
+            let code = if admitted { 200 } else { refusal };
             client.write_all(format!("HTTP/1.1 {code} Said\r\n\r\n").as_bytes())?;
             admitted
                 .then_some(target)

@@ -26,10 +26,10 @@ impl World {
             .keep()
             .unwrap();
         fs::write(&path, contents).unwrap();
-        let key = if who.starts_with("player") {
-            "--key key"
-        } else {
-            ""
+        let key = match who.starts_with("player") {
+            true => "--key key",
+            false if flags.contains("--key") || flags.contains("--fingerprint") => "",
+            false => "--key key.pub",
         };
         let file = path.file_name().unwrap().display();
         format!("join dir/invites/{who}.json {file} {key} {flags}")
@@ -38,6 +38,13 @@ impl World {
     /// Rows of a [`SURVEY`], under its heading.
     pub(crate) fn answer(&self, who: &str, rows: &str, flags: &str) -> Process {
         self.send(who, format!("hours,rating,comment\n{rows}\n"), flags)
+    }
+
+    /// Answers of the second and the third contributor, without whom no survey goes ahead.
+    pub(crate) fn two_more(&self, contents: &str) {
+        for who in ["contributor-2", "contributor-3"] {
+            self.send(who, contents, "").succeeds();
+        }
     }
 
     pub(crate) fn invite_of(&self, who: &str) -> Invite {

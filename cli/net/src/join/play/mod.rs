@@ -11,7 +11,7 @@ use paillier_engine::{Ciphertext, SecretKey, SystemRng};
 use paillier_shuffle::{Broadcast, Error, Fault, Player, PlayerId, Submitted};
 
 use super::client::Client;
-use super::failures::{give_up, invite_taken, left_out, no_room, other_values};
+use super::failures::{give_up, invite_taken, left_out, other_values};
 use super::link::Setback;
 use super::outage::persist;
 use super::{COUNTED_ONCE, Visit};
@@ -38,7 +38,6 @@ struct Play<'a> {
     client: &'a Client<'a>,
     player: Player,
     stay: Stay,
-    may_submit: Result<()>,
     /// This player's round-1 message, made here or by an earlier run.
     submission: Option<(Bytes, Digest)>,
     /// Absent before there is a submission, and after a failed check.
@@ -56,25 +55,20 @@ struct Play<'a> {
 }
 
 impl Visit<'_> {
-    /// `may_submit` ends the visit with its error unless the values are already stored.
-    ///
     /// Returns the published output if it was asked for, or if nothing else can show any longer
     /// that these values are in it. The caller must check that they are.
     pub fn play(
         &self,
-        id: PlayerId,
         key: &SecretKey,
         stay: Stay,
-        may_submit: Result<()>,
     ) -> Result<Output> {
         self.announce();
         let client = &Client::new(self, stay == Stay::UntilStored)?;
         let mut play = Play {
             visit: self,
             client,
-            player: Player::new(self.session, id, key)?,
+            player: Player::new(self.session, PlayerId(self.invite.holder.number()), key)?,
             stay,
-            may_submit,
             submission: None,
             state: None,
             known_stored: false,
@@ -141,13 +135,10 @@ impl Play<'_> {
     }
 
     fn submit(&mut self, status: &Status) -> Result<(), Setback> {
-        std::mem::replace(&mut self.may_submit, Ok(()))?;
-        if self.visit.values.len() > status.room {
-            return Err(no_room(status));
-        }
         let message = match &self.submission {
             Some((message, _)) => message.clone(),
             None => {
+                self.visit.clear_to_send(status)?;
                 let (player, values) = (&self.player, self.visit.values);
                 let made = self
                     .client

@@ -70,33 +70,18 @@ impl Rounds<'_> {
         }
         self.desk.report_progress();
         let view = self.desk.view();
-        if let (Some(&(rows, id)), None) = (view.prolific.iter().max(), agreed.settings.max_rows) {
-            self.desk.observer.advise(advice!(
-                Remedy::MaxRows,
-                "note: {} sent more than one row; the most, {rows}, came from {}",
-                count(view.prolific.len(), "contributor"),
-                Holder::Contributor(id)
-            ));
-        }
-        let (came, needed, who) = match (view.progress.joined, view.arrived()) {
-            (joined, _) if joined < agreed.fewest_players() => {
-                (joined, agreed.fewest_players(), "players")
-            }
-            (_, all) if all < agreed.min_players => {
-                (all, agreed.min_players, "players and contributors")
-            }
-            (joined, all) if all - joined < agreed.settings.min_contributors => (
-                all - joined,
-                agreed.settings.min_contributors,
-                "contributors",
-            ),
-            (joined, all) => {
-                let (players, others) =
-                    (count(joined, "player"), count(all - joined, "contributor"));
-                let line = format_args!("round 1 is over, with {players} and {others}");
-                self.desk.observer.note(&line);
-                return Ok(());
-            }
+        let (joined, contributed) = (view.progress.joined, view.group.contributed);
+        let quorums = [
+            (joined, agreed.fewest_players(), "players"),
+            (contributed, agreed.settings.min_contributors, "contributors"),
+            (view.arrived(), agreed.min_players, "players and contributors"),
+        ];
+        let Some((came, needed, who)) = quorums.iter().find(|(came, needed, _)| came < needed)
+        else {
+            let (players, others) = (count(joined, "player"), count(contributed, "contributor"));
+            let line = format_args!("round 1 is over, with {players} and {others}");
+            self.desk.observer.note(&line);
+            return Ok(());
         };
         let absent = match &view.players_where(|seat| seat.submission.is_none())[..] {
             [] => String::new(),
