@@ -5,19 +5,15 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use paillier_net::{Advice, Observer, Task};
+use paillier_net::{Observer, Task};
 
-use crate::{console, remedies};
+use crate::console;
 
 pub(crate) struct Terminal;
 
 impl Observer for Terminal {
     fn note(&self, line: &dyn Display) {
         console::note(line);
-    }
-
-    fn advise(&self, advice: Advice) {
-        console::note(remedies::for_sessions(&advice));
     }
 
     fn begin(&self, label: &'static str, size: Option<u64>) -> Task {

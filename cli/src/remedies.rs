@@ -84,42 +84,38 @@ pub fn for_values(Note { text, remedy }: &Note) -> String {
     format!("{text}{words}")
 }
 
-pub(crate) fn for_sessions(Advice { text, remedy }: &Advice) -> String {
+fn for_sessions(Advice { text, remedy }: &Advice) -> String {
     use paillier_net::Remedy::*;
     let Some(remedy) = remedy else {
         return text.clone();
     };
     let kept = "Every accepted input is kept: run the command again to resume";
-    let started_with = |flag: &str| {
-        format!("{text} with {flag}; resume it with the same, or name a new directory")
-    };
-    match remedy {
-        EarlierReceipt => format!(
-            "{text}. If you did, run the command as you did then, or name that run's receipt with \
-             --receipt"
-        ),
-        NewReceipt => format!("{text}; name a new file with --receipt"),
-        PlaceForReceipt => format!("{text}; give --receipt FILE to choose a place"),
-        InputsWithoutExponents => format!(
-            "{text}, and --inputs needs 0, since an exponent of its own would mark a value in the \
-             shuffle; encrypt the values with `paillier encrypt`"
-        ),
-        Decimals { file, session } => format!(
-            "{text}; pass --decimals {file}, or encrypt the values with --decimals {session}"
-        ),
-        Resume => format!("{text}. {kept}"),
-        ResumeWithMoreTime => {
-            format!("{text}, and --deadline must leave the time to answer. {kept}")
+    let started_with =
+        |flag: &str| format!(" with {flag}; resume it with the same, or name a new directory");
+    let words: &str = match remedy {
+        EarlierReceipt => {
+            ". If you did, run the command as you did then, or name that run's receipt with --receipt"
         }
-        SameKey => started_with("another --key"),
-        SameParameters(both) => started_with(&differing_flag(&both[0], &both[1])),
-        SameInputs { has: false, .. } => started_with("--inputs"),
-        SameInputs { had: false, .. } => started_with("no --inputs"),
-        SameInputs { .. } => started_with("other --inputs"),
-        SameUrl(url) => started_with(&format!("a --listen or --url that gave {url}")),
-        SameCertificate => format!(
-            "{text}; resume with the --tls-cert and --tls-key that the session was started with, \
-             or with neither if it had none"
-        ),
-    }
+        NewReceipt => "; name a new file with --receipt",
+        InputsWithoutExponents => {
+            ", and --inputs needs 0, since an exponent of its own would mark a value in the \
+             shuffle; encrypt the values with `paillier encrypt`"
+        }
+        Decimals { file, session } => {
+            &format!("; pass --decimals {file}, or encrypt the values with --decimals {session}")
+        }
+        Resume => &format!(". {kept}"),
+        ResumeWithMoreTime => &format!(", and --deadline must leave the time to answer. {kept}"),
+        SameKey => &started_with("another --key"),
+        SameParameters(both) => &started_with(&differing_flag(&both[0], &both[1])),
+        SameInputs { has: false, .. } => &started_with("--inputs"),
+        SameInputs { had: false, .. } => &started_with("no --inputs"),
+        SameInputs { .. } => &started_with("other --inputs"),
+        SameUrl(url) => &started_with(&format!("a --listen or --url that gave {url}")),
+        SameCertificate => {
+            "; resume with the --tls-cert and --tls-key that the session was started with, or with \
+             neither if it had none"
+        }
+    };
+    format!("{text}{words}")
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 use paillier_engine::frame::{Flaw, Framing, Reader, Writer};
-use paillier_engine::{Ciphertext, Encrypt, Integer, SystemRng};
+use paillier_engine::{Ciphertext, Integer};
 use paillier_shuffle::Session;
 use ring::hmac;
 
@@ -55,13 +55,6 @@ impl Contribution {
             );
         }
         Ok(Digest(mac.sign().as_ref().try_into()?))
-    }
-
-    pub fn new(session: &Session, tag: Digest, values: &[Integer]) -> Result<Self> {
-        let widened = values.iter().map(|x| x.with_width(session.value_bits()));
-        let widened = widened.collect::<Result<Vec<_>, _>>()?;
-        let values = (session.players_key()).encrypt_batch(&widened, &mut SystemRng)?;
-        Ok(Self { tag, values })
     }
 
     pub fn encode(&self, session: &Session, sender: ContributorId) -> Vec<u8> {

@@ -1,12 +1,16 @@
 //! JSON documents that begin with their format's name and version.
 
 use std::io::{self, Write};
+use std::path::Path;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use paillier_files::text;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 use zeroize::Zeroizing;
+
+use crate::limits::MAX_DOCUMENT_BYTES;
 
 pub trait Document: Serialize + DeserializeOwned {
     const FORMAT: &str;
@@ -45,6 +49,13 @@ pub trait Document: Serialize + DeserializeOwned {
         );
         document.check()?;
         Ok(document)
+    }
+
+    fn load(path: &Path) -> Result<Self> {
+        let text = text::read_small(path, MAX_DOCUMENT_BYTES)?;
+        let kind = Self::FORMAT.trim_start_matches("paillier-");
+        Self::from_json(text.as_bytes())
+            .with_context(|| format!("{} is not a usable {kind}", path.display()))
     }
 
     fn to_json(&self) -> Zeroizing<Vec<u8>> {

@@ -1,15 +1,11 @@
 //! The file that admits one player or contributor to one session.
 
-use std::path::Path;
-
-use anyhow::{Context, Result, ensure};
-use paillier_files::text;
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::digest::Digest;
 use crate::document::Document;
 use crate::holder::Holder;
-use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::parameters::Parameters;
 use crate::token::Token;
 use crate::url::ProviderUrl;
@@ -22,14 +18,6 @@ pub struct Invite {
     pub holder: Holder,
     pub token: Token,
     pub parameters: Parameters,
-}
-
-impl Invite {
-    pub fn load(path: &Path) -> Result<Self> {
-        let text = text::read_small(path, MAX_DOCUMENT_BYTES)?;
-        Self::from_json(text.as_bytes())
-            .with_context(|| format!("{} is not a usable invite", path.display()))
-    }
 }
 
 impl Document for Invite {

@@ -30,9 +30,6 @@ pub trait Observer: Sync {
     /// A line of news.
     fn note(&self, line: &dyn Display);
 
-    /// A line of news that has a remedy.
-    fn advise(&self, advice: Advice);
-
     /// A stretch of work begins, of `size` units if that is known.
     fn begin(&self, label: &'static str, size: Option<u64>) -> Task;
 }

@@ -7,6 +7,7 @@ use paillier_files::keyfile::every_degree;
 use paillier_files::limits::MAX_DECIMALS;
 use paillier_shuffle::{PlayerId, Session, Variant};
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
 
 use crate::digest::Digest;
 use crate::document::Document;
@@ -147,20 +148,11 @@ impl Parameters {
         chosen
     }
 
-    /// The name of the first field in which the two differ.
-    pub fn difference(&self, other: &Self) -> Option<&'static str> {
-        let fields = [
-            ("session", self.session == other.session),
-            ("variant", self.variant == other.variant),
-            ("players", self.players == other.players),
-            ("min_players", self.min_players == other.min_players),
-            ("decimals", self.decimals == other.decimals),
-            ("players_key", self.players_key == other.players_key),
-            ("provider_key", self.provider_key == other.provider_key),
-            ("terms", self.settings == other.settings),
-        ];
-        let (name, _) = fields.into_iter().find(|(_, same)| !same)?;
-        Some(name)
+    /// The name of a field in which the two differ.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let both @ [ours, theirs] = &[json!(self), json!(other)];
+        let mut names = both.iter().filter_map(Value::as_object).flat_map(Map::keys);
+        names.find(|&name| ours[name] != theirs[name]).cloned()
     }
 }
 

@@ -6,16 +6,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use etcetera::base_strategy::{BaseStrategy, Xdg};
 use paillier_files::output::{self, Access, Existing};
-use paillier_files::{advice, refuse, text};
+use paillier_files::refuse;
 use serde::{Deserialize, Serialize};
 
 use crate::document::Document;
 use crate::holder::Holder;
 use crate::invite::Invite;
-use crate::limits::MAX_DOCUMENT_BYTES;
 use crate::token::Token;
 use crate::{Observer, Remedy};
 
@@ -49,9 +48,7 @@ impl Receipt {
                 Err(error) => return Err(error),
             }
         }
-        let json = text::read_small(path, MAX_DOCUMENT_BYTES)?;
-        let receipt = Self::from_json(json.as_bytes())
-            .with_context(|| format!("{} is not a usable receipt", path.display()))?;
+        let receipt = Self::load(path)?;
         // Shown to two providers, it would let one of them pose as the player to the other.
         if (receipt.session, receipt.holder) != (invite.parameters.session, invite.holder) {
             let path = path.display();
@@ -64,11 +61,15 @@ impl Receipt {
     }
 
     /// The receipt beside the invite's file or, if it cannot be there, in the user's state
-    /// directory. With nowhere to write, it lasts for this run.
+    /// directory. `None` if there is nowhere to write.
     ///
     /// A contributor's is never beside the invite, where the provider may read or have put it: its
     /// seal would let the provider guess the values.
-    pub fn near(invite_path: &Path, invite: &Invite, observer: &dyn Observer) -> Result<Self> {
+    pub fn near(
+        invite_path: &Path,
+        invite: &Invite,
+        observer: &dyn Observer,
+    ) -> Result<Option<Self>> {
         let session = hex::encode(&invite.parameters.session[..8]);
         let is_player = matches!(invite.holder, Holder::Player(_));
         let beside = beside(invite_path, &session).filter(|_| is_player);
@@ -76,24 +77,16 @@ impl Receipt {
         let in_state = (Xdg::new().ok().and_then(|xdg| xdg.state_dir()))
             .map(|root| root.join(format!("paillier/{session}-{role}-{number}.receipt")));
         if let Some(path) = beside.iter().chain(&in_state).find(|path| path.exists()) {
-            return Self::at(path, invite, observer);
+            return Self::at(path, invite, observer).map(Some);
         }
         let make = |path: PathBuf| Self::at(&path, invite, observer).ok();
-        let made = beside.and_then(make).or_else(|| {
+        Ok(beside.and_then(make).or_else(|| {
             fs::create_dir_all(in_state.as_ref()?.parent()?).ok()?;
             make(in_state?)
-        });
-        Ok(made.unwrap_or_else(|| {
-            observer.advise(advice!(
-                Remedy::PlaceForReceipt,
-                "warning: there is nowhere to keep a receipt, so this command cannot carry on if \
-                 it is run again"
-            ));
-            Self::new(invite)
         }))
     }
 
-    fn new(invite: &Invite) -> Self {
+    pub fn new(invite: &Invite) -> Self {
         Self {
             session: invite.parameters.session,
             holder: invite.holder,

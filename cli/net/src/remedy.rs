@@ -9,7 +9,6 @@ pub type Advice = paillier_files::advice::Advice<Remedy>;
 pub enum Remedy {
     EarlierReceipt,
     NewReceipt,
-    PlaceForReceipt,
     InputsWithoutExponents,
     Decimals {
         file: u32,

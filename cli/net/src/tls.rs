@@ -58,13 +58,15 @@ impl Identity {
 
 fn unusable(error: rustls::Error) -> anyhow::Error {
     anyhow!(match error {
-        rustls::Error::InconsistentKeys(_) => "the private key does not go with the first certificate",
+        rustls::Error::InconsistentKeys(_) =>
+            "the private key does not go with the first certificate",
         // rustls has no variant for this one.
         _ if error.to_string().contains("UnsupportedCertVersion") => {
             "the first certificate is not of X.509 version 3; make one with a subjectAltName"
         }
         rustls::Error::InvalidCertificate(_) => "the first certificate is damaged",
-        _ => "the private key is not of a supported kind: P-256, P-384, Ed25519, or RSA of 2048 to 4096 bits",
+        _ =>
+            "the private key is not of a supported kind: P-256, P-384, Ed25519, or RSA of 2048 to 4096 bits",
     })
 }
 

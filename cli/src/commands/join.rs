@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::{Ciphertext, Decimal, Integer, PublicKey, SecretKey};
 use paillier_files::keyfile::Key;
+use paillier_net::document::Document;
 use paillier_net::holder::Holder;
 use paillier_net::invite::Invite;
 use paillier_net::join::{self, Stay, Visit};
@@ -124,7 +125,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         let mut out = console::stdout();
         match agreed.settings.form {
             Some(_) => table.write_csv(&mut out)?,
-            None => (table.columns[0].numbers()).try_for_each(|x| writeln!(out, "{}", x.normalized()))?,
+            None => (table.columns[0].numbers())
+                .try_for_each(|x| writeln!(out, "{}", x.normalized()))?,
         }
         out.flush()?;
         console::note(format_args!(
@@ -138,7 +140,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         invite: &invite,
         receipt: match &args.receipt {
             Some(path) => Receipt::at(path, &invite, &Terminal)?,
-            None => Receipt::near(&args.invite, &invite, &Terminal)?,
+            None => Receipt::near(&args.invite, &invite, &Terminal)?.unwrap_or_else(|| {
+                console::note(
+                    "warning: there is nowhere to keep a receipt, so this command cannot carry on \
+                     if it is run again; give --receipt FILE to choose a place",
+                );
+                Receipt::new(&invite)
+            }),
         },
         session: &session,
         values: &values,
@@ -146,7 +154,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         observer: &Terminal,
         approve: &|| {
             destination.check()?;
-            if on_terminal && !args.yes { confirm(&table) } else { Ok(()) }
+            if on_terminal && !args.yes {
+                confirm(&table)
+            } else {
+                Ok(())
+            }
         },
     };
     let Some(secret) = secret else {
@@ -181,7 +193,11 @@ fn check_usage(args: &Args, holder: Holder) -> Result<(), UsageError> {
 }
 
 /// The players' key, and for a player its secret half.
-fn load_keys(args: &Args, invite: &Invite, context: &Context) -> Result<(PublicKey, Option<SecretKey>)> {
+fn load_keys(
+    args: &Args,
+    invite: &Invite,
+    context: &Context,
+) -> Result<(PublicKey, Option<SecretKey>)> {
     let agreed = &invite.parameters;
     if let Some(path) = &args.key {
         let given = match invite.holder {
@@ -198,11 +214,18 @@ fn load_keys(args: &Args, invite: &Invite, context: &Context) -> Result<(PublicK
             return Ok((key.public_key().clone(), Some(key.with_uniform_noise())));
         }
     }
-    Ok((agreed.stated_players_key()?.with_backend(context.backend)?, None))
+    Ok((
+        agreed.stated_players_key()?.with_backend(context.backend)?,
+        None,
+    ))
 }
 
 /// The plaintexts, and the cells that they stand for.
-fn read_values(args: &Args, agreed: &Parameters, session: &Session) -> Result<(Vec<Integer>, Table)> {
+fn read_values(
+    args: &Args,
+    agreed: &Parameters,
+    session: &Session,
+) -> Result<(Vec<Integer>, Table)> {
     let (path, most) = (args.file.as_deref(), agreed.max_values_each());
     if let Some(form) = &agreed.settings.form {
         let max_rows = most / form.plaintexts_per_row();
@@ -218,9 +241,16 @@ fn read_values(args: &Args, agreed: &Parameters, session: &Session) -> Result<(V
 
 /// Uses the terminal itself, since standard input may hold the values and the other two a log.
 fn confirm(table: &Table) -> Result<()> {
-    let [keyboard, screen] = if cfg!(windows) { ["CONIN$", "CONOUT$"] } else { ["/dev/tty"; 2] };
+    let [keyboard, screen] = if cfg!(windows) {
+        ["CONIN$", "CONOUT$"]
+    } else {
+        ["/dev/tty"; 2]
+    };
     let cannot_ask = "cannot ask on this terminal; give --yes to send without asking";
-    let mut screen = File::options().write(true).open(screen).context(cannot_ask)?;
+    let mut screen = File::options()
+        .write(true)
+        .open(screen)
+        .context(cannot_ask)?;
     // Each cell beside its name: as a row, a slip looks just like the file.
     for row in 0..table.rows().min(ROWS_SHOWN) {
         writeln!(screen, "row {} of {} was read as", row + 1, table.rows())?;
@@ -232,10 +262,18 @@ fn confirm(table: &Table) -> Result<()> {
             write!(screen, "  {}: {cell}", column.question.name)?;
         }
     }
-    write!(screen, "What is sent cannot be changed or withdrawn. Send it? [y/N] ")?;
+    write!(
+        screen,
+        "What is sent cannot be changed or withdrawn. Send it? [y/N] "
+    )?;
     let mut reply = String::new();
-    BufReader::new(File::open(keyboard)?).read_line(&mut reply).context(cannot_ask)?;
-    ensure!(["y", "yes"].contains(&&*reply.trim().to_lowercase()), "nothing was sent");
+    BufReader::new(File::open(keyboard)?)
+        .read_line(&mut reply)
+        .context(cannot_ask)?;
+    ensure!(
+        ["y", "yes"].contains(&&*reply.trim().to_lowercase()),
+        "nothing was sent"
+    );
     Ok(())
 }
 

@@ -166,7 +166,12 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     serve::run(&options, inputs, &Terminal)
 }
 
-fn propose(args: &Args, players_key: &PublicKey, shufflers: usize, stored: Option<Settings>) -> Result<Parameters> {
+fn propose(
+    args: &Args,
+    players_key: &PublicKey,
+    shufflers: usize,
+    stored: Option<Settings>,
+) -> Result<Parameters> {
     let (players, group) = (args.players as usize, &args.group);
     // The provider's key is never the shorter.
     let bits = Session::value_bits_under(players_key);
@@ -187,7 +192,8 @@ fn propose(args: &Args, players_key: &PublicKey, shufflers: usize, stored: Optio
             settings.max_rows.get_or_insert(1);
         }
         if args.min_players.is_some() && stored.is_none_or(|old| old.min_contributors > 0) {
-            settings.min_contributors = args.min_contributors.unwrap_or(FEWEST_CONTRIBUTORS) as usize;
+            settings.min_contributors =
+                args.min_contributors.unwrap_or(FEWEST_CONTRIBUTORS) as usize;
         }
     }
     if !settings.is_plain() {

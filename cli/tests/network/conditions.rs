@@ -16,7 +16,10 @@ fn a_survey_does_not_start_with_too_few_contributors_or_a_deadline_without_a_quo
         ("--contributors 2", "at least 3"),
         ("--contributors 9 --min-contributors 2", "at least 3"),
         ("--contributors 9 --deadline 1", "needs --min-contributors"),
-        ("--contributors 9 --deadline 1 --min-players 5", "needs --min-contributors"),
+        (
+            "--contributors 9 --deadline 1 --min-players 5",
+            "needs --min-contributors",
+        ),
     ] {
         let log = world.start_serve(flags).exits_with(2);
         assert!(log.contains(complaint), "{flags}: {log}");
@@ -45,7 +48,9 @@ fn round_1_does_not_close_with_too_few_contributors() {
         let provider = world.serve(&flags);
         let mut expected = ["1", "5", "5"].map(String::from).to_vec();
         for number in 2..=needed {
-            world.send(&format!("contributor-{number}"), "2", "").succeeds();
+            world
+                .send(&format!("contributor-{number}"), "2", "")
+                .succeeds();
             expected.push("2".to_owned());
         }
         provider.kill();

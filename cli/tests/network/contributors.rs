@@ -152,7 +152,8 @@ fn garbage_spoils_only_its_own_entry() {
 #[test]
 fn a_malformed_contribution_is_refused_and_a_contributor_gets_nothing_of_the_players() {
     let world = World::new(2);
-    let _provider = world.serve("--field a:0 --field b:0 --contributors 3 --max-rows 2 --publish 9");
+    let _provider =
+        world.serve("--field a:0 --field b:0 --contributors 3 --max-rows 2 --publish 9");
     let (key, row) = (world.key(), encrypted(&world, &[1.into(), 2.into()]));
     let non_unit = key
         .public_key()
@@ -216,8 +217,13 @@ fn a_contributor_encrypts_only_to_the_key_of_the_fingerprint_and_only_for_its_se
     (world.send("contributor-1", "1", &fingerprint(&other))).fails_with("Send nothing");
 
     world.write("one", "1");
-    let log = world.start("join dir/invites/contributor-1.json one").exits_with(2);
-    assert!(log.contains("--key") && log.contains("--fingerprint"), "{log}");
+    let log = world
+        .start("join dir/invites/contributor-1.json one")
+        .exits_with(2);
+    assert!(
+        log.contains("--key") && log.contains("--fingerprint"),
+        "{log}"
+    );
     // To copy it from there would check nothing.
     assert!(!log.contains(&world.key().public_key().fingerprint().to_string()));
 

@@ -1,5 +1,6 @@
 //! Sessions with a title and fields.
 
+use paillier_net::document::Document;
 use serde_json::{Value, json};
 
 use crate::support::{Process, SURVEY, World};

@@ -98,7 +98,13 @@ fn a_weak_key_or_the_papers_variant_needs_each_partys_flag() {
         bare(&format!("{join} --allow-insecure")).fails_with("keyed variant, or give --variant");
     }
     // None of them sent its 9.
-    let all = [("player-1", "1"), ("player-2", "2"), ("contributor-1", "3"), ("contributor-2", "4"), ("contributor-3", "5")];
+    let all = [
+        ("player-1", "1"),
+        ("player-2", "2"),
+        ("contributor-1", "3"),
+        ("contributor-2", "4"),
+        ("contributor-3", "5"),
+    ];
     let joined = all.map(|(who, value)| world.send(who, value, ""));
     world.completes_with(provider, joined, all.map(|(_, value)| value.into()).into());
 }

@@ -104,7 +104,10 @@ fn a_forbidden_port_is_named_with_the_proxy_and_only_an_outage_is_tried_again() 
     };
     let (log, requests) = through(403);
     let port = world.address().port();
-    assert!(log.contains(&format!("port {port} of 127.0.0.1 (403)")), "{log}");
+    assert!(
+        log.contains(&format!("port {port} of 127.0.0.1 (403)")),
+        "{log}"
+    );
     assert!(!log.contains("trying again") && !log.contains("provider is running"));
     // The second only reads the status.
     assert_eq!(requests, 2);

@@ -83,11 +83,19 @@ fn a_certificate_with_another_key() {
 fn a_certificate_or_key_of_another_kind_is_not_called_a_mismatch() {
     let world = World::new(2);
     for (pem, cause) in [
-        (include_str!("samples/tls/p-521.pem"), "not of a supported kind: P-256"),
-        (include_str!("samples/tls/version-1.pem"), "not of X.509 version 3"),
+        (
+            include_str!("samples/tls/p-521.pem"),
+            "not of a supported kind: P-256",
+        ),
+        (
+            include_str!("samples/tls/version-1.pem"),
+            "not of X.509 version 3",
+        ),
     ] {
         world.write("own.pem", pem);
-        let log = world.start_serve("--tls-cert own.pem --tls-key own.pem").fails_with(cause);
+        let log = world
+            .start_serve("--tls-cert own.pem --tls-key own.pem")
+            .fails_with(cause);
         assert!(!log.contains("does not go with"), "{log}");
     }
 }

@@ -104,7 +104,8 @@ fn a_survey_on_the_defaults_of_3b6b1b3_keeps_them() {
     let provider = session.serve();
     let log = session.join("contributor-1", "7\n8").succeeds();
     assert!(log.contains("count once") && log.contains("you may be the only contributor"));
-    let mut players = [("player-1", "1\n2"), ("player-2", "3")].map(|(who, file)| session.join(who, file));
+    let mut players =
+        [("player-1", "1\n2"), ("player-2", "3")].map(|(who, file)| session.join(who, file));
     for player in &mut players {
         player.wait_for("submitted");
     }
@@ -112,7 +113,11 @@ fn a_survey_on_the_defaults_of_3b6b1b3_keeps_them() {
 
     // Contributor 2 never comes, and the invites say that one is enough.
     let provider = world.serve(&flags.replace("--deadline 600", "--deadline 8"));
-    world.completes_with(provider, players, ["1", "2", "3", "7", "8"].map(String::from).into());
+    world.completes_with(
+        provider,
+        players,
+        ["1", "2", "3", "7", "8"].map(String::from).into(),
+    );
 }
 
 /// With whether that release keeps receipts.

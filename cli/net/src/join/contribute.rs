@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use anyhow::{Context, Result};
 use hyper::body::Bytes;
+use paillier_engine::{Encrypt, SystemRng};
 
 use super::client::Client;
 use super::failures::{give_up, invite_taken, left_out, no_result, other_values};
@@ -47,10 +48,12 @@ impl Visit<'_> {
     fn encrypt(&self, tag: Digest, status: &Status) -> Result<Bytes> {
         self.clear_to_send(status)?;
         let _task = self.observer.begin("Encrypting", None);
-        let made = Contribution::new(self.session, tag, self.values);
-        let made = made.context("cannot encrypt the values")?;
+        let widened = (self.values.iter()).map(|x| x.with_width(self.session.value_bits()));
+        let widened = widened.collect::<Result<Vec<_>, _>>()?;
+        let values = (self.session.players_key()).encrypt_batch(&widened, &mut SystemRng);
+        let values = values.context("cannot encrypt the values")?;
         let id = ContributorId(self.invite.holder.number());
-        Ok(made.encode(self.session, id).into())
+        Ok(Contribution { tag, values }.encode(self.session, id).into())
     }
 
     fn recognize(&self, tag: Digest, stored: Option<Digest>) -> Result<(), Setback> {

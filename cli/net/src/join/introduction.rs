@@ -60,9 +60,7 @@ pub fn introduce(invite: &Invite, observer: &dyn Observer) {
         Some(seconds) => format!("the provider gives the result to the players for {seconds} s"),
         None => "the provider keeps the encrypted result, and decides who gets it".to_owned(),
     });
-    let title = settings
-        .title
-        .as_deref()
-        .unwrap_or("A session without a title");
+    let untitled = "A session without a title";
+    let title = settings.title.as_deref().unwrap_or(untitled);
     observer.note(&format_args!("{title}\n  {}", lines.join("\n  ")));
 }

@@ -40,7 +40,10 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     fn clear_to_send(&self, status: &Status) -> Result<()> {
         let room = count(status.room, "more value");
-        ensure!(self.values.len() <= status.room, "the session has room for only {room}");
+        ensure!(
+            self.values.len() <= status.room,
+            "the session has room for only {room}"
+        );
         (self.approve)()
     }
 

@@ -4,7 +4,7 @@
 //! own, and a reverse proxy keeps anyone's.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use paillier_shuffle::PlayerId;
 
@@ -17,9 +17,10 @@ pub(super) struct Attendance {
 }
 
 #[derive(Default)]
-struct Signs {
-    heard: Option<Instant>,
-    is_leaving: bool,
+pub(super) struct Signs {
+    pub(super) heard: Option<Instant>,
+    /// What its latest request said about staying for round 2.
+    pub(super) is_leaving: bool,
 }
 
 impl Attendance {
@@ -34,24 +35,7 @@ impl Attendance {
         self.signs(player).heard = Some(Instant::now());
     }
 
-    /// What the player's latest request said about staying for round 2.
-    pub(super) fn set_leaving(&self, player: PlayerId, is_leaving: bool) {
-        self.signs(player).is_leaving = is_leaving;
-    }
-
-    pub(super) fn is_leaving(&self, player: PlayerId) -> bool {
-        self.signs(player).is_leaving
-    }
-
-    pub(super) fn heard_since(&self, player: PlayerId, time: Instant) -> bool {
-        self.signs(player).heard.is_some_and(|heard| heard >= time)
-    }
-
-    pub(super) fn silence(&self, player: PlayerId) -> Duration {
-        self.signs(player).heard.unwrap_or(self.opened).elapsed()
-    }
-
-    fn signs(&self, player: PlayerId) -> MutexGuard<'_, Signs> {
+    pub(super) fn signs(&self, player: PlayerId) -> MutexGuard<'_, Signs> {
         (self.players[index(player)].lock()).unwrap_or_else(PoisonError::into_inner)
     }
 }

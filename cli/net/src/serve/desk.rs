@@ -25,25 +25,12 @@ const RECONNECT_TIME: Duration = Duration::from_secs(5);
 
 pub(super) struct Desk<'a> {
     pub(super) observer: &'a dyn Observer,
-    inbox: mpsc::Receiver<Delivery>,
+    pub(super) inbox: mpsc::Receiver<Delivery>,
     pub(super) shared: Arc<Shared>,
-    reporter: Reporter<'a>,
+    pub(super) reporter: Reporter,
 }
 
-impl<'a> Desk<'a> {
-    pub(super) fn new(
-        shared: Shared,
-        inbox: mpsc::Receiver<Delivery>,
-        observer: &'a dyn Observer,
-    ) -> Self {
-        Self {
-            observer,
-            inbox,
-            shared: Arc::new(shared),
-            reporter: Reporter::new(observer),
-        }
-    }
-
+impl Desk<'_> {
     pub(super) fn view(&self) -> watch::Ref<'_, View> {
         self.shared.view.borrow()
     }
@@ -59,7 +46,9 @@ impl<'a> Desk<'a> {
 
     /// The messages that are queued, or the first that comes within `wait`.
     pub(super) fn receive(&self, wait: Duration) -> Vec<Delivery> {
-        self.reporter.progress_if_due(&self.view());
+        if self.reporter.is_due() {
+            self.report_progress();
+        }
         let first = self.inbox.recv_timeout(wait).ok();
         let most = self.view().parameters.participants();
         let rest = self.inbox.try_iter().take(most);
@@ -67,13 +56,13 @@ impl<'a> Desk<'a> {
     }
 
     pub(super) fn report_progress(&self) {
-        self.reporter.progress(&self.view());
+        self.reporter.progress(&self.view(), self.observer);
     }
 
     pub(super) fn reply(&self, delivery: Delivery, verdict: Result<(), Refusal>) {
         let from = delivery.message.sender();
         if let Err(refusal) = &verdict {
-            self.reporter.refusal(from, &refusal.reason);
+            self.reporter.refusal(from, &refusal.reason, self.observer);
         }
         // It was waiting for this reply, however long that took.
         if let (Holder::Player(player), false) = (from, delivery.verdict.is_closed()) {
@@ -121,7 +110,7 @@ impl<'a> Desk<'a> {
         let view = self.view();
         view.seats().any(|(player, seat)| {
             let is_waiting =
-                view.has_submitted(player) && !self.shared.attendance.is_leaving(player);
+                view.has_submitted(player) && !self.shared.attendance.signs(player).is_leaving;
             let allowance = match (seat.turn, is_waiting) {
                 (Turn::Answered, _) => self.shared.timeout.max(RECONNECT_TIME),
                 (_, true) => RECONNECT_TIME,
@@ -138,11 +127,15 @@ impl Roll for Desk<'_> {
     }
 
     fn is_present(&self, player: PlayerId) -> bool {
-        !self.shared.attendance.is_leaving(player)
-            && self.shared.attendance.silence(player) < self.shared.timeout
+        let signs = self.shared.attendance.signs(player);
+        let silence = signs
+            .heard
+            .unwrap_or(self.shared.attendance.opened)
+            .elapsed();
+        !signs.is_leaving && silence < self.shared.timeout
     }
 
     fn heard_since(&self, player: PlayerId, time: Instant) -> bool {
-        self.shared.attendance.heard_since(player, time)
+        self.shared.attendance.signs(player).heard >= Some(time)
     }
 }

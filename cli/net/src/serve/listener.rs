@@ -32,6 +32,7 @@ const PAUSE_AFTER_ACCEPT_ERROR: Duration = Duration::from_millis(50);
 
 /// A listening socket whose connections queue up until [`Listener::serve`].
 pub(super) struct Listener {
+    pub(super) address: SocketAddr,
     socket: TcpListener,
     runtime: Runtime,
 }
@@ -45,11 +46,11 @@ impl Listener {
         let socket = runtime
             .block_on(async { listen(address) })
             .with_context(|| format!("cannot listen on {address}"))?;
-        Ok(Self { socket, runtime })
-    }
-
-    pub(super) fn address(&self) -> Result<SocketAddr> {
-        Ok(self.socket.local_addr()?)
+        Ok(Self {
+            address: socket.local_addr()?,
+            socket,
+            runtime,
+        })
     }
 
     /// Answers requests until the returned runtime is dropped.

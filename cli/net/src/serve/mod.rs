@@ -32,11 +32,11 @@ use self::desk::Desk;
 use self::directory::{Directory, read_record};
 use self::ending::Ending;
 use self::gate::Gate;
-use self::publication::Publication;
+use self::listener::Listener;
 use self::record::Outcome;
 use self::rounds::{Halt, Rounds};
 use self::routes::Shared;
-use self::setup::{Endpoint, Plan};
+use self::setup::Plan;
 use crate::Observer;
 use crate::parameters::Parameters;
 use crate::settings::Settings;
@@ -70,7 +70,7 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
     let plan = Plan::new(options, inputs)?;
     let gate = Gate::for_players(options.parameters.players)?;
     let directory = Directory::open(&options.dir)?;
-    let (mut record, endpoint) = match read_record(&options.dir)? {
+    let (mut record, listener) = match read_record(&options.dir)? {
         Some(record) => plan.check_unchanged(&record).map(|()| (record, None))?,
         None => (plan.create(&directory, observer)).map(|(record, new)| (record, Some(new)))?,
     };
@@ -84,11 +84,17 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
     if record.announced {
         return ending.conclude(&record);
     }
-    let endpoint = endpoint.map_or_else(|| plan.reopen(&directory, &record), Ok)?;
+    let identity = plan.identity(&directory, &record)?;
+    let listener = listener.map_or_else(|| Listener::bind(plan.resumed_address(&record)), Ok)?;
 
     let (sender, inbox) = mpsc::channel();
     let shared = Shared::new(&record, &session, gate, options.timeout, sender);
-    let desk = Desk::new(shared, inbox, observer);
+    let desk = Desk {
+        observer,
+        inbox,
+        shared: shared.into(),
+        reporter: Default::default(),
+    };
     let unfinished = match record.outcome {
         Some(_) => None,
         None => {
@@ -101,10 +107,8 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
         }
     };
 
-    let mut publication = Publication::open(&ending, &mut record, &desk);
-
-    let Endpoint { listener, identity } = endpoint;
-    let address = listener.address()?;
+    let mut published_until = publication::open(&ending, &mut record, &desk);
+    let address = listener.address;
     let _network = listener.serve(identity.config, desk.shared.clone());
     directory.publish_invites()?;
     observer.note(&format_args!(
@@ -124,13 +128,13 @@ pub fn run(options: &Options, inputs: Option<Input>, observer: &dyn Observer) ->
             }
         };
         ending.settle(&mut record, outcome)?;
-        publication = Publication::open(&ending, &mut record, &desk);
+        published_until = publication::open(&ending, &mut record, &desk);
     }
-    if let Some(publication) = publication {
-        publication.keep_open(&ending, &desk);
+    if let Some(until) = published_until {
+        publication::keep_open(until, &ending, &desk);
     }
     desk.announce(record.stage());
-    record.announced = !Publication::is_owed(&record);
+    record.announced = !publication::is_owed(&record);
     ending.try_to_save(&record);
     ending.conclude(&record)
 }

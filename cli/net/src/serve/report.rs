@@ -16,30 +16,19 @@ const RUNS_SHOWN: usize = 12;
 /// So that one faulty player cannot fill the log.
 const REFUSALS_SHOWN_PER_PLAYER: usize = 5;
 
-pub(super) struct Reporter<'a> {
-    observer: &'a dyn Observer,
+#[derive(Default)]
+pub(super) struct Reporter {
     shown: Cell<Option<((Progress, usize), Instant)>>,
     refusals: RefCell<HashMap<Holder, usize>>,
 }
 
-impl<'a> Reporter<'a> {
-    pub(super) fn new(observer: &'a dyn Observer) -> Self {
-        Self {
-            observer,
-            shown: Cell::default(),
-            refusals: RefCell::default(),
-        }
-    }
-
-    pub(super) fn progress_if_due(&self, view: &View) {
-        let shown = self.shown.get();
-        if shown.is_none_or(|(_, time)| time.elapsed() >= TIME_BETWEEN_LINES) {
-            self.progress(view);
-        }
+impl Reporter {
+    pub(super) fn is_due(&self) -> bool {
+        (self.shown.get()).is_none_or(|(_, time)| time.elapsed() >= TIME_BETWEEN_LINES)
     }
 
     /// Prints a line if there is news.
-    pub(super) fn progress(&self, view: &View) {
+    pub(super) fn progress(&self, view: &View, observer: &dyn Observer) {
         let news @ (now, contributed) = (view.progress, view.group.contributed);
         if self.shown.get().is_some_and(|(shown, _)| shown == news) {
             return;
@@ -58,7 +47,7 @@ impl<'a> Reporter<'a> {
                         waiting_for.push(count(invited - contributed, "contributor"));
                     }
                 }
-                self.observer.note(&format_args!(
+                observer.note(&format_args!(
                     "round 1: {} of {} players have joined ({}){others}, with {}; waiting for {}",
                     now.joined,
                     now.joined + awaited.len(),
@@ -67,7 +56,7 @@ impl<'a> Reporter<'a> {
                     waiting_for.join(" and ")
                 ));
             }
-            Stage::Answering => self.observer.note(&format_args!(
+            Stage::Answering => observer.note(&format_args!(
                 "round 2, attempt {}: {} of {} have answered; waiting for {}",
                 now.attempt,
                 now.answered,
@@ -78,13 +67,12 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub(super) fn refusal(&self, from: Holder, reason: &str) {
+    pub(super) fn refusal(&self, from: Holder, reason: &str, observer: &dyn Observer) {
         let mut refusals = self.refusals.borrow_mut();
         let so_far = refusals.entry(from).or_default();
         if *so_far < REFUSALS_SHOWN_PER_PLAYER {
             *so_far += 1;
-            self.observer
-                .note(&format_args!("refused a message from {from}: {reason}"));
+            observer.note(&format_args!("refused a message from {from}: {reason}"));
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, ensure};
 use paillier_engine::rand_core::Rng;
 use paillier_engine::{Ciphertext, SecretKey, SystemRng};
 use paillier_files::ciphertext_file::{Reader, check_units, ciphertexts};
 use paillier_files::input::Input;
-use paillier_files::{refuse, text};
+use paillier_files::{advice, refuse, text};
 
 use super::Options;
 use super::directory::Directory;
@@ -34,24 +34,13 @@ pub(super) struct Plan<'a> {
     operators_identity: Option<Identity>,
 }
 
-pub(super) struct Endpoint {
-    pub(super) listener: Listener,
-    pub(super) identity: Identity,
-}
-
 impl<'a> Plan<'a> {
     pub(super) fn new(options: &'a Options, inputs: Option<Input>) -> Result<Self> {
         options.parameters.check()?;
-        let inputs = inputs
-            .map(|input| read_inputs(input, options))
-            .transpose()?;
-        let operators_identity = (options.tls.as_ref())
-            .map(|(chain, key)| read_identity(chain, key))
-            .transpose()?;
         Ok(Self {
             options,
-            inputs,
-            operators_identity,
+            inputs: (inputs.map(|input| read_inputs(input, options))).transpose()?,
+            operators_identity: options.tls.as_ref().map(read_identity).transpose()?,
         })
     }
 
@@ -59,16 +48,17 @@ impl<'a> Plan<'a> {
         &self,
         directory: &Directory,
         observer: &dyn Observer,
-    ) -> Result<(Record, Endpoint)> {
+    ) -> Result<(Record, Listener)> {
         let listener = Listener::bind(self.options.listen)?;
-        let address = listener.address()?;
-        let url = self.url(address);
-        let (identity, own_tls) = match &self.operators_identity {
-            Some(identity) => (identity.clone(), None),
+        let url = self.url(listener.address);
+        let (pin, own_tls) = match &self.operators_identity {
+            Some(identity) => (identity.pin, None),
             None => {
                 let pem = Identity::generate_pem(url.host())?;
-                let identity = Identity::from_pem(pem.as_bytes(), pem.as_bytes())?;
-                (identity, Some(pem))
+                (
+                    Identity::from_pem(pem.as_bytes(), pem.as_bytes())?.pin,
+                    Some(pem),
+                )
             }
         };
 
@@ -85,8 +75,8 @@ impl<'a> Plan<'a> {
         let tokens: Vec<_> = parameters.holders().map(|_| Token::random()).collect();
         let record = Record {
             url,
-            port: address.port(),
-            certificate_sha256: identity.pin,
+            port: listener.address.port(),
+            certificate_sha256: pin,
             parameters,
             token_sha256: tokens.iter().map(Token::digest).collect(),
             inputs_sha256: self.inputs_digest(),
@@ -102,14 +92,14 @@ impl<'a> Plan<'a> {
         };
         let invites = (record.parameters.holders().zip(&tokens)).map(|(holder, token)| Invite {
             url: record.url.clone(),
-            certificate_sha256: identity.pin,
+            certificate_sha256: pin,
             holder,
             token: token.clone(),
             parameters: record.parameters.clone(),
         });
         let own_tls = own_tls.as_ref().map(|pem| pem.as_str());
         directory.create_session(&record, invites, &provider_key, own_tls)?;
-        Ok((record, Endpoint { listener, identity }))
+        Ok((record, listener))
     }
 
     /// The invites are out, so nothing that they state may change, and neither may the inputs.
@@ -131,7 +121,7 @@ impl<'a> Plan<'a> {
         refuse!(remedy, "the session in {directory} was started")
     }
 
-    pub(super) fn reopen(&self, directory: &Directory, record: &Record) -> Result<Endpoint> {
+    pub(super) fn identity(&self, directory: &Directory, record: &Record) -> Result<Identity> {
         let identity = match (&self.operators_identity, directory.own_tls()?) {
             (Some(identity), _) => Some(identity.clone()),
             (None, Some(pem)) => {
@@ -139,14 +129,13 @@ impl<'a> Plan<'a> {
             }
             (None, None) => None,
         };
-        let Some(identity) = identity.filter(|own| own.pin == record.certificate_sha256) else {
-            refuse!(
+        let pinned = identity.filter(|own| own.pin == record.certificate_sha256);
+        Ok(pinned.ok_or_else(|| {
+            advice!(
                 Remedy::SameCertificate,
                 "the invites pin another certificate"
-            );
-        };
-        let listener = Listener::bind(self.resumed_address(record))?;
-        Ok(Endpoint { listener, identity })
+            )
+        })?)
     }
 
     fn inputs_digest(&self) -> Option<Digest> {
@@ -158,7 +147,7 @@ impl<'a> Plan<'a> {
         self.options.url.clone().unwrap_or_else(|| address.into())
     }
 
-    fn resumed_address(&self, record: &Record) -> SocketAddr {
+    pub(super) fn resumed_address(&self, record: &Record) -> SocketAddr {
         let mut address = self.options.listen;
         if address.port() == 0 {
             address.set_port(record.port);
@@ -198,7 +187,7 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
     Ok(ciphertexts(&inputs))
 }
 
-fn read_identity(chain: &Path, key: &Path) -> Result<Identity> {
+fn read_identity((chain, key): &(PathBuf, PathBuf)) -> Result<Identity> {
     let chain_pem = text::read_small(chain, MAX_PEM_BYTES)?;
     let key_pem = text::read_small(key, MAX_PEM_BYTES)?;
     Identity::from_pem(chain_pem.as_bytes(), key_pem.as_bytes())

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use paillier_net::document::Document;
 use paillier_net::invite::Invite;
 use paillier_shuffle::Session;
 

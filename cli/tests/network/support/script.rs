@@ -8,7 +8,7 @@ use paillier_net::document::Document;
 use paillier_net::invite::Invite;
 use paillier_net::receipt::Receipt;
 use paillier_net::status::{Stage, Status};
-use paillier_net::{Advice, Observer, Task};
+use paillier_net::{Observer, Task};
 use paillier_shuffle::{Broadcast, Player, PlayerId};
 
 use super::{Link, Message, World, wait_until};
@@ -28,10 +28,6 @@ struct Unobserved;
 
 impl Observer for Unobserved {
     fn note(&self, _: &dyn Display) {}
-
-    fn advise(&self, advice: Advice) {
-        panic!("{advice}");
-    }
 
     fn begin(&self, _: &'static str, _: Option<u64>) -> Task {
         Box::new(drop)
@@ -55,7 +51,9 @@ impl Script {
     /// Submits the usual value so many times. Its receipt is the one that `join` finds.
     pub(crate) fn with_copies(world: &World, id: u32, copies: usize) -> Self {
         let path = world.path(&world.invite_name(id));
-        let receipt = Receipt::near(&path, &world.invite(id), &Unobserved).unwrap();
+        let receipt = Receipt::near(&path, &world.invite(id), &Unobserved)
+            .unwrap()
+            .unwrap();
         let receipt = format!("Paillier-Receipt: {}\r\n", *receipt.secret.to_hex());
         Self::with_receipt(world, id, copies, receipt)
     }

@@ -9,6 +9,7 @@ use std::process::Command;
 
 use paillier_engine::SecretKey;
 use paillier_files::keyfile::Key;
+use paillier_net::document::Document;
 use paillier_net::invite::Invite;
 use serde_json::Value;
 use tempfile::TempDir;

@@ -57,11 +57,7 @@ struct Play<'a> {
 impl Visit<'_> {
     /// Returns the published output if it was asked for, or if nothing else can show any longer
     /// that these values are in it. The caller must check that they are.
-    pub fn play(
-        &self,
-        key: &SecretKey,
-        stay: Stay,
-    ) -> Result<Output> {
+    pub fn play(&self, key: &SecretKey, stay: Stay) -> Result<Output> {
         self.announce();
         let client = &Client::new(self, stay == Stay::UntilStored)?;
         let mut play = Play {

@@ -20,14 +20,8 @@ impl Play<'_> {
             _ => return Err(no_result(status)),
         };
         // A provider that publishes has forgotten the submissions.
-        let is_published = self
-            .visit
-            .invite
-            .parameters
-            .settings
-            .publish_seconds
-            .is_some();
-        let is_unproven = is_published && !self.has_made(stored);
+        let settings = &self.visit.invite.parameters.settings;
+        let is_unproven = settings.publish_seconds.is_some() && !self.has_made(stored);
         if !is_unproven {
             self.recognize(stored, status.claim)?;
         }

@@ -73,8 +73,16 @@ impl Rounds<'_> {
         let (joined, contributed) = (view.progress.joined, view.group.contributed);
         let quorums = [
             (joined, agreed.fewest_players(), "players"),
-            (contributed, agreed.settings.min_contributors, "contributors"),
-            (view.arrived(), agreed.min_players, "players and contributors"),
+            (
+                contributed,
+                agreed.settings.min_contributors,
+                "contributors",
+            ),
+            (
+                view.arrived(),
+                agreed.min_players,
+                "players and contributors",
+            ),
         ];
         let Some((came, needed, who)) = quorums.iter().find(|(came, needed, _)| came < needed)
         else {

@@ -74,7 +74,7 @@ pub(super) async fn authenticate(
     match holder {
         Holder::Player(player) => {
             let is_leaving = request.headers().contains_key(LEAVING_HEADER);
-            shared.attendance.set_leaving(player, is_leaving);
+            shared.attendance.signs(player).is_leaving = is_leaving;
             pass.begin_request(index(player));
             shared.attendance.hear(player);
         }

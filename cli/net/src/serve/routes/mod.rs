@@ -32,7 +32,6 @@ use crate::contribution::Contribution;
 use crate::digest::Digest;
 use crate::document::Document;
 use crate::holder::Holder;
-use crate::parameters::Parameters;
 use crate::status::{Claim, LONGEST_HOLD, Stage, Turn};
 
 /// Held requests end at about a hundred a second, however many players wait.
@@ -45,7 +44,6 @@ pub(super) struct Shared {
     pub(super) gate: Arc<Gate>,
     pub(super) attendance: Attendance,
     pub(super) timeout: Duration,
-    parameters: Parameters,
     session: Session,
     holders: HashMap<Digest, Holder>,
     places_in_queue: HashMap<Holder, Arc<Mutex<()>>>,
@@ -71,7 +69,7 @@ pub(super) fn router(shared: Arc<Shared>) -> Router {
 }
 
 async fn parameters(shared: Provider) -> Response {
-    json(&shared.parameters)
+    json(&shared.view.borrow().parameters)
 }
 
 async fn status(shared: Provider, caller: Sender) -> Response {
@@ -85,7 +83,7 @@ async fn status_after(
     sender: Sender,
     Path((stage, attempt)): Path<(Stage, u32)>,
 ) -> Response {
-    let hold = HOLD_PER_PLAYER * provider.parameters.players as u32;
+    let hold = HOLD_PER_PLAYER * provider.session.players() as u32;
     // A player is silent while it is held, and must not become a dropout for that.
     let hold = (hold.clamp(SHORTEST_HOLD, LONGEST_HOLD)).min(provider.timeout / 2);
     let mut view = provider.view.subscribe();
@@ -228,7 +226,6 @@ impl Shared {
             gate: Arc::new(gate),
             attendance: Attendance::new(agreed.players),
             timeout,
-            parameters: agreed.clone(),
             session: session.clone(),
             holders: tokens.zip(agreed.holders()).collect(),
             places_in_queue: agreed.holders().map(|id| (id, Arc::default())).collect(),
