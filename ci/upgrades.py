@@ -45,6 +45,14 @@ UPGRADES: list[Upgrade] = [
         "`open SHARE TERM... --context TEXT`",
     ),
     Upgrade(
+        "docs/walkthrough.md",
+        """hours,rating,comment\n20,2,"'=1+1"\n38.5,4,"Fine, mostly"\n41,5,Too many meetings\n"""
+        "45,,\n,,\n,,\n,,\n",
+        "field,value\nhours,20\nhours,38.5\nhours,41\nhours,45\nrating,2\nrating,4\nrating,5\n"
+        """comment,"'=1+1"\ncomment,"Fine, mostly"\ncomment,Too many meetings\n""",
+        "`field,value` lines",
+    ),
+    Upgrade(
         "threshold/examples/payroll_sum.rs",
         "-> Result<EncryptedFixed>",
         "-> Result<paillier_threshold::Total<EncryptedFixed>>",
