@@ -25,8 +25,6 @@ impl Digest {
         for part in parts {
             context.update(part.as_ref());
         }
-        let mut digest = [0; Self::LEN];
-        digest.copy_from_slice(context.finish().as_ref());
-        Self(digest)
+        Self((context.finish().as_ref().try_into()).expect("SHA-256 has 32 bytes"))
     }
 }

@@ -27,7 +27,7 @@ const OUTPUT: &str = "shuffled.jsonl";
 
 /// Held by one process at a time.
 pub(super) struct Directory {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     _lock: File,
 }
 
@@ -67,10 +67,6 @@ impl Directory {
             directory.remove(draft)?;
         }
         Ok(directory)
-    }
-
-    pub(super) fn path(&self) -> &Path {
-        &self.path
     }
 
     pub(super) fn invites(&self) -> PathBuf {

@@ -130,7 +130,7 @@ impl Ending<'_> {
             output.exists(),
             "the session in {} is complete, but its output has been moved; a new session needs a \
              new directory",
-            self.directory.path().display()
+            self.directory.path.display()
         );
         let line = format_args!("complete: the result is {}", output.display());
         self.observer.note(&line);
