@@ -21,8 +21,10 @@ pub enum Access {
 /// What to do when the path is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Existing {
-    Replace,
     Refuse,
+    Overwrite,
+    /// As `Overwrite`, for state whose old version must not come back after a power failure.
+    Replace,
 }
 
 /// Refuses, before any work, a path that is taken, even by a dangling link, or cannot be written.
@@ -41,7 +43,7 @@ pub fn check_new(path: &Path) -> Result<()> {
     .with_context(|| cannot_write(path))
 }
 
-/// Writes a file that is absent or whole, and on disk once this returns.
+/// Writes a file that is absent or whole.
 pub fn write_file(
     path: &Path,
     access: Access,
@@ -51,10 +53,7 @@ pub fn write_file(
     // tempfile's named files outlast a killed process, with what was decrypted so far. So the work
     // goes into one without a name.
     let mut draft = nameless_beside(path).with_context(|| cannot_write(path))?;
-    fill(&mut Named {
-        file: &mut draft,
-        path,
-    })?;
+    fill(&mut Named(&mut draft, cannot_write(path)))?;
     let published = (draft.rewind()).and_then(|()| publish(draft, path, access, existing));
     published.with_context(|| cannot_write(path))
 }
@@ -68,24 +67,26 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-/// A file whose errors name it.
-struct Named<'a> {
-    file: &'a mut File,
-    path: &'a Path,
+/// A writer whose errors begin with this text, and keep their kind.
+pub struct Named<W>(pub W, pub String);
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WriteError(String);
+
+impl<W> Named<W> {
+    fn explain(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), WriteError(format!("{}: {error}", self.1)))
+    }
 }
 
-impl Write for Named<'_> {
+impl<W: Write> Write for Named<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| {
-            io::Error::new(
-                error.kind(),
-                format!("{}: {error}", cannot_write(self.path)),
-            )
-        })
+        self.0.write(bytes).map_err(|error| self.explain(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.0.flush().map_err(|error| self.explain(error))
     }
 }
 
@@ -123,22 +124,35 @@ fn publish(
     let mut named =
         (tempfile::Builder::new().prefix(DRAFT_PREFIX)).make_in(directory_of(path), create)?;
     io::copy(&mut draft, named.as_file_mut())?;
-    named.as_file().sync_all()?;
+    sync(named.as_file())?;
     match existing {
-        Existing::Replace => named.persist(path)?,
         Existing::Refuse => named.persist_noclobber(path)?,
+        Existing::Overwrite | Existing::Replace => named.persist(path)?,
     };
-    sync_directory(directory_of(path))
+    match sync_directory(directory_of(path)) {
+        // The file is whole and has its name, so a second try would only find it in the way.
+        Err(_) if existing != Existing::Replace => Ok(()),
+        synced => synced,
+    }
 }
 
-/// Makes a change to the directory's list of names durable, where that can be done: Windows opens
-/// no directory, a drop box may not be read, and some network file systems decline.
+/// Makes a file durable, unless its file system declines, as some network ones do.
+pub fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    // ENOTSUP, which SMB shares give on macOS, has no `ErrorKind` there.
+    let is_enotsup = |code| cfg!(target_vendor = "apple") && code == 45;
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        Err(error) if error.raw_os_error().is_some_and(is_enotsup) => Ok(()),
+        synced => synced,
+    }
+}
+
+/// [`sync`] for a directory's list of names. Windows opens no directory, and a drop box may not be
+/// read.
 pub fn sync_directory(path: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(path).and_then(|directory| directory.sync_all()) {
-        Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => {
-            Ok(())
-        }
+    match File::open(path).and_then(|directory| sync(&directory)) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
         synced => synced,
     }
 }

@@ -138,7 +138,7 @@ fn write(
         Ok(out.flush()?)
     };
     let existing = if overwrite {
-        Existing::Replace
+        Existing::Overwrite
     } else {
         Existing::Refuse
     };

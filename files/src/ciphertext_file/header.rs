@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::PublicKey;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::Layout;
@@ -28,6 +28,8 @@ pub struct Header {
     pub value_bits: Option<u32>,
     /// How many shufflers a majority contradicted, if any.
     pub named: Option<u64>,
+    /// Of a sum that may have wrapped around, or whose terms may have been under another key.
+    pub unbounded: bool,
     /// Of a term, whose proof follows its ciphertexts.
     pub author: Option<String>,
     pub packed: Option<Layout>,
@@ -59,27 +61,13 @@ impl Header {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct HeaderLine {
-    format: String,
-    version: u64,
     key: String,
     decimals: u32,
     count: u64,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    session: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    title: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    form: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    value_bits: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    named: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    author: Value,
-    #[serde(default, skip_serializing_if = "Value::is_null")]
-    packed: Value,
+    #[serde(flatten)]
+    further: Value,
 }
 
 pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
@@ -112,30 +100,32 @@ pub(super) fn parse_header(text: &str, key: &PublicKey) -> Result<Header> {
         header.count <= MAX_VALUES,
         "the header's count is more than the limit of {MAX_VALUES} values"
     );
+    let further = &header.further;
     let read_form = || -> Result<Form> {
-        let form =
-            Form::deserialize(&header.form).map_err(|_| anyhow!("it is missing or malformed"))?;
+        let form = Form::deserialize(&further["form"])
+            .map_err(|_| anyhow!("it is missing or malformed"))?;
         form.check(key.plaintext_bits()).map(|()| form)
     };
-    let author = header.author.as_str().filter(|_| version == 3);
-    let read_layout = || Layout::parse(&header.packed, header.decimals, header.count, key);
+    let author = further["author"].as_str().filter(|_| version == 3);
+    let read_layout = || Layout::parse(&further["packed"], header.decimals, header.count, key);
     let packed = (version == 4).then(read_layout).transpose();
     let form = ((2..=3).contains(&version) && author.is_none())
         .then(read_form)
         .transpose();
-    let title = header.title.as_str();
+    let title = further["title"].as_str();
     Ok(Header {
         title: (title.filter(|title| check_label(title, "").is_ok())).map(str::to_owned),
         form: form
             .with_context(|| format!("the \"form\" that a header of version {version} has"))?,
         author: author.map(str::to_owned),
         packed: packed.context("the \"packed\" that a header of version 4 has")?,
-        value_bits: (header.value_bits.as_u64())
+        value_bits: (further["value_bits"].as_u64())
             .map(|bits| bits.min(key.plaintext_bits().into()) as u32),
-        named: header.named.as_u64(),
+        named: further["named"].as_u64(),
+        unbounded: further["unbounded"] == true,
         decimals: header.decimals,
         count: header.count,
-        session: header.session.as_str().map(str::to_owned),
+        session: further["session"].as_str().map(str::to_owned),
     })
 }
 
@@ -157,23 +147,29 @@ fn check_fingerprint(named: &str, key: &PublicKey) -> Result<()> {
 }
 
 pub fn write_header(out: &mut dyn Write, key: &PublicKey, header: Header) -> Result<()> {
-    let line = serde_json::to_string(&HeaderLine {
-        format: FORMAT.into(),
-        version: header.version(),
-        key: key.fingerprint().to_string(),
-        decimals: header.decimals,
-        count: header.count,
-        session: header.session.into(),
-        title: header.title.into(),
-        form: serde_json::to_value(header.form)?,
-        value_bits: header.value_bits.into(),
-        named: header.named.into(),
-        author: header.author.into(),
-        packed: header
-            .packed
-            .map(|layout| layout.to_json())
-            .transpose()?
-            .into(),
-    })?;
-    Ok(writeln!(out, "{line}")?)
+    let (version, key) = (header.version(), key.fingerprint());
+    let (decimals, count) = (header.decimals, header.count);
+    let further = [
+        ("session", header.session.into()),
+        ("title", header.title.into()),
+        ("form", serde_json::to_value(header.form)?),
+        ("value_bits", header.value_bits.into()),
+        ("named", header.named.into()),
+        ("unbounded", header.unbounded.then_some(true).into()),
+        ("author", header.author.into()),
+        (
+            "packed",
+            header.packed.map_or(Ok(Value::Null), |l| l.to_json())?,
+        ),
+    ];
+    // A JSON map would sort the members.
+    write!(out, r#"{{"format":"{FORMAT}","version":{version},"#)?;
+    write!(
+        out,
+        r#""key":"{key}","decimals":{decimals},"count":{count}"#
+    )?;
+    for (name, value) in further.iter().filter(|(_, value)| !value.is_null()) {
+        write!(out, r#","{name}":{value}"#)?;
+    }
+    Ok(writeln!(out, "}}")?)
 }

@@ -22,6 +22,7 @@ pub(super) struct Pieces<'a> {
     list: Option<List>,
 }
 
+#[derive(Default)]
 struct List {
     items: u64,
     /// The start of the object that it is in.
@@ -55,10 +56,7 @@ impl<'a> Pieces<'a> {
         if self.scanner.eat("[")? {
             self.scanner.skip_space()?;
             ensure!(matches!(self.scanner.peek()?, Some(b'{' | b'[')), NOT_OURS);
-            self.list = Some(List {
-                items: 0,
-                wrapper: None,
-            });
+            self.list = Some(List::default());
             return Ok(None);
         }
         ensure!(self.scanner.peek()? == Some(b'{'), NOT_OURS);

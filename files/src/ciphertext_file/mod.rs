@@ -31,6 +31,8 @@ pub struct Entry {
     pub ciphertext: Ciphertext,
     pub exponent: i32,
     pub decimals: u32,
+    /// As in [`Header::unbounded`]. So is an entry without a header, which names no key.
+    pub unbounded: bool,
 }
 
 impl Entry {
@@ -41,6 +43,14 @@ impl Entry {
 
 pub fn ciphertexts(entries: &[Entry]) -> Vec<Ciphertext> {
     entries.iter().map(|e| e.ciphertext.clone()).collect()
+}
+
+/// The ciphertexts of a kind of `file` that has no exponents.
+pub fn integers(entries: &[Entry], file: &str) -> Result<Vec<Ciphertext>> {
+    match entries.iter().find(|entry| entry.exponent != 0) {
+        Some(Entry { place, .. }) => bail!("{place}: \"e\" must be 0 in {file}"),
+        None => Ok(ciphertexts(entries)),
+    }
 }
 
 /// Refuses an entry that shares a factor with the key's modulus.
@@ -61,6 +71,7 @@ pub fn locate(error: Error, entries: &[Entry]) -> anyhow::Error {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Marks {
     pub has_term: bool,
+    pub has_session: bool,
     /// As in [`Header::value_bits`].
     pub has_strangers: bool,
     pub named: Option<u64>,
@@ -120,6 +131,11 @@ impl Reader {
         self.header().map_or(0, |header| header.decimals)
     }
 
+    /// The latest header's count.
+    pub fn announced(&self) -> Option<u64> {
+        self.header().map(|header| header.count)
+    }
+
     /// Up to `size` entries; none at the end.
     pub fn next_batch(&mut self, size: usize) -> Result<Vec<Entry>> {
         self.take(size).collect()
@@ -157,6 +173,7 @@ impl Reader {
     fn begin(&mut self, line: u64, header: Header) {
         self.awaits_proof = header.author.is_some();
         self.marks.has_term |= self.awaits_proof;
+        self.marks.has_session |= header.session.is_some();
         self.marks.has_strangers |= header.value_bits.is_some();
         self.marks.named = self.marks.named.max(header.named);
         (self.header, self.header_line, self.since_header) = (Some(header), line, 0);
@@ -170,13 +187,9 @@ impl Reader {
         self.check_complete()
     }
 
-    fn holds_table(&self) -> bool {
-        self.header().is_some_and(|header| header.form.is_some())
-    }
-
     fn next_entry(&mut self) -> Result<Option<Entry>> {
         ensure!(
-            self.tables || !self.holds_table(),
+            self.tables || self.header().is_none_or(|header| header.form.is_none()),
             "this is a table of fields, whose plaintexts are not plain numbers; only `paillier \
              decrypt` reads it"
         );
@@ -241,7 +254,7 @@ impl Reader {
         while let Some((place, piece)) = self.pieces.next()? {
             match piece {
                 Piece::Value(text) => {
-                    let parsed = parse_line(&text, place, self.decimals(), &self.key);
+                    let parsed = parse_line(&text, place, self.header(), &self.key);
                     return parsed.map(Some).context(place);
                 }
                 Piece::Wrapper(text) => self.check_wrapper(&text).context(place)?,
@@ -284,7 +297,7 @@ impl Iterator for Reader {
     }
 }
 
-fn parse_line(text: &str, place: Place, decimals: u32, key: &PublicKey) -> Result<Line> {
+fn parse_line(text: &str, place: Place, header: Option<&Header>, key: &PublicKey) -> Result<Line> {
     if text.contains("\"format\"") {
         return Ok(Line::Header(place.line, parse_header(text, key)?.into()));
     }
@@ -306,7 +319,8 @@ fn parse_line(text: &str, place: Place, decimals: u32, key: &PublicKey) -> Resul
         place,
         ciphertext: number.ciphertext().clone(),
         exponent: number.exponent(),
-        decimals,
+        decimals: header.map_or(0, |header| header.decimals),
+        unbounded: header.is_none_or(|header| header.unbounded),
     }))
 }
 

@@ -1,11 +1,11 @@
 //! A ciphertext file with many numbers in each ciphertext: packed vectors, one after another.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use paillier_engine::{CiphertextVector, Decimal, FixedFormat, PackedVector, Packing, PublicKey};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Entry, Reader, ciphertexts, locate};
+use super::{Reader, integers, locate};
 
 /// How the numbers of such a file lie in its ciphertexts.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,11 +112,7 @@ impl Reader {
         for len in layout.lens() {
             let entries = self.next_batch(layout.packing.ciphertext_count(len))?;
             let mut load = || {
-                if let Some(Entry { place, .. }) = entries.iter().find(|entry| entry.exponent != 0)
-                {
-                    bail!("{place}: \"e\" must be 0 in a packed file");
-                }
-                let all = CiphertextVector::new(&self.key, &ciphertexts(&entries));
+                let all = CiphertextVector::new(&self.key, &integers(&entries, "a packed file")?);
                 let (format, packing) = (layout.format.clone(), layout.packing.clone());
                 visit(PackedVector::from_ciphertexts(
                     all.map_err(|e| locate(e, &entries))?,

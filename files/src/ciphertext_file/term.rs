@@ -7,7 +7,7 @@ use base64ct::{Base64UrlUnpadded, Encoding};
 use paillier_threshold::{Error, TermChecker, TermProof};
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, Line, Reader, check_units, ciphertexts};
+use super::{Entry, Line, Reader, check_units, integers};
 
 #[derive(Serialize, Deserialize)]
 struct ProofLine {
@@ -21,11 +21,8 @@ pub fn format(decimals: u32) -> Vec<u8> {
 
 pub fn write_proof(out: &mut dyn Write, proof: &TermProof) -> Result<()> {
     let proof = Base64UrlUnpadded::encode_string(&proof.to_bytes());
-    Ok(writeln!(
-        out,
-        "{}",
-        serde_json::to_string(&ProofLine { proof })?
-    )?)
+    let line = serde_json::to_string(&ProofLine { proof })?;
+    Ok(writeln!(out, "{line}")?)
 }
 
 pub(super) fn parse_proof(text: &str) -> Result<TermProof> {
@@ -85,11 +82,9 @@ impl Reader {
             let batch = (0..left.min(size as u64)).filter_map(|_| self.next_entry().transpose());
             let batch = batch.collect::<Result<Vec<_>>>()?;
             // An exponent would rescale a value, and the proof covers none.
-            if let Some(Entry { place, .. }) = batch.iter().find(|entry| entry.exponent != 0) {
-                bail!("{place}: \"e\" must be 0 in a term");
-            }
+            let ciphertexts = integers(&batch, "a term")?;
             check_units(&self.key, &batch)?;
-            verifier.extend(&ciphertexts(&batch))?;
+            verifier.extend(&ciphertexts)?;
             visit(&batch)?;
         }
         let Some(Line::Proof(place, proof)) = self.next_line()? else {
