@@ -10,8 +10,7 @@ use rayon::ThreadPoolBuilder;
 use crate::commands::{
     decrypt, encrypt, fingerprint, join, keygen, serve, shuffle, speed, sum, threshold,
 };
-use crate::console::{self, ClosedPipe};
-use crate::{Context, UsageError, remedies};
+use crate::{Context, UsageError, console, remedies};
 
 /// Paillier encryption and secret shuffling.
 #[derive(Parser)]
@@ -69,7 +68,8 @@ enum Command {
 pub fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if ClosedPipe::caused(&error) => ExitCode::SUCCESS,
+        // What a shell reports for a command that SIGPIPE ended.
+        Err(error) if console::is_closed_pipe(&error) => ExitCode::from(141),
         Err(error) => {
             console::note(format_args!("error: {}", remedies::explain(&error)));
             ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })

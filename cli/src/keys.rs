@@ -120,21 +120,16 @@ pub(crate) fn generate(
             Error::SubgroupDegree
         ))
     );
-    let rng = &mut SystemRng;
+    let (rng, kind) = (&mut SystemRng, "subgroup ".repeat(has_subgroup.into()));
+    let bar = match primes {
+        Primes::Safe => progress::counter("Searching for two safe primes; candidates tested:"),
+        _ => progress::spinner(format!("Generating a {bits}-bit {kind}key")),
+    };
     let generated = match primes {
-        Primes::Any => {
-            let _spinner = progress::spinner(format!("Generating a {bits}-bit key"));
-            match insecure {
-                true => SecretKey::generate_insecure(bits, rng),
-                false => SecretKey::generate(bits, rng),
-            }
-        }
-        Primes::Subgroup => {
-            let _spinner = progress::spinner(format!("Generating a {bits}-bit subgroup key"));
-            SecretKey::generate_with_subgroup(bits, rng)
-        }
+        Primes::Any if insecure => SecretKey::generate_insecure(bits, rng),
+        Primes::Any => SecretKey::generate(bits, rng),
+        Primes::Subgroup => SecretKey::generate_with_subgroup(bits, rng),
         Primes::Safe => {
-            let bar = progress::counter("Searching for two safe primes; candidates tested:");
             let sizes = match insecure {
                 true => KeySizes::AllowInsecure,
                 false => KeySizes::Secure,

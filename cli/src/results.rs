@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use paillier_engine::{Ciphertext, Decimal, Integer, Residue, SecretKey};
-use paillier_files::ciphertext_file::Marks;
-use paillier_files::form::{Form, Kind, Question};
-use paillier_tables::table::{Cell, Column, Table};
+use paillier_files::ciphertext_file::{Entry, Marks};
+use paillier_files::form::Form;
+use paillier_tables::table::{Column, Table, summary};
+use zeroize::Zeroizing;
 
 use crate::console;
 
@@ -26,35 +27,31 @@ pub(crate) fn plaintexts(
 }
 
 /// What the plaintexts of a result stand for.
-#[derive(Clone, Copy)]
-pub(crate) struct Meaning<'a> {
-    pub(crate) form: Option<&'a Form>,
-    /// Without a form, each is a number with so many decimals.
-    pub(crate) decimals: u32,
-    /// Without a form, a longer one is garbage.
-    pub(crate) value_bits: Option<u32>,
+pub(crate) enum Meaning {
+    Form(Form),
+    /// With so many decimals. Where strangers took part, one of more than these bits is garbage.
+    Numbers(u32, Option<u32>),
 }
 
-impl Meaning<'_> {
+impl Meaning {
     /// Sorted if there is a form. Warns of the entries that are left out.
-    pub(crate) fn table(self, plaintexts: &[Integer]) -> Table {
-        let (table, unreadable) = match self.form {
-            Some(form) => Table::decode(form, plaintexts),
-            None => {
-                let fits = |x: &&Integer| self.value_bits.is_none_or(|b| x.bits_vartime() <= b);
-                let numbers = plaintexts.iter().filter(fits);
-                let table = of_numbers(numbers.map(|x| Decimal::new(x.clone(), self.decimals)));
+    pub(crate) fn read(&self, plaintexts: &[Integer]) -> Shown {
+        let (shown, unreadable) = match *self {
+            Self::Form(ref form) => match Table::decode(form, plaintexts) {
+                (table, left) if form.plaintexts_per_row() > 1 => (Shown::Fields(table), left),
+                (table, left) => (Shown::Rows(table), left),
+            },
+            Self::Numbers(decimals, bits) => {
+                let fits = |x: &&Integer| bits.is_none_or(|bits| x.bits_vartime() <= bits);
+                let number = |x: &Integer| Decimal::new(x.clone(), decimals);
+                let table = Table::of_numbers(plaintexts.iter().filter(fits).map(number).collect());
                 let unreadable = plaintexts.len() - table.rows();
-                (table, unreadable)
+                (Shown::List(table), unreadable)
             }
         };
         if unreadable > 0 {
-            let has_ranges = self.form.is_some_and(Form::has_ranges);
-            let or_range = if has_ranges {
-                " or lie outside a range"
-            } else {
-                ""
-            };
+            let has_ranges = matches!(self, Self::Form(form) if form.has_ranges());
+            let or_range = " or lie outside a range".repeat(has_ranges.into());
             console::note(format_args!(
                 "warning: {unreadable} of the {} entries cannot be read{or_range}, and {} left out; \
                  someone sent garbage, or the file is damaged",
@@ -62,6 +59,7 @@ impl Meaning<'_> {
                 if unreadable == 1 { "is" } else { "are" }
             ));
         }
+        let table = shown.table();
         let shortest = table.columns.iter().map(|column| column.cells.len()).min();
         if let Some(shortest) = shortest.filter(|&cells| cells < table.rows()) {
             console::note(format_args!(
@@ -70,35 +68,92 @@ impl Meaning<'_> {
                 table.rows()
             ));
         }
+        shown
+    }
+}
+
+/// A result, and how it is laid out.
+pub(crate) enum Shown {
+    /// A number in each line, with no heading.
+    List(Table),
+    Rows(Table),
+    /// Columns that were shuffled apart, so that a row of them is nobody's.
+    Fields(Table),
+}
+
+impl Shown {
+    pub(crate) fn table(&self) -> &Table {
+        let (Self::List(table) | Self::Rows(table) | Self::Fields(table)) = self;
         table
     }
 
-    /// CSV if there is a form, and otherwise a number in each line.
-    pub(crate) fn write(self, out: &mut dyn Write, table: &Table) -> Result<()> {
-        let Some(form) = self.form else {
-            let mut numbers = table.columns.iter().flat_map(Column::numbers);
-            return Ok(numbers.try_for_each(|number| writeln!(out, "{}", number.normalized()))?);
-        };
-        if form.plaintexts_per_row() > 1 {
-            console::note(
-                "note: each column is sorted by itself, so the cells of a row do not belong \
-                 together",
+    pub(crate) fn summary_if(self, is_wanted: bool) -> Result<Self> {
+        Ok(match is_wanted {
+            true => Self::Rows(summary::of(self.table())?),
+            false => self,
+        })
+    }
+
+    pub(crate) fn to_bytes(&self, as_workbook: bool) -> Result<Zeroizing<Vec<u8>>> {
+        if as_workbook {
+            // Its library would panic. This thread is a worker only if no other could be started.
+            let has_threads = rayon::current_thread_index().is_none();
+            ensure!(has_threads, "a workbook needs threads; raise `ulimit -u`");
+            let by_field = matches!(self, Self::Fields(_));
+            return self.table().to_workbook(by_field).map(Zeroizing::new);
+        }
+        let mut text = Zeroizing::new(Vec::new());
+        match self {
+            Self::List(table) => (table.columns.iter().flat_map(Column::numbers))
+                .try_for_each(|number| writeln!(text, "{}", number.normalized()))?,
+            Self::Rows(table) => table.write_csv(&mut *text)?,
+            Self::Fields(table) => table.write_csv_by_field(&mut *text)?,
+        }
+        // Without a byte order mark, Excel reads a file in the system's code page.
+        if !text.is_ascii() {
+            text.splice(..0, "\u{feff}".bytes());
+        }
+        Ok(text)
+    }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Bound {
+    /// Print numbers of over half the key's length from a file of pheutil, or from a sum of files
+    /// with very different decimals. A wrong key or an overflow can then go unnoticed
+    #[arg(long)]
+    allow_huge: bool,
+}
+
+impl Bound {
+    /// A wrong key or a sum that wrapped around gives a plaintext about as long as the key.
+    pub(crate) fn check(self, entry: &Entry, value: &Decimal) -> Result<()> {
+        if entry.unbounded && !self.allow_huge {
+            let half = entry.ciphertext.public_key().plaintext_bits() / 2;
+            let most = Residue(&Integer::from(1_u8) << half);
+            let most = entry.to_number()?.decode(&most, entry.decimals)?;
+            ensure!(
+                value.mantissa().abs() <= *most.mantissa(),
+                "{}: the number is over half as long as the key, so it may belong to another key, \
+                 or be a sum that overflowed. Check the key, and add only files with the same \
+                 --decimals; if you expect such a number, give --allow-huge",
+                entry.place
             );
         }
-        Ok(table.write_csv(out)?)
+        Ok(())
     }
 }
 
 /// For a command that takes every entry of the file `name` for a number.
-pub(crate) fn warn_of(marks: Marks, name: &str) {
-    if marks.has_strangers {
-        console::note(format_args!(
-            "warning: {name} is the result of a shuffle with contributors. A contributor can send \
-             garbage, and one such entry spoils a sum; `paillier decrypt --summary` on that file \
-             alone leaves them out"
-        ));
-    }
+pub(crate) fn check_marks(marks: Marks, name: &str) -> Result<()> {
+    ensure!(
+        !marks.has_strangers,
+        "{name}: this has the result of a shuffle with contributors, any of whom can send garbage. \
+         `paillier decrypt` on that file alone leaves it out, and --summary gives the mean"
+    );
     warn_of_named(marks.named);
+    Ok(())
 }
 
 pub(crate) fn warn_of_named(named: Option<u64>) {
@@ -107,19 +162,6 @@ pub(crate) fn warn_of_named(named: Option<u64>) {
             "warning: the majority rejected the answers of {named} of the shufflers. This result \
              is right unless that majority cheated; the provider knows who they are"
         ));
-    }
-}
-
-/// A table of one column.
-pub(crate) fn of_numbers(numbers: impl IntoIterator<Item = Decimal>) -> Table {
-    let numbers: Vec<_> = numbers.into_iter().collect();
-    let decimals = numbers.iter().map(Decimal::decimals).max().unwrap_or(0);
-    let column = Column {
-        question: Question::new("value".to_owned(), Kind::Decimals(decimals)),
-        cells: numbers.into_iter().map(Cell::Number).collect(),
-    };
-    Table {
-        columns: vec![column],
     }
 }
 

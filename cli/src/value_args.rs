@@ -60,12 +60,7 @@ impl ValueArgs {
     }
 
     /// Checks the whole file, and prints the notes on how it is read.
-    pub(crate) fn open(
-        &self,
-        path: Option<&Path>,
-        max_values: u64,
-        _decimals: Option<u32>,
-    ) -> Result<ValueFile> {
+    pub(crate) fn open(&self, path: Option<&Path>, max_values: u64) -> Result<ValueFile> {
         ensure!(
             !self.names_several_columns(),
             UsageError("--column can be given only once here".into())

@@ -15,6 +15,9 @@ use paillier_threshold::TermProver;
 use super::{Destination, batch_size};
 use crate::{Context, UsageError, ValueArgs, keys, progress};
 
+/// Enough for money and most measurements, so that a header does not show their precision.
+const USUAL_DECIMALS: u32 = 18;
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The public key, or the secret key, which is faster
@@ -23,8 +26,8 @@ pub(crate) struct Args {
     /// A list of numbers, a CSV file or a workbook [default: standard input]
     file: Option<PathBuf>,
 
-    /// The number of decimal places. It is not encrypted, so set it if the precision of your values
-    /// is a secret [default: the fewest that hold every value]
+    /// The number of decimal places, which is not encrypted [default: 0 if no value has a decimal
+    /// mark and there is no --context; otherwise 18, or more if a value needs them]
     #[arg(long, value_name = "D")]
     #[arg(value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_DECIMALS)))]
     decimals: Option<u32>,
@@ -55,9 +58,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     let key = args.noise.load(&args.key, context)?;
     keys::check_strength(key.public_key().bits(), args.insecure.allowed)?;
     args.destination.write(Access::Shared, |out| {
-        let mut file = args.values.open(args.file.as_deref(), MAX_VALUES, None)?;
-        let set_by = "--decimals";
-        let scale = (args.decimals).map_or(file.scale, |decimals| Scale { decimals, set_by });
+        let mut file = args.values.open(args.file.as_deref(), MAX_VALUES)?;
+        let mut scale = file.scale;
+        if let Some(decimals) = args.decimals {
+            (scale.decimals, scale.set_by) = (decimals, "--decimals");
+        } else if file.has_decimal_mark || args.context.is_some() {
+            scale.decimals = scale.decimals.max(USUAL_DECIMALS);
+        }
         // Every value is known to fit before the first line goes out.
         let max_bits = key.public_key().plaintext_bits() - HEADROOM_BITS;
         let name = file.name.clone();
@@ -71,16 +78,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
             ..Header::new(scale.decimals, file.count)
         };
         let recorder = NoiseRecorder::new(public);
-        let start = |(context, author): (&String, &String)| {
-            TermProver::new(
-                &recorder,
-                context.as_bytes(),
-                author,
-                &term::format(scale.decimals),
-            )
-        };
-        let prover = args.context.as_ref().zip(args.author.as_ref()).map(start);
-        let prover = prover
+        let format = term::format(scale.decimals);
+        let prover = (args.context.as_ref().zip(args.author.as_ref()))
+            .map(|(name, author)| TermProver::new(&recorder, name.as_bytes(), author, &format))
             .transpose()
             .map_err(|error| UsageError(error.to_string()))?;
         ciphertext_file::write_header(out, public, header)?;

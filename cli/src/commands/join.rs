@@ -1,12 +1,12 @@
 //! `paillier join`
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufRead, BufReader, IsTerminal, Write, stderr, stdin, stdout};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, ensure};
-use paillier_engine::{Ciphertext, Decimal, Integer, PublicKey, SecretKey};
+use paillier_engine::{Decimal, Integer, PublicKey, SecretKey};
 use paillier_files::keyfile::Key;
 use paillier_net::document::Document;
 use paillier_net::holder::Holder;
@@ -15,13 +15,12 @@ use paillier_net::join::{self, Stay, Visit};
 use paillier_net::parameters::Parameters;
 use paillier_net::receipt::Receipt;
 use paillier_shuffle::{Session, Variant};
-use paillier_tables::table::{Column, Table, summary};
+use paillier_tables::table::Table;
 use paillier_tables::values::Scale;
-use zeroize::Zeroizing;
 
 use super::Destination;
-use crate::progress::{self, Terminal};
-use crate::results::{self, Meaning};
+use super::published::show_result;
+use crate::progress::Terminal;
 use crate::{Context, UsageError, ValueArgs, console, keys};
 
 const ROWS_SHOWN: usize = 10;
@@ -233,9 +232,10 @@ fn read_values(
         return Ok((answers.plaintexts(form)?, answers.table));
     }
     let (decimals, set_by) = (agreed.decimals, "the provider for this session");
-    let mut file = args.values.open(path, most as u64, Some(decimals))?;
+    let mut file = args.values.open(path, most as u64)?;
     let values = file.mantissas(Scale { decimals, set_by }, session.value_bits())?;
-    let table = results::of_numbers(values.iter().map(|x| Decimal::new(x.clone(), decimals)));
+    let numbers = values.iter().map(|x| Decimal::new(x.clone(), decimals));
+    let table = Table::of_numbers(numbers.collect());
     Ok((values, table))
 }
 
@@ -251,16 +251,9 @@ fn confirm(table: &Table) -> Result<()> {
         .write(true)
         .open(screen)
         .context(cannot_ask)?;
-    // Each cell beside its name: as a row, a slip looks just like the file.
     for row in 0..table.rows().min(ROWS_SHOWN) {
         writeln!(screen, "row {} of {} was read as", row + 1, table.rows())?;
-        for (column, cell) in table.columns.iter().zip(table.row(row)) {
-            let (question, cells) = (column.question.clone(), vec![cell.clone()]);
-            let (columns, mut csv) = (vec![Column { question, cells }], Zeroizing::new(Vec::new()));
-            Table { columns }.write_csv(&mut *csv)?;
-            let (_, cell) = str::from_utf8(&csv)?.split_once('\n').unwrap_or_default();
-            write!(screen, "  {}: {cell}", column.question.name)?;
-        }
+        table.write_row_by_name(&mut screen, row)?;
     }
     write!(
         screen,
@@ -274,53 +267,5 @@ fn confirm(table: &Table) -> Result<()> {
         ["y", "yes"].contains(&&*reply.trim().to_lowercase()),
         "nothing was sent"
     );
-    Ok(())
-}
-
-/// The provider chose these ciphertexts, and hears nothing more once they are decrypted.
-fn show_result(
-    key: &SecretKey,
-    output: &[Ciphertext],
-    own: &[Integer],
-    agreed: &Parameters,
-    session: &Session,
-    destination: &Destination,
-) -> Result<()> {
-    let spinner = progress::spinner("Decrypting the result");
-    let mut all = results::plaintexts(key, output)?;
-    all.sort_unstable();
-    drop(spinner);
-    let meaning = Meaning {
-        form: agreed.settings.form.as_ref(),
-        decimals: agreed.decimals,
-        value_bits: (agreed.settings.contributors > 0).then(|| session.value_bits()),
-    };
-    let table = destination.output.as_ref().map(|_| meaning.table(&all));
-    if let Some(table) = &table {
-        let mut text = Zeroizing::new(Vec::new());
-        meaning.write(&mut *text, table)?;
-        let earlier = destination.path().and_then(|path| fs::read(path).ok());
-        if earlier.as_ref() != Some(&*text) {
-            destination.write_private(&text)?;
-        }
-    }
-    ensure!(
-        results::includes(&all, own),
-        "the result lacks some of these values. Either this invite was used to send others, or \
-         someone changed them"
-    );
-    console::note("the published result has all of this player's values");
-    let Some(table) = table else {
-        return Ok(());
-    };
-    let mut text = Zeroizing::new(Vec::new());
-    summary::write(&mut *text, &table)?;
-    writeln!(text)?;
-    summary::write_places(&mut *text, &table, &meaning.table(own))?;
-    match destination.path() {
-        Some(_) => Destination { output: None }.write_private(&text)?,
-        // Standard output holds the table.
-        None => console::note(String::from_utf8_lossy(text.trim_ascii_end())),
-    }
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use paillier_engine::SystemRng;
-use paillier_files::output::{self, Access, Existing};
+use paillier_files::output::{self, Access, DRAFT_PREFIX, Existing};
 use paillier_files::threshold;
 use paillier_threshold::{Quorum, deal};
 use zeroize::Zeroizing;
@@ -58,8 +58,19 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         None => vec![args.key.clone()],
     };
     let public_path = args.key.with_added_extension("pub");
+    output::check_new(&public_path)?;
+    for path in &paths {
+        ensure!(
+            !path.is_file(),
+            "{} already exists, but {} does not. If `keygen` was interrupted, that key was never \
+             finished: remove its files and any named {DRAFT_PREFIX}*, and run this again. \
+             Otherwise choose another name",
+            path.display(),
+            public_path.display()
+        );
+        output::check_new(path)?;
+    }
     paths.push(public_path.clone());
-    paths.iter().try_for_each(|path| output::check_new(path))?;
 
     let primes = match quorum {
         Some(_) => Primes::Safe,
@@ -82,8 +93,15 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         }
     };
     // The secrets come first: what is encrypted under a public key without them is lost.
-    let secrets = secrets.iter().map(|text| (Access::Owner, text.as_str()));
-    write_all_or_none(&paths, secrets.chain([(Access::Shared, public.as_str())]))?;
+    let secrets = secrets.iter().map(|text| (Access::Owner, text.as_bytes()));
+    let files = secrets.chain([(Access::Shared, public.as_bytes())]);
+    for (index, (access, bytes)) in files.enumerate() {
+        output::write_bytes(&paths[index], access, Existing::Refuse, bytes).inspect_err(|_| {
+            for written in &paths[..index] {
+                let _ = std::fs::remove_file(written);
+            }
+        })?;
+    }
 
     let (bits, degree) = (args.bits, args.degree);
     let (first, public_path) = (paths[0].display(), public_path.display());
@@ -103,19 +121,5 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         ),
     });
     console::note(format_args!("Fingerprint: {fingerprint}"));
-    Ok(())
-}
-
-fn write_all_or_none<'a>(
-    paths: &[PathBuf],
-    texts: impl Iterator<Item = (Access, &'a str)>,
-) -> Result<()> {
-    for (index, (path, (access, text))) in paths.iter().zip(texts).enumerate() {
-        output::write_bytes(path, access, Existing::Refuse, text.as_bytes()).inspect_err(|_| {
-            for written in &paths[..index] {
-                let _ = std::fs::remove_file(written);
-            }
-        })?;
-    }
     Ok(())
 }

@@ -5,6 +5,7 @@ pub(crate) mod encrypt;
 pub(crate) mod fingerprint;
 pub(crate) mod join;
 pub(crate) mod keygen;
+mod published;
 pub(crate) mod serve;
 pub(crate) mod shuffle;
 pub(crate) mod speed;
@@ -18,6 +19,7 @@ use anyhow::Result;
 use paillier_files::output::{self, Access, Existing};
 
 use crate::console;
+use crate::results::Shown;
 
 /// Values in memory at a time: enough to fill every thread's lanes many times over.
 fn batch_size() -> usize {
@@ -27,7 +29,8 @@ fn batch_size() -> usize {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 struct Destination {
-    /// Write to this new file, which appears only once it is complete [default: standard output]
+    /// Write to this new file, which appears only once it is complete. Decrypted values go into a
+    /// workbook if its name ends in .xlsx [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -40,6 +43,15 @@ impl Destination {
     /// Fails now rather than after the work.
     fn check(&self) -> Result<()> {
         self.path().map_or(Ok(()), output::check_new)
+    }
+
+    fn is_workbook(&self) -> bool {
+        let extension = self.path().and_then(Path::extension);
+        extension.is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
+    }
+
+    fn show(&self, result: &Shown) -> Result<()> {
+        self.write_private(&result.to_bytes(self.is_workbook())?)
     }
 
     fn write_private(&self, bytes: &[u8]) -> Result<()> {

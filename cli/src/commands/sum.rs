@@ -1,11 +1,10 @@
 //! `paillier sum`
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, ensure};
 use clap::builder::NonEmptyStringValueParser;
-use paillier_engine::{PheCiphertext, PublicKey, SystemRng};
+use paillier_engine::{Decimal, PheCiphertext, PublicKey, SystemRng};
 use paillier_files::ciphertext_file::{self, Entry, Header, Reader, locate};
 use paillier_files::limits::HEADROOM_BITS;
 use paillier_files::output::Access;
@@ -50,47 +49,50 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     args.destination.write(Access::Shared, |out| {
         let mut checker =
             (args.context.as_ref()).map(|text| TermChecker::new(key, text.as_bytes()));
-        let (total, decimals) = add_files(key, &args.files, checker.as_mut())?;
+        let (total, header) = add_files(key, &args.files, checker.as_mut())?;
         // Otherwise anyone could test which ciphertexts went into the sum, and c - c would be 1.
         let total = match args.reproducible || checker.is_some() {
             true => total,
             false => total.rerandomize(key, &mut SystemRng)?,
         };
-        ciphertext_file::write_header(out, key, Header::new(decimals, 1))?;
+        ciphertext_file::write_header(out, key, header)?;
         Ok(writeln!(out, "{}", total.to_json())?)
     })
 }
 
-/// The sum with its decimals. With a `checker`, the files must be terms.
+/// The sum with its header. With a `checker`, the files must be terms.
 pub(super) fn add_files(
     key: &PublicKey,
     paths: &[PathBuf],
     mut checker: Option<&mut TermChecker>,
-) -> Result<(PheCiphertext, u32)> {
-    let mut totals = Totals::default();
+) -> Result<(PheCiphertext, Header)> {
+    let mut total = Total::default();
     for path in paths {
-        add_file(key, path, checker.as_deref_mut(), &mut totals)?;
+        add_file(key, path, checker.as_deref_mut(), &mut total)?;
     }
-    totals.combine(key)
+    let header = Header {
+        unbounded: total.weight > MAX_TERMS,
+        ..Header::new(total.decimals, 1)
+    };
+    Ok((PheCiphertext::sum(key, total.sum.as_slice())?, header))
 }
 
 fn add_file(
     key: &PublicKey,
     path: &Path,
     checker: Option<&mut TermChecker>,
-    totals: &mut Totals,
+    total: &mut Total,
 ) -> Result<()> {
     let mut reader = Reader::open(console::input(Some(path))?, key)?;
     // Whoever sent a file must not speak for others in it. A pipe is the caller's own doing.
     if checker.is_none() || path == "-" {
         reader = reader.allow_joined_files();
     }
-    let bar = progress::for_file("Adding", reader.header().map(|header| header.count));
-    totals.include_scale(reader.decimals());
+    let bar = progress::for_file("Adding", reader.announced());
+    total.raise_to(reader.decimals())?;
     let mut add = |batch: &[Entry]| {
-        totals
-            .add(key, batch)
-            .map(|()| progress::advance(&bar, batch.len()))
+        progress::advance(&bar, batch.len());
+        total.add(key, batch)
     };
     if let Some(checker) = checker {
         let earlier = checker.authors().len();
@@ -115,59 +117,65 @@ fn add_file(
         "{}: this is a term of a private sum; give --context, so that its proof is checked",
         reader.name
     );
-    results::warn_of(reader.marks, &reader.name);
-    Ok(())
+    results::check_marks(reader.marks, &reader.name)
 }
 
-/// A running sum for each number of decimals.
-#[derive(Default)]
-struct Totals(BTreeMap<u32, Total>);
-
+/// A running sum, at the most decimals so far.
 #[derive(Default)]
 struct Total {
     sum: Option<PheCiphertext>,
-    terms: u64,
+    decimals: u32,
+    /// The headroom that is used up, in terms. Beyond [`MAX_TERMS`], only decrypting can tell
+    /// whether the sum is exact.
+    weight: u64,
 }
 
-impl Totals {
-    fn include_scale(&mut self, decimals: u32) -> &mut Total {
-        self.0.entry(decimals).or_default()
-    }
-
+impl Total {
     fn add(&mut self, key: &PublicKey, entries: &[Entry]) -> Result<()> {
         for run in entries.chunk_by(|a, b| a.decimals == b.decimals) {
-            let total = self.include_scale(run[0].decimals);
-            let mut terms: Vec<_> = run.iter().map(Entry::to_number).collect::<Result<_>>()?;
-            terms.extend(total.sum.take());
-            let sum = PheCiphertext::sum(key, &terms).map_err(|error| match error.index() {
-                Some(_) => locate(error, run),
-                None => anyhow!(error).context(format!("from {} on", run[0].place)),
-            });
-            total.sum = Some(sum?);
-            total.terms += run.len() as u64;
+            let sum = |terms: &[_]| {
+                PheCiphertext::sum(key, terms).map_err(|error| match error.index() {
+                    Some(_) => locate(error, run),
+                    None => anyhow!(error).context(format!("from {} on", run[0].place)),
+                })
+            };
+            let terms: Vec<_> = run.iter().map(Entry::to_number).collect::<Result<_>>()?;
+            let is_unbounded = run.iter().any(|entry| entry.unbounded);
+            let mut part = Self {
+                sum: Some(sum(&terms)?),
+                decimals: run[0].decimals,
+                weight: if is_unbounded {
+                    u64::MAX
+                } else {
+                    run.len() as u64
+                },
+            };
+            part.raise_to(self.decimals)?;
+            self.raise_to(part.decimals)?;
+            let both: Vec<_> = self.sum.take().into_iter().chain(part.sum).collect();
+            self.sum = Some(sum(&both)?);
+            self.weight = self.weight.saturating_add(part.weight);
         }
         Ok(())
     }
 
-    /// The sum of all, at the most decimals.
-    fn combine(self, key: &PublicKey) -> Result<(PheCiphertext, u32)> {
-        let most = self.0.keys().copied().max().unwrap_or(0);
-        let (mut sums, mut weight) = (Vec::new(), 0_u64);
-        for (decimals, total) in self.0 {
-            let Some(sum) = total.sum else { continue };
-            // Scaling a value up uses as much headroom as adding that many copies of it.
-            let factor = 10_u64.saturating_pow(most - decimals);
-            weight = weight.saturating_add(total.terms.saturating_mul(factor));
+    /// Scaling a value up uses as much headroom as adding that many copies of it.
+    fn raise_to(&mut self, decimals: u32) -> Result<()> {
+        let gap = decimals.saturating_sub(self.decimals);
+        if let Some(sum) = self.sum.as_mut().filter(|_| gap > 0) {
+            let factor = Decimal::new(1.into(), 0)
+                .with_decimals(gap)?
+                .into_mantissa();
             ensure!(
-                weight <= MAX_TERMS,
-                "the sum could overflow: the files' decimals, {decimals} and {most}, are too far \
-                 apart; encrypt them all with the same --decimals"
+                factor.bits_vartime() <= sum.public_key().plaintext_bits() / 2,
+                "the sum could overflow: the files' decimals, {} and {decimals}, are too far \
+                 apart; encrypt them all with the same --decimals",
+                self.decimals
             );
-            sums.push(match factor {
-                1 => sum,
-                _ => PheCiphertext::new(sum.ciphertext().mul(factor)?, sum.exponent())?,
-            });
+            *sum = PheCiphertext::new(sum.ciphertext().mul(&factor)?, sum.exponent())?;
         }
-        Ok((PheCiphertext::sum(key, &sums)?, most))
+        self.decimals += gap;
+        self.weight = self.weight.saturating_mul(10_u64.saturating_pow(gap));
+        Ok(())
     }
 }

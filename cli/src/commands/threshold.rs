@@ -1,6 +1,5 @@
 //! `paillier open` and `paillier combine`
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
@@ -9,9 +8,11 @@ use paillier_files::ciphertext_file::{Entry, Reader, check_units, ciphertexts};
 use paillier_files::limits::MAX_OPENED_VALUES;
 use paillier_files::record;
 use paillier_files::threshold::{self, Purpose};
+use paillier_tables::table::Table;
 use paillier_threshold::{Combined, Error, Fault, TermChecker};
 
 use super::{Destination, sum};
+use crate::results::{Bound, Shown};
 use crate::{Context, UsageError, console, progress, results};
 
 const SUM_HINT: &str =
@@ -49,6 +50,9 @@ pub(crate) struct CombineArgs {
     parts: Vec<PathBuf>,
 
     #[command(flatten)]
+    bound: Bound,
+
+    #[command(flatten)]
     flags: Flags,
 }
 
@@ -66,14 +70,9 @@ struct Flags {
 
 pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     let text = args.flags.context.as_bytes();
-    let usage = "give the terms and --context, or else a single file and --unchecked";
     ensure!(
-        if args.unchecked {
-            args.files.len() == 1
-        } else {
-            !text.is_empty()
-        },
-        UsageError(usage.into())
+        args.unchecked && args.files.len() == 1 || !args.unchecked && !text.is_empty(),
+        UsageError("give the terms and --context, or else a single file and --unchecked".into())
     );
     let share = threshold::read_share(&args.share)?.with_backend(context.backend)?;
     let key = share.shared_key().public_key();
@@ -83,10 +82,10 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
         (opened.ciphertexts(), opened.purpose(text), opened.values())
     } else {
         let (mut checker, mut purpose) = (TermChecker::new(key, text), Purpose::new(text));
-        let (sum, decimals) = sum::add_files(key, &args.files, Some(&mut checker))?;
+        let (sum, header) = sum::add_files(key, &args.files, Some(&mut checker))?;
         let total = checker.total_unchecked(vec![sum.ciphertext().clone()]);
         record::reserve(&share, &args.share, &total, text)?;
-        purpose.add_number(decimals, sum.exponent());
+        purpose.add_number(header.decimals, sum.exponent());
         (total.to_vec(), purpose, 1)
     };
     let part = {
@@ -150,12 +149,12 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
         combined => combined?.plain,
     };
 
-    let mut text = Vec::new();
-    let values = opened.decode(&plaintexts).context(RANGE_HINT);
-    for value in values.context(opened.name)? {
-        writeln!(text, "{}", value.normalized())?;
+    let (name, values) = (|| opened.name.clone(), opened.decode(&plaintexts));
+    let values = values.context(RANGE_HINT).with_context(name)?;
+    for (entry, value) in opened.entries.iter().zip(&values) {
+        args.bound.check(entry, value).with_context(name)?;
     }
-    args.flags.destination.write_private(&text)
+    (args.flags.destination).show(&Shown::List(Table::of_numbers(values)))
 }
 
 /// A whole ciphertext file, since one proof covers all of it.
@@ -172,12 +171,8 @@ impl Opened {
         let too_many = format!("more than the limit of {MAX_OPENED_VALUES} values for one part");
         let (mut entries, mut packed) = (Vec::new(), Vec::new());
         if reader.is_packed() {
-            let count = reader.header().map_or(0, |header| header.count);
-            ensure!(
-                count <= MAX_OPENED_VALUES as u64,
-                "{}: {too_many}",
-                reader.name
-            );
+            let fits = reader.announced() <= Some(MAX_OPENED_VALUES as u64);
+            ensure!(fits, "{}: {too_many}", reader.name);
             reader.for_each_packed(|vector| {
                 packed.push(vector);
                 Ok(())
@@ -186,7 +181,7 @@ impl Opened {
             entries = reader.next_batch(MAX_OPENED_VALUES + 1)?;
         }
         let name = reader.name;
-        results::warn_of(reader.marks, &name);
+        results::check_marks(reader.marks, &name)?;
         ensure!(entries.len() <= MAX_OPENED_VALUES, "{name}: {too_many}");
         check_units(key, &entries).with_context(|| name.clone())?;
         Ok(Self {

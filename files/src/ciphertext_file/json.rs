@@ -7,6 +7,8 @@ use crate::place::Place;
 use crate::scanner::Scanner;
 
 const NOT_OURS: &str = "not a line of a ciphertext file, as `paillier encrypt` writes it";
+const BARE: &str = "a bare number is not a line of a ciphertext file. Write a ciphertext as \
+                    {\"v\": \"DIGITS\", \"e\": 0}, and give plain values to `paillier encrypt`";
 const CUT_SHORT: &str = "the JSON that begins here is cut short";
 
 pub(super) enum Piece {
@@ -55,11 +57,11 @@ impl<'a> Pieces<'a> {
     fn next_alone(&mut self) -> Result<Option<Piece>> {
         if self.scanner.eat("[")? {
             self.scanner.skip_space()?;
-            ensure!(matches!(self.scanner.peek()?, Some(b'{' | b'[')), NOT_OURS);
+            self.expect(b"{[")?;
             self.list = Some(List::default());
             return Ok(None);
         }
-        ensure!(self.scanner.peek()? == Some(b'{'), NOT_OURS);
+        self.expect(b"{")?;
         let mut text = Vec::new();
         if self.copy(&mut text, 0, true)? {
             return Ok(Some(Piece::Value(to_string(text)?)));
@@ -71,6 +73,13 @@ impl<'a> Pieces<'a> {
             wrapper: Some(text),
         });
         Ok(Some(Piece::Wrapper(so_far)))
+    }
+
+    fn expect(&mut self, starts: &[u8]) -> Result<()> {
+        let first = self.scanner.peek()?.unwrap_or_default();
+        ensure!(!first.is_ascii_digit(), BARE);
+        ensure!(starts.contains(&first), NOT_OURS);
+        Ok(())
     }
 
     fn next_in(&mut self, mut list: List, place: &mut Place) -> Result<Option<Piece>> {

@@ -69,7 +69,8 @@ fn check_round_trip(answers: &Answers, form: &Form) {
 fn check_printing(table: &Table) {
     let mut printed = Vec::new();
     table.write_csv(&mut printed).unwrap();
-    summary::write(&mut printed, table).unwrap();
+    table.write_csv_by_field(&mut printed).unwrap();
+    summary::of(table).unwrap().write_csv(&mut printed).unwrap();
     summary::write_places(&mut printed, table, table).unwrap();
     let printed = String::from_utf8(printed).unwrap();
     assert!(!printed.contains(|c: char| c.is_control() && !"\n\t".contains(c)));

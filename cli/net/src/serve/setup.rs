@@ -157,12 +157,12 @@ impl<'a> Plan<'a> {
 }
 
 fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
-    let reader = Reader::open(input, &options.players_key)?;
+    let mut reader = Reader::open(input, &options.players_key)?;
     let name = reader.name.clone();
     let (file, session) = (reader.decimals(), options.parameters.decimals);
     let room = MAX_VALUES - options.parameters.participants();
     let mut inputs = Vec::new();
-    for entry in reader {
+    for entry in &mut reader {
         let entry = entry?;
         if entry.exponent != 0 {
             let (place, e) = (entry.place, entry.exponent);
@@ -177,6 +177,10 @@ fn read_inputs(input: Input, options: &Options) -> Result<Vec<Ciphertext>> {
         );
         inputs.push(entry);
     }
+    ensure!(
+        !reader.marks.has_strangers,
+        "{name} is the result of a session with contributors, any of whom could have sent garbage"
+    );
     if file != session {
         refuse!(
             Remedy::Decimals { file, session },

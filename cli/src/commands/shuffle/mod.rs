@@ -2,9 +2,7 @@
 
 mod inputs;
 mod report;
-mod sample;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -13,12 +11,11 @@ use paillier_engine::Integer;
 use paillier_files::output;
 use paillier_local::LocalShuffle;
 use paillier_shuffle::{MAX_PLAYERS, MAX_VALUES, Variant};
-use paillier_tables::table::summary;
 
+use super::Destination;
 use crate::group_args::GroupArgs;
 use crate::keys::{Degree, Primes};
-use crate::results::{self, Meaning};
-use crate::{Context, UsageError, ValueArgs, console, keys, progress};
+use crate::{Context, UsageError, ValueArgs, console, keys, progress, results};
 use inputs::Inputs;
 use report::Report;
 
@@ -71,6 +68,9 @@ pub(crate) struct Args {
     summary: bool,
 
     #[command(flatten)]
+    destination: Destination,
+
+    #[command(flatten)]
     group: GroupArgs,
 
     #[command(flatten)]
@@ -89,14 +89,14 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     if let Some(path) = &args.report {
         check_report_path(path, args.file.as_deref())?;
     }
+    args.destination.check()?;
     let shufflers = args.group.shufflers(args.variant)?;
     let mut inputs = Inputs::read(&args)?;
     let players = count_players(&args, &inputs, shufflers)?;
 
-    let primes = if args.subgroup {
-        Primes::Subgroup
-    } else {
-        Primes::Any
+    let primes = match args.subgroup {
+        true => Primes::Subgroup,
+        false => Primes::Any,
     };
     let start = Instant::now();
     let insecure = args.insecure.allowed;
@@ -109,7 +109,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
     if args.group.checked {
         shuffle = shuffle.with_checked_answers()?;
     }
-    let (values, form) = inputs.plaintexts(args.group.linked, shuffle.session().value_bits())?;
+    let value_bits = shuffle.session().value_bits();
+    let (values, meaning) = inputs.plaintexts(args.group.linked, value_bits)?;
     let outcome = shuffle.with_progress(progress::task).run(&values)?;
 
     let start = Instant::now();
@@ -134,15 +135,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<()> {
         std::fs::write(path, format!("{:#}\n", report.to_json()))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
-    let meaning = Meaning {
-        form: form.as_ref(),
-        decimals: inputs.decimals(),
-        value_bits: None,
-    };
     // The report comes last, so that the values do not push it off the screen.
-    let printed = print(&shuffled, meaning, args.summary);
+    (args.destination).show(&meaning.read(&shuffled).summary_if(args.summary)?)?;
     console::note(report.to_text());
-    printed
+    Ok(())
 }
 
 /// Fails now rather than after the work.
@@ -151,18 +147,11 @@ fn check_report_path(report: &Path, input: Option<&Path>) -> Result<()> {
         report != "-",
         UsageError("--report must name a file; standard output holds the values".into())
     );
-    let directory = report
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty());
-    ensure!(
-        directory.is_none_or(Path::is_dir) && !report.is_dir(),
-        "cannot write {}: --report must name a file in a directory that exists",
-        report.display()
-    );
-    let existing = report.canonicalize().ok();
     if report.symlink_metadata().is_err() {
-        output::check_new(report)?;
+        return output::check_new(report);
     }
+    ensure!(!report.is_dir(), "{} is a directory", report.display());
+    let existing = report.canonicalize().ok();
     ensure!(
         existing.is_none() || existing != input.and_then(|input| input.canonicalize().ok()),
         UsageError("--report names the file of values, which it would overwrite".into())
@@ -200,13 +189,4 @@ fn count_players(args: &Args, inputs: &Inputs, shufflers: usize) -> Result<usize
         ));
     }
     Ok(players)
-}
-
-fn print(shuffled: &[Integer], meaning: Meaning, as_summary: bool) -> Result<()> {
-    let (mut out, table) = (console::stdout(), meaning.table(shuffled));
-    match as_summary {
-        true => summary::write(&mut out, &table)?,
-        false => meaning.write(&mut out, &table)?,
-    }
-    Ok(out.flush()?)
 }

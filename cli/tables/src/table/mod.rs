@@ -7,9 +7,10 @@ mod csv;
 mod layout;
 mod plaintext;
 pub mod summary;
+mod workbook;
 
 use paillier_engine::Decimal;
-use paillier_files::form::Question;
+use paillier_files::form::{Kind, Question};
 use zeroize::ZeroizeOnDrop;
 
 pub use self::layout::lay_out;
@@ -48,6 +49,10 @@ impl Column {
         Self { question, cells }
     }
 
+    fn heading(&self) -> Cell {
+        Cell::Text(Text(self.question.name.clone()))
+    }
+
     pub fn numbers(&self) -> impl Iterator<Item = &Decimal> {
         self.cells.iter().filter_map(|cell| match cell {
             Cell::Number(number) => Some(number),
@@ -63,6 +68,15 @@ pub struct Table {
 }
 
 impl Table {
+    /// One column, called "value".
+    pub fn of_numbers(numbers: Vec<Decimal>) -> Self {
+        let decimals = numbers.iter().map(Decimal::decimals).max().unwrap_or(0);
+        let question = Question::new("value".to_owned(), Kind::Decimals(decimals));
+        let cells = numbers.into_iter().map(Cell::Number).collect();
+        let columns = vec![Column { question, cells }];
+        Self { columns }
+    }
+
     pub fn rows(&self) -> usize {
         let lengths = self.columns.iter().map(|column| column.cells.len());
         lengths.max().unwrap_or(0)

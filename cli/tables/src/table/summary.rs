@@ -1,35 +1,39 @@
 //! The count, quartiles and mean of each numeric column, and a player's place among them.
 
 use std::io::Write;
+use std::iter::once;
 
 use anyhow::Result;
 use paillier_engine::{Decimal, Integer};
-use paillier_files::form::Kind;
+use paillier_files::form::{Kind, Question};
 
-use super::csv::write_text;
-use super::{Column, Table};
+use super::{Cell, Column, Table};
 
 /// A mean is rounded to two more decimals than the values have, and to no fewer than these.
 const MEAN_DECIMALS: u32 = 6;
 const OWN_FIGURES_SHOWN: usize = 20;
+const HEADINGS: [&str; 8] = ["field", "count", "min", "q1", "median", "q3", "max", "mean"];
 
-/// As CSV. Quartiles are exact, and lie between two values as in Excel's QUARTILE.INC.
-pub fn write(out: &mut dyn Write, table: &Table) -> Result<()> {
-    writeln!(out, "field,count,min,q1,median,q3,max,mean")?;
-    for column in table.columns.iter().filter(|column| is_numeric(column)) {
+/// Quartiles are exact, and lie between two values as in Excel's QUARTILE.INC.
+pub fn of(table: &Table) -> Result<Table> {
+    let mut columns = HEADINGS.map(|name| Column::new(Question::new(name.into(), Kind::Text)));
+    let is_numeric = |column: &&Column| column.question.kind != Kind::Text;
+    for column in table.columns.iter().filter(is_numeric) {
         let numbers = sorted(column);
-        write_text(out, &column.question.name)?;
-        write!(out, ",{}", numbers.len())?;
-        if numbers.is_empty() {
-            writeln!(out, ",,,,,,")?;
-            continue;
+        let mut figures = vec![Decimal::new(numbers.len().into(), 0)];
+        if !numbers.is_empty() {
+            for quarters in 0..=4 {
+                figures.push(quartile(&numbers, quarters)?);
+            }
+            figures.push(mean(&numbers)?);
         }
-        for quarters in 0..=4 {
-            write!(out, ",{}", quartile(&numbers, quarters)?.normalized())?;
+        let mut row = once(column.heading()).chain(figures.into_iter().map(Cell::Number));
+        for column in &mut columns {
+            column.cells.push(row.next().unwrap_or(Cell::Empty));
         }
-        writeln!(out, ",{}", mean(&numbers)?.normalized())?;
     }
-    Ok(())
+    let columns = columns.into();
+    Ok(Table { columns })
 }
 
 /// Where each number of `own` stands in its column of `table`, which holds it.
@@ -53,10 +57,6 @@ pub fn write_places(out: &mut dyn Write, table: &Table, own: &Table) -> Result<(
         }
     }
     Ok(())
-}
-
-fn is_numeric(column: &Column) -> bool {
-    column.question.kind != Kind::Text
 }
 
 fn sorted(column: &Column) -> Vec<&Decimal> {
