@@ -28,8 +28,8 @@ def expect(what: str, found: object, wanted: object) -> None:
     print(f"  ok: {what}")
 
 
-def our_decrypt(key: str, file: str) -> list[Fraction]:
-    return [Fraction(line) for line in run(PAILLIER, "decrypt", key, stdin=file).split()]
+def our_decrypt(key: str, file: str, *flags: str) -> list[Fraction]:
+    return [Fraction(line) for line in run(PAILLIER, "decrypt", key, *flags, stdin=file).split()]
 
 
 def our_sum(key: str, file: str) -> str:
@@ -62,7 +62,7 @@ def check_pheutil(key: str) -> None:
     lines = file.splitlines()[1:]
     expect("pheutil decrypts ours", [pheutil_decrypt(key, line) for line in lines], [1234, -56, 0])
     expect("pheutil decrypts our sum", pheutil_decrypt(key, our_sum(key, file).split()[1]), 1178)
-    scaled = run(PAILLIER, "encrypt", key, stdin="12.34\n").splitlines()[1]
+    scaled = run(PAILLIER, "encrypt", key, "--decimals", "2", stdin="12.34\n").splitlines()[1]
     expect("pheutil sees the mantissa of a decimal", pheutil_decrypt(key, scaled), 1234)
 
     Path("ours.json").write_text(lines[0])
@@ -84,7 +84,8 @@ def check_library(key: str) -> None:
 
     values = [0, 1, -1, 2**64, public.max_int, -public.max_int, 0.1, -1e-300, 5e-324, 1.5e300]
     theirs = to_lines([public.encrypt(value) for value in values])
-    expect("we decrypt phe's exactly", our_decrypt(key, theirs), list(map(Fraction, values)))
+    found = our_decrypt(key, theirs, "--allow-huge")
+    expect("we decrypt phe's exactly", found, list(map(Fraction, values)))
 
     a, b = public.encrypt(1.5), public.encrypt(-7)
     results = to_lines([a + b, a - b, a * 2.5 + 1, b * -3, b * 0, a / 4])
@@ -99,12 +100,13 @@ def check_library(key: str) -> None:
         ours = from_file(public, file)
         expect(f"phe decrypts ours, by {encrypting_key}", list(map(secret.decrypt, ours)), integers)
     mixed = to_lines([ours[0] * -3 + b, ours[0] + ours[1]])
-    expect("we decrypt phe's work on ours", our_decrypt(key, mixed), [-130, 41 - 10**400])
+    found = our_decrypt(key, mixed, "--allow-huge")
+    expect("we decrypt phe's work on ours", found, [-130, 41 - 10**400])
 
     # Scaling to more decimals is a multiplication on our side.
     joined = run(PAILLIER, "encrypt", key, stdin="0.25\n") + file
     [total] = from_file(public, our_sum(key, joined))
-    expect("phe decrypts our product", secret.decrypt(total), 25 + 100 * sum(integers))
+    expect("phe decrypts our product", secret.decrypt(total), 25 * 10**16 + 10**18 * sum(integers))
 
     overflowed = to_lines([public.encrypt(public.max_int) + 1])
     command = [PAILLIER, "decrypt", key]

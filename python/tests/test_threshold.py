@@ -106,7 +106,7 @@ def test_keys_shares_and_parts_go_both_ways_with_the_command(dealt, paillier):
     x = pe.EncryptedArray.load(team.public_key, "values")
     theirs, ours = paillier("open share values --unchecked"), shares[1].open_unchecked(x)
     assert team.combine(x, [theirs, ours]).tolist() == [1.25, -3]
-    Path("moved").write_text(Path("values").read_text().replace('"decimals":2', '"decimals":0'))
+    Path("moved").write_text(Path("values").read_text().replace('"decimals":18', '"decimals":0'))
     with pytest.raises(ValueError, match="party 1: .* another scale"):
         team.combine(pe.EncryptedArray.load(team.public_key, "moved"), [theirs, ours])
     Path("theirs").write_text(theirs)

@@ -47,7 +47,7 @@ fn the_pinned_packed_file_is_decrypted_whole_or_not_at_all() {
 fn version_1_is_read_and_written_as_pinned() {
     let desk = Desk::new();
     assert_eq!(desk.pipe(SAMPLE_FILE, &["decrypt key"]), SAMPLE_VALUES);
-    let fresh = desk.pipe(SAMPLE_VALUES, &["encrypt key.pub"]);
+    let fresh = desk.pipe(SAMPLE_VALUES, &["encrypt key.pub --decimals 2"]);
     assert_eq!(fresh.lines().next(), SAMPLE_FILE.lines().next());
 
     let key = Key::parse(PUBLIC_KEY.as_bytes()).unwrap();
@@ -150,16 +150,49 @@ fn what_cannot_be_decrypted_is_named_by_line() {
     let largest = &n / 3_u8 - 1_u8;
     let extremes = encrypted(largest.clone()) + &encrypted(&n - &largest);
     assert_eq!(
-        desk.pipe(&extremes, &["decrypt key"]),
+        desk.pipe(&extremes, &["decrypt key --allow-huge"]),
         format!("{largest}\n-{largest}\n")
     );
 
     for beyond in [&largest + 1_u8, &n - &largest - 1_u8] {
         let file = extremes.clone() + &encrypted(beyond);
-        desk.run("decrypt key", file).fails(&["line 3", "overflow"]);
+        desk.run("decrypt key --allow-huge", file)
+            .fails(&["line 3", "overflow"]);
     }
     desk.run("decrypt key", extremes + &line(&p))
         .fails(&["line 3", "not a ciphertext"]);
+}
+
+#[test]
+fn a_number_that_names_no_key_is_at_most_half_as_long_as_the_key() {
+    let (desk, [n, ..]) = (Desk::new(), key_numbers());
+    let encrypted = |plaintext: &BigUint| line(&(plaintext * &n + 1_u8));
+    let most = BigUint::from(1_u8) << (n.bits() / 2);
+    assert_eq!(
+        desk.pipe(&encrypted(&most), &["decrypt key"]),
+        format!("{most}\n")
+    );
+    let beyond = most + 1_u8;
+    for (plaintext, sign) in [(&beyond, ""), (&(&n - &beyond), "-")] {
+        let alone = encrypted(plaintext);
+        for file in [desk.pipe(&alone, &["sum key.pub"]), alone] {
+            desk.run("decrypt key", &file)
+                .fails(&["another key", "--allow-huge"]);
+            let printed = desk.pipe(&file, &["decrypt key --allow-huge"]);
+            assert_eq!(printed, format!("{sign}{beyond}\n"));
+        }
+    }
+}
+
+#[test]
+fn pheutils_lines_are_an_error_under_a_wrong_key() {
+    let desk = Desk::new();
+    desk.run("keygen other --bits 2176", "").succeeds();
+    for line in PHEUTIL_LINES.lines() {
+        for file in [line, &desk.pipe(line, &["sum other.pub"])] {
+            desk.run("decrypt other", file).fails(&["another key"]);
+        }
+    }
 }
 
 #[test]

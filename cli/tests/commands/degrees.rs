@@ -16,7 +16,7 @@ fn numbers_longer_than_the_modulus_are_summed_exactly() {
                 .contains(&format!(r#""DJ-GN1","degree":{degree}"#))
         );
         let commands = [
-            "encrypt k?.pub --allow-insecure",
+            "encrypt k?.pub --allow-insecure --decimals 1",
             "sum k?.pub",
             "decrypt k?",
         ];

@@ -15,6 +15,7 @@ mod lists;
 mod output;
 mod pipeline;
 mod properties;
+mod results;
 mod shuffle;
 mod speed;
 mod stored;

@@ -68,3 +68,52 @@ fn a_place_that_cannot_be_written_is_refused_before_the_input_is_read() {
         desk.run(command, "").fails(&["cannot write"]);
     }
 }
+
+/// Runs the command with an `fsync` that has this body in C.
+#[cfg(target_os = "linux")]
+fn with_fsync(desk: &Desk, body: &str, arguments: &str) -> Run {
+    let headers = ["errno", "signal", "sys/stat"].map(|name| format!("#include <{name}.h>\n"));
+    let source = format!("{}int fsync(int fd) {{ {body} }}", headers.concat());
+    desk.write("fault.c", source);
+    let mut cc = desk.command("cc");
+    cc.args(["-shared", "-fPIC", "fault.c", "-o", "fault.so"]);
+    Run::from(cc.output().unwrap()).succeeds();
+    let mut command = desk.command(BINARY);
+    command.env("LD_PRELOAD", desk.path("fault.so"));
+    command.args(arguments.split(' ')).output().unwrap().into()
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_whole_file_counts_as_written_and_one_that_the_disk_lost_does_not() {
+    let keygen = "keygen k --bits 2048";
+    for body in [
+        "struct stat s; fstat(fd, &s); errno = EIO; return S_ISDIR(s.st_mode) ? -1 : 0;",
+        "errno = ENOTSUP; return -1;",
+    ] {
+        let desk = Desk::new();
+        with_fsync(&desk, body, keygen).succeeds();
+        assert_eq!(desk.pipe("7", &["encrypt k.pub", "decrypt k"]), "7\n");
+    }
+    let desk = Desk::new();
+    with_fsync(&desk, "errno = EIO; return -1;", keygen).fails(&["cannot write k"]);
+    assert_eq!(desk.names(), ["fault.c", "fault.so", "key", "key.pub"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_half_made_key_says_how_to_go_on() {
+    let desk = Desk::new();
+    let keygen = "keygen t --shares 3 --threshold 2 --bits 1024 --allow-insecure";
+    let kill = "static int calls; if (++calls == 5) raise(SIGKILL); return 0;";
+    assert_eq!(with_fsync(&desk, kill, keygen).status, None);
+    desk.run(keygen, "")
+        .fails(&["t.share-1", "t.pub does not", "interrupted", ".partial-*"]);
+    for share in ["t.share-1", "t.share-2"] {
+        fs::remove_file(desk.path(share)).unwrap();
+    }
+    desk.run(keygen, "").succeeds();
+    let run = desk.run(keygen, "");
+    assert!(!run.stderr.contains("interrupted"), "{run:?}");
+    run.fails(&["already exists"]);
+}

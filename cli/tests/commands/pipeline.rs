@@ -46,7 +46,7 @@ fn values_come_back_exactly_on_every_backend() {
 fn textbook_decryption_reads_what_encrypt_writes() {
     let [n, p, q] = key_numbers();
     let phi = (p - 1_u8) * (q - 1_u8);
-    let file = Desk::new().pipe("12.34\n-0.5\n", &["encrypt key.pub"]);
+    let file = Desk::new().pipe("12.34\n-0.5\n", &["encrypt key.pub --decimals 2"]);
     let plaintexts = json_lines(&file).into_iter().skip(1).map(|line| {
         let c: BigUint = line["v"].as_str().unwrap().parse().unwrap();
         (c.modpow(&phi, &(&n * &n)) - 1_u8) / &n * phi.modinv(&n).unwrap() % &n
@@ -117,7 +117,7 @@ fn entries_show_nothing_of_their_values() {
         assert!(seen.insert(line["v"].take()));
         assert_eq!(*line, serde_json::json!({"v": null, "e": 0}));
     }
-    assert_eq!((&lines[0]["decimals"], seen.len()), (&3.into(), 4));
+    assert_eq!((&lines[0]["decimals"], seen.len()), (&18.into(), 4));
 }
 
 #[test]
@@ -167,9 +167,51 @@ fn files_with_different_decimals_add_up() {
     );
     assert_eq!(desk.pipe(&joined, &["decrypt key"]), "-0.25\n1.5\n2\n");
 
-    desk.run("encrypt key -o c --decimals 12", "1\n").succeeds();
-    desk.run("sum key.pub a c", "")
-        .fails(&["overflow", "--decimals"]);
+    desk.run("encrypt key -o c --decimals 500", "1\n")
+        .succeeds();
+    for files in ["a c", "c a"] {
+        desk.run(&format!("sum key.pub {files}"), "")
+            .fails(&["overflow", "--decimals"]);
+    }
+}
+
+#[test]
+fn the_header_does_not_show_the_precision_of_the_values() {
+    let desk = Desk::new();
+    for (values, flags, decimals) in [
+        ("7\n1200", "", 0),
+        ("1,234,567", "--delimiter none", 0),
+        ("7\n1200.00", "", 18),
+        ("7.5", "", 18),
+        ("7,25", "", 18),
+        ("12%", "", 18),
+        ("1e-20", "", 20),
+        ("7", "--context c --author a", 18),
+        ("7.5", "--decimals 1", 1),
+        ("7", "--context c --author a --decimals 2", 2),
+    ] {
+        let file = desk.pipe(values, &[&format!("encrypt key {flags}")]);
+        assert_eq!(json_lines(&file)[0]["decimals"], decimals, "{values}");
+    }
+}
+
+#[test]
+fn whole_numbers_add_to_fine_ones_and_a_real_overflow_is_an_error() {
+    let desk = Desk::new();
+    desk.pipe("0.25", &["encrypt key -o fine"]);
+    desk.pipe(&format!("1{:0200}\n7", 0), &["encrypt key -o whole"]);
+    desk.write("old", SAMPLE_FILE);
+    for files in ["whole fine old", "old fine whole"] {
+        let sum = format!("sum key.pub {files}");
+        let total = desk.pipe("", &[&sum, "sum key.pub", "decrypt key"]);
+        assert_eq!(total, format!("1{:0200}.09\n", 19));
+    }
+    // Each wraps around, and two in three land among the valid plaintexts.
+    for digit in 1..=9 {
+        let long = desk.pipe(&format!("{digit}e603"), &["encrypt key"]);
+        let total = desk.pipe(&long, &["sum key.pub fine -", "sum key.pub"]);
+        desk.run("decrypt key", total).fails(&["overflow"]);
+    }
 }
 
 #[test]
@@ -204,7 +246,7 @@ fn a_long_pipe_is_read_whole_and_leaves_no_file() {
 }
 
 #[test]
-fn a_closed_pipe_ends_a_command_quietly() {
+fn a_closed_pipe_ends_a_command_quietly_but_not_as_a_success() {
     let desk = Desk::new();
     desk.write("values", numbers_up_to(2000));
     let arguments = ["encrypt", "key", "values", "--threads", "1"];
@@ -212,18 +254,20 @@ fn a_closed_pipe_ends_a_command_quietly() {
     let header = BufReader::new(child.stdout.take().unwrap()).lines().next();
     assert!(header.unwrap().unwrap().contains("\"count\":2000"));
     let run = Run::from(child.wait_with_output().unwrap());
-    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+    assert_eq!((run.status, run.stderr.as_str()), (Some(141), ""));
 
     desk.write("file", SAMPLE_FILE);
     for arguments in [
         &["sum", "key", "file"][..],
         &["decrypt", "key", "file"],
         &["speed"],
+        &["fingerprint", "key"],
+        &["shuffle", "--players", "2"],
     ] {
         let (_, closed) = std::io::pipe().unwrap();
         let output = desk.command(BINARY).args(arguments).stdout(closed).output();
         let run = Run::from(output.unwrap());
-        assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+        assert_eq!((run.status, run.stderr.as_str()), (Some(141), ""));
     }
 }
 

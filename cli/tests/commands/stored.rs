@@ -22,8 +22,8 @@ fn each_kind_of_key_opens_its_old_file_and_a_new_one() {
     let desk = desk();
     let long = format!("-1{}\n", "0".repeat(1000));
     for (key, flags, values) in [
-        ("plain", "", "1200.5\n-3.15\n0\n"),
-        ("subgroup", "--subgroup", "7.25\n-1\n"),
+        ("plain", "--decimals 2", "1200.5\n-3.15\n0\n"),
+        ("subgroup", "--subgroup --decimals 2", "7.25\n-1\n"),
         ("degree-3", "", &long),
     ] {
         let (old, decrypt) = (desk.read(&format!("{key}.jsonl")), format!("decrypt {key}"));

@@ -89,7 +89,7 @@ fn the_pinned_result_opens_and_is_never_taken_for_numbers() {
     let desk = Desk::new();
     assert_eq!(
         desk.run("decrypt key", RESULT).succeeds(),
-        "hours,rating,comment\n-2,,\n38.5,4,\"été, \"\"😀\"\"\"\n"
+        "\u{feff}hours,rating,comment\n-2,,\n38.5,4,\"été, \"\"😀\"\"\"\n"
     );
     desk.run("sum key.pub", RESULT)
         .fails(&["a table of fields"]);
@@ -158,7 +158,8 @@ fn shuffle_takes_several_columns() {
     );
     assert_eq!(
         by_cell.succeeds(),
-        "hours,rating,name\n38.5,3,al\n40,5,bo\n41,,cy\n"
+        "field,value\nhours,38.5\nhours,40\nhours,41\nrating,3\nrating,5\n\
+         name,al\nname,bo\nname,cy\n"
     );
     for flags in [
         "--column 3 --column 1",

@@ -82,7 +82,7 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
             "its decimals",
         ),
         (
-            term(&desk, "Eve", "--context 2026", "5").replace("\"decimals\":0", "\"decimals\":2"),
+            term(&desk, "Eve", "--context 2026", "5").replace("\"decimals\":18", "\"decimals\":2"),
             "proof fails",
         ),
         (own.replace("\"e\":0", "\"e\":1"), "must be 0"),
@@ -109,15 +109,34 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
 }
 
 #[test]
-fn adding_or_joining_a_shuffles_result_warns_of_what_its_header_says() {
+fn terms_of_any_precision_match() {
+    let desk = Desk::new();
+    let terms = [("Ann", "5"), ("Bo", "0.5"), ("Cy", "0.25")];
+    let terms = terms.map(|(author, value)| term(&desk, author, "--context 2026", value));
+    assert_eq!(desk.pipe(&terms.concat(), &[SUM, "decrypt key"]), "5.75\n");
+}
+
+#[test]
+fn a_result_with_contributors_is_neither_added_nor_joined() {
     let desk = Desk::new();
     let plain = desk.pipe("1", &["encrypt key"]);
-    for (member, words) in [("value_bits", "garbage"), ("named", "rejected the answers")] {
-        let result = plain.replace("\"count\"", &format!("\"{member}\":64,\"count\""));
-        for command in ["sum key", "decrypt key"] {
-            let run = desk.run(command, plain.clone() + &result);
-            assert!(run.stderr.contains(words), "{command}: {}", run.stderr);
-            assert_eq!(desk.run(command, &plain).stderr, "");
-        }
+    let result = plain.replace("\"count\"", "\"value_bits\":64,\"count\"");
+    desk.run("sum key", &result).fails(&["contributors"]);
+    for command in ["sum key", "decrypt key"] {
+        desk.run(command, plain.clone() + &result)
+            .fails(&["contributors", "--summary"]);
+    }
+    assert_eq!(desk.pipe(&result, &["decrypt key"]), "1\n");
+}
+
+#[test]
+fn adding_or_joining_a_shuffles_result_warns_of_rejected_answers() {
+    let desk = Desk::new();
+    let plain = desk.pipe("1", &["encrypt key"]);
+    let result = plain.replace("\"count\"", "\"named\":64,\"count\"");
+    for command in ["sum key", "decrypt key"] {
+        let run = desk.run(command, plain.clone() + &result);
+        assert!(run.stderr.contains("rejected the answers"), "{run:?}");
+        assert_eq!(desk.run(command, &plain).stderr, "");
     }
 }

@@ -98,12 +98,27 @@ fn parts_do_not_count_for_a_file_whose_scale_was_changed() {
     let desk = team();
     let total = desk.read("total");
     for changed in [
-        total.replace("\"decimals\":2", "\"decimals\":0"),
+        total.replace("\"decimals\":18", "\"decimals\":0"),
         total.replace("\"e\":0", "\"e\":1"),
         total.split_once('\n').unwrap().1.to_owned(),
     ] {
         desk.run("combine team.pub - part-1 part-2 part-3", changed)
             .fails(&["party 2: the part is for another context", "another scale"]);
+    }
+}
+
+#[test]
+fn a_number_of_another_key_is_not_combined() {
+    let desk = team();
+    // Any number is a ciphertext under any key, and two in three decrypt to a valid plaintext.
+    for v in 2..8 {
+        desk.write("foreign", format!(r#"{{"v":"{v}","e":0}}"#));
+        for holder in 1..=3 {
+            let open = format!("open team.share-{holder} foreign --unchecked");
+            desk.write(&holder.to_string(), desk.pipe("", &[&open]));
+        }
+        desk.run("combine team.pub foreign 1 2 3", "")
+            .fails(&["foreign", "line 1"]);
     }
 }
 
