@@ -45,6 +45,13 @@ UPGRADES: list[Upgrade] = [
         "`open SHARE TERM... --context TEXT`",
     ),
     Upgrade(
+        "docs/cli.md",
+        "revenue,margin\n830,-3.15\n1200.5,7.8\n2400,12.4\n",
+        "field,value\nrevenue,830\nrevenue,1200.5\nrevenue,2400\n"
+        "margin,-3.15\nmargin,7.8\nmargin,12.4\n",
+        "`field,value` lines",
+    ),
+    Upgrade(
         "docs/walkthrough.md",
         """hours,rating,comment\n20,2,"'=1+1"\n38.5,4,"Fine, mostly"\n41,5,Too many meetings\n"""
         "45,,\n,,\n,,\n,,\n",

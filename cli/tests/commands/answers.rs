@@ -171,16 +171,16 @@ fn text_stays_text_in_a_spreadsheet_and_in_a_terminal() {
         (" padded ", "\" padded \""),
         ("a;b", "\"a;b\""),
         ("=1+1", "\"'=1+1\""),
-        ("\t @SUM(A1)", "\"'\t @SUM(A1)\""),
+        ("\t @SUM(A1)", "\"\t' @SUM(A1)\""),
         ("-2", "\"'-2\""),
         ("＝1", "\"'＝1\""),
         ("'=1", "\"''=1\""),
         ("'tis", "'tis"),
-        ("42", "42"),
+        ("42", "\"'42\""),
         ("007", "\"'007\""),
         ("1/2", "\"'1/2\""),
         ("1e5", "\"'1e5\""),
-        ("\u{1b}[2J\u{7}\u{9b}x", "\\u{1b}[2J\\u{7}\\u{9b}x"),
+        ("\u{1b}[2J\u{7}\u{9b}x", "\"'\\u{1b}[2J\\u{7}\\u{9b}x\""),
         ("a\u{202e}b", "a\\u{202e}b"),
     ] {
         assert_eq!(shown(text), printed);
@@ -207,6 +207,11 @@ proptest! {
         for c in ['\u{1b}', '\u{9b}', '\u{202e}'] {
             cell = cell.replace(&c.escape_unicode().to_string(), &c.to_string());
         }
-        prop_assert!(cell == text || cell.strip_prefix('\'') == Some(&text), "{:?}", cell);
+        let [found, sent] = [&cell, &text].map(|s| Vec::from_iter(s.split([';', '\t', '\n'])));
+        prop_assert_eq!(found.len(), sent.len());
+        for (found, sent) in found.into_iter().zip(sent) {
+            prop_assert!(!found.trim_start().starts_with(['=', '+', '-', '@']));
+            prop_assert!(found == sent || found.strip_prefix('\'') == Some(sent), "{:?}", cell);
+        }
     }
 }

@@ -103,7 +103,7 @@ fn russian_and_japanese_go_through_the_command_exactly() {
         );
         assert_eq!(
             desk.run(&shuffle, &file).succeeds(),
-            format!("{amount},{remark}\n-7,{first}\n12.5,{second}\n")
+            format!("\u{feff}{amount},{remark}\n-7,{first}\n12.5,{second}\n")
         );
     }
 }

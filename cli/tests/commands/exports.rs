@@ -115,7 +115,18 @@ fn a_heading_is_shortened_to_a_fields_name() {
     ] {
         let run = Desk::new().run(SHUFFLE, format!("{heading}\n1,2\n5,4\n"));
         assert!(!run.stderr.contains("insecure"));
-        assert_eq!(run.succeeds(), format!("{names}\n1,2\n5,4\n"));
+        let guarded = |name: &str| match name.contains("column") {
+            true => format!("\"'{name}\""),
+            false => name.to_owned(),
+        };
+        let (a, b) = names
+            .split_once(',')
+            .map(|(a, b)| (guarded(a), guarded(b)))
+            .unwrap();
+        assert_eq!(
+            run.succeeds().trim_start_matches('\u{feff}'),
+            format!("field,value\n{a},1\n{a},5\n{b},2\n{b},4\n")
+        );
     }
 }
 

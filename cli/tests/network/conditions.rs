@@ -144,7 +144,11 @@ fn a_value_outside_its_range_is_refused_and_left_out_if_sent_anyway() {
     assert!(output.contains("\"version\":3"));
     world.write("dir/shuffled.jsonl", output.replace("1..5", "1..4"));
     let (table, notes) = world.decrypted("");
-    assert_eq!(table, "rating,hours\n1,1\n2,1\n2,1\n4,1\n,1\n");
+    let hours = "hours,1\n".repeat(5);
+    assert_eq!(
+        table,
+        format!("field,value\nrating,1\nrating,2\nrating,2\nrating,4\n{hours}")
+    );
     assert!(
         notes.contains("1 of the 10 entries") && notes.contains("from 4 to 5 cells"),
         "{notes}"
@@ -170,6 +174,6 @@ fn the_samples_of_version_3_are_read_and_written_as_they_are() {
     );
     assert_eq!(
         world.run("decrypt key ranges/shuffled.jsonl"),
-        "rating,hours\n1,1\n4,1\n5,1\n"
+        "field,value\nrating,1\nrating,4\nrating,5\nhours,1\nhours,1\nhours,1\n"
     );
 }

@@ -113,7 +113,7 @@ fn garbage_spoils_only_its_own_entry() {
         (
             "--field a:0 --field b:text",
             "a,b\n1,x",
-            "a,b\n1,x\n1,x\n1,x\n1,x\n",
+            "field,value\na,1\na,1\na,1\na,1\nb,x\nb,x\nb,x\nb,x\n",
             14,
         ),
         ("--decimals 0", "1", "1\n1\n1\n1\n", 10),

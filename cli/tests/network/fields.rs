@@ -26,7 +26,7 @@ fn linked_rows_come_out_whole_and_sorted() {
     let (world, log) = run_survey("--linked");
     assert_eq!(
         world.decrypted("").0,
-        "hours,rating,comment\n-2,3,\"'=1+1\"\n38.5,1,\n38.5,,\"said \"\"no\"\",\ntwice 😀\"\n40,5,fine\n"
+        "\u{feff}hours,rating,comment\n-2,3,\"'=1+1\"\n38.5,1,\n38.5,,\"said \"\"no\"\",\ntwice 😀\"\n40,5,fine\n"
     );
     let (before, _) = log.split_once("submitted").unwrap();
     let fingerprint = world.key().public_key().fingerprint().to_string();
@@ -48,9 +48,10 @@ fn cells_come_out_in_columns_of_their_own_and_the_empty_ones_were_sent_too() {
     let (table, notes) = world.decrypted("");
     assert_eq!(
         table,
-        "hours,rating,comment\n-2,1,\"'=1+1\"\n38.5,3,fine\n38.5,5,\"said \"\"no\"\",\ntwice 😀\"\n40,,\n"
+        "\u{feff}field,value\nhours,-2\nhours,38.5\nhours,38.5\nhours,40\nrating,1\nrating,3\nrating,5\n\
+         comment,\"'=1+1\"\ncomment,fine\ncomment,\"said \"\"no\"\",\ntwice 😀\"\n"
     );
-    assert!(notes.contains("Survey") && notes.contains("sorted by itself"));
+    assert!(notes.contains("Survey"));
     assert_eq!(
         world.decrypted("--summary").0,
         "field,count,min,q1,median,q3,max,mean\nhours,4,-2,28.375,38.5,38.875,40,28.75\nrating,3,1,2,3,4,5,3\n"

@@ -68,7 +68,7 @@ fn the_sample_directory_resumes_and_its_contribution_is_recognized() {
     provider.succeeds();
     assert_eq!(
         world.decrypted("").0,
-        "hours,rating,comment\n1,2,\n1,2,\n38.5,-4,été\n"
+        "\u{feff}hours,rating,comment\n1,2,\n1,2,\n38.5,-4,été\n"
     );
 }
 

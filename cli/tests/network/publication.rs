@@ -61,6 +61,12 @@ fn players_get_the_table_and_their_places_now_or_later_until_the_time_is_up() {
             .is(403, "receipt");
         assert!(fetch("player-1", "40,5,a", "later.csv").contains("your 40 is in place 3 of 3"));
         assert_eq!(read(&world, "later.csv"), TABLE);
+        assert!(fetch("player-1", "40,5,a", "later.xlsx").contains("your 40 is in place 3 of 3"));
+        assert!(
+            fs::read(world.path("later.xlsx"))
+                .unwrap()
+                .starts_with(b"PK")
+        );
         world.answer("player-1", "40,5,a", "").succeeds();
         world
             .answer("player-1", "41,5,a", "")

@@ -53,7 +53,7 @@ fn inputs_of_another_scale_exponent_or_key() {
     let good = world.run("encrypt key.pub held.txt --decimals 6");
     world.run("keygen other --bits 1024 --allow-insecure");
     let cases = [
-        (world.run("encrypt key.pub held.txt"), "pass --decimals 1"),
+        (world.run("encrypt key.pub held.txt"), "pass --decimals 18"),
         (good.replace("\"e\":0", "\"e\":-32"), "line 2: \"e\" is -32"),
         (world.run("encrypt other.pub held.txt --decimals 6"), "key"),
     ];

@@ -76,7 +76,7 @@ fn survey_goes_on(sample: &str, flags: &str) {
     let _ = [answer("player-2", "40,5,"), player, provider].map(Process::succeeds);
     assert_eq!(
         session.world.decrypted("").0,
-        "hours,rating,comment\n2.5,2,b\n20,1,a\n38.5,4,été\n40,5,\n"
+        "\u{feff}hours,rating,comment\n2.5,2,b\n20,1,a\n38.5,4,été\n40,5,\n"
     );
 }
 

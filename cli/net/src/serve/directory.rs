@@ -183,7 +183,7 @@ fn write_invites(directory: &Path, invites: impl Iterator<Item = Invite>) -> io:
         let mut file = private_file(&directory.join(format!("{role}-{number:0digits$}.json")))?;
         file.write_all(&invite.to_json())?;
         #[cfg(not(target_os = "linux"))]
-        file.sync_all()?;
+        output::sync(&file)?;
     }
     #[cfg(target_os = "linux")]
     rustix::fs::syncfs(File::open(directory)?)?;
