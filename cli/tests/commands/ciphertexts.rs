@@ -106,7 +106,7 @@ fn damage_is_an_error_with_no_output() {
         (SAMPLE_FILE.to_owned() + lines[1], &["line 5", "count of 3"]),
         (
             ending_in("12.5\n"),
-            &["line 4", "not a line of a ciphertext file"],
+            &["line 4", "not a line of a ciphertext file", "bare number"],
         ),
         (ending_in("{\"v\":\"-5\",\"e\":0}\n"), &["line 4", "\"v\""]),
         (
@@ -331,4 +331,12 @@ fn a_file_that_cannot_grow_is_named() {
     Run::from(shell.args(["-c", script, BINARY]).output().unwrap())
         .fails(&["cannot write out.jsonl"]);
     assert_eq!(desk.names(), ["key", "key.pub", "values"]);
+}
+
+#[test]
+fn bare_numbers_are_named_with_the_form_to_use() {
+    let desk = Desk::new();
+    for file in ["12345\n678\n", "[12345, 678]"] {
+        (desk.run("decrypt key", file)).fails(&["line 1", "a bare number", r#"{"v": "DIGITS""#]);
+    }
 }

@@ -49,7 +49,7 @@ fn on_terminal(world: &World, who: &str, rest: &str, typed: &str) -> (i32, Strin
 fn each_cell_is_shown_beside_its_field_and_only_a_yes_sends_it() {
     let world = World::new(2);
     let _provider = world.serve(&format!("{FIELDS} --contributors 3"));
-    world.write("row.csv", "hours,rating,dept,comment\n38,5,3,IT\x1b[2J\n");
+    world.write("row.csv", "hours,rating,dept,comment\n38,5,3,IT\x1b[J\n");
     let senders = [
         ("contributor-1", "--key key.pub"),
         ("player-1", "--key key --leave"),
@@ -58,7 +58,7 @@ fn each_cell_is_shown_beside_its_field_and_only_a_yes_sends_it() {
         let join = |typed| on_terminal(&world, who, &format!("{flags} row.csv"), typed);
         for typed in ["n\n", "\n", "\x04"] {
             let (status, screen) = join(typed);
-            let cells = "  hours: 38\n  rating: 5\n  dept: 3\n  comment: IT\\u{1b}[2J\n";
+            let cells = "  hours: 38\n  rating: 5\n  dept: 3\n  comment: IT\\u{1b}[J\n";
             assert!(
                 screen.contains(cells) && screen.contains(QUESTION),
                 "{screen}"

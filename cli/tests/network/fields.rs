@@ -75,7 +75,7 @@ fn a_bad_file_is_refused_by_row_and_field_before_anything_is_sent() {
         ),
         (
             b"hours,rating,comment\n1,2",
-            &["line 2, field \"comment\"", "ends before"],
+            &["line 2", "ends before column 3"],
         ),
         (b"hours,rating,comment\n1,2,a, b", &["line 2", "4 cells"]),
         (

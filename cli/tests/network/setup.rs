@@ -55,6 +55,8 @@ fn inputs_of_another_scale_exponent_or_key() {
     let cases = [
         (world.run("encrypt key.pub held.txt"), "pass --decimals 18"),
         (good.replace("\"e\":0", "\"e\":-32"), "line 2: \"e\" is -32"),
+        (good.replacen('{', "{\"value_bits\":64,", 1), "contributors"),
+        ("12345\n".to_owned(), "a bare number"),
         (world.run("encrypt other.pub held.txt --decimals 6"), "key"),
     ];
     for (inputs, complaint) in cases {

@@ -13,6 +13,8 @@ const CONVERSION: u64 = 160;
 /// The widest window of a secret exponent. A wider table takes longer to scan than it saves.
 const MAX_SECRET_WINDOW: u32 = 5;
 const MAX_BUCKET_WINDOW: u32 = 12;
+/// Whatever the timing says: `Method::Alone` has one thread, and holds a table for each term.
+const MAX_TERMS_ALONE: usize = 256;
 
 /// Whether exponents may decide the time and the addresses.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,13 +82,11 @@ fn power(bits: u32) -> u64 {
 }
 
 impl Costs {
-    /// One number never counts as cheaper than a lane of a group. `Method::Alone` would then win for
-    /// any count of terms, and it has one thread and holds a table for each term.
     pub(super) fn new(lanes: usize, lone_percent: u64) -> Self {
         let lanes = lanes as u64;
         Self {
             lanes,
-            lone_percent: lone_percent.max(100_u64.div_ceil(lanes)),
+            lone_percent,
         }
     }
 
@@ -183,7 +183,8 @@ impl Costs {
                 },
             ),
         };
-        let methods = [Method::Alone, Method::Windows].into_iter();
+        let alone = (work.terms <= MAX_TERMS_ALONE).then_some(Method::Alone);
+        let methods = alone.into_iter().chain([Method::Windows]);
         let methods = methods.chain((exponents == Exponents::Public).then_some(Method::Buckets));
         let best = methods.min_by_key(cost).filter(|_| work.terms > 0);
         best.unwrap_or(Method::Alone)
