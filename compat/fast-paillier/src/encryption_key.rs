@@ -7,8 +7,8 @@ use rand_core::{CryptoRng, RngCore};
 use crate::backend::Integer;
 use crate::bridge::{Padded, is_between_zero_and};
 use crate::error::{Error, Reason};
-use crate::ring::Ring;
 use crate::{Ciphertext, Nonce, Plaintext};
+use paillier_engine::modular::AnyModulus;
 
 /// A modulus N to encrypt under. Nothing about it is checked.
 #[derive(Clone)]
@@ -17,7 +17,7 @@ pub struct EncryptionKey {
     nn: Integer,
     half_n: Integer,
     /// Modulo N². Its units are those modulo N, and a product is one only if each factor is.
-    square: Ring,
+    square: AnyModulus,
 }
 
 impl EncryptionKey {
@@ -26,7 +26,7 @@ impl EncryptionKey {
         Self {
             nn: n.square_ref(),
             half_n: &n >> 1_u32,
-            square: Ring::square(&n.padded()),
+            square: AnyModulus::square(&n.padded()),
             n,
         }
     }
@@ -108,7 +108,7 @@ impl EncryptionKey {
         Ok((encrypt(&nonce)?, nonce))
     }
 
-    pub(crate) fn square(&self) -> &Ring {
+    pub(crate) fn square(&self) -> &AnyModulus {
         &self.square
     }
 

@@ -20,7 +20,6 @@ mod bridge;
 mod decryption_key;
 mod encryption_key;
 mod error;
-mod ring;
 pub mod utils;
 
 pub use any_key::{AnyEncryptionKey, AnyEncryptionKeyExt};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::backend::Integer;
 use crate::bridge::{is_between_zero_and, negated_if};
-use crate::ring::Ring;
+use paillier_engine::modular::AnyModulus;
 
 /// A modulus n1·n2, for powers by the Chinese remainder theorem.
 // Stored key shares hold one, so the names and the order of these fields are fixed.
@@ -21,7 +21,7 @@ pub struct CrtExp {
     /// 1/n1 modulo n2.
     beta: Integer,
     #[cfg_attr(feature = "serde", serde(skip))]
-    ready: Arc<OnceLock<[Ring; 2]>>,
+    ready: Arc<OnceLock<[AnyModulus; 2]>>,
 }
 
 /// What [`CrtExp::prepare_exponent`] makes of an exponent.
@@ -79,8 +79,9 @@ impl CrtExp {
     pub fn exp(&self, x: &Integer, e: &Exponent) -> Option<Integer> {
         let factors = || [ring(&self.n1, &self.phi_n1), ring(&self.n2, &self.phi_n2)];
         let ([first, second], x) = (self.ready.get_or_init(factors), x.padded());
-        let power =
-            |ring: &Ring, size: &Integer| ring.pow(&x, &negated_if(&size.padded(), e.is_negative));
+        let power = |ring: &AnyModulus, size: &Integer| {
+            ring.pow(&x, &negated_if(&size.padded(), e.is_negative))
+        };
         let (r1, r2) = (
             power(first, &e.e_mod_phi_pp)?,
             power(second, &e.e_mod_phi_qq)?,
@@ -95,12 +96,12 @@ impl CrtExp {
 }
 
 /// The square of a prime exceeds its totient by that prime.
-fn ring(n: &Integer, phi: &Integer) -> Ring {
+fn ring(n: &Integer, phi: &Integer) -> AnyModulus {
     let n = n.padded();
     let root = &n - phi.padded();
     match &root * &root == n {
-        true => Ring::square(&root),
-        false => Ring::new(&n),
+        true => AnyModulus::square(&root),
+        false => AnyModulus::new(&n),
     }
 }
 

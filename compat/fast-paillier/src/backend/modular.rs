@@ -10,7 +10,7 @@ use super::gcd::gcd;
 use super::int::Int;
 use super::tables;
 use crate::bridge::{Padded, boxed};
-use crate::ring::Ring;
+use paillier_engine::modular::AnyModulus;
 
 impl<F: Flavor> Int<F> {
     pub fn pow_mod(self, exponent: &Self, modulus: &Self) -> Option<Self> {
@@ -40,7 +40,7 @@ impl<F: Flavor> Int<F> {
                 exponents.push(exponent);
             }
         }
-        let ring = ring.unwrap_or_else(|| Ring::for_powers(&self.padded()));
+        let ring = ring.unwrap_or_else(|| AnyModulus::for_powers(&self.padded()));
         if !bases.is_empty() {
             factors.push(ring.multi_pow(&bases, &exponents)?);
         }
@@ -52,7 +52,7 @@ impl<F: Flavor> Int<F> {
     }
 
     pub fn invert_ref(&self, modulus: &Self) -> Option<Self> {
-        let ring = Ring::new(&modulus.padded());
+        let ring = AnyModulus::new(&modulus.padded());
         ring.invert(&self.padded()).map(Self::new)
     }
 
@@ -60,7 +60,7 @@ impl<F: Flavor> Int<F> {
     /// of `n` it takes variable time.
     pub fn jacobi(&self, n: &Self) -> i32 {
         let (x, m) = (self.padded(), n.padded());
-        match Ring::new(&m).engine().filter(|_| !m.is_negative()) {
+        match AnyModulus::new(&m).engine().filter(|_| !m.is_negative()) {
             // cggmp24 has secret primes of 24 words.
             Some(m) if m.bits() <= 24 * 64 => jacobi::<24>(&m.reduce(&x), m.value()),
             Some(m) => jacobi::<64>(&m.reduce(&x), m.value()),
@@ -78,7 +78,7 @@ impl<F: Flavor> Int<F> {
     /// Whether this has an inverse modulo `n`, and lies between -`n` and `n`.
     pub fn abs_in_mult_group_of(&self, n: &Self) -> bool {
         let (x, n) = (self.padded(), n.padded());
-        Ring::new(&n).is_unit(&x) && x.abs() < n.abs()
+        AnyModulus::new(&n).is_unit(&x) && x.abs() < n.abs()
     }
 }
 

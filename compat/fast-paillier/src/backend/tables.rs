@@ -11,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use paillier_engine::modular::FixedBase;
 
 use super::number::Number;
-use crate::ring::Ring;
+use paillier_engine::modular::AnyModulus;
 
 /// All tables together. With 3072-bit moduli, those of one party take about 5 MB.
 const MAX_BYTES: usize = 128 << 20;
@@ -59,7 +59,7 @@ pub(super) fn for_power(base: &Number, bits: u32, modulus: &Number) -> Option<Fi
         return table;
     }
     // Outside the lock: other threads go on meanwhile.
-    let table = Ring::for_powers(&modulus.padded())
+    let table = AnyModulus::for_powers(&modulus.padded())
         .engine()?
         .fixed_base(&base.padded(), bits.next_multiple_of(LENGTH_STEP))
         .ok()?;

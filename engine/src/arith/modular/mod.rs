@@ -25,12 +25,15 @@
 //! What shows is the length of the modulus and of its factors, each [`Integer`]'s width, and whether
 //! the call succeeded.
 
+mod any;
 mod factor;
 mod fixed_base;
+mod general;
 mod modulus;
 mod powers;
 mod product;
 
+pub use any::AnyModulus;
 pub(crate) use factor::{Factor, exponent_width};
 pub use fixed_base::FixedBase;
 pub use modulus::Modulus;

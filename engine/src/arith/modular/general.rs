@@ -3,31 +3,38 @@
 
 use crypto_bigint::modular::{BoxedMontyForm, BoxedMontyParams};
 use crypto_bigint::{BoxedUint, Choice, CtAssign, NonZero, Odd};
-use paillier_engine::oblivious::reveal;
 
-use crate::bridge::{Padded, boxed, unboxed};
+use crate::Integer;
+use crate::arith::number::words_for;
+use crate::arith::secrecy::reveal;
+
+/// |x|, with room for at least `bits`.
+pub(super) fn boxed(x: &Integer, bits: u32) -> BoxedUint {
+    let words = words_for(bits.max(x.width()));
+    x.magnitude().resized(words).as_uint().clone()
+}
 
 /// A modulus. Its methods take residues that are no wider.
 pub(super) struct General(NonZero<BoxedUint>);
 
 impl General {
-    pub(super) fn new(m: &Padded) -> Option<Self> {
+    pub(super) fn new(m: &Integer) -> Option<Self> {
         NonZero::new(boxed(m, 0)).into_option().map(Self)
     }
 
-    pub(super) fn invert(&self, x: &Padded) -> Option<Padded> {
+    pub(super) fn invert(&self, x: &Integer) -> Option<Integer> {
         let (inverse, exists) = self.inverse(&self.load(x));
-        reveal(exists).then(|| unboxed(&inverse))
+        reveal(exists).then(|| inverse.into())
     }
 
-    pub(super) fn pow(&self, x: &Padded, e: &Padded) -> Option<Padded> {
-        let (mut base, is_negative) = (self.load(x), Choice::from_u8_lsb(e.is_negative().into()));
+    pub(super) fn pow(&self, x: &Integer, e: &Integer) -> Option<Integer> {
+        let (mut base, is_negative) = (self.load(x), e.sign());
         let (inverse, exists) = self.inverse(&base);
         base.ct_assign(&inverse, is_negative);
-        reveal(exists | !is_negative).then(|| unboxed(&self.power(&base, &boxed(e, 0))))
+        reveal(exists | !is_negative).then(|| self.power(&base, &boxed(e, 0)).into())
     }
 
-    fn load(&self, x: &Padded) -> BoxedUint {
+    fn load(&self, x: &Integer) -> BoxedUint {
         boxed(x, self.0.bits_precision())
     }
 
