@@ -45,10 +45,8 @@
 //!   [`UniformNoise::rerandomize`].
 //! - **Ciphertexts are malleable.** Never offer decryption as an oracle.
 
-#[cfg(any(not(target_pointer_width = "64"), target_family = "wasm"))]
-compile_error!(
-    "paillier-engine needs a 64-bit CPU and an operating system, such as x86-64 or AArch64 Linux"
-);
+#[cfg(not(any(target_pointer_width = "64", target_arch = "wasm32")))]
+compile_error!("paillier-engine needs a 64-bit CPU or WebAssembly");
 
 mod arith;
 mod encoding;

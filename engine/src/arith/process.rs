@@ -12,11 +12,20 @@ impl Process {
     pub(crate) fn current() -> Self {
         Self {
             guard: forkguard::new(),
-            id: std::process::id(),
+            id: id(),
         }
     }
 
     pub(crate) fn is_current(&self) -> bool {
-        !self.guard.clone().detected_fork() && self.id == std::process::id()
+        !self.guard.clone().detected_fork() && self.id == id()
+    }
+}
+
+/// WebAssembly has no processes, and asking would panic.
+fn id() -> u32 {
+    if cfg!(target_family = "wasm") {
+        0
+    } else {
+        std::process::id()
     }
 }

@@ -46,7 +46,7 @@ pub(crate) fn work_alone() {
 
 /// The size of the current rayon pool, or 1 if it cannot be relied on.
 pub(crate) fn available() -> usize {
-    let usable = if WORKS_ALONE.get() {
+    let usable = if cfg!(target_family = "wasm") || WORKS_ALONE.get() {
         false
     } else if rayon::current_thread_index().is_some() {
         THREAD_HOME.with(Process::is_current)

@@ -44,7 +44,8 @@ pub(crate) fn for_each_chunk<T: Send>(
     task: &(dyn Fn(usize, &mut [T]) + Sync),
 ) {
     let run = |(index, chunk)| task(index, chunk);
-    if items.len() <= size || threads::available() == 1 {
+    // The first test keeps rayon out of a WebAssembly module.
+    if cfg!(target_family = "wasm") || items.len() <= size || threads::available() == 1 {
         items.chunks_mut(size).enumerate().for_each(run);
     } else {
         let chunks = items.par_chunks_mut(size).with_max_len(1);

@@ -31,7 +31,7 @@ impl Candidate {
         let backends = [Backend::Ct, Backend::Gmp, Backend::Simd].map(Backend::candidates);
         let all = backends.into_iter().flatten().flatten();
         // Arm is tested under an emulator, where emulated lanes would be slow twice over.
-        #[cfg(all(feature = "simd", not(target_arch = "aarch64")))]
+        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
         let all = all.chain(super::simd::EMULATED);
         all.collect()
     }

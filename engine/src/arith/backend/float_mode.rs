@@ -83,7 +83,7 @@ mod register {
     }
 }
 
-/// No kernel uses floating point on other CPUs.
+/// WebAssembly has no such settings, and no kernel uses floating point on other CPUs.
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod register {
     pub(super) fn with_defaults(mode: u64) -> u64 {

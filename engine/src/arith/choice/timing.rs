@@ -40,8 +40,11 @@ impl Role {
     }
 }
 
-/// The clock's step, unless it is too coarse to time a round.
+/// The clock's step, unless it is too coarse to time a round. WebAssembly has no clock.
 fn tick() -> Option<Duration> {
+    if cfg!(target_family = "wasm") {
+        return None;
+    }
     let step = |_| {
         let start = Instant::now();
         (0..100)

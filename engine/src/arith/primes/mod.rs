@@ -12,12 +12,14 @@
 mod miller_rabin;
 mod search;
 mod sieve;
+mod steps;
 
 use crypto_primes::Flavor;
 use rand_core::CryptoRng;
 
 pub(crate) use self::search::{MIN_PRIME_BITS, Search};
 pub(crate) use self::sieve::odd_primes_below;
+use crate::arith::backend::MAX_LANES;
 use crate::arith::choice::Driver;
 use crate::arith::number::{MAX_MODULUS_BITS, Nat};
 use crate::arith::secrecy::reveal;
@@ -60,10 +62,17 @@ pub enum Kind {
 /// # Errors
 /// [`Error::UnsupportedPrimeSize`].
 pub fn generate<R: CryptoRng + ?Sized>(bits: u32, kind: Kind, mut rng: &mut R) -> Result<Integer> {
+    steps::at_once(generate_in_steps(bits, kind, &mut rng))
+}
+
+/// As [`generate`], with a few milliseconds of work for each poll.
+#[doc(hidden)]
+pub async fn generate_in_steps(bits: u32, kind: Kind, rng: &mut dyn CryptoRng) -> Result<Integer> {
     if !(MIN_PRIME_BITS..=MAX_MODULUS_BITS).contains(&bits) {
         return Err(Error::UnsupportedPrimeSize { bits });
     }
-    let prime = Search::new(bits, kind, Driver::auto()?).find(&mut rng, &|_| true, &mut drop);
+    let search = Search::new(bits, kind, Driver::auto()?);
+    let prime = search.find_in_steps(rng, &|_| true, &mut drop).await;
     Ok(Integer::unsigned(prime, bits))
 }
 
@@ -79,6 +88,17 @@ pub fn is_prime(x: &Integer) -> bool {
 /// As [`is_prime`], for a number that its owner chose.
 pub(crate) fn is_own_prime(x: &Nat, driver: Driver) -> bool {
     test(x, ROUNDS_FOR_KEYS, Some(driver))
+}
+
+/// As [`is_own_prime`], with pauses.
+async fn is_own_prime_in_steps(x: &Nat, driver: Driver) -> bool {
+    for _ in 0..ROUNDS_FOR_KEYS / MAX_LANES {
+        steps::pause().await;
+        if !test(x, MAX_LANES, Some(driver)) {
+            return false;
+        }
+    }
+    true
 }
 
 fn test(x: &Nat, rounds: usize, driver: Option<Driver>) -> bool {

@@ -4,7 +4,8 @@ use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
 use super::sieve::{Window, odd_primes_below};
-use super::{Kind, is_own_prime};
+use super::steps::{at_once, pause};
+use super::{Kind, is_own_prime_in_steps};
 use crate::arith::algorithm::{Worker, parallel};
 use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat, words_for};
@@ -58,8 +59,17 @@ impl Search {
         suits: &dyn Fn(&Nat) -> bool,
         tested: &mut dyn FnMut(usize),
     ) -> Nat {
+        at_once(self.find_in_steps(rng, suits, tested))
+    }
+
+    pub(super) async fn find_in_steps(
+        &self,
+        rng: &mut dyn CryptoRng,
+        suits: &dyn Fn(&Nat) -> bool,
+        tested: &mut dyn FnMut(usize),
+    ) -> Nat {
         loop {
-            if let Some(prime) = self.first_from(self.random_start(rng), suits, tested) {
+            if let Some(prime) = self.first_from(self.random_start(rng), suits, tested).await {
                 return prime;
             }
         }
@@ -77,7 +87,7 @@ impl Search {
     }
 
     /// `None` if the numbers of this length run out.
-    fn first_from(
+    async fn first_from(
         &self,
         mut start: Nat,
         suits: &dyn Fn(&Nat) -> bool,
@@ -115,13 +125,13 @@ impl Search {
             )
         };
         loop {
-            let survivors = Window {
+            let window = Window {
                 start: &start,
                 shift,
                 factor,
                 len,
-            }
-            .survivors(&self.small_primes, is_safe);
+            };
+            let survivors = window.survivors(&self.small_primes, is_safe).await;
             for batch in survivors.chunks(batch_size) {
                 let batch: Vec<Nat> = batch
                     .iter()
@@ -131,18 +141,21 @@ impl Search {
                     pass_fermat(&batch[own], self.driver)
                 });
                 tested(batch.len());
-                let mut likely = batch.into_iter().zip(passed).filter(|&(_, passed)| passed);
-                if let Some((prime, _)) = likely.find(|(p, _)| suits(p) && self.is_wanted(p)) {
-                    return Some(prime);
+                for (p, passed) in batch.into_iter().zip(passed) {
+                    if passed && suits(&p) && self.is_wanted(&p).await {
+                        return Some(p);
+                    }
                 }
+                pause().await;
             }
             start = at(&start, len)?;
         }
     }
 
-    fn is_wanted(&self, p: &Nat) -> bool {
-        let has_prime_half = || is_own_prime(&p.extract(1, self.bits - 1), self.driver);
-        (self.kind != Kind::Safe || has_prime_half()) && is_own_prime(p, self.driver)
+    async fn is_wanted(&self, p: &Nat) -> bool {
+        let half = p.extract(1, self.bits - 1);
+        (self.kind != Kind::Safe || is_own_prime_in_steps(&half, self.driver).await)
+            && is_own_prime_in_steps(p, self.driver).await
     }
 }
 

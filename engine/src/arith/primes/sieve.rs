@@ -3,8 +3,10 @@
 use crypto_bigint::{Limb, NonZero};
 use zeroize::Zeroizing;
 
+use super::steps::pause;
 use crate::arith::algorithm::parallel;
 use crate::arith::number::Nat;
+use crate::arith::threads;
 
 /// Primes that are worth waking a thread for.
 const PRIMES_PER_TASK: usize = 1 << 14;
@@ -37,11 +39,16 @@ pub(super) struct Window<'a> {
 
 impl Window<'_> {
     /// The i whose candidates none of `primes` divides, nor with `halves` their (p - 1)/2.
-    pub(super) fn survivors(&self, primes: &[u32], halves: bool) -> Zeroizing<Vec<u32>> {
-        let per_task = parallel::share(primes.len(), usize::MAX).max(PRIMES_PER_TASK);
-        let parts = parallel::flat_map(primes.len(), per_task, &|own| {
-            vec![self.struck(&primes[own], halves)]
-        });
+    pub(super) async fn survivors(&self, primes: &[u32], halves: bool) -> Zeroizing<Vec<u32>> {
+        let tasks = threads::available().min(primes.len().div_ceil(PRIMES_PER_TASK).max(1));
+        let mut parts = vec![Zeroizing::new(vec![false; self.len]); tasks];
+        for round in primes.chunks(tasks * PRIMES_PER_TASK) {
+            let shares = Vec::from_iter(round.chunks(round.len().div_ceil(tasks)));
+            parallel::for_each_chunk(&mut parts[..shares.len()], 1, &|task, part| {
+                self.strike(&mut part[0], shares[task], halves);
+            });
+            pause().await;
+        }
         let survives = |&index: &usize| !parts.iter().any(|struck| struck[index]);
         let mut survivors =
             Zeroizing::new(Vec::with_capacity((0..self.len).filter(survives).count()));
@@ -49,8 +56,7 @@ impl Window<'_> {
         survivors
     }
 
-    fn struck(&self, primes: &[u32], halves: bool) -> Zeroizing<Vec<bool>> {
-        let mut struck = Zeroizing::new(vec![false; self.len]);
+    fn strike(&self, struck: &mut [bool], primes: &[u32], halves: bool) {
         // Two primes share one long division.
         for pair in primes.chunks(2) {
             let product = NonZero::<Limb>::new_unwrap(Limb(
@@ -76,7 +82,6 @@ impl Window<'_> {
                 }
             }
         }
-        struck
     }
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::totient::factors_from_totient;
 use super::{Factors, KeySizes, ORDER_BITS, TableSlot, validity};
 use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat};
@@ -64,6 +65,15 @@ impl SecretKey {
     pub fn from_primes_unchecked(p: &Integer, q: &Integer, sizes: KeySizes) -> Result<Self> {
         let [p, q] = validity::trusted_primes(p, q, sizes)?;
         Ok(Self::new(&p, &q, 1, Driver::auto()?, TablePolicy::Auto))
+    }
+
+    /// The key of the modulus `n` whose `lambda` is (p - 1)(q - 1), or a divisor of that such as
+    /// lcm(p - 1, q - 1). It is checked as in [`from_primes`](Self::from_primes).
+    #[doc(hidden)]
+    pub fn from_totient(n: &Integer, lambda: &Integer, sizes: KeySizes) -> Result<Self> {
+        validity::trusted_modulus(n, sizes)?;
+        let [p, q] = factors_from_totient(n, lambda)?;
+        Self::from_primes(&p, &q, sizes)
     }
 
     pub(crate) fn new(p: &Nat, q: &Nat, degree: u32, driver: Driver, policy: TablePolicy) -> Self {

@@ -7,16 +7,10 @@
 use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
+use super::double::{decode, encode, power_of_two};
 use super::limbs::{Column, Cut, Limbs, Size};
 use super::permute::Permute;
 use crate::arith::backend::with_default_float_mode;
-
-/// Adding this puts an integer of less than 51 bits into the low bits of the mantissa.
-const INTEGER_ANCHOR: f64 = 1.5 * power_of_two(52);
-
-const fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
-}
 
 /// The largest size of a limb: a rounded one, and the carry that a spread kernel adds to it.
 pub(super) const fn largest_limb(limb_bits: u32) -> u128 {
@@ -101,17 +95,14 @@ impl<S: Detect> Limbs for Float<S> {
         cut(size, step)
     }
 
-    // A cast would do, but Rust's saturates, which may branch.
     #[inline(always)]
     fn encode(limb: i64) -> u64 {
-        let anchored = f64::from_bits(INTEGER_ANCHOR.to_bits().wrapping_add_signed(limb));
-        (anchored - INTEGER_ANCHOR).to_bits()
+        encode(limb)
     }
 
     #[inline(always)]
     fn decode(word: u64) -> i64 {
-        let anchored = f64::from_bits(word) + INTEGER_ANCHOR;
-        anchored.to_bits().wrapping_sub(INTEGER_ANCHOR.to_bits()) as i64
+        decode(word)
     }
 
     fn new(cut: Cut) -> Option<Self> {

@@ -1,8 +1,7 @@
 //! What a kind of limb must provide for the products to be written once.
 
-use pulp::Simd;
-
-use super::permute::Permute;
+use super::slide::Slide;
+use crate::arith::backend::select::Bitwise;
 use crate::arith::number::{MAX_DIGITS, MAX_MODULUS_BITS};
 
 /// The numbers that a kernel is made for.
@@ -27,7 +26,7 @@ impl Size {
 }
 
 /// One limb in each word, in the encoding of `L`.
-pub(super) type Vector<L> = <<L as Limbs>::Simd as Simd>::u64s;
+pub(super) type Vector<L> = <<L as Limbs>::Simd as Bitwise>::Vector;
 
 /// The running sum of one column of a product, in two parts.
 #[derive(Clone, Copy)]
@@ -51,6 +50,7 @@ impl<L: Limbs> Column<L> {
         ])
     }
 
+    #[cfg(not(target_arch = "wasm32"))]
     #[inline(always)]
     pub(super) fn minus(self, limbs: L, other: Self) -> Self {
         Self::from([
@@ -84,10 +84,14 @@ impl Cut {
 
 /// Exact arithmetic on vectors of limbs. A value proves that the CPU has the instructions.
 pub(super) trait Limbs: Copy + Send + Sync + 'static {
-    type Simd: Permute;
+    type Simd: Slide;
 
     /// Whether limbs lie around zero, or from zero up.
     const SIGNED: bool;
+
+    /// Whether a product is one instruction on one part of a column. A tile then needs two sums for
+    /// each column to hide that instruction's latency, and has the registers for them.
+    const IS_LIGHT: bool = false;
 
     /// The cheapest exact cut for `size` that has a multiple of `step` limbs.
     fn cut(size: Size, step: usize) -> Cut;
@@ -110,7 +114,7 @@ pub(super) trait Limbs: Copy + Send + Sync + 'static {
 
     #[inline(always)]
     fn splat(self, limb: i64) -> Vector<Self> {
-        self.simd().splat_u64s(Self::encode(limb))
+        self.simd().splat(Self::encode(limb))
     }
 
     fn add(self, a: Vector<Self>, b: Vector<Self>) -> Vector<Self>;
@@ -123,9 +127,16 @@ pub(super) trait Limbs: Copy + Send + Sync + 'static {
     fn add_product(self, column: &mut Column<Self>, a: Vector<Self>, b: Vector<Self>);
     /// Adds a_i·b_j + a_j·b_i by one product. For signed limbs it comes out too small by
     /// a_i·b_i + a_j·b_j, and for unsigned ones too large by that.
+    #[cfg(not(target_arch = "wasm32"))]
     fn add_cross(self, column: &mut Column<Self>, i: [Vector<Self>; 2], j: [Vector<Self>; 2]);
     /// `add_product` for `high` alone.
     fn add_upper_part(self, column: &mut Column<Self>, a: Vector<Self>, b: Vector<Self>);
+
+    /// The same sum of products, with little more in `low` than one product leaves there.
+    #[inline(always)]
+    fn split(self, column: Column<Self>) -> Column<Self> {
+        column
+    }
 
     /// `high`, as a carry.
     fn upper(self, column: Column<Self>) -> Vector<Self>;

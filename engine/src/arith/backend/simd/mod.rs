@@ -6,42 +6,51 @@
 //! | File | Method | Limbs | Serves |
 //! |---|---|---|---|
 //! | `stacked_karatsuba` | Karatsuba's identity on every two limbs | doubles, IFMA | batches |
-//! | `stacked_schoolbook` | every product | IFMA | batches |
-//! | `spread_columns` | a tile of columns at a time | doubles | one or two numbers |
+//! | `stacked_schoolbook` | every product | IFMA, short doubles | batches |
+//! | `spread_columns` | a tile of columns at a time | doubles, short doubles | one or two numbers |
 //! | `spread_rows` | a row at a time, in registers | IFMA | one or two numbers of up to two digits |
 //! | `spread_halves` | half a product at a time, with a real square | IFMA | one number |
 //!
-//! `float` and `ifma` say how limbs are held and multiplied. The backend also has `words::mulx`.
+//! `float`, `ifma` and `wasm` say how limbs are held and multiplied. The backend also has `words::mulx`.
 
+mod double;
+#[cfg(not(target_arch = "wasm32"))]
 mod float;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod kernel;
 mod limbs;
+#[cfg(not(target_arch = "wasm32"))]
 mod permute;
 mod product;
 #[cfg(target_arch = "x86_64")]
 mod ripple;
+mod slide;
 mod spread_columns;
 #[cfg(target_arch = "x86_64")]
 mod spread_halves;
 #[cfg(target_arch = "x86_64")]
 mod spread_rows;
+#[cfg(not(target_arch = "wasm32"))]
 mod stacked_karatsuba;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "wasm32"))]
 mod stacked_schoolbook;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "wasm32")]
+mod wasm;
 
 use super::Candidate;
+#[cfg(not(target_arch = "wasm32"))]
 use float::Float;
 use limbs::{Limbs, Vector};
 use product::{ByDigit, Multiply};
 
+#[cfg(not(target_arch = "wasm32"))]
 type Karatsuba<L> = ByDigit<L, stacked_karatsuba::StackedKaratsuba<L>>;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "wasm32"))]
 type Schoolbook<L> = ByDigit<L, stacked_schoolbook::StackedSchoolbook<L>>;
-type Columns<S, const N: usize> = ByDigit<Float<S>, spread_columns::SpreadColumns<Float<S>, N>>;
+type Columns<L, const N: usize> = ByDigit<L, spread_columns::SpreadColumns<L, N>>;
 
 /// Its name ends with its lanes.
 const fn candidate<L: Limbs, M: Multiply<L>>(
@@ -84,15 +93,15 @@ pub(super) fn native() -> Vec<Candidate> {
         if V4::is_available() {
             found.extend([
                 candidate::<_, Karatsuba<Float<V4>>>("avx512", "avx512-8"),
-                candidate::<_, Columns<V4, 2>>("avx512", "avx512-2"),
-                candidate::<_, Columns<V4, 1>>("avx512", "avx512-1"),
+                candidate::<_, Columns<Float<V4>, 2>>("avx512", "avx512-2"),
+                candidate::<_, Columns<Float<V4>, 1>>("avx512", "avx512-1"),
             ]);
         }
         if V3::is_available() {
             found.extend([
                 candidate::<_, Karatsuba<Float<V3>>>("avx2", "avx2-4"),
-                candidate::<_, Columns<V3, 2>>("avx2", "avx2-2"),
-                candidate::<_, Columns<V3, 1>>("avx2", "avx2-1"),
+                candidate::<_, Columns<Float<V3>, 2>>("avx2", "avx2-2"),
+                candidate::<_, Columns<Float<V3>, 1>>("avx2", "avx2-1"),
             ]);
         }
         found.extend(super::words::mulx::candidate());
@@ -102,24 +111,32 @@ pub(super) fn native() -> Vec<Candidate> {
         use pulp::aarch64::Neon;
         found.extend([
             candidate::<_, Karatsuba<Float<Neon>>>("neon", "neon-2"),
-            candidate::<_, Columns<Neon, 1>>("neon", "neon-1"),
+            candidate::<_, Columns<Float<Neon>, 1>>("neon", "neon-1"),
+        ]);
+    }
+    #[cfg(target_arch = "wasm32")]
+    {
+        use wasm::ShortFloat;
+        found.extend([
+            candidate::<_, Schoolbook<ShortFloat>>("wasm", "wasm-2"),
+            candidate::<_, Columns<ShortFloat, 1>>("wasm", "wasm-1"),
         ]);
     }
     found
 }
 
 /// The kernels for doubles at 2, 4 and 8 words, on any CPU.
-#[cfg(all(test, not(target_arch = "aarch64")))]
+#[cfg(all(test, target_arch = "x86_64"))]
 pub(super) const EMULATED: [Candidate; 8] = {
     use pulp::{Scalar128b, Scalar256b, Scalar512b};
     [
         candidate::<_, Karatsuba<Float<Scalar128b>>>("two", "two-words-2"),
-        candidate::<_, Columns<Scalar128b, 1>>("two", "two-words-1"),
+        candidate::<_, Columns<Float<Scalar128b>, 1>>("two", "two-words-1"),
         candidate::<_, Karatsuba<Float<Scalar256b>>>("four", "four-words-4"),
-        candidate::<_, Columns<Scalar256b, 2>>("four", "four-words-2"),
-        candidate::<_, Columns<Scalar256b, 1>>("four", "four-words-1"),
+        candidate::<_, Columns<Float<Scalar256b>, 2>>("four", "four-words-2"),
+        candidate::<_, Columns<Float<Scalar256b>, 1>>("four", "four-words-1"),
         candidate::<_, Karatsuba<Float<Scalar512b>>>("eight", "eight-words-8"),
-        candidate::<_, Columns<Scalar512b, 2>>("eight", "eight-words-2"),
-        candidate::<_, Columns<Scalar512b, 1>>("eight", "eight-words-1"),
+        candidate::<_, Columns<Float<Scalar512b>, 2>>("eight", "eight-words-2"),
+        candidate::<_, Columns<Float<Scalar512b>, 1>>("eight", "eight-words-1"),
     ]
 };

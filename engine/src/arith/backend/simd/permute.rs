@@ -1,8 +1,9 @@
 //! Moving words within and between vectors, which each instruction set does in its own way.
 
-use bytemuck::{cast, pod_read_unaligned};
+use bytemuck::cast;
 use pulp::Simd;
 
+use super::slide::{Slide, load};
 use crate::arith::backend::select::Bitwise;
 
 pub(super) trait Permute: Simd {
@@ -18,31 +19,25 @@ pub(super) trait Permute: Simd {
     fn splat_pair(self, pair: [u64; 2]) -> Self::u64s {
         load([pair; 4].as_flattened())
     }
+}
 
-    /// `vector` moved up by `words`, a constant power of two, over the top words of `below`.
+impl<S: Permute> Slide for S {
     #[inline(always)]
-    fn slide(self, below: Self::u64s, vector: Self::u64s, words: usize) -> Self::u64s {
-        if words == Self::U64_LANES {
+    fn slide(self, below: S::u64s, vector: S::u64s, words: usize) -> S::u64s {
+        if words == S::U64_LANES {
             below
         } else {
             self.slide_partly(below, vector, words)
         }
     }
 
-    /// One or two words, over and over.
     #[inline(always)]
-    fn repeat<const N: usize>(self, words: &[u64; N]) -> Self::u64s {
+    fn repeat<const N: usize>(self, words: &[u64; N]) -> S::u64s {
         match N {
             1 => self.splat_u64s(words[0]),
             _ => self.splat_pair([words[0], words[N - 1]]),
         }
     }
-}
-
-/// The start of `words`, which need no alignment.
-#[inline(always)]
-pub(super) fn load<V: bytemuck::Pod>(words: &[u64]) -> V {
-    pod_read_unaligned(bytemuck::cast_slice(&words[..size_of::<V>() / 8]))
 }
 
 impl<S: Permute> Bitwise for S {

@@ -3,7 +3,7 @@
 use std::array;
 
 use super::limbs::{Cut, Limbs, Size, Vector};
-use super::permute::Permute;
+use super::slide::Slide;
 use crate::arith::buffer::Buffer;
 use crate::arith::number::MAX_DIGITS;
 

@@ -6,7 +6,7 @@ use pulp::{Simd, u64x8};
 
 use super::ifma::{Ifma, Width};
 use super::limbs::Limbs;
-use super::permute::Permute;
+use super::slide::Slide;
 
 pub(super) type Full = Ifma<V4, LIMB_BITS>;
 

@@ -5,12 +5,12 @@
 //! *prepared*: it has a vector of zeros below it, and a tile of them above.
 
 use bytemuck::cast_slice;
-use pulp::Simd;
 
 use super::limbs::{Column, Limbs, Vector};
-use super::permute::{Permute, load};
 use super::product::{Digit, Pair, Reciprocal, Reduce};
+use super::slide::{Slide, load};
 use crate::arith::backend::MAX_LANES;
+use crate::arith::backend::select::Bitwise;
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;
 
@@ -55,7 +55,8 @@ mod barrett;
 
 impl<L: Limbs, const N: usize> Reduce<L> for SpreadColumns<L, N> {
     const LANES: usize = N;
-    const DIVIDES: bool = N == 1;
+    // It would double the code, which a WebAssembly module cannot afford.
+    const DIVIDES: bool = N == 1 && !L::IS_LIGHT;
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
         const { assert!(L::SIGNED, "carries do not ripple here") };
@@ -295,10 +296,8 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
                 match (2 * s).checked_sub(t * Self::S) {
                     None => limbs.add_product(&mut tile[t], simd.repeat(&twice[s]), window),
                     Some(own) if own < Self::S => {
-                        let weighted = limbs.add(
-                            simd.and_u64s(window, from(own)),
-                            simd.and_u64s(window, from(own + 1)),
-                        );
+                        let weighted =
+                            limbs.add(simd.and(window, from(own)), simd.and(window, from(own + 1)));
                         limbs.add_product(&mut tile[t], simd.repeat(&once[s]), weighted);
                     }
                     Some(_) => {}
@@ -344,6 +343,10 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     /// Adds the rows of each vector of `a`: the last against the start of `b`, and so on upwards.
     #[inline(always)]
     fn add_band<const T: usize>(&self, tile: &mut [Column<L>; T], a: Digit<L>, b: Digit<L>) {
+        let (a, b) = match L::IS_LIGHT && T == TILE {
+            true => self.add_twos(tile, a, b),
+            false => (a, b),
+        };
         let b = &b[..a.len() + T];
         for (start, rows) in a.iter().rev().enumerate() {
             // SAFETY: `start` is below `a.len()`, so the window ends within `b` as it was cut
@@ -352,6 +355,37 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
             let window = unsafe { b.get_unchecked(start..start + T + 1) };
             self.add_rows(tile, rows, window, false);
         }
+    }
+
+    /// As `add_band`, on two sums, for two vectors of rows at a time, which share their loads. It
+    /// returns the band that is left.
+    #[inline(always)]
+    fn add_twos<'a, const T: usize>(
+        &self,
+        tile: &mut [Column<L>; T],
+        a: Digit<'a, L>,
+        b: Digit<'a, L>,
+    ) -> Pair<'a, L> {
+        let (limbs, b, (rest, twos)) = (self.limbs, &b[..a.len() + T], a.as_rchunks::<2>());
+        let mut sums = [*tile, [limbs.empty(); T]];
+        for (two, [second, first]) in twos.iter().rev().enumerate() {
+            // SAFETY: 2·two + 2 ≤ a.len(), as in `add_band`.
+            #[allow(unsafe_code)]
+            let window: &[u64] = cast_slice(unsafe { b.get_unchecked(2 * two..2 * two + T + 2) });
+            for s in 0..Self::S {
+                for (offset, rows) in [(1, first), (2, second)] {
+                    let row = limbs.simd().repeat(&Self::limbs_of(rows)[s]);
+                    for t in 0..T {
+                        let factor = load(&window[(t + offset) * Self::WORDS - s * N..]);
+                        limbs.add_product(&mut sums[s % 2][t], row, factor);
+                    }
+                }
+            }
+        }
+        for t in 0..T {
+            tile[t] = sums[0][t].plus(limbs, sums[1][t]);
+        }
+        (rest, &b[2 * twos.len()..])
     }
 
     /// Adds to `tile[t]` the S limbs of `rows` times `b[t + 1]` and what lies below it. `at_end`
@@ -388,8 +422,9 @@ impl<L: Limbs, const N: usize> SpreadColumns<L, N> {
     ) {
         let (limbs, simd, out) = (self.limbs, self.limbs.simd(), &mut out[..T]);
         for t in 0..T {
-            let (upper, mut lower) = (limbs.upper(tile[t]), limbs.empty());
-            lower.low = tile[t].low;
+            let column = limbs.split(tile[t]);
+            let (upper, mut lower) = (limbs.upper(column), limbs.empty());
+            lower.low = column.low;
             let mut excess = simd.slide(carries.upper, upper, N);
             let cut = limbs.settle(lower, &mut excess);
             out[t] = limbs.add_carry(cut, simd.slide(carries.excess, excess, N));

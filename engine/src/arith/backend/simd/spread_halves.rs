@@ -11,9 +11,10 @@ use bytemuck::cast_slice;
 use pulp::{Simd, u64x8};
 
 use super::limbs::{Column, Cut, Limbs, Size};
-use super::permute::{Permute, load};
+use super::permute::Permute;
 use super::product::{Pair, Reduce};
 use super::ripple::{Full, LIMB_BITS, WORDS, ripple};
+use super::slide::{Slide, load};
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;
 

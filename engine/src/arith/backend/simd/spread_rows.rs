@@ -12,9 +12,9 @@ use pulp::x86::V4;
 
 use super::ifma::Width;
 use super::limbs::{Cut, Limbs, Size};
-use super::permute::Permute;
 use super::product::{Multiply, double};
 use super::ripple::{Full, LIMB_BITS, WORDS, ripple};
+use super::slide::Slide;
 use crate::arith::buffer::Buffer;
 use crate::arith::secrecy;
 

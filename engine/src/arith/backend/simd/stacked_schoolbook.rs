@@ -26,6 +26,10 @@ trait Terms<L: Limbs>: Copy {
 /// Adds `a[i]·b[a.len() - 1 - i + t]` to column t, for all i; `b` has N - 1 more limbs than `a`.
 #[inline(always)]
 fn add_band<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>, a: Digit<L>, b: Digit<L>) {
+    let (a, b) = match L::IS_LIGHT {
+        true => add_fours(limbs, tile, a, b),
+        false => (a, b),
+    };
     let b = &b[..a.len() + N - 1];
     let (odd, pairs) = a.as_rchunks::<2>();
     for (pair, &[second, first]) in pairs.iter().rev().enumerate() {
@@ -46,6 +50,32 @@ fn add_band<L: Limbs, const N: usize>(limbs: L, tile: &mut Tile<L, N>, a: Digit<
             limbs.add_product(&mut tile[t], factor, window[t]);
         }
     }
+}
+
+/// As `add_band`, four rows at a time on two sums. It returns the band of the rows that are left.
+#[inline(always)]
+fn add_fours<'a, L: Limbs, const N: usize>(
+    limbs: L,
+    tile: &mut Tile<L, N>,
+    a: Digit<'a, L>,
+    b: Digit<'a, L>,
+) -> Pair<'a, L> {
+    let (b, (rest, fours)) = (&b[..a.len() + N - 1], a.as_rchunks::<4>());
+    let mut sums = [*tile, [limbs.empty(); N]];
+    for (four, rows) in fours.iter().rev().enumerate() {
+        // SAFETY: 4·four + 4 ≤ a.len(), as in `add_band`.
+        #[allow(unsafe_code)]
+        let window = unsafe { b.get_unchecked(4 * four..4 * four + N + 3) };
+        for row in 0..4 {
+            for t in 0..N {
+                limbs.add_product(&mut sums[row % 2][t], rows[3 - row], window[t + row]);
+            }
+        }
+    }
+    for t in 0..N {
+        tile[t] = sums[0][t].plus(limbs, sums[1][t]);
+    }
+    (rest, &b[4 * fours.len()..])
 }
 
 /// Adds columns `at..at + N` of a·b.
@@ -205,7 +235,12 @@ impl<L: Limbs> Reduce<L> for StackedSchoolbook<L> {
     }
 
     fn new(limbs: L, modulus: Digit<L>, inverse: Digit<L>) -> Self {
-        const { assert!(!L::SIGNED, "doubling a column would double its anchor") };
+        const {
+            assert!(
+                !L::SIGNED || L::IS_LIGHT,
+                "a column's anchor would be doubled"
+            )
+        };
         let [modulus, inverse] = [modulus, inverse].map(|d| Buffer::copy_of(cast_slice(d)));
         Self {
             limbs,

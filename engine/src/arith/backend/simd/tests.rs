@@ -2,12 +2,15 @@
 
 use num_bigint::BigInt;
 
+#[cfg(not(target_arch = "wasm32"))]
 use super::float::largest_limb;
 use super::limbs::{Cut, Size};
+#[cfg(target_arch = "wasm32")]
+use super::wasm::{ShortFloat, largest_limb};
 use super::*;
 use crate::arith::backend::Kernel;
 use crate::arith::buffer::Buffer;
-use crate::arith::number::{Divisor, MAX_DIGITS, Nat};
+use crate::arith::number::{Divisor, Nat};
 use crate::arith::testing::{big, nat, seeded};
 
 /// Digits, as limbs.
@@ -266,6 +269,7 @@ macro_rules! strain_tests {
     )*};
 }
 
+#[cfg(not(target_arch = "wasm32"))]
 use pulp::Scalar128b;
 #[cfg(target_arch = "aarch64")]
 use pulp::aarch64::Neon;
@@ -294,25 +298,28 @@ strain_tests! {
     few_numbers_are_exact_under_strain_on_avx512ifma: SpreadRows<1>, SpreadRows<2>, ByDigit<_, SpreadHalves>;
     #[cfg(target_arch = "x86_64")]
     #[ignore = "needs AVX-512; ci/test runs it on such a CPU"]
-    exact_under_strain_on_avx512vl: Karatsuba<Float<V4>>, Columns<V4, 1>, Columns<V4, 2>;
+    exact_under_strain_on_avx512vl: Karatsuba<Float<V4>>, Columns<Float<V4>, 1>, Columns<Float<V4>, 2>;
     #[cfg(target_arch = "x86_64")]
-    avx2_is_exact_under_strain: Karatsuba<Float<V3>>, Columns<V3, 1>, Columns<V3, 2>;
+    avx2_is_exact_under_strain: Karatsuba<Float<V3>>, Columns<Float<V3>, 1>, Columns<Float<V3>, 2>;
     #[cfg(target_arch = "aarch64")]
-    neon_is_exact_under_strain: Karatsuba<Float<Neon>>, Columns<Neon, 1>;
-    #[cfg(not(target_arch = "aarch64"))]
+    neon_is_exact_under_strain: Karatsuba<Float<Neon>>, Columns<Float<Neon>, 1>;
+    #[cfg(target_arch = "wasm32")]
+    short_doubles_are_exact_under_strain: Schoolbook<ShortFloat>, Columns<ShortFloat, 1>;
+    #[cfg(target_arch = "x86_64")]
     emulated_vectors_are_exact_under_strain:
-        Karatsuba<Float<Scalar128b>>, Columns<Scalar128b, 1>, Columns<pulp::Scalar256b, 2>,
-        Columns<pulp::Scalar512b, 1>, Columns<pulp::Scalar512b, 2>;
+        Karatsuba<Float<Scalar128b>>, Columns<Float<Scalar128b>, 1>, Columns<Float<pulp::Scalar256b>, 2>,
+        Columns<Float<pulp::Scalar512b>, 1>, Columns<Float<pulp::Scalar512b>, 2>;
 }
 
 /// The fullest column and carry there can be, which no modulus and operands produce all at once: by plain
 /// products as `spread` makes it, and from a diagonal and pairs as `stacked` does.
+#[cfg(not(target_arch = "wasm32"))]
 #[test]
 fn the_fullest_column_of_doubles_is_exact() {
     type Doubles = Float<Scalar128b>;
     let first = |vector: pulp::u64x2| f64::from_bits(vector.0) as i128;
-    for size in
-        (1..=MAX_DIGITS).flat_map(|digits| tightest_sizes(|size| Doubles::cut(size, 1), digits))
+    for size in (1..=Size::LARGEST.digits)
+        .flat_map(|digits| tightest_sizes(|size| Doubles::cut(size, 1), digits))
     {
         let (cut, terms) = (Doubles::cut(size, 1), size.digits + 1);
         let (doubles, products) = (Doubles::new(cut).unwrap(), terms * (cut.limbs - 1));
