@@ -15,12 +15,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "python/README.md"])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md")])
 
 DOCTESTS = "engine/src/lib.rs"
 DEFAULT_RUNNERS = {
     "rust": DOCTESTS,
     "python": "python/tests/test_docs.py",
+    "js": "js/tests/package/others.test.mjs",
     "sh": "ci/walkthrough",
     "output": "ci/walkthrough",
 }

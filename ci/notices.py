@@ -1,14 +1,18 @@
-"""Prints the licences and notices of the crates that the Python wheel links, as they ship them."""
+"""Prints the licences and notices of the crates that a package links, as they ship them.
+
+notices.py CRATE TARGET
+"""
 
 import json
 import re
 import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 
 NOTICE_FILE = re.compile(r"licen[cs]e|copying|copyright|notice|unlicense", re.I)
 INTRODUCTION = """\
-The extension module of this package links Rust's standard library, which is copyright of the Rust
+The compiled module of this package links Rust's standard library, which is copyright of the Rust
 Project contributors and is used under Apache-2.0 (see LICENSE-APACHE). It also links these crates.
 Their own licence files follow, and a text that several crates share is given once.
 """
@@ -18,7 +22,8 @@ def cargo(arguments: str) -> str:
     return subprocess.check_output(["cargo", *arguments.split(), "--locked"], text=True)
 
 
-tree = cargo("tree --package paillier-python --edges normal,no-proc-macro --prefix none")
+_, root, target = sys.argv
+tree = cargo(f"tree --package {root} --target {target} --edges normal,no-proc-macro --prefix none")
 linked = {" ".join(line.split()[:2]) for line in tree.splitlines()}
 crates_by_text: defaultdict[str, list[str]] = defaultdict(list)
 

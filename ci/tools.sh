@@ -126,6 +126,38 @@ last_release() {
   echo "$tree"
 }
 
+# conda_env NAME PACKAGE...: prints the bin directory of target/NAME, which has conda-forge's packages.
+conda_env() {
+  local -r prefix=$PWD/target/$1
+  shift
+  if [ "$(cat "$prefix/packages" 2>/dev/null)" != "$*" ]; then
+    command -v micromamba >/dev/null ||
+      { echo "error: install micromamba, which fetches $* from conda-forge" >&2 && exit 1; }
+    micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge "$@" >&2 || exit 1
+    echo "$*" >"$prefix/packages"
+  fi
+  echo "$prefix/bin"
+}
+
+# Prints the path of a Node that has relaxed SIMD, which came with version 22.
+node_with_relaxed_simd() {
+  local bin
+  node -e 'process.exit(Number(parseInt(process.versions.node) < 22))' && command -v node && return 0
+  bin=$(conda_env node-26 nodejs=26) || exit 1
+  echo "$bin/node"
+}
+
+# use_target TARGET: after this, `cargo` can build for TARGET. Where rustup cannot add it, the
+# compiler comes from conda-forge.
+use_target() {
+  local bin
+  [ ! -d "$(rustc --print target-libdir --target "$1")" ] || return 0
+  timeout 120 rustup target add "$1" 2>/dev/null && return 0
+  echo "rustup could not add $1" >&2
+  bin=$(conda_env cross-rust rust=1.96 rust-std-{wasm32-unknown-unknown,aarch64-apple-darwin,x86_64-pc-windows-msvc}=1.96) || exit 1
+  PATH=$bin:$PATH
+}
+
 # build_tool ROOT CRATE@VERSION. Unoptimized, a tool builds in a third of the time, and has little to do.
 build_tool() {
   CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$1" "$2"
