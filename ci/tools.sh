@@ -63,7 +63,7 @@ python_env() {
 python_with_engine() {
   local -r profile=$1 wheels=target/wheels/$1
   local bin
-  bin=$(python_env "$2" "$maturin" 'numpy>=2.3,<2.5' "${@:3}") || exit 1
+  bin=$(python_env "$2" "$maturin" "${numpy:-numpy>=2.3,<2.5}" "${@:3}") || exit 1
   rm -rf "$wheels"
   "$bin/maturin" build --quiet --locked --manifest-path python/Cargo.toml --profile "$profile" \
     --interpreter "$bin/python" --out "$wheels" >&2 || exit 1
@@ -74,6 +74,12 @@ python_with_engine() {
 python_for_tests() {
   python_with_engine dev test-python "${python_checks[@]}" "${phe[@]}" scikit-learn==1.9.1 "$scipy" pandas==3.1.2 \
     damgard-jurik==0.0.3
+}
+
+# python_for_adapters PROFILE. TNO's protocols need an old NumPy.
+python_for_adapters() {
+  numpy='numpy<2' python_with_engine "$1" "adapters-$1" "${python_checks[2]}" gmpy2==2.3.2 lightphe==0.0.27 \
+    tno.mpc.protocols.secure_{comparison==4.4.0,inner_join==2.0.2} 'tno.mpc.encryption_schemes.utils<0.14'
 }
 
 # check_types BIN: mypy on the Python that ruff checks, but for the tests.

@@ -7,7 +7,8 @@
 7.75
 """
 
-from ._accelerate import accelerate_phe
+from ._accelerate_phe import accelerate_phe
+from ._accelerate_powers import accelerate_lightphe, accelerate_tno
 from ._array import EncryptedArray
 from ._errors import RangeError
 from ._keys import PublicKey, SecretKey
@@ -30,7 +31,9 @@ __all__ = [
     "SharedKey",
     "Term",
     "Total",
+    "accelerate_lightphe",
     "accelerate_phe",
+    "accelerate_tno",
     "powmod",
 ]
 __version__ = _VERSION

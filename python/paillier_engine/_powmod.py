@@ -44,14 +44,14 @@ def powmod(bases: Integers, exponents: Integers, modulus: Integers) -> int | lis
     for place, m in enumerate(moduli):
         by_modulus[m].append(place)
     for m, places in by_modulus.items():
-        native = _modulus(m, at_place((places[0],)) if isinstance(given[2], list) else "")
+        native = native_modulus(m, at_place((places[0],)) if isinstance(given[2], list) else "")
         name = partial(_name, places if lengths else [])
         cost = max(es[place].bit_length() for place in places)
         for span in spans_modulo(len(places), cost, m.bit_length() // 8 + 1):
             some = places[span]
-            short = [_signed(_shortened(xs[i], m, (i,) if lengths else ())) for i in some]
+            short = [signed(_shortened(xs[i], m, (i,) if lengths else ())) for i in some]
             with located(name, span.start):
-                found = native.powers(short, [_signed(es[i]) for i in some])
+                found = native.powers(short, [signed(es[i]) for i in some])
             for place, power in zip(some, found, strict=True):
                 powers[place] = int.from_bytes(power, "big")
     return powers if lengths else powers[0]
@@ -87,13 +87,13 @@ def _shortened(base: int, m: int, place: tuple[int, ...]) -> int:
     return base % m if base.bit_length() > _LONG_BITS else base
 
 
-def _modulus(m: int, where: str) -> Modulus:
+def native_modulus(m: int, where: str = "") -> Modulus:
     root = math.isqrt(max(m, 0))
     try:
-        return Modulus(_signed(root)[0], 2) if root**2 == m else Modulus(_signed(max(m, 0))[0], 1)
+        return Modulus(signed(root)[0], 2) if root**2 == m else Modulus(signed(max(m, 0))[0], 1)
     except ValueError as error:
         raise ValueError(f"{where}{error}") from None
 
 
-def _signed(number: int) -> tuple[bytes, bool]:
+def signed(number: int) -> tuple[bytes, bool]:
     return abs(number).to_bytes((number.bit_length() + 7) // 8 or 1, "big"), number < 0

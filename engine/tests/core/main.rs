@@ -1,10 +1,13 @@
 //! Keys, encryption, noise and vectors through the public API, on every backend.
 
 mod degrees;
+#[cfg(not(target_family = "wasm"))]
 mod float_modes;
 mod folding;
 mod integers;
+#[cfg(not(target_family = "wasm"))]
 mod isolated;
+#[cfg(not(target_family = "wasm"))]
 mod kernel_choice;
 mod keys;
 #[cfg(feature = "gmp")]
@@ -20,6 +23,7 @@ mod short_exponent;
 mod subgroup;
 mod subgroup_keys;
 mod textbook;
+#[cfg(not(target_family = "wasm"))]
 mod threads;
 mod vectors;
 mod widths;

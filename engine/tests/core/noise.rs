@@ -42,6 +42,7 @@ fn no_source_repeats_itself_across_blocks_or_the_switch_to_a_table() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn a_pool_hands_each_value_out_once_and_makes_more_when_empty() {
     let key = small_key();
     let pool = NoisePool::for_owner(&key);
@@ -83,6 +84,7 @@ fn bad_input_takes_nothing_from_a_pool() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn a_background_refill_tops_up_and_stops_on_drop() {
     /// Shows, by being dropped, that the thread has ended.
     struct Watched(#[allow(unused)] std::sync::Arc<()>, SystemRng);

@@ -21,7 +21,12 @@ fn an_absurd_width_or_length_is_an_error() {
         let error = x.with_width(bits).unwrap_err();
         assert!(error.to_string().contains("at most 268435456 bits"));
     }
-    for len in [usize::MAX, usize::MAX / 8 + 17, 1 << 40, (1 << 29) + 16] {
+    for len in [
+        usize::MAX,
+        usize::MAX / 8 + 17,
+        1 << (usize::BITS * 5 / 8 + 10),
+        (1 << 29) + 16,
+    ] {
         assert!(x.to_be_bytes(len).is_err());
     }
 }
@@ -34,6 +39,7 @@ fn a_large_width_keeps_the_value() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs unwinding")]
 fn a_call_without_a_result_type_panics_before_a_width_wraps() {
     let calls: [fn() -> Integer; 3] = [
         || &Integer::from(u128::MAX) << u32::MAX,

@@ -249,6 +249,7 @@ fn a_2047_bit_modulus_counts_as_a_2048_bit_key() {
 
 /// intel/pailliercryptolib#71
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn eight_threads_share_a_key_and_a_pool_with_batches_of_every_size() {
     for key in keys() {
         let pool = NoisePool::new(key.public_key());

@@ -19,6 +19,8 @@ mod samples;
 mod serde_forms;
 mod short_keys;
 mod sparse;
+// It reads files.
+#[cfg(not(target_family = "wasm"))]
 mod stored;
 mod support;
 

@@ -191,6 +191,7 @@ fn a_plain_product_takes_two_on_a_kernel_that_does_not_divide() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn many_threads_make_a_value_once() {
     let (once, made, start) = (Once::new(), AtomicUsize::new(0), Barrier::new(8));
     let make = || {
@@ -207,6 +208,7 @@ fn many_threads_make_a_value_once() {
 
 /// So it is in a child that was forked while its parent made the value.
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs threads")]
 fn a_maker_that_never_returns_holds_up_nobody_for_good() {
     let (once, (begun, has_begun), (end, has_ended)) =
         (&Once::new(), mpsc::channel(), mpsc::channel::<()>());

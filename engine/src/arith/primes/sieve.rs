@@ -20,7 +20,7 @@ pub(crate) fn odd_primes_below(limit: u32) -> Vec<u32> {
         if composite[index / 64] >> (index % 64) & 1 == 0 {
             let prime = 2 * index + 1;
             primes.push(prime as u32);
-            for multiple in (prime * prime / 2..odds).step_by(prime) {
+            for multiple in (prime.saturating_mul(prime) / 2..odds).step_by(prime) {
                 composite[multiple / 64] |= 1 << (multiple % 64);
             }
         }

@@ -1,22 +1,15 @@
-"""Running the installed python-paillier's arithmetic on the engine.
-
-Four of its methods are wrapped. Each goes back to phe's own code for whatever the engine refuses,
-so results and errors stay phe's. Nothing is stored on phe's objects, so its pickles stay its own.
-"""
+"""Running the installed python-paillier's arithmetic on the engine."""
 
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from ._foreign import big_endian
 from ._native import Key, Raw
+from ._patch import REFUSALS, SHORT_EXPONENT, library, offer
 
-# What a number that the engine does not take raises on its way there.
-_REFUSALS = (ValueError, OverflowError)
-
-# Under these sizes, gmpy2 is done before a ciphertext has gone to the engine and back.
-_SHORT_SCALAR = 2**40
+# As `SHORT_EXPONENT`, where gmpy2 must also invert.
 _SHORT_NEGATIVE_SCALAR = 2**80
 
 # Without a table, each takes some 30 kB.
@@ -31,13 +24,7 @@ def accelerate_phe() -> None:
     It applies to all of this process's keys, old and new, that have 1008 to 4096 bits. Python's
     integers carry the numbers, so their sizes show in the time taken.
     """
-    try:
-        from phe import paillier, util
-    except ImportError as error:
-        raise ImportError("accelerate_phe needs python-paillier: pip install phe") from error
-
-    if hasattr(paillier.PaillierPublicKey.raw_encrypt, "_on_engine"):
-        return
+    paillier, util = (library(f"phe.{name}", "phe") for name in ("paillier", "util"))
 
     def noise_source(key: Any) -> Raw:
         # A program that supplies its own randomness gets what it asked for.
@@ -62,41 +49,18 @@ def accelerate_phe() -> None:
         number._EncryptedNumber__ciphertext = _number(fresh)
         number._EncryptedNumber__is_obfuscated = True
 
-    _wrap(paillier.PaillierPublicKey, "raw_encrypt", raw_encrypt)
-    _wrap(paillier.EncryptedNumber, "obfuscate", obfuscate)
-    _wrap(paillier.EncryptedNumber, "_raw_mul", _raw_mul)
-    if util.HAVE_GMP:
-        _keep_short_scalars(paillier.EncryptedNumber)
-    _wrap(paillier.PaillierPrivateKey, "raw_decrypt", _raw_decrypt)
-
-
-def _wrap(owner: type, name: str, on_engine: Callable[..., Any]) -> None:
-    original = getattr(owner, name)
-
-    @wraps(original)
-    def method(*args: Any, **options: Any) -> Any:
-        try:
-            return on_engine(*args, **options)
-        except _REFUSALS:
-            pass
-        return original(*args, **options)
-
-    method.__dict__["_on_engine"] = True
-    setattr(owner, name, method)
-
-
-def _keep_short_scalars(owner: Any) -> None:
-    on_engine = owner._raw_mul
-    original = on_engine.__wrapped__
-
-    @wraps(original)
-    def method(self: Any, plaintext: Any) -> Any:
+    def long_mul(number: Any, plaintext: Any) -> int:
         is_short = type(plaintext) is int and (
-            plaintext < _SHORT_SCALAR or self.public_key.n - plaintext < _SHORT_NEGATIVE_SCALAR
+            plaintext < SHORT_EXPONENT or number.public_key.n - plaintext < _SHORT_NEGATIVE_SCALAR
         )
-        return (original if is_short else on_engine)(self, plaintext)
+        if is_short:
+            raise ValueError
+        return _raw_mul(number, plaintext)
 
-    owner._raw_mul = method
+    offer(paillier.PaillierPublicKey, "raw_encrypt", raw_encrypt)
+    offer(paillier.EncryptedNumber, "obfuscate", obfuscate)
+    offer(paillier.EncryptedNumber, "_raw_mul", long_mul if util.HAVE_GMP else _raw_mul)
+    offer(paillier.PaillierPrivateKey, "raw_decrypt", _raw_decrypt)
 
 
 def _raw_mul(number: Any, plaintext: Any) -> int:
@@ -138,7 +102,7 @@ def _noise_source(n: int) -> Raw | None:
 def _load(make: Callable[..., Key], *numbers: object) -> Raw | None:
     try:
         return Raw(make(*map(_bytes, numbers)))
-    except _REFUSALS:
+    except REFUSALS:
         return None
 
 
