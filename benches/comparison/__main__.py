@@ -9,7 +9,9 @@ from . import (
     degrees,
     embedding,
     federated,
+    hosts,
     kernels,
+    machine,
     network,
     python_package,
     report,
@@ -21,7 +23,13 @@ from .workers import ROOT, Workers
 
 SECTIONS = report.SECTIONS | degrees.SECTIONS | embedding.SECTIONS | federated.SECTIONS
 SECTIONS |= subgroup.SECTIONS | sweep.SECTIONS | python_package.SECTIONS | network.SECTIONS
-SECTIONS |= kernels.SECTIONS
+SECTIONS |= kernels.SECTIONS | hosts.SECTIONS | {"machine": machine.machine}
+# The others guard against regressions, and are only printed.
+PUBLISHED = [
+    *("machine", "engine", "scaling", "choice", "subgroup", "degrees", "ecdsa", "primes"),
+    *("python-peers", "python-learning", "adapters", "javascript", "shuffle", "surveys"),
+]
+PAGE = ROOT / "docs" / "performance.md"
 
 
 def main() -> None:
@@ -39,11 +47,13 @@ def main() -> None:
             if asked.against:
                 return print(against.commit(workers, asked.against, asked.cases))
             return print(against.each_other(workers, asked.cases))
-    for name in asked.sections or SECTIONS:
+    for name in asked.sections or PUBLISHED:
         with Workers() as workers:
             blocks = SECTIONS[name](workers)
         print(*blocks.values(), sep="\n\n", end="\n\n", flush=True)
-        replace_blocks([ROOT / "docs" / "performance.md", ROOT / "README.md"], blocks)
+        # The page holds one version on one CPU.
+        if name == "machine" or (name in PUBLISHED and machine.is_that_of(PAGE.read_text())):
+            replace_blocks([PAGE, ROOT / "README.md"], blocks)
 
 
 try:

@@ -3,7 +3,6 @@
 from itertools import chain
 from statistics import median
 
-from .machine import measured_on
 from .markdown import duration, paragraph, table, times
 from .measure import interleaved, sharing_a_core
 from .workers import Side, Workers
@@ -41,9 +40,9 @@ def degrees(workers: Workers) -> dict[str, str]:
         f"three takes {duration(combining)}. At degrees 2 and 3, a packed value takes {encrypting} "
         f"as long to encrypt with a table as at degree 1, and {decrypting} as long to decrypt. Of "
         f"{KEYS} keys from safe primes, the median took {duration(median(keys))} and the slowest "
-        f"{duration(max(keys))}. {measured_on(workers)}."
+        f"{duration(max(keys))}."
     )
-    columns = ["Work", ">Ours", ">Plain GMP", ">Ratio"]
+    columns = ["Work", ">Ours", ">GMP", ">Ratio"]
     return {"degrees": f"{table(columns, rows)}\n\n{remark}"}
 
 
@@ -53,8 +52,7 @@ def terms(workers: Workers) -> dict[str, str]:
     alone, proving, checking = sharing_a_core(workers, sides, seconds=40)
     text = (
         f"With its proof, a term of 10,000 values takes {times(proving, alone)} as long to encrypt "
-        f"as without. Loading and checking it takes {duration(checking)} a value. "
-        f"{measured_on(workers)}."
+        f"as without. Loading and checking it takes {duration(checking)} a value."
     )
     return {"terms": paragraph(text)}
 

@@ -1,4 +1,4 @@
-"""The sections on powers modulo any odd number, and on threshold ECDSA."""
+"""The sections on threshold ECDSA and safe primes."""
 
 import subprocess
 from dataclasses import replace
@@ -6,32 +6,11 @@ from pathlib import Path
 from statistics import mean
 from tempfile import NamedTemporaryFile
 
-from .machine import family, measured_on
 from .markdown import duration, paragraph, table, times
-from .measure import interleaved, progress, sharing_a_core
+from .measure import progress, sharing_a_core
 from .workers import ROOT, Side, Workers
 
-POWERS = {
-    "One power": "simd",
-    "One power, `_vartime`": "simd-vartime",
-    "A batch of powers": "simd-batch",
-    "One power from a fixed-base table": "simd-table",
-}
-SIZES = (1024, 2048, 3072)
 SAFE_PRIMES = 32
-
-
-def modular(workers: Workers) -> dict[str, str]:
-    contenders = ["plain-gmp", *POWERS.values()]
-    seconds = interleaved(workers, (Side(f"power/{b}/{c}") for b in SIZES for c in contenders))
-    gmp, *ours = ([seconds[Side(f"power/{b}/{c}")] for b in SIZES] for c in contenders)
-    rows = [["Plain GMP", *map(duration, gmp)]]
-    for work, row in zip(POWERS, ours, strict=True):
-        rows.append(
-            [work, *(f"{duration(s)}, {times(g, s)}" for s, g in zip(row, gmp, strict=True))]
-        )
-    columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
-    return {f"modular-{family(workers)}": f"{table(columns, rows)}\n\n{measured_on(workers)}."}
 
 
 def built(variant: str) -> Path:
@@ -60,14 +39,8 @@ def ecdsa(workers: Workers) -> dict[str, str]:
         "Auxiliary information, with the primes given": (auxiliary[0], auxiliary[1]),
     }
     rows = [(work, duration(a), duration(b), times(b, a)) for work, (a, b) in pairs.items()]
-    headline = paragraph(
-        f"- On `{workers.kernels()[0]}` it takes {duration(sign)}, against {duration(on_gmp)} on GMP."
-    )
     columns = ["Work", ">On ours", ">On the original", ">Ratio"]
-    return {
-        f"ecdsa-{family(workers)}": f"{table(columns, rows)}\n\n{measured_on(workers)}.",
-        f"figures-ecdsa-{family(workers)}": headline,
-    }
+    return {"ecdsa": table(columns, rows)}
 
 
 def primes(workers: Workers) -> dict[str, str]:
@@ -78,9 +51,9 @@ def primes(workers: Workers) -> dict[str, str]:
     text = (
         f"A safe prime of 1536 bits takes {duration(ours)} on one core, as the mean of "
         f"{SAFE_PRIMES}. The original takes {duration(gmp)} on GMP, so ours is {times(gmp, ours)} as "
-        f"fast. {measured_on(workers)}."
+        f"fast."
     )
     return {"primes": paragraph(text)}
 
 
-SECTIONS = {"modular": modular, "ecdsa": ecdsa, "primes": primes}
+SECTIONS = {"ecdsa": ecdsa, "primes": primes}

@@ -1,6 +1,5 @@
 """The section on federated learning in Python."""
 
-from .machine import measured_on
 from .markdown import duration, paragraph, size, table, times
 from .measure import sharing_a_core
 from .workers import Side, Workers
@@ -29,7 +28,7 @@ def learning(workers: Workers) -> dict[str, str]:
     (upload, reply), (long_upload, long_reply) = packed_round(), separate_round()
     remark = (
         f"The round uploads {size(upload)} and replies with {size(reply)}. Without packing, that "
-        f"is {size(long_upload)} and {size(long_reply)}. {measured_on(workers)}."
+        f"is {size(long_upload)} and {size(long_reply)}."
     )
     columns = ["Work", ">Time", "Compared with", ">Its time", ">Ratio"]
     return {"python-learning": f"{table(columns, rows)}\n\n{paragraph(remark)}"}

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from statistics import median
 
-from .machine import measured_on
 from .markdown import duration, paragraph, table, times
 from .measure import interleaved, progress
 from .plan import batch, case, plain_gmp, single
@@ -31,7 +30,7 @@ POWER_BITS = (256, 512, 1024, 1536, 2048, 3072)
 
 
 def targets(workers: Workers) -> dict[str, str]:
-    """Only printed: the speed of each family and of OpenSSL, as times that of tuned GMP."""
+    """The speed of each family and of OpenSSL, as times that of tuned GMP."""
     works = {name: (side, plain_gmp(side)) for name, side in PAILLIER.items()}
     for bits in POWER_BITS:
         gmp = case("power", "plain-gmp", bits)
@@ -51,8 +50,8 @@ def targets(workers: Workers) -> dict[str, str]:
         + [times(seconds[gmp], seconds[side]) if side in seconds else "" for side in others]
         for name, (gmp, *others) in rows.items()
     )
-    print(table(["Work", ">GMP", *(f">{name}" for name in (*workers.kernels(), *peers))], cells))
-    return {}
+    columns = ["Work", ">GMP", *(f">{name}" for name in (*workers.kernels(), *peers))]
+    return {"targets": table(columns, cells)}
 
 
 @dataclass(frozen=True)
@@ -121,15 +120,16 @@ def choice(workers: Workers) -> dict[str, str]:
         for role, count in ROLES.items():
             found = [[slowness(trials, size, count) for _, trials in run] for run in runs.values()]
             near = [sum(ratio <= NEAR for ratio in ratios) for ratios in found]
-            fewest = min(fewest, *near)
+            own = (n for n, (family, _) in zip(near, runs, strict=True) if family == families[0])
+            fewest = min(fewest, *own)
             cells = (f"{n}, worst {max(r):.2f}" for n, r in zip(near, found, strict=True))
             rows.append([*map(str, size), role, *cells])
     progress(table(["Bits", "Power", "Role", *(f">{f}, {load}" for f, load in runs)], rows))
     first_call = median(spent for spent, _ in runs[families[0], "idle"])
     text = (
         f"Choosing the kernels for a 2048-bit key takes {duration(first_call)}, once in a process. "
-        f"At each size and role, at least {fewest} of {PROCESSES} fresh processes chose a kernel "
-        f"within {NEAR - 1:.0%} of the best, also with the other core busy. {measured_on(workers)}."
+        f"At each size and for each count of numbers, at least {fewest} of {PROCESSES} fresh "
+        f"processes chose a kernel within {NEAR - 1:.0%} of the best, also with the other core busy."
     )
     return {"choice": paragraph(text)}
 

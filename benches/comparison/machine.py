@@ -7,24 +7,28 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from .markdown import paragraph
 from .workers import ROOT, Side, Workers
 
 CRATES = ("crypto-bigint", "rug", "fast-paillier", "kzen-paillier")
+PACKAGES = ("numpy", "phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
 
 
-def measured_on(workers: Workers) -> str:
-    return f"{this_version_on_this_cpu()}, `{workers.kernels()[0]}` kernel"
+def machine(workers: Workers) -> dict[str, str]:
+    text = (
+        f"Every figure on this page is for {this_version_on_this_cpu()}, with "
+        f"{versions(workers, PACKAGES)}."
+    )
+    return {"machine": paragraph(text)}
 
 
-def family(workers: Workers) -> str:
-    """Some figures stand both with and without AVX-512, and a machine rewrites only its own."""
-    return workers.kernels()[0].removesuffix("ifma")
+def is_that_of(page: str) -> bool:
+    return this_version_on_this_cpu() in " ".join(page.split())
 
 
 def this_version_on_this_cpu() -> str:
-    """A figure outlives its version wherever a later machine lacks its kernel."""
     manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
-    return f"Version {manifest['workspace']['package']['version']} on {cpu_name()}"
+    return f"version {manifest['workspace']['package']['version']} on {cpu_name()}"
 
 
 def versions(workers: Workers, packages: Sequence[str]) -> str:

@@ -10,12 +10,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from .machine import this_version_on_this_cpu
 from .markdown import duration, paragraph, size, table
 from .session import Meter, serving
 from .workers import Workers
 
 SURVEY = ["--field=hours:1", "--field=rating:0", "--field=comment:text", "--linked"]
+SURVEY_COLUMNS = [
+    *("Contributors", "Checked", "Provider's CPU per value", "Provider's memory per value"),
+    *("Broadcast per value", "Round 2", "A shuffler's CPU", "A contributor's traffic"),
+]
 PLAYERS = 3
 CONTRIBUTORS_AT_ONCE = 4
 # Four times what a slow CPU needs, so that the watchdog ends only a survey that hangs.
@@ -72,16 +75,16 @@ def survey(contributors: int, checked: bool) -> list[str]:
     ]
 
 
-def with_machine(columns: list[str], rows: list[list[str]]) -> str:
-    figures = table([f">{column}" for column in columns], rows)
-    return f"{figures}\n\n{this_version_on_this_cpu()}, all parties on two cores."
+def aligned(columns: list[str], rows: list[list[str]]) -> str:
+    return table([f">{column}" for column in columns], rows)
 
 
 def surveys(_: Workers) -> dict[str, str]:
-    rows = [survey(10_000, False), survey(10_000, True), survey(100_000, False)]
-    columns = ["Contributors", "Checked", "Provider's CPU per value", "Provider's memory per value"]
-    columns += ["Broadcast per value", "Round 2", "A shuffler's CPU", "A contributor's traffic"]
-    return {"surveys": with_machine(columns, rows)}
+    return {"surveys": aligned(SURVEY_COLUMNS, [survey(10_000, False), survey(10_000, True)])}
+
+
+def large_survey(_: Workers) -> dict[str, str]:
+    return {"large-survey": aligned(SURVEY_COLUMNS, [survey(100_000, False)])}
 
 
 def all_shuffle(variant: str, players: int, count: int) -> list[str]:
@@ -105,7 +108,7 @@ def sessions(_: Workers) -> dict[str, str]:
     cases = [("paper", 96, 96), ("keyed", 1_000, 1_000), ("keyed", 10, 20_000)]
     columns = ["Variant", "Players", "Values", "Wall time", "Provider CPU", "Provider peak memory"]
     columns += ["Player CPU", "Player sends", "Player receives"]
-    return {"sessions": with_machine(columns, [all_shuffle(*case) for case in cases])}
+    return {"sessions": aligned(columns, [all_shuffle(*case) for case in cases])}
 
 
 def with_kills(spoiled: int) -> str:
@@ -137,9 +140,10 @@ def dropouts(_: Workers) -> dict[str, str]:
     text = (
         f"When {KILLED_EARLY} of {CROWD:,} players and one shuffler are killed, round 2 takes "
         f"{with_kills(1)}, and with two shufflers {with_kills(2)}. Most of that is the wait for "
-        f"the default `--timeout`. {this_version_on_this_cpu()}."
+        f"the default `--timeout`."
     )
     return {"dropouts": paragraph(text)}
 
 
 SECTIONS = {section.__name__: section for section in (surveys, dropouts, sessions)}
+SECTIONS["large-survey"] = large_survey

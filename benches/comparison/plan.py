@@ -17,6 +17,8 @@ def plain_gmp(side: Side) -> Side:
     """Plain GMP's way to the same result, at the same key size."""
     work, bits, contender = side.case.split("/")
     kind = work.partition("-")[0]
+    if kind == "power":
+        return Side(f"power/{bits}/plain-gmp")
     if kind in ("mul", "dot") or (kind, contender) == ("add", "simd-vector"):
         return Side(f"{work}/{bits}/plain-gmp-loop")
     return Side(f"{kind if kind in ('decrypt', 'add') else 'encrypt'}/{bits}/plain-gmp")
@@ -59,11 +61,10 @@ ROWS = (
     Row("Multiply one ciphertext by 64 bits", single("mul")),
     Row("Multiply a vector by 64-bit scalars", case("mul", "simd-vector")),
     Row("Dot product, 1,000 weights of 64 bits, `_vartime`", case("dot", "simd-vector-vartime")),
-    *(
-        Row(f"{work.title()} a batch, {bits}-bit key", batch(work, bits))
-        for work in ("encrypt", "decrypt")
-        for bits in (3072, 4096)
-    ),
+    *(Row(f"{work.title()} a batch, 3072-bit key", batch(work, 3072)) for work in ("encrypt", "decrypt")),
+    *(Row(f"One power, {bits} bits", case("power", "simd", bits)) for bits in (512, 1024, 2048)),
+    Row("A batch of powers, 2048 bits", batch("power")),
+    Row("One power of a fixed base, 2048 bits", case("power", "simd-table")),
 )
 
 
@@ -83,7 +84,7 @@ TARGET_PLAYERS = 96
 PROTOCOLS = {
     "paper": "SHUFFLE",
     "keyed": "SHUFFLE, keyed",
-    "naive-gmp": "SHUFFLE on plain GMP",
+    "naive-gmp": "SHUFFLE on GMP",
     "mix-3": "Three mixes",
     "mix-5": "Five mixes",
 }
@@ -121,19 +122,11 @@ def python_peer(name: str, constant_time: str, contender: str, short_exponent: b
 
 
 def peers(kernel: str) -> list[Peer]:
-    """The engine's rows, and then the peers that a CPU with this best `kernel` can run."""
+    """Our other backends, and then the peers that a CPU with this best `kernel` can run."""
     every, powers = "encrypt encrypt-owner decrypt add", "encrypt decrypt"
-    in_batches = replace(
-        rust_peer("`simd`, batch", "yes", "simd-batch", "encrypt encrypt-owner decrypt", ours=True),
-        add=case("add", "simd-vector"),
-    )
     mb = {work: python_case(work, "crypto-mb") for work in ("encrypt", "decrypt")}
     on_ifma = [Peer("Intel crypto_mb, powers alone", "yes", **mb)] if kernel == "avx512ifma" else []
-    tables = (case(work, "simd-batch") for work in ("encrypt-table", "encrypt-owner-table"))
     return [
-        Peer("`simd`, batch, table", "yes", *tables, ours=True),
-        in_batches,
-        rust_peer("`simd`, one at a time", "yes", "simd", every, ours=True),
         rust_peer("`gmp`", "yes", "gmp", every, ours=True),
         rust_peer("`ct`", "yes", "ct", every, ours=True),
         *on_ifma,
@@ -143,13 +136,6 @@ def peers(kernel: str) -> list[Peer]:
         rust_peer("kzen-paillier", "no", "kzen-paillier", every),
         rust_peer("fast-paillier, on rug", "no", "fast-paillier", every),
         python_peer("phe, on gmpy2", "no", "phe", False),
-        Peer(
-            "`simd`, batch",
-            "yes",
-            case("encrypt-short", "simd-batch"),
-            short_exponent=True,
-            ours=True,
-        ),
         python_peer("HEU ZPaillier", "not assessed", "heu-zpaillier", True),
         python_peer("HEU IPCL", "not assessed", "heu-ipcl", True),
         python_peer("pypaillier", "claimed in part", "pypaillier", True),

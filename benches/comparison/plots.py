@@ -1,17 +1,16 @@
-"""The plots of docs/performance.md."""
+"""The plots of the README and docs/performance.md."""
 
 import matplotlib
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from . import plan
-from .markdown import number, ratio
-from .measure import Times
-from .workers import ROOT, Side
+from .markdown import number
+from .workers import ROOT
 
 DIRECTORY = ROOT / "docs" / "plots"
 OURS, THEIRS = "#0072b2", "#9a9a9a"
+KERNELS = (OURS, "#2f93cf", "#7cc4ee")
 LINES = {
     "paper": (OURS, "o-"),
     "keyed": ("#56b4e9", "s-"),
@@ -30,35 +29,21 @@ def save(name: str, plot, *figures) -> None:
         plot(*figures).savefig(DIRECTORY / f"{name}.svg", metadata={"Date": None, "Creator": None})
 
 
-def peers(rows: list[plan.Peer], seconds: Times) -> Figure:
-    panels = {
-        "Encryption, uniform noise": [(p, p.encrypt) for p in rows if p.encrypt and not p.short_exponent],
-        "Encryption, short exponent": [(p, p.encrypt) for p in rows if p.short_exponent],
-        "Decryption": [(p, p.decrypt) for p in rows if p.decrypt],
-    }
-    figure = Figure(figsize=(8, 8.5), layout="constrained")
-    heights = [len(bars) for bars in panels.values()]
-    for axes, (title, bars) in zip(
-        figure.subplots(len(panels), height_ratios=heights), panels.items()
-    ):
-        draw_bars(axes, seconds, bars)
-        axes.set_title(title, loc="left", fontweight="bold")
-    figure.supxlabel(
-        "Speed against plain GMP (dashed); 2048 bits, one core; longer is faster", size=10
-    )
+def speed(works: list[str], bars: dict[str, list[float]]) -> Figure:
+    """A panel for each work, since their ratios are far apart. The last bar is the peer's."""
+    figure = Figure(figsize=(9, 4.2), layout="constrained")
+    panels = figure.subplots(2, len(works) // 2, sharey=True).flat
+    colors = [*KERNELS[: len(bars) - 1], THEIRS]
+    for axes, work, ratios in zip(panels, works, zip(*bars.values())):
+        drawn = axes.barh(list(bars), ratios, color=colors)
+        axes.bar_label(drawn, [f"{number(each)}×" for each in ratios], padding=3)
+        axes.set_title(work, loc="left", fontweight="bold", size=9)
+        axes.margins(x=0.25)
+        axes.xaxis.set_visible(False)
+        axes.spines["bottom"].set_visible(False)
+    axes.invert_yaxis()
+    figure.supxlabel("Times as fast as GMP, with a 2048-bit key on one core", size=10)
     return figure
-
-
-def draw_bars(axes: Axes, seconds: Times, bars: list[tuple[plan.Peer, Side]]) -> None:
-    measured = [(peer, ratio(seconds[plan.plain_gmp(s)], seconds[s])) for peer, s in bars]
-    measured.sort(key=lambda bar: bar[1])
-    names = [("Ours: " if peer.ours else "") + peer.name.replace("`", "") for peer, _ in measured]
-    ratios = [ratio for _, ratio in measured]
-    drawn = axes.barh(names, ratios, color=[OURS if peer.ours else THEIRS for peer, _ in measured])
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-    axes.bar_label(drawn, [f"{number(each)}×" for each in ratios], padding=4, bbox=backing)
-    axes.axvline(1, color="black", linewidth=0.8, linestyle="--", zorder=1)
-    axes.margins(x=0.1, y=0.02)
 
 
 def shuffle(seconds: dict[tuple[str, int], list[float]]) -> Figure:

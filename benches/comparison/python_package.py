@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable
 from importlib.metadata import version
 
-from .machine import measured_on
 from .markdown import duration, paragraph, ratio, size, table, times
 from .measure import interleaved, progress, sharing_a_core
 from .workers import Side, Workers
@@ -63,9 +62,7 @@ def peers(workers: Workers) -> dict[str, str]:
         ours, theirs = sharing_a_core(workers, sides, seconds=15)
         peer = "HEU" if cases.endswith("heu") else "phe"
         rows.append([name, duration(ours), f"{peer}, {duration(theirs)}", times(theirs, ours)])
-    packages = (f"{name} {version(name)}" for name in ("numpy", "phe", "gmpy2", "sf-heu"))
-    remark = paragraph(f"{measured_on(workers)}, with {', '.join(packages)}.")
-    return {"python-peers": f"{table(['Work', '>Ours', '>Peer', '>Ratio'], rows)}\n\n{remark}"}
+    return {"python-peers": table(["Work", ">Ours", ">Peer", ">Ratio"], rows)}
 
 
 def slowest(columns: list[str], pairs: dict[str, Iterable[float]]) -> tuple[str, str]:
@@ -85,7 +82,7 @@ def phe(workers: Workers) -> dict[str, str]:
     call, worst = slowest([">After `accelerate_phe()`", ">phe on gmpy2"], pairs)
     text = (
         f"Of {len(pairs)} quick calls of phe, `accelerate_phe()` does worst on {call}, which then "
-        f"takes {worst} as long. {measured_on(workers)}."
+        f"takes {worst} as long."
     )
     return {"python-phe": paragraph(text)}
 
@@ -101,7 +98,7 @@ def operations(workers: Workers) -> dict[str, str]:
     call, worst = slowest([">Python", ">Rust"], pairs)
     text = (
         f"Of {len(pairs)} operations on 10,000 floats, Python adds most to {call}, which takes "
-        f"{worst} as long as in Rust. {measured_on(workers)}."
+        f"{worst} as long as in Rust."
     )
     return {"python-operations": paragraph(text)}
 
@@ -114,7 +111,7 @@ def threads(workers: Workers) -> dict[str, str]:
     one, two = interleaved(workers, sides, passes=9).values()
     text = (
         f"With the engine held to one thread, two Python threads get {times(one, two)} as much work "
-        f"done as one. {measured_on(workers)}."
+        f"done as one."
     )
     return {"python-threads": paragraph(text)}
 
@@ -126,7 +123,7 @@ def scale(workers: Workers) -> dict[str, str]:
         f"On two cores, the key's owner encrypts, sums and decrypts a million floats in "
         f"{duration(long)} each, and 100,000 in {duration(short)} each. The process peaks at "
         f"{size(workers.of(sides[1]).peak_bytes())}, where the ciphertexts take "
-        f"{size(CIPHERTEXT_BYTES * 1e6)} when stored. {measured_on(workers)}."
+        f"{size(CIPHERTEXT_BYTES * 1e6)} when stored."
     )
     return {"python-scale": paragraph(text)}
 
@@ -139,7 +136,7 @@ def spark(workers: Workers) -> dict[str, str]:
     text = (
         f"Two running executors of Spark {version('pyspark')} encrypt {ROWS:,} rows into Parquet "
         f"in {duration(distributed)} a row, tables included. Two local threads take "
-        f"{duration(local)}. {measured_on(workers)}."
+        f"{duration(local)}."
     )
     return {"python-spark": paragraph(text)}
 

@@ -2,75 +2,62 @@
 
 from dataclasses import replace
 
-from . import machine, plan
-from .markdown import duration, number, paragraph, size, table, times
+from . import plan
+from .markdown import duration, number, paragraph, ratio, size, table, times
 from .measure import Times, interleaved, progress, sharing_a_core, typical
 from .workers import Side, Workers
 
-README_KERNELS = ("avx2", "avx512ifma")
-PACKAGES = ("phe", "gmpy2", "sf-heu", "pypaillier", "ipp-crypto")
 # The naive shuffle is slow, and runs once. So do the others past the target size.
 SMALL_SHUFFLE_RUNS = 6
 NAIVE_PLAYERS = (16, 32, plan.TARGET_PLAYERS)
 
 
 def engine(workers: Workers) -> dict[str, str]:
-    """Each kernel has a table of its own, from a CPU on which it is the best one."""
     from . import plots
 
-    kernel = workers.kernels()[0]
-    peers = plan.peers(kernel)
-    ours = [row.on(kernel) for row in plan.ROWS]
+    kernels = workers.kernels()
+    peers = plan.peers(kernels[0])
+    ours = [row.on(kernel) for row in plan.ROWS for kernel in kernels]
     ours += [side for peer in peers for side in peer.sides() if side]
     sides = [each for side in ours for each in (side, plan.plain_gmp(side))]
+    sides += [plan.batch(work) for t in plan.TABLES for work in (t.with_it, t.without_it)]
     seconds = interleaved(workers, sides + [plan.single(source.build) for source in plan.TABLES])
-    plots.save("peers", plots.peers, peers, seconds)
-    where = f"{machine.this_version_on_this_cpu()}."
-    tools = f"{machine.measured_on(workers)}, with {machine.versions(workers, PACKAGES)}."
-    blocks = {
-        f"expectations-{kernel}": f"{expectations(seconds, kernel)}\n\n{where}",
-        "peers": f"{peer_table(seconds, peers)}\n\n{paragraph(tools)}",
-        "preparation": f"{preparation(workers, seconds)}\n\n{machine.measured_on(workers)}.",
-    }
-    if kernel in README_KERNELS:
-        blocks[f"figures-{kernel}"] = f"{headline(seconds, kernel)}\n\n{where}"
-    return blocks
 
+    def gain(side: Side) -> float:
+        return ratio(seconds[plan.plain_gmp(side)], seconds[side])
 
-def against_gmp(seconds: Times, side: Side) -> str:
-    return f"{duration(seconds[side])}, {times(seconds[plan.plain_gmp(side)], seconds[side])}"
-
-
-def expectations(seconds: Times, kernel: str) -> str:
-    rows = [
-        (
-            row.work,
-            duration(seconds[plan.plain_gmp(row.ours)]),
-            against_gmp(seconds, row.on(kernel)),
-        )
-        for row in plan.ROWS
-    ]
-    return table(["Work", ">Plain GMP", f">`{kernel}`"], rows)
-
-
-def headline(seconds: Times, kernel: str) -> str:
     def cells(row: plan.Row) -> list[str]:
-        theirs, name = min((seconds[side], name) for name, side in plan.rivals(row, kernel).items())
-        ours = seconds[row.on(kernel)]
-        return [row.work, duration(ours), f"{name}, {duration(theirs)}", times(theirs, ours)]
+        gmp = duration(seconds[plan.plain_gmp(row.ours)])
+        return [row.work, gmp, *(f"{number(gain(row.on(kernel)))}×" for kernel in kernels)]
 
-    rows = (cells(row) for row in plan.ROWS if row.headline)
-    return table([f"On `{kernel}`", ">Ours", ">Fastest peer", ">Ratio"], rows)
+    def best_peer(row: plan.Row) -> tuple[float, str]:
+        return max((gain(side), name) for name, side in plan.rivals(row, kernels[0]).items())
+
+    headline = [row for row in plan.ROWS if row.headline]
+    bars = {kernel: [gain(row.on(kernel)) for row in headline] for kernel in kernels}
+    bars["fastest peer"] = [best_peer(row)[0] for row in headline]
+    plots.save("speed", plots.speed, [row.work for row in headline], bars)
+    columns = ["Work", ">GMP", *(f">`{kernel}`" for kernel in kernels)]
+    with_peers = (
+        [*cells(row), f"{name}, {number(best)}×"]
+        for row in headline
+        for best, name in [best_peer(row)]
+    )
+    return {
+        "expectations": table(columns, map(cells, plan.ROWS)),
+        "headline": table([*columns, ">Fastest peer"], with_peers),
+        "peers": peer_table(seconds, peers),
+        "preparation": preparation(workers, seconds),
+    }
 
 
 def peer_table(seconds: Times, peers: list[plan.Peer]) -> str:
     def cell(side: Side | None, gmp: float) -> str:
-        return f"{duration(seconds[side])}, {times(gmp, seconds[side])}" if side else ""
+        return times(gmp, seconds[side]) if side else ""
 
     gmp = [seconds[plan.case(w, "plain-gmp")] for w in ("encrypt", "encrypt", "decrypt", "add")]
     rows = []
-    # Plain GMP and our `simd` have their figures in the first table.
-    for peer in (peer for peer in peers if "`simd`" not in peer.name):
+    for peer in peers:
         name = f"**Ours**: {peer.name}" if peer.ours else peer.name
         noise = "short exponent" if peer.short_exponent else "uniform"
         rows.append((name, noise, peer.constant_time, *map(cell, peer.sides(), gmp)))
@@ -98,10 +85,14 @@ def scaling(workers: Workers) -> dict[str, str]:
     works = {"encrypt": "encrypt", "encrypt-table": "encrypt with a table", "decrypt": "decrypt"}
     one = [Side(f"parallel-{work}/2048/threads-1", each_core=True) for work in works]
     two = [Side(f"parallel-{work}/2048/threads-2", cores=2) for work in works]
-    seconds = interleaved(workers, [*one, *two, plan.single("fill-pool")])
+    seconds = interleaved(workers, [*one, *two])
     pairs = [(name, seconds[a], seconds[b]) for name, a, b in zip(works.values(), one, two)]
     gains = ", ".join(f"{times(a, b)} to {name}" for name, a, b in pairs)
 
+    return {"scaling": paragraph(f"Two threads against one give {gains}.")}
+
+
+def long_batches(workers: Workers) -> dict[str, str]:
     fewest, most = plan.LONG_BATCHES
     spent, grown = [], []
     for index, work in enumerate(("encrypt", "decrypt", "hold"), 1):
@@ -111,13 +102,11 @@ def scaling(workers: Workers) -> dict[str, str]:
         short, long = (workers.of(side).peak_bytes() for side in sides)
         grown.append((long - short) / (most - fewest))
     text = (
-        f"Two threads against one give {gains}. In a call of {most:,} values, a value takes "
-        f"{times(*spent[0])} as long to encrypt as in one of {fewest:,}, and {times(*spent[1])} as "
-        f"long to decrypt. Memory grows by {max(grown[:2]):.0f} bytes a value, of which the "
-        f"inputs and outputs take {grown[2]:.0f}. Filling a pool takes "
-        f"{duration(seconds[plan.single('fill-pool')])} a value. {machine.measured_on(workers)}."
+        f"In a call of {most:,} values, a value takes {times(*spent[0])} as long to encrypt as in "
+        f"one of {fewest:,}, and {times(*spent[1])} as long to decrypt. Memory grows by "
+        f"{max(grown[:2]):.0f} bytes a value, of which the inputs and outputs take {grown[2]:.0f}."
     )
-    return {"scaling": paragraph(text)}
+    return {"long-batches": paragraph(text)}
 
 
 def shuffle(workers: Workers) -> dict[str, str]:
@@ -138,19 +127,12 @@ def shuffle(workers: Workers) -> dict[str, str]:
             seconds[protocol, players] = [players * typical(clock) for clock in clocks]
     plots.save("shuffle", plots.shuffle, seconds)
     rows = [
-        (f"{n:,}", *(" / ".join(map(duration, seconds[name, n])) for name in plan.PROTOCOLS))
+        (f"{n:,}", *("".join(map(duration, seconds[name, n][:1])) for name in plan.PROTOCOLS))
         for n in plan.SHUFFLE_PLAYERS
     ]
     columns = [">Players", *(f">{name}" for name in plan.PROTOCOLS.values())]
-    ours, naive = (seconds[name, plan.TARGET_PLAYERS][0] for name in ("paper", "naive-gmp"))
-    return {
-        "shuffle": f"{table(columns, rows)}\n\n{machine.measured_on(workers)}.",
-        "figures-shuffle": paragraph(
-            f"On `{workers.kernels()[0]}`, a shuffle of {plan.TARGET_PLAYERS} players takes "
-            f"{duration(ours)} for all parties together on two cores. On plain GMP it takes "
-            f"{duration(naive)}."
-        ),
-    }
+    return {"shuffle": table(columns, rows)}
 
 
 SECTIONS = {section.__name__: section for section in (engine, scaling, shuffle)}
+SECTIONS["long-batches"] = long_batches

@@ -2,7 +2,6 @@
 
 from statistics import mean
 
-from .machine import measured_on
 from .markdown import duration, paragraph, table, times
 from .measure import interleaved, sharing_a_core
 from .workers import Side, Workers
@@ -49,24 +48,13 @@ def subgroup(workers: Workers) -> dict[str, str]:
         for name, w in (SHORT | LONG).items()
     ]
     making = mean(workers.run(Side("keygen/2048/subgroup"), 1).elapsed for _ in range(KEYS))
-    against_gmp = (
-        f"Against the same scheme on GMP, a batch is encrypted {over_gmp('encrypt')} and decrypted "
-        f"{over_gmp('decrypt')} as fast."
-    )
     remark = (
-        f"{against_gmp} Making a 2048-bit key takes {duration(making)}, as the mean of {KEYS}. "
-        f"{measured_on(workers)}."
-    )
-    headline = (
-        f"[Subgroup keys](docs/subgroup.md) need a further assumption. On "
-        f"`{workers.kernels()[0]}` they encrypt a batch {gain('encrypt', 2048)} and decrypt it "
-        f"{gain('decrypt', 2048)} as fast as our ordinary keys. {against_gmp}"
+        f"Against the same scheme on GMP, a batch is encrypted {over_gmp('encrypt')} and decrypted "
+        f"{over_gmp('decrypt')} as fast. Making a 2048-bit key takes {duration(making)}, as the "
+        f"mean of {KEYS}."
     )
     columns = ["Work", *(f">{bits} bits" for bits in SIZES)]
-    return {
-        "subgroup": f"{table(columns, rows)}\n\n{paragraph(remark)}",
-        "figures-subgroup": paragraph(headline),
-    }
+    return {"subgroup": f"{table(columns, rows)}\n\n{paragraph(remark)}"}
 
 
 SECTIONS = {"subgroup": subgroup}

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from .machine import measured_on
 from .markdown import number, paragraph, table
 from .measure import Times, interleaved, progress
 from .workers import Side, Workers
@@ -55,7 +54,7 @@ def sweep(workers: Workers) -> dict[str, str]:
     progress(table(columns, rows))
     text = (
         f"In the worst of {len(found)} cases, the engine's choice took "
-        f"{number(max(found.values()))}× as long as the best other way. {measured_on(workers)}."
+        f"{number(max(found.values()))}× as long as the best other way."
     )
     return {"sweep": paragraph(text)}
 
