@@ -1,8 +1,7 @@
 // A program for paillier-bigint runs on the tarball, with only an alias in package.json.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { build, createServer, preview } from "vite";
@@ -15,8 +14,9 @@ install({ "paillier-bigint": `file:${tarball}` });
 write("main.mjs", asModule);
 
 test("the program gives that result on paillier-bigint itself", () => {
-  const options = { cwd: join(root, "js"), input: asModule, encoding: "utf8" };
-  assert.equal(execFileSync("node", ["--input-type=module"], options).trim(), EXPECTED);
+  const file = join(root, "js/build/original.mjs");
+  writeFileSync(file, asModule);
+  assert.equal(run("node", [file]).trim(), EXPECTED);
 });
 
 test("the tarball has under 400 kB, no dependency, and no path of the machine that built it", () => {
