@@ -4,7 +4,6 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::totient::factors_from_totient;
 use super::{Factors, KeySizes, ORDER_BITS, TableSlot, validity};
 use crate::arith::choice::Driver;
 use crate::arith::number::{Divisor, Nat};
@@ -69,10 +68,11 @@ impl SecretKey {
 
     /// The key of the modulus `n` whose `lambda` is (p - 1)(q - 1), or a divisor of that such as
     /// lcm(p - 1, q - 1). It is checked as in [`from_primes`](Self::from_primes).
+    #[cfg(feature = "json")]
     #[doc(hidden)]
     pub fn from_totient(n: &Integer, lambda: &Integer, sizes: KeySizes) -> Result<Self> {
         validity::trusted_modulus(n, sizes)?;
-        let [p, q] = factors_from_totient(n, lambda)?;
+        let [p, q] = super::factors_from_totient(n, lambda)?;
         Self::from_primes(&p, &q, sizes)
     }
 
