@@ -1,5 +1,6 @@
 // Prints seconds for the package and for its peers, as JSON. benches/compare runs it.
-// With the argument simd128 it refuses the other build, as an older host would.
+// With the argument simd128 it refuses the other build, as an older host would. With a further
+// argument `loading`, it prints only that time.
 
 import assert from "node:assert/strict";
 import { generatePrimeSync } from "node:crypto";
@@ -14,9 +15,13 @@ function seconds(work) {
 }
 
 const start = performance.now();
-const ours = await import("./dist/index.mjs");
+const ours = await import("paillier-engine");
 const kernel = ours.kernel();
 const loading = (performance.now() - start) / 1000;
+if (process.argv[3] === "loading") {
+  console.log(loading);
+  process.exit();
+}
 
 /** The two take turns, and each gets the median of its quickest third. */
 function inTurns(count, ...works) {
@@ -66,6 +71,4 @@ const prime = means(
   () => generatePrimeSync(1024, { safe: true }),
 );
 const many = [batches / values.length, singles / 40];
-console.log(
-  JSON.stringify({ kernel, loading, node: process.version, encrypt, decrypt, many, prime }),
-);
+console.log(JSON.stringify({ kernel, node: process.version, encrypt, decrypt, many, prime }));

@@ -1,23 +1,44 @@
 // Makes dist/ from src/ and from the two builds in build/. ci/package-js runs it.
 
 import { createHash } from "node:crypto";
-import { appendFileSync, copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
-import { createDelta } from "fossil-delta";
 
 const [plain, relaxed] = ["plain", "relaxed"].map((name) => ({
   glue: readFileSync(`build/${name}/native.js`, "utf8"),
-  module: new Uint8Array(readFileSync(`build/${name}/native_bg.wasm`)),
+  module: readFileSync(`build/${name}/native_bg.wasm`, "hex"),
 }));
 if (plain.glue !== relaxed.glue) throw new Error("the two builds need different glue");
 for (const file of ["native.js", "native.d.ts"]) {
   copyFileSync(`build/plain/${file}`, `build/${file}`);
 }
 
-const hex = (bytes) => Buffer.from(bytes).toString("hex");
+/**
+ * `target` as pieces: a range of bytes in `source`, or else its own digits. The builds differ only
+ * in their kernels. The libraries for deltas that we tried take longer to apply one than loading may.
+ */
+function pieces(source, target) {
+  const BLOCK = 64;
+  const places = new Map();
+  for (let at = 0; at < source.length; at += BLOCK) places.set(source.slice(at, at + BLOCK), at);
+  const found = [];
+  let done = 0;
+  for (let at = 0; at < target.length; at += 2) {
+    const start = places.get(target.slice(at, at + BLOCK));
+    if (start === undefined) continue;
+    let length = 0;
+    while (at + length < target.length && source[start + length] === target[at + length]) length++;
+    length -= length % 2;
+    found.push(target.slice(done, at), [start / 2, (start + length) / 2]);
+    done = at + length;
+    at = done - 2;
+  }
+  return [...found, target.slice(done)];
+}
+
 const builds = JSON.stringify({
-  relaxed: hex(relaxed.module),
-  toPlain: hex(createDelta(relaxed.module, plain.module)),
+  relaxed: relaxed.module,
+  plain: pieces(relaxed.module, plain.module),
 });
 // Two versions of the package may share a page.
 const name = JSON.stringify(`paillier-engine ${createHash("sha256").update(builds).digest("hex")}`);
@@ -32,15 +53,10 @@ for (const [format, outfile] of [
     target: "es2021",
     external: ["./modules.js"],
     define: { BUILDS: name },
+    // It lists the names of CommonJS for the `import` of Node.
+    platform: format === "cjs" ? "node" : "neutral",
     format,
     outfile,
   });
 }
 writeFileSync("dist/modules.js", `globalThis[Symbol.for(${name})] = ${builds};\n`);
-
-const licence = readFileSync("node_modules/fossil-delta/LICENSE", "utf8");
-const rule = "=".repeat(80);
-appendFileSync(
-  "LICENSE-THIRD-PARTY",
-  `\n${rule}\nfossil-delta, in the JavaScript\n${rule}\n${licence}`,
-);

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from statistics import median
 from typing import Any
 
 from .markdown import duration, paragraph, size, table, times
@@ -35,7 +36,9 @@ def javascript(workers: Workers) -> dict[str, str]:
     """Two cores, since V8 compiles on a thread of its own."""
     subprocess.run([ROOT / "ci/package-js"], check=True, stdout=subprocess.DEVNULL)
     hosts = {"simd128": "node", "relaxed-simd": tool("node_with_relaxed_simd")}
-    runs = [on_cores(workers.cpus, node, "js/bench.mjs", build) for build, node in hosts.items()]
+    commands = [(node, "js/bench.mjs", build) for build, node in hosts.items()]
+    loading = [median(on_cores(workers.cpus, *c, "loading") for _ in range(15)) for c in commands]
+    runs = [on_cores(workers.cpus, *command) for command in commands]
     rows = (
         [name, *(f"{duration(run[key][0])}, {times(*run[key][::-1])}" for run in runs)]
         for key, name in WORKS.items()
@@ -44,7 +47,7 @@ def javascript(workers: Workers) -> dict[str, str]:
     [tarball] = (ROOT / "target/npm").iterdir()
     remark = (
         f"The package has {size(tarball.stat().st_size)} compressed. Importing it and loading the "
-        f"module takes {' and '.join(duration(run['loading']) for run in runs)}."
+        f"module takes {' and '.join(map(duration, loading))}."
     )
     return {"javascript": f"{table(columns, rows)}\n\n{paragraph(remark)}"}
 

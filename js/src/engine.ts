@@ -1,13 +1,13 @@
 // Loading the WebAssembly module, at first use.
 
-import { applyDelta } from "fossil-delta";
 import * as native from "../build/native.js";
 import "./modules.js";
 
-/** The build for newer hosts, and what turns it into the other. Hexadecimal compresses best. */
+/** In hexadecimal, which compresses best. */
 interface Builds {
   relaxed: string;
-  toPlain: string;
+  /** Its own bytes, and ranges of the other build. */
+  plain: (string | [start: number, end: number])[];
 }
 
 declare const BUILDS: string;
@@ -29,12 +29,25 @@ function decode(hex: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+function plainBuild(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
+  const pieces = builds.plain.map((piece) =>
+    typeof piece === "string" ? decode(piece) : relaxed.subarray(...piece),
+  );
+  const bytes = new Uint8Array(pieces.reduce((length, piece) => length + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  return bytes;
+}
+
 /** The build that runs here. `relaxed-simd` needs a newer host, and is faster on most. */
 export function kernel(): Kernel {
   if (loaded === undefined) {
     const relaxed = decode(builds.relaxed);
     const isRelaxed = WebAssembly.validate(relaxed);
-    native.initSync({ module: isRelaxed ? relaxed : applyDelta(relaxed, decode(builds.toPlain)) });
+    native.initSync({ module: isRelaxed ? relaxed : plainBuild(relaxed) });
     loaded = isRelaxed ? "relaxed-simd" : "simd128";
   }
   return loaded;

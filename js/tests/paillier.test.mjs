@@ -2,13 +2,17 @@
 
 import assert from "node:assert/strict";
 import { checkPrimeSync } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { check, converted, mod, ours, reverted, signed, theirs } from "./support.mjs";
+import { check, compiled, converted, mod, ours, reverted, signed, theirs } from "./support.mjs";
 
 test("the build is the one that this run is for", () => {
   assert.equal(ours.kernel(), process.env.BUILD);
+  const name = process.env.BUILD === "simd128" ? "plain" : "relaxed";
+  const built = readFileSync(new URL(`../build/${name}/native_bg.wasm`, import.meta.url));
+  assert.ok(built.equals(compiled[0]));
 });
 
 const theirDefault = await theirs.generateRandomKeys(2048);

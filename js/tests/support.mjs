@@ -6,6 +6,14 @@ import * as theirs from "paillier-bigint";
 // The plain build is what a host gets if it rejects the other.
 if (process.env.BUILD === "simd128") WebAssembly.validate = () => false;
 
+export const compiled = [];
+WebAssembly.Module = class extends WebAssembly.Module {
+  constructor(bytes) {
+    super(bytes);
+    compiled.push(bytes);
+  }
+};
+
 export const memories = [];
 WebAssembly.Instance = class extends WebAssembly.Instance {
   constructor(...given) {

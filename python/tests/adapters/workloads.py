@@ -8,6 +8,7 @@ import json
 import logging
 import socket
 import time
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -117,6 +118,7 @@ def seconds(work):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     keys = [Paillier.from_security_parameter(key_length=2048, precision=p) for p in (0, 8, 8)]
     their_dgk, light = dgk(2048), LightPHE(algorithm_name="Paillier", key_size=2048)
     works = {
