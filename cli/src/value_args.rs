@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use paillier_files::form::Question;
 use paillier_tables::Note;
-use paillier_tables::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions, Wanted};
+use paillier_tables::values::{Answers, DecimalMark, Delimiter, ValueFile, ValueOptions};
 
 use crate::{UsageError, console, remedies};
 
@@ -77,10 +77,6 @@ impl ValueArgs {
         fields: &[Question],
         max_rows: usize,
     ) -> Result<Answers> {
-        let wanted = match fields {
-            [] => Wanted::Columns(&self.column),
-            _ => Wanted::Fields(fields),
-        };
         ensure!(
             fields.is_empty() || self.column.is_empty(),
             UsageError("the fields are found by their names, so leave out --column".into())
@@ -91,7 +87,7 @@ impl ValueArgs {
                 "a table's empty cells are sent like others, so leave out --skip-empty".into()
             )
         );
-        let answers = Answers::open(console::input(path)?, self.clone().into(), wanted, max_rows)?;
+        let answers = Answers::open(console::input(path)?, self.clone().into(), fields, max_rows)?;
         print_notes(&answers.name, &answers.notes);
         Ok(answers)
     }
@@ -107,7 +103,7 @@ impl From<ValueArgs> for ValueOptions {
     fn from(args: ValueArgs) -> Self {
         Self {
             sheet: args.sheet,
-            column: args.column.into_iter().next(),
+            columns: args.column.iter().map(|name| name.trim().into()).collect(),
             delimiter: args.delimiter,
             decimal_mark: args.decimal_mark,
             no_header: args.no_header,

@@ -199,9 +199,8 @@ impl fmt::Display for Field {
         let has_range = self.question.range.is_some();
         match self.question.kind {
             Kind::Decimals(0) if has_range => write!(f, "a whole number"),
-            Kind::Decimals(decimals) if has_range => {
-                write!(f, "a number with up to {decimals} digits after the point")
-            }
+            Kind::Decimals(1) if has_range => write!(f, "a number with at most one decimal"),
+            Kind::Decimals(n) if has_range => write!(f, "a number with at most {n} decimals"),
             Kind::Decimals(0) => {
                 write!(f, "a whole number of up to {} digits", self.whole_digits(0))
             }

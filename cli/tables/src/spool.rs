@@ -1,4 +1,4 @@
-//! Temporary storage for secrets that may not fit in memory.
+//! Temporary storage for secrets that may not fit in memory, and that are read more than once.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
@@ -6,10 +6,27 @@ use chacha20::ChaCha20;
 use chacha20::cipher::{KeyIvInit, StreamCipher, StreamCipherSeek};
 use paillier_engine::SystemRng;
 use paillier_engine::rand_core::Rng;
+use paillier_files::input::Source;
 use tempfile::SpooledTempFile;
 use zeroize::Zeroizing;
 
+use crate::limits::MAX_PIPED_BYTES;
+
 const IN_MEMORY_BYTES: usize = 1 << 20;
+
+pub(crate) trait Reread: Read + Seek {}
+impl<T: Read + Seek> Reread for T {}
+
+pub(crate) fn rereadable(source: Source) -> Box<dyn Reread> {
+    match source {
+        Source::File(file) if file.metadata().is_ok_and(|data| data.is_file()) => Box::new(file),
+        Source::Memory(bytes) => Box::new(bytes),
+        pipe => Box::new(Spool {
+            pipe: Some(pipe.into_reader()),
+            ..Spool::default()
+        }),
+    }
+}
 
 /// Bytes that can be appended to and read again. What overflows memory goes to a nameless file,
 /// encrypted under a key that only this process holds.
@@ -18,6 +35,8 @@ pub struct Spool {
     cipher: ChaCha20,
     len: u64,
     read_position: u64,
+    /// It is appended only as far as it is read, so that a fault stops an endless one.
+    pipe: Option<Box<dyn Read + Send>>,
 }
 
 impl Default for Spool {
@@ -30,24 +49,24 @@ impl Default for Spool {
             cipher: ChaCha20::new((&*key).into(), &[0; 12].into()),
             len: 0,
             read_position: 0,
+            pipe: None,
         }
     }
 }
 
 impl Spool {
-    pub(crate) fn len(&self) -> u64 {
-        self.len
-    }
-
-    pub fn rewind(&mut self) {
-        self.read_position = 0;
-    }
-
-    /// Appends bytes that the reader has already seen.
-    pub fn append_as_read(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.write_all(bytes)?;
-        self.read_position = self.len;
-        Ok(())
+    /// Appends one read of the pipe.
+    fn draw(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        let count = self.pipe.as_mut().map_or(Ok(0), |pipe| pipe.read(buffer))?;
+        // A terminal would wait for more after its end of file.
+        self.pipe.take_if(|_| count == 0);
+        if self.pipe.is_some() && self.len + count as u64 > MAX_PIPED_BYTES {
+            return Err(io::Error::other(format!(
+                "more than the limit of {} GiB for a pipe; give a file instead",
+                MAX_PIPED_BYTES >> 30
+            )));
+        }
+        self.write_all(&buffer[..count])
     }
 
     fn apply_keystream(&mut self, position: u64, bytes: &mut [u8]) -> io::Result<()> {
@@ -79,11 +98,21 @@ impl Write for Spool {
 
 impl Read for Spool {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.read_position == self.len && !buffer.is_empty() {
+            self.draw(buffer)?;
+        }
         self.store.seek(SeekFrom::Start(self.read_position))?;
         let count = self.store.read(buffer)?;
         self.apply_keystream(self.read_position, &mut buffer[..count])?;
         self.read_position += count as u64;
         Ok(count)
+    }
+}
+
+impl Seek for Spool {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.read_position = self.store.seek(to)?;
+        Ok(self.read_position)
     }
 }
 

@@ -4,7 +4,7 @@ use paillier_cli::remedies;
 use paillier_files::form::Question;
 use paillier_files::input::Input;
 use paillier_tables::table::{Table, lay_out};
-use paillier_tables::values::{Answers, ValueOptions, Wanted};
+use paillier_tables::values::{Answers, ValueOptions};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -18,13 +18,8 @@ fn read_with(file: &[u8], fields: &str, options: ValueOptions) -> Result<(String
     let questions: Vec<Question> = fields.split(' ').map(|f| f.parse().unwrap()).collect();
     let form = lay_out(&questions, true, 1790).unwrap();
     let explain = |error| remedies::explain(&error);
-    let answers = Answers::open(
-        Input::from_bytes("input", file),
-        options,
-        Wanted::Fields(&questions),
-        9,
-    )
-    .map_err(explain)?;
+    let answers =
+        Answers::open(Input::from_bytes("input", file), options, &questions, 9).map_err(explain)?;
     let (table, unreadable) = Table::decode(&form, &answers.plaintexts(&form).map_err(explain)?);
     assert_eq!(unreadable, 0);
     let mut csv = Vec::new();

@@ -5,7 +5,7 @@ use paillier_engine::Integer;
 use paillier_files::form::{Form, Question};
 use paillier_files::input::Input;
 use paillier_tables::table::{Table, lay_out};
-use paillier_tables::values::{Answers, ValueOptions, Wanted};
+use paillier_tables::values::{Answers, ValueOptions};
 
 use crate::support::{Desk, SAMPLE_FILE};
 
@@ -22,13 +22,7 @@ fn form(fields: &str, linked: bool, bits: u32) -> Form {
 
 fn encode(form: &Form, file: &str) -> anyhow::Result<Vec<Integer>> {
     let (options, questions) = (ValueOptions::default(), form.questions());
-    Answers::open(
-        Input::from_bytes("input", file),
-        options,
-        Wanted::Fields(&questions),
-        9,
-    )?
-    .plaintexts(form)
+    Answers::open(Input::from_bytes("input", file), options, &questions, 9)?.plaintexts(form)
 }
 
 #[test]

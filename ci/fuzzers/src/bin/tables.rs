@@ -7,7 +7,7 @@ use paillier_engine::Integer;
 use paillier_files::form::Form;
 use paillier_files::input::Input;
 use paillier_tables::table::{Table, lay_out, summary};
-use paillier_tables::values::{Answers, ValueOptions, Wanted};
+use paillier_tables::values::{Answers, ValueOptions};
 
 paillier_fuzz::target!(check);
 
@@ -21,18 +21,21 @@ static FORMS: LazyLock<[Form; 2]> = LazyLock::new(|| {
 
 fn check(input: &[u8]) {
     let file = || Input::from_bytes("input", input);
-    let parse = |wanted| Answers::open(file(), ValueOptions::default(), wanted, MAX_ROWS);
+    let parse = |columns: &[&str], fields| {
+        let options = ValueOptions {
+            columns: columns.iter().map(|&name| name.into()).collect(),
+            ..ValueOptions::default()
+        };
+        Answers::open(file(), options, fields, MAX_ROWS)
+    };
     let questions = FORMS[0].questions();
-    if let Ok(answers) = parse(Wanted::Fields(&questions)) {
+    if let Ok(answers) = parse(&[], &questions) {
         FORMS
             .iter()
             .for_each(|form| check_round_trip(&answers, form));
     }
-    let columns = [["1", "2"], ["hours", "3"]].map(|names| names.map(String::from));
-    for answers in columns
-        .iter()
-        .flat_map(|names| parse(Wanted::Columns(names)))
-    {
+    let columns = [["1", "2"], ["hours", "3"]];
+    for answers in columns.iter().flat_map(|names| parse(names, &[])) {
         if let Ok(form) = lay_out(&answers.questions(), true, VALUE_BITS) {
             check_round_trip(&answers, &form);
         }

@@ -61,7 +61,7 @@ fn args([choices, switches]: [u8; 2]) -> ValueOptions {
     let switch = |bit: u8| switches >> bit & 1 == 1;
     ValueOptions {
         sheet: None,
-        column: columns.get(field(0, 3)).map(|&name| name.to_owned()),
+        columns: Vec::from_iter(columns.get(field(0, 3)).map(|&name| name.to_owned())),
         delimiter: delimiters.get(field(3, 3)).copied(),
         decimal_mark: marks.get(field(6, 2)).copied(),
         no_header: switch(0),

@@ -80,7 +80,7 @@ fn archive(parts: &[(&str, &[u8])]) -> Vec<u8> {
 
 fn check_file(file: &[u8]) {
     let options = ValueOptions {
-        column: (file.len() % 2 == 1).then(|| "2".into()),
+        columns: vec!["2".into(); file.len() % 2],
         skip_empty: true,
         ..ValueOptions::default()
     };

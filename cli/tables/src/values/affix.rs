@@ -37,26 +37,19 @@ impl Unit {
     }
 }
 
-pub(super) struct Affixes {
-    pub(super) negative: bool,
-    pub(super) unit: Option<Unit>,
-}
-
 /// Takes at most one sign and one unit off the ends, in any order: -$5, $(5), 5- €, (5%), EUR 5.
-pub(super) fn strip(cell: &str) -> Option<(&str, Affixes)> {
+/// Gives the rest, whether it is negative, and the unit.
+pub(super) fn strip(cell: &str) -> Option<(&str, bool, Option<Unit>)> {
     if let unit @ Some(_) = accounting_zero(cell) {
-        let negative = false;
-        return Some(("0", Affixes { negative, unit }));
+        return Some(("0", false, unit));
     }
     // Spreadsheets keep a long number as text with ="5" or '5.
     let mut text = (enclosed(cell, "=\"", '"').or(cell.strip_prefix('\''))).unwrap_or(cell);
     let (mut negative, mut unit) = (None, None);
     loop {
         text = text.trim();
-        let dash = text
-            .strip_prefix(MINUS_SIGNS)
-            .or(text.strip_suffix(MINUS_SIGNS));
-        let minus = enclosed(text, "(", ')').or(dash);
+        let leading = enclosed(text, "(", ')').or(text.strip_prefix(MINUS_SIGNS));
+        let minus = leading.or(text.strip_suffix(MINUS_SIGNS));
         if let Some(rest) = minus.or(text.strip_prefix('+')) {
             if negative.replace(minus.is_some()).is_some() {
                 return None;
@@ -68,8 +61,7 @@ pub(super) fn strip(cell: &str) -> Option<(&str, Affixes)> {
             }
             text = rest;
         } else {
-            let negative = negative == Some(true);
-            return Some((text, Affixes { negative, unit }));
+            return Some((text, negative == Some(true), unit));
         }
     }
 }
@@ -89,16 +81,9 @@ fn enclosed<'a>(text: &'a str, open: &str, close: char) -> Option<&'a str> {
 
 /// The longest unit at either end. None has more than three characters.
 fn split_unit(text: &str) -> Option<(Unit, &str)> {
-    let is_digit = |c: char| c.is_ascii_digit();
-    let leading = text
-        .char_indices()
-        .take(3)
-        .take_while(|(_, c)| !is_digit(*c));
-    let trailing = text
-        .char_indices()
-        .rev()
-        .take(3)
-        .take_while(|(_, c)| !is_digit(*c));
+    let no_digit = |&(_, c): &(usize, char)| !c.is_ascii_digit();
+    let leading = text.char_indices().take(3).take_while(no_digit);
+    let trailing = text.char_indices().rev().take(3).take_while(no_digit);
     let prefixes = leading.map(|(start, c)| text.split_at(start + c.len_utf8()));
     let suffixes = trailing.map(|(start, _)| (&text[start..], &text[..start]));
     let known = |(word, rest)| Some((Unit::named(word)?, rest));

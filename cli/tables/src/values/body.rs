@@ -54,11 +54,8 @@ impl Body {
             visit(&row, &mut faults)?;
         }
         for line in totals.finish() {
-            let fault = advice!(
-                Remedy::KeepTotals,
-                "this row adds up or averages the others"
-            );
-            faults.add(line, None, fault);
+            let cause = "this row adds up or averages the others";
+            faults.add(line, None, advice!(Remedy::KeepTotals, "{cause}"));
         }
         Ok(faults)
     }

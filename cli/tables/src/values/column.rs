@@ -1,25 +1,20 @@
 //! Which column holds the values: the one that was named, or the only one that could.
 
 use anyhow::{Result, bail};
-use paillier_files::refuse;
+use paillier_files::{advice, refuse};
 
-use super::heading::{counts_rows, heading_above, holds_years, table_heading};
-use super::number::{Fault, Number, resembles_amount};
+use super::heading::{counts_rows, heading_above, holds_years, table_heading, usual_width};
+use super::number::{Fault, resembles_amount};
 use super::options::ValueOptions;
 use super::row::Row;
 use crate::Remedy;
 
-pub(super) fn named_column(
-    rows: &[Row],
-    name: &str,
-    width: usize,
-    options: &ValueOptions,
-) -> Result<(Option<usize>, usize)> {
+/// The row in which to look for this name.
+pub(super) fn heading_with(rows: &[Row], name: &str, options: &ValueOptions) -> Result<usize> {
+    let width = usual_width(rows);
+    let remedy = Remedy::PositionUpTo(width);
     if options.no_header {
-        refuse!(
-            Remedy::PositionUpTo(width),
-            "without a heading, no column has a name"
-        );
+        refuse!(remedy, "without a heading, no column has a name");
     }
     // A name such as 2024 may also be a value further down.
     let numeric = name.parse::<f64>().is_ok();
@@ -34,14 +29,9 @@ pub(super) fn named_column(
             break;
         }
     }
-    let heading = found.or(table_heading(rows, width, options));
-    match heading.or_else(|| heading_above(rows, 0, width, options)) {
-        Some(index) => Ok((Some(index), called(&rows[index], name)?)),
-        None => refuse!(
-            Remedy::PositionUpTo(width),
-            "no column is called {name:?}, and no heading was found"
-        ),
-    }
+    let heading = found.or_else(|| table_heading(rows, options));
+    let fault = format!("no column is called {name:?}, and no heading was found");
+    Ok((heading.or_else(|| heading_above(rows, 0, options))).ok_or(advice!(remedy, "{fault}"))?)
 }
 
 /// The one column that has this name, or else the one whose heading begins with it.
@@ -64,31 +54,19 @@ pub(super) fn called(heading: &Row, name: &str) -> Result<usize> {
     }
 }
 
-pub(super) fn only_numeric_column(
-    rows: &[Row],
-    width: usize,
-    options: &ValueOptions,
-) -> Result<usize> {
-    let heading = table_heading(rows, width, options);
+pub(super) fn only_numeric(rows: &[Row], options: &ValueOptions) -> Result<usize> {
+    let heading = table_heading(rows, options);
     let data = &rows[heading.map_or(0, |index| index + 1)..];
-    let columns = heading.map_or(width, |index| rows[index].width());
+    let columns = heading.map_or(usual_width(rows), |index| rows[index].width());
     let has_numbers = |column| data.iter().any(|row| row.is_number(column));
     // Years or row numbers are not the values just because the values beside them are missing.
     let labels_rows = |column| counts_rows(data, column) || holds_years(data, column);
     let has_labels = (0..columns).any(labels_rows);
     let numeric: Vec<usize> = (0..columns)
-        .filter(|&column| {
-            has_numbers(column)
-                || only_looks_numeric(data, column)
-                || has_labels && is_all_missing(data, column)
-        })
+        .filter(|&column| has_numbers(column) || only_looks_numeric(data, column, has_labels))
         .collect();
-    let line = data
-        .iter()
-        .find(|row| row.has_number())
-        .or(data.first())
-        .map(|row| row.line);
-    match (numeric.as_slice(), line) {
+    let first = data.iter().find(|row| row.has_number()).or(data.first());
+    match (numeric.as_slice(), first.map(|row| row.line)) {
         (_, None) => Ok(0),
         ([column], _) => Ok(*column),
         ([], _) if columns == 1 => Ok(0),
@@ -107,29 +85,21 @@ pub(super) fn only_numeric_column(
     }
 }
 
-/// Whether most of what the column holds was meant as amounts, though none is a number.
-fn only_looks_numeric(data: &[Row], column: usize) -> bool {
-    let (mut filled, mut amounts) = (0, 0);
-    for cell in data.iter().map(|row| row.cell(column)) {
-        match Number::parse(&cell) {
-            Err(Fault::Empty | Fault::Missing | Fault::Dash) => continue,
-            Err(Fault::Text | Fault::Malformed) => amounts += usize::from(resembles_amount(&cell)),
-            _ => amounts += 1,
+/// Whether most of what the column holds was meant as amounts, though none is a number. With
+/// `gaps_count`, so is a column of nothing but marks of missing values.
+fn only_looks_numeric(data: &[Row], column: usize, gaps_count: bool) -> bool {
+    let (mut filled, mut amounts, mut has_gap) = (0, 0, false);
+    for row in data {
+        match row.fault(column) {
+            Some(Fault::Empty) => {}
+            Some(Fault::Missing | Fault::Dash) => has_gap = true,
+            Some(Fault::Text | Fault::Malformed) if !resembles_amount(&row.cell(column)) => {
+                filled += 1
+            }
+            _ => (filled, amounts) = (filled + 1, amounts + 1),
         }
-        filled += 1;
     }
-    filled > 0 && 2 * amounts >= filled
-}
-
-/// Whether the column holds nothing but marks of missing values.
-fn is_all_missing(data: &[Row], column: usize) -> bool {
-    let is_missing = |row: &Row| {
-        matches!(
-            Number::parse(&row.cell(column)),
-            Err(Fault::Empty | Fault::Missing | Fault::Dash)
-        )
-    };
-    data.iter().all(is_missing) && data.iter().any(|row| !row.cell(column).is_empty())
+    2 * amounts >= filled && (filled > 0 || has_gap && gaps_count)
 }
 
 /// Where headings are numbers, "1" could be a name or a position.
@@ -146,12 +116,7 @@ pub(super) fn check_position_is_no_name(heading: &Row, position: usize) -> Resul
 }
 
 /// Headings where they are safe to show, and otherwise positions.
-pub(super) fn list_columns(
-    heading: Option<&Row>,
-    columns: impl ExactSizeIterator<Item = usize>,
-) -> String {
-    const SHOWN: usize = 20;
-    let more = if columns.len() > SHOWN { ", ..." } else { "" };
+pub(super) fn list_columns(heading: Option<&Row>, columns: impl Iterator<Item = usize>) -> String {
     let label = |column: usize| {
         let name = heading.map(|row| row.cell(column)).unwrap_or_default();
         // A row that was taken for a heading may be data, so nothing like a number is shown.
@@ -163,6 +128,11 @@ pub(super) fn list_columns(
             format!("{name:?}")
         }
     };
-    let labels: Vec<String> = columns.take(SHOWN).map(label).collect();
-    labels.join(", ") + more
+    list(columns.map(label))
+}
+
+/// The first twenty.
+pub(super) fn list(mut names: impl Iterator<Item = String>) -> String {
+    let shown = Vec::from_iter(names.by_ref().take(20));
+    shown.join(", ") + names.next().map_or("", |_| ", ...")
 }

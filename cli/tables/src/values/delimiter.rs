@@ -16,7 +16,8 @@ pub(super) const UNMISTAKABLE: [Delimiter; 3] =
     [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe];
 
 /// Enough to see a file's layout.
-const SAMPLE_ROWS: usize = 1000;
+pub(super) const SAMPLE_ROWS: usize = 1000;
+pub(super) const MAX_TITLE_ROWS: usize = 30;
 
 /// A file's first rows, as one delimiter splits them.
 pub(super) struct Sample {
@@ -78,10 +79,10 @@ impl Sample {
         (width > 1 && data.iter().all(full)).then_some(data)
     }
 
-    /// The width of the widest row that has this heading.
-    fn width_with(&self, name: &str) -> Option<usize> {
-        let named = self.rows.iter().filter(|row| !row.find(name).is_empty());
-        named.map(Row::width).max()
+    /// Whether a row of at least this width has the heading.
+    fn has(&self, name: Option<&str>, width: usize) -> bool {
+        let has = |row: &Row| name.is_some_and(|name| !row.find(name).is_empty());
+        self.rows.iter().any(|row| row.width() >= width && has(row))
     }
 }
 
@@ -95,9 +96,9 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
         return take(given);
     }
     let comma = take(Delimiter::Comma)?;
-    let position = column.and_then(|column| column.trim().parse::<usize>().ok());
+    let position = column.and_then(|column| column.parse::<usize>().ok());
     let name = column.filter(|_| position.is_none());
-    let named_in_table = |sample: &Sample| name.and_then(|name| sample.width_with(name)) > Some(1);
+    let named_in_table = |sample: &Sample| sample.has(name, 2);
 
     for delimiter in UNMISTAKABLE {
         let sample = take(delimiter)?;
@@ -118,7 +119,7 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
     if named_in_table(&comma) {
         return Ok(comma);
     }
-    if name.is_some_and(|name| list.width_with(name).is_some()) {
+    if list.has(name, 1) {
         return Ok(list);
     }
 
@@ -127,10 +128,8 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
         .filter(|row| data.first().is_some_and(|first| row.line >= first.line) && row.is_number(0));
     let mostly_list = 2 * whole_numbers.count() >= data.len();
     let wants_table = comma.has_table_heading() || position > Some(1);
-    if comma.is_table() && (wants_table || !mostly_list) {
-        return Ok(comma);
-    }
-    if data.is_empty() && !list.rows.iter().any(Row::has_number) && comma.has_table_heading() {
+    let is_text = data.is_empty() && !list.rows.iter().any(Row::has_number);
+    if comma.is_table() && (wants_table || !mostly_list) || is_text && comma.has_table_heading() {
         return Ok(comma);
     }
     for split in [comma, take(Delimiter::Space)?] {
@@ -143,22 +142,13 @@ pub(super) fn detect(source: &mut TextFile, column: Option<&str>) -> Result<Samp
 fn check_no_list_follows(lines: &Sample) -> Result<()> {
     let is_list = |row: &&Row| {
         let line = row.cell(0);
-        line == "["
-            || line.starts_with('[')
-                && line.ends_with([']', ','])
-                && line.contains(char::is_numeric)
+        let is_bracketed = line.starts_with('[') && line.ends_with([']', ',']);
+        line == "[" || is_bracketed && line.contains(char::is_numeric)
     };
-    let mut rows = lines
-        .rows
-        .iter()
-        .take_while(|row| !row.has_number())
-        .take(30)
-        .skip(1);
-    if let Some(Row { line, .. }) = rows.find(is_list) {
-        refuse!(
-            Remedy::LinesAbove(line - 1),
-            "line {line}: a list begins here, below other text"
-        );
+    let above = lines.rows.iter().take_while(|row| !row.has_number());
+    if let Some(Row { line, .. }) = above.take(MAX_TITLE_ROWS).skip(1).find(is_list) {
+        let remedy = Remedy::LinesAbove(line - 1);
+        refuse!(remedy, "line {line}: a list begins here, below other text");
     }
     Ok(())
 }
@@ -176,10 +166,8 @@ fn check_list_is_no_grid(
     };
     let (line, by) = (grid[0].line, split.delimiter);
     if !(list.rows.iter()).any(|row| row.line >= line && row.is_number(0)) {
-        refuse!(
-            Remedy::Split(by),
-            "line {line}: several numbers on one line"
-        );
+        let remedy = Remedy::Split(by);
+        refuse!(remedy, "line {line}: several numbers on one line");
     }
     // 1,5 above 2,5 is too usual a list to doubt, unless the rest speaks for columns too.
     let has_units = grid[0].cells().any(|cell| cell.ends_with('%'));

@@ -12,7 +12,8 @@ use super::row::Row;
 use crate::{Note, Remedy};
 
 /// The first row that names a table's columns: as wide as the data, with no data above it.
-pub(super) fn table_heading(rows: &[Row], width: usize, options: &ValueOptions) -> Option<usize> {
+pub(super) fn table_heading(rows: &[Row], options: &ValueOptions) -> Option<usize> {
+    let width = usual_width(rows);
     if options.no_header || width < 2 {
         return None;
     }
@@ -24,10 +25,8 @@ pub(super) fn table_heading(rows: &[Row], width: usize, options: &ValueOptions) 
     let names_columns =
         |row: &Row| !row.has_number() && row.filled_cells() >= 2 && 2 * row.filled_cells() > width;
     // A title's commas make cells too.
-    let fitting = above
-        .iter()
-        .position(|row| names_columns(row) && !row.exceeds(width));
-    let first = fitting.or_else(|| above.iter().position(names_columns))?;
+    let fits = |row: &Row| names_columns(row) && !row.exceeds(width);
+    let first = (above.iter().position(fits)).or_else(|| above.iter().position(names_columns))?;
     let last = above.len() - 1;
     let is_title = exported_rows(&rows[first..]) == 1 && headed_numbers(&rows[last..]).count() > 1;
     Some(if is_title { last } else { first })
@@ -40,10 +39,11 @@ pub(super) fn usual_width(rows: &[Row]) -> usize {
         *counts.entry(row.width()).or_insert(0_usize) += 1;
     }
     let commonest = counts.into_iter().max_by_key(|&(_, count)| count);
-    commonest.map_or_else(
-        || rows.iter().map(Row::width).max().unwrap_or(1),
-        |(width, _)| width,
-    )
+    commonest.map_or_else(|| widest(rows), |(width, _)| width)
+}
+
+pub(super) fn widest(rows: &[Row]) -> usize {
+    rows.iter().map(Row::width).fold(1, usize::max)
 }
 
 /// The columns in which the first row has a text, and the second a number.
@@ -67,6 +67,14 @@ fn exported_rows(rows: &[Row]) -> usize {
         // SurveyMonkey, whose first column is the respondent's number.
         [_, second, ..] if second.cell(0).is_empty() && second.cells().any(is_kind) => 2,
         _ => 1,
+    }
+}
+
+/// `rows` end with the heading.
+pub(super) fn taken_as_heading(rows: &[Row]) -> String {
+    match (rows[0].line, rows[rows.len() - 1].line) {
+        (first, last) if first == last => format!("line {last} is taken as a heading"),
+        (first, last) => format!("lines {first} to {last} are taken as a heading"),
     }
 }
 
@@ -102,31 +110,21 @@ pub(super) fn line_below(rows: &[Row], notes: &mut Vec<Note>) -> Result<u64> {
 }
 
 /// The heading of a column that was not asked for by name.
-pub(super) fn heading_above(
-    rows: &[Row],
-    column: usize,
-    width: usize,
-    options: &ValueOptions,
-) -> Option<usize> {
+pub(super) fn heading_above(rows: &[Row], column: usize, options: &ValueOptions) -> Option<usize> {
     if options.no_header {
         return None;
     }
     let is_text = |row: &Row| !row.has_number() && !row.resembles_value(column);
-    let table = table_heading(rows, width, options);
+    let table = table_heading(rows, options);
     let heads_another = |index| headed_numbers(&rows[index..]).any(|other| other != column);
     if table.is_some_and(|index| is_from_pandas(&rows[index]) || heads_another(index)) {
         return table;
     }
     let table = table.filter(|&index| !rows[index].resembles_value(column));
     let heading = table.or_else(|| {
-        let text_rows = rows.iter().take_while(|row| is_text(row)).count();
         // With no number anywhere, the second row is where one was due.
-        let above_data = if text_rows == rows.len() {
-            1
-        } else {
-            text_rows
-        };
-        above_data.checked_sub(1)
+        let first_data = rows.iter().position(|row| !is_text(row));
+        first_data.unwrap_or(1).checked_sub(1)
     })?;
     // "about 12.5", right above the data, is more likely the first value than a heading.
     let row = &rows[heading];
@@ -140,15 +138,14 @@ pub(super) fn heading_above(
 
 /// Whether it has a number, other than a year or the 1000 of a unit, and too few words for a question.
 fn contains_amount(text: &str) -> bool {
-    let mut words = text
-        .split([' ', ':', '='])
-        .map(|word| word.trim_matches(['(', ')', ',', '.']));
-    words.clone().count() <= 3
-        && words.any(|word| {
-            let unit = ["000", "1000", "1,000", "1.000"]
-                .contains(&word.trim_start_matches(['$', '€', '£', '\'']));
-            Number::parse(word).is_ok() && !is_year(word) && !unit
-        })
+    let is_amount = |word: &str| {
+        let word = word.trim_matches(['(', ')', ',', '.']);
+        let digits = word.trim_start_matches(['$', '€', '£', '\'']);
+        let is_unit = ["000", "1000", "1,000", "1.000"].contains(&digits);
+        Number::parse(word).is_ok() && !is_year(word) && !is_unit
+    };
+    let mut words = text.split([' ', ':', '=']);
+    words.clone().count() <= 3 && words.any(is_amount)
 }
 
 /// Whether the column goes 0, 1, 2 or 1, 2, 3.
@@ -198,10 +195,8 @@ pub(super) fn check_first_row_is_data(data: &[Row], column: usize) -> Result<()>
     };
     // `0,1` above `5,7`.
     let is_count = first.width() > 1 && counts_columns(first, 0) && !counts_rows(data, 0);
-    if !rest.is_empty()
-        && first.is_number(column)
-        && (is_count || (0..first.width()).any(stands_out))
-    {
+    let could_head = is_count || (0..first.width()).any(stands_out);
+    if could_head && !rest.is_empty() && first.is_number(column) {
         refuse!(
             Remedy::NoHeaderOrIgnore(line),
             "line {line}: this could be a row of values or a heading"

@@ -43,18 +43,12 @@ impl<'a> List<'a> {
         list.skip_space()?;
         let line =
             Zeroizing::new(String::from_utf8_lossy(first_line(list.scanner.ahead()?)).into_owned());
-        let Some(inside) = ARRAYS
-            .iter()
-            .chain(&OPENING)
-            .find_map(|open| line.strip_prefix(open))
-        else {
+        let mut openings = ARRAYS.iter().chain(&OPENING);
+        let Some(inside) = openings.find_map(|open| line.strip_prefix(open)) else {
             return Ok(None);
         };
-        let first = inside
-            .trim_start()
-            .split([' ', ',', ']', ')', '}'])
-            .next()
-            .unwrap_or("");
+        let mut words = inside.trim_start().split([' ', ',', ']', ')', '}']);
+        let first = words.next().unwrap_or("");
         let is_title = first.starts_with(char::is_alphabetic)
             && Number::parse(first).err() == Some(Fault::Text)
             && !TYPES.iter().any(|name| first.starts_with(name));
@@ -91,20 +85,15 @@ impl<'a> List<'a> {
             } else if self.scanner.peek()?.is_none() {
                 bail!("line {line}: the list is cut short");
             } else if is_full || is_array && open.len() == 1 {
-                ensure!(
-                    is_array && self.word(true)?.contains('='),
-                    "line {line}: {FOLLOWS}"
-                );
+                let is_argument = is_array && self.word(true)?.contains('=');
+                ensure!(is_argument, "line {line}: {FOLLOWS}");
             } else {
                 self.visit_item(true, visit)?;
             }
             self.skip_space()?;
             if open.is_empty() {
-                ensure!(
-                    self.scanner.peek()?.is_none(),
-                    "line {}: {FOLLOWS}",
-                    self.scanner.line()
-                );
+                let line = self.scanner.line();
+                ensure!(self.scanner.peek()?.is_none(), "line {line}: {FOLLOWS}");
                 return Ok(());
             }
             // [1,5, 2,5] and [1,5 2,5] may hold two numbers or four.
@@ -121,10 +110,8 @@ impl<'a> List<'a> {
     /// comma at the end of a line.
     fn separator(&mut self) -> Result<Option<usize>> {
         let line = self.scanner.line();
-        let found = self
-            .scanner
-            .eat_one_of(&[", ", ",\t", ","])?
-            .map_or(0, str::len);
+        let comma = self.scanner.eat_one_of(&[", ", ",\t", ","])?;
+        let found = comma.map_or(0, str::len);
         self.skip_space()?;
         let ahead = self.scanner.ahead()?;
         ensure!(
@@ -154,10 +141,8 @@ impl<'a> List<'a> {
     fn visit_item(&mut self, ends_at_comma: bool, visit: Visit) -> Result<()> {
         self.items += 1;
         let (line, item) = (self.scanner.line(), Some(self.items));
-        visit(
-            &self.item(ends_at_comma).context(Place { line, item })?,
-            Place { line, item },
-        )
+        let place = Place { line, item };
+        visit(&self.item(ends_at_comma).context(place)?, place)
     }
 
     /// Takes off what says an item's type: `'1.5'`, `np.float64(1.5)`, `Decimal('1.5')`, `5L`.
@@ -176,10 +161,7 @@ impl<'a> List<'a> {
             !["...", "…"].contains(&item.as_str()),
             "the list was shortened when it was printed; print it whole, or save it as CSV"
         );
-        if item
-            .strip_suffix('L')
-            .is_some_and(|digits| digits.parse::<i64>().is_ok())
-        {
+        if item.ends_with('L') && item[..item.len() - 1].parse::<i64>().is_ok() {
             item.pop();
         }
         Ok(item)

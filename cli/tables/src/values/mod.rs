@@ -15,25 +15,23 @@ mod cells;
 mod column;
 mod delimiter;
 mod heading;
-mod layout;
 mod list;
 mod notation;
 mod number;
 mod options;
-mod reread;
 mod row;
 mod rows;
 mod text;
 mod totals;
 mod workbook;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use paillier_engine::{Decimal, Integer};
 use paillier_files::input::Input;
 use paillier_files::limits::MAX_DECIMALS;
 use paillier_files::place::Place;
 
-pub use self::answers::{Answers, Wanted};
+pub use self::answers::Answers;
 use self::cells::Cells;
 use self::notation::Evidence;
 pub use self::options::{DecimalMark, Delimiter, ValueOptions};
@@ -93,11 +91,7 @@ pub struct ValueFile {
 impl ValueFile {
     /// Checks the whole file.
     pub fn open(input: Input, options: ValueOptions, max_values: u64) -> Result<Self> {
-        let column = options.column.clone();
-        let headings = Vec::from_iter(column.as_deref());
-        TextFile::read(input, options, &headings, |source| {
-            Self::check(source, max_values)
-        })
+        TextFile::read(input, options, |source| Self::check(source, max_values))
     }
 
     fn check(source: TextFile, max_values: u64) -> Result<Self> {
@@ -111,16 +105,11 @@ impl ValueFile {
             );
             evidence.add(number, place)
         })?;
-        let heading = cells
-            .table
-            .as_ref()
-            .and_then(|body| body.first_line.checked_sub(1));
-        let below = heading.map(|line| format!(" below the heading on line {line}"));
-        ensure!(
-            count > 0,
-            "there are no values{}",
-            below.unwrap_or_default()
-        );
+        match (count, cells.table.as_ref().map_or(0, |t| t.first_line)) {
+            (0, 0) => bail!("there are no values"),
+            (0, line) => bail!("there are no values below the heading on line {}", line - 1),
+            _ => {}
+        }
         // Programs print their lists with a point.
         let printed =
             (cells.table.is_none() && !evidence.has_comma()).then_some(DecimalMark::Point);
@@ -155,11 +144,8 @@ impl ValueFile {
     pub fn mantissas(&mut self, scale: Scale, max_bits: u32) -> Result<Vec<Integer>> {
         let (mut mantissas, name) = (Vec::with_capacity(self.count as usize), self.name.clone());
         self.for_each(|value| {
-            mantissas.push(
-                value
-                    .mantissa(scale, max_bits)
-                    .with_context(|| name.clone())?,
-            );
+            let mantissa = value.mantissa(scale, max_bits);
+            mantissas.push(mantissa.with_context(|| name.clone())?);
             Ok(())
         })?;
         Ok(mantissas)

@@ -6,8 +6,7 @@ use paillier_files::refuse;
 
 use super::affix::Unit;
 use super::number::Number;
-use super::options::DecimalMark;
-use super::options::DecimalMark::{Comma, Point};
+use super::options::DecimalMark::{self, Comma, Point};
 use crate::Remedy;
 
 /// The first place that showed each thing.
@@ -30,10 +29,7 @@ impl Evidence {
     pub(super) fn add(&mut self, number: &Number, place: Place) -> Result<()> {
         self.add_unit(number.unit, place)?;
         let fractions = [Point, Comma].map(|mark| number.fraction(mark));
-        self.pads |= fractions
-            .iter()
-            .flatten()
-            .any(|digits| digits.ends_with('0'));
+        self.pads |= fractions.iter().flatten().any(|f| f.ends_with('0'));
         self.is_fine |=
             matches!(fractions, [Some(only), None] | [None, Some(only)] if only.len() >= 3);
         let shown = match fractions {

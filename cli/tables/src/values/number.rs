@@ -3,8 +3,8 @@
 use paillier_engine::Decimal;
 use zeroize::Zeroizing;
 
-use super::affix::{self, Affixes, MINUS_SIGNS, Unit};
-use super::options::DecimalMark;
+use super::affix::{self, MINUS_SIGNS, Unit};
+use super::options::DecimalMark::{self, Comma, Point};
 use crate::limits::{MAX_EXPONENT, MAX_NUMBER_CHARS};
 
 const GROUP_MARKS: [char; 9] = [
@@ -54,23 +54,15 @@ pub(super) struct Number<'a> {
 
 impl<'a> Number<'a> {
     pub(super) fn parse(cell: &'a str) -> Result<Self, Fault> {
-        let (text, Affixes { negative, unit }) =
-            affix::strip(cell).ok_or_else(|| diagnose(cell))?;
-        let (body, exponent) = match text.split_once(['e', 'E']) {
-            Some((body, exponent)) => (body, Some(exponent)),
-            None => (text, None),
-        };
+        let (text, negative, unit) = affix::strip(cell).ok_or_else(|| diagnose(cell))?;
+        let (body, exponent) = text.split_once(['e', 'E']).unzip();
         let mut number = Self {
             negative,
-            body,
+            body: body.unwrap_or(text),
             exponent: exponent.map(|_| 0),
             unit,
         };
-        if number
-            .split(DecimalMark::Point)
-            .or(number.split(DecimalMark::Comma))
-            .is_none()
-        {
+        if number.split(Point).or(number.split(Comma)).is_none() {
             return Err(diagnose(cell));
         }
         number.exponent = exponent.map(parse_exponent).transpose()?;
@@ -101,17 +93,9 @@ impl<'a> Number<'a> {
         let (whole, fraction) = self.split(mark)?;
         let mut plain = Zeroizing::new(String::with_capacity(self.body.len() + 16));
         plain.push_str(if self.negative { "-0" } else { "0" });
-        plain.extend(
-            whole
-                .chars()
-                .chain(fraction.chars())
-                .filter(char::is_ascii_digit),
-        );
-        let hundredths = if self.unit == Some(Unit::Percent) {
-            2
-        } else {
-            0
-        };
+        plain.extend(whole.chars().filter(char::is_ascii_digit));
+        plain.push_str(fraction);
+        let hundredths = 2 * i32::from(self.unit == Some(Unit::Percent));
         let mut exponent = self.exponent.unwrap_or(0) - fraction.len() as i32 - hundredths;
         while exponent < 0 && plain.ends_with('0') {
             exponent += 1;
@@ -124,7 +108,8 @@ impl<'a> Number<'a> {
     }
 
     fn split(&self, mark: DecimalMark) -> Option<(&'a str, &'a str)> {
-        let (whole, fraction) = (self.body.split_once(mark.symbol())).unwrap_or((self.body, ""));
+        let parts = self.body.split_once(char::from(mark as u8));
+        let (whole, fraction) = parts.unwrap_or((self.body, ""));
         // A comma at either end is more likely a delimiter than a decimal mark.
         let stray_comma = self.body.starts_with(',') || self.body.ends_with(',');
         let valid = !stray_comma
@@ -172,9 +157,7 @@ fn parse_exponent(text: &str) -> Result<i32, Fault> {
 /// Tells what was meant as a value from what may be a heading, which is [`Fault::Text`].
 fn diagnose(cell: &str) -> Fault {
     let lowercase = Zeroizing::new(cell.to_lowercase());
-    let word = lowercase
-        .trim_start_matches(MINUS_SIGNS)
-        .trim_start_matches('+');
+    let word = lowercase.trim_start_matches(|c| c == '+' || MINUS_SIGNS.contains(&c));
     let digits = cell.chars().filter(|c| c.is_numeric()).count();
     let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
     let spreadsheet_error = word.starts_with("###") && letters + digits == 0

@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 pub struct ValueOptions {
     /// A name, or a position from 1.
     pub sheet: Option<String>,
-    /// A heading, or a position from 1.
-    pub column: Option<String>,
+    /// Headings, or positions from 1, without padding. A list of values has at most one.
+    pub columns: Vec<String>,
     pub delimiter: Option<Delimiter>,
     pub decimal_mark: Option<DecimalMark>,
     pub no_header: bool,
@@ -23,32 +23,21 @@ impl ValueOptions {
     }
 }
 
+/// Each has the value of its character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[repr(u8)]
 pub enum Delimiter {
     #[value(alias = ",")]
-    Comma,
+    Comma = b',',
     #[value(alias = ";")]
-    Semicolon,
+    Semicolon = b';',
     #[value(aliases = ["\t", "\\t"])]
-    Tab,
+    Tab = b'\t',
     #[value(alias = "|")]
-    Pipe,
+    Pipe = b'|',
     #[value(alias = " ")]
-    Space,
-    None,
-}
-
-impl Delimiter {
-    pub(super) fn symbol(self) -> Option<char> {
-        match self {
-            Self::Comma => Some(','),
-            Self::Semicolon => Some(';'),
-            Self::Tab => Some('\t'),
-            Self::Pipe => Some('|'),
-            Self::Space => Some(' '),
-            Self::None => None,
-        }
-    }
+    Space = b' ',
+    None = b'\n',
 }
 
 impl fmt::Display for Delimiter {
@@ -58,18 +47,10 @@ impl fmt::Display for Delimiter {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[repr(u8)]
 pub enum DecimalMark {
     #[value(aliases = [".", "dot"])]
-    Point,
+    Point = b'.',
     #[value(alias = ",")]
-    Comma,
-}
-
-impl DecimalMark {
-    pub(super) fn symbol(self) -> char {
-        match self {
-            Self::Point => '.',
-            Self::Comma => ',',
-        }
-    }
+    Comma = b',',
 }

@@ -37,8 +37,13 @@ impl Row {
         self.cells().filter(|cell| !cell.is_empty()).count()
     }
 
+    /// Why the cell is no number.
+    pub(super) fn fault(&self, index: usize) -> Option<Fault> {
+        Number::parse(&self.cell(index)).err()
+    }
+
     pub(super) fn is_number(&self, index: usize) -> bool {
-        Number::parse(&self.cell(index)).is_ok()
+        self.fault(index).is_none()
     }
 
     pub(super) fn has_number(&self) -> bool {
@@ -47,10 +52,7 @@ impl Row {
 
     /// Whether the cell is a number or a failed attempt at one.
     pub(super) fn resembles_value(&self, index: usize) -> bool {
-        !matches!(
-            Number::parse(&self.cell(index)),
-            Err(Fault::Text | Fault::Empty)
-        )
+        !matches!(self.fault(index), Some(Fault::Text | Fault::Empty))
     }
 
     /// Whether anything stands past `width`.
@@ -74,11 +76,8 @@ impl Row {
         let (found, start) = (self.find(name), fold(name));
         let begins = |&index: &usize| {
             let heading = fold(self.as_written(index));
-            let is_cut =
-                |rest: &str| start.len() < LONG_NAME && rest.starts_with(char::is_alphanumeric);
-            heading
-                .strip_prefix(&start)
-                .is_some_and(|rest| !is_cut(rest))
+            let ends_word = || !heading[start.len()..].starts_with(char::is_alphanumeric);
+            heading.starts_with(&start) && (start.len() >= LONG_NAME || ends_word())
         };
         match found.is_empty() {
             true => (0..self.width()).filter(begins).collect(),
@@ -99,11 +98,7 @@ impl Row {
 /// Without its padding, and with ASCII for the wide forms that East Asian keyboards type.
 /// Normalizing would go too far: it turns 10² into 102.
 pub(super) fn tidy(cell: &str) -> Cow<'_, str> {
-    let narrow = |c: char| {
-        ('！'..='～')
-            .contains(&c)
-            .then(|| char::from((c as u32 - 0xfee0) as u8))
-    };
+    let narrow = |c| matches!(c, '！'..='～').then(|| char::from((c as u32 - 0xfee0) as u8));
     match trim(cell) {
         text if text.chars().all(|c| narrow(c).is_none()) => text.into(),
         text => text.chars().map(|c| narrow(c).unwrap_or(c)).collect(),

@@ -4,6 +4,7 @@
 //! swallows the rows after it. Here both are errors.
 
 use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
 use paillier_files::limits::MAX_LINE_BYTES;
 use paillier_files::scanner::Scanner;
 use zeroize::Zeroizing;
@@ -73,11 +74,8 @@ impl<'a> Rows<'a> {
             let state = scan(line, self.delimiter, State::CellStart, &mut row)?;
             self.finish(state, &mut row)?;
             if let Some(least) = &mut self.least_width {
-                ensure!(
-                    row.width() >= *least,
-                    "line {number}: fewer cells than above"
-                );
-                *least = row.width();
+                let above = std::mem::replace(least, row.width());
+                ensure!(*least >= above, "line {number}: fewer cells than above");
             }
             let is_kept = lone_empty_cell || self.keeps_blanks && row.width() > 1;
             if is_kept || row.cells().any(|cell| !cell.is_empty()) {
@@ -124,7 +122,6 @@ fn next_line<'l>(scanner: &mut Scanner, line: &'l mut Vec<u8>) -> Result<Option<
 }
 
 fn scan(line: &str, delimiter: Delimiter, mut state: State, row: &mut Row) -> Result<State> {
-    let separator = delimiter.symbol();
     for c in line.chars() {
         state = match (state, c) {
             (State::Quoted, '"') => State::QuoteSeen,
@@ -134,7 +131,7 @@ fn scan(line: &str, delimiter: Delimiter, mut state: State, row: &mut Row) -> Re
             }
             // Spaces pad a cell, so a run of them is one delimiter.
             (State::CellStart, ' ') => State::CellStart,
-            _ if Some(c) == separator => {
+            _ if c == char::from(delimiter as u8) => {
                 row.ends.push(row.text.len());
                 State::CellStart
             }
@@ -159,19 +156,13 @@ pub(super) fn is_markdown(line: &[u8]) -> bool {
     let line = line.trim_ascii();
     let language = line.strip_prefix(b"```").or(line.strip_prefix(b"~~~"));
     let is_rule = line.contains(&b'|') && line.windows(2).any(|pair| pair == b"--");
-    language.is_some_and(|name| {
-        name.iter()
-            .all(|b| b.is_ascii_alphabetic() || b"` ".contains(b))
-    }) || is_rule && line.iter().all(|byte| b"|-:+ ".contains(byte))
+    let names_language = |byte: &u8| byte.is_ascii_alphabetic() || b"` ".contains(byte);
+    language.is_some_and(|name| name.iter().all(names_language))
+        || is_rule && line.iter().all(|byte| b"|-:+ ".contains(byte))
 }
 
 fn declared_delimiter(line: &str) -> Option<Delimiter> {
     let quoted = line.strip_prefix('"').and_then(|l| l.strip_suffix('"'));
-    match quoted.unwrap_or(line).strip_prefix("sep=")? {
-        "," => Some(Delimiter::Comma),
-        ";" => Some(Delimiter::Semicolon),
-        "\t" => Some(Delimiter::Tab),
-        "|" => Some(Delimiter::Pipe),
-        _ => None,
-    }
+    let symbol = quoted.unwrap_or(line).strip_prefix("sep=")?;
+    Delimiter::from_str(symbol, false).ok()
 }

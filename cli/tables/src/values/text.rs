@@ -10,9 +10,9 @@ use paillier_files::scanner::Scanner;
 use zeroize::Zeroize;
 
 use super::options::ValueOptions;
-use super::reread::Reread;
 use super::workbook;
 use crate::Note;
+use crate::spool::{Reread, rereadable};
 
 /// The guess at a code page rests on so much of a file.
 const GUESSED_BYTES: usize = 16 << 20;
@@ -28,23 +28,20 @@ pub(super) struct TextFile {
 }
 
 impl TextFile {
-    /// `headings` help to find a workbook's sheet. An error of `read` gets the file's name, and the guess that could be its cause.
+    /// An error of `read` gets the file's name, and the guess that could be its cause.
     pub(super) fn read<T>(
         Input { name, source }: Input,
         mut options: ValueOptions,
-        headings: &[&str],
         read: impl FnOnce(Self) -> Result<T>,
     ) -> Result<T> {
         let open_and_read = || {
             let mut notes = Vec::new();
             let (mut bytes, is_workbook) =
-                workbook::as_text(source, &mut options, headings, &mut notes)?;
-            bytes.restart()?;
+                workbook::as_text(rereadable(source), &mut options, &mut notes)?;
+            bytes.rewind()?;
             let code_page = code_page_of(&mut bytes)?;
-            let guess = code_page.map(|page| {
-                let page = page.name();
-                format!("read as {page} (a guess; if it is wrong, save as CSV UTF-8)")
-            });
+            let caveat = "a guess; if it is wrong, save as CSV UTF-8";
+            let guess = code_page.map(|page| format!("read as {} ({caveat})", page.name()));
             notes.extend(guess.clone().map(Note::from));
             let text = Self {
                 name: name.clone(),
@@ -61,7 +58,7 @@ impl TextFile {
 
     /// From the start.
     pub(super) fn scan(&mut self) -> Result<(Scanner<'_>, &ValueOptions)> {
-        self.bytes.restart()?;
+        self.bytes.rewind()?;
         let scanner = Scanner::new(&mut self.bytes, self.code_page.or(Some(UTF_8)))?;
         Ok((scanner, &self.options))
     }

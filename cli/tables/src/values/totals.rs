@@ -3,6 +3,8 @@
 //! The sign is a row that adds up others in a way that is unlikely by chance. Its *odds* are about
 //! one over that chance: a match among numbers of size s has odds of s, so 1, 2, 3 and ratings pass.
 
+use std::iter::zip;
+
 use super::number::Number;
 use super::options::DecimalMark::{Comma, Point};
 use super::row::Row;
@@ -113,9 +115,8 @@ impl Totals {
             Ok(number) => [Point, Comma].map(|mark| number.roughly(mark)),
             Err(_) => [None; 2],
         };
-        let label = row
-            .cells()
-            .find(|c| !c.is_empty() && Number::parse(c).is_err());
+        let mut filled = row.cells().filter(|cell| !cell.is_empty());
+        let label = filled.find(|cell| Number::parse(cell).is_err());
         let cells = row.filled_cells();
         let stands_out = self.fewest_cells.is_some_and(|fewest| cells < fewest)
             || (label.as_ref()).is_some_and(|label| label.to_lowercase().starts_with("tot"));
@@ -145,10 +146,9 @@ impl Totals {
         let [all, group, rest] = [0, 1, 2].map(|rows| self.odds(rows, &line, may_average));
         // Each group, and each row within one, is a further chance.
         let is_first = self.found.is_empty();
-        let chances = if ends_group || self.suspect.is_some() {
-            self.groups + 1.0
-        } else {
-            self.rows - 1.0
+        let chances = match ends_group || self.suspect.is_some() {
+            true => self.groups + 1.0,
+            false => self.rows - 1.0,
         };
         let odds = all.max(group).max(rest) / if is_first { chances.max(1.0) } else { 1.0 };
         let is_likely = odds >= LIKELY || is_last && all >= LIKELY;
@@ -161,10 +161,7 @@ impl Totals {
             self.suspect = self.suspect.or(is_likely.then_some(line.number));
             let kept = if self.first.is_some() { 4 } else { 3 };
             for tallies in &mut self.tallies[..kept] {
-                let cells = tallies
-                    .iter_mut()
-                    .flatten()
-                    .zip(line.figures.iter().flatten());
+                let cells = zip(tallies.as_flattened_mut(), line.figures.as_flattened());
                 cells.for_each(|(tally, figure)| figure.iter().for_each(|&f| tally.add(f)));
             }
             self.rows += 1.0;
@@ -180,24 +177,17 @@ impl Totals {
     /// Columns that are not read count too, since a row of totals may average the one that is.
     /// Among many of them a few would match by chance.
     fn odds(&self, rows: usize, line: &Line, may_average: bool) -> f64 {
-        let (mut total, mut lead) = (0.0, 0);
-        for (column, (tallies, figures)) in self.tallies[rows].iter().zip(&line.figures).enumerate()
-        {
+        let (mut total, mut lead, mut has_telling) = (0.0, 0, false);
+        for (column, (tallies, figures)) in zip(&self.tallies[rows], &line.figures).enumerate() {
             let may_average = may_average && column < self.read;
             let of =
                 |mark: usize| Some(tallies[mark].odds(figures[mark]?, line.has_label, may_average));
             if let Some(odds) = of(0).into_iter().chain(of(1)).reduce(f64::max) {
-                let is_telling = odds >= 1.0 && column < self.read || odds >= LIKELY * SURE;
-                lead += if is_telling {
-                    FIRST_COLUMNS as i64 * 8
-                } else if odds >= 1.0 {
-                    1
-                } else {
-                    -1
-                };
+                has_telling |= odds >= 1.0 && column < self.read || odds >= LIKELY * SURE;
+                lead += if odds >= 1.0 { 1 } else { -1 };
                 total += odds;
             }
         }
-        total * f64::from(lead >= 0) * if line.stands_out { LIKELY } else { 1.0 }
+        total * f64::from(has_telling || lead >= 0) * if line.stands_out { LIKELY } else { 1.0 }
     }
 }

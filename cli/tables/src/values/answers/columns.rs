@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use paillier_files::form::check_label;
 use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::refuse;
@@ -11,64 +11,40 @@ use paillier_files::unicode::{fold, is_unsafe_to_show};
 use crate::Remedy;
 use crate::values::body::Body;
 use crate::values::column::{called, check_position_is_no_name};
-use crate::values::delimiter::{self, Sample, UNMISTAKABLE};
-use crate::values::heading::{line_below, table_heading, usual_width};
+use crate::values::delimiter::{self, MAX_TITLE_ROWS, Sample, UNMISTAKABLE};
+use crate::values::heading::{line_below, table_heading, taken_as_heading, widest};
 use crate::values::options::Delimiter;
 use crate::values::row::Row;
 use crate::values::text::TextFile;
 
-const MAX_TITLE_ROWS: usize = 30;
-
-/// The table of the `wanted` columns, and their names as fields. With `positions`, a number that
+/// The table of the wanted columns, and their names as fields. With `positions`, a number that
 /// heads no column counts columns from 1.
-pub(super) fn find(
-    source: &mut TextFile,
-    wanted: &[&str],
-    positions: bool,
-) -> Result<(Body, Vec<String>)> {
-    let position = |name: &str| {
-        name.parse::<usize>()
-            .ok()?
-            .checked_sub(1)
-            .filter(|_| positions)
-    };
-    let names = Vec::from_iter(
-        wanted
-            .iter()
-            .copied()
-            .filter(|name| position(name).is_none()),
-    );
-    let (
-        Sample {
-            rows, delimiter, ..
-        },
-        top,
-    ) = match names.is_empty() {
+pub(super) fn find(source: &mut TextFile, positions: bool) -> Result<(Body, Vec<String>)> {
+    let wanted = source.options.columns.clone();
+    let index_of = |name: &str| name.parse::<usize>().ok()?.checked_sub(1);
+    let position = |name: &str| index_of(name).filter(|_| positions);
+    let mut names = Vec::from_iter(wanted.iter().map(String::as_str));
+    names.retain(|name| position(name).is_none());
+    let (sample, top) = match names.is_empty() {
         true => by_shape(source)?,
         false => by_names(source, &names)?,
     };
-    let (notes, heading) = (&mut source.notes, top.map(|index| &rows[index]));
-    if let Some(heading) = heading.filter(|_| top > Some(0)) {
-        let (first, last) = (rows[0].line, heading.line);
-        notes.push(format!("lines {first} to {last} are taken as a heading").into());
-    }
-    let width = heading.map_or_else(
-        || rows.iter().map(Row::width).fold(0, usize::max),
-        Row::width,
-    );
+    let (notes, rows) = (&mut source.notes, &sample.rows);
+    let heading = top.map(|index| &rows[index]);
+    let guessed = top.filter(|&index| index > 0 || names.is_empty());
+    notes.extend(guessed.map(|index| taken_as_heading(&rows[..=index]).into()));
+    let width = heading.map_or_else(|| widest(rows), Row::width);
     let (mut columns, mut names) = (Vec::new(), Vec::new());
-    for &name in wanted {
+    for name in &wanted {
         let (index, name) = locate(name, position(name).filter(|&at| at < width), heading)?;
-        ensure!(
-            !columns.contains(&index),
-            "column {} is asked for twice",
-            index + 1
-        );
+        if columns.contains(&index) {
+            bail!("column {} is asked for twice", index + 1);
+        }
         columns.push(index);
         names.push(fitted(name, index, &names));
     }
     let body = Body {
-        delimiter,
+        delimiter: sample.delimiter,
         first_line: top.map_or(Ok(0), |index| line_below(&rows[index..], notes))?,
         width,
         padded_width: width,
@@ -97,10 +73,8 @@ fn fitted(heading: String, index: usize, taken: &[String]) -> String {
     let is_fit = |name: &String| {
         check_label(name, "").is_ok() && taken.iter().all(|taken| fold(taken) != fold(name))
     };
-    let words = heading
-        .split(is_unsafe_to_show)
-        .flat_map(str::split_whitespace);
-    let line = words.collect::<Vec<_>>().join(" ");
+    let words = heading.split(|c: char| is_unsafe_to_show(c) || c.is_whitespace());
+    let line = Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ");
     let start = &line[..line.floor_char_boundary(MAX_LABEL_BYTES / 2)];
     let short = format!("{start} (column {})", index + 1);
     [heading, line].into_iter().find(is_fit).unwrap_or(short)
@@ -121,10 +95,8 @@ fn by_names(source: &mut TextFile, names: &[&str]) -> Result<(Sample, Option<usi
     let samples = samples.collect::<Result<Vec<_>>>()?;
     let merit = |row: &Row| {
         let count = |find: fn(&Row, &str) -> Vec<usize>| {
-            names
-                .iter()
-                .filter(|name| !find(row, name).is_empty())
-                .count()
+            let found = names.iter().filter(|name| !find(row, name).is_empty());
+            found.count()
         };
         let (begun, whole) = (count(Row::find_start), count(Row::find));
         // A title may begin as a question does.
@@ -141,11 +113,8 @@ fn by_names(source: &mut TextFile, names: &[&str]) -> Result<(Sample, Option<usi
         }
         best.map(|(merit, index)| (merit, index, sample))
     };
-    match samples
-        .into_iter()
-        .filter_map(best_of)
-        .max_by_key(|best| best.0)
-    {
+    let candidates = samples.into_iter().filter_map(best_of);
+    match candidates.max_by_key(|&(merit, ..)| merit) {
         Some(((1.., ..), index, sample)) => Ok((sample, Some(index))),
         None => lines.outcome.and_then(|()| bail!("there are no values")),
         Some(_) => bail!(
@@ -159,12 +128,9 @@ fn by_names(source: &mut TextFile, names: &[&str]) -> Result<(Sample, Option<usi
 fn by_shape(source: &mut TextFile) -> Result<(Sample, Option<usize>)> {
     // Asking for a second column makes a table of what could be a list.
     let sample = delimiter::detect(source, Some("2"))?;
-    let TextFile { options, notes, .. } = source;
-    let heading = table_heading(&sample.rows, usual_width(&sample.rows), options);
-    match heading.map(|index| sample.rows[index].line) {
-        Some(line) => notes.push(format!("line {line} is taken as the heading").into()),
-        None if options.no_header => {}
-        None => refuse!(Remedy::NoHeaderOrNames, "no line is clearly a heading"),
+    let heading = table_heading(&sample.rows, &source.options);
+    if heading.is_none() && !source.options.no_header {
+        refuse!(Remedy::NoHeaderOrNames, "no line is clearly a heading");
     }
     Ok((sample, heading))
 }

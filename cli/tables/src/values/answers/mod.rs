@@ -5,6 +5,8 @@
 
 mod columns;
 
+use std::iter::zip;
+
 use anyhow::{Context, Result, ensure};
 use paillier_engine::Integer;
 use paillier_files::advice;
@@ -23,13 +25,6 @@ use super::workbook;
 use crate::table::{Cell, Column, Table};
 use crate::{Note, Remedy};
 
-#[derive(Clone, Copy)]
-pub enum Wanted<'a> {
-    Fields(&'a [Question]),
-    /// Headings or positions. A column is text if most of what it holds is no number.
-    Columns(&'a [String]),
-}
-
 /// The rows of a file, in memory. There is at least one.
 pub struct Answers {
     pub name: String,
@@ -43,43 +38,32 @@ pub struct Answers {
 type Written = Vec<Zeroizing<String>>;
 
 impl Answers {
+    /// Reads the columns of either `fields` or the options. One of the latter is text if most of
+    /// what it holds is no number.
     pub fn open(
         input: Input,
-        options: ValueOptions,
-        wanted: Wanted,
-        max_rows: usize,
-    ) -> Result<Self> {
-        let (names, fields): (Vec<_>, _) = match wanted {
-            Wanted::Fields(fields) => (fields.iter().map(|field| &*field.name).collect(), fields),
-            Wanted::Columns(columns) => (columns.iter().map(|name| name.trim()).collect(), &[][..]),
-        };
-        TextFile::read(input, options, &names, |text| {
-            Self::read(text, &names, fields, max_rows)
-        })
-    }
-
-    fn read(
-        mut source: TextFile,
-        wanted: &[&str],
+        mut options: ValueOptions,
         fields: &[Question],
         max_rows: usize,
     ) -> Result<Self> {
-        let (body, names) = columns::find(&mut source, wanted, fields.is_empty())?;
+        let names = fields.iter().map(|field| field.name.clone());
+        options.columns.extend(names);
+        TextFile::read(input, options, |text| Self::read(text, fields, max_rows))
+    }
+
+    fn read(mut source: TextFile, fields: &[Question], max_rows: usize) -> Result<Self> {
+        let (body, names) = columns::find(&mut source, fields.is_empty())?;
         let (written, lines, mut faults) = rows(&mut source, &body, max_rows)?;
         let (mut columns, mut evidence) = (Vec::new(), Vec::new());
         for (index, (name, cells)) in names.iter().zip(&written).enumerate() {
             let question = fields.get(index).cloned();
             let question = question.unwrap_or_else(|| question_for(name, cells, &mut source.notes));
             let (mut shown, mut missing) = (Evidence::default(), None);
-            for (cell, &line) in cells
-                .iter()
-                .zip(&lines)
-                .filter(|_| question.kind != Kind::Text)
-            {
+            let field = field(name);
+            for (cell, &line) in zip(cells, &lines).filter(|_| question.kind != Kind::Text) {
+                let place = Place::line(line);
                 match Number::parse(&tidy(cell)) {
-                    Ok(number) => shown
-                        .add(&number, Place::line(line))
-                        .with_context(|| field(name))?,
+                    Ok(number) => shown.add(&number, place).with_context(|| field.clone())?,
                     Err(Fault::Empty) => {}
                     Err(Fault::Missing) => missing = missing.or(Some(line)),
                     Err(fault) => faults.add(line, Some(name), fault.to_string().into()),
@@ -88,10 +72,9 @@ impl Answers {
             let marks = missing.map(|line| {
                 format!("marks of missing values, as on line {line}, are read as empty cells")
             });
-            let notes = marks.into_iter().chain(shown.note());
-            source
-                .notes
-                .extend(notes.map(|note| format!("{}: {note}", field(name)).into()));
+            for note in marks.into_iter().chain(shown.note()) {
+                source.notes.push(format!("{field}: {note}").into());
+            }
             columns.push(Column::new(question));
             evidence.push(shown);
         }
@@ -100,19 +83,16 @@ impl Answers {
 
         // A column that shows no decimal mark follows the others.
         let mut shown = evidence.iter().filter_map(|e| Some(e.shown()?.0));
-        let common = shown
-            .next()
-            .filter(|&first| shown.all(|mark| mark == first));
+        let common = shown.next().filter(|&a| shown.all(|b| a == b));
         for ((column, cells), evidence) in columns.iter_mut().zip(&written).zip(&evidence) {
             let name = &column.question.name;
             let mark = (evidence.settle(source.options.decimal_mark, common))
                 .with_context(|| field(name))?;
             for (cell, &line) in cells.iter().zip(&lines) {
+                let place = || cell_at(line, name);
                 column.cells.push(match column.question.kind {
                     Kind::Decimals(_) => number(cell, mark),
-                    Kind::Text => {
-                        text(cell, &source, &body).with_context(|| cell_at(line, name))?
-                    }
+                    Kind::Text => text(cell, &source, &body).with_context(place)?,
                 });
             }
             if fields.is_empty() && column.question.kind != Kind::Text {
@@ -149,22 +129,18 @@ fn cell_at(line: u64, name: &str) -> String {
 
 /// The wanted cells by column, and the lines of their rows. Spreadsheets save lines of bare
 /// delimiters below a table, and those are left out.
-fn rows(
-    source: &mut TextFile,
-    body: &Body,
-    most: usize,
-) -> Result<(Vec<Written>, Vec<u64>, Faults)> {
-    let (mut written, mut lines, mut blanks) =
-        (vec![Written::new(); body.columns.len()], Vec::new(), 0);
-    let faults = body.for_each(source, true, |row, _| {
+fn rows(file: &mut TextFile, body: &Body, max: usize) -> Result<(Vec<Written>, Vec<u64>, Faults)> {
+    let mut written = vec![Written::new(); body.columns.len()];
+    let (mut lines, mut blanks) = (Vec::new(), 0);
+    let faults = body.for_each(file, true, |row, _| {
         if row.width() > 1 && row.filled_cells() == 0 && !lines.is_empty() {
             blanks += 1;
             return Ok(());
         }
         let (line, count) = (row.line, lines.len() + std::mem::take(&mut blanks) + 1);
         ensure!(
-            count <= most,
-            "line {line}: more than the limit of {most} rows"
+            count <= max,
+            "line {line}: more than the limit of {max} rows"
         );
         lines.resize(count, line);
         for (cells, &column) in written.iter_mut().zip(&body.columns) {
@@ -174,7 +150,7 @@ fn rows(
         Ok(())
     })?;
     let note = format!("empty rows at the end are left out: {blanks}");
-    source.notes.extend((blanks > 0).then(|| note.into()));
+    file.notes.extend((blanks > 0).then(|| note.into()));
     Ok((written, lines, faults))
 }
 

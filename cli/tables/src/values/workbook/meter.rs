@@ -73,9 +73,7 @@ impl Meter {
             longest = length.max(longest);
             match event.map_err(damaged)? {
                 Event::Eof => return Ok(()),
-                Event::Start(element) | Event::Empty(element) => {
-                    self.add_element(&element, longest)?
-                }
+                Event::Start(tag) | Event::Empty(tag) => self.add_element(&tag, longest)?,
                 _ => {}
             }
             self.add(self.grid.copies.saturating_mul(length))?;
@@ -84,8 +82,8 @@ impl Meter {
 
     fn add_element(&mut self, element: &BytesStart, longest: u64) -> Result<()> {
         match element.local_name().as_ref() {
-            // The cells of an .xlsx sheet pass one at a time.
-            "row" | "c" | "v" | "is" | "t" => Ok(()),
+            // The cells of an .xlsx sheet pass one at a time, and a paragraph is only its text.
+            "row" | "c" | "v" | "is" | "t" | "p" => Ok(()),
             // Each has a copy of its font's name and of its number format.
             "xf" | "font" | "fill" | "border" => self.add(STYLE_BYTES + 2 * longest),
             "sheet" | "table" => {
@@ -120,7 +118,6 @@ impl Meter {
             }
             "f" => has(element, "t", &["array"]).map(|is_array| self.facts.has_arrays |= is_array),
             "s" => self.add(self.grid.copies.saturating_mul(count(element, "text:c")?)),
-            "p" => Ok(()),
             _ => self.add(ELEMENT_BYTES),
         }
     }
@@ -137,17 +134,11 @@ impl Meter {
         let passed = (grid.columns + if is_filled { repeats } else { 0 }).min(MAX_COLUMNS.into());
         grid.columns += repeats;
         let held = passed.saturating_sub(std::mem::replace(&mut grid.held_in_row, passed));
-        grid.copies = if is_filled {
-            repeats * grid.row_repeats.max(1)
-        } else {
-            0
-        };
+        grid.copies = u64::from(is_filled) * repeats * grid.row_repeats.max(1);
         let before = grid.filled_rows * grid.filled_columns;
         if is_filled {
-            ensure!(
-                grid.rows <= u64::from(MAX_ROWS) && grid.columns <= u64::from(MAX_COLUMNS),
-                too_large()
-            );
+            let fits = grid.rows <= u64::from(MAX_ROWS) && grid.columns <= u64::from(MAX_COLUMNS);
+            ensure!(fits, too_large());
             grid.filled_rows = grid.rows;
             grid.filled_columns = grid.filled_columns.max(grid.columns);
         }

@@ -9,40 +9,33 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use anyhow::{Result, bail, ensure};
+use calamine::XlsxFormulaMetadata::{Normal, Shared};
 use calamine::{
-    CellType, Data, DataRef, DataType, Ods, Range, Reader, Sheet, SheetType, SheetVisible, Xlsx,
-    XlsxFormulaMetadata,
+    CellType, Data, DataRef, DataType, Range, Reader, Sheet, SheetType, SheetVisible, Sheets,
 };
-use paillier_files::input::Source;
 use paillier_files::limits::MAX_LABEL_BYTES;
 use paillier_files::unicode::fold;
 use paillier_files::{advice, refuse};
 
 use self::faults::{damaged, too_large};
 use self::meter::Facts;
-use self::table::{Cell, Writer, is_total, spell_date};
+use self::table::Origin::{Formula, Total, Typed};
+use self::table::{Cell, Writer, origin, spell_date};
 pub(super) use self::table::{TOTAL, text_of};
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_WORKBOOK_BYTES};
+use crate::spool::Reread;
+use crate::values::column;
+use crate::values::delimiter::SAMPLE_ROWS;
 use crate::values::number::Number;
 use crate::values::options::{Delimiter, ValueOptions};
-use crate::values::reread::{Reread, rereadable};
 use crate::{Note, Remedy};
 
 /// Of formulas that add up their columns and are filled into other cells, so many are remembered.
 const MAX_TOTALS: usize = 100_000;
-/// The rows that tell whether a sheet has what is wanted.
-const SAMPLE_ROWS: u32 = 1000;
-
-type Bytes = Cursor<Vec<u8>>;
 
 struct Workbook {
-    format: Format,
+    sheets: Sheets<Cursor<Vec<u8>>>,
     facts: Facts,
-}
-
-enum Format {
-    Xlsx(Box<Xlsx<Bytes>>),
-    Ods(Box<Ods<Bytes>>),
 }
 
 /// Takes each cell with its row and column, from 0, and says whether to go on.
@@ -50,27 +43,25 @@ type Visit<'a> = &'a mut dyn FnMut((u32, u32), Cell) -> Result<bool>;
 
 /// The text of `source`, and whether it is a workbook. The text of one is a sheet, between tabs.
 pub(super) fn as_text(
-    source: Source,
+    mut source: Box<dyn Reread>,
     options: &mut ValueOptions,
-    headings: &[&str],
     notes: &mut Vec<Note>,
 ) -> Result<(Box<dyn Reread>, bool)> {
-    let (mut source, mut file) = (rereadable(source), Vec::new());
-    let wanted = options.sheet.as_deref();
+    let mut file = Vec::new();
     source.by_ref().take(4).read_to_end(&mut file)?;
     if file != b"PK\x03\x04" {
-        if wanted.is_some() {
+        if options.sheet.is_some() {
             refuse!(Remedy::NoSheet, "only .xlsx and .ods workbooks have sheets");
         }
         return Ok((source, false));
     }
     source.take(MAX_WORKBOOK_BYTES).read_to_end(&mut file)?;
     let mut workbook = Workbook::open(file)?;
-    let name = workbook.choose(wanted, headings, notes)?;
+    let name = workbook.choose(options, notes)?;
     let (mut last_column, mut text_bytes, mut computed) = (0, 0, BTreeSet::new());
     workbook.for_each(&name, &mut |(_, column), cell| {
         last_column = column.max(last_column);
-        computed.extend((cell.is_formula && !cell.is_zero()).then_some(column));
+        computed.extend((cell.origin != Typed && !cell.is_zero()).then_some(column));
         spend(&mut text_bytes, cell.value)?;
         Ok(true)
     })?;
@@ -82,9 +73,9 @@ pub(super) fn as_text(
     workbook.for_each(&name, &mut |position, mut cell| {
         // A writer that computes nothing stores 0 for each formula and in the later cells of an
         // array. A spreadsheet that saves the file again keeps the zeros, and drops the flag.
-        let is_doubtful = match cell.is_formula {
-            true => is_uncomputed || !computed.contains(&position.1),
-            false => has_arrays && (is_uncomputed || computed.is_empty()),
+        let is_doubtful = match cell.origin {
+            Formula | Total => is_uncomputed || !computed.contains(&position.1),
+            Typed => has_arrays && (is_uncomputed || computed.is_empty()),
         };
         if is_doubtful && cell.is_zero() {
             cell.value = &Data::Empty;
@@ -98,44 +89,31 @@ pub(super) fn as_text(
 impl Workbook {
     fn open(file: Vec<u8>) -> Result<Self> {
         let (facts, checked) = package::check(file)?;
-        let checked = Cursor::new(checked);
-        let format = match facts.is_ods {
-            false => Format::Xlsx(Xlsx::new(checked).map_err(damaged)?.into()),
-            true => Format::Ods(Ods::new(checked).map_err(damaged)?.into()),
+        let sheets = match facts.is_ods {
+            false => Sheets::Xlsx(Reader::new(Cursor::new(checked)).map_err(damaged)?),
+            true => Sheets::Ods(Reader::new(Cursor::new(checked)).map_err(damaged)?),
         };
-        Ok(Self { format, facts })
+        Ok(Self { sheets, facts })
     }
 
-    fn sheets(&self) -> &[Sheet] {
-        match &self.format {
-            Format::Xlsx(workbook) => workbook.sheets_metadata(),
-            Format::Ods(workbook) => workbook.sheets_metadata(),
-        }
-    }
-
-    /// The one that is wanted, or else the only one with one of `headings`, or with numbers. A hidden
+    /// The one that is wanted, or else the only one with a wanted column, or with numbers. A hidden
     /// sheet is read only by its name.
-    fn choose(
-        &mut self,
-        wanted: Option<&str>,
-        headings: &[&str],
-        notes: &mut Vec<Note>,
-    ) -> Result<String> {
-        let worksheets = self
-            .sheets()
-            .iter()
-            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    fn choose(&mut self, options: &ValueOptions, notes: &mut Vec<Note>) -> Result<String> {
+        let is_worksheet = |sheet: &&Sheet| sheet.typ == SheetType::WorkSheet;
+        let worksheets = self.sheets.sheets_metadata().iter().filter(is_worksheet);
         let all: Vec<_> = worksheets.clone().map(|sheet| sheet.name.clone()).collect();
         let visible = worksheets.filter(|sheet| sheet.visible == SheetVisible::Visible);
         let names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
-        if let Some(wanted) = wanted {
+        if let Some(wanted) = &options.sheet {
             let alike = |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
             let at_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
             let found = all.iter().find(alike).or_else(at_position).cloned();
             let remedy = Remedy::SheetAmong(list(&names));
             return Ok(found.ok_or(advice!(remedy, "no sheet is called {wanted:?}"))?);
         }
-        let headings = Vec::from_iter(headings.iter().map(|heading| fold(heading)));
+        // A shorter one may be a position.
+        let folded = options.columns.iter().map(|heading| fold(heading));
+        let headings = Vec::from_iter(folded.filter(|heading| heading.len() > 2));
         let (mut merits, mut text_bytes) = (Vec::new(), 0);
         for name in &names {
             // Whether it has a heading, a number, and anything at all.
@@ -145,20 +123,15 @@ impl Workbook {
                 let start = || format!("{:.MAX_LABEL_BYTES$}", value.get_string().unwrap_or(""));
                 let text = spell_date(value).unwrap_or_else(start);
                 let folded = fold(&text);
-                merit.0 |= headings
-                    .iter()
-                    .any(|h| h.len() > 2 && folded.starts_with(h));
+                merit.0 |= headings.iter().any(|heading| folded.starts_with(heading));
                 merit.1 |= value.is_float() || value.is_int() || Number::parse(&text).is_ok();
                 merit.2 = true;
-                Ok(names.len() > 1 && row < SAMPLE_ROWS)
+                Ok(names.len() > 1 && (row as usize) < SAMPLE_ROWS)
             })?;
             merits.push(merit);
         }
         let best = merits.iter().max().filter(|merit| merit.2);
-        let found = names
-            .into_iter()
-            .zip(&merits)
-            .filter(|&(_, merit)| Some(merit) == best);
+        let found = std::iter::zip(names, &merits).filter(|&(_, merit)| Some(merit) == best);
         let found = Vec::from_iter(found.map(|(name, _)| name));
         match found.as_slice() {
             [] => bail!("there are no values"),
@@ -173,8 +146,8 @@ impl Workbook {
 
     /// The first line with a value that a spreadsheet does not show, since its cell is merged.
     fn first_covered(&mut self, name: &str) -> Result<Option<u64>> {
-        let Format::Xlsx(workbook) = &mut self.format else {
-            let index = self.sheets().iter().position(|sheet| sheet.name == name);
+        let Sheets::Xlsx(workbook) = &mut self.sheets else {
+            let index = self.sheets.sheet_names().iter().position(|own| own == name);
             return Ok(index.and_then(|index| self.facts.covered.get(&index).copied()));
         };
         let mut coming = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
@@ -201,55 +174,38 @@ impl Workbook {
 
     /// Visits the cells that are not empty.
     fn for_each(&mut self, name: &str, visit: Visit) -> Result<()> {
-        match &mut self.format {
+        match &mut self.sheets {
             // A cell at a time: a range would take memory for the empty ones too.
-            Format::Xlsx(workbook) => {
+            Sheets::Xlsx(workbook) => {
                 let mut shared_totals = BTreeSet::new();
                 let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
                 while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
                     let shared = cell.formula.as_ref().and_then(|f| f.shared_index());
-                    let is_total = match &cell.formula {
+                    let origin = match &cell.formula {
                         None if cell.value == DataRef::Empty => continue,
-                        Some(
-                            XlsxFormulaMetadata::Normal { formula }
-                            | XlsxFormulaMetadata::Shared { formula, .. },
-                        ) => is_total(formula, cell.pos.1),
-                        _ => shared.is_some_and(|index| shared_totals.contains(&index)),
+                        None => Typed,
+                        Some(Normal { formula } | Shared { formula, .. }) => {
+                            origin(formula, cell.pos.1)
+                        }
+                        _ if shared.is_some_and(|index| shared_totals.contains(&index)) => Total,
+                        _ => Formula,
                     };
-                    shared_totals
-                        .extend(shared.filter(|_| is_total && shared_totals.len() < MAX_TOTALS));
-                    let (is_formula, value) = (cell.formula.is_some(), &cell.value.into());
-                    if !visit(
-                        cell.pos,
-                        Cell {
-                            value,
-                            is_formula,
-                            is_total,
-                        },
-                    )? {
+                    let is_kept = origin == Total && shared_totals.len() < MAX_TOTALS;
+                    shared_totals.extend(shared.filter(|_| is_kept));
+                    let value = &cell.value.into();
+                    if !visit(cell.pos, Cell { value, origin })? {
                         break;
                     }
                 }
             }
-            Format::Ods(workbook) => {
+            workbook => {
                 let values = workbook.worksheet_range(name).map_err(damaged)?;
                 let formulas = workbook.worksheet_formula(name).map_err(damaged)?;
-                for position in used(&values)
-                    .chain(used(&formulas))
-                    .collect::<BTreeSet<_>>()
-                {
+                for position in BTreeSet::from_iter(used(&values).chain(used(&formulas))) {
                     let value = values.get_value(position).unwrap_or(&Data::Empty);
-                    let formula = formulas.get_value(position);
-                    let is_total = formula.is_some_and(|formula| is_total(formula, position.1));
-                    let is_formula = formula.is_some_and(|formula| !formula.is_empty());
-                    if !visit(
-                        position,
-                        Cell {
-                            value,
-                            is_formula,
-                            is_total,
-                        },
-                    )? {
+                    let formula = formulas.get_value(position).filter(|text| !text.is_empty());
+                    let origin = formula.map_or(Typed, |formula| origin(formula, position.1));
+                    if !visit(position, Cell { value, origin })? {
                         break;
                     }
                 }
@@ -272,11 +228,6 @@ fn used<T: CellType>(range: &Range<T>) -> impl Iterator<Item = (u32, u32)> {
 }
 
 fn list(names: &[String]) -> String {
-    const SHOWN: usize = 20;
-    let shown: Vec<_> = names
-        .iter()
-        .take(SHOWN)
-        .map(|name| format!("{:?}", format!("{name:.40}")))
-        .collect();
-    shown.join(", ") + if names.len() > SHOWN { ", ..." } else { "" }
+    let short = names.iter().map(|name| format!("{name:.40}"));
+    column::list(short.map(|name| format!("{name:?}")))
 }

@@ -22,14 +22,21 @@ const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// Stands for a line break within a cell, since a line is a row.
 const LINE_BREAK: &str = "\u{2028}";
 /// Ends a cell that is not spelled as a spreadsheet shows it. Readers of numbers trim it.
-const NO_TEXT: char = '\u{200b}';
+const NO_TEXT: &str = "\u{200b}";
 /// Begins a cell whose formula adds up or averages its column. It is trimmed too.
 pub(in crate::values) const TOTAL: &str = "\u{200c}\u{200b}\u{200c}";
 
 pub(super) struct Cell<'a> {
     pub(super) value: &'a Data,
-    pub(super) is_formula: bool,
-    pub(super) is_total: bool,
+    pub(super) origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Typed,
+    Formula,
+    /// A formula that adds up or averages its column.
+    Total,
 }
 
 impl Cell<'_> {
@@ -60,11 +67,8 @@ impl Writer {
     }
 
     pub(super) fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<()> {
-        let is_in_order = self.position < Some((row, column));
-        ensure!(
-            is_in_order && row < MAX_ROWS && self.last_column < MAX_COLUMNS,
-            DAMAGED
-        );
+        let fits = row < MAX_ROWS && self.last_column < MAX_COLUMNS;
+        ensure!(fits && self.position < Some((row, column)), DAMAGED);
         let (mut at_row, mut at_column) = self.position.replace((row, column)).unwrap_or((0, 0));
         if at_row < row {
             self.end_row(at_column)?;
@@ -80,14 +84,11 @@ impl Writer {
             Data::Bool(truth) => truth.to_string(),
             Data::Error(CellErrorType::NA) => format!("#N/A{NO_TEXT}"),
             Data::Error(_) | Data::Empty => format!("#ERROR!{NO_TEXT}"),
-            date => format!(
-                "{}{NO_TEXT}",
-                spell_date(date).as_deref().unwrap_or("a duration")
-            ),
+            date => spell_date(date).unwrap_or("a duration".into()) + NO_TEXT,
         });
-        ["\"", if cell.is_total { TOTAL } else { "" }, &text, "\""]
-            .into_iter()
-            .try_for_each(|part| self.write(part))
+        let is_total = cell.origin == Origin::Total;
+        let parts = ["\"", if is_total { TOTAL } else { "" }, &text, "\""];
+        parts.into_iter().try_for_each(|part| self.write(part))
     }
 
     pub(super) fn finish(mut self, notes: &mut Vec<Note>) -> Result<Spool> {
@@ -109,10 +110,8 @@ impl Writer {
         self.is_rounded |= shown.parse() != Ok(number);
         let (digits, exponent) = shown.split_once('e').unwrap_or_default();
         let exponent = exponent.parse().unwrap_or(0) - (SIGNIFICANT_DIGITS as i32 - 1);
-        format!(
-            "{}e{exponent}{NO_TEXT}",
-            *Zeroizing::new(digits.replace('.', ""))
-        )
+        let digits = Zeroizing::new(digits.replace('.', ""));
+        format!("{}e{exponent}{NO_TEXT}", *digits)
     }
 
     fn end_row(&mut self, column: u32) -> Result<()> {
@@ -134,12 +133,9 @@ pub(super) fn spell_date(value: &Data) -> Option<String> {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
             Some(format!("{year:04}-{month:02}-{day:02}"))
         }
-        Data::DateTimeIso(text) => Some(
-            text.replace(|c: char| !c.is_ascii_digit(), "-")
-                .chars()
-                .take(10)
-                .collect(),
-        ),
+        Data::DateTimeIso(text) => {
+            Some(format!("{text:.10}").replace(|c: char| !c.is_ascii_digit(), "-"))
+        }
         _ => None,
     }
 }
@@ -168,17 +164,18 @@ pub(in crate::values) fn text_of(cell: &str) -> Option<Zeroizing<String>> {
     }))
 }
 
-/// Whether a formula adds up or averages a range of its own column, which counts from 0.
-pub(super) fn is_total(formula: &str, column: u32) -> bool {
+/// Of the cell that has this formula. Its column counts from 0.
+pub(super) fn origin(formula: &str, column: u32) -> Origin {
     let numbers = successors(Some(column), |number| (number / 26).checked_sub(1));
-    let letter = |number: u32| char::from(b'A' + (number % 26) as u8);
-    let own = numbers.fold(String::new(), |rest, number| {
-        format!("{}{rest}", letter(number))
-    });
+    let letters = Vec::from_iter(numbers.map(|number| char::from(b'A' + (number % 26) as u8)));
+    let own = String::from_iter(letters.iter().rev());
     // `SUM($C$2:C9)` and `SUM([.C2:.C9])` both become `SUM(C:C)`.
     let bare =
         (formula.to_uppercase()).replace(|c: char| c.is_ascii_digit() || "$.[]".contains(c), "");
     let over_own = |name| bare.contains(&format!("{name}({own}:{own})"));
     let is_subtotal = bare.trim_start_matches("OF:=").starts_with("SUBTOTAL(");
-    over_own("SUM") || over_own("AVERAGE") || is_subtotal
+    match over_own("SUM") || over_own("AVERAGE") || is_subtotal {
+        true => Origin::Total,
+        false => Origin::Formula,
+    }
 }
