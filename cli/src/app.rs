@@ -60,6 +60,8 @@ enum Command {
     /// It checks each part, and names those that it leaves out.
     Combine(threshold::CombineArgs),
     /// Measure operations per second on each available backend
+    ///
+    /// It names the kernels that it chose. PAILLIER_KERNEL in the environment pins others.
     Speed(speed::Args),
     Serve(serve::Args),
     Join(join::Args),

@@ -69,7 +69,7 @@ class Sendable:
     @classmethod
     def from_bytes(cls, public: PublicKey, data: bytes | bytearray | memoryview) -> EncryptedArray:
         """Loads what `to_bytes` wrote, or that of Rust's `FixedVector` or `PackedVector`."""
-        public = _checked_key(public)
+        public = checked_key(public)
         return cls._new(public, *_storage.from_bytes(public._native, memoryview(data).cast("B")))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -126,7 +126,7 @@ class Sendable:
         Unless it is packed it has no bound, so `max` is your word. The default allows mantissas
         half as long as the key; a tighter one decrypts faster. Decryption refuses a value beyond it.
         """
-        public = _checked_key(public)
+        public = checked_key(public)
         entries = _storage.load(public._native, path, max)
         return cls._new(public, entries, entries.format.decimals > 0)
 
@@ -138,7 +138,7 @@ class Sendable:
 
         A value is its signed plaintext divided by 10**`decimals`. `max` is as in `load`.
         """
-        public, scale = _checked_key(public), format_of(decimals, 1)
+        public, scale = checked_key(public), format_of(decimals, 1)
         grid = _foreign.from_integers(public._native, integers).declared(scale)
         grid = _foreign.to_decimal_scale(grid, [(0, scale.decimals)], max)
         return cls._new(public, grid, scale.decimals > 0)
@@ -173,9 +173,10 @@ class Sendable:
         return _foreign.to_phe(*_foreign.to_hexadecimal_scale(grid, self._is_float))
 
 
-def _checked_key(public: PublicKey) -> PublicKey:
+def checked_key(public: PublicKey) -> PublicKey:
     from . import PublicKey
 
     if not isinstance(public, PublicKey):
-        raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
+        hint = "; give its .public_key" if hasattr(public, "public_key") else ""
+        raise TypeError(f"expected a PublicKey first, found {type(public).__name__}{hint}")
     return public

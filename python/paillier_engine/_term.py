@@ -20,6 +20,7 @@ from ._native import Checker, Recorder, prove, split_term, term_head
 from ._packed import Pack
 from ._pieces import in_thread
 from ._plain import Values, secret_operand
+from ._sending import checked_key
 
 _LABELLED = (
     "agree on a list of labels, and give the values in its order, as in "
@@ -92,8 +93,7 @@ class Term:
         `context` names one sum. All of its terms need the same shape and format, so agree on
         `decimals` and `max`. They are added by position, so `values` may have no labels.
         """
-        if not isinstance(public, PublicKey):
-            raise TypeError(f"expected a PublicKey first, found {type(public).__name__}")
+        checked_key(public)
         if has_labels(values):
             raise TypeError(_LABELLED)
         if isinstance(author, str) and author.encode(errors="replace").decode() != author:

@@ -78,6 +78,11 @@ def test_spellings_of_one_name_are_one_author(public, names):
         pe.Term.sum([term(public, 1, name) for name in names], context="2026")
 
 
+def test_a_key_that_holds_the_public_key_says_so(secret):
+    with pytest.raises(TypeError, match=r"found SecretKey; give its \.public_key"):
+        term(secret, 1, "A")
+
+
 def test_a_name_that_is_not_unicode_gets_a_clear_error(public):
     data = term(public, 1, "A").to_bytes().replace(b"APTHR", b"\xffPTHR", 1)
     with pytest.raises(ValueError, match="author is not UTF-8"):

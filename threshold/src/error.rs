@@ -52,7 +52,7 @@ pub enum Error {
     /// The share has opened another total for this context.
     #[error(
         "open the same terms as before: this share has opened another total for this context, and \
-         the difference between the two would give values away"
+         the difference between the two would give values away, even under a new context"
     )]
     AlreadyOpened,
 
@@ -195,7 +195,7 @@ pub enum TermFault {
     #[error("its decimals, bound, headroom, shape or type of number differ from the first term's")]
     OtherFormat,
     /// It was made for another sum.
-    #[error("it was made for another context")]
+    #[error("it was made for another context, or for another spelling of this one")]
     OtherContext,
     /// Its proof does not hold.
     #[error("its proof fails, so it was changed, renamed or derived from other ciphertexts")]

@@ -17,6 +17,7 @@ use crate::{Context, UsageError, console, progress, results};
 
 const SUM_HINT: &str =
     ". All must add the same terms, and `sum --context` makes the file to combine";
+const CONTEXT_HINT: &str = ". Give the --context that `open` was given";
 const RANGE_HINT: &str = "a value is out of range, so an author may have lied about its own";
 
 #[derive(clap::Args)]
@@ -77,16 +78,18 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     let share = threshold::read_share(&args.share)?.with_backend(context.backend)?;
     let key = share.shared_key().public_key();
     args.flags.destination.check()?;
-    let (ciphertexts, purpose, count) = if args.unchecked {
+    let (ciphertexts, purpose, what) = if args.unchecked {
         let opened = Opened::read(&args.files[0], key)?;
-        (opened.ciphertexts(), opened.purpose(text), opened.values())
+        let what = format!("every value of the file, {} in all,", opened.values());
+        (opened.ciphertexts(), opened.purpose(text), what)
     } else {
         let (mut checker, mut purpose) = (TermChecker::new(key, text), Purpose::new(text));
         let (sum, header) = sum::add_files(key, &args.files, Some(&mut checker))?;
         let total = checker.total_unchecked(vec![sum.ciphertext().clone()]);
         record::reserve(&share, &args.share, &total, text)?;
         purpose.add_number(header.decimals, sum.exponent());
-        (total.to_vec(), purpose, 1)
+        let what = format!("the total of {} authors", checker.authors().len());
+        (total.to_vec(), purpose, what)
     };
     let part = {
         let bar = progress::bar("Opening", ciphertexts.len() as u64);
@@ -97,10 +100,8 @@ pub(crate) fn open(args: OpenArgs, context: &Context) -> Result<()> {
     args.flags.destination.write_private(line.as_bytes())?;
     let party = share.party();
     console::note(format_args!(
-        "Opened {count} {} as {party}. Whoever has parts from {} of the holders can read {}.",
-        if count == 1 { "value" } else { "values" },
+        "Opened {what} as {party}. Whoever has parts from {} of the holders can read it.",
         share.shared_key().quorum().threshold(),
-        if count == 1 { "it" } else { "each of them" },
     ));
     Ok(())
 }
@@ -138,12 +139,16 @@ pub(crate) fn combine(args: CombineArgs, context: &Context) -> Result<()> {
             good,
             rejected,
         }) => {
-            let is_mixed_up = rejected.iter().any(|r| r.fault == Fault::OtherCiphertexts);
+            let hint = rejected.iter().find_map(|part| match part.fault {
+                Fault::OtherCiphertexts => Some(SUM_HINT),
+                Fault::OtherContext => Some(CONTEXT_HINT),
+                _ => None,
+            });
             bail!(
                 "too few parts: decrypting needs good ones from {needed} of the {} holders, but \
                  {good} gave one{}",
                 key.quorum().parties(),
-                if is_mixed_up { SUM_HINT } else { "" }
+                hint.unwrap_or_default()
             )
         }
         combined => combined?.plain,

@@ -79,7 +79,7 @@ fn a_term_that_is_derived_replayed_repeated_or_rescaled_is_refused() {
         ),
         (
             term(&desk, "Eve", "--context 2026 --decimals 14", "5"),
-            "its decimals",
+            "\"Eve\" has 14 decimals, unlike that of \"Acme\"",
         ),
         (
             term(&desk, "Eve", "--context 2026", "5").replace("\"decimals\":18", "\"decimals\":2"),

@@ -108,6 +108,16 @@ fn parts_do_not_count_for_a_file_whose_scale_was_changed() {
 }
 
 #[test]
+fn parts_for_another_context_name_the_flag() {
+    team()
+        .run(
+            "combine team.pub total part-1 part-2 part-3 --context other",
+            "",
+        )
+        .fails(&["too few parts", "Give the --context that `open` was given"]);
+}
+
+#[test]
 fn a_number_of_another_key_is_not_combined() {
     let desk = team();
     // Any number is a ciphertext under any key, and two in three decrypt to a valid plaintext.

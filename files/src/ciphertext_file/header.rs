@@ -139,10 +139,7 @@ fn check_fingerprint(named: &str, key: &PublicKey) -> Result<()> {
             "encrypted at degree {degree}, and the given key has degree {}",
             key.degree()
         ),
-        None => bail!(
-            "encrypted under another key: the header's fingerprint is not the given key's, {}",
-            key.fingerprint()
-        ),
+        None => bail!("encrypted under another key than the given one"),
     }
 }
 

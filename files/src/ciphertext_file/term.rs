@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result, anyhow, bail};
 use base64ct::{Base64UrlUnpadded, Encoding};
-use paillier_threshold::{Error, TermChecker, TermProof};
+use paillier_threshold::{Error, TermChecker, TermFault, TermProof};
 use serde::{Deserialize, Serialize};
 
 use super::{Entry, Line, Reader, check_units, integers};
@@ -71,13 +71,17 @@ impl Reader {
             "give each author's own term, and no sum: this file has no proof that its author knows \
              its values, so it could be derived from other people's",
         )?;
+        let (decimals, first) = (self.decimals(), checker.authors().first().cloned());
         let refusal = |error| match error {
+            Error::BadTerm { fault, .. } if fault == TermFault::OtherFormat => anyhow!(
+                "the term of {author:?} has {decimals} decimals, unlike that of {:?}; all authors \
+                 must give the same --decimals",
+                first.as_deref().unwrap_or_default()
+            ),
             Error::BadTerm { fault, .. } => anyhow!("the term of {author:?} is refused: {fault}"),
             error => error.into(),
         };
-        let mut verifier = checker
-            .begin(&author, &format(self.decimals()))
-            .map_err(refusal)?;
+        let mut verifier = checker.begin(&author, &format(decimals)).map_err(refusal)?;
         while let left @ 1.. = count - self.since_header {
             let batch = (0..left.min(size as u64)).filter_map(|_| self.next_entry().transpose());
             let batch = batch.collect::<Result<Vec<_>>>()?;

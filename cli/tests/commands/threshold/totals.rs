@@ -44,7 +44,9 @@ fn open(desk: &Desk, terms: &str) -> Run {
 #[test]
 fn a_late_term_is_refused_and_the_same_terms_open_again_in_any_order() {
     let desk = team();
-    open(&desk, EARLY).succeeds();
+    let early = open(&desk, EARLY);
+    assert!(early.stderr.contains("the total of 3 authors"));
+    early.succeeds();
     open(&desk, LATE).fails(REFUSAL);
     desk.write("part-1", open(&desk, "c a b").succeeds());
     let joined = ["b", "c", "a"].map(|name| desk.read(name)).concat();

@@ -111,7 +111,7 @@ impl Backend {
 }
 
 const CANNOT_RUN: &str = "this CPU or build cannot run what PAILLIER_KERNEL names; unset it, or \
-                          choose avx512ifma, avx512, avx2 or neon";
+                          name a family that this CPU has, out of avx512ifma, avx512, avx2 and neon";
 
 /// What the environment asks for, as it did at the first call.
 fn asked_for() -> Option<&'static OsString> {
