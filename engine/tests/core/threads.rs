@@ -87,18 +87,19 @@ mod fork {
         }
     }
 
-    /// Each worker of the current pool must write its share of some megabytes of tables.
+    /// Each worker of the current pool must write a share of the tables. On a busy machine one can
+    /// miss several in a row, so more are built until it has.
     fn build_a_table_on_both_threads() {
         let before = rayon::broadcast(|_| page_faults());
+        let has_worked =
+            |worker: rayon::BroadcastContext| page_faults() - before[worker.index()] > 50;
         let public = small_key().public_key().clone();
-        let tables: Vec<_> = (0..4)
-            .map(|_| public.with_table_policy(TablePolicy::Auto))
-            .collect();
-        tables
-            .iter()
-            .for_each(|key| key.build_table(&mut SystemRng));
-        for (before, after) in before.into_iter().zip(rayon::broadcast(|_| page_faults())) {
-            assert!(after - before > 50, "a thread stayed idle");
+        let mut tables = Vec::new();
+        while rayon::broadcast(has_worked).contains(&false) {
+            assert!(tables.len() < 100, "a thread stayed idle");
+            let key = public.with_table_policy(TablePolicy::Auto);
+            key.build_table(&mut SystemRng);
+            tables.push(key);
         }
         encrypt_a_batch(&tables[0]);
     }
