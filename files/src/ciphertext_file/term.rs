@@ -75,7 +75,7 @@ impl Reader {
         let refusal = |error| match error {
             Error::BadTerm { fault, .. } if fault == TermFault::OtherFormat => anyhow!(
                 "the term of {author:?} has {decimals} decimals, unlike that of {:?}; all authors \
-                 must give the same --decimals",
+                 must agree on the number of decimals",
                 first.as_deref().unwrap_or_default()
             ),
             Error::BadTerm { fault, .. } => anyhow!("the term of {author:?} is refused: {fault}"),
