@@ -73,7 +73,10 @@ impl Reader {
         )?;
         let (decimals, first) = (self.decimals(), checker.authors().first().cloned());
         let refusal = |error| match error {
-            Error::BadTerm { fault, .. } if fault == TermFault::OtherFormat => anyhow!(
+            Error::BadTerm {
+                fault: TermFault::OtherFormat,
+                ..
+            } => anyhow!(
                 "the term of {author:?} has {decimals} decimals, unlike that of {:?}; all authors \
                  must agree on the number of decimals",
                 first.as_deref().unwrap_or_default()
